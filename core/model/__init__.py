@@ -1,0 +1,1 @@
+"""Frozen descriptions of what loadlens works on. Nothing here reads a file or computes a load."""

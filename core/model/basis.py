@@ -1,0 +1,160 @@
+"""The design basis: what a workbook says, checked and typed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from loadlens.core.model.climate import Weibull, WindTable
+from loadlens.core.model.errors import Cell, Finding
+from loadlens.core.model.signal import Signal
+
+TagValue = float | str
+Kind = Literal["share", "weibull", "rayleigh", "table", "events", "hours", "lifetime_events"]
+
+#: Distributions that come from a wind climate, and those that stop the product of probabilities.
+WIND_KINDS: tuple[Kind, ...] = ("weibull", "rayleigh", "table")
+COUNT_KINDS: tuple[Kind, ...] = ("events", "hours", "lifetime_events")
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """A `_dist` cell. `amounts` has one number per value of the tag, and none for the wind kinds.
+
+    A `share` is a fraction (97.5 % is 0.975), `events` and `hours` are per year.
+    """
+
+    kind: Kind
+    amounts: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Tag:
+    """One tag of a DLC, such as `wsp` or `wdir`. Names and text values are in lower case.
+
+    `values` is empty where the cell is blank. `edges` is each wind speed's bin, under a wind kind only.
+    The DLC's own share is the tag `dlc`, whose one value is the id.
+    """
+
+    name: str
+    values: tuple[TagValue, ...]
+    dist: Distribution | None = None
+    edges: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    """A row of the DLC sheet. `id` is bare and in lower case: `12`, `22b`.
+
+    `tags` always has `dlc` and `wsp`, and runs from left to right as the `_dist` columns do. In a fatigue
+    DLC a tag without a distribution has at most one value, unless it stands left of a count or the Runs
+    sheet gives the DLC's probabilities. `cells` has the row's cells by lower-case column name.
+    """
+
+    id: str
+    tags: tuple[Tag, ...]
+    description: str = ""
+    ultimate: bool = False
+    fatigue: bool = False
+    psf: float = 1.0
+    settling: float = 0.0
+    duration: float | None = None
+    characteristic: Literal["max", "mean", "upper_half"] = "max"
+    group: Literal["case", "wsp", "dlc"] = "case"
+    cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+
+    def tag(self, name: str) -> Tag:
+        return next(tag for tag in self.tags if tag.name == name)
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """A row of the Sensors sheet. With `extreme_load`, the signals are Fx, Fy, Fz, Mx, My and Mz.
+
+    `circular` is None where the unit decides. `pair` is another sensor's exact name.
+    `cells` has the row's cells by lower-case column name.
+    """
+
+    name: str
+    signals: tuple[Signal, ...]
+    description: str = ""
+    unit: str = ""
+    statistic: bool = False
+    ultimate: bool = False
+    fatigue: bool = False
+    extreme_load: bool = False
+    m: float = 4.0
+    neq: float = 1e7
+    circular: bool | None = None
+    no_psf: bool = False
+    ldd: bool = False
+    lult: float | None = None
+    pair: str | None = None
+    component: str = ""
+    station: float | None = None
+    allowed_del: float | None = None
+    allowed_min: float | None = None
+    allowed_max: float | None = None
+    cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class ListedRun:
+    """A row of the Runs sheet. `file` is below the results folder, with forward slashes.
+
+    `dlc` and `tags` are what the row gives; the file's name supplies the rest, so a row may do no more
+    than exclude a run. `probability` is the run's share of its wind bin, as a fraction.
+    """
+
+    file: str
+    cell: Cell
+    dlc: str | None = None
+    tags: Mapping[str, TagValue] = field(default_factory=dict)
+    exclude: bool = False
+    probability: float | None = None
+
+
+@dataclass(frozen=True)
+class DesignBasis:
+    """A whole workbook.
+
+    `weibull` is None only where no cell needs it and no variable gives it. `res_ext` is in lower case with
+    its dot. `findings` are the remarks made while reading, and `cells` the variables' value cells by
+    lower-case name.
+    """
+
+    path: Path
+    results: Path
+    cases: tuple[LoadCase, ...]
+    sensors: tuple[Sensor, ...]
+    weibull: Weibull | None = None
+    wind_table: WindTable | None = None
+    years: float = 20.0
+    psf_fatigue: float = 1.0
+    fold_tails: bool = False
+    renormalise: bool = False
+    res_folder: str = ""
+    res_ext: str = ""
+    file_pattern: str = ""
+    listed_runs: tuple[ListedRun, ...] = ()
+    m_list: tuple[float, ...] = (3.0, 4.0, 6.0, 8.0, 10.0, 12.0)
+    no_bins: int = 46
+    rainflow: Literal["astm", "windap"] = "astm"
+    power_sensor: str | None = None
+    findings: tuple[Finding, ...] = ()
+    cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class Edits:
+    """Changes to a design basis that need no result file: by DLC id, run id or sensor name.
+
+    `share` is a fraction. `runs` says of each run named whether it is included.
+    """
+
+    excluded_dlcs: frozenset[str] = frozenset()
+    runs: Mapping[str, bool] = field(default_factory=dict)
+    share: Mapping[str, float] = field(default_factory=dict)
+    psf: Mapping[str, float] = field(default_factory=dict)
+    m: Mapping[str, float] = field(default_factory=dict)
+    neq: Mapping[str, float] = field(default_factory=dict)

@@ -1,0 +1,54 @@
+"""What loadlens says about bad input."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Literal
+
+Severity = Literal["error", "warning", "info"]
+
+
+class InputError(Exception):
+    """Input that cannot be used. The message names the file, the place and the mend."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A place in a workbook, and what stands there."""
+
+    sheet: str
+    address: str
+    text: str = ""
+
+    def __str__(self) -> str:
+        place = f"{self.sheet}!{self.address}" if self.address else f"sheet {self.sheet}"
+        return f"{place} '{self.text}'" if self.text else place
+
+
+class WorkbookError(InputError):
+    """Every wrong cell of one workbook."""
+
+    def __init__(self, path: Path, problems: Iterable[tuple[Cell, str]]) -> None:
+        self.path = path
+        self.problems = tuple(problems)
+        count = len(self.problems)
+        lines = "".join(f"\n  {cell}: {message}" for cell, message in self.problems)
+        super().__init__(f"{path} has {count} problem{'s' if count != 1 else ''}:{lines}")
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that does not stop the work, but that a reader of the results should know."""
+
+    severity: Severity
+    kind: str
+    message: str
+    run: str | None = None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence offering the known name nearest to a misspelt one, or nothing if none is near."""
+    names = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), names, n=1, cutoff=0.7)
+    return f" Did you mean '{names[close[0]]}'?" if close else ""

@@ -1,0 +1,1 @@
+"""The result tables, computed from a design basis and a store."""
