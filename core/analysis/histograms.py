@@ -1,0 +1,254 @@
+"""Sparse histograms on power-of-two grids: cycles by range and mean, and time by load level.
+
+A cell's width is a power of two and its edges are multiples of that width. A coarser grid's cells are then
+whole numbers of a finer one's, so the histograms of any runs merge exactly, whatever their loads.
+
+A run's histogram is a head of three numbers (the exponents of the row and column widths, and the first row's
+index) and a byte string: for each filled cell, in order, its distance from the one before and its count, both
+as LEB128 integers. Rows are load levels or cycle means; columns are cycle ranges, counted from zero.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from loadlens.core.analysis.rainflow import Cycles
+from loadlens.core.model.arrays import Floats, Ints
+
+Bytes = NDArray[np.uint8]
+
+#: A run's span fills between half and all of this many cells. These are part of the store's format.
+RANGE_CELLS = 256
+MEAN_CELLS = 64
+LEVEL_CELLS = 256
+#: A run's whole duration, in the counts of its level histogram.
+WHOLE_RUN = 2**24
+#: The most rows that a merged grid has before it is made coarser.
+MERGED_ROWS = 1024
+
+
+@njit(cache=True, nogil=True)
+def _exponent(low: float, high: float, cells: int) -> int:
+    """The least e for which `cells` cells of width 2ᵉ exceed the span. A constant gets a very fine cell."""
+    span = max(high - low, max(abs(low), abs(high)) * 2.0**-30, 2.0**-200)
+    return math.frexp(span / cells)[1]
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _put(data: Bytes, at: int, number: int) -> int:
+    while number >= 128:
+        data[at] = (number & 127) | 128
+        number >>= 7
+        at += 1
+    data[at] = number
+    return at + 1
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _take(data: Bytes, at: int) -> tuple[int, int]:
+    number = shift = 0
+    while True:
+        byte = np.int64(data[at])
+        number |= (byte & 127) << shift
+        shift += 7
+        at += 1
+        if byte < 128:
+            return number, at
+
+
+@njit(cache=True, nogil=True)
+def cycle_histograms(cycles: Cycles) -> tuple[Floats, Bytes, Ints]:
+    """Each signal's half cycles by mean and range: heads, bytes, and where each signal's bytes start."""
+    signals = len(cycles.starts) - 1
+    heads = np.empty((signals, 3))
+    data = np.empty(13 * len(cycles.ranges), dtype=np.uint8)
+    starts = np.zeros(signals + 1, dtype=np.int64)
+    halves = np.zeros((MEAN_CELLS + 1, RANGE_CELLS), dtype=np.int64)
+    reach = np.zeros(MEAN_CELLS + 1, dtype=np.int64)
+    at = 0
+    for signal in range(signals):
+        first, stop = cycles.starts[signal], cycles.starts[signal + 1]
+        low = high = cycles.means[first] if stop > first else np.nan
+        largest = 0.0
+        for i in range(first, stop):
+            low, high = min(low, cycles.means[i]), max(high, cycles.means[i])
+            largest = max(largest, cycles.ranges[i])
+        if stop == first:
+            heads[signal] = 0.0
+        else:
+            row_exponent = _exponent(low, max(high, low + largest), MEAN_CELLS)
+            column_exponent = _exponent(0.0, largest, RANGE_CELLS)
+            per_row, per_column = math.ldexp(1.0, -row_exponent), math.ldexp(1.0, -column_exponent)
+            origin = math.floor(low * per_row)
+            heads[signal, 0], heads[signal, 1], heads[signal, 2] = row_exponent, column_exponent, origin
+            for i in range(first, stop):
+                row, column = (
+                    math.floor(cycles.means[i] * per_row) - origin,
+                    int(cycles.ranges[i] * per_column),
+                )
+                halves[row, column] += int(2 * cycles.counts[i])
+                reach[row] = max(reach[row], column + 1)
+            last = 0
+            for row in range(MEAN_CELLS + 1):
+                for column in range(reach[row]):
+                    if halves[row, column]:
+                        cell = row * RANGE_CELLS + column
+                        at = _put(data, _put(data, at, cell - last), halves[row, column])
+                        halves[row, column], last = 0, cell
+                reach[row] = 0
+        starts[signal + 1] = at
+    return heads, data[:at].copy(), starts
+
+
+@njit(cache=True, nogil=True)
+def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Floats, Bytes, Ints]:
+    """Each signal's time by level, laid out like `cycle_histograms`. `extents` has rows of (min, max).
+
+    A sample stands for the time from halfway to the one before to halfway to the next.
+    """
+    n = len(time)
+    shares = np.empty(n)
+    for i in range(n):
+        shares[i] = 0.5 * (time[min(i + 1, n - 1)] - time[max(i - 1, 0)]) * WHOLE_RUN / (time[-1] - time[0])
+    heads = np.zeros((len(signals), 3))
+    data = np.empty(len(signals) * (LEVEL_CELLS + 1) * 7, dtype=np.uint8)
+    starts = np.zeros(len(signals) + 1, dtype=np.int64)
+    # Neighbouring samples mostly share a level; four tallies keep their additions from waiting on each other.
+    tallies = np.empty((4, LEVEL_CELLS + 1))
+    at = 0
+    for signal in range(len(signals)):
+        exponent = _exponent(extents[signal, 0], extents[signal, 1], LEVEL_CELLS)
+        per_row = math.ldexp(1.0, -exponent)
+        origin = np.floor(extents[signal, 0] * per_row)
+        heads[signal, 0], heads[signal, 2] = exponent, origin
+        tallies[:] = 0.0
+        values = signals[signal]
+        for i in range(n):
+            tallies[i & 3, np.uint32(np.floor(values[i] * per_row) - origin)] += shares[i]
+        last = 0
+        for row in range(LEVEL_CELLS + 1):
+            total = tallies[0, row] + tallies[1, row] + tallies[2, row] + tallies[3, row]
+            if total > 0:
+                at = _put(data, _put(data, at, (row - last) * RANGE_CELLS), max(1, round(total)))
+                last = row
+        starts[signal + 1] = at
+    return heads, data[:at].copy(), starts
+
+
+@dataclass(frozen=True)
+class Histograms:
+    """One signal's histograms in many runs: `heads` has a column for each run, and `spans` a row."""
+
+    heads: Floats
+    data: Bytes
+    spans: Ints
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`bins` equal bins from cell `first` on, each `merge` cells of width 2^`exponent`."""
+
+    exponent: int
+    first: int
+    merge: int
+    bins: int
+
+    @property
+    def edges(self) -> Floats:
+        return np.ldexp(self.first + self.merge * np.arange(self.bins + 1.0), self.exponent)
+
+
+@njit(cache=True, nogil=True)
+def _reach(heads: Floats, data: Bytes, spans: Ints, runs: Ints) -> Floats:
+    """Lower edges of the lowest row, highest row and highest column in use, then the coarsest exponents."""
+    out = np.array([np.inf, -np.inf, 0.0, -1e4, -1e4])
+    for run in runs:
+        at, cell = spans[run, 0], 0
+        row_width, column_width = 2.0 ** heads[0, run], 2.0 ** heads[1, run]
+        while at < spans[run, 1]:
+            step, at = _take(data, at)
+            _, at = _take(data, at)
+            cell += step
+            level = (heads[2, run] + cell // RANGE_CELLS) * row_width
+            out[0], out[1] = min(out[0], level), max(out[1], level)
+            out[2] = max(out[2], cell % RANGE_CELLS * column_width)
+            out[3], out[4] = max(out[3], heads[0, run]), max(out[4], heads[1, run])
+    return out
+
+
+def _axis(low: float, high: float, exponent: int, bins: int | None) -> Axis:
+    exponent = max(exponent, _exponent(low, high, MERGED_ROWS)) if high > low else exponent
+    first = math.floor(math.ldexp(low, -exponent))
+    cells = math.floor(math.ldexp(high, -exponent)) - first + 1
+    merge = math.ceil(cells / bins) if bins else 1
+    return Axis(exponent, first, merge, math.ceil(cells / merge))
+
+
+def common_axes(
+    parts: list[tuple[Histograms, Ints]], bins: int | None, absolute: bool = False
+) -> tuple[Axis, Axis]:
+    """Row and column axes that hold the given runs of each part, in at most `bins` bins.
+
+    With None, they keep the finest resolution that all the runs have. `absolute` folds the rows about zero.
+    """
+    reaches = np.array([_reach(part.heads, part.data, part.spans, runs) for part, runs in parts])
+    low = reaches[:, 0].min()
+    if not np.isfinite(low):
+        return Axis(0, 0, 1, 1), Axis(0, 0, 1, 1)
+    high, widest, row_exponent, column_exponent = reaches[:, 1:].max(axis=0)
+    if absolute:
+        width = 2.0**row_exponent
+        ends = [
+            level if level >= 0 else -level - width
+            for level in np.floor(np.array([low, high]) / width) * width
+        ]
+        low, high = 0.0 if low < 0 <= high else min(ends), max(ends)
+    return _axis(low, high, int(row_exponent), bins), _axis(0.0, widest, int(column_exponent), bins)
+
+
+@njit(cache=True, nogil=True)
+def _add(
+    out: Floats, part: tuple[Floats, Bytes, Ints], groups: Ints, weights: Floats, axes: Ints, absolute: bool
+) -> None:
+    heads, data, spans = part
+    for run in np.flatnonzero(weights > 0):
+        at, cell = spans[run, 0], 0
+        row_shift = min(axes[0, 0] - int(heads[0, run]), 63)
+        column_shift = min(axes[1, 0] - int(heads[1, run]), 63)
+        while at < spans[run, 1]:
+            step, at = _take(data, at)
+            count, at = _take(data, at)
+            cell += step
+            row = (int(heads[2, run]) + cell // RANGE_CELLS) >> row_shift
+            row = -row - 1 if absolute and row < 0 else row
+            column = (cell % RANGE_CELLS) >> column_shift
+            out[groups[run], (row - axes[0, 1]) // axes[0, 2], column // axes[1, 2]] += weights[run] * count
+
+
+def add_histograms(
+    out: Floats,
+    part: Histograms,
+    groups: Ints,
+    weights: Floats,
+    axes: tuple[Axis, Axis],
+    absolute: bool = False,
+) -> None:
+    """Add each run's counts, times its weight, to `out[group, row, column]`."""
+    layout = np.array([[axis.exponent, axis.first, axis.merge] for axis in axes])
+    _add(out, (part.heads, part.data, part.spans), groups, weights, layout, absolute)
+
+
+@njit(cache=True, nogil=True)
+def total_counts(data: Bytes, spans: Ints) -> Floats:
+    """The sum of each run's counts."""
+    out = np.zeros(len(spans))
+    for run in range(len(spans)):
+        at = spans[run, 0]
+        while at < spans[run, 1]:
+            _, at = _take(data, at)
+            count, at = _take(data, at)
+            out[run] += count
+    return out

@@ -1,0 +1,177 @@
+"""Rainflow counting and damage sums.
+
+Counting follows ASTM E1049-85, section 5.4.4, without binning: the first and last samples are reversals,
+plateaus collapse, and the residue counts as half cycles. The kernels take many signals at once, one in each
+row, and release the GIL, so that a build's threads run side by side.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from loadlens.core.model.arrays import Floats, Ints
+
+#: Slopes up to this one are built by multiplication, which is many times faster than `pow`.
+WHOLE_SLOPES = 12
+
+WINDAP_LEVELS = 255
+WINDAP_THRESHOLD = WINDAP_LEVELS / 50
+
+
+class Cycles(NamedTuple):
+    """The cycles of several signals, end to end: signal i has those from `starts[i]` to `starts[i + 1]`.
+
+    `counts` is 1 for a full cycle and 0.5 for a half.
+    """
+
+    ranges: Floats
+    means: Floats
+    counts: Floats
+    starts: Ints
+
+
+@njit(cache=True, nogil=True)
+def _reversals(signal: Floats, out: Floats) -> int:
+    """Write the turning points to `out` and count them. Free of branches, which noise would mispredict."""
+    last = signal[0]
+    out[0] = last
+    n = np.uint64(0)
+    direction = 0
+    for value in signal:
+        step = np.int64(value > last) - np.int64(value < last)
+        n += np.uint64((step != 0) & (step != direction))
+        direction = step if step != 0 else direction
+        out[n] = value
+        last = value
+    return int(n) + 1
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _record(cycles: Cycles, n: int, a: float, b: float, count: float) -> int:
+    cycles.ranges[n] = abs(a - b)
+    cycles.means[n] = 0.5 * (a + b)
+    cycles.counts[n] = count
+    return n + 1
+
+
+@njit(cache=True, nogil=True)
+def _count(signals: Floats, cycles: Cycles) -> None:
+    stack = np.empty(signals.shape[1])
+    n = 0
+    for row in range(signals.shape[0]):
+        # The stack grows in the array that holds the reversals: it never overtakes the next one to read.
+        bottom = top = 0
+        for i in range(_reversals(signals[row], stack)):
+            point = stack[i]
+            while top - bottom >= 2:
+                a, b = stack[top - 2], stack[top - 1]
+                if abs(point - b) < abs(b - a):
+                    break
+                if top - bottom == 2:
+                    n = _record(cycles, n, a, b, 0.5)
+                    bottom += 1
+                else:
+                    n = _record(cycles, n, a, b, 1.0)
+                    top -= 2
+            stack[top] = point
+            top += 1
+        for i in range(bottom, top - 1):
+            n = _record(cycles, n, stack[i], stack[i + 1], 0.5)
+        cycles.starts[row + 1] = n
+
+
+def count_cycles(signals: Floats) -> Cycles:
+    """Exact rainflow cycles of one finite signal, or of each row of several."""
+    signals = np.ascontiguousarray(np.atleast_2d(signals), dtype=np.float64)
+    ranges, means, counts = np.empty((3, signals.size))
+    starts = np.zeros(len(signals) + 1, dtype=np.int64)
+    if signals.size:
+        _count(signals, Cycles(ranges, means, counts, starts))
+    return Cycles(ranges[: starts[-1]], means[: starts[-1]], counts[: starts[-1]], starts)
+
+
+@njit(cache=True, nogil=True)
+def _drop_small_reversals(levels: Floats, threshold: float) -> None:
+    """Hold each row at its last turning point until it has turned back by `threshold`, in place."""
+    for row in levels:
+        low = high = row[0]
+        direction = 0
+        for i, value in enumerate(row):
+            low, high = min(low, value), max(high, value)
+            if direction <= 0 and value - low >= threshold:
+                if direction == 0:
+                    row[:i] = low
+                direction, high = 1, value
+            elif direction >= 0 and high - value >= threshold:
+                if direction == 0:
+                    row[:i] = high
+                direction, low = -1, value
+            row[i] = high if direction > 0 else low
+
+
+def count_windap(signals: Floats) -> Cycles:
+    """Cycles as Windap counts them, for comparison with old results.
+
+    The signal is rounded to 255 levels, reversals under 255/50 levels are dropped, and ranges and means are
+    rounded to multiples of that threshold.
+    """
+    signals = np.atleast_2d(np.asarray(signals, dtype=np.float64))
+    offset = signals.min(axis=1)
+    span = signals.max(axis=1) - offset
+    gain = np.where(span > 0, span, 1.0) / WINDAP_LEVELS
+    levels = np.round((signals - offset[:, None]) / gain[:, None])
+    _drop_small_reversals(levels, WINDAP_THRESHOLD)
+    cycles = count_cycles(levels)
+    sizes = np.diff(cycles.starts)
+    step = np.repeat(gain, sizes) * WINDAP_THRESHOLD
+    return cycles._replace(
+        ranges=np.round(cycles.ranges / WINDAP_THRESHOLD) * step,
+        means=np.round(cycles.means / WINDAP_THRESHOLD) * step + np.repeat(offset, sizes),
+    )
+
+
+COUNTERS = {"astm": count_cycles, "windap": count_windap}
+
+
+def goodman(cycles: Cycles, ultimate: float) -> Cycles:
+    """Ranges corrected to zero mean, S' = S·Lult / (Lult − |mean|); NaN where a mean reaches Lult."""
+    reserve = ultimate - np.abs(cycles.means)
+    return cycles._replace(ranges=cycles.ranges * ultimate / np.where(reserve > 0, reserve, np.nan))
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _raise_and_sum(terms: Floats, ranges: Floats) -> float:
+    total = 0.0
+    for i in range(len(terms)):
+        terms[i] *= ranges[i]
+        total += terms[i]
+    return total
+
+
+@njit(cache=True, nogil=True)
+def _damage(cycles: Cycles, slopes: Floats) -> Floats:
+    whole = (slopes == np.floor(slopes)) & (slopes >= 1) & (slopes <= WHOLE_SLOPES)
+    highest = int((slopes * whole).max())
+    sums = np.empty(WHOLE_SLOPES + 1)
+    out = np.empty((len(cycles.starts) - 1, len(slopes)))
+    for row in range(len(out)):
+        own = slice(cycles.starts[row], cycles.starts[row + 1])
+        ranges, counts = cycles.ranges[own], cycles.counts[own]
+        terms = counts.copy()
+        for m in range(1, highest + 1):
+            sums[m] = _raise_and_sum(terms, ranges)
+        for j, slope in enumerate(slopes):
+            out[row, j] = sums[int(slope)] if whole[j] else np.sum(counts * ranges**slope)
+    return out
+
+
+def damage_sums(cycles: Cycles, slopes: Sequence[float]) -> Floats:
+    """D = Σ n·Sᵐ over the ranges S: a row for each signal and a column for each slope m."""
+    return _damage(cycles, np.asarray(slopes, dtype=np.float64))
+
+
+def equivalent_load(damage: Floats, m: float | Floats, neq: float | Floats) -> Floats:
+    """The range that, repeated `neq` times, does `damage`: (D / neq)^(1/m)."""
+    return (damage / neq) ** (1 / m)

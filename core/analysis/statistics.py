@@ -1,0 +1,69 @@
+"""Statistics of single runs."""
+
+import numpy as np
+from numba import njit
+
+from loadlens.core.model.arrays import Floats
+
+MOMENTS = ("min", "max", "mean", "std", "t_min", "t_max", "min_abs", "mean_abs")
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc"})
+def _sums(signal: Floats, centre: float) -> tuple[float, float, float]:
+    first = second = magnitude = 0.0
+    for i in range(len(signal)):
+        offset = signal[i] - centre
+        first += offset
+        second += offset * offset
+        magnitude += abs(signal[i])
+    return first, second, magnitude
+
+
+@njit(cache=True, nogil=True)
+def _extent(signal: Floats) -> tuple[int, int, float]:
+    """Where the first minimum and the first maximum stand, and the least magnitude."""
+    low = high = signal[0]
+    least = abs(low)
+    at_low = at_high = 0
+    for i in range(len(signal)):
+        value = signal[i]
+        if value < low:
+            low, at_low = value, i
+        if value > high:
+            high, at_high = value, i
+        if abs(value) < least:
+            least = abs(value)
+    return at_low, at_high, least
+
+
+@njit(cache=True, nogil=True)
+def moments(signals: Floats, time: Floats) -> Floats:
+    """The `MOMENTS` of each row; all NaN for a row that is not finite throughout. Std divides by n.
+
+    Sums are taken about the mean, so that a ripple on a large offset keeps its digits.
+    """
+    n = signals.shape[1]
+    out = np.full((len(signals), len(MOMENTS)), np.nan)
+    for row in range(len(signals)):
+        signal = signals[row]
+        total, _, magnitude = _sums(signal, signal[0])
+        if not np.isfinite(magnitude):
+            continue
+        mean = signal[0] + total / n
+        std = np.sqrt(_sums(signal, mean)[1] / n)
+        low, high, least = _extent(signal)
+        values = (signal[low], signal[high], mean, std, time[low], time[high], least, magnitude / n)
+        for j, value in enumerate(values):
+            out[row, j] = value
+    return out
+
+
+def pooled(means: Floats, stds: Floats) -> tuple[Floats, Floats]:
+    """Mean and std of equally long channels (the rows) taken as one sample."""
+    mean = means.mean(axis=0)
+    return mean, np.sqrt((stds**2 + (means - mean) ** 2).mean(axis=0))
+
+
+def circular(mean_sin: Floats, mean_cos: Floats) -> tuple[Floats, Floats]:
+    """Circular mean atan2(s, c) and spread sqrt(1 − s² − c²), both in radians."""
+    return np.arctan2(mean_sin, mean_cos), np.sqrt(np.maximum(0.0, 1 - mean_sin**2 - mean_cos**2))

@@ -1,0 +1,59 @@
+"""Probabilities of wind bins."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.climate import Climate, Weibull
+
+HOURS_A_YEAR = 8760.0
+
+
+def exceedance(climate: Climate, speeds: Floats) -> Floats:
+    """The probability of a wind above each speed: exp(−(v/A)^k), or what a table has above it."""
+    speeds = np.maximum(speeds, 0.0)
+    if isinstance(climate, Weibull):
+        with np.errstate(over="ignore"):
+            return np.exp(-((speeds / climate.a) ** climate.k))
+    high = np.array(climate.speeds) + 0.5
+    width = high - np.maximum(high - 1, 0.0)
+    return np.clip((high - speeds[..., None]) / width, 0, 1) @ np.array(climate.frequencies)
+
+
+def bin_probability(climate: Climate, edges: Floats) -> Floats:
+    """The probability of each bin, given as rows of (low, high) in m/s."""
+    above = exceedance(climate, edges)
+    return above[:, 0] - above[:, 1]
+
+
+def union(bins: Iterable[tuple[float, float]]) -> Floats:
+    """The stretches of wind speed that any bin covers, as rising rows of (low, high)."""
+    merged: list[list[float]] = []
+    for low, high in sorted(bins):
+        if merged and low <= merged[-1][1]:
+            merged[-1][1] = max(merged[-1][1], high)
+        else:
+            merged.append([low, high])
+    return np.array(merged).reshape(-1, 2)
+
+
+def _folded(edges: Floats, covered: Floats) -> Floats:
+    low = np.where(edges[:, 0] <= covered[0, 0] + 1e-9, 0.0, edges[:, 0])
+    high = np.where(edges[:, 1] >= covered[-1, 1] - 1e-9, np.inf, edges[:, 1])
+    return np.column_stack([low, high])
+
+
+def adjusted_probability(
+    climate: Climate, edges: Floats, covered: Floats, fold_tails: bool, renormalise: bool
+) -> Floats:
+    """Bin probabilities, with the two options that act on `covered`, the union of all fatigue DLCs' bins.
+
+    `fold_tails` adds what lies outside the union to its outermost bins, and `renormalise` then scales all
+    so that the union has 1.
+    """
+    if fold_tails:
+        edges, covered = _folded(edges, covered), _folded(covered, covered)
+    probability = bin_probability(climate, edges)
+    total = bin_probability(climate, covered).sum() if renormalise else 1.0
+    return probability / total if total > 0 else probability
