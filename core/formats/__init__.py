@@ -1,1 +1,14 @@
-"""Result files."""
+"""Result files: recognising, reading and writing them."""
+
+from loadlens.core.formats.names import extension_rank, group_files, run_stem
+from loadlens.core.formats.plugins import Format
+from loadlens.core.formats.registry import list_cases, open_result
+
+__all__ = [
+    "Format",
+    "extension_rank",
+    "group_files",
+    "list_cases",
+    "open_result",
+    "run_stem",
+]

@@ -1,0 +1,127 @@
+"""What all readers share: channel tables, the time axis, and the TimeSeries made of them."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from loadlens.core.formats.limits import check_shape
+from loadlens.core.formats.source import reading
+from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.series import Channel, TimeSeries
+
+#: Decodes the stored column `columns[i]` into `out[i]`, passing over negative ones.
+Fill = Callable[[Ints, Floats], None]
+#: A channel's name, unit and description.
+Label = tuple[str, str, str]
+
+TIME: Label = ("Time", "s", "")
+
+_TIME_NAME = re.compile(
+    r"(.*\.)?((sim(ulation)?|elapsed)[ _]?)?(time|t|zeit|tid|tijd|temps|tiempo|tempo|timestamp|seconds)"
+    r"([ _](?P<unit>s|sec|seconds|ms|min|h))?",
+    re.IGNORECASE,
+)
+_SECONDS = {
+    spelling: seconds
+    for seconds, spellings in {
+        1e-9: "ns nanosecond",
+        1e-6: "us µs μs microsecond",
+        1e-3: "ms msec millisecond",
+        1.0: "s sec sek second",
+        60.0: "min minute",
+        3600.0: "h hr hour",
+        86400.0: "d day",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def is_time(name: str) -> bool:
+    return _TIME_NAME.fullmatch(name) is not None
+
+
+def seconds_per(path: Path, name: str, unit: str) -> float:
+    """The length of a time channel's unit, which may be part of its name. None given means seconds."""
+    if not unit and (match := _TIME_NAME.fullmatch(name)):
+        unit = match["unit"] or ""
+    word = unit.lower().partition(" since ")[0].strip(" .-")
+    seconds = _SECONDS.get(word or "s") or _SECONDS.get(word.removesuffix("s"))
+    if seconds is None:
+        raise InputError(f"{path}: the time '{name}' has the unknown unit '{unit}'. Give it in seconds.")
+    return seconds
+
+
+def bare_unit(unit: str) -> str:
+    unit = unit.strip()
+    if unit[:1] + unit[-1:] in ("()", "[]"):
+        return unit[1:-1].strip()
+    cut_off = unit.startswith("(") and unit.count("(") > unit.count(")")
+    return unit[1:] if cut_off else unit
+
+
+@lru_cache(maxsize=256)
+def channel_table(labels: tuple[Label, ...]) -> tuple[Channel, ...]:
+    """Channels numbered from 1. Runs of one layout get the same object, which is cheap to compare."""
+    return tuple(Channel(nr, *label) for nr, label in enumerate(labels, 1))
+
+
+def even_time(path: Path, first: float, step: float, samples: int) -> Floats:
+    if not (abs(first) + abs(step) * samples < 1e300 and (step > 0 or samples < 2)):
+        raise InputError(
+            f"{path}: the header gives a first time of {first:g} s and a step of {step:g} s. "
+            "It is damaged: copy or write the file again."
+        )
+    time = np.arange(samples, dtype=np.float64)
+    time *= step
+    time += first
+    return time
+
+
+def check_time(path: Path, time: Floats) -> None:
+    if not len(time):
+        raise InputError(f"{path} has a header but no samples. See whether the simulation started.")
+    if -np.inf < time[0] <= time[-1] < np.inf and (time[1:] >= time[:-1]).all():
+        if len(time) > 1 and time[0] == time[-1]:
+            raise InputError(f"{path}: the time stands still at {time[0]:g} s. Write it with more digits.")
+        return
+    if not (finite := np.isfinite(time)).all():
+        raise InputError(f"{path}: sample {finite.argmin() + 1} has no time. Mend or remove that sample.")
+    at = int((time[1:] < time[:-1]).argmax())
+    raise InputError(
+        f"{path}: the time falls from {time[at]:g} s to {time[at + 1]:g} s at sample {at + 2}. "
+        "If the file holds a restart or several runs, keep one of them."
+    )
+
+
+def assemble(
+    path: Path,
+    channels: tuple[Channel, ...],
+    time: Floats,
+    fill: Fill,
+    warnings: Iterable[str] = (),
+    columns: Ints | None = None,
+) -> TimeSeries:
+    """A checked series. `columns` has each channel's stored column, and -1 for the time axis.
+
+    Without it, time is the first channel and the stored columns follow.
+    """
+    check_shape(path, len(channels), len(time))
+    check_time(path, time)
+    time.flags.writeable = False
+    stored = np.arange(-1, len(channels) - 1) if columns is None else columns
+
+    def read(positions: Sequence[int]) -> Floats:
+        wanted = stored[np.asarray(positions, dtype=np.int64)]
+        with reading(path):
+            out = np.empty((len(wanted), len(time)))
+            clocks = np.flatnonzero(wanted < 0)
+            out[clocks] = time
+            if len(clocks) < len(wanted):
+                fill(wanted, out)
+        return out
+
+    return TimeSeries(channels, time, read, tuple(warnings))

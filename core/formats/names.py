@@ -1,0 +1,80 @@
+"""What can be told from file names alone: which are results, and which belong together."""
+
+import re
+from collections.abc import Iterable
+
+from loadlens.core.formats import plugins
+
+BLADED = ".%"
+FLEX = (".int", ".res", ".flx5")
+NETCDF = (".nc", ".nc4")
+DELIMITED = (".csv", ".tsv", ".tab", ".txt")
+#: In order of preference. The last are not read, but a run in them should be named rather than missed.
+_RANKS = {
+    extension: rank
+    for rank, extension in enumerate(
+        (".outb", ".hdf5", ".sel", BLADED, *FLEX, *NETCDF, ".out", *DELIMITED, ".tim", ".req"), 1
+    )
+}
+_BLADED_GROUP = re.compile(r"\.[%$]\d{2,}")
+
+
+def is_bladed(extension: str) -> bool:
+    """Whether this is the extension of a Bladed group's header or data."""
+    return _BLADED_GROUP.fullmatch(extension) is not None
+
+
+def bladed_order(name: str) -> tuple[int, str]:
+    return int(name.rpartition(".")[2][1:]), name
+
+
+def sensor_names(stem: str) -> tuple[str, ...]:
+    """The names that a Flex result's sensor file may have, its own before the folder's."""
+    own = (f"{stem}.Sensor", f"{stem}.sensor", f"Sensor_{stem}", f"sensor_{stem}")
+    return (*own, "sensor", "Sensor", "SENSOR")
+
+
+def _parts(name: str) -> tuple[str, str]:
+    stem, _, extension = name.rpartition(".")
+    extension = "." + extension.lower()
+    if not stem:
+        return name, ""
+    return stem, BLADED if extension[1:2] in "%$" and is_bladed(extension) else extension
+
+
+def extension_rank(name: str) -> int:
+    """Of files with one stem, the lowest rank is preferred: plugins, then binary formats, then text."""
+    extension = _parts(name)[1]
+    return _RANKS.get(extension, 0 if extension in plugins.installed() else len(_RANKS) + 1)
+
+
+def run_stem(name: str) -> str:
+    """The name without its result extension. Any other name is returned whole."""
+    stem, extension = _parts(name)
+    return stem if extension in _RANKS or extension == ".dat" or extension in plugins.installed() else name
+
+
+def group_files(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    """The runs among one folder's file names: the name to open, and all the files that the run is read from.
+
+    The name to open comes first among them. Hidden files and the lock files of office programs are no runs.
+    """
+    parts = {name: _parts(name) for name in sorted(names) if not name.startswith((".", "~$"))}
+    data = {stem: name for name, (stem, extension) in parts.items() if extension == ".dat"}
+    headers = {stem for stem, extension in parts.values() if extension == ".sel"}
+    in_house = plugins.installed()
+    runs: dict[str, tuple[str, ...]] = {}
+    bladed: dict[str, list[str]] = {}
+    for name, (stem, extension) in parts.items():
+        if extension == BLADED:
+            bladed.setdefault(stem, []).append(name)
+        elif extension == ".sel" and stem in data:
+            runs[name] = (name, data[stem])
+        elif extension in FLEX:
+            runs[name] = (name, *[other for other in sensor_names(stem) if other in parts][:1])
+        elif extension in _RANKS or (extension in in_house and not (extension == ".dat" and stem in headers)):
+            runs[name] = (name,)
+    for stem, members in bladed.items():
+        members.sort(key=lambda name: (name[len(stem) + 1] == "$", bladed_order(name)))
+        runs[members[0]] = tuple(members)
+    return runs

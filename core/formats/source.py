@@ -1,0 +1,139 @@
+"""Access to a result file's bytes. No handle stays open between calls."""
+
+import codecs
+import os
+import stat
+import struct
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from loadlens.core.formats.limits import MAX_BYTES, MAX_HEADER_BYTES, MAX_TEXT_BYTES, check_size
+from loadlens.core.model.errors import InputError
+
+#: Read on opening: enough to recognise any format, and all of a short run.
+HEAD_BYTES = 1 << 17
+BLOCK_BYTES = 1 << 22
+
+#: What libraries and plugins raise on a damaged file.
+_DAMAGE = (OSError, ValueError, LookupError, ArithmeticError, TypeError, EOFError, RuntimeError, struct.error)
+
+
+class Source(NamedTuple):
+    """A file as it was when opened. `head` is its first bytes, or all of them."""
+
+    path: Path
+    size: int
+    modified: int
+    head: bytes
+
+    def check_unchanged(self) -> None:
+        status = self.path.stat()
+        if (status.st_size, status.st_mtime_ns) != (self.size, self.modified):
+            raise InputError(f"{self.path} has changed since it was opened. Open it again.")
+
+    def spans(self, spans: Iterable[tuple[int, int]]) -> Iterator[bytes]:
+        """The bytes of each (start, length), or fewer where the file ends."""
+        if len(self.head) == self.size:
+            yield from (self.head[start : start + length] for start, length in spans)
+            return
+        with self.path.open("rb") as file:
+            for start, length in spans:
+                file.seek(start)
+                data = file.read(max(0, min(length, self.size - start)))
+                self.check_unchanged()
+                yield data
+
+    def take(self, start: int, length: int) -> bytes:
+        if start + length <= len(self.head):
+            return self.head[start : start + length]
+        [data] = self.spans([(start, length)])
+        return data
+
+    def blocks(self, start: int = 0) -> Iterator[bytes]:
+        return self.spans((at, BLOCK_BYTES) for at in range(start, self.size, BLOCK_BYTES))
+
+    def header(self) -> bytes:
+        """All of a file that only describes another."""
+        check_size(self.path, self.size, MAX_HEADER_BYTES)
+        return self.take(0, self.size)
+
+
+def open_source(path: Path) -> Source:
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError(f"{path} is not a file. Name a result file.")
+    check_size(path, status.st_size, MAX_BYTES)
+    with path.open("rb") as file:
+        return Source(path, status.st_size, status.st_mtime_ns, file.read(min(status.st_size, HEAD_BYTES)))
+
+
+def as_text(source: Source) -> Source:
+    """The same text with no byte-order mark, in UTF-8 if it was UTF-16, and with LF if its lines end in CR."""
+    check_size(source.path, source.size, MAX_TEXT_BYTES)
+    head = source.head
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = source.take(0, source.size // 2 * 2).decode("utf-16", "replace").encode()
+    elif head.startswith(codecs.BOM_UTF8) or (b"\n" not in head and b"\r" in head):
+        data = source.take(0, source.size).removeprefix(codecs.BOM_UTF8)
+    else:
+        return source
+    if b"\n" not in data:
+        data = data.replace(b"\r", b"\n")
+    return source._replace(size=len(data), head=data)
+
+
+def decode(text: bytes) -> str:
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Turn whatever goes wrong with a file into an InputError."""
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise InputError(
+            f"{error.filename or path} does not exist. Check the name and the folder."
+        ) from error
+    except PermissionError as error:
+        raise InputError(
+            f"{error.filename or path} may not be read. Check its permissions, and that no program locks it."
+        ) from error
+    except MemoryError as error:
+        raise InputError(f"{path} needs more memory than is free. Read fewer channels at a time.") from error
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path} cannot be read ({error}). If it is damaged or truncated, copy or write it again."
+        ) from error
+
+
+def files_of_stem(path: Path) -> tuple[str, ...]:
+    """The names in a file's folder that differ from it only in extension or letter case."""
+    modified = path.parent.stat().st_mtime_ns
+    # A folder's clock is coarse: one that has just changed could change again without showing it.
+    settled = time.time_ns() - modified > 2e9
+    index = _index_folder if settled else _index_folder.__wrapped__
+    return tuple(index(path.parent.absolute(), modified).get(path.stem.lower(), ()))
+
+
+@lru_cache(maxsize=16)
+def _index_folder(folder: Path, modified: int) -> dict[str, list[str]]:
+    stems: dict[str, list[str]] = {}
+    for name in sorted(os.listdir(folder)):  # noqa: PTH208 (a Path for each of 100,000 names is slow)
+        stems.setdefault(name.rpartition(".")[0].lower(), []).append(name)
+    return stems
+
+
+def sibling(path: Path, suffix: str) -> Path | None:
+    """The file of the same stem with another extension, in any letter case."""
+    for spelling in (suffix, suffix.upper(), suffix.title()):
+        if (other := path.with_suffix(spelling)).exists():
+            return other
+    return None
