@@ -149,7 +149,7 @@ class DesignBasis:
 class Edits:
     """Changes to a design basis that need no result file: by DLC id, run id or sensor name.
 
-    `share` is a fraction. `runs` says of each run named whether it is included.
+    `share` is a fraction. `runs` says of each run named whether it is included. A `lult` of None clears it.
     """
 
     excluded_dlcs: frozenset[str] = frozenset()
@@ -158,3 +158,4 @@ class Edits:
     psf: Mapping[str, float] = field(default_factory=dict)
     m: Mapping[str, float] = field(default_factory=dict)
     neq: Mapping[str, float] = field(default_factory=dict)
+    lult: Mapping[str, float | None] = field(default_factory=dict)

@@ -1,1 +1,17 @@
-"""Workbooks."""
+"""Workbooks: reading one into a design basis, naming runs, and writing edited copies and first drafts."""
+
+from loadlens.core.workbook.files import SUFFIXES, is_workbook
+from loadlens.core.workbook.formula import parse_formula, show_formula
+from loadlens.core.workbook.naming import dlc_id, parse_run, tag_key
+from loadlens.core.workbook.reader import read_workbook
+
+__all__ = [
+    "SUFFIXES",
+    "dlc_id",
+    "is_workbook",
+    "parse_formula",
+    "parse_run",
+    "read_workbook",
+    "show_formula",
+    "tag_key",
+]

@@ -1,0 +1,92 @@
+"""Workbook files, recognised by their content."""
+
+import struct
+import zlib
+from collections.abc import Callable
+from io import BytesIO
+from pathlib import Path
+from xml.etree.ElementTree import ParseError
+from zipfile import BadZipFile, ZipFile
+
+from python_calamine import CalamineError
+
+from loadlens.core.model.errors import InputError
+from loadlens.core.workbook.grid import Grid
+from loadlens.core.workbook.ods import read_ods
+from loadlens.core.workbook.xlsx import read_xlsx
+
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+MAX_FILE_MB = 100
+MAX_UNPACKED_MB = 1000
+
+_OLE = b"\xd0\xcf\x11\xe0"
+_DAMAGE = (
+    ArithmeticError,
+    BadZipFile,
+    CalamineError,
+    EOFError,
+    LookupError,
+    ParseError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    struct.error,
+    zlib.error,
+)
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether a file is a spreadsheet with a DLC sheet, and not the lock file of an open one."""
+    if path.suffix.lower() not in SUFFIXES or path.name.startswith(("~$", ".~", "._")):
+        return False
+    try:
+        return "dlc" in (name.strip().casefold() for name in sheet_names(path))
+    except InputError:
+        return False
+
+
+def sheet_names(path: Path) -> list[str]:
+    names: list[str] = []
+
+    def note(name: str) -> bool:
+        names.append(name)
+        return False
+
+    read_grids(path, note)
+    return names
+
+
+def is_xlsx(data: bytes) -> bool:
+    return data.startswith(b"PK") and "xl/workbook.xml" in ZipFile(BytesIO(data)).namelist()
+
+
+def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
+    """The sheets whose names are wanted."""
+    try:
+        if path.stat().st_size > MAX_FILE_MB * 1e6:
+            raise InputError(f"it is larger than {MAX_FILE_MB} MB. Move other sheets to another file.")
+        return _grids(path.read_bytes(), wanted)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot open the workbook ({error.strerror}). Check the path.") from error
+    except _DAMAGE as error:
+        raise InputError(
+            f"{path}: the workbook is damaged ({error}). Open it in a spreadsheet program, and save it as .xlsx."
+        ) from error
+
+
+def _grids(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
+    if data.startswith(_OLE):
+        from loadlens.core.workbook.xls import read_xls
+
+        return read_xls(data, wanted)
+    if data.startswith(b"PK"):
+        archive = ZipFile(BytesIO(data))
+        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_MB * 1e6:
+            raise InputError(f"it unpacks to over {MAX_UNPACKED_MB} MB. Move other sheets to another file.")
+        if is_xlsx(data):
+            return read_xlsx(data, wanted)
+        if "content.xml" in archive.namelist():
+            return read_ods(data, wanted)
+    raise InputError(f"it is not a workbook. Give one saved as {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}.")

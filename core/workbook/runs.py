@@ -1,0 +1,124 @@
+"""The Runs sheet."""
+
+import posixpath
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from functools import partial
+
+from loadlens.core.model.basis import ListedRun, TagValue
+from loadlens.core.model.errors import InputError
+from loadlens.core.workbook.grid import Fault, Grid
+from loadlens.core.workbook.naming import dlc_id, is_direction, parse_run, tag_key, tag_name
+from loadlens.core.workbook.table import Report, Row, Table
+from loadlens.core.workbook.values import SPEED, Lookup, number, plain_number, switch
+
+COLUMNS = ("file", "dlc", "wsp", "exclude", "probability")
+_NOTES = ("comment", "comments", "description", "note", "notes", "reason", "remark", "remarks")
+
+
+def run_table(grid: Grid, report: Report) -> Table:
+    return Table.find(grid, COLUMNS, report)
+
+
+def file_path(text: str) -> str:
+    """A path below the results folder with forward slashes, and any `#case` as it is."""
+    file, mark, case = text.partition("#")
+    path = posixpath.normpath(file.replace("\\", "/"))
+    if re.match(r"/|\w:|\.\.(/|$)", path):
+        raise InputError("give the file's path below res_path, such as DLC12/run_001.outb.")
+    return path + mark + case
+
+
+def without_extension(file: str) -> str:
+    """`a/run.nc#3` gives `a/run#3`. The decimals of `wsp11.4` are no extension."""
+    return re.sub(r"\.[A-Za-z$%][\w$%]{0,4}(?=#|$)", "", file, count=1)
+
+
+def read_runs(
+    table: Table, tags: Collection[str], file_pattern: str, variable: Lookup
+) -> tuple[tuple[ListedRun, ...], set[str]]:
+    """The rows, and the DLCs for which they give probabilities. `tags` are those of the DLC sheet."""
+    known = [*COLUMNS, *(tag for tag in tags if tag != "s")]
+    if not table.grid.rows or not table.check_header(known, [("file",)]):
+        return (), set()
+    columns = [key for key in table.columns if key == "wsp" or key not in (*COLUMNS, *_NOTES)]
+    found: dict[str, tuple[Row, ListedRun]] = {}
+    for row in table.rows(("wsp", "exclude", "probability")):
+        run = _run(row, columns, tags, variable)
+        if not row.has("file"):
+            if row.has("dlc") or row.has("wsp") or row.has("exclude"):
+                row.problem("file", "the row names no file. Give one, or clear the row.")
+        elif run.file and (first := found.setdefault(run.file.casefold(), (row, run))[0]) is not row:
+            row.problem("file", f"{first.cell('file').address} lists the same file. Remove one row.")
+    listed = list(found.values())
+    weighted = _check_probabilities(listed, tags, file_pattern) if "probability" in table.columns else set()
+    return tuple(run for _, run in listed), weighted
+
+
+def _value(name: str, variable: Lookup, text: str) -> TagValue:
+    if name == "wsp":
+        return SPEED.check(number(text, variable))
+    value = plain_number(text)
+    return text.casefold() if value is None else value
+
+
+def _probability(variable: Lookup, percent: bool, text: str) -> float:
+    value = number(f"{text}%" if percent and not text.endswith("%") else text, variable)
+    if not 0 <= value <= 1:
+        raise InputError("a probability is from 0 to 1. Write 25 % as 0.25 or 25%.")
+    return value
+
+
+def _run(row: Row, columns: Sequence[str], tags: Collection[str], variable: Lookup) -> ListedRun:
+    values = {}
+    for key in columns:
+        name = tag_name(key)
+        if name in tags or not isinstance(row.text(key), Fault):
+            angle = name in tags and is_direction(name)
+            parse = partial(number, variable=variable) if angle else partial(_value, name, variable)
+            if (value := row.read(key, parse, None)) is not None:
+                values[name] = value
+    percent = row.has("probability") and "%" in row.table.heading("probability").text
+    return ListedRun(
+        file=row.read("file", file_path, ""),
+        cell=row.cell("file"),
+        dlc=row.read("dlc", dlc_id, None),
+        tags=values,
+        exclude=row.read("exclude", switch, False),
+        probability=row.read("probability", partial(_probability, variable, percent), None),
+    )
+
+
+def _check_probabilities(
+    listed: Sequence[tuple[Row, ListedRun]], tags: Collection[str], file_pattern: str
+) -> set[str]:
+    bins: dict[tuple[str, TagValue], list[tuple[Row, ListedRun]]] = defaultdict(list)
+    for row, run in listed:
+        dlc, wsp = run.dlc, run.tags.get("wsp")
+        if dlc is None or wsp is None:
+            name = run.file if file_pattern else without_extension(run.file)
+            named_dlc, named = parse_run(name, file_pattern, tags) or (None, {})
+            dlc, wsp = dlc or named_dlc, named.get("wsp", "") if wsp is None else wsp
+        if dlc is not None:
+            bins[dlc, tag_key("wsp", wsp)].append((row, run))
+        elif row.has("probability"):
+            row.problem(
+                "dlc", "the file's name does not tell which DLC this probability is for. Give its dlc."
+            )
+    weighted = {
+        dlc for (dlc, _), members in bins.items() if any(row.has("probability") for row, _ in members)
+    }
+    for (dlc, wsp), members in bins.items():
+        if dlc in weighted:
+            _check_bin(f"DLC {dlc}" if isinstance(wsp, str) else f"DLC {dlc} at {wsp:g} m/s", members)
+    return weighted
+
+
+def _check_bin(name: str, members: Sequence[tuple[Row, ListedRun]]) -> None:
+    for row, run in members:
+        if not row.has("probability") and not run.exclude:
+            row.problem("probability", "other runs of this DLC have a probability. Give one here too.")
+    given = [run.probability for _, run in members if run.probability is not None]
+    if given and abs(sum(given) - 1) > 1e-3:
+        members[0][0].remark("percentages", "probability", f"those of {name} sum to {sum(given):.6g}, not 1.")

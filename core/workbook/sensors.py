@@ -1,0 +1,147 @@
+"""The Sensors sheet."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import Cell
+from loadlens.core.model.signal import Formula, Signal, Step
+from loadlens.core.workbook.grid import Grid
+from loadlens.core.workbook.settings import read_despike
+from loadlens.core.workbook.signals import is_nested, parse_channels, parse_expressions, parse_prepare
+from loadlens.core.workbook.table import Report, Row, Table, exact_name
+from loadlens.core.workbook.values import ANY, NO, POSITIVE, SLOPE, switch
+from loadlens.core.workbook.variables import Variables
+
+_NOT_COMPUTED = ("BearingDamage", "MinDistance", "MaxDistance")
+_TYPED = (
+    *("Statistic", "Ultimate", "Fatigue", "ExtremeLoad", "M", "NeqL", "LDD", "Lult", "Circular", "NoPSF"),
+    *("Station", "Allowed_DEL", "Allowed_min", "Allowed_max", "Extrapolate", *_NOT_COMPUTED),
+)
+COLUMNS = ("Name", "Nr", "Expression", "Description", "Unit", "Prepare", "Pair", "Component", *_TYPED)
+
+
+def sensor_table(grid: Grid, report: Report) -> Table:
+    return Table.find(grid, COLUMNS, report)
+
+
+def sensor_rows(table: Table) -> Iterator[Row]:
+    """The rows that are sensors, without descriptions, headings and notes."""
+    typed = [name.casefold() for name in _TYPED]
+    for row in table.rows(typed):
+        if any(map(row.has, ("nr", "expression", *typed))):
+            yield row
+        elif row.has("name"):
+            row.remark("skipped_row", "name", "the row has no channel, and is taken for a heading.", "info")
+
+
+def read_sensors(table: Table, variables: Variables) -> tuple[Sensor, ...]:
+    despike = read_despike(variables)
+    if table.grid.rows and not table.check_header(COLUMNS, [("Name",), ("Nr", "Expression")]):
+        return ()
+    found: dict[str, tuple[Row, Sensor]] = {}
+    for row in filter(_is_computed, sensor_rows(table)):
+        sensor = _sensor(row, variables, despike)
+        if not sensor.name:
+            row.problem("name", "the sensor has no name. Give one, or clear the row.")
+        elif (first := found.setdefault(sensor.name.casefold(), (row, sensor))[0]) is not row:
+            row.problem("name", f"{first.cell('name').address} has the same name. Give each sensor its own.")
+    if not found:
+        table.report.remark("no_sensors", Cell(table.grid.name, ""), "there is no sensor to analyse.")
+    sensors = {sensor.name: sensor for _, sensor in found.values()}
+    return tuple(replace(sensor, pair=_pair(row, sensor, sensors)) for row, sensor in found.values())
+
+
+def _is_marked(row: Row, key: str) -> bool:
+    return row.has(key) and row.text(key).casefold() not in NO
+
+
+def _is_computed(row: Row) -> bool:
+    """Remark on the analyses that loadlens lacks. A sensor that is made for one of them is left out."""
+    name = row.text("name")
+    if _is_marked(row, "extrapolate"):
+        row.remark("not_computed", "extrapolate", f"the extrapolation of {name} is not computed.", "info")
+    lacking = [column for column in _NOT_COMPUTED if row.has(column.casefold())]
+    left_out = bool(lacking) and is_nested(row.text("nr"))
+    for column in lacking:
+        if left_out or _is_marked(row, column.casefold()):
+            fate = f"so the sensor {name} is left out" if left_out else f"for {name} or any other sensor"
+            row.remark("not_computed", column.casefold(), f"{column} is not computed, {fate}.")
+    return not left_out
+
+
+def _included(row: Row, key: str) -> bool:
+    if row.text(key).casefold() in NO:
+        row.remark(
+            "flag", key, "any entry includes the sensor, this one too. Clear the cell to leave it out."
+        )
+    return row.read(key, bool, False)
+
+
+def _formulas(row: Row) -> tuple[Formula, ...]:
+    if row.has("nr") == row.has("expression"):
+        both = "give either Nr or Expression, not both."
+        row.problem("nr", both if row.has("nr") else "the sensor has no channel. Give Nr or Expression.")
+        return ()
+    key, parse = ("nr", parse_channels) if row.has("nr") else ("expression", parse_expressions)
+    formulas = row.read(key, parse, ())
+    if len(set(formulas)) < len(formulas):
+        row.remark("repeated_channel", key, "the list has the same channel twice.")
+    if formulas and len(formulas) != 6 and _is_marked(row, "extremeload"):
+        row.problem(key, f"ExtremeLoad needs the six channels Fx, Fy, Fz, Mx, My, Mz, not {len(formulas)}.")
+    return formulas
+
+
+def _sensor(row: Row, variables: Variables, despike: Step) -> Sensor:
+    number = variables.number
+    formulas = _formulas(row)
+    prepare = row.read("prepare", lambda text: parse_prepare(text, despike), ())
+    sensor = Sensor(
+        name=row.read("name", lambda text: " ".join(text.split()), ""),
+        signals=tuple(Signal(formula, prepare) for formula in formulas),
+        description=row.label("description"),
+        unit=row.label("unit") if row.text("unit") == "-" else row.read("unit", _unit, ""),
+        statistic=_included(row, "statistic"),
+        ultimate=_included(row, "ultimate"),
+        fatigue=_included(row, "fatigue"),
+        extreme_load=row.read("extremeload", lambda text: text.casefold() not in NO, False),
+        m=row.read("m", SLOPE.parser(number), Sensor.m),
+        neq=row.read("neql", POSITIVE.parser(number), Sensor.neq),
+        circular=row.read("circular", switch, None),
+        no_psf=row.read("nopsf", switch, False),
+        ldd=row.read("ldd", switch, False),
+        lult=row.read("lult", POSITIVE.parser(number), None),
+        component=row.read("component", str, ""),
+        station=row.read("station", ANY.parser(number), None),
+        allowed_del=row.read("allowed_del", POSITIVE.parser(number), None),
+        allowed_min=row.read("allowed_min", ANY.parser(number), None),
+        allowed_max=row.read("allowed_max", ANY.parser(number), None),
+        cells=row.cells(),
+    )
+    _check(row, sensor)
+    return sensor
+
+
+def _unit(text: str) -> str:
+    return text[1:-1].strip() if text[0] + text[-1] == "[]" else text
+
+
+def _check(row: Row, sensor: Sensor) -> None:
+    low, high = sensor.allowed_min, sensor.allowed_max
+    if low is not None and high is not None and low >= high:
+        row.problem("allowed_min", f"this must be below Allowed_max, {high:g}. A minimum keeps its sign.")
+    if sensor.extreme_load and (sensor.statistic or sensor.ultimate or sensor.fatigue):
+        message = "Statistic, Ultimate and Fatigue treat these forces and moments as one quantity."
+        row.remark("mixed_channels", "extremeload", f"{message} Give each its own row for those.")
+
+
+def _pair(row: Row, sensor: Sensor, sensors: Mapping[str, Sensor]) -> str | None:
+    name = row.read("pair", lambda text: exact_name(" ".join(text.split()), sensors, "sensor"), None)
+    if name is None:
+        return None
+    own, other = len(sensor.signals), len(sensors[name].signals)
+    if name == sensor.name:
+        row.problem("pair", "a sensor cannot be its own pair. Name the other component.")
+    elif own and other and own != other:
+        row.problem("pair", f"{name} has {other} channels and {sensor.name} has {own}. A pair needs as many.")
+    return name

@@ -1,0 +1,132 @@
+"""The variables that loadlens itself reads."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from loadlens.core.model.basis import DesignBasis
+from loadlens.core.model.climate import IEC_VREF, Weibull
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.signal import Step
+from loadlens.core.workbook.lists import parse_values
+from loadlens.core.workbook.table import exact_name
+from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, SLOPE, Bounds, choice, switch
+from loadlens.core.workbook.variables import Variables
+
+SETTINGS = (
+    "res_path",
+    "res_folder",
+    "res_ext",
+    "file_pattern",
+    "Vref",
+    "iec_wt_class",
+    "weibull_a",
+    "weibull_k",
+    "lifetime",
+    "fold_tails",
+    "renormalise",
+    "psf_fatigue",
+    "rainflow",
+    "m_list",
+    "no_bins",
+    "power_sensor",
+    "despike_sigma",
+    "despike_tolerance",
+    "despike_iterations",
+)
+MAX_SLOPES = 50
+
+_WIND = Bounds(0, 1000)
+
+
+def _class_vref(text: str) -> float | None:
+    """Vref of a class such as `1A` or `IIB`. Class S leaves it to the designer."""
+    match = re.fullmatch(r"(?:IEC|CLASS|\s)*(I{1,3}|[123]|S)[\s-]*(A\+?|B|C|S)?", text.upper())
+    if not match:
+        raise InputError("write the class as 1, 2, 3 or S with its turbulence letter, such as 1A or IIB.")
+    return None if match[1] == "S" else IEC_VREF[int(match[1]) if match[1].isdigit() else len(match[1])]
+
+
+def read_weibull(variables: Variables) -> Weibull | None:
+    """The workbook's climate. It also lets other cells use the Vref of `iec_wt_class`."""
+    of_class = variables.read("iec_wt_class", _class_vref, None)
+    if of_class is not None:
+        variables.implied["vref"] = of_class
+    vref = variables.read("Vref", _WIND.parser(variables.number), of_class)
+    if of_class is not None and vref != of_class:
+        message = f"iec_wt_class has Vref {of_class:g}. This cell's {vref:g} is used."
+        variables.report.remark("climate", variables.cell("Vref"), message)
+    k = variables.read("weibull_k", Bounds(0.1, 100, closed=True).parser(variables.number), 2.0)
+    a = variables.read("weibull_a", _WIND.parser(variables.number), None)
+    if a is not None:
+        return Weibull(a, k)
+    return None if vref is None else Weibull.from_mean(0.2 * vref, k)
+
+
+def read_despike(variables: Variables) -> Step:
+    number = variables.number
+    sigma = variables.read("despike_sigma", Bounds(0, 1000).parser(number), 5.0)
+    tolerance = variables.read("despike_tolerance", NOT_NEGATIVE.parser(number), 0.01)
+    iterations = variables.read("despike_iterations", Bounds(0, 1000, whole=True).parser(number), 10.0)
+    return Step("despike", (sigma, tolerance, iterations))
+
+
+def _folder(text: str) -> str:
+    return text.strip('"').replace("\\", "/")
+
+
+def _folder_pattern(text: str) -> str:
+    if "%" in text.replace("%s", ""):
+        raise InputError("only %s may stand for the DLC's id, as in DLC%s.")
+    return _folder(text).removeprefix("./").strip("/")
+
+
+def _extension(text: str) -> str:
+    match = re.fullmatch(r"\*?\.?([\w$%]+(?:\.\w+)?)", text)
+    if not match:
+        raise InputError("give one extension, such as .outb.")
+    return f".{match[1].lower()}"
+
+
+def _file_pattern(text: str) -> str:
+    try:
+        groups = re.compile(text).groupindex
+    except (re.error, OverflowError, RecursionError) as error:
+        raise InputError(
+            f"this is no regular expression ({error}). Write a group as (?P<wsp>\\d+)."
+        ) from error
+    if "dlc" not in map(str.casefold, groups):
+        raise InputError("the pattern needs a group (?P<dlc>...). If no name has the DLC, use a Runs sheet.")
+    return text
+
+
+def _slopes(text: str, variables: Variables) -> tuple[float, ...]:
+    slopes = tuple(dict.fromkeys(map(SLOPE.check, parse_values(text, variables.number).numbers)))
+    if len(slopes) > MAX_SLOPES:
+        raise InputError(f"there are {len(slopes)} slopes, and the limit is {MAX_SLOPES}.")
+    return slopes
+
+
+def read_settings(path: Path, variables: Variables, sensors: Iterable[str]) -> DesignBasis:
+    """A design basis that has the settings alone."""
+    if not variables.has("res_path"):
+        message = "res_path is not given, so runs are looked for in the workbook's own folder."
+        variables.report.remark("results_folder", variables.cell("res_path"), message, "info")
+    read, number = variables.read, variables.number
+    plain = DesignBasis(path, (path.parent / read("res_path", _folder, ".")).resolve(), (), ())
+    return replace(
+        plain,
+        years=read("lifetime", Bounds(0, 1000).parser(number), plain.years),
+        psf_fatigue=read("psf_fatigue", FACTOR.parser(number), plain.psf_fatigue),
+        fold_tails=read("fold_tails", switch, plain.fold_tails),
+        renormalise=read("renormalise", switch, plain.renormalise),
+        res_folder=read("res_folder", _folder_pattern, ""),
+        res_ext=read("res_ext", _extension, ""),
+        file_pattern=read("file_pattern", _file_pattern, ""),
+        m_list=read("m_list", lambda text: _slopes(text, variables), plain.m_list),
+        no_bins=int(read("no_bins", Bounds(0, 1000, whole=True).parser(number), plain.no_bins)),
+        rainflow=read("rainflow", choice(("astm", "windap")), plain.rainflow),
+        power_sensor=read("power_sensor", lambda name: exact_name(name, sensors, "sensor"), None),
+        cells=variables.cells(),
+    )

@@ -1,0 +1,56 @@
+"""Names as people type them, and near misses that must not pass for unrelated names."""
+
+import re
+from collections.abc import Iterable
+
+#: Other words for a column or a variable, without their punctuation.
+_SYNONYMS = {
+    "psf": "safetyfactor partialsafetyfactor loadfactor gammaf sf",
+    "m": "slope wohler wöhler woehler wohlerslope wöhlerslope wohlerexponent wöhlerexponent snslope",
+    "neql": "nref neqlife neqlifetime",
+    "nr": "no number channel channels",
+    "wsp": "windspeed wind",
+    "wsp_edges": "edges wspbins",
+    "settling": "settlingtime transient",
+    "exclude": "include included skip ignore",
+    "probability": "prob",
+    "file": "filename path run",
+    "lifetime": "life years designlife lifetimeyears designlifetime",
+    "weibull_a": "weibullscale aweibull",
+    "weibull_k": "weibullshape kweibull",
+    "iec_wt_class": "iecclass windclass",
+}
+
+
+def name_key(text: str) -> str:
+    """A column's name without case, spaces or the unit that it has anyway: `DLC dist [%]` is `dlc_dist`."""
+    bare = re.sub(r"(?<=\S)\s*[\[(](?:-|%|s|m|m/s|deg|°)[\])]$", "", text.casefold())
+    return re.sub(r"[\s-]+", "_", bare)
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\[(].*|[\W_]", "", name.casefold())
+
+
+def _within(a: str, b: str, slips: int) -> bool:
+    """Whether so many letters added, dropped, changed or swapped make one word of the other."""
+    while a and b and a[0] == b[0]:
+        a, b = a[1:], b[1:]
+    if a == b or not slips or abs(len(a) - len(b)) > slips:
+        return a == b
+    rests = [(a[1:], b), (a, b[1:]), (a[1:], b[1:])]
+    if a[:2] == b[1::-1]:
+        rests.append((a[2:], b[2:]))
+    return any(_within(*rest, slips - 1) for rest in rests)
+
+
+def near_miss(word: str, known: Iterable[str]) -> str | None:
+    """The known name that a word was probably meant to be."""
+    letters = _letters(word)
+    names = {name: _letters(name) for name in known}
+    for slips, shortest in ((0, 1), (1, 3), (2, 9)):
+        for name, target in names.items():
+            synonym = letters in _SYNONYMS.get(name.casefold(), "").split()
+            if synonym or (len(target) >= shortest and _within(letters, target, slips)):
+                return name
+    return None
