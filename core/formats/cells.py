@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 #: The separator that stands for any run of white space.
 BLANKS = " "
@@ -74,7 +74,7 @@ def is_number(cell: str) -> bool:
     return any(to_number(cell, mark) is not None for mark in marks)
 
 
-def decimal_mark(cells: Sequence[str], otherwise: str) -> str:
+def decimal_mark(cells: Iterable[str], otherwise: str) -> str:
     """The decimal mark of the first cell that can be read in only one way."""
     for cell in cells:
         marks = [mark for mark in ".," if to_number(cell, mark) is not None]

@@ -1,28 +1,111 @@
 """Recognising a result file by its content."""
 
+import re
 from pathlib import Path
 
-from loadlens.core.formats import openfast, plugins
-from loadlens.core.formats.source import as_text, open_source, reading
+from loadlens.core.formats import (
+    adams,
+    bladed,
+    delimited,
+    dialect,
+    flex,
+    hawc2,
+    lookalikes,
+    openfast,
+    plugins,
+)
+from loadlens.core.formats.names import DELIMITED, NETCDF, run_stem
+from loadlens.core.formats.source import Source, as_text, open_source, reading, sibling
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries
 
+_HDF5, _CLASSIC_NETCDF = b"\x89HDF\r\n", (b"CDF\1", b"CDF\2", b"CDF\5")
+_UTF16 = (b"\xff\xfe", b"\xfe\xff")
+_NOT_TEXT = re.compile(rb"[\x01-\x08]|\0[^\0]")
+
 
 def open_result(path: Path, case: str | None = None) -> TimeSeries:
-    """Open a result file."""
+    """Open a result file, or one `case` of a file that holds several. Any fault is an InputError."""
     path = Path(path)
     with reading(path):
         source = open_source(path)
-        if series := plugins.read(source):
-            return series
-        if openfast.is_binary(source.head):
-            return openfast.read_binary(source)
-        source = as_text(source)
-        if headings := openfast.find_headings(source):
-            return openfast.read_text(source, headings)
-        raise InputError(f"{path} is in no format that loadlens reads. Export it as CSV.")
+        series = plugins.read(source)
+        if series is None and source.head.startswith((_HDF5, *_CLASSIC_NETCDF)):
+            return _read_container(source, case)
+        _refuse_case(path, case)
+        return series or _read(source)
 
 
 def list_cases(path: Path) -> tuple[str, ...]:
-    """The cases of a case × time file, and none for any other."""
-    return ()
+    """The cases of a case × time file. Any other has none, as has a damaged one: opening it tells why."""
+    path = Path(path)
+    if path.suffix.lower() not in NETCDF:
+        return ()
+    from loadlens.core.formats import netcdf
+
+    try:
+        with reading(path):
+            return netcdf.list_cases(open_source(path))
+    except InputError:
+        return ()
+
+
+def _refuse_case(path: Path, case: str | None) -> None:
+    if case is not None:
+        raise InputError(f"{path} holds one series, and no case '{case}'. Open it without a case.")
+
+
+def _read_container(source: Source, case: str | None) -> TimeSeries:
+    from loadlens.core.formats import gtsdf, hdf, netcdf
+
+    if source.head.startswith(_HDF5):
+        with hdf.opened(source) as file:
+            if gtsdf.is_gtsdf(file):
+                _refuse_case(source.path, case)
+                return gtsdf.read(source, file)
+    return netcdf.read(source, case)
+
+
+def _read(source: Source) -> TimeSeries:
+    path = source.path
+    # These data files have nothing of their own to be recognised by.
+    if bladed.is_member(path):
+        return bladed.read(path)
+    if path.suffix.lower() == ".dat" and (header := sibling(path, ".sel")):
+        return _read(open_source(header))
+    if not source.size:
+        raise InputError(
+            f"{path} is empty: it has no header and no samples. See whether the simulation started."
+        )
+    if openfast.is_binary(source.head) and path.suffix.lower() != ".tim":
+        return openfast.read_binary(source)
+    if flex.is_result(source):
+        return flex.read(source)
+    lookalikes.refuse_known(source)
+    if _NOT_TEXT.search(source.head, 0, 256) and not source.head.startswith(_UTF16):
+        raise lookalikes.unknown(source)
+    return _read_text(as_text(source))
+
+
+def _read_text(source: Source) -> TimeSeries:
+    path = source.path
+    if hawc2.is_header(source.head):
+        return hawc2.read(source)
+    if adams.is_results(source.head):
+        return adams.read(source)
+    named_csv = path.suffix.lower() in DELIMITED
+    if not named_csv and (headings := openfast.find_headings(source)):
+        return openfast.read_text(source, headings)
+    # Under a solver's extension, numbers without a named time are some report or a stray data file.
+    found = dialect.sniff(source)
+    if found and (named_csv or run_stem(path.name) == path.name or delimited.time_column(found) is not None):
+        return delimited.read(source, found)
+    if path.suffix.lower() == ".dat":
+        raise InputError(
+            f"{path} has no column named Time. If it is HAWC2 data, put {path.stem}.sel beside it."
+        )
+    if not found and (named_csv or path.suffix.lower() == ".out"):
+        raise InputError(
+            f"{path} has no samples: no rows of numbers follow its header. See whether the simulation started."
+        )
+    raise lookalikes.unknown(source)
