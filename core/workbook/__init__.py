@@ -1,5 +1,9 @@
 """Workbooks: reading one into a design basis, naming runs, and writing edited copies and first drafts."""
 
+from loadlens.core.workbook.channels import wind_channel
+from loadlens.core.workbook.draft import draft_workbook
+from loadlens.core.workbook.draft_file import Draft, write_draft
+from loadlens.core.workbook.edited import write_edited
 from loadlens.core.workbook.files import SUFFIXES, is_workbook
 from loadlens.core.workbook.formula import parse_formula, show_formula
 from loadlens.core.workbook.naming import dlc_id, parse_run, tag_key
@@ -7,11 +11,16 @@ from loadlens.core.workbook.reader import read_workbook
 
 __all__ = [
     "SUFFIXES",
+    "Draft",
     "dlc_id",
+    "draft_workbook",
     "is_workbook",
     "parse_formula",
     "parse_run",
     "read_workbook",
     "show_formula",
     "tag_key",
+    "wind_channel",
+    "write_draft",
+    "write_edited",
 ]

@@ -72,7 +72,7 @@ def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
         raise InputError(f"{path}: cannot open the workbook ({error.strerror}). Check the path.") from error
     except _DAMAGE as error:
         raise InputError(
-            f"{path}: the workbook is damaged ({error}). Open it in a spreadsheet program, and save it as .xlsx."
+            f"{path}: the workbook is damaged ({error}). Open it, and save it again as .xlsx."
         ) from error
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from io import BytesIO
-from xml.etree.ElementTree import Element, parse
+from xml.etree.ElementTree import Element, fromstring
 from zipfile import ZipFile
 
 from loadlens.core.workbook.grid import (
@@ -22,7 +22,7 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 
 def read_ods(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
-    content = parse(ZipFile(BytesIO(data)).open("content.xml"))
+    content = fromstring(ZipFile(BytesIO(data)).read("content.xml"))
     tables = content.iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
     return [_grid(table) for table in tables if wanted(table.get(f"{_TABLE}name", ""))]
 

@@ -25,7 +25,7 @@ MAX_CASES = 1_000_000
 
 
 def tag_columns(table: Table) -> list[str]:
-    """The keys of the tags' columns, in the order of their `_dist` columns. `dlc` and `wsp` are always tags."""
+    """The tags' column keys, in the order of their `_dist` columns. `dlc` and `wsp` are always tags."""
     keys = [key.removesuffix("_dist") for key in table.columns if key.endswith("_dist")]
     keys = [key for key in keys if key == "dlc" or key in table.columns]
     if "dlc" not in keys:
@@ -129,6 +129,6 @@ def check_weights(row: Row, tags: Sequence[Tag], listed: bool) -> None:
             column = row.table.heading(key).text
             row.problem(
                 place,
-                f"a fatigue DLC needs a distribution for its {len(tag.values)} values of {column}. "
+                f"fatigue needs a distribution for the {len(tag.values)} values of {column}. "
                 f"Give one under {column}_dist.",
             )

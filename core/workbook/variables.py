@@ -41,11 +41,14 @@ class Variables:
         self._open: list[int] = []
         self._numbers: dict[str, float] = {}
 
-    def row(self, name: str) -> int | None:
+    def rows(self, name: str) -> list[int]:
         """Where a variable stands. Letter case decides only between several."""
         rows = [row for row, other in self.names.items() if other.casefold() == name.casefold()]
         self._used.update(rows)
-        rows = [row for row in rows if self.names[row] == name] or rows
+        return [row for row in rows if self.names[row] == name] or rows
+
+    def row(self, name: str) -> int | None:
+        rows = self.rows(name)
         for other in rows[1:]:
             if self.grid.text(other, self.value_column) != self.grid.text(rows[0], self.value_column):
                 first = self.grid.cell(rows[0], self.name_column).address

@@ -1,0 +1,123 @@
+"""What channels mean, by the names that OpenFAST, HAWC2, Bladed and Flex give them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from loadlens.core.analysis.units import unit_key
+from loadlens.core.model.series import Channel
+
+COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
+
+#: Patterns for "name | description", the best first. A magnitude is better than a component.
+_WIND = (
+    r"(wind1velxy|windhubvelxy|horwindv|hub wind speed magnitude) \|",
+    r".*free wind speed,? abs_vhor",
+    r"(wind1velx|windhubvelx|windvxi|uwind|vhub|longitudinal hub wind speed) \|",
+    r".*free wind speed vy, gl\. coo|wsp[ _]gl\. ?coo\., ?vy",
+    r"(nominal wind speed at hub position|rtvavgxh) \|",
+    r"(hub[ _-]?(height)?[ _-]?)?(wind([ _-]?(speed|spd|vel(ocity)?))?|wsp?|[uv]_hub|uhub)([ _-]?hub)? \|",
+)
+
+#: The place, and the pattern of a name. `F` and `x` are the load's kind and axis, `b` a blade, `n` a gauge.
+_NAMES = (
+    ("BladeRoot", r"Root(?P<F>[FM])(?P<x>[xyz])b(?P<b>\d)"),
+    ("BladeRootConed", r"Root(?P<F>[FM])(?P<x>[xyz])c(?P<b>\d)"),
+    ("BladeRoot", r"B(?P<b>\d)Root(?P<F>[FM])(?P<x>[xyz])r"),
+    ("BladeSpan", r"Spn(?P<n>\d)(?P<F>[FM])L(?P<x>[xyz])b(?P<b>\d)"),
+    ("TowerBase", r"TwrBs(?P<F>[FM])(?P<x>[xyz])t"),
+    ("TowerGauge", r"TwHt(?P<n>\d)(?P<F>[FM])L(?P<x>[xyz])t"),
+    ("YawBearing", r"YawBr(?P<F>[FM])(?P<x>[xyz])p"),
+    ("YawBearingNacelle", r"YawBr(?P<F>[FM])(?P<x>[xyz])n"),
+    ("Shaft", r"LSS(?:hft|Tip)(?P<F>[FM])(?P<x>[xyz])a"),
+    ("ShaftFixed", r"LSS(?:hft|Tip)(?P<F>[FM])(?P<x>[xyz])s"),
+    ("Mudline", r"-?React(?P<F>[FM])(?P<x>[xyz])ss"),
+    ("BladeRoot", r"-?(?P<F>[FM])(?P<x>[xyz])(?P<b>\d)1r"),
+    ("TowerBase", r"(?P<F>[FM])(?P<x>[xyz])t0"),
+    ("TowerTop", r"(?P<F>[FM])(?P<x>[xyz])tt"),
+    ("MainBearing", r"-?(?P<F>[FM])(?P<x>[xyz])MBf"),
+)
+_ALIASES = {"mflp": "Myb", "medg": "Mxb", "moop": "Myc", "mip": "Mxc"}
+_HAWC2 = re.compile(r"(?i)(?:moment|force)\s*([FM][xyz]) Mbdy:\s*(\S+) nodenr:\s*(\d+)(?: coo:\s*(\S*))?(.*)")
+_BLADE = re.compile(r"(?i)(?<=blade)[ _]*(\d)(?!\d)")
+
+
+@dataclass(frozen=True)
+class Load:
+    """One component of the load at a place. Channels with the same `place` and `frame` belong together."""
+
+    channel: Channel
+    component: str
+    place: str
+    frame: str = ""
+    blade: int | None = None
+
+
+def matching(channels: Sequence[Channel], patterns: Sequence[str]) -> list[Channel]:
+    """The channels that fit the first pattern that fits any. A pattern starts at "name | description"."""
+    for pattern in patterns:
+        found = [c for c in channels if re.match(pattern, f"{c.name} | {c.description}", re.IGNORECASE)]
+        if found:
+            return found
+    return []
+
+
+def wind_channel(channels: Sequence[Channel]) -> Channel | None:
+    """The wind speed at the hub, by its usual names. Of HAWC2's, the first of those nearest the rotor's axis."""
+    speeds = [channel for channel in channels if unit_key(channel.unit) in ("m/s", "ms1", "mps", "")]
+    return min(matching(speeds, _WIND), key=_sideways, default=None)
+
+
+def _sideways(channel: Channel) -> float:
+    match = re.search(r"pos\s+(-?\d+\.\d+),", channel.description)
+    return abs(float(match[1])) if match else 0.0
+
+
+def camel_case(text: str) -> str:
+    return "".join(word[0].upper() + word[1:] for word in re.findall(r"[^\W_]+", text))
+
+
+def as_load(channel: Channel) -> Load | None:
+    """The force or moment that a channel is, if its name or description tells."""
+    return _by_short_name(channel) or _by_body(channel) or _by_words(channel)
+
+
+def _by_short_name(channel: Channel) -> Load | None:
+    name = re.sub(r"(?i)(?<=^Root)M(Flp|Edg|OoP|IP)", lambda m: _ALIASES[m[0].lower()], channel.name)
+    for place, pattern in _NAMES:
+        if match := re.fullmatch(pattern, name, re.IGNORECASE):
+            parts = match.groupdict()
+            blade = int(parts["b"]) if "b" in parts else None
+            return Load(channel, (parts["F"] + parts["x"]).title(), place + parts.get("n", ""), "", blade)
+    return None
+
+
+def _without_blade(text: str) -> str:
+    return re.sub(r"(?i)(blade|hub)[ _]*\d(?!\d)", r"\1", text)
+
+
+def _by_body(channel: Channel) -> Load | None:
+    match = _HAWC2.search(channel.description)
+    if not match:
+        return None
+    component, body, node, axes, label = match.groups("")
+    blade = _BLADE.search(body)
+    if blade:
+        body, axes, label = map(_without_blade, (body, axes, label))
+    place = camel_case(label) or f"{camel_case(body)}Node{node}"
+    if blade and "blade" not in place.casefold():
+        place = f"Blade{place}"
+    return Load(channel, component.title(), place, f"{body} {node} {axes}", int(blade[1]) if blade else None)
+
+
+def _by_words(channel: Channel) -> Load | None:
+    """`Blade 1 Mx (Root axes)`, `Stationary hub My`, `tower_base_Fx` or Bladed's `MXT`."""
+    name = re.sub(r"^([FM][XYZ])T\b", r"Tower \1", channel.name)
+    match = re.search(r"(?i)(?<![a-z])[FM][xyz](?![a-z\d])", name)
+    if not match:
+        return None
+    rest = f"{name[: match.start()]} {name[match.end() :]}"
+    blade = _BLADE.search(rest)
+    place, frame = camel_case(_without_blade(rest)), _without_blade(channel.description)
+    frame = re.sub(r"(?i)\b([FM][xyz]T?|forces?|moments?)\b|\s", "", frame)
+    return Load(channel, match[0].title(), place, frame, int(blade[1]) if blade else None)

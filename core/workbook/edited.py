@@ -1,0 +1,169 @@
+"""A copy of a workbook with a user's edits."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, BinaryIO, TypeVar
+
+from loadlens.core.model.basis import COUNT_KINDS, DesignBasis, Edits
+from loadlens.core.model.errors import InputError
+from loadlens.core.workbook import cases, runs, sensors
+from loadlens.core.workbook.draft_file import check_xlsx
+from loadlens.core.workbook.grid import Grid
+from loadlens.core.workbook.naming import dlc_id
+from loadlens.core.workbook.reader import read_sheets
+from loadlens.core.workbook.table import Report, Table
+from loadlens.core.workbook.variables import Variables
+
+if TYPE_CHECKING:
+    from loadlens.core.workbook.editor import Editor, Value
+
+T = TypeVar("T")
+
+
+def write_edited(
+    basis: DesignBasis,
+    edits: Edits,
+    target: Path | BinaryIO,
+    run_files: Mapping[str, str] = MappingProxyType({}),
+    variables: Mapping[str, float | bool | str] = MappingProxyType({}),
+) -> None:
+    """Write the basis's workbook as .xlsx, with the edits made and the `variables` set.
+
+    `run_files` gives the file of each run that the edits name. Formulas in cells that loadlens reads give
+    way to their results. A copy in another folder gets a `res_path` that leads to the same runs.
+    """
+    from loadlens.core.workbook.editor import Editor
+
+    if isinstance(target, Path):
+        _check_target(basis.path, target)
+        variables = {**_moved_results(basis, target), **variables}
+    report = Report()
+    sheets = read_sheets(basis.path, report)
+    editor = Editor(basis.path)
+    try:
+        _edit_cases(editor, cases.case_table(sheets["DLC"], report), basis, edits)
+        _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), edits)
+        _edit_runs(editor, sheets.get("Runs"), edits, run_files)
+    except InputError as error:
+        raise InputError(f"{basis.path}: {error}") from error
+    _edit_variables(editor, Variables(sheets["Variables"], report), variables)
+    if wind := sheets.get("Wind"):
+        editor.freeze(wind, wind.rows, {column for cells in wind.rows.values() for column in cells})
+    _write(editor.save(), target)
+
+
+def _check_target(source: Path, target: Path) -> None:
+    if target.exists() and source.exists() and target.samefile(source):
+        raise InputError(f"{target}: loadlens never changes your workbook. Give the copy another name.")
+    check_xlsx(target)
+
+
+def _moved_results(basis: DesignBasis, target: Path) -> dict[str, str]:
+    folder = target.parent.resolve()
+    given = basis.cells["res_path"].text if "res_path" in basis.cells else ""
+    if folder == basis.path.parent.resolve() or Path(given).is_absolute():
+        return {}
+    same_drive = folder.anchor == basis.results.anchor
+    return {
+        "res_path": Path(os.path.relpath(basis.results, folder) if same_drive else basis.results).as_posix()
+    }
+
+
+def _write(data: bytes, target: Path | BinaryIO) -> None:
+    if not isinstance(target, Path):
+        target.write(data)
+        return
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(data)
+    except OSError as error:
+        raise InputError(
+            f"{target}: cannot write the workbook ({error.strerror}). Give another name."
+        ) from error
+
+
+def _find(found: Mapping[str, T], key: str, what: str) -> T:
+    if key not in found:
+        raise InputError(f"there is no {what} '{key}' to edit. If the workbook has changed, open it again.")
+    return found[key]
+
+
+def _edit_cases(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits) -> None:
+    rows = {dlc_id(row.text(cases.id_column(table))): row.index for row in cases.case_rows(table)}
+    used = [table.columns[key] for key in cases.used_columns(table) if key in table.columns]
+    _freeze(editor, table, list(rows.values()), used, ("description", "type"))
+    shares = {dlc: float(f"{100 * share:.15g}") for dlc, share in edits.share.items()}
+    if "dlc_dist" not in table.columns:
+        # A new column stands right of any count and would scale it, whereas the DLC's share stood left of it.
+        for case in basis.cases:
+            if any(tag.dist and tag.dist.kind in COUNT_KINDS for tag in case.tags):
+                shares.pop(case.id, None)
+    changes: dict[str, Mapping[str, Value]] = {
+        "Load": dict.fromkeys(edits.excluded_dlcs),
+        "PSF": edits.psf,
+        "DLC_dist": shares,
+    }
+    _set_columns(editor, table, rows, changes, "DLC")
+
+
+def _edit_sensors(editor: "Editor", table: Table, edits: Edits) -> None:
+    rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
+    _freeze(editor, table, list(rows.values()), [], tuple(map(str.casefold, sensors.COLUMNS)))
+    _set_columns(editor, table, rows, {"M": edits.m, "NeqL": edits.neq, "Lult": edits.lult}, "sensor")
+
+
+def _freeze(
+    editor: "Editor", table: Table, rows: list[int], columns: list[int], keys: tuple[str, ...]
+) -> None:
+    editor.freeze(table.grid, [table.header], table.columns.values())
+    editor.freeze(table.grid, rows, [*columns, *(table.columns[key] for key in keys if key in table.columns)])
+
+
+def _set_columns(
+    editor: "Editor",
+    table: Table,
+    rows: Mapping[str, int],
+    changes: Mapping[str, Mapping[str, "Value"]],
+    what: str,
+) -> None:
+    for column, values in changes.items():
+        for key, value in values.items():
+            editor.set(table.grid, _find(rows, key, what), editor.column(table, column), value)
+
+
+def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Mapping[str, str]) -> None:
+    if grid is None:
+        if all(edits.runs.values()):
+            return
+        grid = Grid("Runs")
+        editor.add_sheet(grid)
+    table = runs.run_table(grid, Report())
+    editor.freeze(grid, grid.rows, table.columns.values())
+    listed = {
+        runs.file_path(row.text("file")).casefold(): row.index for row in table.rows() if row.has("file")
+    }
+    end = max(grid.rows, default=0)
+    for run, included in edits.runs.items():
+        file = _find(run_files, run, "run")
+        names = {file.casefold(), runs.without_extension(file).casefold()}
+        rows = [listed[name] for name in names if name in listed]
+        if not rows and not included:
+            end += 1
+            rows = [end]
+            editor.set(grid, end, editor.column(table, "file"), file)
+        for row in rows:
+            editor.set(grid, row, editor.column(table, "exclude"), None if included else "x")
+
+
+def _edit_variables(editor: "Editor", sheet: Variables, values: Mapping[str, "Value"]) -> None:
+    grid = sheet.grid
+    editor.freeze(grid, sheet.names, (sheet.name_column, sheet.value_column))
+    for name, value in values.items():
+        rows = sheet.rows(name)
+        if not rows:
+            rows = [max(grid.rows, default=-1) + 1]
+            editor.set(grid, rows[0], sheet.name_column, name)
+        for row in rows:
+            editor.set(grid, row, sheet.value_column, value)
