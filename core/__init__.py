@@ -1,1 +1,28 @@
-"""The computing half of loadlens."""
+"""The computing half of loadlens. What is named here is its public API; the modules below are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from loadlens.core.model.errors import InputError
+
+if TYPE_CHECKING:
+    from loadlens.core.project import Project
+    from loadlens.core.results.campaign import NotStoredError
+    from loadlens.core.tools import convert, init_workbook, inspect
+
+__all__ = ["InputError", "NotStoredError", "Project", "convert", "init_workbook", "inspect"]
+
+# These are imported on first use, so that `--help` need not wait for pandas and numba.
+_HOMES = {
+    "Project": "project",
+    "NotStoredError": "results.campaign",
+    "convert": "tools",
+    "init_workbook": "tools",
+    "inspect": "tools",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -24,3 +24,11 @@ def corpus():
 def _own_cache(tmp_path_factory):
     """Keep stores that go to the user's cache, such as the demo's, out of the real one."""
     os.environ["LOADLENS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
+@pytest.fixture(scope="session")
+def demo(_own_cache):
+    from loadlens.assets import DEMO
+    from loadlens.core import Project
+
+    return Project(DEMO / "campaign.xlsx")

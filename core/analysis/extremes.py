@@ -68,9 +68,26 @@ def _chain(x: Floats, y: Floats, order: Ints) -> Ints:
     return chain[: n - 1]
 
 
+@njit(cache=True, nogil=True)
+def _outer_points(x: Floats, y: Floats) -> Ints:
+    """The points not strictly inside the octagon of the outermost ones, which spares sorting the rest."""
+    corners = np.empty(9, dtype=np.int64)
+    for i, (a, b) in enumerate(((1, 0), (1, 1), (0, 1), (-1, 1))):
+        along = a * (y.max() - y.min()) * x + b * (x.max() - x.min()) * y
+        corners[i], corners[i + 4] = along.argmax(), along.argmin()
+    corners[8] = corners[0]
+    outer = np.full(len(x), (corners == corners[0]).all())
+    for a, b in zip(corners[:-1], corners[1:]):  # noqa: B905, RUF007 - numba has neither form
+        if a != b:
+            outer |= (x[b] - x[a]) * (y - y[a]) <= (y[b] - y[a]) * (x - x[a])
+    return np.flatnonzero(outer)
+
+
 def convex_hull(x: Floats, y: Floats) -> Ints:
-    """Positions of the hull's corners, anticlockwise (Andrew's monotone chain). Of equal points, the first."""
-    order = np.lexsort((y, x))
+    """Positions of the hull's corners, anticlockwise (Andrew's method). Of equal points, the first."""
+    x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
+    order = _outer_points(x, y)
+    order = order[np.lexsort((y[order], x[order]))]
     order = order[np.concatenate([[True], (np.diff(x[order]) != 0) | (np.diff(y[order]) != 0)])]
     if len(order) < 3:
         return order

@@ -51,7 +51,7 @@ def _put(data: Bytes, at: int, number: int) -> int:
 def _take(data: Bytes, at: int) -> tuple[int, int]:
     number = shift = 0
     while True:
-        byte = np.int64(data[at])
+        byte = int(np.int64(data[at]))
         number |= (byte & 127) << shift
         shift += 7
         at += 1
@@ -184,27 +184,22 @@ def _axis(low: float, high: float, exponent: int, bins: int | None) -> Axis:
     first = math.floor(math.ldexp(low, -exponent))
     cells = math.floor(math.ldexp(high, -exponent)) - first + 1
     merge = math.ceil(cells / bins) if bins else 1
-    return Axis(exponent, first, merge, math.ceil(cells / merge))
+    return Axis(exponent, first, merge, bins or cells)
 
 
-def common_axes(
-    parts: list[tuple[Histograms, Ints]], bins: int | None, absolute: bool = False
-) -> tuple[Axis, Axis]:
-    """Row and column axes that hold the given runs of each part, in at most `bins` bins.
+def common_axes(parts: list[tuple[Histograms, Ints]], bins: int | None, absolute: bool = False) -> tuple[Axis, Axis]:
+    """Row and column axes that hold the given runs of each part, in `bins` bins.
 
     With None, they keep the finest resolution that all the runs have. `absolute` folds the rows about zero.
     """
     reaches = np.array([_reach(part.heads, part.data, part.spans, runs) for part, runs in parts])
     low = reaches[:, 0].min()
     if not np.isfinite(low):
-        return Axis(0, 0, 1, 1), Axis(0, 0, 1, 1)
+        return Axis(0, 0, 1, bins or 1), Axis(0, 0, 1, bins or 1)
     high, widest, row_exponent, column_exponent = reaches[:, 1:].max(axis=0)
     if absolute:
         width = 2.0**row_exponent
-        ends = [
-            level if level >= 0 else -level - width
-            for level in np.floor(np.array([low, high]) / width) * width
-        ]
+        ends = [level if level >= 0 else -level - width for level in np.floor(np.array([low, high]) / width) * width]
         low, high = 0.0 if low < 0 <= high else min(ends), max(ends)
     return _axis(low, high, int(row_exponent), bins), _axis(0.0, widest, int(column_exponent), bins)
 

@@ -38,7 +38,7 @@ def _reversals(signal: Floats, out: Floats) -> int:
     last = signal[0]
     out[0] = last
     n = np.uint64(0)
-    direction = 0
+    direction = np.int64(0)
     for value in signal:
         step = np.int64(value > last) - np.int64(value < last)
         n += np.uint64((step != 0) & (step != direction))
@@ -139,6 +139,16 @@ def goodman(cycles: Cycles, ultimate: float) -> Cycles:
     """Ranges corrected to zero mean, S' = S·Lult / (Lult − |mean|); NaN where a mean reaches Lult."""
     reserve = ultimate - np.abs(cycles.means)
     return cycles._replace(ranges=cycles.ranges * ultimate / np.where(reserve > 0, reserve, np.nan))
+
+
+@njit(cache=True, nogil=True)
+def largest_means(cycles: Cycles) -> Floats:
+    """Each signal's largest magnitude of a cycle's mean."""
+    out = np.zeros(len(cycles.starts) - 1)
+    for row in range(len(out)):
+        for mean in cycles.means[cycles.starts[row] : cycles.starts[row + 1]]:
+            out[row] = max(out[row], abs(mean))
+    return out
 
 
 @njit(cache=True, nogil=True, fastmath={"reassoc"})

@@ -1,1 +1,23 @@
-"""The command line."""
+"""The command line. It imports pandas, numba and Panel only in the commands that use them."""
+
+import io
+import sys
+from collections.abc import Sequence
+
+from loadlens.core import InputError
+from loadlens.dashboard.cli import files, results
+from loadlens.dashboard.cli.output import say
+from loadlens.dashboard.cli.shared import app
+
+__all__ = ["files", "main", "results"]
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # A redirect on Windows would otherwise fail on a name like θ.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(arguments, prog_name="loadlens")
+    except InputError as error:
+        say(f"error: {error}")
+        sys.exit(2)

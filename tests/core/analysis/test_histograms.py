@@ -62,5 +62,5 @@ def test_a_constant_has_no_cycles_and_one_level():
     signal = np.full((1, 5), 38.6)
     assert merged(h.cycle_histograms(count_cycles(signal)), np.ones(1), 46)[0].sum() == 0
     counts, (levels, _) = merged(h.level_histograms(signal, np.arange(5.0), signal[:, :2]), np.ones(1), 46)
-    assert counts.tolist() == [[h.WHOLE_RUN]]
-    assert levels.edges == pytest.approx([38.6, 38.6])
+    assert counts[0, 0] == counts.sum() == h.WHOLE_RUN
+    assert levels.edges[[0, -1]] == pytest.approx([38.6, 38.6])

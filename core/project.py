@@ -1,0 +1,315 @@
+"""The Python API."""
+
+import copy
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO, Literal
+
+import pandas as pd
+
+from loadlens.core.analysis.rainflow import COUNTERS
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.climate import Weibull
+from loadlens.core.model.errors import Finding, InputError
+from loadlens.core.model.signal import Ref, Signal
+from loadlens.core.results import (
+    defects,
+    directions,
+    extremes,
+    fatigue,
+    margins,
+    plan,
+    production,
+    series,
+    settings,
+    simultaneous,
+    spectra,
+    statistics,
+    suspects,
+    uncertainty,
+)
+from loadlens.core.results.campaign import Access, Campaign
+from loadlens.core.results.settings import choice, number
+from loadlens.core.results.study import Names, Study
+from loadlens.core.store.build import Progress
+from loadlens.core.workbook import read_workbook, write_edited
+
+_SEVERITIES = ("error", "warning", "info")
+
+
+class Project:
+    """A workbook, its runs and their store, under one climate. Results are pandas frames.
+
+    A project never changes: `what_if` and `edit` return new ones, which share its store and are cheap.
+
+    Opening brings the store up to date, unless `build` is false. A later request that needs the runs read
+    again, such as for a new slope, reads them, or raises `NotStoredError` if `build` or `on_demand` is false.
+    `progress` is called with the number of runs read and the number to read. Bad input raises `InputError`.
+    """
+
+    def __init__(
+        self,
+        workbook: str | os.PathLike[str],
+        *,
+        store: str | os.PathLike[str] | None = None,
+        build: bool = True,
+        on_demand: bool = True,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        jobs = None if jobs is None else int(number("jobs", jobs))
+        access = Access(None if store is None else Path(store), build, on_demand, jobs, progress)
+        self._study = Study.of(Campaign(read_workbook(Path(workbook)), access))
+
+    def _with(self, study: Study) -> "Project":
+        other = copy.copy(self)
+        other._study = study
+        return other
+
+    # Settings
+
+    @property
+    def settings(self) -> dict[str, object]:
+        """The current value of every argument of `what_if`. `weibull` is None where the workbook has none."""
+        study = self._study
+        weibull = study.weibull or study.basis.weibull
+        own = {name: getattr(study.basis, name) for name in settings.VARIABLES}
+        return {"weibull": weibull and (weibull.a, weibull.k), **own, "channels": study.channels}
+
+    def what_if(
+        self,
+        *,
+        weibull: tuple[float, float] | None = None,
+        years: float | None = None,
+        fold_tails: bool | None = None,
+        renormalise: bool | None = None,
+        psf_fatigue: float | None = None,
+        rainflow: Literal["astm", "windap"] | None = None,
+        channels: Literal["worst", "mean"] | None = None,
+    ) -> "Project":
+        """The project under other settings. What is not given stays as it is.
+
+        `weibull` is (A in m/s, k), and replaces every wind distribution of the workbook. `channels` says
+        whether a sensor of several channels takes its worst channel's damage or their mean.
+        """
+        given = {
+            "years": None if years is None else number("years", years),
+            "psf_fatigue": None if psf_fatigue is None else number("psf_fatigue", psf_fatigue),
+            "rainflow": choice("rainflow", rainflow, (None, *COUNTERS)),
+            "fold_tails": choice("fold_tails", fold_tails, (None, True, False)),
+            "renormalise": choice("renormalise", renormalise, (None, True, False)),
+        }
+        study = self._study
+        if changes := {name: value for name, value in given.items() if value is not None}:
+            study = replace(study, basis=replace(study.basis, **changes))  # type: ignore[arg-type]
+        if weibull is not None:
+            a, k = weibull
+            study = replace(study, weibull=Weibull(number("Weibull A", a), number("Weibull k", k)))
+        return self._with(replace(study, channels=choice("channels", channels or study.channels, ("worst", "mean"))))
+
+    def edit(
+        self,
+        *,
+        dlcs: Mapping[str, bool] | None = None,
+        runs: Mapping[str, bool] | None = None,
+        share: Mapping[str, float] | None = None,
+        psf: Mapping[str, float] | None = None,
+        m: Mapping[str, float] | None = None,
+        neq: Mapping[str, float] | None = None,
+        lult: Mapping[str, float | None] | None = None,
+    ) -> "Project":
+        """The project with cells of its workbook changed, in memory only.
+
+        `dlcs` and `runs` say whether each is included. `share` (from 0 to 1) and `psf` go by DLC, and `m`,
+        `neq` and `lult` by sensor. A `lult` of None leaves out Goodman's correction.
+        """
+        by_dlc = {"share": share or {}, "psf": psf or {}}
+        by_sensor = {"m": m or {}, "neq": neq or {}, "lult": lult or {}}
+        edits = settings.merged_edits(self._study, dlcs or {}, runs or {}, by_dlc, by_sensor)
+        return self._with(self._study.with_edits(edits))
+
+    def save_workbook(self, target: str | os.PathLike[str] | BinaryIO) -> None:
+        """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written."""
+        study, original = self._study, self._study.campaign.basis
+        files = {run: study.runs.items[study.position(run)].file for run in study.edits.runs}
+        target = Path(target) if isinstance(target, str | os.PathLike) else target
+        write_edited(original, study.edits, target, files, settings.changed_variables(study))
+
+    # The design basis
+
+    def sensors(self) -> pd.DataFrame:
+        """A row for each sensor: its unit, channels, analyses and fatigue conventions."""
+        return plan.sensor_table(self._study)
+
+    def dlcs(self) -> pd.DataFrame:
+        """A row for each DLC: its use, share, PSF, number of runs and lifetime hours."""
+        return plan.dlc_table(self._study)
+
+    def wind_bins(self) -> pd.DataFrame:
+        """A row for each DLC and wind speed: its bin, probability, hours, runs and missing cases."""
+        return plan.bin_table(self._study)
+
+    def weights(self) -> pd.DataFrame:
+        """A row for each run: its hours in the lifetime, and how many times it occurs."""
+        return plan.weights_table(self._study)
+
+    @property
+    def coverage(self) -> float:
+        """The share of the lifetime that the fatigue runs cover, events included."""
+        return float(self._study.coverage(self._study.selection.whole.hours))
+
+    def check(self, *, quick: bool = False) -> pd.DataFrame:
+        """A row for each finding, errors first. `quick` leaves out those that compare the runs' numbers."""
+        found: list[Finding] = defects.defects(self._study) + ([] if quick else suspects.suspects(self._study))
+        found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
+        rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]
+        return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
+
+    # Statistics
+
+    def statistics(self, sensors: Names = None) -> pd.DataFrame:
+        """A row for each sensor, over all included runs, with no PSF and no weights."""
+        return statistics.statistics_table(self._study, self._study.sensors(sensors, lambda s: s.statistic))
+
+    def run_statistics(self, sensor: str) -> pd.DataFrame:
+        """A row for each included run: its tags, and the sensor's statistics and 1 Hz DEL in it."""
+        return statistics.run_statistics(self._study, self._study.sensor(sensor))
+
+    def production(self) -> pd.DataFrame:
+        """The power curve, a row for each DLC and wind speed. `energy` sums to the annual production in MWh."""
+        return production.production(self._study)
+
+    # Fatigue
+
+    def _fatigue_sensors(self, sensors: Names) -> list[Sensor]:
+        return self._study.sensors(sensors, lambda sensor: sensor.fatigue)
+
+    def fatigue(
+        self,
+        sensors: Names = None,
+        *,
+        m: float | Iterable[float] | None = None,
+        by: Literal["dlc", "wsp", "bin", "run", "channel"] | None = None,
+    ) -> pd.DataFrame:
+        """Lifetime DELs, a row for each sensor and slope. Without `m`, each sensor has its own.
+
+        `by` gives shares of the damage instead (`bin` is DLC and wind speed), or each `channel`'s own DEL.
+        """
+        requests = fatigue.requests_for(self._fatigue_sensors(sensors), settings.slopes(m))
+        whole = {None: fatigue.lifetime_dels, "run": fatigue.run_shares, "channel": fatigue.channel_dels}
+        if choice("by", by, (*whole, "dlc", "wsp", "bin")) in whole:
+            return whole[by](self._study, requests)
+        return fatigue.bin_shares(self._study, requests, str(by))
+
+    def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
+        """Each DEL's 90 % bootstrap interval; by `bin`, where more seeds would narrow it most."""
+        chosen, seed = self._fatigue_sensors(sensors), int(number("seed", seed))
+        if choice("by", by, (None, "bin")) and chosen:
+            return pd.concat([uncertainty.bin_scatter(self._study, s, seed) for s in chosen], ignore_index=True)
+        return uncertainty.intervals(self._study, chosen, seed)
+
+    def _bins(self, bins: int | Literal["stored"] | None) -> int | None:
+        return None if bins == "stored" else int(number("bins", self._study.basis.no_bins if bins is None else bins))
+
+    def markov(
+        self, sensor: str, *, run: str | None = None, bins: int | Literal["stored"] | None = None
+    ) -> pd.DataFrame:
+        """Cycles by range and mean, a row for each filled cell: the lifetime's, or one run's."""
+        study = self._study
+        if run is None:
+            return spectra.markov(study, study.sensor(sensor), self._bins(bins))
+        return spectra.run_markov(study, study.sensor(sensor), study.position(run), self._bins(bins))
+
+    def collective(
+        self, sensor: str, *, by: Literal["dlc"] | None = None, bins: int | Literal["stored"] | None = None
+    ) -> pd.DataFrame:
+        """Lifetime cycles by range, and their sum from the largest range down."""
+        by_dlc = choice("by", by, (None, "dlc")) is not None
+        return spectra.collective(self._study, self._study.sensor(sensor), self._bins(bins), by_dlc)
+
+    def ldd(
+        self,
+        sensor: str,
+        *,
+        by: Literal["wsp"] | None = None,
+        absolute: bool = False,
+        bins: int | Literal["stored"] | None = None,
+    ) -> pd.DataFrame:
+        """The load duration distribution: lifetime hours by load level, or hours and load by wind speed."""
+        if choice("by", by, (None, "wsp")):
+            return spectra.ldd_by_wind(self._study, self._study.sensor(sensor), absolute)
+        return spectra.ldd(self._study, self._study.sensor(sensor), self._bins(bins), absolute)
+
+    # Extremes
+
+    def extremes(
+        self, sensors: Names = None, *, psf: bool = True, by: Literal["dlc", "run"] | None = None
+    ) -> pd.DataFrame:
+        """Each sensor's design extremes and their runs; or each `dlc`'s, or each ultimate `run`'s."""
+        study = self._study
+        chosen = study.sensors(sensors, lambda sensor: sensor.ultimate)
+        if choice("by", by, (None, "dlc", "run")) == "run" and chosen:
+            return pd.concat([extremes.run_extremes(study, sensor, psf) for sensor in chosen], ignore_index=True)
+        return (extremes.dlc_extremes if by else extremes.extremes_table)(study, chosen, psf)
+
+    def extreme_table(self, sensor: str, *, psf: bool = True) -> pd.DataFrame:
+        """The 16 rows of simultaneous loads of a six-component sensor."""
+        return simultaneous.extreme_table(self._study, self._study.sensor(sensor), psf)
+
+    def contingency(self, sensors: Sequence[str], *, psf: bool = True) -> pd.DataFrame:
+        """Each sensor's extremes with the others at that instant. It reads the governing runs' files."""
+        return simultaneous.contingency_table(self._study, self._study.sensors(sensors, bool), psf)
+
+    def _plane(self, x: str, y: str | None) -> directions.Plane:
+        return directions.plane_of(self._study, self._study.sensor(x), self._study.sensor(y) if y else None)
+
+    def rose(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
+        """The DEL and the extreme of x·cos θ + y·sin θ, a row for every 15°.
+
+        Without `y` it is the `Pair` of `x`. A six-component sensor gives its Mx and My.
+        """
+        return directions.rose(self._study, self._plane(x, y), psf)
+
+    def envelope(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
+        """The corners of the hull round two sensors' simultaneous loads in all ultimate runs. See `rose`."""
+        return directions.envelope(self._study, self._plane(x, y), psf)
+
+    def margins(self) -> pd.DataFrame:
+        """Design loads against the workbook's `Allowed_` columns, worst first."""
+        return margins.margins(self._study)
+
+    def stations(self) -> pd.DataFrame:
+        """DELs and extremes along each `Component`, with the governing DLC."""
+        return margins.stations(self._study)
+
+    # Single runs
+
+    def channels(self, run: str) -> pd.DataFrame:
+        """A row for each channel of a run."""
+        return series.channel_table(self._study.campaign, self._study.position(run))
+
+    def series(self, run: str, sensor: str | None = None, *, channels: Sequence[int | str] = ()) -> pd.DataFrame:
+        """The analysed stretch of a run, indexed by time: a column for each of a sensor's channels, then for
+        each of `channels`, given by number or name."""
+        study = self._study
+        own = study.sensor(sensor) if sensor is not None else None
+        signals = [*(own.signals if own else ()), *(Signal(Ref(key)) for key in channels)]
+        if not signals:
+            raise InputError("Name a sensor or some channels.")
+        time, rows = series.read_signals(study.campaign, study.position(run), signals)
+        names = [*(study.campaign.labels(own) if own else ()), *channels]
+        return pd.DataFrame(rows.T, index=pd.Index(time, name="time"), columns=names)
+
+    # The store
+
+    def store_summary(self) -> pd.DataFrame:
+        """One row: where the store is, its size in bytes, and how many runs it has, were read, and failed."""
+        return plan.store_summary(self._study.campaign)
+
+    def prune(self) -> "Project":
+        """Drop vanished runs and outdated numbers from the store, and open the workbook afresh without them."""
+        campaign = self._study.campaign
+        campaign.store.prune()
+        return self._with(Study.of(Campaign(campaign.basis, campaign.access)))

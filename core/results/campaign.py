@@ -1,0 +1,188 @@
+"""A workbook's runs joined to their stored numbers. Every what-if and edit of the workbook shares one."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from threading import RLock
+from typing import TypeVar
+
+import numpy as np
+
+from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.basis import DesignBasis, Sensor
+from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
+from loadlens.core.model.signal import Ref, Signal
+from loadlens.core.results.cases import Runs
+from loadlens.core.results.matching import Run, match_runs
+from loadlens.core.store.build import Progress, build
+from loadlens.core.store.channels import Layout
+from loadlens.core.store.folder import Store
+from loadlens.core.store.listing import list_results
+from loadlens.core.store.recipes import Recipe, standard
+from loadlens.core.store.segment import Entry, Note
+from loadlens.core.store.snapshot import Snapshot, StoreChangedError
+from loadlens.core.workbook import show_formula
+
+T = TypeVar("T")
+
+
+class NotStoredError(InputError):
+    """A result needs numbers that the store lacks, and the project was told not to read runs by itself."""
+
+    def __init__(self, campaign: "Campaign", recipes: Sequence[Recipe]) -> None:
+        super().__init__(
+            f"The store {campaign.store.folder} lacks numbers that this needs, such as those for a new "
+            "sensor, slope or counting method. Let loadlens read the runs: leave out --no-build."
+        )
+        self._campaign, self._recipes = campaign, recipes
+
+    def build(self, progress: Progress | None = None) -> None:
+        """Read the runs for what is lacking. The same request then succeeds."""
+        self._campaign.read_runs(self._recipes, progress)
+
+
+@dataclass(frozen=True)
+class Access:
+    """Where the store is, and when and how runs may be read into it."""
+
+    store: Path | None = None
+    build: bool = True
+    on_demand: bool = True
+    jobs: int | None = None
+    progress: Progress | None = None
+
+
+class Campaign:
+    """`gone` marks runs whose files have vanished, and `stale` those that changed after they were stored."""
+
+    def __init__(self, basis: DesignBasis, access: Access) -> None:
+        self.basis, self.access = basis, access
+        self.listing = list_results(basis.results)
+        self.store = Store(self.listing, access.store)
+        stored = self.store.stamps()
+        for file in stored:  # A HAWC2 header left behind when its data were archived is no new run.
+            if file.lower().endswith(".sel") and len(self.listing.members.get(file, ())) == 1:
+                del self.listing.members[file]
+        matching = match_runs(basis, self.listing.members.keys() | stored.keys(), self.listing.members)
+        self.findings = [*self.listing.findings, *matching.findings]
+        if not matching.runs:
+            raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
+        self.runs = Runs(basis, matching.runs)
+        now = [self.listing.stamp(run.file) for run in matching.runs]
+        then = [stored.get(run.file) for run in matching.runs]
+        used = [(a or b if access.build else b or a) or (0, 0) for a, b in zip(now, then, strict=True)]
+        self.gone = np.array([stamp is None for stamp in now])
+        self.stale = ~self.gone & np.array([a != b for a, b in zip(now, used, strict=True)])
+        entries = [_entry(basis, run, stamp) for run, stamp in zip(matching.runs, used, strict=True)]
+        self.snapshot = Snapshot(self.store, entries)
+        self._lock = RLock()
+        self._tried: set[str] = set()
+        self._signal_facts: dict[Signal, tuple[str, str]] = {}
+        self.runs_read = self.read_runs(standard(basis), access.progress) if access.build else 0
+        if not access.build and not self.readable.any() and not self.snapshot.notes:
+            raise NotStoredError(self, standard(basis))
+        self._check_channels()
+
+    @property
+    def readable(self) -> Bools:
+        return self.snapshot.layout >= 0
+
+    @property
+    def duration(self) -> Floats:
+        return self.snapshot.facts["t_end"] - self.snapshot.facts["t0"]
+
+    def note(self, run: int) -> Note:
+        return self.snapshot.notes.get(run, Note())
+
+    def read_runs(self, recipes: Sequence[Recipe], progress: Progress | None) -> int:
+        with self._lock:
+            among = ~self.gone & ~self.stale & (self.readable if self._tried else True)
+            count = build(self.snapshot, recipes, among, self.access.jobs, progress)
+            self._tried.update(recipe.key for recipe in recipes)
+            return count
+
+    def require(self, recipes: Sequence[Recipe]) -> None:
+        """See that the store has been through these recipes, for every run that can still be read."""
+        untried = [recipe for recipe in recipes if recipe.key not in self._tried]
+        if untried and self.snapshot.lacking(untried, self.readable & ~self.gone & ~self.stale):
+            if not (self.access.build and self.access.on_demand):
+                raise NotStoredError(self, untried)
+            self.read_runs(untried, self.access.progress)
+        self._tried.update(recipe.key for recipe in untried)
+
+    def _mending(self, recipe: Recipe, read: Callable[[], T]) -> T:
+        """Read from the store. What a damaged segment held is computed again, and what was pruned is not."""
+        while True:
+            self.require([recipe])
+            try:
+                return read()
+            except StoreChangedError:
+                self._tried = {""}
+                self.require([*standard(self.basis), recipe] if self.access.build else [recipe])
+
+    def values(self, recipe: Recipe, first: int = 0, stop: int | None = None) -> Floats:
+        """A row for each field from `first` to `stop`, and a column for each run."""
+        return self._mending(recipe, lambda: self.snapshot.values(recipe, first, stop))
+
+    def packed(self, recipe: Recipe) -> tuple[Bytes, Ints]:
+        return self._mending(recipe, lambda: self.snapshot.packed(recipe))
+
+    def layouts(self) -> list[tuple[int, Layout]]:
+        """The lists of channels that the runs have, by number, the commonest first."""
+        counts = Counter(self.snapshot.layout[self.readable].tolist())
+        return [(number, self.snapshot.layouts[number]) for number, _ in counts.most_common()]
+
+    def _check_channels(self) -> None:
+        """Refuse a sensor that no run can give, and take the others' names and units from the runs."""
+        layouts = [layout for _, layout in self.layouts()]
+        problems = []
+        for sensor in self.basis.sensors:
+            layout = next((layout for layout in layouts if not layout.fault(sensor.signals)), None)
+            if layout:
+                self._signal_facts.update({s: (_label(s, layout), layout.unit(s)) for s in sensor.signals})
+            elif layouts:
+                problems.append((channel_cell(sensor), f"in the runs, {layouts[0].fault(sensor.signals)}"))
+        if problems:
+            raise WorkbookError(self.basis.path, problems)
+
+    def labels(self, sensor: Sensor) -> list[str]:
+        """A name for each of a sensor's channels. Where they are all alike, their numbers are added."""
+        plain = [show_formula(signal.formula) for signal in sensor.signals]
+        names = [self._signal_facts.get(s, (p,))[0] for s, p in zip(sensor.signals, plain, strict=True)]
+        if len(set(names)) == len(names):
+            return names
+        return [name if name == own else f"{name} {own}" for name, own in zip(names, plain, strict=True)]
+
+    def file_units(self, sensor: Sensor) -> list[str]:
+        return [self._signal_facts.get(signal, ("", ""))[1] for signal in sensor.signals]
+
+    def unit(self, sensor: Sensor) -> str:
+        return sensor.unit or ", ".join(dict.fromkeys(filter(None, self.file_units(sensor))))
+
+
+def channel_cell(sensor: Sensor) -> Cell:
+    cells = [sensor.cells[name] for name in ("expression", "nr") if name in sensor.cells]
+    return next((cell for cell in cells if cell.text), Cell("Sensors", "", sensor.name))
+
+
+def _label(signal: Signal, layout: Layout) -> str:
+    return layout.used(signal)[0].name if isinstance(signal.formula, Ref) else show_formula(signal.formula)
+
+
+def _entry(basis: DesignBasis, run: Run, stamp: tuple[int, int]) -> Entry:
+    case = basis.cases[run.row]
+    return Entry(run.file, *stamp, case.settling, case.duration)
+
+
+def _why_no_runs(basis: DesignBasis, findings: list[Finding], store: Path) -> str:
+    place = f"{basis.path}, {basis.cells['res_path']}" if "res_path" in basis.cells else str(basis.path)
+    if findings:
+        return f"{place}: no row of the DLC sheet claims a run in {basis.results}. {findings[0].message}"
+    kind = f"{basis.res_ext} files" if basis.res_ext else "result files"
+    state = f"has no {kind}" if basis.results.is_dir() else "does not exist"
+    return (
+        f"{place}: the results folder {basis.results} {state}, and the store {store} has no runs. "
+        "Set the variable res_path, relative to the workbook, or give a store with --store."
+    )

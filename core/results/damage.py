@@ -1,0 +1,129 @@
+"""Damage sums by run and by wind bin, from which every fatigue result follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.basis import Sensor
+from loadlens.core.results.study import Study
+from loadlens.core.results.weights import Weighting, complete
+from loadlens.core.store import recipes
+
+Request = tuple[Sensor, float]
+
+
+def run_damage(study: Study, sensor: Sensor, m: float) -> Floats:
+    """Σ n·Sᵐ, with a row for each channel and a column for each run."""
+    own = recipes.damage(sensor, m, study.basis.rainflow)
+    study.campaign.require(own)
+    field = own[0].slopes.index(m)
+    return np.concatenate([study.campaign.values(recipe, field, field + 1) for recipe in own])
+
+
+def nothing_usable(study: Study, sensor: Sensor, wanted: Bools, load: str) -> str:
+    """Why a sensor has no result at all."""
+    if not wanted.any():
+        return f"No included run is in a DLC with {load} under Load in {study.basis.path.name}."
+    if study.campaign.gone[wanted].all():
+        return (
+            f"The store lacks these numbers for {sensor.name}, and the result files have gone from "
+            f"{study.basis.results}. Restore them, or build the store where they are."
+        )
+    return f"No run gives {sensor.name} a value. `loadlens check` says why."
+
+
+def _goodman_fault(study: Study, sensor: Sensor, m: float) -> str | None:
+    if sensor.lult is None:
+        return None
+    own = recipes.damage(sensor, m, study.basis.rainflow)
+    means = np.max([study.campaign.values(recipe, recipe.width - 1)[0] for recipe in own], axis=0)
+    means = np.where(study.selection.fatigue, np.nan_to_num(means), 0.0)
+    if means.max() < sensor.lult:
+        return None
+    return (
+        f"{sensor.name} has a cycle with a mean of {means.max():.6g} in {study.runs.ids[means.argmax()]}, which "
+        f"reaches its Lult of {sensor.lult:g}. Raise Lult, or clear it to leave out Goodman's correction."
+    )
+
+
+def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Weighting, str | None]:
+    """The runs' damage with 0 for the unusable, the weights that go with it, and what prevents a result."""
+    damage = run_damage(study, sensor, m)
+    usable = complete(damage)
+    problem = _goodman_fault(study, sensor, m)
+    if not problem and np.isinf(damage[:, study.selection.fatigue]).any():
+        problem = f"{sensor.name}'s ranges are too large to raise to the power {m:g}. Use a larger unit."
+    if not problem and not (usable & study.selection.fatigue).any():
+        problem = nothing_usable(study, sensor, study.selection.fatigue, "F")
+    return np.where(usable, damage, 0.0), study.selection.weighting(usable), problem
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Several sensors' damage by wind bin, for a bin factor of 1.
+
+    `damage` has a row for each channel: request i has those from `starts[i]` to `starts[i + 1]`. The other
+    arrays have a row for each request.
+    """
+
+    damage: Floats
+    starts: Ints
+    hours: Floats
+    left_out: Ints
+    labels: list[str]
+    problems: list[str | None]
+
+    def governing(self, factor: Floats, mean: bool) -> tuple[Floats, Ints]:
+        """Each request's lifetime damage by bin, and the row of its worst channel. NaN with a problem."""
+        totals = self.damage @ factor
+        counts = np.diff(self.starts)
+        worst = np.lexsort((-totals, np.repeat(np.arange(len(counts)), counts)))[self.starts[:-1]]
+        if mean and len(counts):
+            return np.add.reduceat(self.damage, self.starts[:-1]) / counts[:, None] * factor, worst
+        return self.damage[worst] * factor, worst
+
+
+def _key(study: Study, sensor: Sensor, m: float) -> tuple[object, ...]:
+    return sensor.name, m, sensor.lult, study.basis.rainflow
+
+
+def _one(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Floats, int, str | None]:
+    damage, weighting, problem = weighted_damage(study, sensor, m)
+    by_bin = np.array([study.runs.per_bin(weighting.base * row) for row in damage])
+    if problem:
+        by_bin[:] = np.nan
+    return by_bin, weighting.hours, int(weighting.left_out.sum()), problem
+
+
+def stack(study: Study, requests: Sequence[Request]) -> Stack:
+    """The runs are gone through once for each sensor and slope. After that, no climate touches them."""
+    keys = tuple(_key(study, sensor, m) for sensor, m in requests)
+
+    def compute() -> Stack:
+        counting, bins = study.basis.rainflow, len(study.bins.amount)
+        study.campaign.require([recipe for s, m in requests for recipe in recipes.damage(s, m, counting)])
+        parts = [
+            study.selection.memo(key, lambda s=sensor, m=m: _one(study, s, m))  # type: ignore[misc]
+            for key, (sensor, m) in zip(keys, requests, strict=True)
+        ]
+        return Stack(
+            np.concatenate([np.zeros((0, bins)), *(part[0] for part in parts)]),
+            np.cumsum([0, *(len(part[0]) for part in parts)]),
+            np.array([part[1] for part in parts]).reshape(-1, bins),
+            np.array([part[2] for part in parts], dtype=np.int64),
+            [label for sensor, _ in requests for label in study.campaign.labels(sensor)],
+            [part[3] for part in parts],
+        )
+
+    return study.selection.memo(keys, compute)
+
+
+def channel_mix(study: Study, sensor: Sensor, factor: Floats | None = None) -> Floats:
+    """How much each channel counts at the sensor's own slope: all to the worst, or equal parts for the mean."""
+    count = len(sensor.signals)
+    if study.channels == "mean" or count == 1:
+        return np.full(count, 1 / count)
+    _, worst = stack(study, [(sensor, sensor.m)]).governing(study.factor if factor is None else factor, False)
+    return np.eye(count)[worst[0]]

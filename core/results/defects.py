@@ -1,0 +1,220 @@
+"""Findings that the store's index alone shows. They are cheap, so they go with every result."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from loadlens.core.analysis.units import unit_key
+from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import Finding
+from loadlens.core.model.signal import refs
+from loadlens.core.results.matching import show
+from loadlens.core.results.study import Study
+from loadlens.core.store.channels import Layout
+from loadlens.core.store.recipes import signal_key
+
+#: The lifetime covered may lie between these without a finding: bins seldom reach the far tail of the wind.
+COVERAGE = (0.95, 1.01)
+#: A run shorter than this share of its DLC's usual length is taken to be cut short.
+SHORT = 0.95
+#: Missing cases that are listed one by one, in each DLC.
+LISTED_CASES = 1000
+
+
+def _unread(study: Study) -> Iterator[Finding]:
+    campaign, ids = study.campaign, study.runs.ids
+    for run in np.flatnonzero(study.included & ~campaign.readable).tolist():
+        file = campaign.snapshot.entries[run].file
+        cause = campaign.note(run).error or (
+            f"{file} has gone, and the store has it only for another Settling or Duration. Restore it."
+            if campaign.gone[run]
+            else f"{file} is not in the store yet. Run `loadlens build`."
+        )
+        yield Finding("error", "unreadable", f"{cause} The run is left out of every result.", ids[run])
+    readable = study.included & campaign.readable
+    advice = "Its stored numbers are still used; `loadlens build --prune` drops them."
+    if campaign.gone.all():
+        yield Finding(
+            "info", "vanished", f"No result file is in {campaign.basis.results}: all numbers are the store's."
+        )
+    for run in np.flatnonzero(readable & campaign.gone).tolist() if not campaign.gone.all() else ():
+        yield Finding("warning", "vanished", f"{campaign.snapshot.entries[run].file} has gone. {advice}", ids[run])
+    for run in np.flatnonzero(readable & campaign.stale).tolist():
+        message = f"{campaign.snapshot.entries[run].file} has changed, but its old numbers are used. Build again."
+        yield Finding("error", "stale", message, ids[run])
+
+
+def _damaged(study: Study) -> Iterator[Finding]:
+    """What the readers said, and signals that are not finite."""
+    users: dict[str, dict[str, str]] = {}
+    for sensor in study.basis.sensors:
+        for signal, label in zip(sensor.signals, study.campaign.labels(sensor), strict=True):
+            users.setdefault(signal_key(signal), {})[sensor.name] = label
+    for run, note in sorted(study.campaign.snapshot.notes.items()):
+        if not (study.included[run] and study.campaign.snapshot.layout[run] >= 0):
+            continue
+        name = study.runs.ids[run]
+        for warning in note.warnings:
+            cut = "truncated" in warning.lower()
+            yield Finding("error" if cut else "warning", "short" if cut else "file", warning, name)
+        if note.error:
+            yield Finding("error", "unreadable", f"{note.error} Results that need it read again leave it out.", name)
+        gaps = [(key, time) for key, time in note.gaps.items() if key in users]
+        if gaps:
+            labels = dict.fromkeys(label for key, _ in gaps for label in users[key].values())
+            sensors = dict.fromkeys(sensor for key, _ in gaps for sensor in users[key])
+            message = (
+                f"{name} has NaN or overflow in {listed(labels)}, from {min(time for _, time in gaps):g} s. It is "
+                f"left out of the results of {listed(sensors)}. Simulate it again, or exclude it."
+            )
+            yield Finding("error", "nan", message, name)
+
+
+def listed(names: Collection[str], most: int = 6) -> str:
+    shown = ", ".join(itertools.islice(names, most))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
+
+
+def _short(study: Study) -> Iterator[Finding]:
+    campaign, duration = study.campaign, study.campaign.duration
+    step = duration / (campaign.snapshot.facts["samples"] - 1)
+    for row, case in enumerate(study.basis.cases):
+        own = np.flatnonzero((study.runs.row == row) & study.included & campaign.readable)
+        if not len(own):
+            continue
+        usual = case.duration or np.sort(duration[own])[len(own) // 2]
+        limit = usual - 1.5 * step[own] if case.duration else SHORT * usual
+        for run in own[duration[own] < limit]:
+            if not any("truncated" in warning.lower() for warning in campaign.note(run).warnings):
+                name, against = (
+                    study.runs.ids[run],
+                    "its Duration is" if case.duration else "its DLC's runs last",
+                )
+                message = (
+                    f"{name} is short: it lasts {duration[run]:.6g} s, but {against} {usual:.6g} s. It counts as it "
+                    "is. If it crashed, simulate it again or exclude it."
+                )
+                yield Finding("error", "short", message, name)
+
+
+def _difference(sensor: Sensor, layout: Layout, usual: Layout) -> tuple[str, str] | None:
+    if fault := layout.fault(sensor.signals):
+        return "channel", f"{fault} It is left out of the results of {sensor.name}."
+    for signal in sensor.signals:
+        for ref, own, other in zip(refs(signal.formula), layout.used(signal), usual.used(signal), strict=True):
+            if isinstance(ref.key, int) and own.name.casefold().split() != other.name.casefold().split():
+                fact = f"channel {ref.key} has the name '{own.name}', but '{other.name}' in most runs"
+                return "channel", f"{fact}, so {sensor.name} may mix two loads. Give its channels by name."
+            if unit_key(own.unit) != unit_key(other.unit):
+                fact = f"{own.name} has the unit '{own.unit}', but '{other.unit}' in most runs"
+                return (
+                    "unit",
+                    f"{fact}. {sensor.name} takes its numbers unconverted. Mend or exclude the run.",
+                )
+    return None
+
+
+def _channels(study: Study) -> Iterator[Finding]:
+    campaign = study.campaign
+    layouts = campaign.layouts()
+    for sensor in study.basis.sensors:
+        usual = next((layout for _, layout in layouts if not layout.fault(sensor.signals)), None)
+        for number, layout in layouts if usual else ():
+            if usual and layout is not usual and (found := _difference(sensor, layout, usual)):
+                for name in study.runs.ids[study.included & (campaign.snapshot.layout == number)]:
+                    yield Finding("error", found[0], f"In {name}, {found[1]}", name)
+        units = {unit_key(unit): unit for unit in campaign.file_units(sensor) if unit}
+        analysed = sensor.statistic or sensor.ultimate or sensor.fatigue
+        if len(units) > 1 and (analysed or not sensor.extreme_load):
+            message = f"The channels of {sensor.name} differ in unit ({listed(units.values())}), yet share its results."
+            yield Finding("error", "unit", f"{message} Give each kind of load its own sensor.")
+        elif len(units) == 1 and sensor.unit and unit_key(sensor.unit) not in units:
+            message = f"{sensor.name} has the unit '{sensor.unit}' in the workbook, but '{listed(units.values())}'"
+            yield Finding("warning", "unit", f"{message} in the runs. Nothing is converted: use an Expression.")
+
+
+def _missing(study: Study) -> Iterator[Finding]:
+    runs = study.runs
+    usable = np.flatnonzero(study.included & study.campaign.readable)
+    firsts = [runs.items[run] for run in usable[np.unique(runs.case[usable], return_index=True)[1]]]
+    for row, case in enumerate(study.basis.cases):
+        if not (case.fatigue or case.ultimate):
+            continue
+        by_probability = row in runs.by_probability
+        tags = [t for t in case.tags if t.values and t.name != "dlc" and (t.name == "wsp" or not by_probability)]
+        present = {tuple(run.tags.get(tag.name) for tag in tags) for run in firsts if run.row == row}
+        absent = (values for values in itertools.product(*(tag.values for tag in tags)) if values not in present)
+        loss = " and ".join(["its hours are lost"] * case.fatigue + ["its extremes are unknown"] * case.ultimate)
+        for values in itertools.islice(absent, LISTED_CASES):
+            which = "".join(f", {tag.name} {show(value)}" for tag, value in zip(tags, values, strict=True))
+            message = f"DLC {case.id}{which} has no usable run, so {loss}. Simulate it, or take it off the row."
+            yield Finding("error", "missing", message)
+        more = math.prod(len(tag.values) for tag in tags) - len(present) - LISTED_CASES
+        if more > 0:
+            yield Finding("error", "missing", f"DLC {case.id} has {more} more planned cases with no usable run.")
+
+
+def _probabilities(study: Study) -> Iterator[Finding]:
+    runs = study.runs
+    totals = runs.per_bin(runs.share * study.included)
+    for i in np.flatnonzero(np.isin(runs.bin_row, list(runs.by_probability)) & study.bins.fatigue & (totals > 0)):
+        if abs(totals[i] - 1) > 1e-3:
+            message = (
+                f"The probabilities of the included runs of DLC {runs.bin_dlc[i]} at {runs.bin_wsp[i]:g} m/s sum "
+                f"to {100 * totals[i]:.4g} %, not 100 %. They are used as they are. Check the Runs sheet."
+            )
+            yield Finding("warning", "percentages", message)
+
+
+def _overlaps(study: Study) -> Iterator[Finding]:
+    """Winds to which several DLCs together give more than all their time."""
+    bins = study.bins
+    used = bins.windy & bins.timed
+    edges, share, dlc = bins.edges[used], bins.amount[used] / HOURS_A_YEAR, study.runs.bin_dlc[used]
+    points = np.unique(edges)
+    stretches: dict[tuple[str, ...], list[tuple[float, float, float]]] = {}
+    for low, high in itertools.pairwise(points):
+        own = (edges[:, 0] <= low) & (edges[:, 1] >= high)
+        if high - low > 1e-9 and share[own].sum() > 1.001 and len(set(dlc[own])) > 1:
+            stretches.setdefault(tuple(dict.fromkeys(dlc[own])), []).append((low, high, share[own].sum()))
+    for dlcs, parts in stretches.items():
+        message = (
+            f"The wind bins of DLC {listed(dlcs)} overlap between {parts[0][0]:g} and {parts[-1][1]:g} m/s, and take "
+            f"{100 * max(part[2] for part in parts):.4g} % of the time there. Mend DLC_dist or WSP_edges."
+        )
+        yield Finding("warning", "overlap", message)
+
+
+def _same_names(study: Study) -> Iterator[Finding]:
+    """Runs of one name in different folders. A name that tells no DLC, such as `run`, may well repeat."""
+    runs = [run for run, included in zip(study.runs.items, study.included, strict=True) if included and "/" in run.id]
+    keys = [(run.id.rpartition("/")[2], run.row, tuple(sorted(run.tags.items()))) for run in runs]
+    counts, first = Counter(keys), dict(zip(reversed(keys), reversed(runs), strict=True))
+    for run, key in zip(runs, keys, strict=True):
+        if counts[key] > 1 and first[key] is not run and "dlc" in key[0].lower():
+            message = f"{run.file} has the same name as {first[key].file}. Both count. Remove a duplicate."
+            yield Finding("error", "duplicate", message, run.id)
+
+
+def coverage(study: Study) -> list[Finding]:
+    covered = float(study.coverage(study.selection.whole.hours))
+    if not study.bins.fatigue.any() or COVERAGE[0] <= covered <= COVERAGE[1]:
+        return []
+    advice = (
+        "The rest does no damage. Add runs or DLCs for it, or set fold_tails or renormalise."
+        if covered < 1
+        else "Some time counts twice: check DLC_dist, the wind bins and the counts of events."
+    )
+    return [Finding("warning", "coverage", f"The runs cover {100 * covered:.4g} % of the lifetime. {advice}")]
+
+
+def defects(study: Study) -> list[Finding]:
+    campaign = study.campaign
+    checks = (_unread, _damaged, _short, _channels, _missing, _probabilities, _overlaps, _same_names)
+    key = ("defects", len(campaign.store.segments))
+    found = study.keep(key, lambda: [*campaign.store.findings(), *(f for check in checks for f in check(study))])
+    return [*study.basis.findings, *campaign.findings, *found, *coverage(study)]

@@ -1,0 +1,123 @@
+"""Two loads in one plane: the load rose and the load envelope."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project
+from loadlens.core.analysis.rainflow import equivalent_load
+from loadlens.core.analysis.units import unit_key
+from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.signal import Signal
+from loadlens.core.results.extremes import governing, no_extreme, run_factors, ultimate_runs
+from loadlens.core.results.study import Study
+from loadlens.core.results.weights import complete
+from loadlens.core.store import recipes
+from loadlens.core.store.recipes import Recipe
+from loadlens.core.store.segment import gather
+
+#: The directions of a rose, once round.
+DIRECTIONS = np.concatenate([ROSE_ANGLES, ROSE_ANGLES + 180])
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Two sensors, channel by channel, or the Mx and My of a six-component one, which is then both."""
+
+    x: Sensor
+    y: Sensor
+    signals: list[tuple[Signal, ...]]
+    names: tuple[str, str]
+    units: tuple[str, str]
+
+
+def plane_of(study: Study, x: Sensor, y: Sensor | None) -> Plane:
+    y = y or (study.sensor(x.pair) if x.pair else None)
+    signals, campaign = recipes.planes(x, y), study.campaign
+    if y is None and not signals:
+        raise InputError(f"{x.name} has no Pair in {study.basis.path.name}. Name a second sensor to go with it.")
+    if y is None:
+        mx, my = campaign.file_units(x)[3:5]
+        return Plane(x, x, signals, (f"{x.name} Mx", f"{x.name} My"), (mx, my))
+    if not signals:
+        raise InputError(
+            f"{x.name} has {len(x.signals)} channel(s) and {y.name} has {len(y.signals)}, so they cannot be "
+            "paired channel by channel. Choose sensors with as many channels each."
+        )
+    return Plane(x, y, signals, (x.name, y.name), (campaign.unit(x), campaign.unit(y)))
+
+
+def _corners(study: Study, plane: Plane) -> tuple[Floats, Ints, int]:
+    """The (x, y, time) of every ultimate run's hull, each corner's run, and the number of runs left out."""
+    own = [Recipe("hull", signals) for signals in plane.signals]
+    study.campaign.require(own)
+    usable = complete([study.campaign.values(recipe)[0] for recipe in own])
+    used = np.flatnonzero(ultimate_runs(study) & usable)
+    points, runs = [], []
+    for data, spans in map(study.campaign.packed, own):
+        points.append(gather(data, spans[used]).view("<f8").reshape(-1, 3))
+        runs.append(np.repeat(used, np.diff(spans[used]).ravel() // 24))
+    order = np.argsort(np.concatenate(runs), kind="stable")
+    left_out = int(ultimate_runs(study).sum()) - len(used)
+    return np.concatenate(points)[order], np.concatenate(runs)[order], left_out
+
+
+def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
+    """The corners, anticlockwise, of the hull of all ultimate runs' loads times their PSF. None is averaged."""
+    points, runs, left_out = _corners(study, plane)
+    if not len(runs):
+        raise InputError(no_extreme(study, plane.x))
+    factors = [run_factors(study, sensor, psf)[runs] for sensor in (plane.x, plane.y)]
+    x, y = points[:, 0] * factors[0], points[:, 1] * factors[1]
+    hull = convex_hull(x, y)
+    where = {"run": study.runs.ids[runs[hull]], "dlc": study.runs.dlc[runs[hull]], "time": points[hull, 2]}
+    return pd.DataFrame({"x": x[hull], "y": y[hull], **where, "psf": factors[0][hull], "left_out": left_out})
+
+
+def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[str, list], int]:
+    points, runs, left_out = _corners(study, plane)
+    columns: dict[str, list] = {"max": [], "run": [], "time": []}
+    for along in project(points[:, 0], points[:, 1], DIRECTIONS):
+        values = np.full(len(study.runs), np.nan)
+        np.fmax.at(values, runs, along)
+        found = governing(study, plane.x, values, "max", psf)
+        own = np.flatnonzero(runs == (found.run if found else -1))
+        columns["max"].append(found.value if found else np.nan)
+        columns["run"].append(study.runs.ids[found.run] if found else None)
+        columns["time"].append(points[own[along[own].argmax()], 2] if found else np.nan)
+    return columns, left_out
+
+
+def _damage_by_direction(study: Study, plane: Plane) -> tuple[Floats, Floats, int]:
+    """Damage by channel, angle and wind bin; the bins' hours; and the number of runs left out."""
+    m = plane.x.m
+    own = [recipes.rose(signals, m, study.basis.rainflow) for signals in plane.signals]
+    study.campaign.require(own)
+    first = own[0].slopes.index(m) * len(ROSE_ANGLES)
+    damage = np.array([study.campaign.values(recipe, first, first + len(ROSE_ANGLES)) for recipe in own])
+    weighting = study.selection.weighting(complete(damage))
+    by_bin = np.apply_along_axis(study.runs.per_bin, 2, np.nan_to_num(damage) * weighting.base)
+    return by_bin if weighting.base.any() else by_bin * np.nan, weighting.hours, int(weighting.left_out.sum())
+
+
+def rose(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
+    """The DEL and the largest value of x·cos θ + y·sin θ, with the first sensor's m and Neq and no Goodman."""
+    if len({unit_key(unit) for unit in plane.units}) > 1:
+        x, y = (f"{name} is in {unit or 'no unit'}" for name, unit in zip(plane.names, plane.units, strict=True))
+        raise InputError(f"A rose adds its two loads, but {x} and {y}. Pair sensors that have the same unit.")
+    sensor = plane.x
+    key = ("rose", plane.names, sensor.m, study.basis.rainflow)
+    damage, hours, missing = study.selection.memo(key, lambda: _damage_by_direction(study, plane))
+    extremes, also = study.keep(("rose", plane.names, psf), lambda: _extremes_by_direction(study, plane, psf))
+
+    def loads(factor: Floats) -> Floats:
+        totals = (damage @ factor).mean(axis=0) if study.channels == "mean" else (damage @ factor).max(axis=0)
+        return np.tile(study.basis.psf_fatigue * equivalent_load(totals, sensor.m, sensor.neq), 2)
+
+    head = {"angle": DIRECTIONS, "unit": plane.units[0], "m": sensor.m, "neq": sensor.neq}
+    dels = {"del": loads(study.factor), "reference": loads(study.reference_factor)}
+    state = {"coverage": float(study.coverage(hours)), "left_out": max(missing, also)}
+    return pd.DataFrame({**head, **dels, **extremes, **state})

@@ -1,0 +1,132 @@
+"""Extreme loads over the ultimate DLCs, with their partial safety factors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.extremes import characteristic_maximum
+from loadlens.core.model.arrays import Bools, Floats
+from loadlens.core.model.basis import Sensor
+from loadlens.core.results.damage import nothing_usable
+from loadlens.core.results.statistics import mean_and_std, peaks, run_table
+from loadlens.core.results.study import Study
+
+SIGNS = {"min": -1.0, "max": 1.0}
+
+
+class Extreme(NamedTuple):
+    """A DLC's characteristic value times `psf`, and the run nearest to it.
+
+    `scale` takes that run's own loads to the value: it is the PSF, unless extremes are averaged.
+    """
+
+    value: float
+    run: int
+    psf: float
+    scale: float
+
+
+def ultimate_runs(study: Study) -> Bools:
+    return study.included & np.array([case.ultimate for case in study.basis.cases])[study.runs.row]
+
+
+def run_factors(study: Study, sensor: Sensor, psf: bool) -> Floats:
+    applies = psf and not sensor.no_psf
+    return np.array([case.psf if applies else 1.0 for case in study.basis.cases])[study.runs.row]
+
+
+def by_dlc(study: Study, sensor: Sensor, values: Floats, kind: str, psf: bool) -> list[Extreme]:
+    """Each ultimate DLC's extreme among the runs' own extremes, in the sheet's order."""
+    runs, sign = study.runs, SIGNS[kind]
+    used = np.flatnonzero(ultimate_runs(study) & np.isfinite(values))
+    factors = run_factors(study, sensor, psf)
+    found = []
+    for own in np.split(used, np.flatnonzero(np.diff(runs.row[used])) + 1) if len(used) else ():
+        case = study.basis.cases[runs.row[own[0]]]
+        by_case = case.group == "case" and case.characteristic != "max"
+        groups = runs.siblings if by_case else runs.bin if case.group == "wsp" else runs.row
+        level, nearest = characteristic_maximum(sign * values[own], groups[own], case.characteristic)
+        run, level = int(own[nearest]), sign * level
+        scale = level / values[run] if level * values[run] > 0 else 1.0
+        found.append(Extreme(level * factors[run], run, factors[run], scale * factors[run]))
+    return found
+
+
+def governing(study: Study, sensor: Sensor, values: Floats, kind: str, psf: bool) -> Extreme | None:
+    """The worst DLC's. Of equal values, the first counts."""
+    return max(by_dlc(study, sensor, values, kind, psf), key=lambda e: SIGNS[kind] * e.value, default=None)
+
+
+def left_out(study: Study, values: Floats) -> int:
+    return int((ultimate_runs(study) & ~np.isfinite(values)).sum())
+
+
+def no_extreme(study: Study, sensor: Sensor) -> str:
+    return nothing_usable(study, sensor, ultimate_runs(study), "U")
+
+
+def _row(study: Study, sensor: Sensor, psf: bool) -> dict[str, object]:
+    row: dict[str, object] = {"sensor": sensor.name, "unit": study.campaign.unit(sensor), "problem": None}
+    for kind in SIGNS:
+        own = peaks(study.campaign, sensor, kind)
+        found = governing(study, sensor, own.value, kind, psf)
+        row["left_out"] = left_out(study, own.value)
+        if found is None:
+            return {**row, "problem": no_extreme(study, sensor)}
+        row |= {
+            kind: found.value,
+            f"run_{kind}": study.runs.ids[found.run],
+            f"dlc_{kind}": study.runs.dlc[found.run],
+            f"t_{kind}": own.time[found.run],
+            f"psf_{kind}": found.psf,
+            f"channel_{kind}": study.campaign.labels(sensor)[own.channel[found.run]],
+        }
+    return row
+
+
+def extremes_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
+    rows = [study.keep(("extremes", s.name, psf), lambda s=s: _row(study, s, psf)) for s in sensors]  # type: ignore[misc]
+    paired = [f"{name}{kind}" for name in ("", "run_", "dlc_", "t_", "psf_", "channel_") for kind in SIGNS]
+    return pd.DataFrame(rows, columns=["sensor", "unit", *paired, "left_out", "problem"])
+
+
+def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
+    """Each DLC's extreme, and its `share` of the governing one: 1 less its shortfall over that one's size.
+
+    That is the plain ratio where the governing load points away from zero, and stays below 1 where, as for
+    a clearance, it does not.
+    """
+    rows = []
+    for sensor in sensors:
+        for kind, sign in SIGNS.items():
+            own = peaks(study.campaign, sensor, kind)
+            found = by_dlc(study, sensor, own.value, kind, psf)
+            order = sorted(found, key=lambda extreme: -sign * extreme.value)
+            for extreme in found:
+                short = abs(order[0].value - extreme.value)
+                share = 1 - short / abs(order[0].value) if order[0].value else np.nan if short else 1.0
+                run, rank = extreme.run, order.index(extreme) + 1
+                where = study.runs.ids[run], own.time[run], extreme.psf, left_out(study, own.value)
+                head = sensor.name, study.campaign.unit(sensor), kind, study.runs.dlc[run]
+                rows.append((*head, extreme.value, share, rank, *where))
+    return pd.DataFrame(
+        rows, columns=["sensor", "unit", "kind", "dlc", "value", "share", "rank", "run", "time", "psf", "left_out"]
+    )
+
+
+def run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
+    """Each ultimate run's minimum, mean and maximum, times its PSF."""
+    low, high = (peaks(study.campaign, sensor, kind) for kind in SIGNS)
+    factors = run_factors(study, sensor, psf)
+    columns = {
+        "sensor": np.full(len(factors), sensor.name, dtype=object),
+        "min": low.value * factors,
+        "mean": mean_and_std(study.campaign, sensor)[0] * factors,
+        "max": high.value * factors,
+        "t_min": low.time,
+        "t_max": high.time,
+        "psf": factors,
+    }
+    return run_table(study, columns, ultimate_runs(study))

@@ -1,0 +1,132 @@
+"""Tables of the design basis itself: sensors, DLCs, wind bins and the runs' weights."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.model.basis import COUNT_KINDS
+from loadlens.core.results.campaign import Campaign
+from loadlens.core.results.cases import BIN_TAGS, counted_tags
+from loadlens.core.results.study import Study
+
+
+def sensor_table(study: Study) -> pd.DataFrame:
+    own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair"]
+    rows = [
+        (
+            sensor.name,
+            study.campaign.unit(sensor),
+            ", ".join(study.campaign.labels(sensor)),
+            *tuple(getattr(sensor, name) for name in own),
+        )
+        for sensor in study.basis.sensors
+    ]
+    return pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own]).astype({"lult": float})
+
+
+def editable_share(study: Study, row: int) -> float | None:
+    """A fatigue DLC's share of the lifetime; None where a count decides its weights and no share plays a part."""
+    case = study.basis.cases[row]
+    tags = counted_tags(case, row in study.runs.by_probability)
+    dist = case.tag("dlc").dist
+    if not study.campaign.basis.cases[row].fatigue:
+        return None
+    if dist is None:
+        return 1.0 if all(tag.dist and tag.dist.kind not in COUNT_KINDS for tag in tags) else None
+    return dist.amounts[0] if dist.kind == "share" and case.tag("dlc") in tags else None
+
+
+def dlc_table(study: Study) -> pd.DataFrame:
+    runs, count = study.runs, len(study.basis.cases)
+    hours = np.bincount(runs.bin_row, study.selection.whole.hours * study.factor, minlength=count)
+    numbers = np.bincount(runs.row, study.included, minlength=count).astype(int)
+    rows = [
+        {
+            "dlc": case.id,
+            "description": case.description,
+            "load": "/".join(letter for letter, on in (("U", given.ultimate), ("F", given.fatigue)) if on),
+            "included": case.ultimate or case.fatigue,
+            "share": editable_share(study, row),
+            "psf": case.psf,
+            "characteristic": case.characteristic,
+            "runs": numbers[row],
+            "hours": hours[row],
+        }
+        for row, (case, given) in enumerate(zip(study.basis.cases, study.campaign.basis.cases, strict=True))
+    ]
+    return pd.DataFrame(rows).astype({"share": float})
+
+
+def planned_cases(study: Study, row: int) -> int:
+    """How many cases each wind speed of a DLC should have."""
+    if row in study.runs.by_probability:
+        return 1
+    return math.prod(len(tag.values) or 1 for tag in study.basis.cases[row].tags if tag.name not in BIN_TAGS)
+
+
+def _case_counts(study: Study) -> dict[str, np.ndarray]:
+    runs, usable = study.runs, study.included & study.campaign.readable
+    planned = np.array([planned_cases(study, row) for row in range(len(study.basis.cases))])[runs.bin_row]
+    filled = np.unique(np.column_stack([runs.bin, runs.case])[usable], axis=0)[:, 0]
+    return {
+        "runs": runs.per_bin(usable).astype(int),
+        "cases": planned,
+        "missing": np.maximum(planned - np.bincount(filled, minlength=len(planned)), 0),
+    }
+
+
+def bin_table(study: Study) -> pd.DataFrame:
+    """A row for each DLC and wind speed. The edges and probabilities are those of a wind distribution."""
+    bins, runs = study.bins, study.runs
+    return pd.DataFrame(
+        {
+            "dlc": runs.bin_dlc,
+            "wsp": runs.bin_wsp,
+            "lower": bins.edges[:, 0],
+            "upper": bins.edges[:, 1],
+            "probability": np.where(bins.windy, bins.probability(study.basis, study.weibull), np.nan),
+            "reference": np.where(bins.windy, bins.probability(study.campaign.basis, None), np.nan),
+            "hours": study.selection.whole.hours * study.factor,
+            **study.selection.memo("case counts", lambda: _case_counts(study)),
+        }
+    )
+
+
+def weights_table(study: Study) -> pd.DataFrame:
+    """`probability` is the run's share of the lifetime. `status` says why a run does not count, or is in doubt."""
+    campaign, runs = study.campaign, study.runs
+
+    def fixed() -> pd.DataFrame:
+        states = [~study.included, ~campaign.readable, campaign.gone]
+        status = np.select(states, ["excluded", "unreadable", "file gone"], "ok")
+        return pd.DataFrame(
+            {
+                "run": runs.ids,
+                "dlc": runs.dlc,
+                "wsp": runs.wsp,
+                "duration": campaign.duration,
+                "status": status,
+            }
+        )
+
+    weight = study.selection.whole.base * study.factor[runs.bin]
+    hours = weight * np.nan_to_num(campaign.duration) / 3600
+    frame = study.selection.memo("runs", fixed).copy()
+    frame.insert(4, "hours", hours)
+    frame.insert(5, "weight", weight)
+    frame.insert(6, "probability", hours / (study.basis.years * HOURS_A_YEAR))
+    return frame
+
+
+def store_summary(campaign: Campaign) -> pd.DataFrame:
+    row = {
+        "store": str(campaign.store.folder),
+        "bytes": sum(segment.size for segment in campaign.store.segments),
+        "runs": len(campaign.runs),
+        "read": campaign.runs_read,
+        "unreadable": int((~campaign.readable).sum()),
+        "vanished": int(campaign.gone.sum()),
+    }
+    return pd.DataFrame([row])

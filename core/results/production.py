@@ -1,0 +1,43 @@
+"""The power curve and the annual energy production."""
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.units import megawatts_per
+from loadlens.core.model.errors import InputError
+from loadlens.core.results.fatigue import ratio
+from loadlens.core.results.spectra import bin_levels
+from loadlens.core.results.study import Study
+
+
+def production(study: Study) -> pd.DataFrame:
+    """Each wind bin's mean power, hours a year and energy a year in MWh, also under the workbook's climate.
+
+    Events are left out: the time that they take is already in the shares of the lifetime.
+    """
+    basis = study.basis
+    if basis.power_sensor is None:
+        raise InputError(f"{basis.path.name} has no power_sensor. Add that variable, naming the power's sensor.")
+    sensor = study.sensor(basis.power_sensor)
+    unit = study.campaign.unit(sensor)
+    megawatts = megawatts_per(unit)
+    if megawatts is None:
+        raise InputError(
+            f"{basis.path.name}: the power sensor {sensor.name} has the unit '{unit}'. Give it W, kW or MW "
+            "under Unit in the Sensors sheet."
+        )
+    levels = bin_levels(study, sensor, False)
+    frame = pd.DataFrame(
+        {
+            "dlc": study.runs.bin_dlc,
+            "wsp": study.runs.bin_wsp,
+            "power": ratio(levels.mean_hours, levels.hours, np.nan),
+            "unit": unit,
+            "hours": levels.hours * study.factor / basis.years,
+            "energy": levels.mean_hours * megawatts * study.factor / basis.years,
+            "reference": levels.mean_hours * megawatts * study.reference_factor / study.campaign.basis.years,
+            "coverage": float(study.coverage(levels.hours)),
+            "left_out": levels.left_out,
+        }
+    )
+    return frame[study.bins.fatigue & study.bins.timed].reset_index(drop=True)

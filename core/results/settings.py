@@ -1,0 +1,122 @@
+"""Checking the values that a caller gives for a what-if or an edit."""
+
+import math
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import TypeVar
+
+from loadlens.core.model.basis import Edits
+from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.results.plan import editable_share
+from loadlens.core.results.study import Study
+from loadlens.core.workbook import dlc_id
+
+T = TypeVar("T")
+
+#: The least and greatest value of each setting, far outside real use.
+LIMITS = {
+    "Weibull A": (0.1, 200.0),
+    "Weibull k": (0.1, 50.0),
+    "years": (1e-6, 1e4),
+    "m": (0.1, 50.0),
+    "neq": (1e-6, 1e20),
+    "psf": (1e-3, 100.0),
+    "psf_fatigue": (1e-3, 100.0),
+    "share": (0.0, 1.0),
+    "lult": (1e-30, 1e30),
+    "bins": (1, 1024),
+    "jobs": (1, 1024),
+    "seed": (0, 2**32),
+}
+
+#: The design basis's fields that a what-if can change, and their names in the Variables sheet.
+VARIABLES = {
+    "years": "lifetime",
+    "fold_tails": "fold_tails",
+    "renormalise": "renormalise",
+    "psf_fatigue": "psf_fatigue",
+    "rainflow": "rainflow",
+}
+
+
+def number(name: str, value: object) -> float:
+    low, high = LIMITS[name]
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        shown = f"{float(value):g}" if isinstance(value, Real) and math.isfinite(value) else repr(value)
+        raise InputError(f"{name} is {shown}, but must be a number from {low:g} to {high:g}.")
+    return float(value)
+
+
+def choice(name: str, value: T, allowed: Collection[T]) -> T:
+    if value not in allowed:
+        options = ", ".join(str(option) for option in allowed if option is not None)
+        raise InputError(f"{name} is {value!r}, but must be one of: {options}.")
+    return value
+
+
+def _row(study: Study, dlc: object) -> int:
+    ids = [case.id for case in study.basis.cases]
+    if dlc_id(str(dlc)) not in ids:
+        known = suggestion(str(dlc), ids) or f" It has {', '.join(ids)}."
+        raise InputError(f"{study.basis.path} has no DLC '{dlc}'.{known}")
+    return ids.index(dlc_id(str(dlc)))
+
+
+def merged_edits(
+    study: Study,
+    dlcs: Mapping[str, bool],
+    runs: Mapping[str, bool],
+    by_dlc: Mapping[str, Mapping[str, float]],
+    by_sensor: Mapping[str, Mapping[str, float | None]],
+) -> Edits:
+    """The study's edits with more on top. `by_dlc` and `by_sensor` are keyed by the fields of `Edits`."""
+    cases, old = study.campaign.basis.cases, study.edits
+    excluded = set(old.excluded_dlcs)
+    for dlc, include in dlcs.items():
+        case = cases[_row(study, dlc)]
+        if include and not (case.fatigue or case.ultimate):
+            raise InputError(f"DLC {case.id} has a blank Load in {study.basis.path.name}. Enter U or F there.")
+        (excluded.discard if include else excluded.add)(case.id)
+    for run, include in runs.items():
+        item = study.runs.items[study.position(run)]
+        if include and item.row in study.runs.by_probability and item.probability is None:
+            raise InputError(f"{run} has no probability in the Runs sheet. Give it one there to include it.")
+    for dlc in by_dlc["share"]:
+        if editable_share(study, _row(study, dlc)) is None:
+            raise InputError(f"DLC {dlc} has no share to change: it is no fatigue DLC, or it counts events.")
+    changes = {
+        name: {**getattr(old, name), **{cases[_row(study, k)].id: number(name, v) for k, v in values.items()}}
+        for name, values in by_dlc.items()
+    }
+    for name, given in by_sensor.items():
+        checked = {k: None if v is None and name == "lult" else number(name, v) for k, v in given.items()}
+        changes[name] = {**getattr(old, name), **{study.sensor(k).name: v for k, v in checked.items()}}
+    included = {**old.runs, **{run: bool(include) for run, include in runs.items()}}
+    return replace(old, excluded_dlcs=frozenset(excluded), runs=included, **changes)
+
+
+def slopes(m: float | Iterable[float] | None) -> list[float] | None:
+    if m is None:
+        return None
+    given = [m] if isinstance(m, Real | str) else list(m)  # type: ignore[arg-type]
+    return list(dict.fromkeys(number("m", slope) for slope in given))
+
+
+def changed_variables(study: Study) -> dict[str, float | bool | str]:
+    """The rows of the Variables sheet that give a workbook the study's settings."""
+    basis, original = study.basis, study.campaign.basis
+    changed = {
+        variable: getattr(basis, name)
+        for name, variable in VARIABLES.items()
+        if getattr(basis, name) != getattr(original, name)
+    }
+    if study.weibull is None:
+        return changed
+    others = {tag.dist.kind for case in basis.cases for tag in case.tags if tag.dist and case.fatigue}
+    if "table" in others or ("rayleigh" in others and study.weibull.k != 2):
+        raise InputError(
+            f"{basis.path.name} has Rayleigh or Table cells, which would not follow the what-if's Weibull once "
+            "saved. Save with the workbook's own climate, or write Weibull in those cells first."
+        )
+    return {**changed, "weibull_a": study.weibull.a, "weibull_k": study.weibull.k}

@@ -1,0 +1,77 @@
+"""Loads that act together: the extreme load table, and contingency tables of any sensors."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.extremes import COMPONENTS, KINDS
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import InputError
+from loadlens.core.results.extremes import governing, left_out, no_extreme, run_factors
+from loadlens.core.results.series import read_signals
+from loadlens.core.results.statistics import peaks
+from loadlens.core.results.study import Study
+from loadlens.core.store.recipes import Recipe
+
+
+def extreme_table(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
+    """The maximum and minimum of each of the eight components, with the other seven at that instant."""
+    if not sensor.extreme_load:
+        marked = ", ".join(s.name for s in study.basis.sensors if s.extreme_load) or "none"
+        raise InputError(
+            f"{study.basis.path}: the sensor {sensor.name} has no extreme load table. Mark ExtremeLoad in the "
+            f"Sensors sheet and give six channels, Fx to Mz, under Nr. Sensors so marked: {marked}."
+        )
+    stored = study.campaign.values(Recipe("simultaneous", sensor.signals))
+    stored = stored.reshape(len(COMPONENTS), len(KINDS), len(COMPONENTS) + 1, -1)
+    rows = []
+    for c, component in enumerate(COMPONENTS):
+        for k, kind in enumerate(KINDS):
+            found = governing(study, sensor, stored[c, k, c], kind, psf)
+            if found is None:
+                raise InputError(no_extreme(study, sensor))
+            loads = stored[c, k, :-1, found.run] * found.scale
+            loads[c] = found.value
+            tail = stored[c, k, -1, found.run], left_out(study, stored[c, k, c])
+            rows.append((component, kind, study.runs.ids[found.run], found.psf, *loads, *tail))
+    return pd.DataFrame(rows, columns=["component", "kind", "run", "psf", *COMPONENTS, "time", "left_out"])
+
+
+def _at_instant(study: Study, run: int, time: float, sensor: Sensor, like: tuple[int, int]) -> float:
+    """A sensor's value at a stored instant.
+
+    `like` is the governing sensor's channel and its number of channels. A sensor with as many gives the same
+    one (the same blade); any other gives the channel of the largest magnitude.
+    """
+    times, rows = read_signals(study.campaign, run, sensor.signals)
+    values = rows[:, np.abs(times - time).argmin()]
+    if not np.isfinite(values).all():
+        raise InputError(f"{sensor.name} has no value at {time:g} s in {study.runs.ids[run]}.")
+    return float(values[like[0]] if len(values) == like[1] else values[np.abs(values).argmax()])
+
+
+def contingency_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
+    """Each sensor's maximum and minimum, with the others at that instant, read from the governing runs."""
+    rows = []
+    for leader in sensors:
+        for kind in KINDS:
+            own = peaks(study.campaign, leader, kind)
+            found = governing(study, leader, own.value, kind, psf)
+            if found is None:
+                raise InputError(no_extreme(study, leader))
+            run, problem, values = found.run, None, []
+            like = int(own.channel[run]), len(leader.signals)
+            for sensor in sensors:
+                scale = found.scale / found.psf * run_factors(study, sensor, psf)[run]
+                try:
+                    led = sensor is leader
+                    values.append(found.value if led else scale * _at_instant(study, run, own.time[run], sensor, like))
+                except InputError as error:
+                    values.append(np.nan)
+                    problem = str(error)
+            tail = own.time[run], left_out(study, own.value), problem
+            rows.append((leader.name, kind, study.runs.ids[run], found.psf, *values, *tail))
+    head, end = ["sensor", "kind", "run", "psf"], ["time", "left_out", "problem"]
+    names = [f"{s.name} (sensor)" if s.name in head + end else s.name for s in sensors]
+    return pd.DataFrame(rows, columns=[*head, *names, *end])

@@ -1,0 +1,117 @@
+"""Statistics of sensors, run by run and over all runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.rainflow import equivalent_load
+from loadlens.core.analysis.statistics import MOMENTS, circular, pooled
+from loadlens.core.analysis.units import radians_per
+from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.basis import Sensor
+from loadlens.core.results.campaign import Campaign
+from loadlens.core.results.damage import nothing_usable, run_damage
+from loadlens.core.results.study import Study
+from loadlens.core.store import recipes
+
+
+def moment(campaign: Campaign, sensor: Sensor, name: str) -> Floats:
+    """One of the `MOMENTS`, with a row for each channel and a column for each run."""
+    own, field = recipes.each("moments", sensor), MOMENTS.index(name)
+    campaign.require(own)
+    return np.concatenate([campaign.values(recipe, field, field + 1) for recipe in own])
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """Each run's extreme over a sensor's channels, with its time and its channel's position."""
+
+    value: Floats
+    time: Floats
+    channel: Ints
+
+
+def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> Peaks:
+    """Of equal values, the earliest counts. A run in which any channel has no value has NaN."""
+    values, times = moment(campaign, sensor, kind), moment(campaign, sensor, f"t_{kind}")
+    value = values.max(axis=0) if kind == "max" else values.min(axis=0)
+    times = np.where(values == value, times, np.inf)
+    return Peaks(value, np.where(np.isnan(value), np.nan, times.min(axis=0)), times.argmin(axis=0))
+
+
+def _radians(campaign: Campaign, sensor: Sensor) -> float | None:
+    """The size in radians of the unit of a sensor that gets circular statistics."""
+    if not recipes.angles(sensor):
+        return None
+    own = radians_per(campaign.unit(sensor)) or radians_per(campaign.file_units(sensor)[0])
+    return own or (radians_per("deg") if sensor.circular else None)
+
+
+def mean_and_std(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
+    """Each run's, pooled over the channels; circular for an angle."""
+    radians = _radians(campaign, sensor)
+    if radians is None:
+        return pooled(moment(campaign, sensor, "mean"), moment(campaign, sensor, "std"))
+    mean, spread = circular(*np.mean([campaign.values(recipe) for recipe in recipes.angles(sensor)], axis=0))
+    return mean / radians, spread / radians
+
+
+def _mean_of_means(means: Floats, radians: float | None) -> float:
+    """The plain mean. Angles that cluster about half a turn, where they wrap, are first put on one side."""
+    if radians is not None:
+        turn = 2 * np.pi / radians
+        if np.ptp(means) > turn / 2 > np.ptp(means % turn):
+            means = means % turn
+    return float(means.mean())
+
+
+def statistics_table(study: Study, sensors: Sequence[Sensor]) -> pd.DataFrame:
+    def row(sensor: Sensor) -> tuple[object, ...]:
+        campaign, ids = study.campaign, study.runs.ids
+        low, high = (peaks(campaign, sensor, kind).value for kind in ("min", "max"))
+        mean, _ = mean_and_std(campaign, sensor)
+        used = np.flatnonzero(study.included & np.isfinite(mean) & np.isfinite(low))
+        counts = len(used), int(study.included.sum()) - len(used)
+        if not len(used):
+            problem = nothing_usable(study, sensor, np.ones(len(ids), dtype=bool), "")
+            return np.nan, np.nan, np.nan, None, None, *counts, problem
+        lowest, highest = used[low[used].argmin()], used[high[used].argmax()]
+        overall = _mean_of_means(mean[used], _radians(campaign, sensor))
+        return low[lowest], overall, high[highest], ids[lowest], ids[highest], *counts, None
+
+    rows = [
+        (s.name, study.campaign.unit(s), *study.selection.memo(("statistics", s.name), lambda s=s: row(s)))  # type: ignore[misc]
+        for s in sensors
+    ]
+    columns = "sensor unit min mean max run_min run_max runs left_out problem"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def run_table(study: Study, columns: dict[str, np.ndarray], rows: Bools | slice) -> pd.DataFrame:
+    """The runs with their tags and more columns. A tag that has one of those names gets the prefix `tag_`."""
+    runs = study.runs
+    frame = pd.DataFrame({"run": runs.ids, "dlc": runs.dlc, "wsp": runs.wsp, **columns})
+    tags = runs.tags.rename(columns=lambda name: f"tag_{name}" if name in frame else name)
+    return pd.concat([frame, tags], axis=1)[rows].reset_index(drop=True)
+
+
+def run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
+    """Without PSF. `del` is the short-term DEL at 1 Hz of the run's worst channel, or of their mean damage."""
+    campaign = study.campaign
+    low, high = peaks(campaign, sensor, "min"), peaks(campaign, sensor, "max")
+    mean, std = mean_and_std(campaign, sensor)
+    damage = run_damage(study, sensor, sensor.m)
+    damage = damage.mean(axis=0) if study.channels == "mean" else damage.max(axis=0)
+    columns = {
+        "min": low.value,
+        "mean": mean,
+        "max": high.value,
+        "std": std,
+        "del": equivalent_load(damage, sensor.m, campaign.duration),
+        "t_min": low.time,
+        "t_max": high.time,
+        "duration": campaign.duration,
+    }
+    return run_table(study, columns, study.included)

@@ -1,0 +1,116 @@
+"""A study: a campaign under one climate and one set of edits. Every result is a function of one."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+
+from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.model.arrays import Bools, Floats
+from loadlens.core.model.basis import DesignBasis, Distribution, Edits, LoadCase, Sensor
+from loadlens.core.model.climate import Weibull
+from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.results.campaign import Campaign
+from loadlens.core.results.cases import Runs
+from loadlens.core.results.weights import Bins, Selection
+
+T = TypeVar("T")
+Names = str | Iterable[str] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`basis` has the edits and settings applied. `weibull` is None under the workbook's own climate."""
+
+    campaign: Campaign
+    basis: DesignBasis
+    bins: Bins
+    selection: Selection
+    edits: Edits = field(default_factory=Edits)
+    weibull: Weibull | None = None
+    channels: Literal["worst", "mean"] = "worst"
+    #: Results that depend on the edits but not on the wind, shared by the what-ifs of one set of edits.
+    kept: dict[Hashable, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, campaign: Campaign) -> "Study":
+        bins = Bins(campaign.basis, campaign.runs)
+        return cls(campaign, campaign.basis, bins, Selection(campaign, bins, ~campaign.runs.excluded))
+
+    def with_edits(self, edits: Edits) -> "Study":
+        original = self.campaign.basis
+        basis = replace(
+            self.basis,
+            cases=tuple(_edited_case(case, edits) for case in original.cases),
+            sensors=tuple(_edited_sensor(sensor, edits) for sensor in original.sensors),
+        )
+        bins = Bins(basis, self.runs)
+        included = ~self.runs.excluded
+        for run, include in edits.runs.items():
+            included[self.runs.position[run]] = include
+        same = np.array_equal(included, self.included) and np.array_equal(bins.fatigue, self.bins.fatigue)
+        selection = self.selection if same else Selection(self.campaign, bins, included)
+        return replace(self, basis=basis, bins=bins, selection=selection, edits=edits, kept={})
+
+    def keep(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key not in self.kept:
+            self.kept[key] = compute()
+        return self.kept[key]
+
+    @property
+    def runs(self) -> Runs:
+        return self.campaign.runs
+
+    @property
+    def included(self) -> Bools:
+        return self.selection.included
+
+    @cached_property
+    def factor(self) -> Floats:
+        return self.bins.factor(self.basis, self.weibull)
+
+    @cached_property
+    def reference_factor(self) -> Floats:
+        """The factors under the workbook's own climate and lifetime, with the same edits."""
+        return self.keep("reference", lambda: self.bins.factor(self.campaign.basis, None))
+
+    def coverage(self, hours: Floats) -> Floats:
+        """The share of the lifetime that bins with these hours (the last axis) cover."""
+        return hours @ self.factor / (self.basis.years * HOURS_A_YEAR)
+
+    def sensor(self, name: str) -> Sensor:
+        by_name = self.keep("sensors", lambda: {sensor.name: sensor for sensor in self.basis.sensors})
+        alike = [by_name[name]] if name in by_name else [s for n, s in by_name.items() if n.lower() == name.lower()]
+        if len(alike) != 1:
+            known = suggestion(name, by_name) or f" It has {', '.join(list(by_name)[:20])}."
+            raise InputError(f"{self.basis.path} has no sensor '{name}' in its Sensors sheet.{known}")
+        return alike[0]
+
+    def sensors(self, names: Names, default: Callable[[Sensor], object]) -> list[Sensor]:
+        """The sensors named, or else those for which `default` holds."""
+        if names is None:
+            return [sensor for sensor in self.basis.sensors if default(sensor)]
+        return [self.sensor(name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
+
+    def position(self, run: str) -> int:
+        if run not in self.runs.position:
+            close = suggestion(run, self.runs.ids[:2000])
+            raise InputError(f"{self.basis.path} claims no run '{run}'.{close or ' `weights` lists them.'}")
+        return self.runs.position[run]
+
+
+def _edited_case(case: LoadCase, edits: Edits) -> LoadCase:
+    if case.id in edits.share:
+        share = Distribution("share", (edits.share[case.id],))
+        case = replace(case, tags=tuple(replace(t, dist=share) if t.name == "dlc" else t for t in case.tags))
+    if case.id in edits.excluded_dlcs:
+        case = replace(case, fatigue=False, ultimate=False)
+    return replace(case, psf=edits.psf.get(case.id, case.psf))
+
+
+def _edited_sensor(sensor: Sensor, edits: Edits) -> Sensor:
+    name = sensor.name
+    m, neq = edits.m.get(name, sensor.m), edits.neq.get(name, sensor.neq)
+    return replace(sensor, m=m, neq=neq, lult=edits.lult.get(name, sensor.lult))

@@ -1,0 +1,109 @@
+"""Findings that come from the runs' numbers: copies, outliers, and winds that contradict their tags."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import Finding
+from loadlens.core.results.defects import listed
+from loadlens.core.results.statistics import moment
+from loadlens.core.results.study import Study
+
+#: An outlier's extreme is further from its siblings' median than both of these: a number of their median
+#: deviations, and a share of their usual range.
+OUTLIER_DEVIATIONS = 10
+OUTLIER_RANGE = 0.5
+#: A run whose range is below this share of its siblings' has a channel that is stuck.
+STUCK_RANGE = 0.1
+FEWEST_SIBLINGS = 3
+#: A mean wind may differ from its tag by the larger of these: m/s, and a share of the tag.
+WIND_SLACK = (1.0, 0.06)
+#: In a run shorter than this many seconds a gust may shift the mean, so the wind need only reach its tag.
+STEADY_SECONDS = 300
+
+
+def _copies(study: Study) -> Iterator[Finding]:
+    """Runs in which every sensor moves alike. Copies in different DLCs are a common and harmless reuse."""
+    campaign = study.campaign
+    runs = np.flatnonzero(study.included & campaign.readable)
+    group = np.unique(campaign.snapshot.facts["samples"][runs], return_inverse=True)[1]
+    moving = np.zeros(len(study.runs), dtype=bool)
+    for sensor in study.basis.sensors:
+        std = np.nan_to_num(moment(campaign, sensor, "std"))
+        moving |= (std > 0).any(axis=0)
+        own = np.vstack([group, std[:, runs], np.nan_to_num(moment(campaign, sensor, "mean"))[:, runs]])
+        _, group, sizes = np.unique(own.T, axis=0, return_inverse=True, return_counts=True)
+        alike = sizes[group.ravel()] > 1
+        runs, group = runs[alike], group.ravel()[alike]
+        if not len(runs):
+            return
+    first: dict[int, int] = {}
+    first_in_dlc: dict[tuple[int, int], int] = {}
+    for run, number in zip(runs[moving[runs]], group[moving[runs]], strict=True):
+        anywhere = first.setdefault(number, run)
+        in_dlc = first_in_dlc.setdefault((number, study.runs.row[run]), run)
+        if anywhere != run:
+            name, other = study.runs.ids[[run, anywhere if in_dlc == run else in_dlc]]
+            message = f"{name} has the same content as {other}, and counts as a run of its own. Replace a duplicate."
+            yield Finding("warning" if in_dlc == run else "error", "duplicate", message, name)
+
+
+def _medians(values: Floats, groups: Ints) -> Floats:
+    return pd.Series(values).groupby(groups).transform("median").to_numpy()
+
+
+def _far_from_siblings(study: Study, sensor: Sensor) -> Ints:
+    """A case of too few seeds is compared with its whole wind bin."""
+    low, high = (
+        moment(study.campaign, sensor, "min").min(axis=0),
+        moment(study.campaign, sensor, "max").max(axis=0),
+    )
+    used = np.flatnonzero(study.included & np.isfinite(low))
+    low, high = low[used], high[used]
+    far, judged = np.zeros((2, len(used)), dtype=bool)
+    for groups in (study.runs.siblings[used], study.runs.bin[used]):
+        enough = (np.bincount(groups)[groups] >= FEWEST_SIBLINGS) & ~judged
+        if enough.any():
+            usual = _medians(high - low, groups)
+            odd = high - low < STUCK_RANGE * usual
+            for values in (low, high):
+                distance = np.abs(values - _medians(values, groups))
+                odd |= distance > np.maximum(OUTLIER_DEVIATIONS * _medians(distance, groups), OUTLIER_RANGE * usual)
+            far, judged = far | (odd & enough), judged | enough
+    return used[far]
+
+
+def _outliers(study: Study) -> Iterator[Finding]:
+    sensors: dict[int, list[str]] = {}
+    for sensor in study.basis.sensors:
+        for run in _far_from_siblings(study, sensor) if sensor.fatigue or sensor.ultimate else ():
+            sensors.setdefault(run, []).append(sensor.name)
+    for run, names in sorted(sensors.items()):
+        name = study.runs.ids[run]
+        message = f"{name} is an outlier, far from its sibling seeds in {listed(names)}. Look at it before use."
+        yield Finding("warning", "outlier", message, name)
+
+
+def _winds(study: Study) -> Iterator[Finding]:
+    """The channel may be the wind's speed or its component along the rotor's axis, so both are accepted."""
+    facts, runs = study.campaign.snapshot.facts, study.runs
+    direction = pd.to_numeric(runs.tags["wdir"], errors="coerce").fillna(0) if "wdir" in runs.tags else 0.0
+    slack = np.maximum(WIND_SLACK[0], WIND_SLACK[1] * runs.wsp)
+    least, most = runs.wsp * np.abs(np.cos(np.radians(np.asarray(direction)))) - slack, runs.wsp + slack
+    lasting = (study.campaign.duration >= STEADY_SECONDS) | (study.bins.fatigue & study.bins.timed)[runs.bin]
+    low = np.where(lasting, np.abs(facts["wind_mean"]), np.maximum(facts["wind_min"], -facts["wind_max"]))
+    high = np.where(lasting, np.abs(facts["wind_mean"]), np.maximum(facts["wind_max"], -facts["wind_min"]))
+    for run in np.flatnonzero(study.included & ((low > most) | (high < least))):
+        name = runs.ids[run]
+        message = (
+            f"{name} has a mean wind of {facts['wind_mean'][run]:.3g} m/s, but is tagged {runs.wsp[run]:g} m/s and "
+            "weighted as such. Check its name and its input."
+        )
+        yield Finding("warning", "wind", message, name)
+
+
+def suspects(study: Study) -> list[Finding]:
+    return study.selection.memo("suspects", lambda: [*_copies(study), *_outliers(study), *_winds(study)])

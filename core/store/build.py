@@ -1,0 +1,122 @@
+"""Reading runs into the store, on all cores.
+
+Workers are threads: the readers and kernels release the GIL, and threads share the compiled code, need no
+start-up time, and run inside a server as well as from a script.
+"""
+
+import os
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+from loadlens.core.model.arrays import Bools
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.series import Channel
+from loadlens.core.store.listing import Listing
+from loadlens.core.store.recipes import Recipe
+from loadlens.core.store.reduce import BLOCK_SAMPLES, Plan, Reduced, kept_samples
+from loadlens.core.store.segment import Contents, Entry, Note, assemble
+from loadlens.core.store.snapshot import Snapshot
+
+#: Called with the number of runs done and the number to do.
+Progress = Callable[[int, int], None]
+
+#: A segment is written when it has this many bytes, or after this many seconds: a killed build loses no more.
+SEGMENT_BYTES = 32 * 2**20
+SEGMENT_SECONDS = 30.0
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Reducer:
+    """Takes an entry to its numbers, or to the reason why it has none."""
+
+    def __init__(self, listing: Listing, recipes: Sequence[Recipe]) -> None:
+        self._listing = listing
+        self._recipes = recipes
+        self._plans: deque[tuple[tuple[Channel, ...], int, Plan]] = deque(maxlen=32)
+
+    def _plan(self, channels: tuple[Channel, ...], samples: int) -> Plan:
+        block = max(1, BLOCK_SAMPLES >> samples.bit_length())
+        for known, size, plan in tuple(self._plans):
+            if size == block and (known is channels or known == channels):
+                return plan
+        plan = Plan(channels, self._recipes, block)
+        self._plans.appendleft((channels, block, plan))
+        return plan
+
+    def _relative(self, message: str) -> str:
+        return message.replace(f"{self._listing.root}{os.sep}", "")
+
+    def __call__(self, entry: Entry) -> Reduced | str:
+        try:
+            series = self._listing.open(entry.file)
+            try:
+                kept = kept_samples(series, entry.settling, entry.duration)
+            except InputError as error:
+                return f"{entry.file}: {error}"
+            reduced = self._plan(series.channels, len(series.time))(series, kept)
+        except InputError as error:
+            return self._relative(str(error))
+        if self._listing.stamp(entry.file) != (entry.size, entry.mtime):
+            return f"{entry.file} has changed since it was listed. Build again when it is complete."
+        return replace(reduced, warnings=tuple(map(self._relative, reduced.warnings)))
+
+
+def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Iterator[Reduced | str]:
+    """Like a pool's `map`, but with few results in flight, so that memory does not grow with the runs."""
+    if jobs == 1:
+        yield from map(work, entries)
+        return
+    pending: deque[Future[Reduced | str]] = deque()
+    pool = ThreadPoolExecutor(jobs, thread_name_prefix="loadlens-build")
+    try:
+        for entry in entries:
+            pending.append(pool.submit(work, entry))
+            if len(pending) >= 16 * jobs:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def build(
+    snapshot: Snapshot, recipes: Sequence[Recipe], among: Bools, jobs: int | None, progress: Progress | None
+) -> int:
+    """Add what the runs `among` the snapshot's lack of the recipes. Returns how many runs were read.
+
+    A run that could not be read is tried every time, since the cause may lie outside its file.
+    """
+    store = snapshot.store
+    groups = snapshot.lacking(recipes, among)
+    total, done, failed = sum(len(runs) for _, runs in groups), 0, 0
+    errors: dict[Entry, Note] = {}
+    for lacked, runs in groups:
+        entries = [snapshot.entries[run] for run in runs]
+        batch: list[tuple[Entry, Reduced]] = []
+        size, since = 0, time.monotonic()
+        outcomes = _in_order(_Reducer(store.listing, lacked), entries, jobs or cores())
+        for run, entry, outcome in zip(runs, entries, outcomes, strict=True):
+            if isinstance(outcome, Reduced):
+                batch.append((entry, outcome))
+                size += outcome.values.nbytes + outcome.spans.nbytes + outcome.packed + 1000
+            else:
+                failed += 1
+                if snapshot.notes.get(run, Note()).error != outcome:
+                    errors[entry] = Note(outcome)
+            due = size > SEGMENT_BYTES or time.monotonic() - since > SEGMENT_SECONDS or run == runs[-1]
+            if batch and due:
+                store.add(assemble(store.label, lacked, batch))
+                batch, size, since = [], 0, time.monotonic()
+            done += 1
+            if progress:
+                progress(done, total)
+    if errors:
+        store.add(Contents(store.label, list(errors), dict(enumerate(errors.values()))))
+    snapshot.refresh()
+    return done - failed

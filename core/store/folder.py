@@ -1,0 +1,152 @@
+"""The store: a folder of segments, to which builds only add."""
+
+import contextlib
+import hashlib
+import os
+import time
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from loadlens.assets import DEMO
+from loadlens.core.model.errors import Finding, InputError
+from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing, Stamp
+from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
+
+DAMAGED_SUFFIX = ".damaged"
+
+
+def _has_segments(folder: Path) -> bool:
+    return any(folder.glob(f"*{SEGMENT_SUFFIX}"))
+
+
+def default_folders(results: Path) -> tuple[Path, Path | None]:
+    """Where a results folder's store is written, and a store that is only read beside it, if there is one.
+
+    That is `stat/` under the results. Where that cannot be written, and for the demo, it is the user's cache.
+    """
+    beside = results / "stat"
+    writable = os.access(beside if beside.is_dir() else results, os.W_OK) or not results.is_dir()
+    if writable and not results.resolve().is_relative_to(DEMO.resolve()):
+        return beside, None
+    cache = Path(os.environ.get("LOADLENS_CACHE") or user_cache_path("loadlens", appauthor=False))
+    digest = hashlib.sha256(os.fsencode(results.resolve())).hexdigest()[:16]
+    return cache / "stores" / digest, beside if _has_segments(beside) else None
+
+
+def _label(results: Path, folder: Path) -> str:
+    """How a store names a results folder: by the way from itself, so that both can move together."""
+    try:
+        return Path(os.path.relpath(results.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # Another drive.
+        return results.resolve().as_posix()
+
+
+class Store:
+    """The segments that belong to one results folder, oldest first.
+
+    A folder may hold the segments of several results folders, whose runs often share their names.
+    """
+
+    def __init__(self, listing: Listing, folder: Path | None = None) -> None:
+        self.listing = listing
+        self.folder, self._read_only = (folder, None) if folder else default_folders(listing.root)
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"The store {self.folder} is a file. Give a folder with --store.")
+        self.label = _label(listing.root, self.folder)
+        self.segments: list[Segment] = []
+        self._all: dict[Path, Segment] = {}
+        self._damaged: set[Path] = set()
+        self._adopted: list[Finding] = []
+        self.scan()
+        if not self.segments:
+            self._adopt()
+
+    def scan(self) -> None:
+        """Look at the folder again."""
+        folders = [self.folder, self._read_only] if self._read_only else [self.folder]
+        paths = [path for folder in folders for path in folder.glob(f"[0-9]*{SEGMENT_SUFFIX}")]
+        found = {}
+        for path in sorted(set(paths) - self._damaged, key=lambda path: path.name):
+            try:
+                found[path] = self._all.get(path) or Segment(path)
+            except DamagedSegmentError:
+                self.set_aside(path)
+            except FileNotFoundError:  # Another process is pruning, and has written what replaces it.
+                return self.scan() if not path.is_symlink() else self.set_aside(path)
+        self._all = found
+        self.segments = [
+            segment
+            for path, segment in found.items()
+            if segment.results == (self.label if path.parent == self.folder else "..")
+        ]
+
+    def _adopt(self) -> None:
+        """Take the store's only results folder for this one, if that has moved here or was left behind."""
+        labels = {segment.results for segment in self._all.values()}
+        if len(labels) != 1:
+            return
+        own, self.label = self.label, labels.pop()
+        self.scan()
+        if not self.listing.members:
+            message = f"{self.listing.root} has no runs, so those of the store {self.folder} are used."
+            self._adopted = [Finding("warning", "store", f"{message} It was built from {self.label}.")]
+        elif not any(self.listing.stamp(file) == stamp for file, stamp in self.stamps().items()) or any(
+            (self.folder / self.label / file).exists() for file in self.stamps()
+        ):
+            self.label = own
+            self.scan()
+
+    def stamps(self) -> dict[str, Stamp]:
+        """Each stored file's state when it was last read."""
+        return {entry[0]: entry[1:3] for segment in self.segments for entry in segment.entries}
+
+    def add(self, contents: Contents) -> None:
+        newest = max((int(path.name.partition("-")[0]) for path in self._all), default=0)
+        path = self.folder / new_name(newest)
+        write_segment(path, contents)
+        self._all[path] = Segment(path)
+        self.segments = [*self.segments, self._all[path]]
+
+    def set_aside(self, path: Path) -> None:
+        """Stop using a damaged segment. It is renamed, never deleted: its runs' files may have gone."""
+        self._damaged.add(path)
+        with contextlib.suppress(OSError):  # In a read-only store it stays, and is found damaged each time.
+            path.rename(path.with_name(path.name + DAMAGED_SUFFIX))
+
+    def findings(self) -> list[Finding]:
+        damaged = {*self.folder.glob(f"*{DAMAGED_SUFFIX}"), *filter(Path.exists, self._damaged)}
+        advice = (
+            "is damaged and no longer used. Its runs are read again, but any whose files have gone are lost "
+            "with it. Restore it from a backup, or delete it to end this message."
+        )
+        return self._adopted + [Finding("warning", "store", f"{path} {advice}") for path in sorted(damaged)]
+
+    def prune(self) -> None:
+        """Drop the runs whose files have gone, and earlier states of the others."""
+        if not self.listing.members or self.listing.findings:
+            raise InputError(
+                f"{self.listing.root} has no runs or cannot be listed in full, so pruning could empty the "
+                f"store {self.folder}. Check res_path, or delete the store if that is what you want."
+            )
+        live = {file: self.listing.stamp(file) for file in self.stamps()}
+        for segment in (segment for segment in self.segments if segment.path.parent == self.folder):
+            rows = [row for row, entry in enumerate(segment.entries) if live.get(entry.file) == entry[1:3]]
+            if len(rows) < len(segment.entries):
+                self._keep(segment, rows)
+        for leftover in self.folder.glob(f".*{SEGMENT_SUFFIX}.part"):
+            if leftover.stat().st_mtime < time.time() - 3600:  # A younger one may be a running build's.
+                leftover.unlink()
+        self.scan()
+
+    def _keep(self, segment: Segment, rows: list[int]) -> None:
+        try:
+            if rows:
+                moment = segment.path.name.partition("-")[0]
+                name = f"{moment}-{new_name().partition('-')[2]}"
+                write_segment(self.folder / name, segment.subset(rows))
+            segment.path.unlink(missing_ok=True)
+        except DamagedSegmentError:
+            self.set_aside(segment.path)
+        except OSError as error:
+            raise InputError(f"{segment.path} cannot be pruned: {error.strerror}. Allow writing there.") from None

@@ -1,0 +1,234 @@
+"""A segment: one HDF5 file of the store, with some runs' numbers for some recipes. It never changes.
+
+docs/store.md describes the layout.
+"""
+
+import io
+import json
+import os
+import secrets
+import time
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.series import Channel
+from loadlens.core.store.listing import SEGMENT_SUFFIX
+from loadlens.core.store.recipes import PACKED, Recipe
+from loadlens.core.store.reduce import FACTS, Reduced
+
+FORMAT = "loadlens store"
+VERSION = 1
+
+
+class DamagedSegmentError(Exception):
+    """A segment whose bytes are not those that were written."""
+
+
+class Entry(NamedTuple):
+    """A row's key: one state of a result file, and the stretch of it that was analysed."""
+
+    file: str
+    size: int
+    mtime: int
+    settling: float
+    duration: float | None
+
+
+class Note(NamedTuple):
+    """What there is to say of a row. With an `error`, the run could not be read and has no numbers."""
+
+    error: str | None = None
+    warnings: Sequence[str] = ()
+    gaps: Mapping[str, float] = {}
+
+
+class Column(NamedTuple):
+    """Where a recipe stands: its rows of `values`, and its stretch of `packed` with that stretch's CRC."""
+
+    first: int
+    width: int
+    start: int = 0
+    stop: int = 0
+    check: int = 0
+
+
+@dataclass
+class Contents:
+    """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run."""
+
+    results: str
+    entries: list[Entry]
+    notes: dict[int, Note]
+    layouts: list[tuple[Channel, ...]] = field(default_factory=list)
+    layout: list[int] = field(default_factory=list)
+    columns: dict[str, Column] = field(default_factory=dict)
+    values: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    packed: Bytes = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
+
+
+@njit(cache=True, nogil=True)
+def gather(data: Bytes, spans: Ints) -> Bytes:
+    """The stretches of `data` that the rows of `spans` mark, end to end."""
+    out = np.empty((spans[:, 1] - spans[:, 0]).sum(), dtype=np.uint8)
+    at = 0
+    for start, stop in spans:
+        source, target = data[start:stop], out[at : at + stop - start]
+        for i in range(stop - start):
+            target[i] = source[i]
+        at += stop - start
+    return out
+
+
+def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry, Reduced]]) -> Contents:
+    """Turn runs' numbers round, so that one field of all the runs lies together."""
+    contents = Contents(results, [entry for entry, _ in runs], {})
+    known: dict[int, int] = {}
+    for row, (_, run) in enumerate(runs):
+        if id(run.channels) not in known:
+            if run.channels not in contents.layouts:
+                contents.layouts.append(run.channels)
+            known[id(run.channels)] = contents.layouts.index(run.channels)
+        contents.layout.append(known[id(run.channels)])
+        if run.warnings or run.gaps:
+            contents.notes[row] = Note(None, run.warnings, run.gaps)
+    contents.values = np.array([np.concatenate([run.facts, run.values]) for _, run in runs]).T
+    starts = np.cumsum([0, *(run.packed for _, run in runs)])
+    spans = np.stack([run.spans for _, run in runs], axis=1) + starts[:-1, None]
+    data = np.concatenate([contents.packed, *(part for _, run in runs for part in run.data)])
+    contents.packed = gather(data, spans.reshape(-1, 2))
+    first, start = len(FACTS), 0
+    for recipe, length in zip(recipes, (spans[..., 1] - spans[..., 0]).sum(axis=1).tolist(), strict=True):
+        check = zlib.crc32(contents.packed[start : start + length].data) if recipe.kind in PACKED else 0
+        contents.columns[recipe.key] = Column(first, recipe.width, start, start + length, check)
+        first, start = first + recipe.width, start + length
+    return contents
+
+
+def new_name(after: int = 0) -> str:
+    """A name that sorts after every segment so far, even if this machine's clock is behind another's."""
+    return f"{max(time.time_ns(), after + 1):020d}-{secrets.token_hex(4)}{SEGMENT_SUFFIX}"
+
+
+def write_segment(path: Path, contents: Contents) -> None:
+    """Write under a hidden name and then rename, so that a reader sees the whole segment or none."""
+    values = np.ascontiguousarray(contents.values, dtype="<f8")
+    index = {
+        "results": contents.results,
+        "entries": [list(column) for column in zip(*contents.entries, strict=True)],
+        "notes": contents.notes,
+        "layouts": [[astuple(channel) for channel in layout] for layout in contents.layouts],
+        "layout": contents.layout,
+        "columns": contents.columns,
+    }
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
+        file.attrs.update(format=FORMAT, version=VERSION)
+        file["index"] = np.frombuffer(zlib.compress(json.dumps(index).encode(), 1), dtype=np.uint8)
+        file["values"] = values
+        file["checks"] = np.array([zlib.crc32(row.data) for row in values], dtype="<u4")
+        file["packed"] = contents.packed
+    temporary = path.with_name(f".{path.name}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with temporary.open("wb") as stream:
+            stream.write(image.getbuffer())
+            stream.flush()
+            os.fsync(stream.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        if temporary.exists():
+            temporary.unlink()
+        raise InputError(
+            f"The store {path.parent} cannot be written: {error.strerror}. What it held is whole. "
+            "Make room or allow writing there, or choose another folder with --store."
+        ) from None
+
+
+class Segment:
+    """A segment on disk. Its index is read at once, its numbers when asked for, and no handle is kept."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            with path.open("rb") as stream:
+                self.size = os.fstat(stream.fileno()).st_size
+                index = self._open(stream)
+        except PermissionError:
+            raise InputError(f"{path} cannot be read. Allow reading it, or use another --store.") from None
+        self.results: str = index["results"]
+        self.entries = list(map(Entry, *index["entries"]))
+        self.notes = {int(row): Note(*note) for row, note in index["notes"].items()}
+        self.layouts = [tuple(Channel(*channel) for channel in layout) for layout in index["layouts"]]
+        self.layout: list[int] = index["layout"]
+        self.columns = {key: Column(*column) for key, column in index["columns"].items()}
+
+    def _open(self, stream: io.BufferedReader) -> dict[str, Any]:
+        try:
+            with h5py.File(stream, "r") as file:
+                if file.attrs["version"] > VERSION:
+                    raise InputError(
+                        f"The store {self.path.parent} has format version {file.attrs['version']}, and this "
+                        f"loadlens reads up to {VERSION}. Upgrade loadlens, or use another --store."
+                    )
+                self._checks = file["checks"][()].tolist()
+                self._values_at, self._packed_at = (file[name].id.get_offset() for name in ("values", "packed"))
+                return json.loads(zlib.decompress(file["index"][()].tobytes()))
+        except (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError, zlib.error) as error:
+            raise DamagedSegmentError(self.path) from error
+
+    def _fill(self, out: NDArray[Any], offset: int | None) -> None:
+        if out.size:
+            with self.path.open("rb", buffering=0) as stream:
+                stream.seek(offset or 0)
+                if stream.readinto(out.data.cast("B")) != out.nbytes:
+                    raise DamagedSegmentError(self.path)
+
+    def values(self, first: int, stop: int) -> Floats:
+        """Some fields of every run. Plain reads at the dataset's offset spare HDF5's global lock."""
+        out = np.empty((stop - first, len(self.entries)), dtype="<f8")
+        self._fill(out, (self._values_at or 0) + first * out.strides[0])
+        if [zlib.crc32(row.data) for row in out] != self._checks[first:stop]:
+            raise DamagedSegmentError(self.path)
+        return out
+
+    def packed(self, column: Column) -> tuple[Bytes, Ints]:
+        """A recipe's bytes, and each run's stretch of them."""
+        out = np.empty(column.stop - column.start, dtype=np.uint8)
+        self._fill(out, (self._packed_at or 0) + column.start)
+        if zlib.crc32(out.data) != column.check:
+            raise DamagedSegmentError(self.path)
+        last = column.first + column.width
+        lengths = np.nan_to_num(self.values(last - 1, last)[0]).astype(np.int64)
+        stops = np.cumsum(lengths)
+        return out, np.column_stack([stops - lengths, stops])
+
+    def subset(self, rows: list[int]) -> Contents:
+        """The contents with some rows only."""
+        contents = Contents(self.results, [self.entries[row] for row in rows], {}, self.layouts)
+        contents.notes = {new: self.notes[row] for new, row in enumerate(rows) if row in self.notes}
+        if self.columns:
+            contents.layout = [self.layout[row] for row in rows]
+            contents.values = self.values(0, len(self._checks))[:, rows]
+        parts, start = [contents.packed], 0
+        for key, column in self.columns.items():
+            part = parts[0]
+            if column.stop > column.start:
+                data, spans = self.packed(column)
+                part = gather(data, spans[rows])
+            stop = start + len(part)
+            contents.columns[key] = column._replace(start=start, stop=stop, check=zlib.crc32(part.data))
+            parts.append(part)
+            start = stop
+        contents.packed = np.concatenate(parts)
+        return contents

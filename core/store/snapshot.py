@@ -1,0 +1,168 @@
+"""A fixed list of runs, and their numbers in the store."""
+
+from collections.abc import Callable, Sequence
+from threading import RLock
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from cachetools import LRUCache
+
+from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.series import Channel
+from loadlens.core.store.channels import Layout
+from loadlens.core.store.folder import Store
+from loadlens.core.store.recipes import Recipe
+from loadlens.core.store.reduce import FACTS
+from loadlens.core.store.segment import DamagedSegmentError, Entry, Note, Segment
+
+#: Bytes of fields that a snapshot keeps in memory.
+CACHE_BYTES = 400 * 2**20
+
+T = TypeVar("T")
+
+
+class StoreChangedError(Exception):
+    """Numbers that were there have gone, because a segment was damaged or pruned."""
+
+
+class _Part(NamedTuple):
+    """A segment's `rows` are the snapshot's `runs`."""
+
+    segment: Segment
+    rows: Ints
+    runs: Ints
+
+
+class Snapshot:
+    """Arrays have a column for each of `entries`, NaN where the store has nothing.
+
+    `layout` is each run's position in `layouts`, and −1 for a run that was never read.
+    """
+
+    def __init__(self, store: Store, entries: Sequence[Entry]) -> None:
+        self.store = store
+        self.entries = entries
+        self._positions = {entry: run for run, entry in enumerate(entries)}
+        self._lock = RLock()
+        self._cache: LRUCache[tuple[str, int, int], Floats] = LRUCache(CACHE_BYTES, lambda a: a.nbytes)
+        self._parts: list[_Part] = []
+        self.layouts: list[Layout] = []
+        self._known: dict[tuple[Channel, ...], int] = {}
+        self.layout = np.full(len(entries), -1)
+        self.facts = dict(zip(FACTS, np.full((len(FACTS), len(entries)), np.nan), strict=True))
+        self.notes: dict[int, Note] = {}
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Take in the segments that the store has gained."""
+        with self._lock:
+            parts = {part.segment: part for part in self._parts}
+            fresh = []
+            for segment in self.store.segments:
+                try:
+                    fresh.append(parts.get(segment) or self._take(segment))
+                except DamagedSegmentError:
+                    self.store.set_aside(segment.path)
+                except FileNotFoundError:
+                    self.store.scan()
+                    return self.refresh()
+            self._parts = fresh
+
+    def _take(self, segment: Segment) -> _Part:
+        runs = np.array([self._positions.get(entry, -1) for entry in segment.entries])
+        part = _Part(segment, np.flatnonzero(runs >= 0), runs[runs >= 0])
+        if segment.columns and len(part.rows):
+            for name, row in zip(FACTS, segment.values(0, len(FACTS)), strict=True):
+                self.facts[name][part.runs] = row[part.rows]
+            for channels in segment.layouts:
+                if channels not in self._known:
+                    self._known[channels] = len(self.layouts)
+                    self.layouts.append(Layout(channels))
+            known = np.array([self._known[channels] for channels in segment.layouts])
+            self.layout[part.runs] = known[segment.layout][part.rows]
+            for run in self.notes.keys() & part.runs.tolist():
+                self.notes[run] = self.notes[run]._replace(error=None)
+            for key in [key for key in self._cache if key[0] in segment.columns]:
+                del self._cache[key]
+        for row, note in segment.notes.items():
+            if runs[row] >= 0:
+                old = self.notes.get(runs[row], Note())
+                gaps = {**old.gaps, **note.gaps}
+                self.notes[int(runs[row])] = Note(note.error, note.warnings or old.warnings, gaps)
+        return part
+
+    def holds(self, recipe: Recipe) -> Bools:
+        """Which runs have been through a recipe."""
+        held = np.zeros(len(self.entries), dtype=bool)
+        for part in self._parts:
+            if recipe.key in part.segment.columns:
+                held[part.runs] = True
+        return held
+
+    def lacking(self, recipes: Sequence[Recipe], among: Bools) -> list[tuple[list[Recipe], Ints]]:
+        """The runs `among` those given that lack any of the recipes, grouped by what they lack."""
+        keys = frozenset(recipe.key for recipe in recipes)
+        covered: dict[frozenset[str], Bools] = {keys: np.zeros(len(among), dtype=bool)}
+        for part in self._parts:
+            held = keys.intersection(part.segment.columns)
+            covered.setdefault(held, np.zeros(len(among), dtype=bool))[part.runs] = True
+        runs = np.flatnonzero(among & ~covered[keys])
+        if not len(runs) or not keys:
+            return []
+        patterns, pattern = np.unique(np.array(list(covered.values()))[:, runs], axis=1, return_inverse=True)
+        groups = []
+        for number, flags in enumerate(patterns.T):
+            held = frozenset().union(*(own for own, flag in zip(covered, flags, strict=True) if flag))
+            if held != keys:
+                groups.append(([r for r in recipes if r.key not in held], runs[pattern.ravel() == number]))
+        return groups
+
+    def _reading(self, read: Callable[[], T]) -> T:
+        try:
+            return read()
+        except (DamagedSegmentError, FileNotFoundError) as error:
+            with self._lock:
+                if isinstance(error, DamagedSegmentError):
+                    self.store.set_aside(error.args[0])
+                self.store.scan()
+                self.refresh()
+            raise StoreChangedError from error
+
+    def _holding(self, recipe: Recipe) -> list[_Part]:
+        return [part for part in self._parts if recipe.key in part.segment.columns and len(part.rows)]
+
+    def values(self, recipe: Recipe, first: int = 0, stop: int | None = None) -> Floats:
+        """A recipe's fields from `first` to `stop`, read-only."""
+        key = (recipe.key, first, recipe.width if stop is None else stop)
+
+        def read() -> Floats:
+            out = np.full((key[2] - first, len(self.entries)), np.nan)
+            for segment, rows, runs in self._holding(recipe):
+                offset = segment.columns[recipe.key].first
+                out[:, runs] = segment.values(offset + first, offset + key[2])[:, rows]
+            out.flags.writeable = False
+            return out
+
+        with self._lock:
+            out = self._cache.get(key)
+            if out is None:
+                out = self._reading(read)
+                if out.nbytes < CACHE_BYTES:
+                    self._cache[key] = out
+        return out
+
+    def packed(self, recipe: Recipe) -> tuple[Bytes, Ints]:
+        """A recipe's bytes, and each run's stretch of them."""
+
+        def read() -> tuple[Bytes, Ints]:
+            chunks, at = [np.zeros(0, dtype=np.uint8)], 0
+            spans = np.zeros((len(self.entries), 2), dtype=np.int64)
+            for segment, rows, runs in self._holding(recipe):
+                data, own = segment.packed(segment.columns[recipe.key])
+                spans[runs] = own[rows] + at
+                chunks.append(data)
+                at += len(data)
+            return np.concatenate(chunks), spans
+
+        return self._reading(read)

@@ -1,0 +1,128 @@
+"""The parts of the Python API that need no workbook."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.rainflow import count_cycles, damage_sums, equivalent_load
+from loadlens.core.analysis.statistics import moments
+from loadlens.core.formats import WRITERS, open_result, write_result
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.series import TimeSeries
+from loadlens.core.results.matching import one_file_a_run
+from loadlens.core.results.settings import slopes
+from loadlens.core.store.listing import Listing, list_results
+from loadlens.core.store.reduce import BLOCK_SAMPLES
+from loadlens.core.workbook import draft_workbook, wind_channel, write_draft
+
+PathLike = str | os.PathLike[str]
+
+
+def inspect(file: PathLike, *, m: float | Iterable[float] = (4, 10), case: str | None = None) -> pd.DataFrame:
+    """A row for each channel of a result file, with its statistics and its 1 Hz DEL for each slope `m`.
+
+    A channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that and other defects.
+    """
+    series, exponents = open_result(Path(file), case), np.array(slopes(m))
+    time, count = series.time, len(series.channels)
+    statistics, dels = np.empty((count, 4)), np.full((count, len(exponents)), np.nan)
+    warnings = list(series.warnings)
+    block = max(1, BLOCK_SAMPLES // len(time))
+    for own in np.split(np.arange(count), range(block, count, block)):
+        rows = series.read(own.tolist())
+        statistics[own] = moments(rows, time)[:, :4]
+        finite = np.isfinite(statistics[own, 0])
+        if time[-1] > time[0] and finite.any():
+            damage = damage_sums(count_cycles(rows[finite]), exponents.tolist())
+            dels[own[finite]] = equivalent_load(damage, exponents, time[-1] - time[0])
+        for position, row in zip(own[~finite], rows[~finite], strict=True):
+            channel, start = series.channels[position], time[np.argmin(np.isfinite(row))]
+            place = f"{file}: channel {channel.nr}, {channel.name}, has NaN or overflow from {start:g} s"
+            warnings.append(f"{place}, so it gets no statistics. Look for the cause in the simulation's log.")
+    frame = pd.DataFrame(
+        {
+            "nr": [channel.nr for channel in series.channels],
+            "channel": [channel.name for channel in series.channels],
+            "unit": [channel.unit for channel in series.channels],
+            "samples": len(time),
+            "t0": time[0],
+            "t_end": time[-1],
+            **dict(zip(("min", "mean", "max", "std"), statistics.T[[0, 2, 1, 3]], strict=True)),
+            **{f"del_m{slope:g}": column for slope, column in zip(exponents, dels.T, strict=True)},
+            "description": [channel.description for channel in series.channels],
+        }
+    )
+    frame.attrs["warnings"] = warnings
+    return frame
+
+
+def _with_partner(path: Path) -> list[Path]:
+    pair = WRITERS["hawc2-binary"]
+    return [path, *(path.with_suffix(suffix) for suffix in pair if path.suffix.lower() in pair)]
+
+
+def convert(
+    source: PathLike,
+    target: PathLike,
+    *,
+    to: str | None = None,
+    case: str | None = None,
+    overwrite: bool = False,
+) -> list[str]:
+    """Write a result file's series in the format `to`, or else in that of the target's extension.
+
+    Returns the warnings that reading the source gave. The source itself is never overwritten.
+    """
+    source, target = Path(source), Path(target)
+    series = open_result(source, case)
+    for path in filter(Path.is_file, _with_partner(target)):
+        if any(own.exists() and path.samefile(own) for own in _with_partner(source)):
+            raise InputError(f"{path} is the source's own file. Write to another name.")
+        if not overwrite:
+            raise InputError(f"{path} exists. Write to another name, or allow it with --overwrite.")
+    write_result(target, series, to)
+    return list(series.warnings)
+
+
+def _first_readable(listing: Listing, files: list[str]) -> TimeSeries:
+    errors = []
+    for file in files:
+        try:
+            return listing.open(file)
+        except InputError as error:
+            errors.append(error)
+    raise InputError(f"None of the result files in {listing.root} can be read. {errors[0]}")
+
+
+def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
+    """Write a first workbook for the runs in a folder. Returns what was guessed, a sentence each."""
+    folder, workbook = Path(folder), Path(workbook)
+    if workbook.exists():
+        raise InputError(f"{workbook} exists, and loadlens never overwrites a workbook. Choose another name.")
+    if workbook.suffix.lower() != ".xlsx":
+        raise InputError(f"{workbook}: a new workbook is written as .xlsx. Give its name that ending.")
+    listing = list_results(folder)
+    files = list(one_file_a_run(listing.members, listing.members).values())
+    if not files:
+        state = "holds no result files" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {state}. Give the folder that holds the simulations' results.")
+
+    def mean_wind(file: str) -> float | None:
+        try:
+            series = listing.open(file)
+            wind = wind_channel(series.channels)
+            mean = float(series.read([series.channels.index(wind)]).mean()) if wind else np.nan
+        except InputError:  # The build names it as unreadable.
+            return None
+        return mean if np.isfinite(mean) else None
+
+    try:
+        res_path = Path(os.path.relpath(folder.resolve(), workbook.resolve().parent)).as_posix()
+    except ValueError:  # Another drive.
+        res_path = folder.resolve().as_posix()
+    draft = draft_workbook(files, _first_readable(listing, files).channels, res_path, mean_wind)
+    write_draft(draft, workbook)
+    return [*(finding.message for finding in listing.findings), *draft.guesses]

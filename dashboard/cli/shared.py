@@ -1,0 +1,79 @@
+"""The command line's application, and what all commands on a workbook share."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from loadlens import core
+from loadlens.dashboard.cli.output import Format, progress_bar, say, say_findings, show
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+app = typer.Typer(
+    help="Live fatigue and extreme loads from wind turbine simulations.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+FormatOption = Annotated[Format, typer.Option("--format", help="JSON and CSV have full precision.")]
+Slopes = Annotated[list[float] | None, typer.Option("--m", metavar="M", help="A Wöhler slope. Repeat it for several.")]
+Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that holds several.")]
+
+Command = Callable[..., "pd.DataFrame"]
+
+
+def _common(
+    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The DLC workbook.")],
+    format: FormatOption = Format.table,
+    store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
+    no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
+    weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
+    years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
+) -> None:
+    """The signature that every command on a workbook has."""
+
+
+def on_workbook(
+    name: str, failed: Callable[["pd.DataFrame"], bool] | None = None, findings: bool = True
+) -> Callable[[Command], Command]:
+    """Make a command of a function from a project, and its own options, to a table.
+
+    The exit status is 1 where `failed` holds for the table, and 2 where a row has a `problem`.
+    """
+
+    def register(function: Command) -> Command:
+        def command(**given: Any) -> None:
+            with progress_bar() as progress:
+                project = core.Project(
+                    given.pop("workbook"),
+                    store=given.pop("store"),
+                    build=not given.pop("no_build"),
+                    jobs=given.pop("jobs"),
+                    progress=progress,
+                ).what_if(weibull=given.pop("weibull"), years=given.pop("years"))
+                format = given.pop("format")
+                frame = function(project, **given)
+            if findings:
+                say_findings(project.check(quick=True))
+            show(frame, format)
+            problems = frame["problem"].dropna().unique() if "problem" in frame else ()
+            for problem in problems:
+                say(f"error: {problem}")
+            raise typer.Exit(2 if len(problems) else 1 if failed and failed(frame) else 0)
+
+        workbook, *options = inspect.signature(_common).parameters.values()
+        own = list(inspect.signature(function).parameters.values())[1:]
+        keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (workbook, *own, *options)]
+        command.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
+        app.command(name, help=function.__doc__)(command)
+        return function
+
+    return register

@@ -1,0 +1,93 @@
+"""The demo campaign against results computed with openfast_io and the `rainflow` package."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from loadlens.assets import DEMO
+from loadlens.core import Project
+from support import DATA
+
+EXPECTED = json.loads((DATA / "demo_expected.json").read_text())
+
+
+def assert_rows(frame, rows, keys):
+    expected = pd.DataFrame(rows).set_index(keys)
+    found = frame.set_index(keys).loc[expected.index, expected.columns]
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-5, atol=1e-12, check_dtype=False)
+
+
+@pytest.fixture(params=["default", "what_if"])
+def climate(request, demo):
+    expected = EXPECTED[request.param]
+    if request.param == "what_if":
+        return demo.what_if(weibull=expected["weibull"], years=expected["years"]), expected
+    return demo, expected
+
+
+def test_weights(climate):
+    project, expected = climate
+    weights = project.weights()
+    assert_rows(weights, expected["weights"], ["run"])
+    assert len(weights) == 71
+    assert (weights["weight"] > 0).sum() == len(expected["weights"])
+
+
+def test_lifetime_dels(climate):
+    project, expected = climate
+    assert_rows(project.fatigue(), expected["fatigue"], ["sensor"])
+
+
+def test_damage_shares(climate):
+    project, expected = climate
+    assert_rows(project.fatigue(by="dlc"), expected["shares"], ["sensor", "dlc"])
+    for by in ("bin", "run"):
+        summed = project.fatigue(by=by).groupby(["sensor", "dlc"], as_index=False)["share"].sum()
+        assert_rows(summed, expected["shares"], ["sensor", "dlc"])
+
+
+def test_change_is_against_the_workbooks_climate(demo):
+    before, after = (pd.DataFrame(EXPECTED[key]["fatigue"])["del"] for key in ("default", "what_if"))
+    found = demo.what_if(weibull=(8.5, 2.4), years=25).fatigue()
+    np.testing.assert_allclose(found["change"], after / before - 1, atol=1e-5)
+
+
+def test_extremes(demo):
+    assert_rows(demo.extremes(), EXPECTED["extremes"], ["sensor"])
+
+
+def test_extreme_load_table(demo):
+    table = demo.extreme_table("TowerBase")
+    assert len(table) == 16
+    assert_rows(table, EXPECTED["tower_base_table"], ["component", "kind"])
+
+
+def test_characteristic_extremes():
+    found = Project(DEMO / "characteristic.xlsx").extremes()
+    assert_rows(found, EXPECTED["characteristic_extremes"], ["sensor"])
+
+
+def test_has_no_findings(demo):
+    assert demo.check().to_dict("records") == []
+
+
+def test_store_is_not_in_the_package(demo):
+    assert not (DEMO / "res" / "stat").exists()
+    assert demo.store_summary()["bytes"][0] > 0
+
+
+@pytest.mark.parametrize("expected", EXPECTED["default"]["fatigue"], ids=lambda row: row["sensor"])
+def test_del_from_the_markov_matrix_is_within_one_percent(demo, expected):
+    matrix = demo.markov(expected["sensor"], bins="stored")
+    ranges, m = (matrix["range_lower"] + matrix["range_upper"]) / 2, expected["m"]
+    assert ((matrix["cycles"] * ranges**m).sum() / 1e7) ** (1 / m) == pytest.approx(expected["del"], rel=0.01)
+
+
+def test_ldd_hours_sum_to_the_covered_lifetime(climate):
+    project, expected = climate
+    hours = sum(row["hours"] for row in expected["weights"])
+    for options in ({}, {"by": "wsp"}, {"absolute": True}):
+        assert project.ldd("BladeFlap", **options)["hours"].sum() == pytest.approx(hours, rel=1e-6)
+    assert project.coverage == pytest.approx(hours / (expected["years"] * 8760), rel=1e-6)
