@@ -70,9 +70,7 @@ def case_rows(table: Table) -> Iterator[Row]:
         if re.fullmatch(r"(?i)dlc\s*x+|(totals?|sum):?", name):
             continue
         if not row.has(key):
-            if any(
-                row.has(other) and not re.match("(?i)total|sum", row.text(other)) for other in ("load", "wsp")
-            ):
+            if any(row.has(other) and not re.match("(?i)total|sum", row.text(other)) for other in ("load", "wsp")):
                 row.problem(key, "the row has no DLC id. Give one, or clear the row.")
         elif any(map(row.has, used)) or re.fullmatch(r"\d\w*", dlc_id(name)):
             yield row
@@ -92,19 +90,15 @@ def read_cases(table: Table, variables: Variables, listed: Collection[str]) -> t
             first = cases[case.id].cells["dlc"].address
             row.problem(id_column(table), f"{first} is DLC {case.id} too. Give each row its own id.")
         cases.setdefault(case.id, case)
-    if not rows:
-        table.report.problem(
-            Cell(table.grid.name, ""), "there is no DLC below the header. Add a row for each."
-        )
+    if not rows and not table.report.has_problems(table.grid):
+        table.report.problem(Cell(table.grid.name, ""), "there is no DLC below the header. Add a row for each.")
     return tuple(cases.values())
 
 
 def _id(text: str) -> str:
     bare = dlc_id(text)
     if not re.fullmatch(r"\w[\w-]{0,49}", bare):
-        raise InputError(
-            "this is no DLC id. Write it as 12, 1.2 or DLC22b, and other words under Description."
-        )
+        raise InputError("this is no DLC id. Write it as 12, 1.2 or DLC22b, and other words under Description.")
     return bare
 
 

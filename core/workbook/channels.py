@@ -63,7 +63,7 @@ def matching(channels: Sequence[Channel], patterns: Sequence[str]) -> list[Chann
 
 
 def wind_channel(channels: Sequence[Channel]) -> Channel | None:
-    """The wind speed at the hub, by its usual names. Of HAWC2's, the first of those nearest the rotor's axis."""
+    """The wind speed at the hub, by its usual names. Of several, the first nearest the rotor's axis."""
     speeds = [channel for channel in channels if unit_key(channel.unit) in ("m/s", "ms1", "mps", "")]
     return min(matching(speeds, _WIND), key=_sideways, default=None)
 
@@ -116,7 +116,7 @@ def _by_words(channel: Channel) -> Load | None:
     match = re.search(r"(?i)(?<![a-z])[FM][xyz](?![a-z\d])", name)
     if not match:
         return None
-    rest = f"{name[: match.start()]} {name[match.end() :]}"
+    rest = f"{name[: match.start()]} {name[match.end() :]}".replace("@ -", "at minus ").replace("@", "at")
     blade = _BLADE.search(rest)
     place, frame = camel_case(_without_blade(rest)), _without_blade(channel.description)
     frame = re.sub(r"(?i)\b([FM][xyz]T?|forces?|moments?)\b|\s", "", frame)

@@ -44,9 +44,7 @@ _FLAGS = {"S": "Statistic", "U": "Ultimate", "F": "Fatigue", "T": "ExtremeLoad"}
 _GUST = 1.4
 
 
-def draft_workbook(
-    files: Sequence[str], channels: Sequence[Channel], res_path: str, mean_wind: MeanWind
-) -> Draft:
+def draft_workbook(files: Sequence[str], channels: Sequence[Channel], res_path: str, mean_wind: MeanWind) -> Draft:
     """`files` are the runs' paths below `res_path`, and `mean_wind` gives a file's mean wind at the hub."""
     if not files:
         raise InputError(f"{res_path}: there are no result files. Give the folder that holds the runs.")

@@ -56,9 +56,7 @@ def write_draft(draft: Draft, target: Path) -> None:
         with target.open("xb") as file:
             file.write(data.getvalue())
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot write the workbook ({error.strerror}). Give another name."
-        ) from error
+        raise InputError(f"{target}: cannot write the workbook ({error.strerror}). Give another name.") from error
 
 
 def check_xlsx(target: Path) -> None:
@@ -84,8 +82,6 @@ def _write_sheet(book: "Workbook", sheet: DraftSheet) -> None:
             if isinstance(cell, Guess) and cell.why:
                 page.write_comment(row, column, f"A guess. {cell.why}", {"x_scale": 2})
             if value != "":
-                (page.write_string if isinstance(value, str) else page.write_number)(
-                    row, column, value, style
-                )
+                (page.write_string if isinstance(value, str) else page.write_number)(row, column, value, style)
             width = max(width, len(str(value)))
         page.set_column(column, column, min(width + 2, 50 if len(sheet.columns) > 1 else 150), plain)

@@ -1,7 +1,7 @@
 """A copy of a workbook with a user's edits."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
@@ -50,7 +50,7 @@ def write_edited(
         raise InputError(f"{basis.path}: {error}") from error
     _edit_variables(editor, Variables(sheets["Variables"], report), variables)
     if wind := sheets.get("Wind"):
-        editor.freeze(wind, wind.rows, {column for cells in wind.rows.values() for column in cells})
+        editor.freeze(wind, {column for cells in wind.rows.values() for column in cells})
     _write(editor.save(), target)
 
 
@@ -66,9 +66,7 @@ def _moved_results(basis: DesignBasis, target: Path) -> dict[str, str]:
     if folder == basis.path.parent.resolve() or Path(given).is_absolute():
         return {}
     same_drive = folder.anchor == basis.results.anchor
-    return {
-        "res_path": Path(os.path.relpath(basis.results, folder) if same_drive else basis.results).as_posix()
-    }
+    return {"res_path": Path(os.path.relpath(basis.results, folder) if same_drive else basis.results).as_posix()}
 
 
 def _write(data: bytes, target: Path | BinaryIO) -> None:
@@ -79,9 +77,7 @@ def _write(data: bytes, target: Path | BinaryIO) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
         target.write_bytes(data)
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot write the workbook ({error.strerror}). Give another name."
-        ) from error
+        raise InputError(f"{target}: cannot write the workbook ({error.strerror}). Give another name.") from error
 
 
 def _find(found: Mapping[str, T], key: str, what: str) -> T:
@@ -92,8 +88,9 @@ def _find(found: Mapping[str, T], key: str, what: str) -> T:
 
 def _edit_cases(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits) -> None:
     rows = {dlc_id(row.text(cases.id_column(table))): row.index for row in cases.case_rows(table)}
-    used = [table.columns[key] for key in cases.used_columns(table) if key in table.columns]
-    _freeze(editor, table, list(rows.values()), used, ("description", "type"))
+    totals = {row for row in table.grid.rows if row > table.header} - set(rows.values())
+    editor.freeze(table.grid, _columns(table, ("description", "type", *cases.used_columns(table))), totals)
+    editor.freeze(table.grid, _columns(table, (cases.id_column(table), "load", "wsp")))
     shares = {dlc: float(f"{100 * share:.15g}") for dlc, share in edits.share.items()}
     if "dlc_dist" not in table.columns:
         # A new column stands right of any count and would scale it, whereas the DLC's share stood left of it.
@@ -110,15 +107,12 @@ def _edit_cases(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits
 
 def _edit_sensors(editor: "Editor", table: Table, edits: Edits) -> None:
     rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
-    _freeze(editor, table, list(rows.values()), [], tuple(map(str.casefold, sensors.COLUMNS)))
+    editor.freeze(table.grid, _columns(table, map(str.casefold, sensors.COLUMNS)))
     _set_columns(editor, table, rows, {"M": edits.m, "NeqL": edits.neq, "Lult": edits.lult}, "sensor")
 
 
-def _freeze(
-    editor: "Editor", table: Table, rows: list[int], columns: list[int], keys: tuple[str, ...]
-) -> None:
-    editor.freeze(table.grid, [table.header], table.columns.values())
-    editor.freeze(table.grid, rows, [*columns, *(table.columns[key] for key in keys if key in table.columns)])
+def _columns(table: Table, keys: Iterable[str]) -> set[int]:
+    return {table.columns[key] for key in keys if key in table.columns}
 
 
 def _set_columns(
@@ -140,10 +134,8 @@ def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Map
         grid = Grid("Runs")
         editor.add_sheet(grid)
     table = runs.run_table(grid, Report())
-    editor.freeze(grid, grid.rows, table.columns.values())
-    listed = {
-        runs.file_path(row.text("file")).casefold(): row.index for row in table.rows() if row.has("file")
-    }
+    editor.freeze(grid, table.columns.values())
+    listed = {runs.file_path(row.text("file")).casefold(): row.index for row in table.rows() if row.has("file")}
     end = max(grid.rows, default=0)
     for run, included in edits.runs.items():
         file = _find(run_files, run, "run")
@@ -159,7 +151,7 @@ def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Map
 
 def _edit_variables(editor: "Editor", sheet: Variables, values: Mapping[str, "Value"]) -> None:
     grid = sheet.grid
-    editor.freeze(grid, sheet.names, (sheet.name_column, sheet.value_column))
+    editor.freeze(grid, (sheet.name_column, sheet.value_column))
     for name, value in values.items():
         rows = sheet.rows(name)
         if not rows:

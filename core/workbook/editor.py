@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from io import BytesIO
 from pathlib import Path
 
@@ -24,9 +24,7 @@ class Editor:
         data = path.read_bytes()
         if is_xlsx(data):
             with warnings.catch_warnings():
-                warnings.simplefilter(
-                    "ignore", UserWarning
-                )  # They tell of Excel's extensions being left out.
+                warnings.simplefilter("ignore", UserWarning)  # They tell of Excel's extensions being left out.
                 self.book = openpyxl.load_workbook(BytesIO(data))
             return
         self.book = openpyxl.Workbook()
@@ -54,14 +52,12 @@ class Editor:
             self.set(table.grid, table.header, table.columns[key], name)
         return table.columns[key]
 
-    def freeze(self, grid: Grid, rows: Iterable[int], columns: Iterable[int]) -> None:
-        """Put their results in place of the formulas in these cells, since a saved formula has no result."""
-        sheet, wanted = self.book[grid.name], set(columns)
-        for row in rows:
-            for column in wanted:
-                cell = sheet.cell(row + 1, column + 1)
-                if cell.data_type == "f":
-                    self._store(grid, row, column, _typed(grid.text(row, column)))
+    def freeze(self, grid: Grid, columns: Iterable[int], spared: Container[int] = ()) -> None:
+        """Outside the `spared` rows, replace formulas by their results, which saving would lose."""
+        for column in columns:
+            for (cell,) in self.book[grid.name].iter_rows(min_col=column + 1, max_col=column + 1):
+                if cell.data_type == "f" and cell.row - 1 not in spared:
+                    self._store(grid, cell.row - 1, column, _typed(grid.text(cell.row - 1, column)))
 
     def save(self) -> bytes:
         data = BytesIO()

@@ -71,9 +71,7 @@ def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
     except OSError as error:
         raise InputError(f"{path}: cannot open the workbook ({error.strerror}). Check the path.") from error
     except _DAMAGE as error:
-        raise InputError(
-            f"{path}: the workbook is damaged ({error}). Open it, and save it again as .xlsx."
-        ) from error
+        raise InputError(f"{path}: the workbook is damaged ({error}). Open it, and save it again as .xlsx.") from error
 
 
 def _grids(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:

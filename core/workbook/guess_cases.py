@@ -89,12 +89,8 @@ def propose_cases(runs: Sequence[FoundRun]) -> tuple[list[Record], list[str], li
     for case in found:
         description, usual, psf = _IEC.get(case.kind, _UNKNOWN)
         row: Record = {"DLC": case.id, "Description": description, "WSP": _list(case.values("wsp"))}
-        row["Load"] = Guess(
-            case.load, "Usual for this DLC." if description else "This DLC is not a known one."
-        )
-        row["PSF"] = Guess(
-            1.35 if usual == "F" and "U" in case.load else psf, "Check it against your standard."
-        )
+        row["Load"] = Guess(case.load, "Usual for this DLC." if description else "This DLC is not a known one.")
+        row["PSF"] = Guess(1.35 if usual == "F" and "U" in case.load else psf, "Check it against your standard.")
         row |= {tag.title(): _list(case.values(tag)) for tag in tags}
         if "F" in case.load:
             row |= _frequencies(case, found, 1 / variants[case.kind])
@@ -119,14 +115,12 @@ def _assign_loads(found: Sequence[_Case]) -> list[str]:
         for case in found:
             case.load = "U/F"
     if not any("F" in case.load for case in found):
-        notes.append(
-            "No DLC is a fatigue one. For lifetime DELs, give a DLC the Load F and its distributions."
-        )
+        notes.append("No DLC is a fatigue one. For lifetime DELs, give a DLC the Load F and its distributions.")
     return notes
 
 
 def _planned_tags(found: Sequence[_Case], notes: list[str]) -> list[str]:
-    """The tags whose values were planned as a grid. A column for any other would lose hours to empty cases."""
+    """The tags whose values were planned as a grid. Any other would lose hours to cases without runs."""
     names = dict.fromkeys(name for case in found for run in case.runs for name in run.tags)
     tags: list[str] = []
     for name in names:
@@ -136,17 +130,13 @@ def _planned_tags(found: Sequence[_Case], notes: list[str]) -> list[str]:
         if all(_is_grid(case, [*tags, name]) for case in found):
             tags.append(name)
         else:
-            notes.append(
-                f"The values of '{name}' form no full grid, so runs that differ in it count as seeds."
-            )
+            notes.append(f"The values of '{name}' form no full grid, so runs that differ in it count as seeds.")
     return tags
 
 
 def _is_grid(case: _Case, tags: Sequence[str]) -> bool:
     present = [tag for tag in ("wsp", *tags) if case.values(tag)]
-    if len(case.values(tags[-1])) > _MOST_VALUES or any(
-        t not in run.tags for run in case.runs for t in present
-    ):
+    if len(case.values(tags[-1])) > _MOST_VALUES or any(t not in run.tags for run in case.runs for t in present):
         return False
     combinations = {tuple(tag_key(tag, run.tags[tag]) for tag in present) for run in case.runs}
     planned = math.prod(len(case.values(tag)) for tag in present)
@@ -224,6 +214,6 @@ def _edges(bins: Edges, why: str) -> Guess:
 
 
 def _summary(case: _Case, row: Mapping[str, object]) -> str:
-    cells = [f"{key} {cell.value}" for key, cell in row.items() if isinstance(cell, Guess) and "_" in key]
+    cells = [f"{key} {_join([cell.value])}" for key, cell in row.items() if isinstance(cell, Guess) and "_" in key]
     equal = "" if case.values("wsp") else " Its runs have no wind speed, so they weigh alike."
     return f"DLC {case.id} counts in fatigue with {', '.join(cells)}.{equal}"

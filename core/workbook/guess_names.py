@@ -77,9 +77,7 @@ def infer_naming(files: Sequence[str], mean_wind: MeanWind) -> Naming:
     )
     if left := [file for file in files if file not in known]:
         more = f" and {len(left) - 3} more" if len(left) > 3 else ""
-        notes.append(
-            f"No DLC or wind speed was found for {', '.join(left[:3])}{more}. List them in a sheet Runs."
-        )
+        notes.append(f"No DLC or wind speed was found for {', '.join(left[:3])}{more}. List them in a sheet Runs.")
     return Naming(runs, pattern, tuple(notes))
 
 
@@ -122,9 +120,7 @@ def _pattern(told: dict[str, Named], spellings: dict[str, str]) -> str:
     if "dlc" not in starts or "wsp" not in starts:
         return ""
     order = sorted(starts, key=starts.__getitem__)
-    pattern = "^" + "".join(
-        f".*{spellings[t]}" if t in ("dlc", "wsp") else f"(?:.*{spellings[t]})?" for t in order
-    )
+    pattern = "^" + "".join(f".*{spellings[t]}" if t in ("dlc", "wsp") else f"(?:.*{spellings[t]})?" for t in order)
     right = sum(parse_run(file, pattern) == named for file, named in told.items())
     return pattern if 2 * right > len(told) else ""
 
@@ -150,9 +146,7 @@ def _with_winds(known: dict[str, Named], mean_wind: MeanWind, notes: list[str]) 
         if mean is not None and abs(mean) <= _HIGHEST_WIND
     }
     if measured:
-        notes.append(
-            f"Where a name has no wind speed ({len(measured)} runs), it is the mean wind, rounded to 1 m/s."
-        )
+        notes.append(f"Where a name has no wind speed ({len(measured)} runs), it is the mean wind, rounded to 1 m/s.")
     known = known | measured
     with_wind = {dlc for dlc, tags in known.values() if "wsp" in tags}
     return {file: (dlc, tags) for file, (dlc, tags) in known.items() if "wsp" in tags or dlc not in with_wind}

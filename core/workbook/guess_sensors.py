@@ -18,13 +18,18 @@ COMPOSITE, STEEL = 10.0, 4.0
 
 #: A sensor's name, its analyses, whether it takes a channel for each blade, and its patterns, the best first.
 _USUAL = (
-    ("Power", "S", False, (r"(genpwr|electrical power|pel|p|power) \|", r".*(elec\w*\.? p(ow|w)|rot(or|\.) power)")),
+    ("Power", "S", False, (r"(genpwr|electrical power|pel|p|power) \|", r".*elec\w*\.? po?w", r".*rotor power")),
     ("RotorSpeed", "S", False, (r"(rotspeed|omega|rotor[ _]?speed) \|",)),
-    ("Pitch", "S", True, (r"(bldpitch|pi|teta)\d \||blade \d pitch angle \||.*pitch\d angle$", r"(nominal )?pitch( angle)? \|")),
+    (
+        "Pitch",
+        "S",
+        True,
+        (r"(bldpitch|pi|teta)\d \||blade \d pitch angle \||.*pitch\d angle$", r"(nominal )?pitch( angle)? \|"),
+    ),
     ("TipDeflection", "SU", True, (r"oopdefl\d \|", r"tipdxc\d \|", r"b\dtiptdxr \|")),
     ("ShaftTorque", "SUF", False, (r"rottorq \|",)),
     ("Thrust", "SUF", False, (r"rotthrust \||.*aero rotor thrust",)),
-)  # fmt: skip
+)
 
 
 @dataclass(frozen=True)
@@ -77,7 +82,7 @@ def _places(loads: Sequence[Load]) -> list[list[Load]]:
         repeats[identity] += 1
     parts: dict[str, list[list[Load]]] = defaultdict(list)
     for (name, _, _), place in places.items():
-        parts[re.sub(r"\d", "", name)].append(place)
+        parts[re.sub(r"\d|Minus", "", name)].append(place)
     return [place for stations in parts.values() for place in _ends(stations)]
 
 
@@ -97,7 +102,8 @@ def _at_place(loads: Sequence[Load]) -> Iterator[Proposal]:
     for blade in dict.fromkeys(load.blade for load in loads):
         own = {load.component: load.channel for load in loads if load.blade == blade}
         if len(own) == len(COMPONENTS):
-            yield Proposal(f"{name or 'Loads'}{blade or ''}", tuple(own[key] for key in COMPONENTS), "T")
+            table = f"{name}_{blade}" if blade else name or "Loads"
+            yield Proposal(table, tuple(own[key] for key in COMPONENTS), "T")
 
 
 def _slope(name: str) -> float:
@@ -113,10 +119,7 @@ def _unknown(channels: Sequence[Channel]) -> tuple[list[Proposal], list[str]]:
     chosen = (loads or channels)[:MAX_UNKNOWN]
     what = "channels with the unit of a force or a moment" if loads else "channels"
     some = f"the first {MAX_UNKNOWN}" if len(loads or channels) > MAX_UNKNOWN else "all"
-    proposals = [
-        Proposal(camel_case(c.name) or f"Channel{c.nr}", (c,), "SUF", _slope(f"{c.name} {c.description}"))
-        for c in chosen
-    ]
+    proposals = [Proposal(camel_case(c.name) or f"Channel{c.nr}", (c,), "SUF", _slope(c.name)) for c in chosen]
     return proposals, [f"No channel has the name of a known load, so {some} {what} are sensors."]
 
 

@@ -8,8 +8,7 @@ from itertools import pairwise
 
 from loadlens.core.model.basis import WIND_KINDS, Distribution, Kind, TagValue
 from loadlens.core.model.errors import InputError, suggestion
-from loadlens.core.workbook.formula import evaluate
-from loadlens.core.workbook.values import NOT_NEGATIVE, Bounds, Lookup, decimal_points, fraction, number
+from loadlens.core.workbook.values import NOT_NEGATIVE, Bounds, Lookup, fraction, number
 
 MAX_VALUES = 10_000
 
@@ -40,7 +39,7 @@ def split(text: str) -> list[str]:
     """A list's items. A comma separates, unless the cell has another separator or a range."""
     if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", text):
         text = text[1:-1]
-    items = re.split("[/;]", decimal_points(text)) if re.search("[/;:]", text) else text.split(",")
+    items = re.split("[/;]", text) if re.search("[/;:]", text) else text.split(",")
     items = [item.strip() for item in items]
     if not all(items):
         raise InputError("the list has an empty item. Remove the extra separator.")
@@ -72,7 +71,7 @@ def _range_ends(text: str, variable: Lookup) -> list[float]:
     parts = text.split(":")
     if len(parts) != 3:
         raise InputError("a range is start:step:stop, such as 4:2:24. Put / between a range and other items.")
-    return [evaluate(part, variable) for part in parts]
+    return [number(part.strip(), variable) for part in parts]
 
 
 def _range(start: float, step: float, stop: float) -> list[float]:
@@ -115,14 +114,12 @@ def parse_edges(text: str, speeds: Sequence[float], variable: Lookup) -> Edges:
         raise InputError("write each bin as low..high, such as 0..3/25..28.")
     if len(items) != len(speeds):
         raise InputError(f"there are {len(items)} bins for {len(speeds)} wind speeds. Give one for each.")
-    edges = [(evaluate(low, variable), evaluate(high, variable)) for low, high in items]
+    edges = [(number(low.strip(), variable), number(high.strip(), variable)) for low, high in items]
     for speed, (low, high) in zip(speeds, edges, strict=True):
         if not max(low, 0) < high:
             raise InputError(f"the bin {low:g}..{high:g} is empty. Write the lower edge first.")
         if not low - 1e-9 <= speed <= high + 1e-9:
-            raise InputError(
-                f"the bin {low:g}..{high:g} does not hold its speed {speed:g}. Keep WSP's order."
-            )
+            raise InputError(f"the bin {low:g}..{high:g} does not hold its speed {speed:g}. Keep WSP's order.")
     return tuple(_bin(low, high) for low, high in edges)
 
 

@@ -55,9 +55,7 @@ def tag_key(name: str, value: TagValue) -> TagValue:
     return round(value % 360, 6) % 360.0 if is_direction(name) else round(value, 6) + 0.0
 
 
-def parse_run(
-    rel_path: str, file_pattern: str, tags: Collection[str] = ()
-) -> tuple[str, dict[str, TagValue]] | None:
+def parse_run(rel_path: str, file_pattern: str, tags: Collection[str] = ()) -> tuple[str, dict[str, TagValue]] | None:
     """A run's DLC id and tags, from its path below the results folder; None if the path names no DLC.
 
     Without a pattern, the path comes without its extension. `tags` are the workbook's tag names, which tell

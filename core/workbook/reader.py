@@ -39,7 +39,7 @@ def read_workbook(path: Path) -> DesignBasis:
     listed, weighted = read_runs(runs, tags, basis.file_pattern, variables.number)
     load_cases = cases.read_cases(table, variables, weighted) if cases.check_header(table) else ()
     wind_table = _wind_table(sheets.get("Wind"), load_cases, variables)
-    if weibull is None and not any(cell.sheet == variables.grid.name for cell, _ in report.problems):
+    if weibull is None and not report.has_problems(variables.grid):
         for cell in _cells_of(("weibull", "rayleigh"), load_cases):
             report.problem(cell, "this needs a climate. Add the variable Vref, iec_wt_class or weibull_a.")
     variables.check_spelling(SETTINGS)
@@ -58,9 +58,7 @@ def read_workbook(path: Path) -> DesignBasis:
 def read_sheets(path: Path, report: Report) -> dict[str, Grid]:
     """The sheets that loadlens reads, under their proper names."""
     proper = {name.casefold(): name for name in _SHEETS}
-    grids = read_grids(
-        path, lambda name: name.strip().casefold() in proper or bool(near_miss(name, ["Runs"]))
-    )
+    grids = read_grids(path, lambda name: name.strip().casefold() in proper or bool(near_miss(name, ["Runs"])))
     sheets: dict[str, Grid] = {}
     for grid in grids:
         name = proper.get(grid.name.strip().casefold())
@@ -69,9 +67,7 @@ def read_sheets(path: Path, report: Report) -> dict[str, Grid]:
     for grid in grids:
         misspelt = "Runs" not in sheets and grid not in sheets.values()
         if misspelt and "file" in run_table(grid, report).columns:
-            report.problem(
-                Cell(grid.name, ""), "no such sheet is read. Did you mean 'Runs'? If not, rename it."
-            )
+            report.problem(Cell(grid.name, ""), "no such sheet is read. Did you mean 'Runs'? If not, rename it.")
     if missing := [name for name in _REQUIRED if name not in sheets]:
         others = [name for name in sheet_names(path) if name.strip().casefold() not in proper]
         for name in missing:

@@ -32,7 +32,7 @@ def file_path(text: str) -> str:
 
 def without_extension(file: str) -> str:
     """`a/run.nc#3` gives `a/run#3`. The decimals of `wsp11.4` are no extension."""
-    return re.sub(r"\.[A-Za-z$%][\w$%]{0,4}(?=#|$)", "", file, count=1)
+    return re.sub(r"\.[A-Za-z$%][\w$%]{0,9}(?=#|$)", "", file, count=1)
 
 
 def read_runs(
@@ -90,9 +90,7 @@ def _run(row: Row, columns: Sequence[str], tags: Collection[str], variable: Look
     )
 
 
-def _check_probabilities(
-    listed: Sequence[tuple[Row, ListedRun]], tags: Collection[str], file_pattern: str
-) -> set[str]:
+def _check_probabilities(listed: Sequence[tuple[Row, ListedRun]], tags: Collection[str], file_pattern: str) -> set[str]:
     bins: dict[tuple[str, TagValue], list[tuple[Row, ListedRun]]] = defaultdict(list)
     for row, run in listed:
         dlc, wsp = run.dlc, run.tags.get("wsp")
@@ -103,12 +101,8 @@ def _check_probabilities(
         if dlc is not None:
             bins[dlc, tag_key("wsp", wsp)].append((row, run))
         elif row.has("probability"):
-            row.problem(
-                "dlc", "the file's name does not tell which DLC this probability is for. Give its dlc."
-            )
-    weighted = {
-        dlc for (dlc, _), members in bins.items() if any(row.has("probability") for row, _ in members)
-    }
+            row.problem("dlc", "the file's name does not tell which DLC this probability is for. Give its dlc.")
+    weighted = {dlc for (dlc, _), members in bins.items() if any(row.has("probability") for row, _ in members)}
     for (dlc, wsp), members in bins.items():
         if dlc in weighted:
             _check_bin(f"DLC {dlc}" if isinstance(wsp, str) else f"DLC {dlc} at {wsp:g} m/s", members)

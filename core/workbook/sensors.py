@@ -72,9 +72,7 @@ def _is_computed(row: Row) -> bool:
 
 def _included(row: Row, key: str) -> bool:
     if row.text(key).casefold() in NO:
-        row.remark(
-            "flag", key, "any entry includes the sensor, this one too. Clear the cell to leave it out."
-        )
+        row.remark("flag", key, "any entry includes the sensor, this one too. Clear the cell to leave it out.")
     return row.read(key, bool, False)
 
 

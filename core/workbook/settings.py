@@ -93,9 +93,7 @@ def _file_pattern(text: str) -> str:
     try:
         groups = re.compile(text).groupindex
     except (re.error, OverflowError, RecursionError) as error:
-        raise InputError(
-            f"this is no regular expression ({error}). Write a group as (?P<wsp>\\d+)."
-        ) from error
+        raise InputError(f"this is no regular expression ({error}). Write a group as (?P<wsp>\\d+).") from error
     if "dlc" not in map(str.casefold, groups):
         raise InputError("the pattern needs a group (?P<dlc>...). If no name has the DLC, use a Runs sheet.")
     return text

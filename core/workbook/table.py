@@ -16,6 +16,9 @@ D = TypeVar("D")
 #: How many filled rows are searched for the header.
 HEADER_ROWS = 50
 
+_PROSE = re.compile(r"[^\W\d]{2}[\s:]+[^\W\d]{2}|[\[(]\D*[\])]$|^(m/s|%|deg)$")
+_VALUE = re.compile(r"(?i)[-+#(\[]*\d|[(\[]?(x|yes|true|[uf][\s/,+&]*[uf]?)[)\]]?$")
+
 
 @dataclass
 class Report:
@@ -26,6 +29,9 @@ class Report:
 
     def problem(self, cell: Cell, message: str) -> None:
         self.problems[cell, message] = None
+
+    def has_problems(self, grid: Grid) -> bool:
+        return any(cell.sheet == grid.name for cell, _ in self.problems)
 
     def remark(self, kind: str, cell: Cell, message: str, severity: Severity = "warning") -> None:
         self.findings[Finding(severity, kind, f"{cell}: {message}")] = None
@@ -86,9 +92,7 @@ class Table:
                 self.report.problem(cell, f"{self.heading(key).address} has the same name. Remove one.")
             elif key not in keys and (name := near_miss(text, absent)) and self._has_content(column):
                 meant.add(name)
-                self.report.problem(
-                    cell, f"no such column is read. Did you mean '{name}'? If not, rename it."
-                )
+                self.report.problem(cell, f"no such column is read. Did you mean '{name}'? If not, rename it.")
         missing = [names for names in required if not any(n.casefold() in self.columns for n in names)]
         for names in missing:
             if not meant & set(names):
@@ -106,11 +110,11 @@ class Table:
 
         Descriptions are told by the columns `typed`, which hold numbers, switches and the like.
         """
-        header = self.grid.rows.get(self.header)
+        header = self.grid.rows.get(self.header, {})
         leading = True
         for index in sorted(self.grid.rows):
             row = Row(self, index)
-            if index <= self.header or self.grid.rows[index] == header:
+            if index <= self.header or self.grid.rows[index].items() <= header.items():
                 continue
             leading = leading and _describes([row.text(key) for key in typed if row.text(key)])
             if leading:
@@ -123,8 +127,7 @@ class Table:
 
 def _describes(texts: Sequence[str]) -> bool:
     """Whether some of the texts are prose or units, and none looks like a value."""
-    prose = any(re.search(r"[^\W\d]{2}[\s:]+[^\W\d]{2}|[\[(]\D*[\])]$", text) for text in texts)
-    return prose and not any(re.match(r"(?i)[-+#(\[]*\d|(x|yes|[uf][\s/,+&]*[uf]?)$", text) for text in texts)
+    return any(map(_PROSE.search, texts)) and not any(map(_VALUE.match, texts))
 
 
 @dataclass(frozen=True)

@@ -39,17 +39,13 @@ def read_tags(row: Row, dlc: str, variables: Variables) -> tuple[Tag, ...]:
     tags = tuple(_tag(row, key, dlc, variables) for key in tag_columns(row.table))
     count = math.prod(len(tag.values) or 1 for tag in tags)
     if count > MAX_CASES:
-        row.problem(
-            "wsp", f"the row plans {count:,} cases, and the limit is {MAX_CASES:,}. Shorten its lists."
-        )
+        row.problem("wsp", f"the row plans {count:,} cases, and the limit is {MAX_CASES:,}. Shorten its lists.")
     return tags
 
 
 def _tag(row: Row, key: str, dlc: str, variables: Variables) -> Tag:
     name, dist_key = tag_name(key), f"{key}_dist"
-    values = (
-        Values((dlc,)) if key == "dlc" else row.read(key, lambda t: _values(t, name, variables), Values())
-    )
+    values = Values((dlc,)) if key == "dlc" else row.read(key, lambda t: _values(t, name, variables), Values())
     for remark in values.remarks:
         row.remark("range", key, remark)
     single = key == "dlc"
@@ -81,9 +77,7 @@ def _values(text: str, name: str, variables: Variables) -> Values:
         key = tag_key(name, value)
         if key in seen:
             turn = " (directions count modulo 360)" if is_direction(name) else ""
-            raise InputError(
-                f"{value if isinstance(value, str) else f'{value:g}'} occurs twice{turn}. Remove one."
-            )
+            raise InputError(f"{value if isinstance(value, str) else f'{value:g}'} occurs twice{turn}. Remove one.")
         seen.add(key)
     return values
 
@@ -127,8 +121,5 @@ def check_weights(row: Row, tags: Sequence[Tag], listed: bool) -> None:
             row.remark("share", place, f"DLC {tag.values[0]} has no DLC_dist, so it counts as 100 %.")
         elif len(tag.values) > 1:
             column = row.table.heading(key).text
-            row.problem(
-                place,
-                f"fatigue needs a distribution for the {len(tag.values)} values of {column}. "
-                f"Give one under {column}_dist.",
-            )
+            need = f"fatigue needs a distribution for the {len(tag.values)} values of {column}."
+            row.problem(place, f"{need} Give one under {column}_dist.")

@@ -26,10 +26,6 @@ def is_blank(text: str) -> bool:
     return text.casefold() in _BLANKS
 
 
-def decimal_points(text: str) -> str:
-    return re.sub(r"(?<=\d),(?=\d)", ".", text)
-
-
 def fraction(percent: float) -> float:
     return float(f"{percent / 100:.15g}")
 
@@ -59,7 +55,7 @@ def number(text: str, variable: Lookup) -> float:
         raise InputError("this takes one number, not a list or a range. A slash never divides.")
     if re.fullmatch(r"[-+]?[\d.,]+\s*[^\W\d][\w°]*", text):
         raise InputError("this is not a number. Give the number alone, without a unit.")
-    return evaluate(decimal_points(text), variable)
+    return evaluate(re.sub(r"(?<=\d),(?=\d)", ".", text), variable)
 
 
 @dataclass(frozen=True)

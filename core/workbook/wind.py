@@ -19,9 +19,7 @@ def _layout(grid: Grid) -> tuple[list[int], int, int, str] | None:
     """The rows of the table, its columns of speeds and of frequencies, and the latter's heading."""
     rows = sorted(grid.rows)
     for index, row in enumerate(rows):
-        numbers = sorted(
-            c for c, text in grid.rows[row].items() if plain_number(text.rstrip("% ")) is not None
-        )
+        numbers = sorted(c for c, text in grid.rows[row].items() if plain_number(text.rstrip("% ")) is not None)
         if len(numbers) < 2:
             continue
         above = [r for r in rows[:index] if not any(re.match(r"[-+]?\d", t) for t in grid.rows[r].values())]
@@ -33,7 +31,6 @@ def _layout(grid: Grid) -> tuple[list[int], int, int, str] | None:
         named = (c for c, text in headings if c in others and re.search("(?i)freq|prob|hour|%", text))
         frequency = next(named, others[0])
         body = [r for r in rows if r > header and grid.text(r, frequency) + grid.text(r, speed)]
-        body = [r for r in body if r >= row or grid.text(r, frequency)]
         return body, speed, frequency, grid.text(header, frequency)
     return None
 
@@ -49,9 +46,7 @@ def _is_bin(grid: Grid, row: int, speed: int, frequency: int) -> bool:
 def read_wind(grid: Grid, variable: Lookup, report: Report) -> WindTable | None:
     layout = _layout(grid)
     if layout is None:
-        report.problem(
-            Cell(grid.name, ""), "there is no table. Give wind speeds, and beside them frequencies."
-        )
+        report.problem(Cell(grid.name, ""), "there is no table. Give wind speeds, and beside them frequencies.")
         return None
     rows, speed_column, column, heading = layout
     bins = []
@@ -64,9 +59,7 @@ def read_wind(grid: Grid, variable: Lookup, report: Report) -> WindTable | None:
             if speed is not None:
                 bins.append((speed, frequency, row))
         elif row != rows[-1] and not grid.text(row, speed_column):
-            report.problem(
-                grid.cell(row, speed_column), "the wind speed is missing. Give it, or clear the row."
-            )
+            report.problem(grid.cell(row, speed_column), "the wind speed is missing. Give it, or clear the row.")
     bins.sort()
     _check_spacing([(speed, grid.cell(row, speed_column)) for speed, _, row in bins], report)
     marked = [grid.text(row, column).endswith("%") for _, frequency, row in bins if frequency]
@@ -92,9 +85,7 @@ def _check_spacing(speeds: Sequence[tuple[float, Cell]], report: Report) -> None
             report.problem(cell, f"bins are 1 m/s wide, so this overlaps the one at {below:g}. Join them.")
     gaps = [cell for (below, _), (speed, cell) in pairwise(speeds) if speed - below > 1 + 1e-9]
     if gaps:
-        report.remark(
-            "wind_table", gaps[0], "bins are 1 m/s wide, so the winds between the rows never occur."
-        )
+        report.remark("wind_table", gaps[0], "bins are 1 m/s wide, so the winds between the rows never occur.")
 
 
 def _check_sum(total: float, sheet: Cell, report: Report) -> None:
