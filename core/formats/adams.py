@@ -44,9 +44,7 @@ def read(source: Source) -> TimeSeries:
             if element.get("type") == "dynamic":
                 numbers.extend(_step(path, element, len(labels), len(numbers)))
             element.clear()
-        elif (
-            tag == "TerminationStatus" and (status := element.get("runStatus", "Successful")) != "Successful"
-        ):
+        elif tag == "TerminationStatus" and (status := element.get("runStatus", "Successful")) != "Successful":
             warnings.append(f"{path.name} may be truncated: Adams gives the run's status as '{status}'.")
     if not numbers:
         raise InputError(f"{path} has a header but no samples of a dynamic analysis. Run one, and export it.")
@@ -63,9 +61,7 @@ def _elements(source: Source, warnings: list[str]) -> Iterator[tuple[str, Elemen
             for _, element in iterparse(file):
                 yield element.tag.rpartition("}")[2], element
     except DefusedXmlException as error:
-        raise InputError(
-            f"{source.path} declares XML entities, which Adams never does. Export it again."
-        ) from error
+        raise InputError(f"{source.path} declares XML entities, which Adams never does. Export it again.") from error
     except ParseError as error:
         if error.code not in _ENDS_EARLY:
             raise InputError(f"{source.path} is not well-formed XML ({error}). Export it again.") from error
@@ -85,9 +81,7 @@ def _labels(path: Path, step_map: Element) -> tuple[Label, ...]:
     )
     check_shape(path, len(found))
     if [entry[0] for entry in found] != list(range(1, len(found) + 1)):
-        raise InputError(
-            f"{path}: the ids in its StepMap do not count from 1 to {len(found)}. Export it again."
-        )
+        raise InputError(f"{path}: the ids in its StepMap do not count from 1 to {len(found)}. Export it again.")
     return tuple(entry[1:] for entry in found)
 
 

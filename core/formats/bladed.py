@@ -62,9 +62,7 @@ def read(path: Path) -> TimeSeries:
 def _open_groups(path: Path) -> tuple[list[_Data], list[str]]:
     names = [name for name in files_of_stem(path) if name.rpartition(".")[0] == path.stem]
     members = {path.with_name(name) for name in names if is_bladed(name[len(path.stem) :])}
-    headers = sorted(
-        (file for file in members if file.suffix[1] == "%"), key=lambda file: bladed_order(file.name)
-    )
+    headers = sorted((file for file in members if file.suffix[1] == "%"), key=lambda file: bladed_order(file.name))
     pairs = {header: header.with_suffix(header.suffix.replace("%", "$")) for header in headers}
     groups = {data: group for header, data in pairs.items() if (group := read_group(header))}
     if not groups:
@@ -73,10 +71,7 @@ def _open_groups(path: Path) -> tuple[list[_Data], list[str]]:
             "Copy all files of the run."
         )
     orphans = sorted(members - {*pairs, *pairs.values()})
-    warnings = [
-        f"{file.name} has no header, so its channels are left out and later ones renumbered."
-        for file in orphans
-    ]
+    warnings = [f"{file.name} has no header, so its channels are left out." for file in orphans]
     return [_open_data(data, group, data in members) for data, group in groups.items()], warnings
 
 
@@ -95,7 +90,8 @@ def _open_data(path: Path, group: Group, exists: bool) -> _Data:
         present, surplus = divmod(values.size, width)
         claimed = group.samples or present + bool(surplus)
         samples = min(claimed, present)
-        warnings = warnings or ([shortfall(path, claimed, samples)] if samples < claimed else [])
+        if samples < claimed:
+            warnings.append(shortfall(path, claimed, samples))
         fill = from_table(values.ravel()[: samples * width].reshape(samples, width))
     if present + bool(surplus) > claimed:
         raise InputError(
@@ -121,7 +117,7 @@ def _main_clock(parts: list[_Data]) -> Group:
 def _run_length(parts: list[_Data]) -> int:
     """A crash leaves every group short, each by its own amount, and the run then ends with the shortest."""
     longest = max(part.samples for part in parts)
-    crashed = all(part.warnings for part in parts)
+    crashed = all(part.samples < part.group.samples for part in parts)
     least = 1 if crashed else longest - max(1, _SAME_LENGTH * longest)
     return min((part.samples for part in parts if part.samples >= max(least, 1)), default=0)
 
@@ -133,7 +129,5 @@ def _misfit(part: _Data, timed: bool, samples: int) -> list[str]:
     if part.samples < samples:
         return [f"{name} has only {part.samples:,} of the run's {samples:,} samples; the rest are missing."]
     if part.samples > samples:
-        return [
-            f"{name} has {part.samples:,} samples; it is truncated to the {samples:,} of a shorter group."
-        ]
+        return [f"{name} has {part.samples:,} samples; it is truncated to the {samples:,} of a shorter group."]
     return []

@@ -93,9 +93,7 @@ def _group(text: bytes) -> Group:
     if not len(names) == len(codes) == variables:
         raise ValueError(f"VARIAB and VARUNIT must each list {variables} variables")
     if any(
-        _number(word) != value
-        for key, value in (("VARSCALE", 1), ("VAROFFSET", 0))
-        for word in fields.get(key, ())
+        _number(word) != value for key, value in (("VARSCALE", 1), ("VAROFFSET", 0)) for word in fields.get(key, ())
     ):
         raise ValueError("scaled variables are not read")
     places = [("", " ".join(fields.get("GENLAB", ())))]

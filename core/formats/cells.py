@@ -7,25 +7,25 @@ from collections.abc import Iterable, Sequence
 
 #: The separator that stands for any run of white space.
 BLANKS = " "
-COMMENT_MARKS = ("#", "!", "%", "//")
 
-_PLAIN = re.compile(
-    r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?|([-+]?\d*\.\d+)([-+][1-9]\d\d)", re.I | re.A
-)
+_PLAIN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[ed]([-+]?\d+))?|([-+]?\d*\.\d+)([-+][1-9]\d\d)", re.I | re.A)
 _MISSING = re.compile(
     r"|[-+]?(nan[qs]?(\(\w*\))?|inf(inity)?|∞|1[.,]#(inf|ind|qnan|snan)\w*(e[-+]\d+)?)"
-    r"|\*+|#+|-+|n/?a|nat|null|none|#(n/a|nv|div/0!|value!|num!|ref!)",
+    r"|\*+|#+|-+|n/?a|nat|null|none|#(n/a|nv|[\w/]+[!?])",
     re.I,
 )
+#: A spreadsheet's error, such as #N/A, starts a row and not a comment.
+_COMMENT = re.compile(r"""[\s"]*(?!#(N/A|NV|[A-Z/0]+[!?]|#+)"?[;,|\t][\s"]*[-+]?[\d#])([#!%]|//)""")
 #: Digits in threes. One group after a comma or a point, and nothing more, could as well be decimals.
 _GROUPED = {
     decimal: re.compile(
-        rf"[-+]?[1-9]\d{{0,2}}(([ '’]\d{{3}})+([{decimal}]\d+)?|([{other}]\d{{3}})+([{decimal}]\d+|[{other}]\d{{3}}))"
+        rf"[-+]?[1-9]\d{{0,2}}(([ '’]\d{{3}})+([{decimal}]\d+)?"
+        rf"|([{other}]\d{{3}})+([{decimal}]\d+|[{other}]\d{{3}}))"
     )
     for decimal, other in (".,", ",.")
 }
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SPELLING = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_SPELLING = str.maketrans({"−": "-", "\u202f": " ", "\u2009": " "})
 #: Where fixed-width fields touch: at a sign that starts a number with decimals, and around stars.
 _TOUCHING = re.compile(r"(?<=\d)(?=[-+]\d*\.\d)|(?<=\d)(?=\*)|(?<=\*)(?=[-+\d])")
 
@@ -45,6 +45,10 @@ def split_fixed(line: str, above: str) -> list[str]:
     if "*" in line and len(line.rstrip()) == len(above.rstrip()):
         return [line[start:end].strip() for start, end in zip([0, *ends], ends, strict=False)]
     return _TOUCHING.sub(" ", line).split()
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
 
 
 def is_missing(cell: str) -> bool:

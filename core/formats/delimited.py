@@ -20,11 +20,11 @@ _MARKS = (-999.0, -9999.0)
 def time_column(dialect: Dialect) -> int | None:
     """The column that is named as the time. `Time` goes before `T`, which may be a temperature."""
     found = [
-        (i in dialect.words, name.lower() != "time", i)
+        (i in dialect.words, name.lower() != "time", len(name) == 1, i)
         for i, (name, _, _) in enumerate(dialect.labels)
         if is_time(name) and (len(name) > 1 or i == 0 or dialect.labels[i][1] == "s")
     ]
-    return min(found)[2] if found else None
+    return min(found)[-1] if found else None
 
 
 def read(source: Source, dialect: Dialect) -> TimeSeries:
@@ -67,9 +67,7 @@ def _unnamed_clock(
         else:
             warnings.append(f"{missing}, so its first column is taken as the time.")
             return columns[0]
-    warnings.append(
-        f"{missing}, so its samples are taken to be 1 s apart. Add one, or its duration is wrong."
-    )
+    warnings.append(f"{missing}, so its samples are taken to be 1 s apart. Add one, or its duration is wrong.")
     return None
 
 

@@ -13,9 +13,9 @@ import numpy as np
 
 from loadlens.core.analysis.sampling import even_step
 from loadlens.core.formats.assemble import is_time
-from loadlens.core.formats.dialect import FORMULA, split_unit
 from loadlens.core.formats.flex import find_sensor_file
 from loadlens.core.formats.hawc2 import NAME_WIDTH, UNIT_WIDTH, restore_time
+from loadlens.core.formats.headings import FORMULA, split_unit
 from loadlens.core.formats.names import FLEX
 from loadlens.core.formats.source import sibling
 from loadlens.core.model.arrays import Floats
@@ -76,9 +76,7 @@ def as_hawc2_ascii(path: Path, table: Table) -> Files:
         finite = values[np.isfinite(values)]
         row += _text_format(finite, np.ptp(finite) * 1e-4 if len(finite) else 0)
     lines = ("".join(row % tuple(values) + "\n" for values in rows) for rows in table.rows())
-    return _hawc2_files(
-        path, table, span + step, "ASCII", [], (text.replace("NAN", "NaN").encode() for text in lines)
-    )
+    return _hawc2_files(path, table, span + step, "ASCII", [], (text.replace("NAN", "NaN").encode() for text in lines))
 
 
 def _text_format(values: Floats, tolerance: float) -> str:
@@ -156,9 +154,7 @@ def as_flex(path: Path, table: Table) -> Files:
 def _sensor_file(path: Path, table: Table) -> Files:
     """The folder's sensor file names the channels of all its results, so it is only ever added."""
     lines = [_sensor_line(nr, channel) for nr, channel in enumerate(table.channels, 1)]
-    content = _text(
-        ["Sensor list", " No   forst  offset  korr. c  Volt    Unit   Navn    Beskrivelse", *lines]
-    )
+    content = _text(["Sensor list", " No   forst  offset  korr. c  Volt    Unit   Navn    Beskrivelse", *lines])
     target = find_sensor_file(path)
     if target is None:
         shared = not any(other.suffix.lower() in FLEX and other != path for other in path.parent.glob("*.*"))
@@ -166,8 +162,7 @@ def _sensor_file(path: Path, table: Table) -> Files:
     if target.read_bytes().splitlines()[2:] == content.splitlines()[2:]:
         return {target: None}
     raise InputError(
-        f"{path} is not written: {target} lists other channels, and results may depend on it. "
-        "Write to another folder."
+        f"{path} is not written: {target} lists other channels, and results may depend on it. Write to another folder."
     )
 
 
@@ -194,15 +189,11 @@ def _refuse_gaps(path: Path, table: Table) -> None:
     gaps = ~np.isfinite(table.values)
     if gaps.any():
         row, sample = np.unravel_index(gaps.argmax(), gaps.shape)
-        raise _cannot_hold(
-            path, f"the missing value of '{table.channels[row].name}' at {table.time[sample]:g} s"
-        )
+        raise _cannot_hold(path, f"the missing value of '{table.channels[row].name}' at {table.time[sample]:g} s")
 
 
 def _cannot_hold(path: Path, what: str) -> InputError:
-    return InputError(
-        f"{path} is not written: its format cannot hold {what}. Write CSV or HAWC2 ascii instead."
-    )
+    return InputError(f"{path} is not written: its format cannot hold {what}. Write CSV or HAWC2 ascii instead.")
 
 
 def _one_line(text: str) -> str:

@@ -60,9 +60,7 @@ def read(source: Source) -> TimeSeries:
 
 
 def find_sensor_file(result: Path) -> Path | None:
-    return next(
-        (path for name in sensor_names(result.stem) if (path := result.with_name(name)).is_file()), None
-    )
+    return next((path for name in sensor_names(result.stem) if (path := result.with_name(name)).is_file()), None)
 
 
 @lru_cache(maxsize=64)

@@ -28,9 +28,7 @@ def read(source: Source, file: h5py.File) -> TimeSeries:
         raise InputError(f"{path}: its blocks differ in their channels. Write the file again.")
     width = shapes[0][1]
     check_shape(path, width, sum(shape[0] for shape in shapes))
-    time = np.concatenate(
-        [_time(source, block, shape[0]) for block, shape in zip(blocks, shapes, strict=True)]
-    )
+    time = np.concatenate([_time(source, block, shape[0]) for block, shape in zip(blocks, shapes, strict=True)])
     packing = {
         block.name: (
             _vector(source, block, "gains", width, 1.0),
@@ -62,9 +60,7 @@ def _whole_blocks(source: Source, file: h5py.File) -> tuple[list[h5py.Group], li
         if block["data"].dtype.kind in "iu" and "gains" not in block and blocks and "gains" in blocks[0]:
             break
         blocks.append(block)
-    short = (
-        f"{source.path.name} is truncated: only the first {len(blocks)} of its {claimed} blocks are whole."
-    )
+    short = f"{source.path.name} is truncated: only the first {len(blocks)} of its {claimed} blocks are whole."
     return blocks, [short] if len(blocks) < claimed else []
 
 
@@ -73,9 +69,7 @@ def _vector(source: Source, block: h5py.Group, name: str, length: int, default: 
     if dataset is None:
         return np.full(length, default)
     if not isinstance(dataset, h5py.Dataset) or dataset.size != length:
-        raise InputError(
-            f"{source.path}: {block.name}/{name} must have {length} values. Write the file again."
-        )
+        raise InputError(f"{source.path}: {block.name}/{name} must have {length} values. Write the file again.")
     with np.errstate(invalid="ignore"):
         return np.ravel(dataset[()]).astype(np.float64)
 
@@ -90,9 +84,7 @@ def _channels(source: Source, file: h5py.File, width: int) -> tuple[Channel, ...
     def listed(kind: str, defaults: list[str]) -> list[str]:
         dataset = member(source, file, f"attribute_{kind}")
         if dataset is not None and getattr(dataset, "size", None) != width:
-            raise InputError(
-                f"{source.path}: attribute_{kind} must have {width} entries. Write the file again."
-            )
+            raise InputError(f"{source.path}: attribute_{kind} must have {width} entries. Write the file again.")
         return defaults if dataset is None else [text(entry) for entry in np.ravel(dataset[()])]
 
     names = listed("names", [f"Channel {nr}" for nr in range(2, width + 2)])

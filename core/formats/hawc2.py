@@ -35,7 +35,7 @@ def read(header: Source) -> TimeSeries:
     duration = sizes and cells.to_number(decode(sizes[3]))
     if not sizes or duration is None:
         raise InputError(
-            f"{path}: under 'Scans' there must be the samples, the channels, the duration and ASCII or BINARY. "
+            f"{path}: the line under 'Scans' must give samples, channels, duration and ASCII or BINARY. "
             "The header is truncated or damaged: copy it again."
         )
     claimed, count = int(sizes[1]), int(sizes[2])
@@ -52,12 +52,10 @@ def read(header: Source) -> TimeSeries:
         raise InputError(f"{path} is only a header. Put its data, {path.stem}.dat, beside it.")
     data, step = open_source(data_path), duration / max(claimed, 1)
     if sizes[4].upper() == b"BINARY":
-        return _read_binary(
-            data, channels, clock, claimed, step, _scale_factors(path, b"".join(scales), count)
-        )
+        return _read_binary(data, channels, clock, claimed, step, _scale_factors(path, b"".join(scales), count))
     values, warnings = read_table(as_text(data), 0, Layout(count, clock=clock))
     samples = len(values)
-    if samples < claimed and not warnings:
+    if samples < claimed:
         warnings.append(shortfall(data_path, claimed, samples))
     elif samples > claimed:
         warnings.append(f"{data_path.name} has {samples:,} samples, but {path.name} claims {claimed:,}.")
@@ -92,9 +90,7 @@ def _scale_factors(path: Path, text: bytes, count: int) -> Floats:
         factors = [float(word) for word in words]
     except ValueError:
         factors = [number for word in words if (number := cells.to_number(word)) is not None]
-    if not len(factors) == len(words) == count or (
-        not text[-1:].isspace() and cells.is_cut(words[-1], words[:-1])
-    ):
+    if not len(factors) == len(words) == count or (not text[-1:].isspace() and cells.is_cut(words[-1], words[:-1])):
         raise InputError(
             f"{path}: 'Scale factors:' must be followed by {count} complete numbers, one for each channel. "
             "The header is truncated or damaged: copy it again."

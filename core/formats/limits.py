@@ -42,13 +42,11 @@ def whole_samples(path: Path, claimed: int, present: int) -> tuple[int, list[str
         return claimed, []
     if present * MAX_SHORTFALL < claimed:
         raise InputError(
-            f"{path}: the header claims {claimed:,} samples, but the file holds {max(present, 0):,} whole ones. "
+            f"{path}: the header claims {claimed:,} samples, but {max(present, 0):,} are whole. "
             "It is truncated or damaged: copy it again, or repeat the simulation."
         )
     return present, [shortfall(path, claimed, present)]
 
 
 def shortfall(path: Path, claimed: int, present: int) -> str:
-    return (
-        f"{path.name} is truncated: it holds {present:,} of the {claimed:,} samples that its header claims."
-    )
+    return f"{path.name} is truncated: it holds {present:,} of the {claimed:,} samples that its header claims."

@@ -65,9 +65,7 @@ def read(source: Source, case: str | None) -> TimeSeries:
     index = _case_index(source, contents.cases, case)
 
     def load(arrays: Mapping[str, Any], name: str) -> Floats:
-        where = tuple(
-            slice(None) if dimension == along else index for dimension in variables[name].dimensions
-        )
+        where = tuple(slice(None) if dimension == along else index for dimension in variables[name].dimensions)
         return _unpack(np.array(arrays[name][where]), variables[name])
 
     def fill(columns: Ints, out: Floats) -> None:
@@ -77,13 +75,9 @@ def read(source: Source, case: str | None) -> TimeSeries:
 
     with _arrays(source) as arrays:
         time = load(arrays, clock) * seconds_per(path, clock, bare_unit(variables[clock].note("units")))
-    labels = [
-        (n, bare_unit(variables[n].note("units")), variables[n].note("name", "long_name")) for n in names
-    ]
+    labels = [(n, bare_unit(variables[n].note("units")), variables[n].note("name", "long_name")) for n in names]
     others = ", ".join(sorted(set(timed) - set(names)))
-    warnings = (
-        [f"{path.name}: left out, as they are not one number for each time: {others}."] if others else []
-    )
+    warnings = [f"{path.name}: left out, as they are not one number for each time: {others}."] if others else []
     return assemble(path, channel_table(((clock, "s", ""), *labels)), time, fill, warnings)
 
 
@@ -91,9 +85,7 @@ def _find_clock(source: Source, contents: _Contents) -> str:
     clocks = [
         name
         for name, variable in contents.variables.items()
-        if is_time(name)
-        and variable.numeric
-        and len(set(variable.dimensions) - {contents.case_dimension}) == 1
+        if is_time(name) and variable.numeric and len(set(variable.dimensions) - {contents.case_dimension}) == 1
     ]
     if not clocks:
         raise InputError(
@@ -113,9 +105,7 @@ def _case_index(source: Source, cases: tuple[str, ...], case: str | None) -> int
     listing = ", ".join(cases[:50]) + (" ..." if len(cases) > 50 else "")
     if case is None:
         raise InputError(f"{source.path} holds {len(cases)} cases. Choose one of: {listing}.")
-    raise InputError(
-        f"{source.path} has no case '{case}'.{suggestion(case, cases)} It has: {listing or 'none'}."
-    )
+    raise InputError(f"{source.path} has no case '{case}'.{suggestion(case, cases)} It has: {listing or 'none'}.")
 
 
 def _unpack(stored: np.ndarray, variable: _Variable) -> Floats:
@@ -141,9 +131,7 @@ def _unpack(stored: np.ndarray, variable: _Variable) -> Floats:
 def _contents(source: Source) -> _Contents:
     """Kept, because each of a file's many cases opens it."""
     with _arrays(source) as arrays:
-        variables = (
-            _describe_hdf(source, arrays) if isinstance(arrays, h5py.File) else _describe_classic(arrays)
-        )
+        variables = _describe_hdf(source, arrays) if isinstance(arrays, h5py.File) else _describe_classic(arrays)
         sizes = {d: n for v in variables.values() for d, n in zip(v.dimensions, v.shape, strict=True)}
         across = next((dimension for dimension in sizes if dimension.lower() == "case"), None)
         if across is None:

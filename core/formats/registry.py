@@ -14,14 +14,13 @@ from loadlens.core.formats import (
     openfast,
     plugins,
 )
-from loadlens.core.formats.names import DELIMITED, NETCDF, run_stem
+from loadlens.core.formats.names import DELIMITED, NETCDF
 from loadlens.core.formats.source import Source, as_text, open_source, reading, sibling
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries
 
 _HDF5, _CLASSIC_NETCDF = b"\x89HDF\r\n", (b"CDF\1", b"CDF\2", b"CDF\5")
-_UTF16 = (b"\xff\xfe", b"\xfe\xff")
-_NOT_TEXT = re.compile(rb"[\x01-\x08]|\0[^\0]")
+_NOT_TEXT = re.compile(rb"(?!\xff\xfe|\xfe\xff).{0,256}[\x01-\x08]", re.S)
 
 
 def open_result(path: Path, case: str | None = None) -> TimeSeries:
@@ -74,38 +73,36 @@ def _read(source: Source) -> TimeSeries:
     if path.suffix.lower() == ".dat" and (header := sibling(path, ".sel")):
         return _read(open_source(header))
     if not source.size:
-        raise InputError(
-            f"{path} is empty: it has no header and no samples. See whether the simulation started."
-        )
-    if openfast.is_binary(source.head) and path.suffix.lower() != ".tim":
+        raise InputError(f"{path} is empty: it has no header and no samples. See whether the simulation started.")
+    lookalikes.refuse_known(source)
+    if openfast.is_binary(source.head):
         return openfast.read_binary(source)
     if flex.is_result(source):
         return flex.read(source)
-    lookalikes.refuse_known(source)
-    if _NOT_TEXT.search(source.head, 0, 256) and not source.head.startswith(_UTF16):
+    if _NOT_TEXT.match(source.head):
         raise lookalikes.unknown(source)
     return _read_text(as_text(source))
 
 
 def _read_text(source: Source) -> TimeSeries:
-    path = source.path
+    path, extension = source.path, source.path.suffix.lower()
     if hawc2.is_header(source.head):
         return hawc2.read(source)
     if adams.is_results(source.head):
         return adams.read(source)
-    named_csv = path.suffix.lower() in DELIMITED
+    named_csv = extension in DELIMITED
     if not named_csv and (headings := openfast.find_headings(source)):
         return openfast.read_text(source, headings)
-    # Under a solver's extension, numbers without a named time are some report or a stray data file.
-    found = dialect.sniff(source)
-    if found and (named_csv or run_stem(path.name) == path.name or delimited.time_column(found) is not None):
+    # Under any other extension, numbers without a named time are some report or a stray data file.
+    could_be_csv = named_csv or (extension != ".sel" and b"time" in source.head.lower())
+    found = dialect.sniff(source) if could_be_csv else None
+    if found and (named_csv or delimited.time_column(found) is not None):
         return delimited.read(source, found)
-    if path.suffix.lower() == ".dat":
+    if extension == ".dat":
+        raise InputError(f"{path} has no column named Time. If it is HAWC2 data, put {path.stem}.sel beside it.")
+    if not found and (named_csv or extension == ".out"):
         raise InputError(
-            f"{path} has no column named Time. If it is HAWC2 data, put {path.stem}.sel beside it."
-        )
-    if not found and (named_csv or path.suffix.lower() == ".out"):
-        raise InputError(
-            f"{path} has no samples: no rows of numbers follow its header. See whether the simulation started."
+            f"{path} has no samples: no header with rows of numbers under it was found. "
+            "See whether the simulation started."
         )
     raise lookalikes.unknown(source)

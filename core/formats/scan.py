@@ -1,7 +1,9 @@
 """The fast path for rows of numbers in text. It stops at any line that is not plain, for `table` to judge."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -19,6 +21,7 @@ _MAX_POWER = 280
 _EXACT_POWERS = np.array([float(10**k) for k in range(23)])
 # Unsigned positions spare numba the test for an index counted from the end.
 _ONE = np.uint64(1)
+_signed: Callable[[Any], Any] = np.int64
 
 
 def _two_doubles(power: int) -> tuple[float, float]:
@@ -44,33 +47,45 @@ def _long_product(digits: int, power: int) -> float:
     a1, a2 = _halves(a)
     b1, b2 = _halves(b)
     lost = ((a1 * b1 - a * b) + a1 * b2 + a2 * b1) + a2 * b2
-    return a * b + (lost + (a * b_rest + float(digits - np.int64(a)) * b))
+    return a * b + (lost + (a * b_rest + float(digits - _signed(a)) * b))
 
 
 @njit(cache=True, nogil=True, inline="always")
 def _digits(text: Bytes, at: np.uint64, value: int) -> tuple[np.uint64, int]:
     while np.uint8(text[at] - _ZERO) < 10:
-        value = value * 10 + (np.int64(text[at]) - _ZERO)
+        value = value * 10 + (_signed(text[at]) - _ZERO)
         at += _ONE
     return at, value
 
 
+@njit(cache=True, nogil=True)
+def _leading_digits(text: Bytes, first: np.uint64, end: np.uint64) -> tuple[int, int]:
+    """The first digits of a long number, still more than a float holds, and how many are dropped."""
+    value = dropped = 0
+    for character in text[first:end]:
+        if character >= _ZERO and value < 10 ** (_MAX_DIGITS - 1):
+            value = value * 10 + (_signed(character) - _ZERO)
+        elif character >= _ZERO:
+            dropped += 1
+    return value, dropped
+
+
 @njit(cache=True, nogil=True, inline="always")
 def _number(text: Bytes, at: np.uint64, decimal: int) -> tuple[np.uint64, float]:
-    """Where the number at `at` ends, and its value: NaN if there is none, or it is too long for this path."""
+    """Where the number at `at` ends, and its value: NaN if there is none, or it is too extreme for this path."""
     sign = 1.0 - 2.0 * (text[at] == _MINUS)
     first = at + np.uint64((text[at] == _MINUS) | (text[at] == _PLUS))
     at, digits = _digits(text, first, 0)
-    count, power = np.int64(at - first), 0
+    count, power = _signed(at - first), 0
     point = text[at] == decimal
     if point:
         end, digits = _digits(text, at + _ONE, digits)
-        power = 1 - np.int64(end - at)
+        power = 1 - _signed(end - at)
         count, at = count - power, end
     plain = count > 0
-    while count > _MAX_DIGITS and (text[first] == _ZERO or text[first] == decimal):
-        count -= text[first] == _ZERO
-        first += _ONE
+    if count > _MAX_DIGITS:
+        digits, dropped = _leading_digits(text, first, at)
+        power += dropped
     letter = (text[at] | _LOWER_CASE) == _E or (text[at] | _LOWER_CASE) == _D
     if letter or text[at] == _MINUS or text[at] == _PLUS:
         at += np.uint64(letter)
@@ -78,10 +93,10 @@ def _number(text: Bytes, at: np.uint64, decimal: int) -> tuple[np.uint64, float]
         first = at + np.uint64((text[at] == _MINUS) | (text[at] == _PLUS))
         at, exponent = _digits(text, first, 0)
         power += direction * exponent
-        length = np.int64(at - first)
+        length = _signed(at - first)
         # Fortran drops the letter to make room for a third digit.
         plain &= (0 < length < 5) if letter else (point and length == 3 and exponent >= 100)
-    if not plain or count > _MAX_DIGITS or abs(power) > _MAX_POWER:
+    if not plain or abs(power) > _MAX_POWER:
         return at, np.nan
     if digits >= 2**53 or abs(power) >= len(_EXACT_POWERS):
         return at, sign * _long_product(digits, power)
@@ -155,7 +170,7 @@ def scan_rows(
             at = _skip_blanks(text, at + _ONE, separator)
         if text[at] != _LF or math.isnan(out[row, clock]):
             return row, start
-        start = np.int64(at) + 1
+        start = _signed(at) + 1
     return len(out), start
 
 

@@ -72,7 +72,7 @@ def open_source(path: Path) -> Source:
 
 
 def as_text(source: Source) -> Source:
-    """The same text with no byte-order mark, in UTF-8 if it was UTF-16, and with LF if its lines end in CR."""
+    """The same text without a byte-order mark, UTF-16, or lines that end in CR alone."""
     check_size(source.path, source.size, MAX_TEXT_BYTES)
     head = source.head
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -87,10 +87,11 @@ def as_text(source: Source) -> Source:
 
 
 def decode(text: bytes) -> str:
+    """UTF-8, or else Latin-1. A no-break space becomes a blank, which is what people will type for it."""
     try:
-        return text.decode()
+        return text.decode().replace("\xa0", " ")
     except UnicodeDecodeError:
-        return text.decode("latin-1")
+        return text.decode("latin-1").replace("\xa0", " ")
 
 
 @contextmanager
@@ -99,9 +100,7 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError as error:
-        raise InputError(
-            f"{error.filename or path} does not exist. Check the name and the folder."
-        ) from error
+        raise InputError(f"{error.filename or path} does not exist. Check the name and the folder.") from error
     except PermissionError as error:
         raise InputError(
             f"{error.filename or path} may not be read. Check its permissions, and that no program locks it."

@@ -46,9 +46,7 @@ def read_table(source: Source, start: int, layout: Layout) -> tuple[Floats, list
         table.add_lines(text, end)
         rest = text[end:]
         if len(rest) > MAX_HEADER_BYTES:
-            raise InputError(
-                f"{source.path}, line {table.line + 1}: the line never ends. Write the file again."
-            )
+            raise InputError(f"{source.path}, line {table.line + 1}: the line never ends. Write the file again.")
     table.add_unended(rest)
     table.values.resize((table.rows, layout.width), refcheck=False)
     return table.values, table.warnings()
@@ -103,13 +101,9 @@ class _Table:
     def warnings(self) -> list[str]:
         found = []
         if self.cut_line:
-            found.append(
-                f"{self.path.name} is truncated at line {self.cut_line}; it is read to its last whole sample."
-            )
+            found.append(f"{self.path.name} is truncated at line {self.cut_line}; it is read to its last whole sample.")
         if self.footer:
-            found.append(
-                f"{self.path.name}: the text from line {self.footer[0]} on is left out: '{self.footer[1]}'."
-            )
+            found.append(f"{self.path.name}: the text from line {self.footer[0]} on is left out: '{self.footer[1]}'.")
         return found
 
     def _count(self, rows: int, text: bytes, end: int) -> None:
@@ -140,24 +134,18 @@ class _Table:
         rows = (cells.split(other, self.layout.separator) for other in self._above(_LINES_COMPARED))
         above = [other[width - 1] for other in rows if len(other) >= width]
         if cells.to_number(row[-1], self.layout.decimal) is None:
-            return any(cells.is_number(row[-1] + rest) for rest in ("0", '0"')) or "nan".startswith(
-                row[-1].lower()
-            )
+            return any(cells.is_number(row[-1] + rest) for rest in ("0", '0"')) or "nan".startswith(row[-1].lower())
         return (self.layout.by_solver or len(above) >= _PATTERN_ROWS) and cells.is_cut(row[-1], above)
 
     def _judge(self, line: str) -> list[float] | None:
         """The numbers of a line that the fast path would not take, or None if it is no row."""
         layout, row = self.layout, self._split(line)
-        if not any(row) or (line.lstrip().startswith(cells.COMMENT_MARKS) and not cells.is_missing(row[0])):
+        if not any(row) or cells.is_comment(line):
             return None
-        values = [
-            math.nan if i in layout.words else cells.to_number(c, layout.decimal) for i, c in enumerate(row)
-        ]
-        if not any(map(cells.is_number, row[:2])) and (None in values or not any(map(cells.is_number, row))):
-            if len(row) != layout.width or None in values:
-                return self._note_text(line)
-        elif values[0] is None and self.rows and not re.search(r"\d", row[0]):
-            return self._note_text(line)
+        values = [math.nan if i in layout.words else cells.to_number(c, layout.decimal) for i, c in enumerate(row)]
+        if self._is_text(row, values):
+            self._note_text(line)
+            return None
         if len(row) < layout.width and None not in values[:-1]:
             self.fault = self.fault or self._wrong_width(row)
             if self.cut_line:
@@ -173,25 +161,27 @@ class _Table:
             raise self._error(f"the time is missing ('{row[layout.clock]}'). Mend or remove the line.")
         return numbers
 
+    def _is_text(self, row: list[str], values: list[float | None]) -> bool:
+        """Whether a line is a remark, a rule or a row of totals, rather than a row with a fault."""
+        if not any(re.match(r"\W?\d", cell) for cell in row):
+            return len(row) != self.layout.width or None in values or not any(map(str.isalpha, row))
+        return self.rows > 0 and values[0] is None and not re.match(r"\W?\d", row[0])
+
     def _note_text(self, line: str) -> None:
         shown = line.strip()[:60]
-        self.fault = self.fault or self._error(
-            f"'{shown}' stands among the rows of numbers. Remove the line."
-        )
+        self.fault = self.fault or self._error(f"'{shown}' stands among the rows of numbers. Remove the line.")
         if "\0" in line:
             self.cut_line = self.cut_line or self.line
         elif not self.footer and re.search(r"\w", line) and "file was closed" not in line:
             self.footer = (self.line, shown)
 
     def _wrong_width(self, row: list[str]) -> InputError:
-        return self._error(
-            f"it has {len(row)} values where {self.layout.width} belong. Mend or remove the line."
-        )
+        return self._error(f"it has {len(row)} values where {self.layout.width} belong. Mend or remove the line.")
 
     def _not_a_number(self, row: list[str], column: int) -> InputError:
         cell = row[column][:40]
         if cells.is_number(cell):
-            mend = f"The decimal mark here is '{self.layout.decimal}': use it throughout, and no thousands separator."
+            mend = f"Use the decimal mark '{self.layout.decimal}' throughout, and no thousands separator."
         elif _DATE.search(cell):
             mend = "Dates and clock times are not read: give seconds."
         else:

@@ -52,9 +52,7 @@ def _transpose(steps: NDArray, columns: Ints, gains: Floats, offsets: Floats, ou
 
 
 @njit(cache=True, nogil=True)
-def _copy(
-    stored: NDArray, low: int, high: int, stride: int, columns: Ints, gains: Floats, out: Floats
-) -> None:
+def _copy(stored: NDArray, low: int, high: int, stride: int, columns: Ints, gains: Floats, out: Floats) -> None:
     for row, column in enumerate(columns):
         if low <= column <= high:
             first = (column - low) * stride
