@@ -35,7 +35,10 @@ def parse_formula(text: str) -> Formula:
 
 def evaluate(text: str, variable: Callable[[str], float]) -> float:
     """Arithmetic on variables, such as `0.7*Vref`."""
-    value = _Parser(text, variable).whole()
+    try:
+        value = _Parser(text, variable).whole()
+    except RecursionError as error:  # Each variable in a chain may be deep too.
+        raise InputError(_TOO_DEEP) from error
     if not isinstance(value, float):
         raise InputError("a channel cannot stand here. Give a number, or arithmetic on variables.")
     return value

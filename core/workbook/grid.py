@@ -12,6 +12,7 @@ MAX_CELLS = 20_000_000
 #: First row, first column, last row and last column, all from 0.
 Area = tuple[int, int, int, int]
 
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\u200b\u2060\ufeff")
 _ERRORS = frozenset(("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"))
 
 
@@ -60,7 +61,7 @@ def is_percent(number_format: str) -> bool:
 def as_text(value: object, percent: bool = False) -> str:
     """What a cell holds, as a person would type it: 0.975 formatted as percent is `97.5%`."""
     if isinstance(value, str):
-        text = (value if value.isascii() else re.sub("[\u200b-\u200d\u2060\ufeff]", "", value)).strip()
+        text = (value if value.isascii() else value.translate(_INVISIBLE)).strip()
         return error_value(text) if text in _ERRORS else text
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"

@@ -91,9 +91,11 @@ def parse_distribution(text: str, variable: Lookup, single: bool = False) -> Dis
     try:
         amounts = [_amount(item, variable) for item in ([text] if single else split(text))]
     except InputError as error:
-        if hint := suggestion(text, [kind.title() for kind in WIND_KINDS]):
-            raise InputError(f"there is no such distribution.{hint}") from error
-        raise
+        if re.search(r"[\d#]", text):
+            raise
+        hint = suggestion(text, [kind.title() for kind in WIND_KINDS])
+        forms = " Write percentages, #events, hours, Weibull, Rayleigh or Table."
+        raise InputError(f"there is no such distribution.{hint or forms}") from error
     if len({kind for kind, _ in amounts}) > 1:
         raise InputError("the items are of different kinds. Mark each alike: 25/75, #10/#50 or 10h/50h.")
     return Distribution(amounts[0][0], tuple(amount for _, amount in amounts))

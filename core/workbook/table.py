@@ -38,9 +38,9 @@ class Report:
 
     def read(self, grid: Grid, row: int, column: int, parse: Callable[[str], T], default: D) -> T | D:
         """A cell's value. A blank cell gives the default, and so does a wrong one, which is noted."""
+        text = grid.text(row, column)
         try:
-            text = usable(grid.text(row, column))
-            return default if is_blank(text) else parse(text)
+            return default if is_blank(usable(text)) else parse(text)
         except InputError as error:
             if not isinstance(error, AlreadyReported):
                 self.problem(grid.cell(row, column), str(error))

@@ -13,9 +13,9 @@ from loadlens.core.workbook.spelling import name_key
 Lookup = Callable[[str], float]
 Word = TypeVar("Word", bound=str)
 
-_BLANKS = frozenset(("", "none", "-", "–", "—", "n/a"))
+_BLANKS = frozenset(("", "none", "-", "–", "—"))
 YES = frozenset(("x", "yes", "y", "true", "1", "on", "✓", "✔"))
-NO = frozenset(("no", "n", "false", "0", "off"))
+NO = frozenset(("no", "n", "false", "0", "off", "n/a"))
 
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,'\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
@@ -47,7 +47,7 @@ def plain_number(text: str) -> float | None:
 def number(text: str, variable: Lookup) -> float:
     """One number, or arithmetic on variables. `135%` is 1.35."""
     if text.endswith("%"):
-        return fraction(number(text.rstrip("% \xa0\u202f"), variable))
+        return fraction(number(text.rstrip("% "), variable))
     value = plain_number(text)
     if value is not None:
         return value

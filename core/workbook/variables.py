@@ -13,7 +13,7 @@ T = TypeVar("T")
 D = TypeVar("D")
 
 #: How many variables may be defined by one another in a chain.
-MAX_CHAIN = 4
+MAX_CHAIN = 20
 
 
 def _layout(grid: Grid) -> tuple[int, int, int]:

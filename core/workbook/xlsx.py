@@ -7,6 +7,7 @@ without a result as an empty cell, so those come from the file's XML.
 import posixpath
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import lru_cache
 from io import BytesIO
 from typing import IO
 from xml.etree.ElementTree import Element, iterparse, parse
@@ -104,7 +105,8 @@ def _marks(part: IO[bytes], percent_styles: set[str], stale: bool) -> _Marks:
         row = int(element.get("r", row + 2)) - 1
         column = -1
         for cell in element:
-            column = _column(cell.get("r", "").rstrip("0123456789"), column)
+            letters = cell.get("r", "").rstrip("0123456789")
+            column = _column(letters) if letters else column + 1
             if len(cell):
                 marks.last_row, marks.last_column = max(row, marks.last_row), max(column, marks.last_column)
                 if cell.get("s", "0") in percent_styles:
@@ -115,11 +117,12 @@ def _marks(part: IO[bytes], percent_styles: set[str], stale: bool) -> _Marks:
     return marks
 
 
-def _column(letters: str, previous: int) -> int:
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
     number = 0
     for letter in letters.upper():
         number = number * 26 + ord(letter) - ord("A") + 1
-    return number - 1 if letters else previous + 1
+    return number - 1
 
 
 def _fault(cell: Element, stale: bool) -> str | None:

@@ -85,6 +85,8 @@ def test_a_tag_left_of_a_count_needs_no_distribution(read):
         ({"DLC": None}, "A2", "no DLC id"),
         ({"DLC": "1.2 production (new)"}, "A2", "no DLC id"),
         ({"Load": "UX"}, "B2", "write U"),
+        ({"PSF": "n/a"}, "C2", "one number"),
+        ({"WSP_dist": "Gauss"}, "F2", "Rayleigh or Table"),
         ({"PSF": 0}, "C2", "above 0"),
         ({"PSF": "1.1/1.35"}, "C2", "one number"),
         ({"DLC_dist": "Weibull"}, "D2", "only under WSP_dist"),

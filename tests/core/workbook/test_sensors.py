@@ -37,6 +37,7 @@ def test_every_column(read):
         ("Nr", '"Mx coo: a" : "My coo: a"', [hypot("Mx coo: a", "My coo: a")]),
         ("Nr", "Blade 1 Mx (Root axes, GL) @ 0", [Ref("Blade 1 Mx (Root axes, GL) @ 0")]),
         ("Nr", '("WSP gl. coo.,Vy", "17")', [Ref("WSP gl. coo.,Vy"), Ref("17")]),
+        ("Nr", "Tower\xa0My\u200b", [Ref("Tower My")]),
         ("Nr", "-Mx11r", [Ref("-Mx11r")]),
         ("Expression", "(hypot(a, b), hypot(c,d))", [hypot("a", "b"), hypot("c", "d")]),
         ("Expression", "(a)*(b)", [Call("*", (Ref("a"), Ref("b")))]),

@@ -79,3 +79,8 @@ def test_wrong_cells(problems, variables, place, message):
     found = problems({"WSP": "Vin:2:Vout"}, variables=variables)
     assert list(found) == [place]
     assert message in found[place]
+
+
+def test_a_chain_of_deep_variables_is_refused(problems):
+    chain = {"v19": 1} | {f"v{index}": "(" * 90 + f"v{index + 1}" + ")" * 90 for index in range(19)}
+    assert "deep" in " ".join(problems({"PSF": "v0"}, variables=chain).values())
