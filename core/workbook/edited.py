@@ -1,6 +1,7 @@
 """A copy of a workbook with a user's edits."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -127,6 +128,10 @@ def _set_columns(
             editor.set(table.grid, _find(rows, key, what), editor.column(table, column), value)
 
 
+def _stem(file: str) -> str:
+    return runs.without_extension(file).casefold()
+
+
 def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Mapping[str, str]) -> None:
     if grid is None:
         if all(edits.runs.values()):
@@ -135,18 +140,21 @@ def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Map
         editor.add_sheet(grid)
     table = runs.run_table(grid, Report())
     editor.freeze(grid, table.columns.values())
-    listed = {runs.file_path(row.text("file")).casefold(): row.index for row in table.rows() if row.has("file")}
+    listed = defaultdict(list)
+    for row in table.rows():
+        if row.has("file"):
+            listed[_stem(runs.file_path(row.text("file")))].append(row.index)
     end = max(grid.rows, default=0)
     for run, included in edits.runs.items():
         file = _find(run_files, run, "run")
-        names = {file.casefold(), runs.without_extension(file).casefold()}
-        rows = [listed[name] for name in names if name in listed]
+        # A row may give the bare name, which is the run's id unless several runs have it.
+        rows = listed[_stem(file)] or listed[run.casefold()]
         if not rows and not included:
             end += 1
             rows = [end]
             editor.set(grid, end, editor.column(table, "file"), file)
-        for row in rows:
-            editor.set(grid, row, editor.column(table, "exclude"), None if included else "x")
+        for index in rows:
+            editor.set(grid, index, editor.column(table, "exclude"), None if included else "x")
 
 
 def _edit_variables(editor: "Editor", sheet: Variables, values: Mapping[str, "Value"]) -> None:

@@ -78,6 +78,12 @@ def test_runs(read, edit):
     assert openpyxl.load_workbook(copy.path)["Runs"]["A4"].data_type == "s"
 
 
+def test_a_row_with_a_bare_name_or_another_extension_is_the_runs_row(read, edit):
+    source = read(Runs=[{"file": "One.outb", "exclude": "x"}, {"file": "a/two.out", "exclude": "x"}])
+    copy = edit(source, Edits(runs={"one": True, "two": True}), {"one": "a/one.outb", "two": "a/two.outb"})
+    assert [run.exclude for run in copy.listed_runs] == [False, False]
+
+
 def test_missing_columns_and_sheets_are_added(read, edit):
     rows = [{"PSF": ..., "DLC_dist": ...}, {"PSF": ..., "DLC_dist": ..., "DLC": 41, "WSP_dist": "#1/#2/#3"}]
     edits = Edits(runs={"a": False}, psf={"12": 1.1}, share={"12": 0.5, "41": 0.5}, m={"Tower": 6})
