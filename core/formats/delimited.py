@@ -48,7 +48,9 @@ def read(source: Source, dialect: Dialect) -> TimeSeries:
         time, first = values[:, clock] * seconds_per(path, name, unit), (name or "Time", "s", "")
     columns = [i for i in columns if i != clock]
     named = [(labels[i][0] or f"Channel {nr}", *labels[i][1:]) for nr, i in enumerate(columns, 2)]
-    if marked := [label[0] for label, i in zip(named, columns, strict=True) if _blank_marks(values[:, i])]:
+    suspect = ((values == _MARKS[0]) | (values == _MARKS[1])).any(axis=0)
+    marked = [label[0] for label, i in zip(named, columns, strict=True) if suspect[i] and _blank_marks(values[:, i])]
+    if marked:
         warnings.append(f"{path.name}: -999 or -9999 is taken as a missing value in {', '.join(marked)}.")
     channels = channel_table((first, *named))
     return assemble(path, channels, time, from_table(values), warnings, np.array([-1, *columns]))
@@ -84,8 +86,6 @@ def _in_time_order(path: Path, values: Floats, clock: int, warnings: list[str]) 
 def _blank_marks(signal: Floats) -> bool:
     """Turn a logger's marks into NaN, unless the signal passes through that value as through any other."""
     marked = (signal == _MARKS[0]) | (signal == _MARKS[1])
-    if not marked.any():
-        return False
     steps = np.nan_to_num(np.abs(np.diff(signal)))
     at_mark = marked[1:] | marked[:-1]
     if steps[at_mark].max(initial=0) < 2 * steps[~at_mark].max(initial=0):

@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 
 from loadlens.core.formats.assemble import TIME, assemble, bare_unit, channel_table
-from loadlens.core.formats.hdf import member, opened, text
+from loadlens.core.formats.hdf import attribute, contents, member, opened, text
 from loadlens.core.formats.limits import check_shape
 from loadlens.core.formats.source import BLOCK_BYTES, Source
 from loadlens.core.model.arrays import Floats, Ints
@@ -15,7 +15,7 @@ from loadlens.core.model.series import Channel, TimeSeries
 
 
 def is_gtsdf(file: h5py.File) -> bool:
-    return text(file.attrs.get("type")).lower() == "general time series data format"
+    return text(attribute(file, "type")).lower() == "general time series data format"
 
 
 def read(source: Source, file: h5py.File) -> TimeSeries:
@@ -51,13 +51,16 @@ def read(source: Source, file: h5py.File) -> TimeSeries:
 def _whole_blocks(source: Source, file: h5py.File) -> tuple[list[h5py.Group], list[str]]:
     """The blocks up to the first that a crash left out or unfinished."""
     names = {int(name[5:]): name for name in file if re.fullmatch(r"block\d+", text(name))}
-    claimed = max(int(np.ravel(file.attrs.get("no_blocks", 0))[0]), max(names, default=-1) + 1)
+    claimed = max(int(np.ravel(attribute(file, "no_blocks", 0))[0]), max(names, default=-1) + 1)
     blocks: list[h5py.Group] = []
     while len(blocks) in names:
         block = member(source, file, names[len(blocks)])
         if not isinstance(block, h5py.Group) or not isinstance(member(source, block, "data"), h5py.Dataset):
             break
-        if block["data"].dtype.kind in "iu" and "gains" not in block and blocks and "gains" in blocks[0]:
+        kind = block["data"].dtype.kind
+        if kind not in "fiu":
+            raise InputError(f"{source.path}: {block.name}/data does not hold numbers. Write the file again.")
+        if kind != "f" and "gains" not in block and blocks and "gains" in blocks[0]:
             break
         blocks.append(block)
     short = f"{source.path.name} is truncated: only the first {len(blocks)} of its {claimed} blocks are whole."
@@ -71,11 +74,11 @@ def _vector(source: Source, block: h5py.Group, name: str, length: int, default: 
     if not isinstance(dataset, h5py.Dataset) or dataset.size != length:
         raise InputError(f"{source.path}: {block.name}/{name} must have {length} values. Write the file again.")
     with np.errstate(invalid="ignore"):
-        return np.ravel(dataset[()]).astype(np.float64)
+        return np.ravel(contents(dataset)).astype(np.float64)
 
 
 def _time(source: Source, block: h5py.Group, samples: int) -> Floats:
-    step, start = (float(np.ravel(block.attrs.get(*key))[0]) for key in (("time_step", 1), ("time_start", 0)))
+    step, start = (float(np.ravel(attribute(block, *key))[0]) for key in (("time_step", 1), ("time_start", 0)))
     with np.errstate(all="ignore"):
         return _vector(source, block, "time", samples, np.arange(samples, dtype=np.float64)) * step + start
 
@@ -85,7 +88,7 @@ def _channels(source: Source, file: h5py.File, width: int) -> tuple[Channel, ...
         dataset = member(source, file, f"attribute_{kind}")
         if dataset is not None and getattr(dataset, "size", None) != width:
             raise InputError(f"{source.path}: attribute_{kind} must have {width} entries. Write the file again.")
-        return defaults if dataset is None else [text(entry) for entry in np.ravel(dataset[()])]
+        return defaults if dataset is None else [text(entry) for entry in np.ravel(contents(dataset))]
 
     names = listed("names", [f"Channel {nr}" for nr in range(2, width + 2)])
     units = map(bare_unit, listed("units", [""] * width))

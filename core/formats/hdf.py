@@ -1,5 +1,7 @@
 """What the formats built on HDF5 share."""
 
+import io
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,14 +15,54 @@ from loadlens.core.model.errors import InputError
 
 #: No compression packs tighter than this. A dataset that claims to was declared but never written.
 _MAX_RATIO = 2000
+#: An object in a global heap starts with its index and its length.
+_HEAP_HEADER = struct.Struct("<H6xQ")
+
+
+class _CheckedFile(io.FileIO):
+    """Checks each heap of strings as HDF5 comes to read it. On a damaged one the library loops for ever."""
+
+    def readinto(self, buffer: Any) -> int:
+        count = super().readinto(buffer) or 0
+        if bytes(memoryview(buffer)[:5]) == b"GCOL\1":
+            end = self.tell()
+            self._check_heap(end - count)
+            self.seek(end)
+        return count
+
+    def _check_heap(self, start: int) -> None:
+        size = self._header(start)[1]
+        at = _HEAP_HEADER.size
+        while at + _HEAP_HEADER.size <= size:
+            index, length = self._header(start + at)
+            # Object 0 is the free space, and its length includes its header.
+            at += _HEAP_HEADER.size + -(-length // 8) * 8 if index else length
+            if at > size or not (index or length):
+                raise OSError(f"the heap at byte {start} is damaged")
+
+    def _header(self, at: int) -> tuple[int, int]:
+        self.seek(at)
+        return _HEAP_HEADER.unpack(self.read(_HEAP_HEADER.size))
 
 
 @contextmanager
 def opened(source: Source) -> Iterator[h5py.File]:
-    # Locks fail on many network drives, and a reader needs none.
-    with h5py.File(source.path, "r", locking=False) as file:
+    with _CheckedFile(source.path) as handle, h5py.File(handle, "r") as file:
         yield file
     source.check_unchanged()
+
+
+def attribute(item: h5py.HLObject, name: str, default: Any = None) -> Any:
+    if name not in item.attrs:
+        return default
+    if not _is_plain(item.attrs.get_id(name).dtype):
+        raise ValueError(f"the attribute '{name}' is neither a number nor text")
+    return item.attrs[name]
+
+
+def _is_plain(dtype: np.dtype) -> bool:
+    """Numbers or text. Reading any other type, which is what damage makes of these, can crash HDF5."""
+    return dtype.kind in "fiub" or h5py.check_string_dtype(dtype) is not None
 
 
 def member(source: Source, group: h5py.Group, name: str) -> Any:
@@ -38,6 +80,13 @@ def member(source: Source, group: h5py.Group, name: str) -> Any:
             "It is damaged: write it again."
         )
     return item
+
+
+def contents(dataset: Any) -> np.ndarray:
+    """All of a small dataset."""
+    if isinstance(dataset, h5py.Dataset) and not _is_plain(dataset.dtype):
+        raise ValueError(f"'{dataset.name}' holds neither numbers nor text")
+    return np.array(dataset[...])
 
 
 def text(value: Any) -> str:

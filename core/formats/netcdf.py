@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from loadlens.core.formats.assemble import assemble, bare_unit, channel_table, is_time, seconds_per
-from loadlens.core.formats.hdf import member, opened, text
+from loadlens.core.formats.hdf import attribute, contents, member, opened, text
 from loadlens.core.formats.limits import check_shape
 from loadlens.core.formats.source import Source
 from loadlens.core.model.arrays import Floats, Ints
@@ -43,26 +43,26 @@ class _Variable:
 
 
 @dataclass(frozen=True)
-class _Contents:
+class _Outline:
     variables: dict[str, _Variable]
     case_dimension: str | None
     cases: tuple[str, ...]
 
 
 def list_cases(source: Source) -> tuple[str, ...]:
-    return _contents(source).cases
+    return _outline(source).cases
 
 
 def read(source: Source, case: str | None) -> TimeSeries:
-    path, contents = source.path, _contents(source)
-    variables, across = contents.variables, contents.case_dimension
-    clock = _find_clock(source, contents)
+    path, outline = source.path, _outline(source)
+    variables, across = outline.variables, outline.case_dimension
+    clock = _find_clock(source, outline)
     [along] = set(variables[clock].dimensions) - {across}
     timed = [name for name, variable in variables.items() if along in variable.dimensions and name != clock]
     fitting = [(along,), (along, across), (across, along)]
     names = [name for name in timed if variables[name].numeric and variables[name].dimensions in fitting]
     check_shape(path, len(names) + 1, variables[clock].shape[variables[clock].dimensions.index(along)])
-    index = _case_index(source, contents.cases, case)
+    index = _case_index(source, outline.cases, case)
 
     def load(arrays: Mapping[str, Any], name: str) -> Floats:
         where = tuple(slice(None) if dimension == along else index for dimension in variables[name].dimensions)
@@ -81,11 +81,11 @@ def read(source: Source, case: str | None) -> TimeSeries:
     return assemble(path, channel_table(((clock, "s", ""), *labels)), time, fill, warnings)
 
 
-def _find_clock(source: Source, contents: _Contents) -> str:
+def _find_clock(source: Source, outline: _Outline) -> str:
     clocks = [
         name
-        for name, variable in contents.variables.items()
-        if is_time(name) and variable.numeric and len(set(variable.dimensions) - {contents.case_dimension}) == 1
+        for name, variable in outline.variables.items()
+        if is_time(name) and variable.numeric and len(set(variable.dimensions) - {outline.case_dimension}) == 1
     ]
     if not clocks:
         raise InputError(
@@ -128,34 +128,43 @@ def _unpack(stored: np.ndarray, variable: _Variable) -> Floats:
 
 
 @lru_cache(maxsize=16)
-def _contents(source: Source) -> _Contents:
+def _outline(source: Source) -> _Outline:
     """Kept, because each of a file's many cases opens it."""
     with _arrays(source) as arrays:
         variables = _describe_hdf(source, arrays) if isinstance(arrays, h5py.File) else _describe_classic(arrays)
-        sizes = {d: n for v in variables.values() for d, n in zip(v.dimensions, v.shape, strict=True)}
+        sizes: dict[str, int] = {}
+        for variable in variables.values():
+            sizes = dict(zip(variable.dimensions, variable.shape, strict=True)) | sizes
         across = next((dimension for dimension in sizes if dimension.lower() == "case"), None)
         if across is None:
-            return _Contents(variables, None, ())
+            return _Outline(variables, None, ())
         check_shape(source.path, 1, sizes[across])
-        labels = np.array(arrays[across][:]) if across in variables else np.arange(sizes[across])
+        labels = contents(arrays[across]) if across in variables else np.arange(sizes[across])
     # The classic format spells a string as a row of characters.
-    return _Contents(variables, across, tuple(text(x.tobytes() if labels.ndim == 2 else x) for x in labels))
+    return _Outline(variables, across, tuple(text(x.tobytes() if labels.ndim == 2 else x) for x in labels))
 
 
 def _describe_hdf(source: Source, file: h5py.File) -> dict[str, _Variable]:
+    datasets = {name: data for name in file if isinstance(data := member(source, file, name), h5py.Dataset)}
+    names = {data.id: name for name, data in datasets.items()}
     variables = {}
-    for name in file:
-        data = member(source, file, name)
-        if not isinstance(data, h5py.Dataset) or "not a netCDF variable" in text(data.attrs.get("NAME")):
-            continue
-        scales = [name if data.is_scale else "", *[""] * data.ndim]
-        dimensions = tuple(
-            axis[0].name.rpartition("/")[2] if len(axis) else scales[i] for i, axis in enumerate(data.dims)
-        )
-        attributes = {key: data.attrs[key] for key in _ATTRIBUTES if key in data.attrs}
-        if any(dimensions):
+    for name, data in datasets.items():
+        dimensions = tuple(names[scale.id] for scale in _scales(file, data))
+        if dimensions and "not a netCDF variable" not in text(attribute(data, "NAME")):
+            attributes = {key: attribute(data, key) for key in data.attrs if key in _ATTRIBUTES}
             variables[name] = _Variable(dimensions, data.shape, data.dtype.kind in "fiu", attributes)
     return variables
+
+
+def _scales(file: h5py.File, data: h5py.Dataset) -> list[h5py.Dataset]:
+    """The dataset that stands for each dimension. HDF5's own functions for this crash on damaged files."""
+    if "DIMENSION_LIST" not in data.attrs:
+        # A classic string is a row of characters, and its second dimension is not recorded.
+        return [data] * data.ndim if text(attribute(data, "CLASS")) == "DIMENSION_SCALE" else []
+    listing = data.attrs.get_id("DIMENSION_LIST")
+    if listing.shape != (data.ndim,) or h5py.check_vlen_dtype(listing.dtype) != h5py.ref_dtype:
+        raise ValueError(f"the dimensions of '{data.name}' are damaged")
+    return [file[references[0]] for references in data.attrs["DIMENSION_LIST"]]
 
 
 def _describe_classic(arrays: Mapping[str, Any]) -> dict[str, _Variable]:

@@ -18,7 +18,10 @@ _D, _E, _N, _A = b"dena"
 _LOWER_CASE = 32
 _MAX_DIGITS = 18
 _MAX_POWER = 280
-_EXACT_POWERS = np.array([float(10**k) for k in range(23)])
+#: Powers of ten up to this one are exact as floats. Each is a multiplier and a divisor, one of them 1.
+_EXACT = 22
+_MULTIPLIERS = np.array([float(10 ** max(k, 0)) for k in range(-_EXACT, _EXACT + 1)])
+_DIVISORS = _MULTIPLIERS[::-1].copy()
 # Unsigned positions spare numba the test for an index counted from the end.
 _ONE = np.uint64(1)
 _signed: Callable[[Any], Any] = np.int64
@@ -98,10 +101,10 @@ def _number(text: Bytes, at: np.uint64, decimal: int) -> tuple[np.uint64, float]
         plain &= (0 < length < 5) if letter else (point and length == 3 and exponent >= 100)
     if not plain or abs(power) > _MAX_POWER:
         return at, np.nan
-    if digits >= 2**53 or abs(power) >= len(_EXACT_POWERS):
+    if digits >= 2**53 or abs(power) > _EXACT:
         return at, sign * _long_product(digits, power)
-    scale = _EXACT_POWERS[np.uint64(abs(power))]
-    return at, sign * (digits / scale if power < 0 else digits * scale)
+    index = np.uint64(power + _EXACT)
+    return at, sign * digits * _MULTIPLIERS[index] / _DIVISORS[index]
 
 
 @njit(cache=True, nogil=True, inline="always")
@@ -130,7 +133,8 @@ def _skip_words(text: Bytes, at: np.uint64, separator: int) -> np.uint64:
     return at
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+# It allocates nothing, so it can do without counting references to arrays, which took a third of its time.
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 def scan_rows(
     text: Bytes, start: int, separator: int, decimal: int, words: Bools, clock: int, out: Floats
 ) -> tuple[int, int]:
@@ -172,11 +176,3 @@ def scan_rows(
             return row, start
         start = _signed(at) + 1
     return len(out), start
-
-
-@njit(cache=True, nogil=True)
-def count_lines(text: Bytes) -> int:
-    count = 0
-    for i in range(len(text)):
-        count += text[i] == _LF
-    return count

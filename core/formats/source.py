@@ -17,6 +17,8 @@ from loadlens.core.model.errors import InputError
 #: Read on opening: enough to recognise any format, and all of a short run.
 HEAD_BYTES = 1 << 17
 BLOCK_BYTES = 1 << 22
+#: Small enough to be parsed while it is still in the cache.
+TEXT_BLOCK_BYTES = 1 << 19
 
 #: What libraries and plugins raise on a damaged file.
 _DAMAGE = (OSError, ValueError, LookupError, ArithmeticError, TypeError, EOFError, RuntimeError, struct.error)
@@ -53,8 +55,8 @@ class Source(NamedTuple):
         [data] = self.spans([(start, length)])
         return data
 
-    def blocks(self, start: int = 0) -> Iterator[bytes]:
-        return self.spans((at, BLOCK_BYTES) for at in range(start, self.size, BLOCK_BYTES))
+    def text_blocks(self, start: int) -> Iterator[bytes]:
+        return self.spans((at, TEXT_BLOCK_BYTES) for at in range(start, self.size, TEXT_BLOCK_BYTES))
 
     def header(self) -> bytes:
         """All of a file that only describes another."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from loadlens.core.formats import cells
-from loadlens.core.formats.limits import MAX_HEADER_BYTES, check_shape
-from loadlens.core.formats.scan import count_lines, scan_rows
+from loadlens.core.formats.limits import MAX_HEADER_BYTES, MAX_SAMPLES, check_shape
+from loadlens.core.formats.scan import scan_rows
 from loadlens.core.formats.source import Source, decode
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
@@ -38,9 +38,9 @@ class Layout:
 def read_table(source: Source, start: int, layout: Layout) -> tuple[Floats, list[str]]:
     """The rows from byte `start` on, and warnings. A last row that is cut short is left out."""
     check_shape(source.path, layout.width)
-    table = _Table(source, layout, line=source.take(0, start).count(b"\n"))
+    table = _Table(source, layout, start)
     rest = b""
-    for block in source.blocks(start):
+    for block in source.text_blocks(start):
         text = rest + block
         end = text.rfind(b"\n") + 1
         table.add_lines(text, end)
@@ -55,9 +55,12 @@ def read_table(source: Source, start: int, layout: Layout) -> tuple[Floats, list
 class _Table:
     """A table being read. Only at its end may a row be short or a line be text."""
 
-    def __init__(self, source: Source, layout: Layout, line: int) -> None:
-        self.path, self.layout, self.line = source.path, layout, line
-        self.values = np.empty((0, layout.width))
+    def __init__(self, source: Source, layout: Layout, start: int) -> None:
+        self.path, self.layout = source.path, layout
+        self.line = source.take(0, start).count(b"\n")
+        sample = source.take(start, 20_000)
+        line_bytes = max(len(sample) / (sample.count(b"\n") + 1), layout.width)
+        self.values = np.empty((min(int(1.1 * (source.size - start) / line_bytes), MAX_SAMPLES), layout.width))
         self.rows = 0
         self.words = np.zeros(layout.width, dtype=np.bool_)
         self.words[list(layout.words)] = True
@@ -68,20 +71,18 @@ class _Table:
 
     def add_lines(self, text: bytes, end: int) -> None:
         layout, data = self.layout, np.frombuffer(text, np.uint8, end)
-        room = (self.rows + min(count_lines(data), end // layout.width + 1), layout.width)
-        if self.rows:
-            self.values.resize(room, refcheck=False)
-        else:
-            self.values = np.empty(room)
         clock = int(self.words.argmin()) if layout.clock is None else layout.clock
         marks = ord(layout.separator), ord(layout.decimal)
         at = 0
         while at < end:
+            if self.rows == len(self.values):
+                check_shape(self.path, layout.width, self.rows)
+                self.values.resize((self.rows + self.rows // 4 + 1, layout.width), refcheck=False)
             rows, at = scan_rows(data, at, *marks, self.words, clock, self.values[self.rows :])
             self.line += rows
             if rows:
                 self._count(rows, text, at)
-            if at < end:
+            if at < end and self.rows < len(self.values):
                 start, at = at, text.index(b"\n", at) + 1
                 self.line += 1
                 if row := self._judge(decode(text[start : at - 1])):

@@ -59,6 +59,15 @@ def test_links_to_other_files_are_not_followed(tmp_path):
     assert "'block0000' is a link" in refusal(path)
 
 
+def test_a_zeroed_heap_is_refused_before_the_library_loops_on_it(tmp_path):
+    path = netcdf_cases(tmp_path / "runs.nc")
+    data = bytearray(path.read_bytes())
+    at = data.index(b"GCOL") + 40
+    data[at : at + 512] = bytes(512)
+    path.write_bytes(data)
+    assert "damaged" in refusal(path, "calm")
+
+
 def test_netcdf_cases_in_either_order_of_dimensions(tmp_path):
     path = netcdf_cases(tmp_path / "runs.nc")
     assert list_cases(path) == ("calm", "storm")

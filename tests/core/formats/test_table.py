@@ -137,6 +137,6 @@ def test_a_header_alone_is_refused(table):
 
 def test_lines_that_straddle_blocks(table, monkeypatch):
     whole = loads(table("".join(ROWS)))
-    monkeypatch.setattr(source, "BLOCK_BYTES", 7)
+    monkeypatch.setattr(source, "TEXT_BLOCK_BYTES", 7)
     assert loads(table("".join(ROWS))) == whole
     assert loads(table("".join(ROWS)[:-3])) == whole[:-1]
