@@ -11,7 +11,6 @@ import pandas as pd
 
 from loadlens.core.analysis.rainflow import COUNTERS
 from loadlens.core.model.basis import Sensor
-from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.results import (
@@ -31,7 +30,7 @@ from loadlens.core.results import (
     uncertainty,
 )
 from loadlens.core.results.campaign import Access, Campaign
-from loadlens.core.results.settings import choice, number
+from loadlens.core.results.settings import choice, number, whole
 from loadlens.core.results.study import Names, Study
 from loadlens.core.store.build import Progress
 from loadlens.core.workbook import read_workbook, write_edited
@@ -59,7 +58,7 @@ class Project:
         jobs: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        jobs = None if jobs is None else int(number("jobs", jobs))
+        jobs = None if jobs is None else whole("jobs", jobs)
         access = Access(None if store is None else Path(store), build, on_demand, jobs, progress)
         self._study = Study.of(Campaign(read_workbook(Path(workbook)), access))
 
@@ -105,8 +104,7 @@ class Project:
         if changes := {name: value for name, value in given.items() if value is not None}:
             study = replace(study, basis=replace(study.basis, **changes))  # type: ignore[arg-type]
         if weibull is not None:
-            a, k = weibull
-            study = replace(study, weibull=Weibull(number("Weibull A", a), number("Weibull k", k)))
+            study = replace(study, weibull=settings.weibull(weibull))
         return self._with(replace(study, channels=choice("channels", channels or study.channels, ("worst", "mean"))))
 
     def edit(
@@ -198,20 +196,18 @@ class Project:
         `by` gives shares of the damage instead (`bin` is DLC and wind speed), or each `channel`'s own DEL.
         """
         requests = fatigue.requests_for(self._fatigue_sensors(sensors), settings.slopes(m))
-        whole = {None: fatigue.lifetime_dels, "run": fatigue.run_shares, "channel": fatigue.channel_dels}
-        if choice("by", by, (*whole, "dlc", "wsp", "bin")) in whole:
-            return whole[by](self._study, requests)
+        tables = {None: fatigue.lifetime_dels, "run": fatigue.run_shares, "channel": fatigue.channel_dels}
+        if choice("by", by, (*tables, "dlc", "wsp", "bin")) in tables:
+            return tables[by](self._study, requests)
         return fatigue.bin_shares(self._study, requests, str(by))
 
     def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
         """Each DEL's 90 % bootstrap interval; by `bin`, where more seeds would narrow it most."""
-        chosen, seed = self._fatigue_sensors(sensors), int(number("seed", seed))
-        if choice("by", by, (None, "bin")) and chosen:
-            return pd.concat([uncertainty.bin_scatter(self._study, s, seed) for s in chosen], ignore_index=True)
-        return uncertainty.intervals(self._study, chosen, seed)
+        table = uncertainty.bin_scatter if choice("by", by, (None, "bin")) else uncertainty.intervals
+        return table(self._study, self._fatigue_sensors(sensors), whole("seed", seed))
 
     def _bins(self, bins: int | Literal["stored"] | None) -> int | None:
-        return None if bins == "stored" else int(number("bins", self._study.basis.no_bins if bins is None else bins))
+        return None if bins == "stored" else whole("bins", self._study.basis.no_bins if bins is None else bins)
 
     def markov(
         self, sensor: str, *, run: str | None = None, bins: int | Literal["stored"] | None = None
@@ -248,11 +244,9 @@ class Project:
         self, sensors: Names = None, *, psf: bool = True, by: Literal["dlc", "run"] | None = None
     ) -> pd.DataFrame:
         """Each sensor's design extremes and their runs; or each `dlc`'s, or each ultimate `run`'s."""
-        study = self._study
-        chosen = study.sensors(sensors, lambda sensor: sensor.ultimate)
-        if choice("by", by, (None, "dlc", "run")) == "run" and chosen:
-            return pd.concat([extremes.run_extremes(study, sensor, psf) for sensor in chosen], ignore_index=True)
-        return (extremes.dlc_extremes if by else extremes.extremes_table)(study, chosen, psf)
+        tables = {None: extremes.extremes_table, "dlc": extremes.dlc_extremes, "run": extremes.run_extremes}
+        chosen = self._study.sensors(sensors, lambda sensor: sensor.ultimate)
+        return tables[choice("by", by, tables)](self._study, chosen, psf)
 
     def extreme_table(self, sensor: str, *, psf: bool = True) -> pd.DataFrame:
         """The 16 rows of simultaneous loads of a six-component sensor."""

@@ -20,13 +20,15 @@ from loadlens.core.workbook import draft_workbook, wind_channel, write_draft
 
 PathLike = str | os.PathLike[str]
 
+INSPECT_SLOPES = (4.0, 10.0)
 
-def inspect(file: PathLike, *, m: float | Iterable[float] = (4, 10), case: str | None = None) -> pd.DataFrame:
+
+def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case: str | None = None) -> pd.DataFrame:
     """A row for each channel of a result file, with its statistics and its 1 Hz DEL for each slope `m`.
 
     A channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that and other defects.
     """
-    series, exponents = open_result(Path(file), case), np.array(slopes(m))
+    series, exponents = open_result(Path(file), case), np.array(slopes(m) or INSPECT_SLOPES)
     time, count = series.time, len(series.channels)
     statistics, dels = np.empty((count, 4)), np.full((count, len(exponents)), np.nan)
     warnings = list(series.warnings)

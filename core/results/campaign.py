@@ -62,7 +62,7 @@ class Campaign:
         self.listing = list_results(basis.results)
         self.store = Store(self.listing, access.store)
         stored = self.store.stamps()
-        for file in stored:  # A HAWC2 header left behind when its data were archived is no new run.
+        for file in stored.keys() - self.store.unreadable():  # A HAWC2 header whose data were archived is no new run.
             if file.lower().endswith(".sel") and len(self.listing.members.get(file, ())) == 1:
                 del self.listing.members[file]
         matching = match_runs(basis, self.listing.members.keys() | stored.keys(), self.listing.members)
@@ -127,6 +127,7 @@ class Campaign:
         return self._mending(recipe, lambda: self.snapshot.values(recipe, first, stop))
 
     def packed(self, recipe: Recipe) -> tuple[Bytes, Ints]:
+        """A recipe's bytes and each run's stretch. Ask for its `values` afterwards: this may find some lost."""
         return self._mending(recipe, lambda: self.snapshot.packed(recipe))
 
     def layouts(self) -> list[tuple[int, Layout]]:

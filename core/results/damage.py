@@ -24,6 +24,8 @@ def run_damage(study: Study, sensor: Sensor, m: float) -> Floats:
 
 def nothing_usable(study: Study, sensor: Sensor, wanted: Bools, load: str) -> str:
     """Why a sensor has no result at all."""
+    if not study.included.any():
+        return f"Every run of {study.basis.path.name} is excluded. Include one."
     if not wanted.any():
         return f"No included run is in a DLC with {load} under Load in {study.basis.path.name}."
     if study.campaign.gone[wanted].all():
@@ -53,8 +55,12 @@ def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Wei
     damage = run_damage(study, sensor, m)
     usable = complete(damage)
     problem = _goodman_fault(study, sensor, m)
-    if not problem and np.isinf(damage[:, study.selection.fatigue]).any():
-        problem = f"{sensor.name}'s ranges are too large to raise to the power {m:g}. Use a larger unit."
+    overflowed = np.isinf(damage).any(axis=0) & study.selection.fatigue
+    if not problem and overflowed.any():
+        problem = (
+            f"{sensor.name}'s ranges in {study.runs.ids[overflowed.argmax()]} are too large to raise to the power "
+            f"{m:g}. Exclude the run if it diverged, or use a larger unit."
+        )
     if not problem and not (usable & study.selection.fatigue).any():
         problem = nothing_usable(study, sensor, study.selection.fatigue, "F")
     return np.where(usable, damage, 0.0), study.selection.weighting(usable), problem

@@ -15,7 +15,7 @@ from loadlens.core.model.signal import refs
 from loadlens.core.results.matching import show
 from loadlens.core.results.study import Study
 from loadlens.core.store.channels import Layout
-from loadlens.core.store.recipes import signal_key
+from loadlens.core.store.recipes import signal_key, standard
 
 #: The lifetime covered may lie between these without a finding: bins seldom reach the far tail of the wind.
 COVERAGE = (0.95, 1.01)
@@ -28,22 +28,35 @@ LISTED_CASES = 1000
 def _unread(study: Study) -> Iterator[Finding]:
     campaign, ids = study.campaign, study.runs.ids
     for run in np.flatnonzero(study.included & ~campaign.readable).tolist():
-        file = campaign.snapshot.entries[run].file
-        cause = campaign.note(run).error or (
-            f"{file} has gone, and the store has it only for another Settling or Duration. Restore it."
-            if campaign.gone[run]
-            else f"{file} is not in the store yet. Run `loadlens build`."
-        )
+        file, cause = campaign.snapshot.entries[run].file, campaign.note(run).error
+        if campaign.gone[run]:
+            cause = cause or "The store has no numbers for it with this Settling and Duration."
+            cause = f"{file} has gone: restore it, or forget it with `loadlens build --prune`. {cause}"
+        cause = cause or f"{file} is not in the store yet. Run `loadlens build`."
         yield Finding("error", "unreadable", f"{cause} The run is left out of every result.", ids[run])
-    readable = study.included & campaign.readable
-    advice = "Its stored numbers are still used; `loadlens build --prune` drops them."
+
+
+def _vanished(study: Study) -> Iterator[Finding]:
+    campaign, entries, ids = study.campaign, study.campaign.snapshot.entries, study.runs.ids
+    gone = study.included & campaign.readable & campaign.gone
     if campaign.gone.all():
-        yield Finding(
-            "info", "vanished", f"No result file is in {campaign.basis.results}: all numbers are the store's."
+        message = f"No result file is in {campaign.basis.results}: all numbers are the store's."
+        yield Finding("info", "vanished", message)
+    advice = "Its stored numbers are still used; `loadlens build --prune` drops them."
+    for run in np.flatnonzero(gone).tolist() if not campaign.gone.all() else ():
+        yield Finding("warning", "vanished", f"{entries[run].file} has gone. {advice}", ids[run])
+    groups = campaign.snapshot.lacking(standard(study.basis), gone) if gone.any() else []
+    if lacking := [name for _, runs in groups for name in ids[runs]]:
+        message = (
+            f"The store lacks numbers that the workbook asks of {listed(lacking)}, whose files have gone. Results "
+            "that need those numbers leave the runs out. Restore the files, or build the store where they are."
         )
-    for run in np.flatnonzero(readable & campaign.gone).tolist() if not campaign.gone.all() else ():
-        yield Finding("warning", "vanished", f"{campaign.snapshot.entries[run].file} has gone. {advice}", ids[run])
-    for run in np.flatnonzero(readable & campaign.stale).tolist():
+        yield Finding("error", "vanished", message, lacking[0])
+
+
+def _stale(study: Study) -> Iterator[Finding]:
+    campaign, ids = study.campaign, study.runs.ids
+    for run in np.flatnonzero(study.included & campaign.readable & campaign.stale).tolist():
         message = f"{campaign.snapshot.entries[run].file} has changed, but its old numbers are used. Build again."
         yield Finding("error", "stale", message, ids[run])
 
@@ -191,7 +204,9 @@ def _overlaps(study: Study) -> Iterator[Finding]:
 
 def _same_names(study: Study) -> Iterator[Finding]:
     """Runs of one name in different folders. A name that tells no DLC, such as `run`, may well repeat."""
-    runs = [run for run, included in zip(study.runs.items, study.included, strict=True) if included and "/" in run.id]
+    repeated = {name.rpartition("/")[2] for name in study.runs.ids if "/" in name}
+    included = itertools.compress(study.runs.items, study.included) if repeated else ()
+    runs = [run for run in included if run.id.rpartition("/")[2] in repeated]
     keys = [(run.id.rpartition("/")[2], run.row, tuple(sorted(run.tags.items()))) for run in runs]
     counts, first = Counter(keys), dict(zip(reversed(keys), reversed(runs), strict=True))
     for run, key in zip(runs, keys, strict=True):
@@ -214,7 +229,7 @@ def coverage(study: Study) -> list[Finding]:
 
 def defects(study: Study) -> list[Finding]:
     campaign = study.campaign
-    checks = (_unread, _damaged, _short, _channels, _missing, _probabilities, _overlaps, _same_names)
-    key = ("defects", len(campaign.store.segments))
+    checks = (_unread, _vanished, _stale, _damaged, _short, _channels, _missing, _probabilities, _overlaps, _same_names)
+    key = ("defects", campaign.snapshot.revision, study.basis.rainflow)
     found = study.keep(key, lambda: [*campaign.store.findings(), *(f for check in checks for f in check(study))])
     return [*study.basis.findings, *campaign.findings, *found, *coverage(study)]

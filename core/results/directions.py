@@ -8,10 +8,11 @@ import pandas as pd
 from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project
 from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.analysis.units import unit_key
-from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
+from loadlens.core.results.damage import nothing_usable
 from loadlens.core.results.extremes import governing, no_extreme, run_factors, ultimate_runs
 from loadlens.core.results.study import Study
 from loadlens.core.results.weights import complete
@@ -50,19 +51,19 @@ def plane_of(study: Study, x: Sensor, y: Sensor | None) -> Plane:
     return Plane(x, y, signals, (x.name, y.name), (campaign.unit(x), campaign.unit(y)))
 
 
-def _corners(study: Study, plane: Plane) -> tuple[Floats, Ints, int]:
-    """The (x, y, time) of every ultimate run's hull, each corner's run, and the number of runs left out."""
+def _corners(study: Study, plane: Plane) -> tuple[Floats, Ints, Bools]:
+    """The (x, y, time) of every ultimate run's hull, each corner's run, and the runs left out."""
     own = [Recipe("hull", signals) for signals in plane.signals]
     study.campaign.require(own)
+    packed = [study.campaign.packed(recipe) for recipe in own]
     usable = complete([study.campaign.values(recipe)[0] for recipe in own])
     used = np.flatnonzero(ultimate_runs(study) & usable)
     points, runs = [], []
-    for data, spans in map(study.campaign.packed, own):
+    for data, spans in packed:
         points.append(gather(data, spans[used]).view("<f8").reshape(-1, 3))
         runs.append(np.repeat(used, np.diff(spans[used]).ravel() // 24))
     order = np.argsort(np.concatenate(runs), kind="stable")
-    left_out = int(ultimate_runs(study).sum()) - len(used)
-    return np.concatenate(points)[order], np.concatenate(runs)[order], left_out
+    return np.concatenate(points)[order], np.concatenate(runs)[order], ultimate_runs(study) & ~usable
 
 
 def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
@@ -74,10 +75,10 @@ def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
     x, y = points[:, 0] * factors[0], points[:, 1] * factors[1]
     hull = convex_hull(x, y)
     where = {"run": study.runs.ids[runs[hull]], "dlc": study.runs.dlc[runs[hull]], "time": points[hull, 2]}
-    return pd.DataFrame({"x": x[hull], "y": y[hull], **where, "psf": factors[0][hull], "left_out": left_out})
+    return pd.DataFrame({"x": x[hull], "y": y[hull], **where, "psf": factors[0][hull], "left_out": left_out.sum()})
 
 
-def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[str, list], int]:
+def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[str, list], Bools]:
     points, runs, left_out = _corners(study, plane)
     columns: dict[str, list] = {"max": [], "run": [], "time": []}
     for along in project(points[:, 0], points[:, 1], DIRECTIONS):
@@ -91,8 +92,8 @@ def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[
     return columns, left_out
 
 
-def _damage_by_direction(study: Study, plane: Plane) -> tuple[Floats, Floats, int]:
-    """Damage by channel, angle and wind bin; the bins' hours; and the number of runs left out."""
+def _damage_by_direction(study: Study, plane: Plane) -> tuple[Floats, Floats, Bools]:
+    """Damage by channel, angle and wind bin; the bins' hours; and the runs left out."""
     m = plane.x.m
     own = [recipes.rose(signals, m, study.basis.rainflow) for signals in plane.signals]
     study.campaign.require(own)
@@ -100,11 +101,14 @@ def _damage_by_direction(study: Study, plane: Plane) -> tuple[Floats, Floats, in
     damage = np.array([study.campaign.values(recipe, first, first + len(ROSE_ANGLES)) for recipe in own])
     weighting = study.selection.weighting(complete(damage))
     by_bin = np.apply_along_axis(study.runs.per_bin, 2, np.nan_to_num(damage) * weighting.base)
-    return by_bin if weighting.base.any() else by_bin * np.nan, weighting.hours, int(weighting.left_out.sum())
+    return by_bin if weighting.base.any() else by_bin * np.nan, weighting.hours, weighting.left_out
 
 
 def rose(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
-    """The DEL and the largest value of x·cos θ + y·sin θ, with the first sensor's m and Neq and no Goodman."""
+    """The DEL and the largest value of x·cos θ + y·sin θ, with the first sensor's m and Neq and no Goodman.
+
+    A workbook with only fatigue or only ultimate DLCs has half a rose, which is no problem.
+    """
     if len({unit_key(unit) for unit in plane.units}) > 1:
         x, y = (f"{name} is in {unit or 'no unit'}" for name, unit in zip(plane.names, plane.units, strict=True))
         raise InputError(f"A rose adds its two loads, but {x} and {y}. Pair sensors that have the same unit.")
@@ -119,5 +123,10 @@ def rose(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
 
     head = {"angle": DIRECTIONS, "unit": plane.units[0], "m": sensor.m, "neq": sensor.neq}
     dels = {"del": loads(study.factor), "reference": loads(study.reference_factor)}
-    state = {"coverage": float(study.coverage(hours)), "left_out": max(missing, also)}
-    return pd.DataFrame({**head, **dels, **extremes, **state})
+    state = {"coverage": float(study.coverage(hours)), "left_out": (missing | also).sum()}
+    problem = None
+    if np.isnan(damage).all() and (missing.any() or not ultimate_runs(study).any()):
+        problem = nothing_usable(study, sensor, study.selection.fatigue, "F")
+    elif also.any() and np.isnan(extremes["max"]).all():
+        problem = no_extreme(study, sensor)
+    return pd.DataFrame({**head, **dels, **extremes, **state, "problem": problem})

@@ -96,28 +96,35 @@ def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataF
     """Each DLC's extreme, and its `share` of the governing one: 1 less its shortfall over that one's size.
 
     That is the plain ratio where the governing load points away from zero, and stays below 1 where, as for
-    a clearance, it does not.
+    a clearance, it does not. A sensor with no extreme at all has a row of each kind with its `problem`.
     """
-    rows = []
+    rows: list[dict[str, object]] = []
     for sensor in sensors:
         for kind, sign in SIGNS.items():
             own = peaks(study.campaign, sensor, kind)
             found = by_dlc(study, sensor, own.value, kind, psf)
             order = sorted(found, key=lambda extreme: -sign * extreme.value)
+            unit, missing = study.campaign.unit(sensor), left_out(study, own.value)
+            head = {"sensor": sensor.name, "unit": unit, "kind": kind, "left_out": missing, "problem": None}
+            if not found:
+                rows.append({**head, "problem": no_extreme(study, sensor)})
             for extreme in found:
-                short = abs(order[0].value - extreme.value)
+                short, run = abs(order[0].value - extreme.value), extreme.run
                 share = 1 - short / abs(order[0].value) if order[0].value else np.nan if short else 1.0
-                run, rank = extreme.run, order.index(extreme) + 1
-                where = study.runs.ids[run], own.time[run], extreme.psf, left_out(study, own.value)
-                head = sensor.name, study.campaign.unit(sensor), kind, study.runs.dlc[run]
-                rows.append((*head, extreme.value, share, rank, *where))
-    return pd.DataFrame(
-        rows, columns=["sensor", "unit", "kind", "dlc", "value", "share", "rank", "run", "time", "psf", "left_out"]
-    )
+                where = {"dlc": study.runs.dlc[run], "run": study.runs.ids[run], "time": own.time[run]}
+                rank = order.index(extreme) + 1
+                rows.append({**head, **where, "value": extreme.value, "share": share, "rank": rank, "psf": extreme.psf})
+    return pd.DataFrame(rows, columns="sensor unit kind dlc value share rank run time psf left_out problem".split())
 
 
-def run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
+def run_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
     """Each ultimate run's minimum, mean and maximum, times its PSF."""
+    if not sensors:
+        return pd.DataFrame(columns="run dlc wsp sensor min mean max t_min t_max psf".split())
+    return pd.concat([_run_extremes(study, sensor, psf) for sensor in sensors], ignore_index=True)
+
+
+def _run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
     low, high = (peaks(study.campaign, sensor, kind) for kind in SIGNS)
     factors = run_factors(study, sensor, psf)
     columns = {

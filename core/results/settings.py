@@ -7,6 +7,7 @@ from numbers import Real
 from typing import TypeVar
 
 from loadlens.core.model.basis import Edits
+from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.results.plan import editable_share
 from loadlens.core.results.study import Study
@@ -46,6 +47,20 @@ def number(name: str, value: object) -> float:
         shown = f"{float(value):g}" if isinstance(value, Real) and math.isfinite(value) else repr(value)
         raise InputError(f"{name} is {shown}, but must be a number from {low:g} to {high:g}.")
     return float(value)
+
+
+def whole(name: str, value: object) -> int:
+    checked = number(name, value)
+    if not checked.is_integer():
+        raise InputError(f"{name} is {checked:g}, but must be a whole number.")
+    return int(checked)
+
+
+def weibull(value: object) -> Weibull:
+    pair = list(value) if isinstance(value, Iterable) else []
+    if len(pair) != 2:
+        raise InputError(f"weibull is {value!r}, but must be two numbers: A in m/s, and k.")
+    return Weibull(number("Weibull A", pair[0]), number("Weibull k", pair[1]))
 
 
 def choice(name: str, value: T, allowed: Collection[T]) -> T:
@@ -100,7 +115,7 @@ def slopes(m: float | Iterable[float] | None) -> list[float] | None:
     if m is None:
         return None
     given = [m] if isinstance(m, Real | str) else list(m)  # type: ignore[arg-type]
-    return list(dict.fromkeys(number("m", slope) for slope in given))
+    return list(dict.fromkeys(number("m", slope) for slope in given)) or None
 
 
 def changed_variables(study: Study) -> dict[str, float | bool | str]:

@@ -36,7 +36,8 @@ class _Summed:
 
 def _histograms(study: Study, own: Sequence[Recipe]) -> list[Histograms]:
     study.campaign.require(own)
-    return [Histograms(study.campaign.values(recipe, 0, 3), *study.campaign.packed(recipe)) for recipe in own]
+    packed = [study.campaign.packed(recipe) for recipe in own]
+    return [Histograms(study.campaign.values(recipe, 0, 3), *data) for recipe, data in zip(own, packed, strict=True)]
 
 
 def lifetime_weighting(study: Study, sensor: Sensor, fields: Sequence[Floats]) -> Weighting:

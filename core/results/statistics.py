@@ -75,7 +75,7 @@ def statistics_table(study: Study, sensors: Sequence[Sensor]) -> pd.DataFrame:
         used = np.flatnonzero(study.included & np.isfinite(mean) & np.isfinite(low))
         counts = len(used), int(study.included.sum()) - len(used)
         if not len(used):
-            problem = nothing_usable(study, sensor, np.ones(len(ids), dtype=bool), "")
+            problem = nothing_usable(study, sensor, study.included, "")
             return np.nan, np.nan, np.nan, None, None, *counts, problem
         lowest, highest = used[low[used].argmin()], used[high[used].argmax()]
         overall = _mean_of_means(mean[used], _radians(campaign, sensor))

@@ -92,7 +92,8 @@ class Study:
         """The sensors named, or else those for which `default` holds."""
         if names is None:
             return [sensor for sensor in self.basis.sensors if default(sensor)]
-        return [self.sensor(name) for name in dict.fromkeys([names] if isinstance(names, str) else names)]
+        named = map(self.sensor, [names] if isinstance(names, str) else names)
+        return list({sensor.name: sensor for sensor in named}.values())
 
     def position(self, run: str) -> int:
         if run not in self.runs.position:

@@ -59,9 +59,16 @@ def intervals(study: Study, sensors: Sequence[Sensor], seed: int) -> pd.DataFram
     return frame
 
 
-def bin_scatter(study: Study, sensor: Sensor, seed: int) -> pd.DataFrame:
+def bin_scatter(study: Study, sensors: Sequence[Sensor], seed: int) -> pd.DataFrame:
     """Each bin's part in the variance, and how much twice its runs would narrow the interval; best first."""
+    if not sensors:
+        return pd.DataFrame(columns="sensor dlc wsp runs share variance narrowing left_out problem".split())
+    return pd.concat([_bin_scatter(study, sensor, seed) for sensor in sensors], ignore_index=True)
+
+
+def _bin_scatter(study: Study, sensor: Sensor, seed: int) -> pd.DataFrame:
     replicates, counts = _replicates(study, sensor, seed)
+    sums = stack(study, [(sensor, sensor.m)])
     variance = (channel_mix(study, sensor) @ replicates).var(axis=0) * study.factor**2
     part = np.where(counts > 1, ratio(variance, variance[counts > 1].sum()), np.nan)
     frame = pd.DataFrame(
@@ -73,7 +80,9 @@ def bin_scatter(study: Study, sensor: Sensor, seed: int) -> pd.DataFrame:
             "share": _bin_shares(study, sensor),
             "variance": part,
             "narrowing": 1 - np.sqrt(1 - part / 2),
-            "problem": stack(study, [(sensor, sensor.m)]).problems[0],
+            "left_out": sums.left_out[0],
+            "problem": sums.problems[0],
         }
     )
-    return frame[counts > 0].sort_values(["narrowing", "share"], ascending=False, ignore_index=True)
+    shown = counts > 0 if counts.any() else study.bins.fatigue
+    return frame[shown].sort_values(["narrowing", "share"], ascending=False, ignore_index=True)

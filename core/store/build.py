@@ -107,7 +107,9 @@ def build(
                 size += outcome.values.nbytes + outcome.spans.nbytes + outcome.packed + 1000
             else:
                 failed += 1
-                if snapshot.notes.get(run, Note()).error != outcome:
+                if snapshot.layout[run] >= 0:
+                    snapshot.note_error(int(run), outcome)
+                elif snapshot.notes.get(run, Note()).error != outcome:
                     errors[entry] = Note(outcome)
             due = size > SEGMENT_BYTES or time.monotonic() - since > SEGMENT_SECONDS or run == runs[-1]
             if batch and due:

@@ -5,6 +5,7 @@ import hashlib
 import os
 import time
 from pathlib import Path
+from threading import RLock
 
 from platformdirs import user_cache_path
 
@@ -16,8 +17,8 @@ from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, 
 DAMAGED_SUFFIX = ".damaged"
 
 
-def _has_segments(folder: Path) -> bool:
-    return any(folder.glob(f"*{SEGMENT_SUFFIX}"))
+def _segment_paths(folder: Path) -> list[Path]:
+    return [path for path in folder.glob(f"*-*{SEGMENT_SUFFIX}") if path.name.partition("-")[0].isdecimal()]
 
 
 def default_folders(results: Path) -> tuple[Path, Path | None]:
@@ -31,7 +32,7 @@ def default_folders(results: Path) -> tuple[Path, Path | None]:
         return beside, None
     cache = Path(os.environ.get("LOADLENS_CACHE") or user_cache_path("loadlens", appauthor=False))
     digest = hashlib.sha256(os.fsencode(results.resolve())).hexdigest()[:16]
-    return cache / "stores" / digest, beside if _has_segments(beside) else None
+    return cache / "stores" / digest, beside if _segment_paths(beside) else None
 
 
 def _label(results: Path, folder: Path) -> str:
@@ -58,22 +59,29 @@ class Store:
         self._all: dict[Path, Segment] = {}
         self._damaged: set[Path] = set()
         self._adopted: list[Finding] = []
+        self._lock = RLock()
         self.scan()
         if not self.segments:
             self._adopt()
 
     def scan(self) -> None:
         """Look at the folder again."""
+        with self._lock:
+            self._scan()
+
+    def _scan(self) -> None:
         folders = [self.folder, self._read_only] if self._read_only else [self.folder]
-        paths = [path for folder in folders for path in folder.glob(f"[0-9]*{SEGMENT_SUFFIX}")]
+        paths = [path for folder in folders for path in _segment_paths(folder)]
         found = {}
         for path in sorted(set(paths) - self._damaged, key=lambda path: path.name):
             try:
                 found[path] = self._all.get(path) or Segment(path)
             except DamagedSegmentError:
                 self.set_aside(path)
-            except FileNotFoundError:  # Another process is pruning, and has written what replaces it.
-                return self.scan() if not path.is_symlink() else self.set_aside(path)
+            except FileNotFoundError:
+                if not path.is_symlink():  # Another process is pruning, and has written what replaces it.
+                    return self._scan()
+                self.set_aside(path)
         self._all = found
         self.segments = [
             segment
@@ -92,7 +100,7 @@ class Store:
             message = f"{self.listing.root} has no runs, so those of the store {self.folder} are used."
             self._adopted = [Finding("warning", "store", f"{message} It was built from {self.label}.")]
         elif not any(self.listing.stamp(file) == stamp for file, stamp in self.stamps().items()) or any(
-            (self.folder / self.label / file).exists() for file in self.stamps()
+            (self.folder / self.label / self.listing.path(file)).exists() for file in self.stamps()
         ):
             self.label = own
             self.scan()
@@ -101,16 +109,27 @@ class Store:
         """Each stored file's state when it was last read."""
         return {entry[0]: entry[1:3] for segment in self.segments for entry in segment.entries}
 
+    def unreadable(self) -> set[str]:
+        """The stored files that could not be read when last tried."""
+        files: set[str] = set()
+        for segment in self.segments:
+            if files or not segment.layout:
+                (files.difference_update if segment.layout else files.update)(entry.file for entry in segment.entries)
+        return files
+
     def add(self, contents: Contents) -> None:
-        newest = max((int(path.name.partition("-")[0]) for path in self._all), default=0)
-        path = self.folder / new_name(newest)
-        write_segment(path, contents)
-        self._all[path] = Segment(path)
-        self.segments = [*self.segments, self._all[path]]
+        with self._lock:
+            newest = max((int(path.name.partition("-")[0]) for path in self._all), default=0)
+            path = self.folder / new_name(newest)
+            write_segment(path, contents)
+            self._all[path] = Segment(path)
+            self.segments = [*self.segments, self._all[path]]
 
     def set_aside(self, path: Path) -> None:
         """Stop using a damaged segment. It is renamed, never deleted: its runs' files may have gone."""
-        self._damaged.add(path)
+        with self._lock:
+            self._damaged.add(path)
+            self.segments = [segment for segment in self.segments if segment.path != path]
         with contextlib.suppress(OSError):  # In a read-only store it stays, and is found damaged each time.
             path.rename(path.with_name(path.name + DAMAGED_SUFFIX))
 
@@ -135,8 +154,9 @@ class Store:
             if len(rows) < len(segment.entries):
                 self._keep(segment, rows)
         for leftover in self.folder.glob(f".*{SEGMENT_SUFFIX}.part"):
-            if leftover.stat().st_mtime < time.time() - 3600:  # A younger one may be a running build's.
-                leftover.unlink()
+            with contextlib.suppress(FileNotFoundError):  # A young one may be a running build's.
+                if leftover.stat().st_mtime < time.time() - 3600:
+                    leftover.unlink()
         self.scan()
 
     def _keep(self, segment: Segment, rows: list[int]) -> None:

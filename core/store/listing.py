@@ -29,18 +29,19 @@ class Listing:
 
     def stamp(self, file: str) -> Stamp | None:
         """The run's stamp now; None if its files have gone."""
-        prefix = f"{self.root}/{self._path(file).rpartition('/')[0]}/"
+        prefix = f"{self.root}/{self.path(file).rpartition('/')[0]}/"
         try:
             stats = [os.stat(prefix + name) for name in self.members[file]]  # noqa: PTH116 - much faster
         except (OSError, KeyError):
             return None
         return sum(stat.st_size for stat in stats), sum(stat.st_mtime_ns for stat in stats)
 
-    def _path(self, file: str) -> str:
+    def path(self, file: str) -> str:
+        """A run's file, without its case."""
         return file[: -len(self.cases[file]) - 1] if file in self.cases else file
 
     def open(self, file: str) -> TimeSeries:
-        return open_result(self.root / self._path(file), self.cases.get(file))
+        return open_result(self.root / self.path(file), self.cases.get(file))
 
 
 def _add_folder(listing: Listing, prefix: str, names: list[str]) -> None:

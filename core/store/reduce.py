@@ -51,12 +51,16 @@ class Reduced:
 
 @dataclass(frozen=True)
 class _Task:
-    """Recipes of one signal that differ only in it: their rows in a block, their numbers and their fields."""
+    """Recipes of one signal that differ only in it: their rows in a block, their numbers and their fields.
+
+    A row may occur twice. `whole` says that the rows are the block's own, so that they need no copy.
+    """
 
     like: Recipe
     rows: Ints
     columns: Ints
     fields: Ints
+    whole: bool
 
 
 def kept_samples(series: TimeSeries, settling: float, duration: float | None) -> slice:
@@ -112,7 +116,8 @@ class Plan:
         tasks = []
         for like, members in alike.items():
             rows, columns = np.array(members).T
-            tasks.append(_Task(like, rows, columns, self._offsets[columns, None] + np.arange(like.width)))
+            fields = self._offsets[columns, None] + np.arange(like.width)
+            tasks.append(_Task(like, rows, columns, fields, np.array_equal(rows, np.arange(len(by_row)))))
         return tasks
 
     def __call__(self, series: TimeSeries, kept: slice) -> Reduced:
@@ -142,7 +147,7 @@ def _reduce_block(out: Reduced, signals: list[Signal], rows: Floats, time: Float
     counted: dict[tuple[str, bytes], Cycles] = {}
     for task in tasks:
         like = task.like
-        own = rows if len(task.rows) == len(rows) or like.kind == "moments" else rows[task.rows]
+        own = rows if task.whole or like.kind == "moments" else rows[task.rows]
         if like.counting:
             key = (like.counting, task.rows.tobytes())
             cycles = counted[key] = counted.get(key) or COUNTERS[like.counting](own)

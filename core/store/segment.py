@@ -65,7 +65,10 @@ class Column(NamedTuple):
 
 @dataclass
 class Contents:
-    """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run."""
+    """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run.
+
+    A segment of runs that could not be read has only their notes, and an empty `layout`.
+    """
 
     results: str
     entries: list[Entry]
@@ -217,7 +220,7 @@ class Segment:
         """The contents with some rows only."""
         contents = Contents(self.results, [self.entries[row] for row in rows], {}, self.layouts)
         contents.notes = {new: self.notes[row] for new, row in enumerate(rows) if row in self.notes}
-        if self.columns:
+        if self.layout:
             contents.layout = [self.layout[row] for row in rows]
             contents.values = self.values(0, len(self._checks))[:, rows]
         parts, start = [contents.packed], 0

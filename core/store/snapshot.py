@@ -37,7 +37,8 @@ class _Part(NamedTuple):
 class Snapshot:
     """Arrays have a column for each of `entries`, NaN where the store has nothing.
 
-    `layout` is each run's position in `layouts`, and −1 for a run that was never read.
+    `layout` is each run's position in `layouts`, and −1 for a run that was never read. `revision` rises
+    whenever the numbers or notes may have changed.
     """
 
     def __init__(self, store: Store, entries: Sequence[Entry]) -> None:
@@ -52,10 +53,11 @@ class Snapshot:
         self.layout = np.full(len(entries), -1)
         self.facts = dict(zip(FACTS, np.full((len(FACTS), len(entries)), np.nan), strict=True))
         self.notes: dict[int, Note] = {}
+        self.revision = 0
         self.refresh()
 
     def refresh(self) -> None:
-        """Take in the segments that the store has gained."""
+        """Take in the segments that the store has gained, and forget the numbers of those that it has lost."""
         with self._lock:
             parts = {part.segment: part for part in self._parts}
             fresh = []
@@ -67,12 +69,20 @@ class Snapshot:
                 except FileNotFoundError:
                     self.store.scan()
                     return self.refresh()
+            if parts.keys() - {part.segment for part in fresh}:
+                self._cache.clear()
             self._parts = fresh
+            self.revision += 1
+
+    def note_error(self, run: int, error: str) -> None:
+        """Remember, in memory only, that a run which has numbers could not be read for more."""
+        with self._lock:
+            self.notes[run] = self.notes.get(run, Note())._replace(error=error)
 
     def _take(self, segment: Segment) -> _Part:
         runs = np.array([self._positions.get(entry, -1) for entry in segment.entries])
         part = _Part(segment, np.flatnonzero(runs >= 0), runs[runs >= 0])
-        if segment.columns and len(part.rows):
+        if segment.layout and len(part.rows):
             for name, row in zip(FACTS, segment.values(0, len(FACTS)), strict=True):
                 self.facts[name][part.runs] = row[part.rows]
             for channels in segment.layouts:
@@ -92,30 +102,23 @@ class Snapshot:
                 self.notes[int(runs[row])] = Note(note.error, note.warnings or old.warnings, gaps)
         return part
 
-    def holds(self, recipe: Recipe) -> Bools:
-        """Which runs have been through a recipe."""
-        held = np.zeros(len(self.entries), dtype=bool)
-        for part in self._parts:
-            if recipe.key in part.segment.columns:
-                held[part.runs] = True
-        return held
-
     def lacking(self, recipes: Sequence[Recipe], among: Bools) -> list[tuple[list[Recipe], Ints]]:
-        """The runs `among` those given that lack any of the recipes, grouped by what they lack."""
-        keys = frozenset(recipe.key for recipe in recipes)
+        """The runs `among` those given that were never read or lack a recipe, grouped by what they lack."""
+        by_key = {recipe.key: recipe for recipe in recipes}
+        keys = frozenset(by_key)
         covered: dict[frozenset[str], Bools] = {keys: np.zeros(len(among), dtype=bool)}
-        for part in self._parts:
+        for part in (part for part in self._parts if part.segment.layout):
             held = keys.intersection(part.segment.columns)
             covered.setdefault(held, np.zeros(len(among), dtype=bool))[part.runs] = True
         runs = np.flatnonzero(among & ~covered[keys])
-        if not len(runs) or not keys:
+        if not len(runs):
             return []
         patterns, pattern = np.unique(np.array(list(covered.values()))[:, runs], axis=1, return_inverse=True)
         groups = []
         for number, flags in enumerate(patterns.T):
             held = frozenset().union(*(own for own, flag in zip(covered, flags, strict=True) if flag))
-            if held != keys:
-                groups.append(([r for r in recipes if r.key not in held], runs[pattern.ravel() == number]))
+            if held != keys or not flags.any():
+                groups.append(([r for key, r in by_key.items() if key not in held], runs[pattern.ravel() == number]))
         return groups
 
     def _reading(self, read: Callable[[], T]) -> T:

@@ -156,16 +156,17 @@ def envelope(project: "Project", sensor: Sensor, pair: Second = None, no_psf: No
     return project.envelope(sensor, pair, psf=not no_psf)
 
 
-@on_workbook("margins", failed=lambda rows: bool(rows["exceeded"].any()))
+@on_workbook(
+    "margins",
+    failed=lambda rows: bool(rows["exceeded"].any()),
+    empty="nothing is checked, since no sensor has Allowed_DEL, Allowed_min or Allowed_max.",
+)
 def margins(project: "Project") -> "DataFrame":
     """Loads against the allowed ones. Exits with 1 if any is exceeded."""
-    rows = project.margins()
-    if rows.empty:
-        say("warning: nothing is checked, since no sensor has Allowed_DEL, Allowed_min or Allowed_max.")
-    return rows
+    return project.margins()
 
 
-@on_workbook("stations")
+@on_workbook("stations", empty="no sensor has a Station and is marked Fatigue or Ultimate.")
 def stations(project: "Project") -> "DataFrame":
     """DELs and extremes along each component."""
     return project.stations()

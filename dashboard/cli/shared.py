@@ -41,11 +41,15 @@ def _common(
 
 
 def on_workbook(
-    name: str, failed: Callable[["pd.DataFrame"], bool] | None = None, findings: bool = True
+    name: str,
+    failed: Callable[["pd.DataFrame"], bool] | None = None,
+    findings: bool = True,
+    empty: str = "there is nothing to list. See that the workbook marks a sensor and a DLC for this analysis.",
 ) -> Callable[[Command], Command]:
     """Make a command of a function from a project, and its own options, to a table.
 
-    The exit status is 1 where `failed` holds for the table, and 2 where a row has a `problem`.
+    The exit status is 1 where `failed` holds for the table, and 2 where a row has a `problem`. `empty` is
+    said of a table with no rows.
     """
 
     def register(function: Command) -> Command:
@@ -63,6 +67,8 @@ def on_workbook(
             if findings:
                 say_findings(project.check(quick=True))
             show(frame, format)
+            if findings and frame.empty:
+                say(f"warning: {empty}")
             problems = frame["problem"].dropna().unique() if "problem" in frame else ()
             for problem in problems:
                 say(f"error: {problem}")
