@@ -104,7 +104,7 @@ def build(
         for run, entry, outcome in zip(runs, entries, outcomes, strict=True):
             if isinstance(outcome, Reduced):
                 batch.append((entry, outcome))
-                size += outcome.values.nbytes + outcome.spans.nbytes + outcome.packed + 1000
+                size += outcome.nbytes
             else:
                 failed += 1
                 if snapshot.layout[run] >= 0:

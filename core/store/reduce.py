@@ -43,6 +43,11 @@ class Reduced:
     gaps: dict[str, float] = field(default_factory=dict)
     packed: int = 0
 
+    @property
+    def nbytes(self) -> int:
+        """About the memory that the run takes, with an allowance for its name and Python's objects."""
+        return self.values.nbytes + self.spans.nbytes + self.packed + 1000
+
     def pack(self, columns: Ints, data: Bytes, starts: Ints) -> None:
         self.spans[columns, 0], self.spans[columns, 1] = self.packed + starts[:-1], self.packed + starts[1:]
         self.data.append(data)
