@@ -29,12 +29,14 @@ WHOLE_RUN = 2**24
 #: The most rows that a merged grid has before it is made coarser.
 MERGED_ROWS = 1024
 
+_LARGEST = np.finfo(np.float64).max
+
 
 @njit(cache=True, nogil=True)
 def _exponent(low: float, high: float, cells: int) -> int:
     """The least e for which `cells` cells of width 2ᵉ exceed the span. A constant gets a very fine cell."""
     span = max(high - low, max(abs(low), abs(high)) * 2.0**-30, 2.0**-200)
-    return math.frexp(span / cells)[1]
+    return math.frexp(min(span, _LARGEST) / cells)[1]
 
 
 @njit(cache=True, nogil=True, inline="always")

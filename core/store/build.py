@@ -7,13 +7,17 @@ start-up time, and run inside a server as well as from a script.
 import os
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import replace
 
-from loadlens.core.model.arrays import Bools
+import numpy as np
+
+from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
+from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import Listing
 from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import BLOCK_SAMPLES, Plan, Reduced, kept_samples
@@ -67,7 +71,7 @@ class _Reducer:
         return replace(reduced, warnings=tuple(map(self._relative, reduced.warnings)))
 
 
-def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Iterator[Reduced | str]:
+def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Generator[Reduced | str, None, None]:
     """Like a pool's `map`, but with few results in flight, so that memory does not grow with the runs."""
     if jobs == 1:
         yield from map(work, entries)
@@ -85,6 +89,34 @@ def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Iterator[R
         pool.shutdown(cancel_futures=True)
 
 
+class _Batch:
+    """Runs that have been read and are not yet written."""
+
+    def __init__(self, store: Store, recipes: Sequence[Recipe]) -> None:
+        self._store, self._recipes = store, recipes
+        self._runs: list[tuple[Entry, Reduced]] = []
+        self._size, self._since = 0, time.monotonic()
+
+    def add(self, entry: Entry, reduced: Reduced) -> None:
+        self._runs.append((entry, reduced))
+        self._size += reduced.nbytes
+        if self._size > SEGMENT_BYTES or time.monotonic() - self._since > SEGMENT_SECONDS:
+            self.close()
+
+    def close(self) -> None:
+        runs, self._runs = self._runs, []
+        if runs:
+            self._store.add(assemble(self._store.label, self._recipes, runs))
+        self._size, self._since = 0, time.monotonic()
+
+
+def _restored(snapshot: Snapshot, among: Bools) -> Ints:
+    """Runs whose files are back in an earlier state. Should they vanish, the state stored last would count."""
+    stamps, entries = snapshot.store.stamps(), snapshot.entries
+    runs = np.flatnonzero(among & (snapshot.layout >= 0)).tolist()
+    return np.array([run for run in runs if stamps.get(entries[run].file) != entries[run][1:3]], dtype=np.int64)
+
+
 def build(
     snapshot: Snapshot, recipes: Sequence[Recipe], among: Bools, jobs: int | None, progress: Progress | None
 ) -> int:
@@ -94,30 +126,28 @@ def build(
     """
     store = snapshot.store
     groups = snapshot.lacking(recipes, among)
+    rest = among.copy()
+    for _, runs in groups:
+        rest[runs] = False
+    groups.append(([], _restored(snapshot, rest)))
     total, done, failed = sum(len(runs) for _, runs in groups), 0, 0
     errors: dict[Entry, Note] = {}
     for lacked, runs in groups:
         entries = [snapshot.entries[run] for run in runs]
-        batch: list[tuple[Entry, Reduced]] = []
-        size, since = 0, time.monotonic()
         outcomes = _in_order(_Reducer(store.listing, lacked), entries, jobs or cores())
-        for run, entry, outcome in zip(runs, entries, outcomes, strict=True):
-            if isinstance(outcome, Reduced):
-                batch.append((entry, outcome))
-                size += outcome.nbytes
-            else:
-                failed += 1
-                if snapshot.layout[run] >= 0:
-                    snapshot.note_error(int(run), outcome)
-                elif snapshot.notes.get(run, Note()).error != outcome:
-                    errors[entry] = Note(outcome)
-            due = size > SEGMENT_BYTES or time.monotonic() - since > SEGMENT_SECONDS or run == runs[-1]
-            if batch and due:
-                store.add(assemble(store.label, lacked, batch))
-                batch, size, since = [], 0, time.monotonic()
-            done += 1
-            if progress:
-                progress(done, total)
+        with closing(_Batch(store, lacked)) as batch, closing(outcomes):
+            for run, entry, outcome in zip(runs, entries, outcomes, strict=True):
+                if isinstance(outcome, Reduced):
+                    batch.add(entry, outcome)
+                else:
+                    failed += 1
+                    if snapshot.layout[run] >= 0:
+                        snapshot.note_error(int(run), outcome)
+                    elif snapshot.notes.get(run, Note()).error != outcome:
+                        errors[entry] = Note(outcome)
+                done += 1
+                if progress:
+                    progress(done, total)
     if errors:
         store.add(Contents(store.label, list(errors), dict(enumerate(errors.values()))))
     snapshot.refresh()

@@ -83,11 +83,8 @@ class Store:
                     return self._scan()
                 self.set_aside(path)
         self._all = found
-        self.segments = [
-            segment
-            for path, segment in found.items()
-            if segment.results == (self.label if path.parent == self.folder else "..")
-        ]
+        labels = {folder: _label(self.listing.root, folder) for folder in folders} | {self.folder: self.label}
+        self.segments = [segment for path, segment in found.items() if segment.results == labels[path.parent]]
 
     def _adopt(self) -> None:
         """Take the store's only results folder for this one, if that has moved here or was left behind."""
@@ -149,10 +146,15 @@ class Store:
                 f"store {self.folder}. Check res_path, or delete the store if that is what you want."
             )
         live = {file: self.listing.stamp(file) for file in self.stamps()}
-        for segment in (segment for segment in self.segments if segment.path.parent == self.folder):
+        for segment in self.segments:
             rows = [row for row, entry in enumerate(segment.entries) if live.get(entry.file) == entry[1:3]]
-            if len(rows) < len(segment.entries):
+            if len(rows) < len(segment.entries) and segment.path.parent == self.folder:
                 self._keep(segment, rows)
+            elif any(live.get(entry.file) is None for entry in segment.entries):
+                raise InputError(
+                    f"The store {segment.path.parent} cannot be pruned, as it is read-only. Allow writing there, "
+                    "or exclude the vanished runs in the workbook's Runs sheet."
+                )
         for leftover in self.folder.glob(f".*{SEGMENT_SUFFIX}.part"):
             with contextlib.suppress(FileNotFoundError):  # A young one may be a running build's.
                 if leftover.stat().st_mtime < time.time() - 3600:
