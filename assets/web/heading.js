@@ -1,0 +1,64 @@
+function control({kind, label, value, choices}, send) {
+  const options = (list) => list.map(([key, text]) => h("option", {value: key, selected: key === value}, text))
+  const named = (...children) => h("label", {className: "option"}, h("span", {}, label), ...children)
+  if (kind === "segments") {
+    const buttons = choices.map(([key, text]) =>
+      h("button", {ariaPressed: `${key === value}`, onclick: () => send(key)}, text))
+    return h("div", {className: "segments", role: "group", ariaLabel: label}, ...buttons)
+  }
+  if (kind === "select") {
+    return named(h("select", {ariaLabel: label, onchange: (event) => send(event.target.value)}, ...options(choices)))
+  }
+  if (kind === "chips") {
+    const names = new Map(choices)
+    const chips = value.map((key) =>
+      h("button", {className: "chip", title: "Remove", onclick: () => send(value.filter((own) => own !== key))},
+        `${names.get(key)} ×`))
+    const rest = options([["", `${label}…`], ...choices.filter(([key]) => !value.includes(key))])
+    const add = h("select", {ariaLabel: label, onchange: (event) => send([...value, event.target.value])}, ...rest)
+    return h("div", {className: "chips"}, ...chips, add)
+  }
+  if (kind === "number") return named(field(value, label, send))
+  return h("button", {className: "action", onclick: () => send(null)}, label)
+}
+
+function key([label, colour, value, mark, pickable], send) {
+  const swatch = h("i", {className: `mark ${mark}`})
+  swatch.style.color = colour
+  const properties = pickable ? {className: "key", onclick: () => send(label)} : {className: "key"}
+  return h(pickable ? "button" : "span", properties, swatch, h("span", {}, label), value && h("b", {}, value))
+}
+
+function save([name, data]) {
+  const bytes = Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))
+  const link = h("a", {href: URL.createObjectURL(new Blob([bytes])), download: name})
+  link.click()
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000)
+}
+
+export function render({model}) {
+  const [titles, options, messages, legend, tiles] =
+    ["titles", "options", "messages", "legend", "tiles"].map((className) => h("div", {className}))
+  const send = (name, more) => model.send_msg({do: name, ...more})
+  const draw = [
+    part(titles, ([title, note]) => [title && h("h2", {}, title), note && h("p", {className: "note"}, note)]),
+    part(options, ([list, csv]) => [
+      ...list.map((option) => control(option, (value) => send("option", {label: option.label, value}))),
+      csv && h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, "CSV"),
+    ]),
+    part(messages, ([list, progress]) => [
+      ...list.map(([tone, text]) => h("p", {className: `message ${tone}`, role: "status"}, text)),
+      progress && h("progress", progress[1] ? {max: progress[1], value: progress[0]} : {}),
+      progress?.[1] && h("p", {className: "note"}, `${progress[0]} of ${progress[1]} runs read`),
+    ]),
+    part(legend, (keys) => keys.map((entry) => key(entry, (label) => send("key", {label})))),
+    part(tiles, (list) => list.map(([label, value, note, tone]) =>
+      h("div", {className: "tile"}, h("span", {}, label), h("b", {}, value), h("small", {className: tone}, note)))),
+  ]
+  follow(model, (card) => {
+    const values = [[card.title, card.note], [card.options, card.csv], [card.messages, card.progress], card.legend, card.tiles]
+    values.forEach((value, index) => draw[index](value))
+  })
+  model.on("msg:custom", save)
+  return h("div", {className: "heading"}, h("div", {className: "top"}, titles, options), messages, legend, tiles)
+}

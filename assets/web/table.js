@@ -1,0 +1,80 @@
+// Cells are changed in place. That is fast, and a field that is being typed in keeps its text.
+
+function resize(parent, count, make) {
+  while (parent.children.length > count) parent.lastChild.remove()
+  while (parent.children.length < count) parent.append(make())
+}
+
+function fill(td, given, [label, style], send) {
+  const cell = typeof given === "string" ? {text: given} : given
+  const key = JSON.stringify([cell, label, style])
+  if (td.key === key) return
+  td.key = key
+  td.className = [style, cell.tone, cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
+  td.title = cell.tip ?? ""
+  td.tabIndex = cell.pick ? 0 : -1
+  td.style.setProperty("--shade", cell.shade ?? 0)
+  td.style.setProperty("--bar", cell.bar ?? 0)
+  if (cell.edit === "text") {
+    if (td.firstChild?.type !== "text") td.replaceChildren(field("", label, send))
+    td.firstChild.defaultValue = cell.text
+    if (!td.firstChild.matches(":focus")) td.firstChild.value = cell.text
+  } else if (cell.edit !== undefined) {
+    const onclick = (event) => (event.preventDefault(), send(!cell.edit))
+    td.replaceChildren(h("input", {type: "checkbox", checked: cell.edit, ariaLabel: label, onclick}))
+  } else if (cell.colour) {
+    const swatch = h("i", {className: "mark box"})
+    swatch.style.color = cell.colour
+    td.replaceChildren(swatch, cell.text)
+  } else {
+    td.textContent = cell.text
+  }
+}
+
+export function render({model}) {
+  const [head, body] = [h("tr"), h("tbody")]
+  const send = (name, more) => model.send_msg({do: name, ...more})
+  const place = (td) => ({row: td.parentNode.sectionRowIndex, column: td.cellIndex, name: td.parentNode.rowName})
+  const pick = ({target}) => {
+    const td = target.closest("td") ?? target.cells?.[0]
+    if (td && target.tagName !== "INPUT" && td.closest(".pick")) send("pick", place(td))
+  }
+  body.onclick = pick
+  body.onkeydown = (event) => event.key === "Enter" && pick(event)
+
+  let timer
+  const filter = h("input", {type: "search", placeholder: "Filter by name", ariaLabel: "Filter"})
+  filter.oninput = () => {
+    clearTimeout(timer)
+    timer = setTimeout(() => send("filter", {text: filter.value}), 150)
+  }
+  const turn = (step, text, ariaLabel) => h("button", {ariaLabel, onclick: () => send("page", {step})}, text)
+  const [count, back, next] = [h("span"), turn(-1, "‹", "Previous rows"), turn(1, "›", "Next rows")]
+  const foot = h("div", {className: "foot"}, filter, count, back, next)
+
+  const drawHead = part(head, ([columns, sort]) => columns.map(([label, className]) => {
+    const ariaSort = sort?.[0] === label ? (sort[1] ? "ascending" : "descending") : "none"
+    return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {label})}, label))
+  }))
+  follow(model, ({columns, rows, sort, paged, span: [first, total]}) => {
+    drawHead([columns, sort])
+    resize(body, rows.length, () => h("tr"))
+    rows.forEach((row, number) => {
+      const tr = body.rows[number]
+      tr.rowName = row.name
+      tr.tabIndex = row.pick ? 0 : -1
+      tr.classList.toggle("pick", row.pick)
+      tr.classList.toggle("current", row.current)
+      resize(tr, columns.length, () => h("td"))
+      row.cells.forEach((cell, index) => {
+        const td = tr.cells[index]
+        fill(td, cell, columns[index], (value) => send("edit", {...place(td), value}))
+      })
+    })
+    foot.hidden = !paged
+    count.textContent = total ? `${first + 1}–${first + rows.length} of ${total}` : "No row matches"
+    back.disabled = first === 0
+    next.disabled = first + rows.length >= total
+  })
+  return h("div", {className: "table"}, h("div", {className: "scroll"}, h("table", {}, h("thead", {}, head), body)), foot)
+}

@@ -1,0 +1,32 @@
+export function render({model}) {
+  const tabs = h("nav")
+  const drawTabs = part(tabs, ([groups, current, errors]) => groups.map((pages) =>
+    h("div", {className: "group"}, ...pages.map(([page, title]) => {
+      const count = `${errors} error${errors > 1 ? "s" : ""}`
+      const badge = page === "quality" && errors > 0 && h("span", {className: "badge"}, count)
+      const onclick = () => model.send_msg({do: "page", page})
+      return h("button", {ariaCurrent: page === current ? "page" : null, onclick}, title, badge)
+    }))))
+
+  // Browsers limit how often the address may change, so it waits for a slider to rest.
+  let timer, shownPage
+  const keepAddress = (query, page) => {
+    clearTimeout(timer)
+    timer = setTimeout(() => {
+      const turned = shownPage !== undefined && page !== shownPage
+      if (`?${query}` !== location.search) history[turned ? "pushState" : "replaceState"](null, "", `?${query}`)
+      shownPage = page
+    }, 150)
+  }
+  addEventListener("popstate", () => {
+    shownPage = undefined
+    model.send_msg({do: "history", query: location.search})
+  })
+
+  follow(model, ({pages, page, errors, query, busy}) => {
+    drawTabs([pages, page, errors])
+    if (query !== undefined) keepAddress(query, page)
+    document.documentElement.classList.toggle("busy", Boolean(busy))
+  })
+  return tabs
+}

@@ -1,0 +1,205 @@
+"""One user's dashboard: their choices, and the cards that follow them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.events import ConnectionLost
+from bokeh.models import CustomJS
+
+from loadlens.core import InputError, Project
+from loadlens.dashboard.board import Board
+from loadlens.dashboard.choices import Choices, from_query, to_query
+from loadlens.dashboard.content import Card, button
+from loadlens.dashboard.lane import Lane, Show
+from loadlens.dashboard.library import Job, Library, explain
+from loadlens.dashboard.pages import BESIDE, GROUPS, PAGES, SIDEBAR
+from loadlens.dashboard.shell import shell
+from loadlens.dashboard.sidebar import Sidebar
+from loadlens.dashboard.view import View, Viewer
+from loadlens.dashboard.widgets.heading import Heading
+from loadlens.dashboard.widgets.tabs import Tabs
+
+#: Seconds to wait for a workbook before its progress is shown.
+PATIENCE = 0.3
+_DIMMED = {"opacity": "var(--current, 1)", "transition": "opacity 0.2s"}
+
+
+class Dashboard:
+    """Three lanes work for it, so that a slow file or check never holds up the page."""
+
+    def __init__(self, library: Library, document: Document, query: str) -> None:
+        self.library = library
+        self._notices: list[str] = []
+        self.choices = self._from_query(query)
+        self._opening: tuple[str, Job[Project]] | None = None
+        self._reload = False
+        self._viewer: Viewer | None = None
+        self._view: View | None = None
+        self._checked: Project | None = None
+        self._status = Card("")
+
+        board = partial(Board, act=self.act, build=library.build)
+        self._boards: dict[str, Board] = {}
+        self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
+        self._tabs = Tabs(self.act, shown={"pages": [[(name, PAGES[name][0]) for name in own] for own in GROUPS]})
+        self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0))
+        self._sidebar = Sidebar(self.act, lambda: self.choices, self._ask_reload, self._side.layout)
+        self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
+        self._panel = pn.Column(self._beside.layout, sizing_mode="stretch_width", margin=12)
+        main = pn.Column(self._banner, self._main, sizing_mode="stretch_width", margin=(12, 14))
+        self.page = shell(self._tabs, self._sidebar.layout, main, self._panel, self.choices.theme == "dark")
+        self.page.param.watch(self._themed, "dark_theme")
+
+        self._lane = Lane(document, self._prepare, self._report)
+        self._run_lane = Lane(document, self._prepare_run, self._report_run)
+        self._check_lane = Lane(document, self._check, lambda _, failure: self._report(False, failure))
+        document.js_on_event(ConnectionLost, CustomJS(code="document.documentElement.classList.add('lost')"))
+        document.config.reconnect_session = document.config.notify_connection_status = False
+        self._show_status(Card("", messages=[("muted", "Opening the workbook…")]))()
+        pn.state.onload(self._lane.request)
+
+    def _from_query(self, query: str) -> Choices:
+        choices, self._notices = from_query(query)
+        if choices.page not in PAGES:
+            self._notices.append(f"The link's page '{choices.page}' does not exist. This is the Overview.")
+            choices = replace(choices, page="overview")
+        return replace(choices, workbook=choices.workbook or next(iter(self.library.names), ""))
+
+    def act(self, action: Callable[[], Any]) -> None:
+        """Do what a user asked. It gives changes, a function from the edits to changes, a query, or None."""
+        try:
+            changes = action()
+            if changes is None:
+                return
+            if isinstance(changes, str):
+                self.choices = self._from_query(changes)
+                self.page.dark_theme = self.choices.theme == "dark"
+            else:
+                self.choices = replace(self.choices, **(changes(self.choices.edits) if callable(changes) else changes))
+                self._notices = []
+        except Exception as error:  # noqa: BLE001 - shown to the user
+            self._notices = [explain(error)]
+        self._lane.request()
+
+    def _themed(self, event: Any) -> None:
+        theme = "dark" if event.new else "light"
+        self.act(lambda: None if theme == self.choices.theme else {"theme": theme})
+
+    def _ask_reload(self) -> dict[str, Any]:
+        self._reload = True
+        return {}
+
+    # In the main lane's thread
+
+    def _open(self, name: str) -> Project | Card:
+        """The project, or what to show in its place. A user keeps theirs until they reload."""
+        again, self._reload = self._reload, False
+        try:
+            if again or self._opening is None or self._opening[0] != name:
+                self._opening = None
+                self._opening = name, self.library.open(name, again=again)
+        except InputError as error:
+            return Card("No such workbook", messages=[("error", str(error))])
+        job = self._opening[1]
+        if not job.finished.wait(PATIENCE):
+            note = "New runs are read once, into the store. This goes on if you leave the page."
+            return Card(f"Opening {name}", messages=[("muted", note)], progress=job.progress)
+        retry = replace(button("Try again", {}), apply=lambda _: self._ask_reload())
+        return job.result or Card(f"{name} cannot be opened", options=[retry], messages=[("error", job.error)])
+
+    def _prepare(self) -> Show:
+        choices = self.choices
+        project = self._open(choices.workbook)
+        if isinstance(project, Card):
+            return self._show_status(project)
+        if self._viewer is None or self._viewer.base is not project:
+            self._viewer = Viewer(project)
+        view, undone, problems = self._viewer.view(choices)
+        if view.page not in self._boards:
+            self._boards[view.page] = self._new_board(PAGES[view.page][1])
+        shows = [board.prepare(view) for board in (self._boards[view.page], self._side)]
+
+        def show() -> bool:
+            back = {name: value for name, value in undone.items() if getattr(self.choices, name) == getattr(choices, name)}
+            self.choices = replace(self.choices, **back)
+            self._notices += problems
+            waiting = [own() for own in shows]
+            self._show_frame(view, Card(""))
+            return any(waiting)
+
+        return show
+
+    # On the event loop
+
+    def _show_status(self, status: Card) -> Show:
+        def show() -> bool:
+            self._show_frame(None, status)
+            return status.progress is not None
+
+        return show
+
+    def _show_frame(self, view: View | None, status: Card) -> None:
+        self._view, self._status = view, status
+        objects = [self._boards[view.page].layout] if view else []
+        if self._main.objects != objects:
+            self._main.objects = objects
+        self._sidebar.show(self.library.names, view.design if view else None)
+        self._tabs.show(page=(view or self.choices).page, query=to_query(self.choices))
+        self._show_banner()
+        if view and (view.run or view.list_sensor is not None):
+            self._run_lane.request()
+        else:
+            self.page.contextbar_open = False
+        if (view and view.windless) is not self._checked:
+            self._checked = view and view.windless
+            self._check_lane.request()
+
+    def _show_banner(self) -> None:
+        status = self._status
+        card = replace(status, messages=[*(("error", notice) for notice in self._notices), *status.messages])  # type: ignore[misc]
+        self._banner.show(card)
+        self._banner.visible = bool(card.title or card.messages)
+
+    def _report(self, busy: bool, failure: str) -> None:
+        self._tabs.show(busy=busy)
+        if failure:  # The page could not follow its controls, so it must not stay.
+            self._show_frame(None, Card("Something went wrong", messages=[("error", failure)]))
+
+    # The other lanes
+
+    def _prepare_run(self) -> Show:
+        view = self._view
+        if view is None:
+            return bool
+        cards = self._beside.prepare(view)
+
+        def show() -> bool:
+            now = self._view
+            self.page.contextbar_open = bool(now and (now.run or now.list_sensor is not None))
+            return cards()
+
+        return show
+
+    def _report_run(self, busy: bool, failure: str) -> None:
+        self._panel.loading = busy
+        self.page.contextbar_open = self.page.contextbar_open or busy
+        if failure:
+            self._report(False, failure)
+
+    def _check(self) -> Show:
+        project = self._checked
+        errors = int((project.check()["severity"] == "error").sum()) if project else 0
+        return lambda: bool(self._tabs.show(errors=errors))  # type: ignore[func-returns-value]
+
+
+def create(library: Library) -> Any:
+    """The page for the browser that is connecting."""
+    arguments = {name: [value.decode(errors="replace") for value in own] for name, own in pn.state.session_args.items()}
+    document = pn.state.curdoc
+    assert document is not None
+    return Dashboard(library, document, urlencode(arguments, doseq=True)).page

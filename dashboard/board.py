@@ -1,0 +1,147 @@
+"""Cards on the page. Each is computed again only when something that it read has changed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, cast
+
+import panel as pn
+
+from loadlens.core import NotStoredError
+from loadlens.dashboard.charts.chart import Chart
+from loadlens.dashboard.charts.layers import Plot, Traces
+from loadlens.dashboard.charts.series import Series
+from loadlens.dashboard.content import Card, Empty, Table
+from loadlens.dashboard.lane import Show
+from loadlens.dashboard.library import Job, explain
+from loadlens.dashboard.view import Reads, View
+from loadlens.dashboard.widgets.component import Act
+from loadlens.dashboard.widgets.heading import Heading
+from loadlens.dashboard.widgets.table import TableView
+
+Body = Table | Plot | list[Plot] | Traces | None
+Fill = Callable[[View, Card], Body]
+Look = Literal["card", "beside", "bar", "plain"]
+
+_FRAME = {
+    "background": "var(--mui-palette-background-paper)",
+    "border": "1px solid var(--mui-palette-divider)",
+    "border-radius": "8px",
+}
+
+
+@dataclass(frozen=True)
+class Spec:
+    """A card of a page. Cards fill rows, each at least `width` pixels wide; with 0 it has a row to itself."""
+
+    fill: Fill
+    title: str
+    width: int
+    look: Look
+
+
+def card(title: str, width: int = 0, look: Look = "card") -> Callable[[Fill], Spec]:
+    """The look `beside` puts the legend beside the chart, `bar` heads a page, and `plain` has no frame."""
+    return lambda fill: Spec(fill, title, width, look)
+
+
+class Slot:
+    """One user's instance of a card."""
+
+    def __init__(self, spec: Spec, act: Act, build: bool) -> None:
+        self.spec, self._act, self._build = spec, act, build
+        self._reads: Reads | None = None
+        self._job: Job[None] | None = None
+        self._heading = Heading(act, css_classes=[spec.look, f"card-{spec.fill.__name__}"])
+        self._parts: dict[object, Any] = {}
+        styles = {"flex": f"{spec.width} 1 {spec.width}px" if spec.width else "1 1 100%", "min-width": "0"}
+        framed = _FRAME if spec.look in ("card", "beside") else {}
+        self.layout = pn.Column(
+            self._heading, styles=styles | framed, margin=0, align="auto", css_classes=[f"slot-{spec.fill.__name__}"]
+        )
+
+    def prepare(self, view: View) -> Show | None:
+        if self._reads and self._reads.hold_in(view):
+            return None
+        card, reads = Card(self.spec.title), Reads(view)
+        body = self._fill(cast(View, reads), card)
+        self._reads = None if card.progress else reads
+        return partial(self._show, card, body)
+
+    def _fill(self, view: View, card: Card) -> Body:
+        try:
+            return self.spec.fill(view, card)
+        except NotStoredError as error:
+            if self._build:
+                self._read_runs(error, card)
+            else:
+                card.say("error", str(error))
+        except Empty as empty:
+            card.say("muted", str(empty))
+        except Exception as error:  # noqa: BLE001 - one card's failure leaves the others standing
+            card.say("error", explain(error))
+        card.legend, card.frame = [], None
+        return None
+
+    def _read_runs(self, error: NotStoredError, card: Card) -> None:
+        if self._job and self._job.error:
+            card.say("error", self._job.error)
+            self._job = None
+            return
+        if self._job is None or self._job.finished.is_set():
+            self._job = Job(error.build)
+        card.progress = self._job.progress
+        card.say("muted", "This needs numbers that are not stored yet. The runs are being read in the background.")
+
+    def _part(self, key: object, make: Callable[[], Any]) -> Any:
+        if key not in self._parts:
+            self._parts[key] = make()
+        return self._parts[key]
+
+    def _chart(self, number: int, plot: Plot) -> Any:
+        chart = self._part(number, lambda: Chart(self.spec.fill.__name__, lambda changes: self._act(lambda: changes)))
+        chart.show(plot)
+        return chart.pane
+
+    def _body(self, body: Table | Plot | list[Plot] | Traces) -> Any:
+        if isinstance(body, Plot):
+            pane = self._chart(0, body)
+            pane.align = "center" if body.square and self.spec.look == "card" else "start"
+            return pane
+        if isinstance(body, list):
+            grid = self._part(list, lambda: pn.FlexBox(sizing_mode="stretch_width"))
+            panes = [self._chart(number, plot) for number, plot in enumerate(body, 1)]
+            holders = [self._part(pane, partial(pn.Column, pane, styles={"flex": "1 1 250px"})) for pane in panes]
+            if grid.objects != holders:
+                grid.objects = holders
+            return grid
+        if isinstance(body, Traces):
+            series = self._part(Traces, partial(Series, self.spec.fill.__name__))
+            series.show(body)
+            return series.pane
+        table = self._part(Table, partial(TableView, self._act))
+        table.show(body)
+        return table
+
+    def _show(self, card: Card, body: Body) -> bool:
+        self._heading.show(card)
+        objects = [self._heading] if body is None else [self._heading, self._body(body)]
+        if self.layout.objects != objects:
+            self.layout.objects = objects
+        self.layout.visible = not card.hidden
+        return card.progress is not None
+
+
+class Board:
+    """Cards that flow into rows."""
+
+    def __init__(self, specs: Sequence[Spec], act: Act, build: bool) -> None:
+        self._slots = [Slot(spec, act, build) for spec in specs]
+        self.layout = pn.FlexBox(
+            *(slot.layout for slot in self._slots), gap="12px", align_items="stretch", sizing_mode="stretch_width"
+        )
+
+    def prepare(self, view: View) -> Show:
+        """Compute what has changed. It touches no widget, and so can run in a thread."""
+        shows = [show for slot in self._slots if (show := slot.prepare(view))]
+        return lambda: any([show() for show in shows])  # noqa: C419 - every one must run

@@ -1,0 +1,135 @@
+"""Drawing a `Plot`. The figure is built once, and later plots only send the columns that changed."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.core.property.vectorization import value
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, FixedTicker, PlainText
+
+from loadlens.core.model.arrays import Floats
+from loadlens.dashboard.charts.figures import add_tips, new_figure, set_label
+from loadlens.dashboard.charts.layers import Axis, Layer, Plot
+from loadlens.dashboard.choices import Changes
+
+#: How far from a mark a click may be, in pixels.
+REACH = 12
+#: Shorter arrays travel as JSON, since each binary one costs the socket two more frames.
+_BINARY = 400
+
+
+def _shape(plot: Plot) -> object:
+    """What a figure is built for."""
+    layers = [(layer.glyph, list(layer.data), layer.style, list(layer.tips)) for layer in plot.layers]
+    return layers, [(a.label is None, a.log, a.ticks) for a in (plot.x, plot.y)], plot.height, plot.title
+
+
+def _same(old: Any, new: Any) -> bool:
+    if isinstance(new, list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    return bool(np.array_equal(old, new, equal_nan=new.dtype.kind == old.dtype.kind == "f"))
+
+
+def _sent(column: Any) -> Any:
+    if isinstance(column, list):
+        return [_sent(path) for path in column]
+    return column if column.dtype.kind == "f" and len(column) > _BINARY else column.tolist()
+
+
+def _columns(layer: Layer) -> dict[str, Any]:
+    return {**layer.data, **{f"tip{number}": tip for number, tip in enumerate(layer.tips.values())}}
+
+
+class Chart:
+    def __init__(self, name: str, change: Callable[[Changes], None]) -> None:
+        self.name, self._change = name, change
+        self.pane = pn.pane.Bokeh(margin=(0, 8, 6, 4))
+        self._plot: Plot | None = None
+
+    def show(self, plot: Plot) -> None:
+        old = self._plot if self._plot and _shape(self._plot) == _shape(plot) else None
+        if old is None:
+            self._build(plot)
+        for number, (layer, source) in enumerate(zip(plot.layers, self._sources, strict=True)):
+            before, now = _columns(old.layers[number]) if old else None, _columns(layer)
+            changed = {name: _sent(c) for name, c in now.items() if not (before and _same(before[name], c))}
+            if len(changed) == len(now):
+                source.data = changed
+            elif changed:
+                source.data.update(changed)
+        for name in ("x", "y"):
+            axis: Axis = getattr(plot, name)
+            span = axis.span(np.concatenate([layer.coordinates(name) for layer in plot.layers]))  # type: ignore[arg-type]
+            self._set_axis(name, axis, span, old is not None and getattr(old, name).label == axis.label)
+        self._plot = plot
+        if old is None:
+            self.pane.object = self._figure
+
+    def _set_axis(self, name: str, axis: Axis, span: tuple[float, float], same: bool) -> None:
+        """A user's zoom stays for as long as the axis shows the same quantity."""
+        shown = getattr(self._figure, f"{name}_range")
+        zoomed = same and (shown.start, shown.end) != (shown.reset_start, shown.reset_end)
+        shown.update(reset_start=span[0], reset_end=span[1])
+        if not zoomed:
+            shown.update(start=span[0], end=span[1])
+        if axis.label:
+            set_label(getattr(self._figure, f"{name}axis")[0], axis.label)
+
+    def _build(self, plot: Plot) -> None:
+        size: dict[str, Any] = {"height": plot.height}
+        if plot.square:
+            size = {"frame_width": plot.height, "frame_height": plot.height, "sizing_mode": None}
+        scales = {f"{name}_axis_type": "log" if getattr(plot, name).log else "linear" for name in "xy"}
+        zoomable = bool(plot.x.label and plot.y.label)
+        self._figure = figure = new_figure(name=self.name, title=plot.title, tools=zoomable, **size, **scales)
+        self._sources = []
+        for layer in plot.layers:
+            source = ColumnDataSource({name: [] for name in _columns(layer)})
+            fixed = {name: value(own) if isinstance(own, str) else own for name, own in layer.style.items()}
+            renderer = getattr(figure, layer.glyph)(source=source, **{name: name for name in layer.data}, **fixed)
+            if layer.tips:
+                add_tips(figure, renderer, {label: f"tip{number}" for number, label in enumerate(layer.tips)})
+            self._sources.append(source)
+        for axis, drawn, grid in ((plot.x, figure.xaxis, figure.xgrid), (plot.y, figure.yaxis, figure.ygrid)):
+            drawn.visible = axis.label is not None
+            grid.visible = axis.label is not None and axis.ticks is None
+            if axis.ticks is not None:
+                drawn.ticker = FixedTicker(ticks=list(axis.ticks))
+                drawn.major_label_overrides = {at: PlainText(text) for at, text in axis.ticks.items()}
+        if any(layer.pick for layer in plot.layers):
+            figure.on_event(Tap, self._tapped)
+            figure.stylesheets = [".bk-Canvas, .bk-events { cursor: pointer; }"]
+
+    def _pixels(self, name: str, values: Any) -> Floats:
+        figure = self._figure
+        shown, size = getattr(figure, f"{name}_range"), figure.inner_width if name == "x" else figure.inner_height
+        with np.errstate(all="ignore"):
+            scale = np.log if getattr(self._plot, name).log else np.asarray
+            return np.asarray(size * scale(values) / (scale(shown.end) - scale(shown.start)))
+
+    def _distances(self, layer: Layer, x: float, y: float) -> Floats:
+        """From a point to each mark, in pixels. Inside a mark it is 0."""
+        data = {**layer.style, **layer.data}
+        if layer.glyph == "annular_wedge":
+            turned = (math.atan2(y, x) - data["start_angle"]) % (2 * math.pi)
+            width = data["end_angle"] - data["start_angle"]
+            return np.where((turned <= width) & (0.4 < math.hypot(x, y) < 1.05), width, np.inf)
+        gaps = []
+        for name, at, sides in (("x", x, ("left", "right")), ("y", y, ("bottom", "top"))):
+            ends = [self._pixels(name, data.get(side, data.get(name))) - self._pixels(name, at) for side in sides]
+            gaps.append(np.maximum(0, np.maximum(np.minimum(*ends), -np.maximum(*ends))))
+        return np.nan_to_num(np.hypot(*gaps), nan=np.inf)
+
+    def _tapped(self, event: Any) -> None:
+        """Choose the nearest mark here on the server: Bokeh's own tap tool is slow, and chooses dozens."""
+        layers = self._plot.layers if self._plot and None not in (event.x, event.y) else ()
+        best: tuple[float, Callable[[int], Changes] | None, int] = (REACH, None, 0)
+        for layer in layers:
+            if layer.pick and len(distances := self._distances(layer, event.x, event.y)):
+                nearest = len(distances) - 1 - int(distances[::-1].argmin())  # The last is drawn on top.
+                best = (distances[nearest], layer.pick, nearest) if distances[nearest] <= best[0] else best
+        if best[1]:
+            self._change(best[1](best[2]))

@@ -1,0 +1,28 @@
+"""Colours that readers with a colour deficiency can tell apart, on light and on dark."""
+
+from collections.abc import Sequence
+
+from bokeh.palettes import Viridis256
+
+#: Okabe and Ito's set without black and yellow, then the middle tones of Paul Tol's muted set.
+DISTINCT = (
+    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8172d5"),
+    *("#999933", "#aa4499", "#44aa99", "#ddcc77", "#b24a6b", "#3f8f4f", "#8c7b6b"),
+)
+MAIN, ACCENT, GREY = "#2a7fb8", "#d55e00", "#8a949e"
+INK = {"light": "#1f2933", "dark": "#e6eaee"}
+
+
+def dlc_colours(dlcs: Sequence[str]) -> dict[str, str]:
+    """By the order of the DLC sheet. Past the distinct colours, they come round again, paler."""
+    colours = {}
+    for number, dlc in enumerate(dlcs):
+        turn, colour = divmod(number, len(DISTINCT))
+        kept = 0.6 ** (turn % 3)
+        colours[dlc] = "#" + bytes(round(255 - kept * (255 - c)) for c in bytes.fromhex(DISTINCT[colour][1:])).hex()
+    return colours
+
+
+def ramp(count: int) -> list[str]:
+    """Colours for ordered classes, from the lowest to the highest."""
+    return [Viridis256[round(30 + 215 * i / max(count - 1, 1))] for i in range(count)]

@@ -1,0 +1,50 @@
+"""The look that all Bokeh figures share."""
+
+from typing import Any
+
+from bokeh.models import BasicTickFormatter, CustomJSHover, HoverTool, PlainText, Range1d, Title
+from bokeh.plotting import figure
+
+_FOUR_DIGITS = """
+if (typeof value != "number") return value
+if (!Number.isFinite(value)) return "–"
+const rounded = Number(value.toPrecision(4)), size = Math.abs(rounded)
+return size >= 1e7 || (size > 0 && size < 1e-3) ? rounded.toExponential().replace("e+", "e") : `${rounded}`
+"""
+
+
+def new_figure(*, zoom: str = "", title: str = "", **options: Any) -> figure:
+    """Borders are fixed, so that new tick labels do not make the browser lay the page out again."""
+    options = {"x_range": Range1d(), "y_range": Range1d(), "sizing_mode": "stretch_width", **options}
+    tools = f"{zoom}box_zoom,{zoom}pan,{zoom}wheel_zoom,reset,save" if options.pop("tools", True) else ""
+    plot = figure(tools=tools, toolbar_location="right" if tools else None, **options)
+    plot.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=None, lod_threshold=None)
+    plot.toolbar.update(logo=None, autohide=True)
+    if tools:
+        plot.update(toolbar_inner=True, min_border_left=68, min_border_right=10, min_border_top=8)
+        plot.toolbar.active_drag = plot.toolbar.tools[0]
+    for axis in plot.axis:
+        if isinstance(axis.formatter, BasicTickFormatter):
+            axis.formatter.update(power_limit_high=6, power_limit_low=-4, precision="auto")
+    if title:
+        plot.title = Title(text=PlainText(title))
+    return plot
+
+
+def set_label(axis: Any, text: str) -> None:
+    """As plain text: Bokeh would otherwise take `$$` in a user's name for mathematics."""
+    if getattr(axis.axis_label, "text", None) != text:
+        axis.axis_label = PlainText(text)
+
+
+def add_tips(plot: figure, renderer: Any, tips: dict[str, str], **options: Any) -> None:
+    """`tips` maps a label to a column of the renderer's source. Both stay text in the tooltip."""
+    digits = CustomJSHover(code=_FOUR_DIGITS)
+    hover = HoverTool(
+        renderers=[renderer],
+        tooltips=[(label, f"@{column}{{custom}}") for label, column in tips.items()],
+        formatters={f"@{column}": digits for column in tips.values()},
+        visible=False,
+        **{"limit": 1, "sort_by": "$distance", **options},
+    )
+    plot.add_tools(hover)

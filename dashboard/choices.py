@@ -1,0 +1,159 @@
+"""All that one user has chosen, and its form in a URL."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from types import NoneType, UnionType
+from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
+from urllib.parse import parse_qs, urlencode
+
+from loadlens.core import InputError
+
+#: New values for some fields of `Choices`.
+Changes = dict[str, Any]
+#: The arguments of `Project.edit`.
+Edits = Mapping[str, Mapping[str, Any]]
+
+_EDITS: dict[str, tuple[type, ...]] = {
+    "dlcs": (bool,),
+    "runs": (bool,),
+    "share": (int, float),
+    "psf": (int, float),
+    "m": (int, float),
+    "neq": (int, float),
+    "lult": (int, float, NoneType),
+}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Each field is a parameter of the URL, so its name stays. None and "" leave the choice to the workbook."""
+
+    workbook: str = ""
+    page: str = "overview"
+    theme: Literal["light", "dark"] = "light"
+    sensors: tuple[str, ...] = ()
+    sensor: str = ""
+
+    # The what-if
+    a: float | None = None
+    k: float | None = None
+    scale: Literal["a", "mean"] = "a"
+    years: float | None = None
+    fold_tails: bool | None = None
+    renormalise: bool | None = None
+    psf_fatigue: float | None = None
+    rainflow: Literal["astm", "windap"] | None = None
+    channels: Literal["worst", "mean"] = "worst"
+    edits: Edits = field(default_factory=dict)
+
+    # Options of pages
+    psf: bool = True
+    weights: Literal["bin", "run"] = "bin"
+    pie: Literal["dlc", "wsp"] = "dlc"
+    bins: int | None = None
+    absolute: bool = False
+    x: str = "wsp"
+    y: str = "max"
+    x_sensor: str = ""
+    kind: Literal["max", "min"] = "max"
+    table: str = ""
+    group: tuple[str, ...] = ()
+    pair: str = ""
+
+    # The panel beside the page
+    run: str = ""
+    run_sensors: tuple[str, ...] = ()
+    run_channels: tuple[str, ...] = ()
+    run_time: float | None = None
+    list_sensor: str | None = None
+    list_dlc: str = ""
+    list_wsp: float | None = None
+
+
+DEFAULTS = Choices()
+_TYPES = get_type_hints(Choices)
+
+
+def defaults(*names: str) -> Changes:
+    return {name: getattr(DEFAULTS, name) for name in names}
+
+
+CLOSE_RUN = defaults("run", "run_sensors", "run_time")
+CLOSE_LIST = defaults("list_sensor", "list_dlc", "list_wsp")
+RESET_WIND = defaults("a", "k", "years", "fold_tails", "renormalise")
+#: The choices that name things of one workbook.
+LEAVE_WORKBOOK = {
+    **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "pair", "run_channels"),
+    **CLOSE_RUN,
+    **CLOSE_LIST,
+}
+
+
+def typed_number(text: str) -> float:
+    """A number as a person types it. One comma is a decimal mark, unless it could as well mark thousands."""
+    whole, comma, rest = text.strip().replace("−", "-").partition(",")
+    if comma and len(rest) == 3 and rest.isdigit() and whole.lstrip("+-") not in ("", "0"):
+        raise InputError(f"'{text}' could mean {whole}.{rest} or {whole}{rest}. Type one of those.")
+    try:
+        value = float(f"{whole}.{rest}" if comma else whole)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or "_" in text:
+        raise InputError(f"'{text}' is not a number. Type one such as 8.5 or 1e7.")
+    return value
+
+
+def _encoded(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else value
+
+
+def to_query(choices: Choices) -> str:
+    values = {item.name: getattr(choices, item.name) for item in fields(Choices)}
+    return urlencode({k: _encoded(v) for k, v in values.items() if v != getattr(DEFAULTS, k)}, doseq=True)
+
+
+def _edits(text: str) -> Edits:
+    edits = json.loads(text)
+    for name, values in edits.items():
+        if any(type(value) not in _EDITS[name] for value in values.values()):
+            raise ValueError(name)
+    return edits
+
+
+def _decoded(kind: Any, texts: list[str]) -> object:
+    if get_origin(kind) in (Union, UnionType):
+        kind = get_args(kind)[0]
+    if get_origin(kind) is tuple:
+        return tuple(dict.fromkeys(texts))
+    [text] = texts
+    if get_origin(kind) is Literal:
+        return {option: option for option in get_args(kind)}[text]
+    if kind is bool:
+        return {"yes": True, "no": False}[text]
+    return {Edits: _edits, float: typed_number}.get(kind, kind)(text)
+
+
+def from_query(query: str) -> tuple[Choices, list[str]]:
+    """The choices in a URL's query, and a message for each part of it that means nothing."""
+    values: Changes = {}
+    problems = []
+    for name, texts in parse_qs(query.removeprefix("?"), keep_blank_values=True).items():
+        try:
+            values[name] = _decoded(_TYPES[name], texts)
+        except (InputError, ValueError, LookupError, AttributeError, RecursionError):
+            problems.append(f"The link's {name}={', '.join(texts)[:80]} is not understood, and is left out.")
+    return Choices(**values), problems
+
+
+def edited(edits: Edits, name: str, key: str, value: object, original: object) -> Changes:
+    """The edits with one more. Going back to the workbook's value takes the edit away."""
+    own = {**edits.get(name, {}), key: value}
+    if value == original:
+        del own[key]
+    return {"edits": {kind: values for kind, values in {**edits, name: own}.items() if values}}

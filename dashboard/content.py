@@ -1,0 +1,130 @@
+"""What a card can show, as plain data. Pages make these in a worker thread, and widgets draw them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+
+from loadlens.core import InputError
+from loadlens.dashboard.choices import Changes
+
+Row = Mapping[Any, Any]
+Tone = Literal["", "muted", "up", "down", "warning", "error"]
+
+
+class Empty(Exception):
+    """A card has nothing to show, and nothing is wrong. The message says how to get something."""
+
+
+class Download(NamedTuple):
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table. `show` makes a value text; all but `str` stand on the right.
+
+    The callables are given the row. `shade` tints the cell and `bar` draws a bar in it, from 0 to 1. `pick`
+    is a click on it. `edit` is also given the typed text, or for a column of booleans the new state.
+    """
+
+    key: Any
+    label: str
+    show: Callable[[Any], str] = str
+    colour: Callable[[Row], str | None] | None = None
+    tone: Callable[[Row], Tone] | None = None
+    shade: Callable[[Row], float] | None = None
+    bar: Callable[[Row], float] | None = None
+    tip: Callable[[Row], str] | None = None
+    pick: Callable[[Row], Changes | None] | None = None
+    edit: Callable[[Row, Any], "Edit"] | None = None
+    editable: Callable[[Row], object] | None = None
+    wrap: bool = False
+
+
+#: Takes the edits as they are at the moment, which may be later than the table's.
+Edit = Callable[[Any], Changes]
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pd.DataFrame
+    columns: Sequence[Column]
+    pick: Callable[[Row], Changes | None] | None = None
+    current: Callable[[Row], bool] | None = None
+    rows: int = 12
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+    tone: Tone = ""
+
+
+class Key(NamedTuple):
+    """An entry of a legend."""
+
+    label: str
+    colour: str
+    value: str = ""
+    mark: Literal["box", "line", "dashed", "ring", "up", "down", "dot"] = "box"
+    pick: Changes | None = None
+
+
+@dataclass(frozen=True)
+class Option:
+    """A control in a card's heading. `apply` is given the chosen key, the typed text or, for a button, None."""
+
+    kind: Literal["segments", "select", "chips", "number", "button", "download"]
+    label: str
+    apply: Callable[[Any], Changes | Edit | Download]
+    value: Any = None
+    choices: Mapping[Any, str] = field(default_factory=dict)
+
+
+def choose(
+    kind: Literal["segments", "select", "chips"], label: str, name: str, value: Any, choices: Mapping[Any, str]
+) -> Option:
+    """A control that sets one field of `Choices`."""
+    return Option(kind, label, lambda chosen: {name: chosen}, value, choices)
+
+
+def button(label: str, changes: Changes | Edit) -> Option:
+    return Option("button", label, lambda _: changes)
+
+
+@dataclass
+class Card:
+    """All of a card but its body. What a page has filled in before an error is still shown."""
+
+    title: str
+    note: str = ""
+    options: list[Option] = field(default_factory=list)
+    legend: list[Key] = field(default_factory=list)
+    tiles: list[Tile] = field(default_factory=list)
+    messages: list[tuple[Tone, str]] = field(default_factory=list)
+    progress: tuple[int, int] | None = None
+    frame: pd.DataFrame | None = None
+    hidden: bool = False
+
+    def say(self, tone: Tone, message: str) -> None:
+        if (tone, message) not in self.messages:
+            self.messages.append((tone, message))
+
+    def vouch(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Take a result, saying what is missing from it. The first becomes the card's download."""
+        self.frame = frame if self.frame is None else self.frame
+        problems = frame["problem"].to_numpy() if "problem" in frame else ()
+        failed = pd.notna(problems) if len(problems) else None
+        for problem in dict.fromkeys(problems[failed]) if failed is not None else ():  # type: ignore[call-overload]
+            self.say("error", problem)
+        if failed is not None and failed.all():
+            raise InputError(problems[0])
+        if "left_out" in frame and (count := int(frame["left_out"].to_numpy().max(initial=0))):
+            several = "sensor" in frame and frame["sensor"].nunique() > 1
+            runs = f"{'Up to ' if several else ''}{count} run{'s are' if count > 1 else ' is'}"
+            self.say("warning", f"{runs} left out for lack of a value. The Quality page says why.")
+        return frame

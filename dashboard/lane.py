@@ -1,0 +1,84 @@
+"""Work for one user's page, kept off the server's event loop."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.state import set_curdoc
+from tornado.ioloop import IOLoop
+
+from loadlens.dashboard.library import explain
+
+#: Puts finished work on the page. It says whether some of it waits for a job, and so needs another look.
+Show = Callable[[], bool]
+
+_THREADS = ThreadPoolExecutor(64, "loadlens")
+SLOW_SECONDS = 0.4
+POLL_SECONDS = 0.3
+
+
+class Lane:
+    """Runs `work` in a thread, then what it returns on the event loop.
+
+    Requests made meanwhile become one more run. So a dragged slider's last value is always shown, and no
+    queue builds up. `report` is told that the lane is slow, that it has caught up, or why it failed.
+    """
+
+    def __init__(self, document: Document, work: Callable[[], Show], report: Callable[[bool, str], None]) -> None:
+        self._document, self._work, self._report = document, work, report
+        self._loop = IOLoop.current()
+        self._running = self._again = self._slow = False
+        self._count = 0
+
+    def _locked(self, callback: Callable[[], None]) -> None:
+        """Call back with the document's lock, and send all changes as one message. Safe from any thread."""
+
+        def held() -> None:
+            with set_curdoc(self._document), pn.io.hold(self._document):
+                callback()
+
+        def schedule() -> None:
+            if self._document.session_context:  # The user may have left.
+                self._document.add_next_tick_callback(held)
+
+        self._loop.add_callback(schedule)
+
+    def _later(self, seconds: float, callback: Callable[[], None]) -> None:
+        """Call back, unless another run has started by then."""
+        count = self._count
+        self._loop.call_later(seconds, lambda: count == self._count and self._locked(callback))
+
+    def request(self) -> None:
+        self._again = self._running
+        if not self._running:
+            self._running, self._count = True, self._count + 1
+            self._later(SLOW_SECONDS, self._notice_slow)
+            _THREADS.submit(self._run)
+
+    def _notice_slow(self) -> None:
+        if self._running:
+            self._slow = True
+            self._report(True, "")
+
+    def _run(self) -> None:
+        try:
+            self._locked(partial(self._finish, self._work(), ""))
+        except Exception as error:  # noqa: BLE001 - shown to the user
+            self._locked(partial(self._finish, bool, explain(error)))
+
+    def _finish(self, show: Show, failure: str) -> None:
+        waiting = False
+        try:
+            waiting = show()
+        except Exception as error:  # noqa: BLE001 - shown to the user
+            failure = explain(error)
+        self._running = False
+        if failure or (self._slow and not self._again):
+            self._slow = False
+            self._report(False, failure)
+        if self._again:
+            self.request()
+        elif waiting:
+            self._later(POLL_SECONDS, self.request)

@@ -1,0 +1,97 @@
+"""The served workbooks, each opened once for all users."""
+
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from threading import Event, Lock, Thread
+from typing import Generic, TypeVar
+
+from loadlens.assets import DEMO
+from loadlens.core import InputError, Project
+from loadlens.core.model.errors import suggestion
+from loadlens.core.store.build import Progress
+from loadlens.core.workbook import SUFFIXES, is_workbook
+
+T = TypeVar("T")
+
+log = logging.getLogger("loadlens")
+
+
+def explain(error: Exception) -> str:
+    """What a user is told of an error. One that is not about the input is a bug, and is logged."""
+    if isinstance(error, InputError):
+        return str(error)
+    log.error("Unexpected error", exc_info=error)
+    return f"loadlens failed here ({type(error).__name__}). Please report this, with the server's log."
+
+
+class Job(Generic[T]):
+    """Reading runs, in a thread of its own. Once `finished`, it has a `result` or an `error`."""
+
+    def __init__(self, work: Callable[[Progress], T]) -> None:
+        self.progress = (0, 0)
+        self.result: T | None = None
+        self.error = ""
+        self.finished = Event()
+        Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def _run(self, work: Callable[[Progress], T]) -> None:
+        try:
+            self.result = work(lambda done, total: setattr(self, "progress", (done, total)))
+        except Exception as error:  # noqa: BLE001 - shown to the user
+            self.error = explain(error)
+        self.finished.set()
+
+
+class Library:
+    """One workbook, or those under a folder. They go by their paths below `root`, and no other is opened."""
+
+    def __init__(self, path: Path | None, store: Path | None = None, build: bool = True) -> None:
+        self.path, self.store, self.build = (path or DEMO).absolute(), store, build
+        if not self.path.exists():
+            raise InputError(f"{self.path} does not exist. Give a workbook, or a folder of them.")
+        self.root = self.path if self.path.is_dir() else self.path.parent
+        self._lock = Lock()
+        self._opened: dict[str, tuple[int | None, Job[Project]]] = {}
+        self.names = self._find()
+        if not self.names:
+            raise InputError(
+                f"{self.path} holds no workbook with a DLC sheet. Draft one with: "
+                f"loadlens init {self.root} -o {self.root / 'dlc.xlsx'}"
+            )
+
+    def _find(self) -> list[str]:
+        if not self.path.is_dir():
+            return [self.path.name] if self.path.suffix.lower() in SUFFIXES else []
+        found = []
+        for folder, folders, files in os.walk(self.root):
+            folders[:] = [name for name in folders if not name.startswith(".")]
+            paths = (Path(folder, name) for name in files if name.lower().endswith(SUFFIXES))
+            found += [path.relative_to(self.root).as_posix() for path in paths if is_workbook(path)]
+        return sorted(found, key=lambda name: (name.count("/"), name.casefold()))
+
+    def open(self, name: str, *, again: bool = False) -> Job[Project]:
+        """The workbook's project, opened anew if the workbook has changed, it failed before, or `again`."""
+        if again or name not in self.names:
+            self.names = self._find()
+        if name not in self.names:
+            close = suggestion(name, self.names) or " Choose one in the sidebar."
+            raise InputError(f"No workbook '{name}' is served here.{close}")
+        path, stamp = self.root / name, self.stamp(name)
+
+        def work(progress: Progress) -> Project:
+            return Project(path, store=self.store, build=self.build, on_demand=False, progress=progress)
+
+        with self._lock:
+            then, job = self._opened.get(name, (None, None))
+            if job is None or then != stamp or (job.finished.is_set() and (again or job.error)):
+                job = Job(work)
+                self._opened[name] = stamp, job
+            return job
+
+    def stamp(self, name: str) -> int | None:
+        try:
+            return (self.root / name).stat().st_mtime_ns
+        except OSError:
+            return None

@@ -1,0 +1,123 @@
+"""A user's choices joined to the project that they describe."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any, cast
+
+import pandas as pd
+
+from loadlens.core import InputError, Project
+from loadlens.dashboard.charts.colours import dlc_colours
+from loadlens.dashboard.choices import Changes, Choices, Edits
+
+_SENSOR_FIELDS = ("sensor", "x_sensor", "table", "pair", "list_sensor", "sensors", "group", "run_sensors")
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """What a workbook says under one set of edits. `original` is the same with none."""
+
+    project: Project
+    edits: Edits
+    unedited: "Design | None" = None
+
+    @property
+    def original(self) -> "Design":
+        return self.unedited or self
+
+    def with_edits(self, edits: Edits) -> "Design":
+        if edits == self.edits:
+            return self
+        return Design(self.original.project.edit(**edits), edits, self.original) if edits else self.original
+
+    @cached_property
+    def sensors(self) -> dict[str, dict[Any, Any]]:
+        return {row["sensor"]: row for row in self.project.sensors().to_dict("records")}
+
+    @cached_property
+    def dlcs(self) -> dict[str, dict[Any, Any]]:
+        return {row["dlc"]: row for row in self.project.dlcs().drop(columns="hours").to_dict("records")}
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """By name: each run's DLC, wind speed, duration and status."""
+        return self.project.weights().set_index("run")[["dlc", "wsp", "duration", "status"]]
+
+    @cached_property
+    def colours(self) -> dict[str, str]:
+        return dlc_colours(list(self.dlcs))
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Choices):
+    """`project` has every choice applied. `windless` lacks the climate and the lifetime, so that what is
+    taken from it is not computed again while a slider moves."""
+
+    design: Design
+    windless: Project
+    project: Project
+
+
+def weibull_of(choices: Choices, project: Project) -> tuple[float, float]:
+    """The sliders' A and k. For a workbook with no Weibull distribution they start at class I."""
+    own = cast(tuple[float, float] | None, project.settings["weibull"]) or (11.2838, 2.0)
+    return own[0] if choices.a is None else choices.a, own[1] if choices.k is None else choices.k
+
+
+class Viewer:
+    """Makes one user's views of one project. A choice that the project refuses keeps its last value."""
+
+    def __init__(self, project: Project) -> None:
+        self.base = project
+        self.last = View(design=Design(project, {}), windless=project, project=project)
+
+    def _view(self, choices: Choices) -> View:
+        last, design = self.last, self.last.design.with_edits(choices.edits)
+        for name in _SENSOR_FIELDS:
+            value = getattr(choices, name)
+            for sensor in value if isinstance(value, tuple) else filter(None, [value]):
+                if sensor not in design.sensors:
+                    raise InputError(f"The workbook has no sensor '{sensor}'.")
+
+        def given(*names: str) -> tuple[Changes, bool]:
+            values = {name: getattr(choices, name) for name in names}
+            return values, all(value == getattr(last, name) for name, value in values.items())
+
+        methods, same = given("psf_fatigue", "rainflow", "channels")
+        windless = last.windless if same and design is last.design else design.project.what_if(**methods)
+        wind, same = given("a", "k", "years", "fold_tails", "renormalise")
+        own = (wind.pop("a"), wind.pop("k")) == (None, None)
+        wind["weibull"] = None if own else weibull_of(choices, self.base)
+        project = last.project if same and windless is last.windless else windless.what_if(**wind)
+        values = {item.name: getattr(choices, item.name) for item in fields(Choices)}
+        return View(**values, design=design, windless=windless, project=project)
+
+    def view(self, choices: Choices) -> tuple[View, Changes, list[str]]:
+        """The view, the choices that had to be taken back for it, and why."""
+        undone: Changes = {}
+        problems = []
+        try:
+            self.last = self._view(choices)
+        except InputError:
+            for name in (item.name for item in fields(Choices)):
+                try:
+                    self.last = self._view(replace(self.last, **{name: getattr(choices, name)}))
+                except InputError as error:
+                    undone[name] = getattr(self.last, name)
+                    problems.append(f"{error} That choice is not applied.")
+        return self.last, undone, problems
+
+
+class Reads:
+    """Stands for a view and notes what is read from it. So nothing has to declare what it depends on."""
+
+    def __init__(self, view: View) -> None:
+        self._view = view
+        self._read: Changes = {}
+
+    def __getattr__(self, name: str) -> Any:
+        value = self._read[name] = getattr(self._view, name)
+        return value
+
+    def hold_in(self, view: View) -> bool:
+        return all(getattr(view, name) == value for name, value in self._read.items())

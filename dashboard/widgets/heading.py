@@ -1,0 +1,69 @@
+"""The top of a card: its title, conventions, controls, messages, legend and tiles."""
+
+import asyncio
+import base64
+import re
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import panel as pn
+
+from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.content import Card, Download, Option
+from loadlens.dashboard.text import as_csv
+from loadlens.dashboard.widgets.component import Component, web
+
+
+def _option(option: Option) -> dict[str, Any]:
+    value = list(map(str, option.value)) if option.kind == "chips" else str(option.value)
+    choices = [[str(key), label] for key, label in option.choices.items()]
+    return {"kind": option.kind, "label": option.label, "value": value, "choices": choices}
+
+
+class Heading(Component):
+    _esm = web("dom.js", "heading.js")
+    _stylesheets: ClassVar = [web("base.css", "heading.css")]
+
+    _card = Card("")
+
+    def show(self, card: Card) -> None:
+        self._card = card
+        self.shown = {
+            "title": card.title,
+            "note": card.note,
+            "options": [_option(option) for option in card.options],
+            "csv": card.frame is not None,
+            "messages": card.messages,
+            "progress": card.progress,
+            "legend": [[*key[:4], key.pick is not None] for key in card.legend],
+            "tiles": [list(tile) for tile in card.tiles],
+        }
+
+    def on_option(self, label: str, value: Any) -> Any:
+        option = next((option for option in self._card.options if option.label == label), None)
+        if option is None:  # It went while the click was on its way.
+            return None
+        if option.kind == "download":
+            return self._save(lambda: option.apply(None))
+        keys = {str(key): key for key in option.choices}
+        if option.kind == "chips":
+            return option.apply(tuple(keys[key] for key in value if key in keys))
+        return option.apply(keys.get(value, option.value) if keys else value)
+
+    def on_key(self, label: str) -> Changes | None:
+        return next((key.pick for key in self._card.legend if key.label == label), None)
+
+    def on_csv(self) -> None:
+        frame, name = self._card.frame, re.sub(r"\W+", "_", self._card.title).strip("_").lower()
+        if frame is not None:
+            self._save(lambda: Download(f"{name}.csv", as_csv(frame).encode("utf-8-sig")))
+
+    def _save(self, make: Callable[[], Any]) -> None:
+        """Make a file in a thread, and have the browser save it."""
+
+        async def send() -> None:
+            made = asyncio.get_running_loop().run_in_executor(None, make)
+            await asyncio.wait([made])
+            self._act(lambda: self._send_msg([made.result().name, base64.b64encode(made.result().data).decode()]))
+
+        pn.state.execute(send)

@@ -1,0 +1,111 @@
+"""A table that is filtered, sorted and paged on the server, so that only the visible rows travel."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError
+from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.content import Column, Edit, Row, Table
+from loadlens.dashboard.widgets.component import Component, web
+
+
+def _cell(column: Column, row: Row) -> dict[str, Any] | str:
+    value = row[column.key]
+    missing = value is None or value != value
+    cell: dict[str, Any] = {"text": "" if missing else column.show(value)}
+    for name in ("colour", "tone", "tip", "shade", "bar"):
+        own = getattr(column, name) and getattr(column, name)(row)
+        if own and own == own:
+            cell[name] = own if isinstance(own, str) else round(min(max(float(own), 0), 1), 3)
+    if column.pick and column.pick(row):
+        cell["pick"] = True
+    if column.edit and (column.editable is None or column.editable(row)):
+        cell["edit"] = bool(value) if isinstance(value, bool | np.bool_) else "text"
+    return cell if len(cell) > 1 else cell["text"]
+
+
+class TableView(Component):
+    _esm = web("dom.js", "table.js")
+    _stylesheets: ClassVar = [web("base.css", "table.css")]
+
+    _table = Table(pd.DataFrame(), ())
+    _sort: tuple[str, bool] | None = None
+    _filter = ""
+    _page = 0
+
+    def show(self, table: Table) -> None:
+        self._table, self._values = table, {key: table.frame[key].array for key in table.frame}
+        self._draw()
+
+    def _order(self) -> np.ndarray:
+        frame, columns = self._table.frame, self._table.columns
+        order = np.arange(len(frame))
+        for word in self._filter.casefold().split():
+            texts = (frame[column.key].iloc[order] for column in columns if column.show is str)
+            found = [text.astype(str).str.casefold().str.contains(word, regex=False, na=False) for text in texts]
+            order = order[np.any(found, axis=0)] if found else order[:0]
+        key = next((column.key for column in columns if self._sort and column.label == self._sort[0]), None)
+        if self._sort and key is not None:
+            values = pd.Series(self._values[key][order], index=order)
+            order = values.sort_values(ascending=self._sort[1], kind="stable").index.to_numpy()
+        return order
+
+    def _rows(self, positions: np.ndarray) -> list[Row]:
+        columns = (values.take(positions).tolist() for values in self._values.values())
+        return [dict(zip(self._values, row, strict=True)) for row in zip(*columns, strict=True)]
+
+    def _draw(self) -> None:
+        table, order = self._table, self._order()
+        self._page = max(min(self._page, (len(order) - 1) // table.rows), 0)
+        first = self._page * table.rows
+        self._visible = self._rows(order[first : first + table.rows])
+        self.shown = {
+            "columns": [[c.label, "wrap" if c.wrap else "" if c.show is str else "number"] for c in table.columns],
+            "rows": [
+                {
+                    "name": self._name(row),
+                    "cells": [_cell(column, row) for column in table.columns],
+                    "current": bool(table.current and table.current(row)),
+                    "pick": bool(table.pick and table.pick(row)),
+                }
+                for row in self._visible
+            ],
+            "sort": self._sort,
+            "paged": len(table.frame) > table.rows or bool(self._filter),
+            "span": [first, len(order)],
+        }
+
+    def on_sort(self, label: str) -> None:
+        """Falling for numbers and rising for text, then the other way, then as given."""
+        rising = any(column.label == label and column.show is str for column in self._table.columns)
+        steps = {(label, rising): (label, not rising), (label, not rising): None}
+        self._sort, self._page = steps.get(self._sort, (label, rising)), 0  # type: ignore[arg-type]
+        self._draw()
+
+    def on_filter(self, text: str) -> None:
+        self._filter, self._page = text, 0
+        self._draw()
+
+    def on_page(self, step: int) -> None:
+        self._page += step
+        self._draw()
+
+    def _at(self, row: int, column: int, name: str) -> tuple[Row, Column]:
+        """The cell that the user saw. `name` tells whether its row has moved under the click."""
+        rows, columns = self._visible, self._table.columns
+        if row >= len(rows) or column >= len(columns) or name != self._name(rows[row]):
+            raise InputError("The table changed just then. Please try again.")
+        return rows[row], columns[column]
+
+    def _name(self, row: Row) -> str:
+        return "|".join(str(row[column.key]) for column in self._table.columns[:2] if column.show is str)
+
+    def on_pick(self, row: int, column: int, name: str) -> Changes | None:
+        own, clicked = self._at(row, column, name)
+        return (clicked.pick(own) if clicked.pick else None) or (self._table.pick(own) if self._table.pick else None)
+
+    def on_edit(self, row: int, column: int, name: str, value: str | bool) -> Edit | None:
+        own, changed = self._at(row, column, name)
+        return changed.edit(own, value) if changed.edit else None

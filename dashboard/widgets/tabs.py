@@ -1,0 +1,22 @@
+"""The tabs in the header. Their script also keeps the browser's address and history."""
+
+from typing import ClassVar
+
+from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.widgets.component import Component, web
+
+
+class Tabs(Component):
+    """`shown` has the `pages` by group, the `page`, the URL's `query`, the count of `errors` and `busy`."""
+
+    _esm = web("dom.js", "tabs.js")
+    _stylesheets: ClassVar = [web("base.css", "tabs.css")]
+
+    def show(self, **changed: object) -> None:
+        self.shown = {**self.shown, **changed}
+
+    def on_page(self, page: str) -> Changes:
+        return {"page": page}
+
+    def on_history(self, query: str) -> str:
+        return query
