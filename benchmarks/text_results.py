@@ -7,11 +7,12 @@ It writes a ten-minute run of 100 channels in each format. OpenFAST files that a
 
 import sys
 import tempfile
-import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from measure import Targets, best_times
 from openfast_io.FAST_output_reader import FASTOutputFile as OpenfastIo
 from weio.csv_file import CSVFile
 from weio.fast_output_file import FASTOutputFile as Weio
@@ -54,35 +55,19 @@ def write_samples(folder: Path) -> list[Path]:
     return [path, hawc2, *write_result(folder / "table.csv", series)]
 
 
-def best_times(readers: dict[str, Reader], path: Path) -> dict[str, float]:
-    """The readers take turns, so that a busy spell slows them all."""
-    best = dict.fromkeys(readers, np.inf)
-    for _ in range(ROUNDS):
-        for name, read in readers.items():
-            start = time.perf_counter()
-            read(str(path))
-            best[name] = min(best[name], time.perf_counter() - start)
-    return best
-
-
-def compare(path: Path) -> list[float]:
+def compare(path: Path, targets: Targets) -> None:
     peers = PEERS[path.suffix.lower()]
     for read in peers.values():
         np.testing.assert_allclose(ours(str(path)), np.asarray(read(str(path)), dtype=float), rtol=1e-6)
-    times = best_times({"loadlens": ours, **peers}, path)
-    ratios = [times[name] / times["loadlens"] for name in peers]
-    for name, ratio in zip(peers, ratios, strict=True):
-        print(f"{path.name:20}{times['loadlens'] * 1e3:9.1f} ms  {name:12}{times[name] * 1e3:9.1f} ms{ratio:7.1f}x")
-    return ratios
+    times = best_times({name: partial(read, str(path)) for name, read in {"loadlens": ours, **peers}.items()}, ROUNDS)
+    for name in peers:
+        targets.faster(path.name, times, "loadlens", name, TARGET)
 
 
 def main() -> None:
-    print(f"{'file':20}{'loadlens':>12}  {'peer':24}{'ratio':>8}")
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [*write_samples(Path(folder)), *map(Path, sys.argv[1:])]
-        lowest = min(ratio for path in paths for ratio in compare(path))
-    if lowest < TARGET:
-        sys.exit(f"The lowest ratio, {lowest:.1f}, misses the target of {TARGET:g}.")
+    with Targets() as targets, tempfile.TemporaryDirectory() as folder:
+        for path in [*write_samples(Path(folder)), *map(Path, sys.argv[1:])]:
+            compare(path, targets)
 
 
 if __name__ == "__main__":
