@@ -289,6 +289,7 @@ class Project:
         each of `channels`, given by number or name."""
         study = self._study
         own = study.sensor(sensor) if sensor is not None else None
+        channels = [channels] if isinstance(channels, str) else channels
         signals = [*(own.signals if own else ()), *(Signal(Ref(key)) for key in channels)]
         if not signals:
             raise InputError("Name a sensor or some channels.")

@@ -172,13 +172,14 @@ def _missing(study: Study) -> Iterator[Finding]:
 
 
 def _probabilities(study: Study) -> Iterator[Finding]:
+    """What exclusions take from the Runs sheet's probabilities. The workbook's reader checks the sheet's own sums."""
     runs = study.runs
-    totals = runs.per_bin(runs.share * study.included)
-    for i in np.flatnonzero(np.isin(runs.bin_row, list(runs.by_probability)) & study.bins.fatigue & (totals > 0)):
-        if abs(totals[i] - 1) > 1e-3:
+    kept, lost = (runs.per_bin(runs.share * own) for own in (study.included, ~study.included))
+    for i in np.flatnonzero(np.isin(runs.bin_row, list(runs.by_probability)) & study.bins.fatigue & (lost > 0)):
+        if 0 < kept[i] < 1 - 1e-3:
             message = (
-                f"The probabilities of the included runs of DLC {runs.bin_dlc[i]} at {runs.bin_wsp[i]:g} m/s sum "
-                f"to {100 * totals[i]:.4g} %, not 100 %. They are used as they are. Check the Runs sheet."
+                f"The excluded runs of DLC {runs.bin_dlc[i]} at {runs.bin_wsp[i]:g} m/s have {100 * lost[i]:.4g} % of "
+                "its time, which is lost. Include them, or raise the others' probabilities in the Runs sheet."
             )
             yield Finding("warning", "percentages", message)
 

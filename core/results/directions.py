@@ -13,7 +13,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
 from loadlens.core.results.damage import nothing_usable
-from loadlens.core.results.extremes import governing, no_extreme, run_factors, ultimate_runs
+from loadlens.core.results.extremes import governing, no_extreme, run_factors, shown_factors, ultimate_runs
 from loadlens.core.results.study import Study
 from loadlens.core.results.weights import complete
 from loadlens.core.store import recipes
@@ -75,7 +75,8 @@ def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
     x, y = points[:, 0] * factors[0], points[:, 1] * factors[1]
     hull = convex_hull(x, y)
     where = {"run": study.runs.ids[runs[hull]], "dlc": study.runs.dlc[runs[hull]], "time": points[hull, 2]}
-    return pd.DataFrame({"x": x[hull], "y": y[hull], **where, "psf": factors[0][hull], "left_out": left_out.sum()})
+    shown = shown_factors(study, (plane.x, plane.y), psf)[runs[hull]]
+    return pd.DataFrame({"x": x[hull], "y": y[hull], **where, "psf": shown, "left_out": left_out.sum()})
 
 
 def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[str, list], Bools]:

@@ -37,6 +37,11 @@ def run_factors(study: Study, sensor: Sensor, psf: bool) -> Floats:
     return np.array([case.psf if applies else 1.0 for case in study.basis.cases])[study.runs.row]
 
 
+def shown_factors(study: Study, sensors: Sequence[Sensor], psf: bool) -> Floats:
+    """Each run's PSF as a row of several sensors states it: 1 only where none of them takes it."""
+    return run_factors(study, min(sensors, key=lambda sensor: sensor.no_psf), psf)
+
+
 def by_dlc(study: Study, sensor: Sensor, values: Floats, kind: str, psf: bool) -> list[Extreme]:
     """Each ultimate DLC's extreme among the runs' own extremes, in the sheet's order."""
     runs, sign = study.runs, SIGNS[kind]

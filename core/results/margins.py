@@ -11,7 +11,7 @@ from loadlens.core.results.extremes import SIGNS, extremes_table
 from loadlens.core.results.fatigue import lifetime_dels, requests_for
 from loadlens.core.results.study import Study
 
-_LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "left_out", "problem"]
+_LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage", "left_out", "problem"]
 
 
 def _design_loads(study: Study, fatigue: Sequence[Sensor], ultimate: Sequence[Sensor]) -> list[dict]:

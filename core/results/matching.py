@@ -70,8 +70,10 @@ def _is_module_output(stem: str, stems: Collection[str]) -> bool:
     return suffix is not None and stem[: suffix.start()] in stems
 
 
-def _listed_by_file(basis: DesignBasis, files: Mapping[str, str]) -> tuple[dict[str, ListedRun], list[Finding]]:
-    """The Runs sheet's rows by file. A row may give a path or, where that is unique, a bare name."""
+def _listed_by_file(
+    basis: DesignBasis, files: Mapping[str, str], on_disk: Collection[str]
+) -> tuple[dict[str, ListedRun], list[Finding]]:
+    """The Runs sheet's rows by file. A row may give a path or, where that is unique on disk, a bare name."""
     names: dict[str, set[str]] = {}
     for stem, file in files.items() if basis.listed_runs else ():
         for name in (file, stem, file.rpartition("/")[2], stem.rpartition("/")[2]):
@@ -81,6 +83,7 @@ def _listed_by_file(basis: DesignBasis, files: Mapping[str, str]) -> tuple[dict[
     problems = []
     for row in basis.listed_runs:
         found = names.get(row.file.casefold()) or names.get(stem_of(row.file).casefold()) or set()
+        found = {file for file in found if file in on_disk} or found
         exact = {file for file in found if row.file in (file, stem_of(file))}
         file, *others = sorted(exact or found) or [""]
         if others:
@@ -164,14 +167,19 @@ def _twins(claimed: Mapping[str, Run], on_disk: Collection[str], extension: str)
 def match_runs(basis: DesignBasis, files: Iterable[str], on_disk: Collection[str]) -> Matching:
     """A run's id is its file's name without the extension, or its whole path where names repeat."""
     chosen = one_file_a_run(files, on_disk, basis.res_ext)
-    listed, findings = _listed_by_file(basis, chosen)
+    listed, findings = _listed_by_file(basis, chosen, on_disk)
     claim = _Claims(basis)
+    outcomes = {stem: claim(stem, file, listed.get(file)) for stem, file in chosen.items()}
+    weighted = {run.row for run in outcomes.values() if isinstance(run, Run) and run.probability is not None}
     claimed = {}
-    for stem, file in chosen.items():
-        outcome = claim(stem, file, listed.get(file))
+    for stem, outcome in outcomes.items():
+        file = chosen[stem]
+        # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
+        removed = bool(on_disk) and file not in on_disk and file not in listed
         if isinstance(outcome, Run):
-            claimed[stem] = outcome
-        elif file in on_disk and not (file in listed and listed[file].exclude):
+            if not (removed and outcome.row in weighted):
+                claimed[stem] = outcome
+        elif not removed and not (file in listed and listed[file].exclude):
             message = f"{file} is in no result, because {outcome}."
             findings.append(Finding("warning", "unclaimed", message, stem.rpartition("/")[2]))
     findings += _twins(claimed, on_disk, basis.res_ext)

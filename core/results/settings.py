@@ -15,18 +15,18 @@ from loadlens.core.workbook import dlc_id
 
 T = TypeVar("T")
 
-#: The least and greatest value of each setting, far outside real use.
+#: The least and greatest value of each setting: far outside real use, yet within what a saved workbook may hold.
 LIMITS = {
     "Weibull A": (0.1, 200.0),
     "Weibull k": (0.1, 50.0),
-    "years": (1e-6, 1e4),
-    "m": (0.1, 50.0),
+    "years": (1e-6, 1000.0),
+    "m": (0.1, 30.0),
     "neq": (1e-6, 1e20),
     "psf": (1e-3, 100.0),
     "psf_fatigue": (1e-3, 100.0),
     "share": (0.0, 1.0),
     "lult": (1e-30, 1e30),
-    "bins": (1, 1024),
+    "bins": (1, 1000),
     "jobs": (1, 1024),
     "seed": (0, 2**32),
 }

@@ -8,7 +8,7 @@ import pandas as pd
 from loadlens.core.analysis.extremes import COMPONENTS, KINDS
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
-from loadlens.core.results.extremes import governing, left_out, no_extreme, run_factors
+from loadlens.core.results.extremes import governing, left_out, no_extreme, shown_factors
 from loadlens.core.results.series import read_signals
 from loadlens.core.results.statistics import peaks
 from loadlens.core.results.study import Study
@@ -52,7 +52,10 @@ def _at_instant(study: Study, run: int, time: float, sensor: Sensor, like: tuple
 
 
 def contingency_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
-    """Each sensor's maximum and minimum, with the others at that instant, read from the governing runs."""
+    """Each sensor's maximum and minimum, with the others at that instant, read from the governing runs.
+
+    Beside another's extreme, a speed or angle (`NoPSF`) is what the run had: not scaled to an average either.
+    """
     rows = []
     for leader in sensors:
         for kind in KINDS:
@@ -62,8 +65,9 @@ def contingency_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.
                 raise InputError(no_extreme(study, leader))
             run, problem, values = found.run, None, []
             like = int(own.channel[run]), len(leader.signals)
+            factor = shown_factors(study, sensors, psf)[run]
             for sensor in sensors:
-                scale = found.scale / found.psf * run_factors(study, sensor, psf)[run]
+                scale = 1.0 if sensor.no_psf else found.scale / found.psf * factor
                 try:
                     led = sensor is leader
                     values.append(found.value if led else scale * _at_instant(study, run, own.time[run], sensor, like))
@@ -71,7 +75,7 @@ def contingency_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.
                     values.append(np.nan)
                     problem = str(error)
             tail = own.time[run], left_out(study, own.value), problem
-            rows.append((leader.name, kind, study.runs.ids[run], found.psf, *values, *tail))
+            rows.append((leader.name, kind, study.runs.ids[run], factor, *values, *tail))
     head, end = ["sensor", "kind", "run", "psf"], ["time", "left_out", "problem"]
     names = [f"{s.name} (sensor)" if s.name in head + end else s.name for s in sensors]
     return pd.DataFrame(rows, columns=[*head, *names, *end])

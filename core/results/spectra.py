@@ -84,12 +84,18 @@ def _by_dlc(study: Study, sensor: Sensor, bins: int | None, factor: Floats) -> _
     return _Summed(counts.reshape(-1, dlcs, bins, bins), kept.rows, kept.columns, kept.hours, kept.left_out)
 
 
+def _governing(study: Study, sensor: Sensor, factor: Floats) -> Floats:
+    """How much each channel counts. Where the lifetime damage has no value, no channel is the worst."""
+    choosing = len(sensor.signals) > 1 and study.channels == "worst"
+    if choosing and (problem := stack(study, [(sensor, sensor.m)]).problems[0]):
+        raise InputError(problem)
+    return channel_mix(study, sensor, factor)
+
+
 def _cycles(study: Study, sensor: Sensor, bins: int | None, factor: Floats) -> tuple[Floats, _Summed]:
     """The governing channel's lifetime cycles by DLC, mean and range."""
-    if len(sensor.signals) > 1 and (problem := stack(study, [(sensor, sensor.m)]).problems[0]):
-        raise InputError(problem)
-    summed = _by_dlc(study, sensor, bins, factor)
-    return np.tensordot(channel_mix(study, sensor, factor), summed.counts, 1), summed
+    mix, summed = _governing(study, sensor, factor), _by_dlc(study, sensor, bins, factor)
+    return np.tensordot(mix, summed.counts, 1), summed
 
 
 def _matrix(counts: Floats, means: Floats, ranges: Floats) -> pd.DataFrame:
@@ -122,7 +128,7 @@ def run_markov(study: Study, sensor: Sensor, run: int, bins: int | None) -> pd.D
     if not np.isfinite([part.heads[0, run] for part in parts]).all():
         raise InputError(f"{sensor.name} has no value in {study.runs.ids[run]}. `loadlens check` says why.")
     alone = 0.5 * (np.arange(len(study.runs)) == run)
-    weights = [alone * part for part in channel_mix(study, sensor)]
+    weights = [alone * part for part in _governing(study, sensor, study.factor)]
     counts, rows, columns = _sum(parts, weights, np.zeros(len(alone), dtype=np.int64), 1, bins, False)
     return _matrix(counts.sum(axis=(0, 1)), rows.edges, columns.edges)
 

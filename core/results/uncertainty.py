@@ -62,7 +62,7 @@ def intervals(study: Study, sensors: Sequence[Sensor], seed: int) -> pd.DataFram
 def bin_scatter(study: Study, sensors: Sequence[Sensor], seed: int) -> pd.DataFrame:
     """Each bin's part in the variance, and how much twice its runs would narrow the interval; best first."""
     if not sensors:
-        return pd.DataFrame(columns="sensor dlc wsp runs share variance narrowing left_out problem".split())
+        return pd.DataFrame(columns="sensor dlc wsp runs share variance narrowing coverage left_out problem".split())
     return pd.concat([_bin_scatter(study, sensor, seed) for sensor in sensors], ignore_index=True)
 
 
@@ -80,6 +80,7 @@ def _bin_scatter(study: Study, sensor: Sensor, seed: int) -> pd.DataFrame:
             "share": _bin_shares(study, sensor),
             "variance": part,
             "narrowing": 1 - np.sqrt(1 - part / 2),
+            "coverage": study.coverage(sums.hours)[0],
             "left_out": sums.left_out[0],
             "problem": sums.problems[0],
         }
