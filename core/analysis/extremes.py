@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numba import njit
 
+from loadlens.core.analysis.statistics import extent
 from loadlens.core.model.arrays import Floats, Ints
 
 COMPONENTS = ("Fx", "Fy", "Fz", "Fres", "Mx", "My", "Mz", "Mres")
@@ -47,10 +48,15 @@ def characteristic_maximum(values: Floats, groups: Ints, method: str) -> tuple[f
     return level, int(members[np.argmax(distance <= distance.min() + 1e-12 * abs(level))])
 
 
+@njit(cache=True, nogil=True)
 def project(x: Floats, y: Floats, angles: Floats) -> Floats:
     """x·cos θ + y·sin θ, with a row for each angle θ in degrees."""
-    radians = np.radians(angles)[:, None]
-    return np.cos(radians) * x + np.sin(radians) * y
+    out = np.empty((len(angles), len(x)))
+    for row, angle in enumerate(np.radians(angles)):
+        cosine, sine = np.cos(angle), np.sin(angle)
+        for i in range(len(x)):
+            out[row, i] = cosine * x[i] + sine * y[i]
+    return out
 
 
 @njit(cache=True, nogil=True)
@@ -72,14 +78,18 @@ def _chain(x: Floats, y: Floats, order: Ints) -> Ints:
 def _outer_points(x: Floats, y: Floats) -> Ints:
     """The points not strictly inside the octagon of the outermost ones, which spares sorting the rest."""
     corners = np.empty(9, dtype=np.int64)
-    for i, (a, b) in enumerate(((1, 0), (1, 1), (0, 1), (-1, 1))):
-        along = a * (y.max() - y.min()) * x + b * (x.max() - x.min()) * y
-        corners[i], corners[i + 4] = along.argmax(), along.argmin()
+    corners[4], corners[0], _ = extent(x)
+    corners[6], corners[2], _ = extent(y)
+    width, height = x[corners[0]] - x[corners[4]], y[corners[2]] - y[corners[6]]
+    corners[5], corners[1], _ = extent(height * x + width * y)
+    corners[7], corners[3], _ = extent(width * y - height * x)
     corners[8] = corners[0]
     outer = np.full(len(x), (corners == corners[0]).all())
-    for a, b in zip(corners[:-1], corners[1:]):  # noqa: B905, RUF007 - numba has neither form
-        if a != b:
-            outer |= (x[b] - x[a]) * (y - y[a]) <= (y[b] - y[a]) * (x - x[a])
+    for side in range(8):
+        a, b = corners[side], corners[side + 1]
+        x0, y0, dx, dy = x[a], y[a], x[b] - x[a], y[b] - y[a]
+        for i in range(len(x) if a != b else 0):
+            outer[i] |= dx * (y[i] - y0) <= dy * (x[i] - x0)
     return np.flatnonzero(outer)
 
 

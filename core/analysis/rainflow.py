@@ -146,8 +146,10 @@ def largest_means(cycles: Cycles) -> Floats:
     """Each signal's largest magnitude of a cycle's mean."""
     out = np.zeros(len(cycles.starts) - 1)
     for row in range(len(out)):
+        largest = 0.0
         for mean in cycles.means[cycles.starts[row] : cycles.starts[row + 1]]:
-            out[row] = max(out[row], abs(mean))
+            largest = max(largest, abs(mean))
+        out[row] = largest
     return out
 
 

@@ -1,11 +1,17 @@
 """Statistics of single runs."""
 
+import math
+
 import numpy as np
 from numba import njit
 
 from loadlens.core.model.arrays import Floats
 
 MOMENTS = ("min", "max", "mean", "std", "t_min", "t_max", "min_abs", "mean_abs")
+
+#: Taylor's coefficients of sin(h)/h and cos(h) in h², highest first. Up to π/2 they leave an error under 1e-17.
+_SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -1)])
+_COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
 
 
 @njit(cache=True, nogil=True, fastmath={"reassoc"})
@@ -20,7 +26,7 @@ def _sums(signal: Floats, centre: float) -> tuple[float, float, float]:
 
 
 @njit(cache=True, nogil=True)
-def _extent(signal: Floats) -> tuple[int, int, float]:
+def extent(signal: Floats) -> tuple[int, int, float]:
     """Where the first minimum and the first maximum stand, and the least magnitude."""
     low = high = signal[0]
     least = abs(low)
@@ -51,10 +57,32 @@ def moments(signals: Floats, time: Floats) -> Floats:
             continue
         mean = signal[0] + total / n
         std = np.sqrt(_sums(signal, mean)[1] / n)
-        low, high, least = _extent(signal)
+        low, high, least = extent(signal)
         values = (signal[low], signal[high], mean, std, time[low], time[high], least, magnitude / n)
         for j, value in enumerate(values):
             out[row, j] = value
+    return out
+
+
+@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+def mean_directions(angles: Floats, radians_per_unit: float) -> Floats:
+    """The mean sine and mean cosine of each row.
+
+    They come from series in the half angle, which run on many samples at once where `sin` and `cos` do not.
+    """
+    out = np.empty((len(angles), 2))
+    for row in range(len(angles)):
+        sines = cosines = 0.0
+        for i in range(angles.shape[1]):
+            turns = angles[row, i] * (radians_per_unit / (2 * np.pi))
+            half = (turns - np.rint(turns)) * np.pi
+            sine = cosine = 0.0
+            for k in range(len(_SINE)):
+                sine, cosine = sine * (half * half) + _SINE[k], cosine * (half * half) + _COSINE[k]
+            sine *= half
+            sines += 2 * sine * cosine
+            cosines += 1 - 2 * sine * sine
+        out[row, 0], out[row, 1] = sines / angles.shape[1], cosines / angles.shape[1]
     return out
 
 

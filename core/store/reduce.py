@@ -9,7 +9,7 @@ from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project, s
 from loadlens.core.analysis.histograms import Bytes, cycle_histograms, level_histograms
 from loadlens.core.analysis.rainflow import COUNTERS, Cycles, damage_sums, goodman, largest_means
 from loadlens.core.analysis.signals import window
-from loadlens.core.analysis.statistics import moments
+from loadlens.core.analysis.statistics import mean_directions, moments
 from loadlens.core.analysis.units import radians_per
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
@@ -68,6 +68,20 @@ class _Task:
     whole: bool
 
 
+@dataclass
+class _Block:
+    """Signals that are decoded together, and what is computed from them.
+
+    `joint` has the recipes of several signals, with their numbers and rows. `wind` is the wind speed's row.
+    """
+
+    signals: list[Signal]
+    read: SignalReader
+    tasks: list[_Task] = field(default_factory=list)
+    joint: list[tuple[int, Recipe, list[int]]] = field(default_factory=list)
+    wind: int | None = None
+
+
 def kept_samples(series: TimeSeries, settling: float, duration: float | None) -> slice:
     kept = window(series.time, settling, duration)
     if kept.stop - kept.start < 2 or series.time[kept.stop - 1] == series.time[kept.start]:
@@ -97,21 +111,34 @@ class Plan:
     def __init__(self, channels: tuple[Channel, ...], recipes: Sequence[Recipe], block: int) -> None:
         layout = Layout(channels)
         self._offsets = np.cumsum([0, *(recipe.width for recipe in recipes)])
-        wind = wind_channel(channels)
-        self._wind = None if wind is None else layout.position(Ref(wind.nr))
         singles: dict[Signal, list[tuple[int, Recipe]]] = {}
-        self._joint: list[tuple[int, Recipe, SignalReader]] = []
+        joint = []
         for column, given in enumerate(recipes):
             recipe = None if layout.fault(given.signals) else _with_unit(given, layout)
             if recipe and len(recipe.signals) == 1:
                 singles.setdefault(recipe.signals[0], []).append((column, recipe))
             elif recipe:
-                self._joint.append((column, recipe, SignalReader(layout, recipe.signals)))
+                joint.append((column, recipe))
         signals = list(singles)
         self._blocks = [
-            (part, SignalReader(layout, part), self._tasks([singles[signal] for signal in part]))
+            _Block(part, SignalReader(layout, part), self._tasks([singles[signal] for signal in part]))
             for part in (signals[start : start + block] for start in range(0, len(signals), block))
         ]
+        for column, recipe in joint:
+            holder, rows = self._holding(recipe.signals, layout)
+            holder.joint.append((column, recipe, rows))
+        if wind := wind_channel(channels):
+            by_name = Signal(Ref(wind.name))
+            holder, [holder.wind] = self._holding([by_name if by_name in singles else Signal(Ref(wind.nr))], layout)
+
+    def _holding(self, signals: Sequence[Signal], layout: Layout) -> tuple[_Block, list[int]]:
+        """A block that has all these signals, and their rows in it. Decoding them again is the last resort."""
+        wanted = set(signals)
+        block = next((block for block in self._blocks if wanted.issubset(block.signals)), None)
+        if block is None:
+            block = _Block(list(signals), SignalReader(layout, signals))
+            self._blocks.append(block)
+        return block, [block.signals.index(signal) for signal in signals]
 
     def _tasks(self, by_row: list[list[tuple[int, Recipe]]]) -> list[_Task]:
         alike: dict[Recipe, list[tuple[int, int]]] = {}
@@ -128,39 +155,39 @@ class Plan:
     def __call__(self, series: TimeSeries, kept: slice) -> Reduced:
         time = np.ascontiguousarray(series.time[kept])
         facts = np.array([time[0], time[-1], len(time), np.nan, np.nan, np.nan])
-        if self._wind is not None:
-            facts[3:] = moments(np.ascontiguousarray(series.read([self._wind])[:, kept]), time)[0, :3]
         values = np.full(self._offsets[-1], np.nan)
         spans = np.zeros((len(self._offsets) - 1, 2), dtype=np.int64)
         out = Reduced(series.channels, series.warnings, facts, values, spans)
-        for signals, read, tasks in self._blocks:
-            _reduce_block(out, signals, read(series, kept), time, tasks)
-        for column, recipe, read in self._joint:
-            rows = read(series, kept)
-            if np.isfinite(rows).all():
-                fields = _reduce_joint(out, column, recipe, rows, time)
-                values[self._offsets[column] : self._offsets[column + 1]] = fields.ravel()
+        for block in self._blocks:
+            rows = block.read(series, kept)
+            statistics = moments(rows, time)
+            if block.wind is not None:
+                facts[3:] = statistics[block.wind, :3]
+            for column, recipe, own in block.joint:
+                if not np.isnan(statistics[own, 0]).any():
+                    fields = _reduce_joint(out, column, recipe, rows[own], time)
+                    values[self._offsets[column] : self._offsets[column + 1]] = fields.ravel()
+            if block.tasks:
+                _reduce_block(out, block, rows, time, statistics)
         return out
 
 
-def _reduce_block(out: Reduced, signals: list[Signal], rows: Floats, time: Floats, tasks: list[_Task]) -> None:
-    statistics = moments(rows, time)
+def _reduce_block(out: Reduced, block: _Block, rows: Floats, time: Floats, statistics: Floats) -> None:
     spoilt = np.isnan(statistics[:, 0])
     for row in np.flatnonzero(spoilt):
-        out.gaps[signal_key(signals[row])] = float(time[np.argmin(np.isfinite(rows[row]))])
+        out.gaps[signal_key(block.signals[row])] = float(time[np.argmin(np.isfinite(rows[row]))])
         rows[row] = statistics[row] = 0.0
-    counted: dict[tuple[str, bytes], Cycles] = {}
-    for task in tasks:
+    counted: dict[tuple[str | None, bytes], Cycles] = {}
+    for task in block.tasks:
         like = task.like
-        own = rows if task.whole or like.kind == "moments" else rows[task.rows]
+        key = (like.counting, task.rows.tobytes())
+        own = rows if task.whole or like.kind == "moments" or key in counted else rows[task.rows]
         if like.counting:
-            key = (like.counting, task.rows.tobytes())
             cycles = counted[key] = counted.get(key) or COUNTERS[like.counting](own)
         if like.kind == "moments":
             fields = statistics[task.rows]
         elif like.kind == "angles":
-            radians = own * (radians_per(like.unit or "") or np.nan)
-            fields = np.column_stack([np.sin(radians).mean(axis=1), np.cos(radians).mean(axis=1)])
+            fields = mean_directions(own, radians_per(like.unit or "") or np.nan)
         elif like.kind == "damage":
             sums = damage_sums(goodman(cycles, like.lult) if like.lult else cycles, like.slopes)
             fields = np.column_stack([sums, largest_means(cycles)])

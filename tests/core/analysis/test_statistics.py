@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from loadlens.core.analysis.statistics import circular, moments, pooled
+from loadlens.core.analysis.statistics import circular, mean_directions, moments, pooled
 
 
 def test_moments_by_hand_with_the_first_of_equal_extremes():
@@ -35,3 +35,10 @@ def test_circular_mean_across_north():
     angles = np.radians([350, 10])
     mean, spread = circular(np.sin(angles).mean(), np.cos(angles).mean())
     assert (mean, spread) == pytest.approx((0, np.sin(np.radians(10))), abs=1e-12)
+
+
+def test_mean_directions_agree_with_the_library_s_sine_and_cosine():
+    degrees = np.random.default_rng(1).uniform(-720, 720, (500, 21))
+    degrees[:17] = np.arange(-720.0, 721, 90)[:, None]
+    expected = np.column_stack([function(np.radians(degrees)).mean(axis=1) for function in (np.sin, np.cos)])
+    np.testing.assert_allclose(mean_directions(degrees, np.pi / 180), expected, rtol=0, atol=4e-15)
