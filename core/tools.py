@@ -1,7 +1,10 @@
 """The parts of the Python API that need no workbook."""
 
+import math
 import os
+from collections import Counter
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -11,16 +14,19 @@ from loadlens.core.analysis.rainflow import count_cycles, damage_sums, equivalen
 from loadlens.core.analysis.statistics import moments
 from loadlens.core.formats import WRITERS, open_result, write_result
 from loadlens.core.model.errors import InputError
-from loadlens.core.model.series import TimeSeries
+from loadlens.core.model.series import Channel
 from loadlens.core.results.matching import one_file_a_run
 from loadlens.core.results.settings import slopes
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.store.reduce import BLOCK_SAMPLES
 from loadlens.core.workbook import draft_workbook, wind_channel, write_draft
+from loadlens.core.workbook.guess_names import infer_naming
 
 PathLike = str | os.PathLike[str]
 
 INSPECT_SLOPES = (4.0, 10.0)
+#: Runs that `init_workbook` opens to learn the channels.
+SAMPLED_RUNS = 5
 
 
 def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case: str | None = None) -> pd.DataFrame:
@@ -89,14 +95,20 @@ def convert(
     return list(series.warnings)
 
 
-def _first_readable(listing: Listing, files: list[str]) -> TimeSeries:
-    errors = []
-    for file in files:
+def _usual_channels(listing: Listing, files: list[str]) -> tuple[Channel, ...]:
+    """The commonest list of channels among a few readable runs from all over the folder."""
+    step, errors = math.ceil(len(files) / SAMPLED_RUNS), []
+    seen: Counter[tuple[Channel, ...]] = Counter()
+    for file in (file for start in range(step) for file in files[start::step]):
         try:
-            return listing.open(file)
+            seen[listing.open(file).channels] += 1
         except InputError as error:
             errors.append(error)
-    raise InputError(f"None of the result files in {listing.root} can be read. {errors[0]}")
+        if seen.total() == SAMPLED_RUNS:
+            break
+    if not seen:
+        raise InputError(f"None of the result files in {listing.root} can be read. {errors[0]}")
+    return seen.most_common(1)[0][0]
 
 
 def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
@@ -112,6 +124,7 @@ def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
         state = "holds no result files" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {state}. Give the folder that holds the simulations' results.")
 
+    @cache
     def mean_wind(file: str) -> float | None:
         try:
             series = listing.open(file)
@@ -125,6 +138,7 @@ def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
         res_path = Path(os.path.relpath(folder.resolve(), workbook.resolve().parent)).as_posix()
     except ValueError:  # Another drive.
         res_path = folder.resolve().as_posix()
-    draft = draft_workbook(files, _first_readable(listing, files).channels, res_path, mean_wind)
+    claimed = [run.file for run in infer_naming(files, mean_wind).runs]
+    draft = draft_workbook(files, _usual_channels(listing, claimed or files), res_path, mean_wind)
     write_draft(draft, workbook)
     return [*(finding.message for finding in listing.findings), *draft.guesses]

@@ -25,9 +25,9 @@ def figure(value: float, digits: int = 4) -> str:
     return f"{rounded:.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
 
 
-def exact(value: float) -> str:
+def exact(value: float, digits: int = 6) -> str:
     """A setting, such as a slope or a wind speed, as it was typed."""
-    return f"{value:.6g}".replace("e+0", "e").replace("e+", "e") if math.isfinite(value) else "–"
+    return f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e") if math.isfinite(value) else "–"
 
 
 def percent(share: float, digits: int = 4) -> str:

@@ -119,13 +119,29 @@ def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataF
                 where = {"dlc": study.runs.dlc[run], "run": study.runs.ids[run], "time": own.time[run]}
                 rank = order.index(extreme) + 1
                 rows.append({**head, **where, "value": extreme.value, "share": share, "rank": rank, "psf": extreme.psf})
-    return pd.DataFrame(rows, columns="sensor unit kind dlc value share rank run time psf left_out problem".split())
+    return pd.DataFrame(
+        rows,
+        columns=[
+            "sensor",
+            "unit",
+            "kind",
+            "dlc",
+            "value",
+            "share",
+            "rank",
+            "run",
+            "time",
+            "psf",
+            "left_out",
+            "problem",
+        ],
+    )
 
 
 def run_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
     """Each ultimate run's minimum, mean and maximum, times its PSF."""
     if not sensors:
-        return pd.DataFrame(columns="run dlc wsp sensor min mean max t_min t_max psf".split())
+        return pd.DataFrame(columns=["run", "dlc", "wsp", "sensor", "min", "mean", "max", "t_min", "t_max", "psf"])
     return pd.concat([_run_extremes(study, sensor, psf) for sensor in sensors], ignore_index=True)
 
 

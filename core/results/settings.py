@@ -88,6 +88,8 @@ def merged_edits(
     """The study's edits with more on top. `by_dlc` and `by_sensor` are keyed by the fields of `Edits`."""
     cases, old = study.campaign.basis.cases, study.edits
     excluded = set(old.excluded_dlcs)
+    for name, include in (*((f"DLC {dlc}", own) for dlc, own in dlcs.items()), *runs.items()):
+        choice(name, include, (True, False))
     for dlc, include in dlcs.items():
         case = cases[_row(study, dlc)]
         if include and not (case.fatigue or case.ultimate):

@@ -62,7 +62,20 @@ def intervals(study: Study, sensors: Sequence[Sensor], seed: int) -> pd.DataFram
 def bin_scatter(study: Study, sensors: Sequence[Sensor], seed: int) -> pd.DataFrame:
     """Each bin's part in the variance, and how much twice its runs would narrow the interval; best first."""
     if not sensors:
-        return pd.DataFrame(columns="sensor dlc wsp runs share variance narrowing coverage left_out problem".split())
+        return pd.DataFrame(
+            columns=[
+                "sensor",
+                "dlc",
+                "wsp",
+                "runs",
+                "share",
+                "variance",
+                "narrowing",
+                "coverage",
+                "left_out",
+                "problem",
+            ]
+        )
     return pd.concat([_bin_scatter(study, sensor, seed) for sensor in sensors], ignore_index=True)
 
 

@@ -16,21 +16,10 @@ if TYPE_CHECKING:
 
 #: Findings that are printed beside a result. `check` lists them all.
 FINDINGS_SHOWN = 12
-#: Columns that hold settings or times, whose digits all matter.
-_EXACT = {
-    "m",
-    "neq",
-    "wsp",
-    "psf",
-    "psf_min",
-    "psf_max",
-    "t0",
-    "t_end",
-    "t_min",
-    "t_max",
-    "time",
-    "angle",
-    "station",
+#: Columns of settings and of times, which need more than four significant digits, and how many.
+_DIGITS = {
+    **dict.fromkeys(("m", "neq", "wsp", "psf", "psf_min", "psf_max", "angle", "station"), 6),
+    **dict.fromkeys(("t0", "t_end", "t_min", "t_max", "time", "duration"), 8),
 }
 
 
@@ -46,7 +35,7 @@ def say(message: str) -> None:
 
 def _cell(column: str, value: object) -> str:
     if isinstance(value, float):
-        return text.exact(value) if column in _EXACT else text.figure(value)
+        return text.exact(value, _DIGITS[column]) if column in _DIGITS else text.figure(value)
     return "–" if value is None else "".join(c if c.isprintable() else " " for c in str(value))
 
 

@@ -69,6 +69,8 @@ def on_workbook(
             show(frame, format)
             if findings and frame.empty:
                 say(f"warning: {empty}")
+            if "left_out" in frame and (most := frame["left_out"].max()) > 0:
+                say(f"warning: up to {most:.0f} run(s) are left out of these results: see the column left_out.")
             problems = frame["problem"].dropna().unique() if "problem" in frame else ()
             for problem in problems:
                 say(f"error: {problem}")

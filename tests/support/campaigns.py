@@ -10,6 +10,8 @@ from support.results import write_outb
 from support.workbooks import write_workbook
 
 LIFE = 20 * 8760
+#: The Weibull scale of a mean wind of 10 m/s with k = 2.
+CLASS_1 = 10 / math.gamma(1.5)
 LOAD = {"Name": "Load", "Nr": "M", "Statistic": "x", "Ultimate": "x", "Fatigue": "x"}
 #: A DLC that takes the whole lifetime at one wind speed.
 STEADY = {"DLC": "12", "Load": "U/F", "DLC_dist": 100, "WSP": 8, "WSP_dist": 100}
@@ -45,7 +47,7 @@ def column(frame, key, name):
     return dict(zip(frame[key], frame[name], strict=True))
 
 
-def wind_probability(low, high, a=10 / math.gamma(1.5), k=2):
+def wind_probability(low, high, a=CLASS_1, k=2):
     return math.exp(-((low / a) ** k)) - math.exp(-((high / a) ** k))
 
 
