@@ -46,7 +46,7 @@ class Dashboard:
         board = partial(Board, act=self.act, build=library.build)
         self._boards: dict[str, Board] = {}
         self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
-        self._tabs = Tabs(self.act, shown={"pages": [[(name, PAGES[name][0]) for name in own] for own in GROUPS]})
+        self._tabs = Tabs(self.act, shown={"pages": [[(name, name.capitalize()) for name in own] for own in GROUPS]})
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0))
         self._sidebar = Sidebar(self.act, lambda: self.choices, self._ask_reload, self._side.layout)
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
@@ -121,11 +121,13 @@ class Dashboard:
             self._viewer = Viewer(project)
         view, undone, problems = self._viewer.view(choices)
         if view.page not in self._boards:
-            self._boards[view.page] = self._new_board(PAGES[view.page][1])
+            self._boards[view.page] = self._new_board(PAGES[view.page])
         shows = [board.prepare(view) for board in (self._boards[view.page], self._side)]
 
         def show() -> bool:
-            back = {name: value for name, value in undone.items() if getattr(self.choices, name) == getattr(choices, name)}
+            back = {
+                name: value for name, value in undone.items() if getattr(self.choices, name) == getattr(choices, name)
+            }
             self.choices = replace(self.choices, **back)
             self._notices += problems
             waiting = [own() for own in shows]

@@ -81,7 +81,7 @@ class Slot:
         except Exception as error:  # noqa: BLE001 - one card's failure leaves the others standing
             card.say("error", explain(error))
         card.legend, card.frame = [], None
-        return None
+        return card.fallback
 
     def _read_runs(self, error: NotStoredError, card: Card) -> None:
         if self._job and self._job.error:

@@ -50,7 +50,7 @@ class Choices:
 
     # Options of pages
     psf: bool = True
-    weights: Literal["bin", "run"] = "bin"
+    weights: Literal["run", "bin"] = "run"
     pie: Literal["dlc", "wsp"] = "dlc"
     bins: int | None = None
     absolute: bool = False
@@ -60,7 +60,9 @@ class Choices:
     kind: Literal["max", "min"] = "max"
     table: str = ""
     group: tuple[str, ...] = ()
-    pair: str = ""
+    first: str = ""
+    second: str = ""
+    component: str = ""
 
     # The panel beside the page
     run: str = ""
@@ -85,7 +87,8 @@ CLOSE_LIST = defaults("list_sensor", "list_dlc", "list_wsp")
 RESET_WIND = defaults("a", "k", "years", "fold_tails", "renormalise")
 #: The choices that name things of one workbook.
 LEAVE_WORKBOOK = {
-    **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "pair", "run_channels"),
+    **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "first", "second"),
+    **defaults("component", "run_channels"),
     **CLOSE_RUN,
     **CLOSE_LIST,
 }

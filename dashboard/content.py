@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError
 from loadlens.dashboard.choices import Changes
 
 Row = Mapping[Any, Any]
-Tone = Literal["", "muted", "up", "down", "warning", "error"]
+Tone = Literal["", "muted", "strong", "gap", "up", "down", "warning", "error"]
 
 
 class Empty(Exception):
@@ -42,6 +43,7 @@ class Column:
     edit: Callable[[Row, Any], "Edit"] | None = None
     editable: Callable[[Row], object] | None = None
     wrap: bool = False
+    blank: str = ""
 
 
 #: Takes the edits as they are at the moment, which may be later than the table's.
@@ -55,6 +57,8 @@ class Table:
     pick: Callable[[Row], Changes | None] | None = None
     current: Callable[[Row], bool] | None = None
     rows: int = 12
+    #: The positions of the rows, as they are shown until the user sorts them.
+    order: np.ndarray | None = None
 
 
 class Tile(NamedTuple):
@@ -109,22 +113,31 @@ class Card:
     progress: tuple[int, int] | None = None
     frame: pd.DataFrame | None = None
     hidden: bool = False
+    #: Shown if the card fails.
+    fallback: Table | None = None
 
     def say(self, tone: Tone, message: str) -> None:
         if (tone, message) not in self.messages:
             self.messages.append((tone, message))
 
-    def vouch(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Take a result, saying what is missing from it. The first becomes the card's download."""
-        self.frame = frame if self.frame is None else self.frame
-        problems = frame["problem"].to_numpy() if "problem" in frame else ()
-        failed = pd.notna(problems) if len(problems) else None
-        for problem in dict.fromkeys(problems[failed]) if failed is not None else ():  # type: ignore[call-overload]
+    def warn(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Say what is missing from a result, and why."""
+        for problem in _problems(frame):
             self.say("error", problem)
-        if failed is not None and failed.all():
-            raise InputError(problems[0])
         if "left_out" in frame and (count := int(frame["left_out"].to_numpy().max(initial=0))):
             several = "sensor" in frame and frame["sensor"].nunique() > 1
             runs = f"{'Up to ' if several else ''}{count} run{'s are' if count > 1 else ' is'}"
             self.say("warning", f"{runs} left out for lack of a value. The Quality page says why.")
         return frame
+
+    def vouch(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Take a result as the card's own, and its download. One that is nothing but problems is refused."""
+        self.frame = self.warn(frame)
+        if (problems := _problems(frame)) and frame["problem"].notna().all():
+            raise InputError(problems[0])
+        return frame
+
+
+def _problems(frame: pd.DataFrame) -> list[str]:
+    problems = frame["problem"].to_numpy() if "problem" in frame else np.empty(0)
+    return list(dict.fromkeys(problems[pd.notna(problems)]))

@@ -1,8 +1,9 @@
 """A user's choices joined to the project that they describe."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
@@ -10,7 +11,9 @@ from loadlens.core import InputError, Project
 from loadlens.dashboard.charts.colours import dlc_colours
 from loadlens.dashboard.choices import Changes, Choices, Edits
 
-_SENSOR_FIELDS = ("sensor", "x_sensor", "table", "pair", "list_sensor", "sensors", "group", "run_sensors")
+T = TypeVar("T")
+
+_SENSOR_FIELDS = ("sensor", "x_sensor", "table", "first", "second", "list_sensor", "sensors", "group", "run_sensors")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +47,10 @@ class Design:
         return self.project.weights().set_index("run")[["dlc", "wsp", "duration", "status"]]
 
     @cached_property
+    def statuses(self) -> dict[Any, int]:
+        return self.runs["status"].value_counts().to_dict()
+
+    @cached_property
     def colours(self) -> dict[str, str]:
         return dlc_colours(list(self.dlcs))
 
@@ -56,6 +63,14 @@ class View(Choices):
     design: Design
     windless: Project
     project: Project
+    kept: "Kept"
+
+
+class Kept(dict[Any, Any]):
+    """One user's results of `steady`."""
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
 
 
 def weibull_of(choices: Choices, project: Project) -> tuple[float, float]:
@@ -69,7 +84,7 @@ class Viewer:
 
     def __init__(self, project: Project) -> None:
         self.base = project
-        self.last = View(design=Design(project, {}), windless=project, project=project)
+        self.last = View(design=Design(project, {}), windless=project, project=project, kept=Kept())
 
     def _view(self, choices: Choices) -> View:
         last, design = self.last, self.last.design.with_edits(choices.edits)
@@ -90,7 +105,7 @@ class Viewer:
         wind["weibull"] = None if own else weibull_of(choices, self.base)
         project = last.project if same and windless is last.windless else windless.what_if(**wind)
         values = {item.name: getattr(choices, item.name) for item in fields(Choices)}
-        return View(**values, design=design, windless=windless, project=project)
+        return View(**values, design=design, windless=windless, project=project, kept=last.kept)
 
     def view(self, choices: Choices) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""
@@ -121,3 +136,13 @@ class Reads:
 
     def hold_in(self, view: View) -> bool:
         return all(getattr(view, name) == value for name, value in self._read.items())
+
+
+def steady(view: View, compute: Callable[[View], T]) -> T:
+    """What `compute` gives, kept for as long as all that it read from the view stays the same."""
+    reads, result = view.kept.get(compute, (None, None))
+    if reads is None or not reads.hold_in(view):
+        reads = Reads(view)
+        result = compute(cast(View, reads))
+        view.kept[compute] = reads, result
+    return cast(T, result)

@@ -100,13 +100,14 @@ class Axis:
 
 @dataclass(frozen=True)
 class Plot:
-    """`square` keeps circles round."""
+    """`square` keeps circles round. A `small` one has narrow borders and no zoom."""
 
     layers: Sequence[Layer]
     x: Axis
     y: Axis
     height: int = 270
     square: bool = False
+    small: bool = False
     title: str = ""
 
 

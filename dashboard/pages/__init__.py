@@ -1,1 +1,34 @@
-"""One module per page."""
+"""The pages. Each is a list of cards, and a card is a function from a view to what it shows."""
+
+from loadlens.dashboard.board import Spec
+from loadlens.dashboard.pages import (
+    directions,
+    drivers,
+    edit,
+    extremes,
+    fatigue,
+    margins,
+    overview,
+    production,
+    quality,
+    run,
+    seeds,
+    slopes,
+    spectra,
+    statistics,
+    wind,
+)
+
+_GROUPS = (
+    (overview, statistics),
+    (fatigue, slopes, seeds, spectra),
+    (extremes, drivers, directions),
+    (margins, production),
+    (quality, edit),
+)
+
+#: The pages' names in a URL, as the header groups them.
+GROUPS = [[page.__name__.rpartition(".")[2] for page in group] for group in _GROUPS]
+PAGES: dict[str, list[Spec]] = {page.__name__.rpartition(".")[2]: page.CARDS for group in _GROUPS for page in group}
+SIDEBAR = wind.CARDS
+BESIDE = run.CARDS

@@ -14,7 +14,7 @@ from loadlens.dashboard.widgets.component import Component, web
 def _cell(column: Column, row: Row) -> dict[str, Any] | str:
     value = row[column.key]
     missing = value is None or value != value
-    cell: dict[str, Any] = {"text": "" if missing else column.show(value)}
+    cell: dict[str, Any] = {"text": column.blank if missing else column.show(value)}
     for name in ("colour", "tone", "tip", "shade", "bar"):
         own = getattr(column, name) and getattr(column, name)(row)
         if own and own == own:
@@ -41,7 +41,7 @@ class TableView(Component):
 
     def _order(self) -> np.ndarray:
         frame, columns = self._table.frame, self._table.columns
-        order = np.arange(len(frame))
+        order = np.arange(len(frame)) if self._table.order is None else self._table.order
         for word in self._filter.casefold().split():
             texts = (frame[column.key].iloc[order] for column in columns if column.show is str)
             found = [text.astype(str).str.casefold().str.contains(word, regex=False, na=False) for text in texts]

@@ -1,0 +1,198 @@
+"""What several pages need: the chosen sensors, conventions, and the ways to open a run."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loadlens.dashboard.charts.layers import Axis, Layer, points
+from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, edited, typed_number
+from loadlens.dashboard.content import Card, Column, Edit, Empty, Key, Option, Row, Tone, button, choose
+from loadlens.dashboard.text import change, exact, figure, percent
+from loadlens.dashboard.view import View
+
+WIND_SPEED = "Wind speed [m/s]"
+_MARKS = {"fatigue": "Fatigue", "ultimate": "Ultimate", "statistic": "Statistic", "extreme_load": "ExtremeLoad"}
+
+
+def chosen(view: View, *marks: str) -> list[str]:
+    """The sidebar's sensors that the workbook marks for any of these analyses."""
+    sensors = view.design.sensors
+    names = [name for name in view.sensors or sensors if any(sensors[name][mark] for mark in marks)]
+    if not names:
+        column = " or ".join(_MARKS[mark] for mark in marks)
+        mend = "Choose others in the sidebar." if view.sensors else "Mark one in the workbook's Sensors sheet."
+        raise Empty(f"No {'chosen ' if view.sensors else ''}sensor is marked {column}. {mend}")
+    return names
+
+
+def focus(view: View, mark: str) -> str:
+    """The one sensor that a page's charts are about."""
+    names = chosen(view, mark)
+    return view.sensor if view.sensor in names else names[0]
+
+
+def offer_sensor(view: View, card: Card, mark: str) -> str:
+    name = focus(view, mark)
+    card.options.insert(0, choose("select", "Sensor", "sensor", name, {own: own for own in chosen(view, mark)}))
+    return name
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} [{unit}]" if unit else label
+
+
+def load_label(view: View, sensor: str, label: str | None = None) -> str:
+    return with_unit(label or sensor, view.design.sensors[sensor]["unit"])
+
+
+def plural(count: int, word: str) -> str:
+    return f"{count:,} {word}{'' if count == 1 else 's'}"
+
+
+# Conventions
+
+
+def state_edits(view: View, card: Card) -> None:
+    """Numbers that are not the workbook's own must not pass for them."""
+    if count := sum(map(len, view.edits.values())):
+        card.say("warning", f"These numbers include {plural(count, 'edit')} to the workbook. See the Edit page.")
+
+
+def fatigue_settings(view: View, card: Card) -> None:
+    """The conventions and settings that all fatigue results share."""
+    state_edits(view, card)
+    settings: dict[str, Any] = view.project.settings
+    card.note = f"{exact(settings['years'])} years · runs cover {percent(view.project.coverage)} · DELs are ranges"
+    card.options += [
+        Option(
+            "number", "Fatigue PSF", lambda text: {"psf_fatigue": typed_number(text)}, exact(settings["psf_fatigue"])
+        ),
+        choose("segments", "Counting", "rainflow", settings["rainflow"], {"astm": "ASTM", "windap": "Windap"}),
+        choose("segments", "Channels", "channels", view.channels, {"worst": "Worst channel", "mean": "Mean damage"}),
+    ]
+
+
+def fatigue_bar(view: View, card: Card) -> None:
+    fatigue_settings(view, card)
+    offer_sensor(view, card, "fatigue")
+
+
+def offer_psf(view: View, card: Card) -> None:
+    card.options.append(choose("segments", "PSF", "psf", view.psf, {True: "With PSF", False: "Without"}))
+
+
+def psf_note(view: View) -> str:
+    return "with PSF" if view.psf else "without PSF"
+
+
+def slope_note(view: View, sensor: str) -> str:
+    own = view.design.sensors[sensor]
+    goodman = f" · Goodman, Lult {exact(own['lult'])}" if own["lult"] > 0 else ""
+    return f"{sensor} · m {exact(own['m'])} · Neq {exact(own['neq'])}{goodman}"
+
+
+def trend(share: float) -> Tone:
+    """A rise in a load is bad news."""
+    return "up" if share >= 5e-5 else "down" if share <= -5e-5 else "muted"
+
+
+# Opening runs
+
+
+def open_run(run: object, sensors: str | Sequence[str] = (), time: float | None = None) -> Changes | None:
+    if not isinstance(run, str):
+        return None
+    names = (sensors,) if isinstance(sensors, str) else tuple(dict.fromkeys(sensors))
+    instant = None if time is None or np.isnan(time) else float(time)
+    return {**CLOSE_LIST, "run": run, "run_sensors": names, "run_time": instant}
+
+
+def list_runs(sensor: str = "", dlc: str = "", wsp: float | None = None) -> Changes:
+    return {**CLOSE_RUN, "list_sensor": sensor, "list_dlc": dlc, "list_wsp": None if wsp is None else float(wsp)}
+
+
+def run_of(row: Row) -> Changes | None:
+    """For a row with a run, and perhaps a sensor and a time."""
+    return open_run(row["run"], row.get("sensor", ()), row.get("time"))
+
+
+def focus_on(row: Row) -> Changes:
+    return {"sensor": row["sensor"]}
+
+
+# Columns and layers
+
+
+SENSOR, UNIT = Column("sensor", "Sensor"), Column("unit", "Unit")
+WSP = Column("wsp", WIND_SPEED.replace(" speed", ""), exact)
+SLOPE, NEQ = Column("m", "m", exact), Column("neq", "Neq", exact)
+CHANGE = Column("change", "Change", change, tone=lambda row: trend(row["change"]))
+RUN = Column("run", "Run", pick=run_of)
+SHARE = Column("share", "Share of damage", percent, bar=lambda row: row["share"])
+
+
+def numbers(**labels: str) -> list[Column]:
+    return [Column(key, label, figure) for key, label in labels.items()]
+
+
+def dlc_column(view: View, key: str = "dlc", label: str = "DLC", **more: Any) -> Column:
+    colours = view.design.colours
+    return Column(key, label, colour=lambda row: colours.get(row[key]), **more)
+
+
+def edit_to(name: str, key: str, value: object, original: object) -> Edit:
+    return lambda edits: edited(edits, name, key, value, original)
+
+
+def sensor_setting(view: View, name: str, label: str) -> Column:
+    """A column in which a sensor's m, neq or lult can be typed over. A blank gives the workbook's, or no Lult."""
+    sensors, edits = view.design.original.sensors, view.edits.get(name, {})
+
+    def edit(row: Row, text: str) -> Edit:
+        original = sensors[row["sensor"]][name]
+        original = None if pd.isna(original) else original
+        blank = None if name == "lult" else original
+        return edit_to(name, row["sensor"], typed_number(text) if text.strip() else blank, original)
+
+    return Column(name, label, exact, edit=edit, tone=lambda row: "warning" if row["sensor"] in edits else "")
+
+
+def undo_edits(view: View) -> list[Option]:
+    return [button("Undo all edits", {"edits": {}})] if view.edits else []
+
+
+def dlc_legend(view: View, dlcs: Iterable[str], pick: Callable[[str], Changes] | None = None) -> list[Key]:
+    shown = set(dlcs)
+    colours = view.design.colours.items()
+    return [Key(f"DLC {dlc}", colour, pick=pick and pick(dlc)) for dlc, colour in colours if dlc in shown]
+
+
+def colours_of(view: View, dlcs: pd.Series) -> np.ndarray:
+    codes, names = pd.factorize(dlcs)
+    return np.array([view.design.colours[name] for name in names], dtype=object)[codes]
+
+
+def half_width(speeds: np.ndarray) -> float:
+    """Of bars at these wind speeds, so that none touch."""
+    gaps = np.diff(np.unique(speeds))
+    return 0.43 * (gaps.min() if len(gaps) else 1.0)
+
+
+def wind_axis(speeds: Any) -> Axis:
+    """From 0, and past the highest speed."""
+    return Axis(WIND_SPEED, include=(0.0, float(np.nanmax(speeds, initial=1.0)) + 1))
+
+
+def run_points(view: View, runs: pd.DataFrame, sensors: Sequence[str], x: Any, y: str, **style: Any) -> Layer:
+    """A point for each run, which opens it. At a minimum or maximum, it marks that instant."""
+    names, times = runs["run"].to_numpy(), runs.get(f"t_{y}")
+    return points(
+        x=x,
+        y=style.pop("at", runs[y]),
+        fill_color=colours_of(view, runs["dlc"]),
+        tips={"Run": names, y.upper() if y == "del" else y.capitalize(): runs[y]},
+        pick=lambda i: open_run(names[i], sensors, None if times is None else times.iloc[i]) or {},
+        **style,
+    )

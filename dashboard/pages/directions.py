@@ -1,0 +1,181 @@
+"""Two loads in one plane: the roses of DEL and extreme, and the envelope."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.model.arrays import Floats
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
+from loadlens.dashboard.charts.layers import Axis, Layer, Plot, labels, lines, points
+from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Table, choose
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import open_run, psf_note
+from loadlens.dashboard.text import exact, figure
+from loadlens.dashboard.view import View
+
+_CIRCLE = np.radians(np.arange(0, 361, 5))
+_SPOKES = np.arange(0, 360, 30)
+
+
+class Plane(NamedTuple):
+    """`y` is None for the Mx and My of a six-component sensor."""
+
+    x: str
+    y: str | None
+
+    @property
+    def sensors(self) -> list[str]:
+        return [name for name in self if name]
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return (self.x, self.y) if self.y else (f"{self.x} Mx", f"{self.x} My")
+
+
+def _partner(view: View, name: str) -> str | None:
+    pair = view.design.sensors[name]["pair"]
+    return pair if isinstance(pair, str) else None
+
+
+def _first(view: View) -> str:
+    sensors = view.design.sensors
+    ready = [name for name in sensors if _partner(view, name) or sensors[name]["extreme_load"]]
+    return view.first or (ready or list(sensors))[0]
+
+
+def _plane(view: View) -> Plane:
+    x = _first(view)
+    y = view.second or _partner(view, x)
+    if not y and not view.design.sensors[x]["extreme_load"]:
+        raise Empty(f"Choose a second sensor above, to go with {x}.")
+    return Plane(x, y)
+
+
+@card("Directions", look="bar")
+def directions_bar(view: View, card: Card) -> None:
+    common.fatigue_settings(view, card)
+    card.note = f"x·cos θ + y·sin θ · {card.note}"
+    x, names = _first(view), {name: name for name in view.design.sensors}
+    unset = _partner(view, x) or ("Its Mx and My" if view.design.sensors[x]["extreme_load"] else "Choose…")
+    card.options = [
+        Option("select", "x", lambda name: {"first": name, "second": ""}, x, names),
+        choose("select", "y", "second", view.second, {"": unset, **names}),
+    ]
+    common.offer_psf(view, card)
+
+
+def _polar(view: View, radii: Floats, layers: list[Layer]) -> Plot:
+    """Rings and spokes behind the layers. θ runs anticlockwise from x."""
+    largest = float(np.nanmax(radii)) or 1.0
+    step = 10.0 ** np.floor(np.log10(largest / 4))
+    step *= next(factor for factor in (1, 2, 2.5, 5, 10) if 4 * step * factor >= largest)
+    rings = step * np.arange(1, np.ceil(largest / step) + 1)
+    outer, spokes = rings[-1], np.radians(_SPOKES)
+    xs = [*np.outer(rings, np.cos(_CIRCLE)), *np.outer(np.cos(spokes), [0, outer])]
+    ys = [*np.outer(rings, np.sin(_CIRCLE)), *np.outer(np.sin(spokes), [0, outer])]
+    degrees = [f"{angle}°" for angle in _SPOKES]
+    grid = [
+        lines(xs, ys, line_color=GREY, line_alpha=0.35, line_width=1),
+        labels(x=1.13 * outer * np.cos(spokes), y=1.1 * outer * np.sin(spokes), text=degrees, text_color=GREY),
+    ]
+    scale = labels(x=0.26 * rings, y=0.97 * rings, text=list(map(exact, rings)), text_color=INK[view.theme])
+    axis = Axis(bounds=(-1.25 * outer, 1.25 * outer))
+    return Plot([*grid, *layers, scale], axis, axis, height=320, square=True)
+
+
+def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
+    return radii * np.cos(np.radians(angles)), radii * np.sin(np.radians(angles))
+
+
+def _rose(view: View, card: Card, column: str, load: str) -> tuple[pd.DataFrame, Floats, Floats, int]:
+    plane = _plane(view)
+    project = view.project if column == "del" else view.windless
+    frame = card.vouch(project.rose(*plane, psf=view.psf))
+    angles, values = frame["angle"].to_numpy(), frame[column].to_numpy()
+    if np.isnan(values).all():
+        raise Empty(f"No included run is in a DLC with {load} under Load.")
+    worst = int(np.nanargmax(values))
+    card.note = f"Worst at {exact(angles[worst])}°: {figure(values[worst])} {frame['unit'].iloc[0]}"
+    return frame, angles, values, worst
+
+
+@card("DEL by direction", 340)
+def fatigue_rose(view: View, card: Card) -> Plot:
+    frame, angles, loads, worst = _rose(view, card, "del", "F")
+    card.note += f" · m {exact(frame['m'].iloc[0])} · Neq {exact(frame['neq'].iloc[0])}"
+    reference, ink = frame["reference"].to_numpy(), INK[view.theme]
+    (x, y), before = _outline(angles, loads), _outline(angles, reference)
+    card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="dashed")]
+    layers = [
+        lines([x], [y], "patches", fill_color=MAIN, fill_alpha=0.2, line_color=MAIN),
+        lines([before[0]], [before[1]], "patches", fill_color=None, line_color=ink, line_dash="dashed", line_width=1),
+        points(x=x, y=y, size=5, fill_color=MAIN, tips={"θ [°]": angles, "DEL": loads}),
+        points(x=x[[worst]], y=y[[worst]], size=11, fill_color=ACCENT),
+    ]
+    return _polar(view, np.append(loads, reference), layers)
+
+
+@card("Extreme by direction", 340)
+def extreme_rose(view: View, card: Card) -> Plot:
+    frame, angles, loads, worst = _rose(view, card, "max", "U")
+    card.note += f" · {psf_note(view)}"
+    runs, times, sensors = frame["run"].to_numpy(), frame["time"].to_numpy(), _plane(view).sensors
+    dlcs = view.design.runs["dlc"].loc[runs]
+    card.legend = common.dlc_legend(view, dlcs)
+    if (loads < 0).any():
+        card.say("muted", "In some directions the load is never positive. Those are drawn at the centre.")
+    x, y = _outline(angles, np.maximum(loads, 0))
+    layers = [
+        lines([x], [y], "patches", fill_color=GREY, fill_alpha=0.15, line_color=GREY),
+        points(
+            x=x,
+            y=y,
+            size=np.where(np.arange(len(x)) == worst, 13.0, 8.0),
+            fill_color=common.colours_of(view, dlcs),
+            tips={"θ [°]": angles, "Max": loads, "Run": runs},
+            pick=lambda i: open_run(runs[i], sensors, times[i]) or {},
+        ),
+    ]
+    return _polar(view, np.maximum(loads, 0), layers)
+
+
+def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:
+    plane = _plane(view)
+    frame = card.vouch(view.windless.envelope(*plane, psf=view.psf))
+    units = [view.design.sensors[name or plane.x]["unit"].split(", ")[-1] for name in plane]
+    return plane, frame, [common.with_unit(name, unit) for name, unit in zip(plane.names, units, strict=True)]
+
+
+@card("Load envelope", 380)
+def envelope(view: View, card: Card) -> Plot:
+    card.note = f"Round every instant of all ultimate runs, {psf_note(view)}"
+    plane, frame, (x_label, y_label) = _hull(view, card)
+    x, y, runs, times = (frame[name].to_numpy() for name in ("x", "y", "run", "time"))
+    card.legend = common.dlc_legend(view, frame["dlc"])
+    layers = [
+        lines([x], [y], "patches", fill_color=GREY, fill_alpha=0.15, line_color=GREY),
+        points(
+            x=x,
+            y=y,
+            fill_color=common.colours_of(view, frame["dlc"]),
+            tips={"Run": runs, "x": x, "y": y, "Time [s]": times},
+            pick=lambda i: open_run(runs[i], plane.sensors, times[i]) or {},
+        ),
+    ]
+    return Plot(layers, Axis(x_label), Axis(y_label), height=330)
+
+
+@card("The governing runs on the envelope")
+def corners(view: View, card: Card) -> Table:
+    plane, frame, (x_label, y_label) = _hull(view, card)
+
+    def pick(row: Row) -> dict | None:
+        return open_run(row["run"], plane.sensors, row["time"])
+
+    columns = [Column("run", "Run", pick=pick), common.dlc_column(view), *common.numbers(x=x_label, y=y_label)]
+    return Table(frame, [*columns, Column("time", "Time [s]", exact), Column("psf", "PSF", exact)], pick, rows=8)
+
+
+CARDS = [directions_bar, fatigue_rose, extreme_rose, envelope, corners]

@@ -1,0 +1,90 @@
+"""Changes to the workbook, tried out live and taken away as a new one."""
+
+import io
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from loadlens.dashboard.board import card
+from loadlens.dashboard.choices import typed_number
+from loadlens.dashboard.content import Card, Column, Download, Edit, Option, Row, Table, Tone
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, edit_to, plural
+from loadlens.dashboard.text import exact, figure
+from loadlens.dashboard.view import View
+
+
+@card("Edit", look="bar")
+def edit_bar(view: View, card: Card) -> None:
+    project, name = view.project, f"{PurePosixPath(view.workbook).stem}_edited.xlsx"
+
+    def download(_: None) -> Download:
+        stream = io.BytesIO()
+        project.save_workbook(stream)
+        return Download(name, stream.getvalue())
+
+    count = plural(sum(map(len, view.edits.values())), "edit")
+    card.note = f"{count}. They hold on every page and in this page's link. The workbook itself is never changed"
+    card.options = [*common.undo_edits(view), Option("download", "Download as a new workbook", download)]
+
+
+@card("DLCs")
+def dlc_edits(view: View, card: Card) -> Table:
+    original, edits = view.design.original.dlcs, view.edits
+    card.note = "Type over a share or a PSF. A blank gives the workbook's value back"
+
+    def setting(name: str, label: str, scale: float, editable: str) -> Column:
+        def edit(row: Row, text: str) -> Edit:
+            own = original[row["dlc"]][name]
+            return edit_to(name, row["dlc"], typed_number(text.removesuffix("%")) / scale if text.strip() else own, own)
+
+        def tone(row: Row) -> Tone:
+            return "warning" if row["dlc"] in edits.get(name, {}) else ""
+
+        def allowed(row: Row) -> bool:
+            return editable in row["load"] and pd.notna(row[name])
+
+        return Column(name, label, lambda value: exact(scale * value), edit=edit, tone=tone, editable=allowed)
+
+    included = Column(
+        "included",
+        "Included",
+        edit=lambda row, on: edit_to("dlcs", row["dlc"], on, True),
+        editable=lambda row: row["load"],
+    )
+    columns = [common.dlc_column(view), Column("description", "Situation"), included, Column("load", "Load")]
+    columns += [setting("share", "Share of the lifetime [%]", 100, "F"), setting("psf", "PSF", 1, "U")]
+    columns += [Column("runs", "Runs", exact), Column("hours", "Hours", figure)]
+    return Table(card.vouch(view.project.dlcs()), columns, rows=30)
+
+
+@card("Fatigue sensors", 480)
+def sensor_edits(view: View, card: Card) -> Table:
+    card.note = "Lult, the ultimate load, turns Goodman's correction on"
+    names, sensors = common.chosen(view, "fatigue"), view.design.sensors
+    frame = pd.DataFrame(
+        {key: [sensors[name][key] for name in names] for key in ("sensor", "unit", "m", "neq", "lult")}
+    )
+    settings = [common.sensor_setting(view, *own) for own in (("m", "m"), ("neq", "NeqL"), ("lult", "Lult"))]
+    # The settings must stay in reach while their DELs are being computed, or cannot be.
+    card.fallback = Table(frame, [SENSOR, UNIT, *settings])
+    dels = card.warn(view.project.fatigue(names))
+    card.frame = frame = frame.assign(**{name: dels[name] for name in ("del", "change")})
+    return Table(frame, [SENSOR, UNIT, *settings, Column("del", "DEL", figure), CHANGE])
+
+
+def include_run(view: View, run: str, on: bool) -> Edit:
+    return edit_to("runs", run, on, view.design.original.runs["status"][run] != "excluded")
+
+
+@card("Runs", 480)
+def run_edits(view: View, card: Card) -> Table:
+    card.note = "An excluded run's hours go to the other runs of its case"
+    runs = view.design.runs.reset_index()
+    card.frame = frame = runs.assign(included=runs["status"] != "excluded")
+    included = Column("included", "Included", edit=lambda row, on: include_run(view, row["run"], on))
+    status = Column("status", "Status", tone=lambda row: "muted" if row["status"] == "ok" else "warning")
+    return Table(frame, [RUN, common.dlc_column(view), WSP, included, status])
+
+
+CARDS = [edit_bar, dlc_edits, sensor_edits, run_edits]

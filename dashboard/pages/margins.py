@@ -1,0 +1,90 @@
+"""Design loads against the certified ones, and along a blade or tower."""
+
+import pandas as pd
+
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import GREY
+from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
+from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.content import Card, Column, Empty, Row, Table, choose
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT
+from loadlens.dashboard.text import exact, percent
+from loadlens.dashboard.view import View
+
+_QUANTITIES = {"del": "DEL", "max": "Max", "min": "Min"}
+
+
+def _behind(row: Row) -> Changes:
+    """An extreme opens its run, and a DEL lists the runs by damage."""
+    return common.run_of(row) or common.list_runs(row["sensor"])
+
+
+@card("Margins", look="bar")
+def margins_bar(view: View, card: Card) -> None:
+    common.fatigue_settings(view, card)
+    card.note += " · extremes with PSF"
+
+
+@card("Utilisation of the certified loads")
+def utilisation(view: View, card: Card) -> Table:
+    frame = view.project.margins()
+    if frame.empty:
+        raise Empty("No sensor has a certified load. Add Allowed_DEL, Allowed_min or Allowed_max to the Sensors sheet.")
+    exceeded = frame["exceeded"].to_numpy().sum()
+    card.note = f"Worst first. {exceeded} of {len(frame)} exceeded, among all sensors"
+    frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
+    columns = [
+        SENSOR,
+        Column("quantity", "Quantity", _QUANTITIES.__getitem__),
+        UNIT,
+        *common.numbers(value="Design load", allowed="Allowed"),
+        Column(
+            "utilisation",
+            "Utilisation",
+            percent,
+            bar=lambda row: row["utilisation"],
+            tone=lambda row: "error" if row["exceeded"] else "",
+        ),
+        Column("exceeded", "Verdict", lambda over: "exceeded" if over else "", tone=lambda _: "error"),
+        common.dlc_column(view),
+        RUN,
+    ]
+    return Table(frame, columns, _behind)
+
+
+def _along(view: View, rows: pd.DataFrame, quantities: list[str]) -> Plot:
+    rows = rows[rows["quantity"].isin(quantities)]
+    records, kinds = rows.to_dict("records"), rows["quantity"].to_numpy()
+    x, y = rows["station"].to_numpy(), rows["value"].to_numpy()
+    tips = {"Sensor": rows["sensor"], "Station": x, "Load": y, "DLC": rows["dlc"].fillna("")}
+    colours = [view.design.colours.get(row["dlc"], GREY) for row in records]
+    layers = [
+        lines([x[kinds == own] for own in quantities], [y[kinds == own] for own in quantities], line_color=GREY),
+        points(x=x, y=y, fill_color=colours, size=12, fill_alpha=1, tips=tips, pick=lambda i: _behind(records[i])),
+    ]
+    label = common.with_unit("Lifetime DEL" if quantities == ["del"] else "Min and max", records[0]["unit"])
+    return Plot(layers, Axis("Station"), Axis(label, include=(0,)), height=260)
+
+
+@card("Along a component")
+def stations(view: View, card: Card) -> list[Plot]:
+    frame = view.project.stations()
+    if frame.empty:
+        raise Empty("No sensor has a place. Add the columns Component and Station to the Sensors sheet.")
+    names = {name: name or "(unnamed)" for name in frame["component"].tolist()}
+    component = view.component if view.component in names else next(iter(names))
+    card.options = [choose("select", "Component", "component", component, names)]
+    rows = card.vouch(frame[frame["component"] == component])
+    slopes = {f"m {exact(m)}, Neq {exact(neq)}" for m, neq in zip(rows["m"], rows["neq"], strict=True) if m > 0}
+    card.note = " · ".join(["Coloured by the governing DLC", *sorted(slopes)])
+    card.legend = common.dlc_legend(view, rows["dlc"])
+    return [
+        _along(view, rows[rows["unit"] == unit], quantities)
+        for unit in dict.fromkeys(rows["unit"].tolist())
+        for quantities in (["del"], ["min", "max"])
+        if ((rows["unit"] == unit) & (rows["quantity"] == quantities[0])).any()
+    ]
+
+
+CARDS = [margins_bar, utilisation, stations]

@@ -1,0 +1,80 @@
+"""The power curve and the energy, so that a what-if shows gain beside load."""
+
+import numpy as np
+
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import GREY, INK, MAIN
+from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines, points
+from loadlens.dashboard.content import Card, Column, Key, Table, Tile
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import WIND_SPEED, list_runs
+from loadlens.dashboard.pages.wind import coverage_tile, energy_tile
+from loadlens.dashboard.text import change, figure
+from loadlens.dashboard.view import View
+
+
+@card("Production", look="bar")
+def production_bar(view: View, card: Card) -> None:
+    common.state_edits(view, card)
+    card.note = "From the mean power of the fatigue runs, with their DLCs' shares of the time. Events are left out"
+    frame = view.project.production()
+    hours, energy = frame["hours"].to_numpy().sum(), frame["energy"].to_numpy().sum()
+    card.tiles = [energy_tile(view), Tile("Mean power", f"{figure(energy / 8760)} MW", f"{figure(hours)} h covered")]
+    if names := [name for name, sensor in view.design.sensors.items() if sensor["fatigue"]]:
+        dels = card.warn(view.project.fatigue([name for name in view.sensors if name in names] or names))
+        worst = int(np.nan_to_num(dels["change"].to_numpy(), nan=-np.inf).argmax())
+        rise = dels["change"].iloc[worst]
+        card.tiles.append(Tile("Worst change of a DEL", change(rise), dels["sensor"].iloc[worst] if rise else ""))
+    card.tiles.append(coverage_tile(view))
+
+
+@card("Power curve", 420)
+def power_curve(view: View, card: Card) -> Plot:
+    card.note = "The mean over each wind bin's runs"
+    frame = card.vouch(view.project.production())
+    dlc, wsp, power = (frame[name].to_numpy() for name in ("dlc", "wsp", "power"))
+    card.legend = common.dlc_legend(view, dlc)
+    main = np.flatnonzero(dlc == dlc[frame["energy"].to_numpy().argmax()])
+    main = main[np.argsort(wsp[main])]
+    layers = [
+        lines([wsp[main]], [power[main]], line_color=GREY),
+        points(
+            x=wsp,
+            y=power,
+            size=9,
+            fill_alpha=1,
+            fill_color=common.colours_of(view, frame["dlc"]),
+            tips={"DLC": dlc, WIND_SPEED: wsp, "Power": power},
+            pick=lambda i: list_runs("", dlc[i], wsp[i]),
+        ),
+    ]
+    return Plot(layers, common.wind_axis(wsp), Axis(common.with_unit("Power", frame["unit"].iloc[0]), include=(0,)))
+
+
+@card("Energy by wind speed", 420)
+def energy(view: View, card: Card) -> Plot:
+    card.note = "In a year"
+    frame, ink = card.vouch(view.project.production()), INK[view.theme]
+    wsp, group = np.unique(frame["wsp"].to_numpy(), return_inverse=True)
+    now, before = (np.bincount(group, frame[name].to_numpy()) for name in ("energy", "reference"))
+    half = common.half_width(wsp)
+    card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="line")]
+    tips = {WIND_SPEED: wsp, "Energy [MWh]": now, "The workbook's [MWh]": before}
+    sides = {"left": wsp - half, "right": wsp + half}
+    layers = [
+        blocks(**sides, bottom=0, top=now, fill_color=MAIN, tips=tips, pick=lambda i: list_runs(wsp=wsp[i])),
+        lines(np.column_stack(list(sides.values())), np.column_stack([before] * 2), line_color=ink, line_width=1.5),
+    ]
+    return Plot(layers, common.wind_axis(wsp), Axis("Energy [MWh]", include=(0,)))
+
+
+@card("By wind bin")
+def production_table(view: View, card: Card) -> Table:
+    frame = card.vouch(view.project.production())
+    power = Column("power", common.with_unit("Power", frame["unit"].iloc[0]), figure)
+    loads = common.numbers(hours="Hours a year", energy="Energy [MWh]", reference="In the workbook's climate [MWh]")
+    columns = [common.dlc_column(view), common.WSP, power, *loads]
+    return Table(frame, columns, lambda row: list_runs("", row["dlc"], row["wsp"]), rows=16)
+
+
+CARDS = [production_bar, power_curve, energy, production_table]
