@@ -141,6 +141,11 @@ class Project:
         """A row for each sensor: its unit, channels, analyses and fatigue conventions."""
         return plan.sensor_table(self._study)
 
+    @property
+    def m_list(self) -> tuple[float, ...]:
+        """The slopes that the workbook wants side by side, to give to `fatigue` as `m`."""
+        return self._study.basis.m_list
+
     def dlcs(self) -> pd.DataFrame:
         """A row for each DLC: its use, share, PSF, number of runs and lifetime hours."""
         return plan.dlc_table(self._study)

@@ -54,7 +54,7 @@ def by_dlc(study: Study, sensor: Sensor, values: Floats, kind: str, psf: bool) -
         groups = runs.siblings if by_case else runs.bin if case.group == "wsp" else runs.row
         level, nearest = characteristic_maximum(sign * values[own], groups[own], case.characteristic)
         run, level = int(own[nearest]), sign * level
-        scale = level / values[run] if level * values[run] > 0 else 1.0
+        scale = level / values[run] if np.sign(level) * values[run] > 0 else 1.0
         found.append(Extreme(level * factors[run], run, factors[run], scale * factors[run]))
     return found
 

@@ -13,7 +13,7 @@ from loadlens.core.results.study import Study
 
 
 def sensor_table(study: Study) -> pd.DataFrame:
-    own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair"]
+    own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair", "ldd"]
     rows = [
         (
             sensor.name,

@@ -14,8 +14,8 @@ from loadlens.dashboard import text
 if TYPE_CHECKING:
     import pandas as pd
 
-#: Findings that are printed beside a result. `check` lists them all.
-FINDINGS_SHOWN = 12
+#: Findings of each severity and kind that are printed beside a result. `check` lists them all.
+FINDINGS_SHOWN = 5
 #: Columns of settings and of times, which need more than four significant digits, and how many.
 _DIGITS = {
     **dict.fromkeys(("m", "neq", "wsp", "psf", "psf_min", "psf_max", "angle", "station"), 6),
@@ -60,10 +60,11 @@ def show(frame: pd.DataFrame, format: Format) -> None:
 
 
 def say_findings(findings: pd.DataFrame) -> None:
-    for severity, message in findings[["severity", "message"]].head(FINDINGS_SHOWN).to_numpy():
+    shown = findings.groupby(["severity", "kind"]).head(FINDINGS_SHOWN)
+    for severity, message in shown[["severity", "message"]].to_numpy():
         say(f"{severity}: {message}")
-    if len(findings) > FINDINGS_SHOWN:
-        say(f"... and {len(findings) - FINDINGS_SHOWN} more findings. `loadlens check` lists them all.")
+    if len(findings) > len(shown):
+        say(f"... and {len(findings) - len(shown)} more findings. `loadlens check` lists them all.")
 
 
 @contextmanager

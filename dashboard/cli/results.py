@@ -62,6 +62,7 @@ def fatigue(
     project: "Project",
     sensors: Sensors = None,
     m: Slopes = None,
+    m_list: Annotated[bool, typer.Option("--m-list", help="The slopes of the workbook's m_list.")] = False,
     by: Annotated[
         Literal["dlc", "wsp", "bin", "run", "channel"] | None,
         typer.Option(help="Shares of the damage instead, or each channel's DEL."),
@@ -70,7 +71,8 @@ def fatigue(
     rainflow: Counting = None,
 ) -> "DataFrame":
     """Lifetime damage-equivalent loads, as ranges."""
-    return project.what_if(channels=channels, rainflow=rainflow).fatigue(sensors, m=m, by=by)
+    slopes = [*(project.m_list if m_list else ()), *(m or ())]
+    return project.what_if(channels=channels, rainflow=rainflow).fatigue(sensors, m=slopes, by=by)
 
 
 @on_workbook("extremes")

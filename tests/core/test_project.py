@@ -1,7 +1,9 @@
 """What-ifs, edits, saved workbooks, single runs and the life of a store, through the public API."""
 
 import io
+import json
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -11,6 +13,7 @@ import pytest
 from pytest import approx
 
 from loadlens.core import InputError, NotStoredError, Project
+from support import DATA
 from support.campaigns import LIFE, LOAD, STEADY, Mixed, column, project_of, swing, write_campaign, write_run
 
 ONE, TWO = "dlc12_wsp08_s1", "dlc12_wsp08_s2"
@@ -172,7 +175,7 @@ def test_a_vanished_run_counts_until_it_is_pruned(tmp_path):
     assert project.weights()["status"].tolist() == ["ok", "file gone"]
     assert project.fatigue(m=1)["del"][0] == approx(1.5 * LIFE * 6 / 1e7)
     assert project.fatigue(m=1.5)["left_out"][0] == 1
-    with pytest.raises(InputError, match="has gone. Its statistics stay"):
+    with pytest.raises(InputError, match="Its statistics stay"):
         project.series(TWO, "Load")
     for pruned in (project.prune(), Project(tmp_path / "book.xlsx")):
         assert column(pruned.weights(), "run", "hours") == approx({ONE: LIFE})
@@ -219,3 +222,18 @@ def test_two_workbooks_share_a_store_but_not_their_numbers(tmp_path):
         for row, sensor, largest in variants:
             path = write_campaign(tmp_path, {}, [STEADY | row], [LOAD | sensor])
             assert Project(path, build=build).extremes()["max"][0] == largest
+
+
+def test_a_pdap_workbook_has_the_weights_that_wetb_gives(corpus, tmp_path):
+    weights = Project(corpus / "workbooks/DLC_test.xlsx", store=tmp_path).weights().set_index("run")
+    assert weights.loc["dlc31_wsp25_wdir000_s0000", ["weight", "hours"]].tolist() == approx([1000, 69.444], rel=1e-4)
+
+
+def test_the_example_in_the_docs(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/api.md").read_text(encoding="utf-8")
+    (tmp_path / "example.py").write_text(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    names = runpy.run_path("example.py")
+    expected = json.loads((DATA / "demo_expected.json").read_text())["what_if"]["fatigue"]
+    assert column(names["dels"], "sensor", "del") == approx({row["sensor"]: row["del"] for row in expected}, rel=1e-5)
+    assert column(Project(tmp_path / "site.xlsx").dlcs(), "dlc", "psf")["13"] == 1.5

@@ -119,6 +119,11 @@ def test_no_psf(rows, mixed, command):
         assert (found[0][name] if name == "max" else max(row[name] for row in found)) == approx(largest)
 
 
+def test_the_workbooks_slopes_side_by_side(rows, tmp_path):
+    found = rows("fatigue", write_campaign(tmp_path, {ONE: swing(2)}, variables={"m_list": "3/4.5"}), "--m-list")
+    assert {row["m"]: row["del"] for row in found} == approx({m: 2 * (LIFE * 6 / 1e7) ** (1 / m) for m in (3, 4.5)})
+
+
 def test_windap_counting(rows, tmp_path):
     path = write_campaign(tmp_path, {ONE: [-10, 0, 10, 9.7, 10, 1]})
     assert rows("fatigue", path, "--rainflow", "windap", "--m", 1)[0]["del"] == approx(29.2 / 2 * LIFE * 6 / 1e7)
@@ -168,6 +173,13 @@ def test_progress_and_findings_go_to_standard_error(loadlens, tmp_path):
     assert "Reading runs: 2/2" in done.err
     assert f"error: {TWO}.outb" in done.err
     assert (tmp_path / "res/stat").is_dir()
+
+
+def test_many_findings_of_one_kind_do_not_hide_another(loadlens, tmp_path):
+    said = loadlens("weights", write_campaign(tmp_path, [ONE], [STEADY | {"WSP": "1:1:30", "WSP_dist": "Weibull"}])).err
+    assert said.count("has no usable run") == 5
+    assert "and 24 more findings" in said
+    assert "% of the lifetime" in said
 
 
 def test_runs_left_out_of_one_request_are_said(loadlens, tmp_path):
