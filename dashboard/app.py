@@ -204,4 +204,7 @@ def create(library: Library) -> Any:
     arguments = {name: [value.decode(errors="replace") for value in own] for name, own in pn.state.session_args.items()}
     document = pn.state.curdoc
     assert document is not None
-    return Dashboard(library, document, urlencode(arguments, doseq=True)).page
+    try:
+        return Dashboard(library, document, urlencode(arguments, doseq=True)).page
+    except Exception as error:  # noqa: BLE001 - Panel would show the traceback
+        return pn.pane.Str(explain(error))

@@ -55,9 +55,10 @@ class Slot:
         self._heading = Heading(act, css_classes=[spec.look, f"card-{spec.fill.__name__}"])
         self._parts: dict[object, Any] = {}
         styles = {"flex": f"{spec.width} 1 {spec.width}px" if spec.width else "1 1 100%", "min-width": "0"}
+        styles["align-self"] = "stretch"
         framed = _FRAME if spec.look in ("card", "beside") else {}
         self.layout = pn.Column(
-            self._heading, styles=styles | framed, margin=0, align="auto", css_classes=[f"slot-{spec.fill.__name__}"]
+            self._heading, styles=styles | framed, margin=0, css_classes=[f"slot-{spec.fill.__name__}"]
         )
 
     def prepare(self, view: View) -> Show | None:
@@ -65,8 +66,7 @@ class Slot:
             return None
         card, reads = Card(self.spec.title), Reads(view)
         body = self._fill(cast(View, reads), card)
-        self._reads = None if card.progress else reads
-        return partial(self._show, card, body)
+        return partial(self._show, card, body, reads)
 
     def _fill(self, view: View, card: Card) -> Body:
         try:
@@ -123,12 +123,14 @@ class Slot:
         table.show(body)
         return table
 
-    def _show(self, card: Card, body: Body) -> bool:
+    def _show(self, card: Card, body: Body, reads: Reads) -> bool:
+        self._reads = None
         self._heading.show(card)
         objects = [self._heading] if body is None else [self._heading, self._body(body)]
         if self.layout.objects != objects:
             self.layout.objects = objects
         self.layout.visible = not card.hidden
+        self._reads = None if card.progress else reads
         return card.progress is not None
 
 

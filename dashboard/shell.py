@@ -8,18 +8,22 @@ import panel_material_ui as mui
 from loadlens.assets import ASSETS
 from loadlens.dashboard.widgets.component import web
 
+FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
 _HEADER = "#163f59"
 
 
 def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
-    font = 'system-ui, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
     return {
         "palette": {
             "primary": {"main": main},
             "warning": {"main": warning},
             "background": {"default": page, "paper": paper},
         },
-        "typography": {"fontFamily": font, "fontSize": 12, "button": {"textTransform": "none"}},
+        "typography": {"fontFamily": FONT, "fontSize": 12, "button": {"textTransform": "none"}},
+        "components": {
+            name: {"styleOverrides": {"root": {"fontSize": "12.5px", "whiteSpace": "nowrap", "padding": "3px 9px"}}}
+            for name in ("MuiButton", "MuiToggleButton")
+        },
         "shape": {"borderRadius": 5},
     }
 
@@ -40,7 +44,7 @@ def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.
         contextbar_width=500,
         busy_indicator=None,
         dark_theme=dark,
-        raw_css=[web("page.css")],
+        raw_css=[f":root {{ --font: {FONT}; }}", web("page.css")],
         theme_config={
             "light": _theme("#1a6a9c", "#f3f5f7", "#ffffff", "#b45f06"),
             "dark": _theme("#6cb6e6", "#11161b", "#1a2128", "#f0b545"),
@@ -48,6 +52,9 @@ def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.
         sx={
             "& .MuiAppBar-root": {"background": _HEADER, "color": "#fff", "boxShadow": "none"},
             "& .MuiToolbar-root": {"minHeight": "48px"},
+            "& .logo": {"height": "28px !important"},
+            "& [aria-label$=contextbar].MuiIconButton-root": {"display": "none"},
+            "& main": {"background": "var(--mui-palette-background-default)"},
         },
     )
     with pn.util.edit_readonly(page):

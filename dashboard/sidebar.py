@@ -18,6 +18,11 @@ from loadlens.dashboard.widgets.component import Act
 
 _WIDE = {"sizing_mode": "stretch_width", "size": "small"}
 _CLASSES = {f"IEC {'I' * n}": Weibull.from_mean(0.2 * vref) for n, vref in IEC_VREF.items()}
+#: This widget has no small size.
+_COMPACT = """
+.MuiSelect-select { padding-block: 8px !important; }
+label:not(.MuiInputLabel-shrink) { transform: translate(14px, 8px) !important; }
+"""
 
 
 class Slider(mui.FloatSlider):
@@ -26,10 +31,12 @@ class Slider(mui.FloatSlider):
 
 def _caption(text: str) -> pn.pane.Str:
     styles = {"font": "12px var(--font)", "color": "var(--mui-palette-text-secondary)"}
-    return pn.pane.Str(text, margin=0, align="center", styles=styles, stylesheets=["pre { font: inherit; margin: 0 }"])
+    return pn.pane.Str(text, margin=0, styles=styles, stylesheets=["pre { font: inherit; margin: 0 }"])
 
 
 def _row(*objects: Any, top: int = 8) -> pn.Row:
+    for item in objects:
+        item.align = "center"
     return pn.Row(*objects, sizing_mode="stretch_width", margin=(top, 0, 0, 0), styles={"gap": "8px"})
 
 
@@ -41,7 +48,14 @@ class Sidebar:
         self._project: Project | None = None
         self._syncing = False
         self.workbook = mui.Select(label="Workbook", options=[""], margin=0, **_WIDE)
-        self.sensors = mui.MultiChoice(label="Sensors", placeholder="All", margin=(14, 0, 0, 0), **_WIDE)
+        self.sensors = mui.MultiChoice(
+            label="All sensors",
+            searchable=True,
+            margin=(14, 0, 0, 0),
+            sizing_mode="stretch_width",
+            css_classes=["sensors"],
+            stylesheets=[_COMPACT],
+        )
         self.scale = mui.RadioButtonGroup(options={"Weibull A": "a", "Mean": "mean"}, size="small", margin=0)
         self.sliders = {
             name: Slider(start=start, end=end, step=0.01, show_value=False, margin=(0, 8), css_classes=[name], **_WIDE)
@@ -69,7 +83,7 @@ class Sidebar:
         }
         self.reset = self._button("Reset to the workbook's", lambda: RESET_WIND, **_WIDE)
         again = mui.IconButton(icon="refresh", description="Read new runs and workbooks", size="small", margin=0)
-        again.param.update(align="center", css_classes=["reload"])
+        again.css_classes = ["reload"]
         again.on_click(lambda _: act(reload))
         gap = partial(pn.Spacer, sizing_mode="stretch_width")
         self.what_if = pn.Column(
@@ -117,6 +131,7 @@ class Sidebar:
             self._project = design.original.project if design else None
             if design:
                 self.sensors.param.update(options=list(design.sensors), value=list(choices.sensors))
+                self.sensors.label = "Sensors" if choices.sensors else "All sensors"
                 self._show_wind(choices, design.original.project)
         finally:
             self._syncing = False

@@ -52,7 +52,8 @@ class Design:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        return dlc_colours(list(self.dlcs))
+        """The fatigue DLCs come first, since they share the most charts."""
+        return dlc_colours(sorted(self.dlcs, key=lambda dlc: "F" not in self.dlcs[dlc]["load"]))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -60,5 +60,5 @@ export function render({model}) {
     values.forEach((value, index) => draw[index](value))
   })
   model.on("msg:custom", save)
-  return h("div", {className: "heading"}, h("div", {className: "top"}, titles, options), messages, legend, tiles)
+  return h("div", {className: "head"}, h("div", {className: "top"}, titles, options), messages, legend, tiles)
 }

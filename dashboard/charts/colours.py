@@ -14,7 +14,7 @@ INK = {"light": "#1f2933", "dark": "#e6eaee"}
 
 
 def dlc_colours(dlcs: Sequence[str]) -> dict[str, str]:
-    """By the order of the DLC sheet. Past the distinct colours, they come round again, paler."""
+    """In the order given. Past the distinct colours, they come round again, paler."""
     colours = {}
     for number, dlc in enumerate(dlcs):
         turn, colour = divmod(number, len(DISTINCT))

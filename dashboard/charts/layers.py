@@ -38,7 +38,8 @@ def _layer(glyph: Any, fixed: dict[str, Any], tips: Tips | None, pick: Pick | No
     single = {name: value for name, value in given.items() if value is None or np.isscalar(value)}
     data = {name: value for name, value in given.items() if name not in single}
     data = {name: value if name in ("xs", "ys") else np.asarray(value) for name, value in data.items()}
-    return Layer(glyph, data, fixed | single, {name: np.asarray(tip) for name, tip in (tips or {}).items()}, pick)
+    style = {name: value for name, value in (fixed | single).items() if name not in data}
+    return Layer(glyph, data, style, {name: np.asarray(tip) for name, tip in (tips or {}).items()}, pick)
 
 
 def blocks(tips: Tips | None = None, pick: Pick | None = None, **given: Any) -> Layer:

@@ -15,7 +15,7 @@ def serve(
     path: Annotated[Path | None, typer.Argument(help="A workbook, or a folder of them. Default: the demo.")] = None,
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free port.")] = 5006,
     address: Annotated[str, typer.Option(metavar="A", help="Any but localhost needs --no-login.")] = "localhost",
-    origin: Annotated[list[str] | None, typer.Option(metavar="HOST", help="A name of the server, as host:port.")] = None,
+    origin: Annotated[list[str] | None, typer.Option(metavar="HOST", help="Another host:port of this server.")] = None,
     no_login: Annotated[bool, typer.Option("--no-login", help="Let in all who can reach the address.")] = False,
     store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
     no_build: Annotated[bool, typer.Option("--no-build", help="Use the stores as they are.")] = False,

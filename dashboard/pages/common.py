@@ -165,8 +165,8 @@ def undo_edits(view: View) -> list[Option]:
 
 def dlc_legend(view: View, dlcs: Iterable[str], pick: Callable[[str], Changes] | None = None) -> list[Key]:
     shown = set(dlcs)
-    colours = view.design.colours.items()
-    return [Key(f"DLC {dlc}", colour, pick=pick and pick(dlc)) for dlc, colour in colours if dlc in shown]
+    colours = view.design.colours
+    return [Key(f"DLC {dlc}", colours[dlc], pick=pick(dlc) if pick else None) for dlc in view.design.dlcs if dlc in shown]
 
 
 def colours_of(view: View, dlcs: pd.Series) -> np.ndarray:

@@ -68,7 +68,7 @@ def stacked(view: View, card: Card) -> Plot:
         tips={"DLC": dlc, common.WIND_SPEED: wsp, "Share [%]": share},
         pick=lambda i: list_runs(sensor, dlc[i], wsp[i]),
     )
-    return Plot([bars], common.wind_axis(wsp), Axis(f"{sensor}: share of damage [%]", include=(0,)), height=320)
+    return Plot([bars], common.wind_axis(wsp), Axis(f"{sensor}: share of damage [%]", include=(0,)), height=350)
 
 
 def _fatigue_runs(view: View) -> tuple[pd.DataFrame, Layer, list[Key]]:
@@ -91,8 +91,8 @@ def short_term(view: View, card: Card) -> Plot:
     sizes = np.round(44 * np.sqrt(np.nan_to_num(shares[most]) / max(np.nanmax(shares, initial=0), 0.2)), 1)
     style = {"fill_color": None, "line_color": ink, "line_alpha": 0.55}
     rings = points(x=layer.data["x"][most], y=layer.data["y"][most], size=sizes, **style)
-    y = Axis(common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0,))
-    return Plot([rings, layer], common.wind_axis(layer.data["x"]), y, height=320)
+    y = Axis(common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0, 1.07 * np.nanmax(layer.data["y"], initial=0)))
+    return Plot([rings, layer], common.wind_axis(layer.data["x"]), y, height=350)
 
 
 CARDS = [fatigue_bar, dels, pie, stacked, short_term]

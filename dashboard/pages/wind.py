@@ -52,7 +52,7 @@ def climate(view: View, card: Card) -> Plot:
         blocks(left=lower + gap, right=upper - gap, bottom=0, top=100 * now, fill_color=MAIN, tips=tips),
         lines(np.column_stack([lower, upper]), np.column_stack([100 * before] * 2), line_color=ink, line_width=1.5),
     ]
-    return Plot(layers, Axis(WIND_SPEED, include=(0,)), Axis("Probability [%]", include=(0,)), height=175, small=True)
+    return Plot(layers, Axis(WIND_SPEED, include=(0,)), Axis("Probability [%]", include=(0,)), height=190, small=True)
 
 
 @card("", look="plain")
