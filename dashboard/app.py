@@ -14,7 +14,7 @@ from bokeh.models import CustomJS
 from loadlens.core import InputError, Project
 from loadlens.dashboard.board import Board
 from loadlens.dashboard.choices import Choices, from_query, to_query
-from loadlens.dashboard.content import Card, button
+from loadlens.dashboard.content import Card, Option
 from loadlens.dashboard.lane import Lane, Show
 from loadlens.dashboard.library import Job, Library, explain
 from loadlens.dashboard.pages import BESIDE, GROUPS, PAGES, SIDEBAR
@@ -109,7 +109,7 @@ class Dashboard:
         if not job.finished.wait(PATIENCE):
             note = "New runs are read once, into the store. This goes on if you leave the page."
             return Card(f"Opening {name}", messages=[("muted", note)], progress=job.progress)
-        retry = replace(button("Try again", {}), apply=lambda _: self._ask_reload())
+        retry = Option("button", "Try again", lambda _: self._ask_reload())
         return job.result or Card(f"{name} cannot be opened", options=[retry], messages=[("error", job.error)])
 
     def _prepare(self) -> Show:
@@ -122,6 +122,9 @@ class Dashboard:
         view, undone, problems = self._viewer.view(choices)
         if view.page not in self._boards:
             self._boards[view.page] = self._new_board(PAGES[view.page])
+        status = Card("")
+        if self._opening and not self.library.is_current(*self._opening):
+            status.say("warning", "The workbook or its runs have changed since you opened it. The ↻ button reloads.")
         shows = [board.prepare(view) for board in (self._boards[view.page], self._side)]
 
         def show() -> bool:
@@ -131,7 +134,7 @@ class Dashboard:
             self.choices = replace(self.choices, **back)
             self._notices += problems
             waiting = [own() for own in shows]
-            self._show_frame(view, Card(""))
+            self._show_frame(view, status)
             return any(waiting)
 
         return show

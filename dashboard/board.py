@@ -55,10 +55,13 @@ class Slot:
         self._heading = Heading(act, css_classes=[spec.look, f"card-{spec.fill.__name__}"])
         self._parts: dict[object, Any] = {}
         styles = {"flex": f"{spec.width} 1 {spec.width}px" if spec.width else "1 1 100%", "min-width": "0"}
-        styles["align-self"] = "stretch"
         framed = _FRAME if spec.look in ("card", "beside") else {}
         self.layout = pn.Column(
-            self._heading, styles=styles | framed, margin=0, css_classes=[f"slot-{spec.fill.__name__}"]
+            self._heading,
+            styles=styles | framed,
+            margin=0,
+            css_classes=["slot", f"slot-{spec.fill.__name__}"],
+            stylesheets=[":host { align-self: stretch !important; height: auto !important; }"],
         )
 
     def prepare(self, view: View) -> Show | None:

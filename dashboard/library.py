@@ -78,7 +78,7 @@ class Library:
         if name not in self.names:
             close = suggestion(name, self.names) or " Choose one in the sidebar."
             raise InputError(f"No workbook '{name}' is served here.{close}")
-        path, stamp = self.root / name, self.stamp(name)
+        path, stamp = self.root / name, self._stamp(name)
 
         def work(progress: Progress) -> Project:
             return Project(path, store=self.store, build=self.build, on_demand=False, progress=progress)
@@ -90,7 +90,11 @@ class Library:
                 self._opened[name] = stamp, job
             return job
 
-    def stamp(self, name: str) -> int | None:
+    def is_current(self, name: str, job: Job[Project]) -> bool:
+        """False once the workbook has changed, or someone has opened it anew."""
+        return self._opened.get(name) == (self._stamp(name), job)
+
+    def _stamp(self, name: str) -> int | None:
         try:
             return (self.root / name).stat().st_mtime_ns
         except OSError:

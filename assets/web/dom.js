@@ -16,6 +16,9 @@ function part(element, fill) {
   }
 }
 
+// Panel has a style of its own for the class "error".
+const toned = (tone) => (tone === "error" ? "fault" : tone)
+
 function follow(model, draw) {
   const redraw = () => Object.keys(model.shown).length && draw(model.shown)
   model.on("shown", redraw)

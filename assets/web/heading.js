@@ -47,13 +47,13 @@ export function render({model}) {
       csv && h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, "CSV"),
     ]),
     part(messages, ([list, progress]) => [
-      ...list.map(([tone, text]) => h("p", {className: `message ${tone}`, role: "status"}, text)),
+      ...list.map(([tone, text]) => h("p", {className: `message ${toned(tone)}`, role: "status"}, text)),
       progress && h("progress", progress[1] ? {max: progress[1], value: progress[0]} : {}),
       progress?.[1] && h("p", {className: "note"}, `${progress[0]} of ${progress[1]} runs read`),
     ]),
     part(legend, (keys) => keys.map((entry) => key(entry, (label) => send("key", {label})))),
     part(tiles, (list) => list.map(([label, value, note, tone]) =>
-      h("div", {className: "tile"}, h("span", {}, label), h("b", {}, value), h("small", {className: tone}, note)))),
+      h("div", {className: "tile"}, h("span", {}, label), h("b", {}, value), h("small", {className: toned(tone) || "muted"}, note)))),
   ]
   follow(model, (card) => {
     const values = [[card.title, card.note], [card.options, card.csv], [card.messages, card.progress], card.legend, card.tiles]

@@ -10,7 +10,7 @@ function fill(td, given, [label, style], send) {
   const key = JSON.stringify([cell, label, style])
   if (td.key === key) return
   td.key = key
-  td.className = [style, cell.tone, cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
+  td.className = [style, toned(cell.tone), cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
   td.title = cell.tip ?? ""
   td.tabIndex = cell.pick ? 0 : -1
   td.style.setProperty("--shade", cell.shade ?? 0)

@@ -1,10 +1,10 @@
 export function render({model}) {
-  const tabs = h("nav")
+  const [tabs, toTop] = [h("nav"), keepPlace()]
   const drawTabs = part(tabs, ([groups, current, errors]) => groups.map((pages) =>
     h("div", {className: "group"}, ...pages.map(([page, title]) => {
       const count = `${errors} error${errors > 1 ? "s" : ""}`
       const badge = page === "quality" && errors > 0 && h("span", {className: "badge"}, count)
-      const onclick = () => model.send_msg({do: "page", page})
+      const onclick = () => (toTop(), model.send_msg({do: "page", page}))
       return h("button", {ariaCurrent: page === current ? "page" : null, onclick}, title, badge)
     }))))
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from loadlens.dashboard.charts.colours import ACCENT
 from loadlens.dashboard.charts.layers import Axis, Layer, points
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, edited, typed_number
 from loadlens.dashboard.content import Card, Column, Edit, Empty, Key, Option, Row, Tone, button, choose
@@ -30,7 +31,13 @@ def chosen(view: View, *marks: str) -> list[str]:
 def focus(view: View, mark: str) -> str:
     """The one sensor that a page's charts are about."""
     names = chosen(view, mark)
-    return view.sensor if view.sensor in names else names[0]
+    return view.sensor if view.sensor in names else first_load(view, names)
+
+
+def first_load(view: View, names: Sequence[str]) -> str:
+    """Workbooks tend to start with the wind, which is seldom what one came to see."""
+    sensors = view.design.sensors
+    return next((name for name in names if sensors[name]["fatigue"] or sensors[name]["ultimate"]), names[0])
 
 
 def offer_sensor(view: View, card: Card, mark: str) -> str:
@@ -60,11 +67,19 @@ def state_edits(view: View, card: Card) -> None:
         card.say("warning", f"These numbers include {plural(count, 'edit')} to the workbook. See the Edit page.")
 
 
+def fatigue_note(view: View) -> str:
+    """The conventions that all fatigue results share."""
+    settings: dict[str, Any] = view.project.settings
+    parts = [f"{exact(settings['years'])} years, {percent(view.project.coverage)} covered", "DELs are ranges"]
+    parts += [f"fatigue PSF {exact(settings['psf_fatigue'])}"] * (settings["psf_fatigue"] != 1)
+    parts += ["Windap counting"] * (settings["rainflow"] == "windap") + ["mean damage"] * (view.channels == "mean")
+    return " · ".join(parts)
+
+
 def fatigue_settings(view: View, card: Card) -> None:
-    """The conventions and settings that all fatigue results share."""
     state_edits(view, card)
     settings: dict[str, Any] = view.project.settings
-    card.note = f"{exact(settings['years'])} years · runs cover {percent(view.project.coverage)} · DELs are ranges"
+    card.note = fatigue_note(view)
     card.options += [
         Option(
             "number", "Fatigue PSF", lambda text: {"psf_fatigue": typed_number(text)}, exact(settings["psf_fatigue"])
@@ -91,6 +106,11 @@ def slope_note(view: View, sensor: str) -> str:
     own = view.design.sensors[sensor]
     goodman = f" · Goodman, Lult {exact(own['lult'])}" if own["lult"] > 0 else ""
     return f"{sensor} · m {exact(own['m'])} · Neq {exact(own['neq'])}{goodman}"
+
+
+def small_percent(share: float) -> str:
+    """Four digits would only clutter a share that is next to nothing."""
+    return percent(share, 4 if share >= 1e-5 else 2)
 
 
 def trend(share: float) -> Tone:
@@ -130,7 +150,7 @@ WSP = Column("wsp", WIND_SPEED.replace(" speed", ""), exact)
 SLOPE, NEQ = Column("m", "m", exact), Column("neq", "Neq", exact)
 CHANGE = Column("change", "Change", change, tone=lambda row: trend(row["change"]))
 RUN = Column("run", "Run", pick=run_of)
-SHARE = Column("share", "Share of damage", percent, bar=lambda row: row["share"])
+SHARE = Column("share", "Share of damage", small_percent, bar=lambda row: row["share"])
 
 
 def numbers(**labels: str) -> list[Column]:
@@ -166,7 +186,9 @@ def undo_edits(view: View) -> list[Option]:
 def dlc_legend(view: View, dlcs: Iterable[str], pick: Callable[[str], Changes] | None = None) -> list[Key]:
     shown = set(dlcs)
     colours = view.design.colours
-    return [Key(f"DLC {dlc}", colours[dlc], pick=pick(dlc) if pick else None) for dlc in view.design.dlcs if dlc in shown]
+    return [
+        Key(f"DLC {dlc}", colours[dlc], pick=pick(dlc) if pick else None) for dlc in view.design.dlcs if dlc in shown
+    ]
 
 
 def colours_of(view: View, dlcs: pd.Series) -> np.ndarray:
@@ -196,3 +218,10 @@ def run_points(view: View, runs: pd.DataFrame, sensors: Sequence[str], x: Any, y
         pick=lambda i: open_run(names[i], sensors, None if times is None else times.iloc[i]) or {},
         **style,
     )
+
+
+def opened_run(view: View, *layers: Layer) -> Layer:
+    """A ring round the points of the run that is open beside the page."""
+    own = [(layer, layer.tips["Run"] == view.run if view.run else slice(0)) for layer in layers]
+    x, y = (np.concatenate([layer.data[name][chosen] for layer, chosen in own]) for name in "xy")
+    return points(x=x, y=y, size=16, fill_color=None, line_color=ACCENT, line_width=2)

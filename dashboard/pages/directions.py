@@ -55,8 +55,8 @@ def _plane(view: View) -> Plane:
 
 @card("Directions", look="bar")
 def directions_bar(view: View, card: Card) -> None:
-    common.fatigue_settings(view, card)
-    card.note = f"x·cos θ + y·sin θ · {card.note}"
+    common.state_edits(view, card)
+    card.note = f"x·cos θ + y·sin θ · {common.fatigue_note(view)}"
     x, names = _first(view), {name: name for name in view.design.sensors}
     unset = _partner(view, x) or ("Its Mx and My" if view.design.sensors[x]["extreme_load"] else "Choose…")
     card.options = [
@@ -66,11 +66,11 @@ def directions_bar(view: View, card: Card) -> None:
     common.offer_psf(view, card)
 
 
-def _polar(view: View, radii: Floats, layers: list[Layer]) -> Plot:
+def _polar(radii: Floats, layers: list[Layer]) -> Plot:
     """Rings and spokes behind the layers. θ runs anticlockwise from x."""
     largest = float(np.nanmax(radii)) or 1.0
-    step = 10.0 ** np.floor(np.log10(largest / 4))
-    step *= next(factor for factor in (1, 2, 2.5, 5, 10) if 4 * step * factor >= largest)
+    step = 10.0 ** np.floor(np.log10(largest / 5))
+    step *= next(factor for factor in (1, 2, 2.5, 5, 10) if 5 * step * factor >= largest)
     rings = step * np.arange(1, np.ceil(largest / step) + 1)
     outer, spokes = rings[-1], np.radians(_SPOKES)
     xs = [*np.outer(rings, np.cos(_CIRCLE)), *np.outer(np.cos(spokes), [0, outer])]
@@ -80,9 +80,11 @@ def _polar(view: View, radii: Floats, layers: list[Layer]) -> Plot:
         lines(xs, ys, line_color=GREY, line_alpha=0.35, line_width=1),
         labels(x=1.13 * outer * np.cos(spokes), y=1.1 * outer * np.sin(spokes), text=degrees, text_color=GREY),
     ]
-    scale = labels(x=0.26 * rings, y=0.97 * rings, text=list(map(exact, rings)), text_color=INK[view.theme])
+    scale = labels(
+        x=-0.26 * rings, y=-0.97 * rings, text=list(map(exact, rings)), text_color=GREY, text_font_size="10px"
+    )
     axis = Axis(bounds=(-1.25 * outer, 1.25 * outer))
-    return Plot([*grid, *layers, scale], axis, axis, height=320, square=True)
+    return Plot([*grid, scale, *layers], axis, axis, height=320, square=True)
 
 
 def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
@@ -114,7 +116,7 @@ def fatigue_rose(view: View, card: Card) -> Plot:
         points(x=x, y=y, size=5, fill_color=MAIN, tips={"θ [°]": angles, "DEL": loads}),
         points(x=x[[worst]], y=y[[worst]], size=11, fill_color=ACCENT),
     ]
-    return _polar(view, np.append(loads, reference), layers)
+    return _polar(np.append(loads, reference), layers)
 
 
 @card("Extreme by direction", 340)
@@ -138,7 +140,7 @@ def extreme_rose(view: View, card: Card) -> Plot:
             pick=lambda i: open_run(runs[i], sensors, times[i]) or {},
         ),
     ]
-    return _polar(view, np.maximum(loads, 0), layers)
+    return _polar(np.maximum(loads, 0), layers)
 
 
 def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:

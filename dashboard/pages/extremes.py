@@ -57,10 +57,11 @@ def _runs(view: View, card: Card) -> tuple[str, pd.DataFrame]:
 
 def _markers(view: View, sensor: str, runs: pd.DataFrame) -> list[Layer]:
     sizes = {"max": 9, "mean": 5, "min": 9}
-    return [
+    layers = [
         common.run_points(view, runs, [sensor], runs["wsp"], kind, marker=marker, size=sizes[kind])
         for kind, marker in _MARKERS.items()
     ]
+    return [*layers, common.opened_run(view, *layers)]
 
 
 @card("Against wind speed", 400)

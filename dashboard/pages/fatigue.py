@@ -45,7 +45,7 @@ def pie(view: View, card: Card) -> Plot:
     colours = [view.design.colours[key] for key in keys] if by == "dlc" else ramp(len(keys))
     picks = [list_runs(sensor, **{by: key}) for key in keys]
     parts = zip(names, colours, shares, picks, strict=True)
-    card.legend = [Key(name, colour, percent(share), pick=pick) for name, colour, share, pick in parts]
+    card.legend = [Key(name, colour, common.small_percent(share), pick=pick) for name, colour, share, pick in parts]
     ring = wedges(shares, colours, {"Part": names, "Share [%]": 100 * shares}, picks.__getitem__)
     return Plot([ring], Axis(bounds=(-1.03, 1.03)), Axis(bounds=(-1.03, 1.03)), height=190, square=True)
 
@@ -91,8 +91,11 @@ def short_term(view: View, card: Card) -> Plot:
     sizes = np.round(44 * np.sqrt(np.nan_to_num(shares[most]) / max(np.nanmax(shares, initial=0), 0.2)), 1)
     style = {"fill_color": None, "line_color": ink, "line_alpha": 0.55}
     rings = points(x=layer.data["x"][most], y=layer.data["y"][most], size=sizes, **style)
-    y = Axis(common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0, 1.07 * np.nanmax(layer.data["y"], initial=0)))
-    return Plot([rings, layer], common.wind_axis(layer.data["x"]), y, height=350)
+    y = Axis(
+        common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"),
+        include=(0, 1.07 * np.nanmax(layer.data["y"], initial=0)),
+    )
+    return Plot([rings, layer, common.opened_run(view, layer)], common.wind_axis(layer.data["x"]), y, height=350)
 
 
 CARDS = [fatigue_bar, dels, pie, stacked, short_term]

@@ -12,8 +12,6 @@ from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT
 from loadlens.dashboard.text import exact, percent
 from loadlens.dashboard.view import View
 
-_QUANTITIES = {"del": "DEL", "max": "Max", "min": "Min"}
-
 
 def _behind(row: Row) -> Changes:
     """An extreme opens its run, and a DEL lists the runs by damage."""
@@ -36,7 +34,7 @@ def utilisation(view: View, card: Card) -> Table:
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     columns = [
         SENSOR,
-        Column("quantity", "Quantity", _QUANTITIES.__getitem__),
+        Column("quantity", "Quantity"),
         UNIT,
         *common.numbers(value="Design load", allowed="Allowed"),
         Column(
@@ -46,11 +44,16 @@ def utilisation(view: View, card: Card) -> Table:
             bar=lambda row: row["utilisation"],
             tone=lambda row: "error" if row["exceeded"] else "",
         ),
-        Column("exceeded", "Verdict", lambda over: "exceeded" if over else "", tone=lambda _: "error"),
+        Column(
+            "exceeded",
+            "Verdict",
+            lambda over: "exceeded" if over else "ok",
+            tone=lambda row: "error" if row["exceeded"] else "muted",
+        ),
         common.dlc_column(view),
         RUN,
     ]
-    return Table(frame, columns, _behind)
+    return Table(frame, columns, _behind, rows=16)
 
 
 def _along(view: View, rows: pd.DataFrame, quantities: list[str]) -> Plot:

@@ -16,7 +16,7 @@ from loadlens.dashboard.view import View
 def summary(view: View, card: Card) -> None:
     common.state_edits(view, card)
     design, years = view.design, view.project.settings["years"]
-    card.note = view.workbook
+    card.note = f"{view.workbook} · {common.fatigue_note(view)}"
     dlcs = [dlc for dlc in design.dlcs.values() if dlc["included"]]
     others = [plural(count, "run") + f" {status}" for status, count in design.statuses.items() if status != "ok"]
     card.tiles = [

@@ -48,7 +48,7 @@ def power_curve(view: View, card: Card) -> Plot:
             pick=lambda i: list_runs("", dlc[i], wsp[i]),
         ),
     ]
-    return Plot(layers, common.wind_axis(wsp), Axis(common.with_unit("Power", frame["unit"].iloc[0]), include=(0,)))
+    return Plot(layers, common.wind_axis(wsp), Axis(common.with_unit("Power", frame["unit"].iloc[0])))
 
 
 @card("Energy by wind speed", 420)

@@ -48,9 +48,7 @@ def run_list(view: View, card: Card) -> Table | None:
 
 def _sensors(view: View) -> tuple[str, ...]:
     """Where the click names no sensor, the page's is shown."""
-    sensors = view.design.sensors
-    loads = [name for name in view.sensors or sensors if sensors[name]["fatigue"] or sensors[name]["ultimate"]]
-    return view.run_sensors or (view.sensor or (loads or list(sensors))[0],)
+    return view.run_sensors or (view.sensor or common.first_load(view, view.sensors or list(view.design.sensors)),)
 
 
 def _traces(view: View, sensor: str, frame: pd.DataFrame, units: dict[str, str]) -> list[Trace]:

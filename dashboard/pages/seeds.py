@@ -54,7 +54,9 @@ def more_seeds(view: View, card: Card) -> Table:
     def pick(row: Row) -> dict:
         return common.list_runs(sensor, row["dlc"], row["wsp"])
 
-    narrowing = Column("narrowing", "Narrows by", percent, bar=lambda row: row["narrowing"] / best, blank="unknown")
+    narrowing = Column(
+        "narrowing", "Narrows by", common.small_percent, bar=lambda row: row["narrowing"] / best, blank="unknown"
+    )
     columns = [common.dlc_column(view), WSP, Column("runs", "Runs", exact), replace(SHARE, bar=None), narrowing]
     return Table(frame, columns, pick, rows=11)
 

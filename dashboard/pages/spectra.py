@@ -21,8 +21,7 @@ FEWEST = 0.1
 def _sensor(view: View) -> str:
     """Any sensor has a distribution of load durations, and so any can be chosen here."""
     names = list(view.sensors or view.design.sensors)
-    marked = [name for name in names if view.design.sensors[name]["fatigue"]]
-    return view.sensor if view.sensor in names else (marked or names)[0]
+    return view.sensor if view.sensor in names else common.first_load(view, names)
 
 
 @card("Spectra", look="bar")
@@ -39,20 +38,21 @@ def spectra_bar(view: View, card: Card) -> None:
 
 
 def markov_plot(view: View, card: Card, sensor: str, cells: pd.DataFrame, height: int) -> Plot:
-    """A colour for each power of ten. The lowest takes in all that are fewer."""
+    """A colour for each power of ten, or of two where the counts are few. The lowest takes in all that are fewer."""
     if cells.empty:
         raise Empty(f"{sensor} has no load cycles.")
     cycles = cells["cycles"].to_numpy()
-    decade = np.floor(np.log10(cycles)).astype(int)
-    least = max(decade.min(), min(0, decade.max()), decade.max() - 8)
-    colours = ramp(decade.max() - least + 1)
-    card.legend = [Key(f"≥ {exact(10.0 ** (least + i))}", colour) for i, colour in enumerate(colours)]
-    if decade.min() < least:
-        card.legend[0] = Key(f"< {exact(10.0 ** (least + 1))}", colours[0])
+    base, power = (10.0, np.log10(cycles)) if cycles.max() > 1000 else (2.0, np.log2(cycles))
+    step = np.floor(power).astype(int)
+    least = max(step.min(), min(0, step.max()), step.max() - 8)
+    colours = ramp(step.max() - least + 1)
+    card.legend = [Key(f"≥ {exact(base ** (least + i))}", colour) for i, colour in enumerate(colours)]
+    if step.min() < least:
+        card.legend[0] = Key(f"< {exact(base ** (least + 1))}", colours[0])
     sides = {"left": "mean_lower", "right": "mean_upper", "bottom": "range_lower", "top": "range_upper"}
     layer = blocks(
         **{side: cells[name] for side, name in sides.items()},
-        fill_color=np.array(colours)[np.maximum(decade - least, 0)],
+        fill_color=np.array(colours)[np.maximum(step - least, 0)],
         tips={"Cycles": cycles, "Range from": cells["range_lower"], "Mean from": cells["mean_lower"]},
     )
     return Plot(

@@ -70,7 +70,8 @@ def dataset(view: View, card: Card) -> Plot:
     if lacking := int((np.isnan(x) | np.isnan(y)).sum()):
         card.say("warning", f"Not drawn for lack of a value: {plural(lacking, 'run')}.")
     card.legend = common.dlc_legend(view, runs["dlc"].unique())
-    return Plot([common.run_points(view, runs, (sensor, other), x, view.y, at=y)], x_axis, y_axis, height=340)
+    layer = common.run_points(view, runs, (sensor, other), x, view.y, at=y)
+    return Plot([layer, common.opened_run(view, layer)], x_axis, y_axis, height=340)
 
 
 @card("Over all runs")

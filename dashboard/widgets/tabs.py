@@ -9,7 +9,7 @@ from loadlens.dashboard.widgets.component import Component, web
 class Tabs(Component):
     """`shown` has the `pages` by group, the `page`, the URL's `query`, the count of `errors` and `busy`."""
 
-    _esm = web("dom.js", "tabs.js")
+    _esm = web("dom.js", "place.js", "tabs.js")
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
     def show(self, **changed: object) -> None:
