@@ -30,6 +30,8 @@ Progress = Callable[[int, int], None]
 #: A segment is written when it has this many bytes, or after this many seconds: a killed build loses no more.
 SEGMENT_BYTES = 32 * 2**20
 SEGMENT_SECONDS = 30.0
+#: A shorter build is written in eighths, though none under this size: its workers stand idle during the last write.
+SMALL_SEGMENT_BYTES = 4 * 2**20
 
 
 def cores() -> int:
@@ -92,15 +94,16 @@ def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Generator[
 class _Batch:
     """Runs that have been read and are not yet written."""
 
-    def __init__(self, store: Store, recipes: Sequence[Recipe]) -> None:
-        self._store, self._recipes = store, recipes
+    def __init__(self, store: Store, recipes: Sequence[Recipe], total: int) -> None:
+        self._store, self._recipes, self._total = store, recipes, total
         self._runs: list[tuple[Entry, Reduced]] = []
         self._size, self._since = 0, time.monotonic()
 
     def add(self, entry: Entry, reduced: Reduced) -> None:
         self._runs.append((entry, reduced))
         self._size += reduced.nbytes
-        if self._size > SEGMENT_BYTES or time.monotonic() - self._since > SEGMENT_SECONDS:
+        limit = SMALL_SEGMENT_BYTES if 8 * len(self._runs) >= self._total else SEGMENT_BYTES
+        if self._size > limit or time.monotonic() - self._since > SEGMENT_SECONDS:
             self.close()
 
     def close(self) -> None:
@@ -135,7 +138,7 @@ def build(
     for lacked, runs in groups:
         entries = [snapshot.entries[run] for run in runs]
         outcomes = _in_order(_Reducer(store.listing, lacked), entries, jobs or cores())
-        with closing(_Batch(store, lacked)) as batch, closing(outcomes):
+        with closing(_Batch(store, lacked, len(runs))) as batch, closing(outcomes):
             for run, entry, outcome in zip(runs, entries, outcomes, strict=True):
                 if isinstance(outcome, Reduced):
                     batch.add(entry, outcome)

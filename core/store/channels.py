@@ -1,5 +1,6 @@
 """Finding a sensor's channels in a run, and reading its signals."""
 
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,8 +12,12 @@ from loadlens.core.model.series import Channel, TimeSeries
 from loadlens.core.model.signal import Ref, Signal, refs
 
 
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
 class Layout:
-    """A run's list of channels. A name matches exactly or, failing that, in any letter case."""
+    """A run's list of channels. A name matches exactly or, failing that, in any letter case and Unicode form."""
 
     def __init__(self, channels: Sequence[Channel]) -> None:
         self.channels = tuple(channels)
@@ -21,10 +26,10 @@ class Layout:
         for position, channel in enumerate(channels):
             self._exact.setdefault(channel.nr, []).append(position)
             self._exact.setdefault(channel.name, []).append(position)
-            self._folded.setdefault(channel.name.casefold(), []).append(position)
+            self._folded.setdefault(_fold(channel.name), []).append(position)
 
     def _matches(self, ref: Ref) -> list[int]:
-        by_name = self._folded.get(ref.key.casefold(), []) if isinstance(ref.key, str) else []
+        by_name = self._folded.get(_fold(ref.key), []) if isinstance(ref.key, str) else []
         return self._exact.get(ref.key, by_name)
 
     def position(self, ref: Ref) -> int:

@@ -63,6 +63,9 @@ class Store:
         self.scan()
         if not self.segments:
             self._adopt()
+        # Headers that stay behind when a stored run's data are archived are no new state of that run.
+        for file in filter(listing.only_headers, (self.stamps().keys() - self.unreadable()) & listing.members.keys()):
+            del listing.members[file]
 
     def scan(self) -> None:
         """Look at the folder again."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from loadlens.core.formats import group_files, list_cases, open_result
-from loadlens.core.formats.names import NETCDF
+from loadlens.core.formats.names import BLADED, NETCDF
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.series import TimeSeries
 
@@ -35,6 +35,11 @@ class Listing:
         except (OSError, KeyError):
             return None
         return sum(stat.st_size for stat in stats), sum(stat.st_mtime_ns for stat in stats)
+
+    def only_headers(self, file: str) -> bool:
+        """Whether this is a HAWC2 or Bladed run that has none of its data files."""
+        extensions = [name[name.rfind(".") :].lower() for name in self.members[file]]
+        return all(extension == ".sel" or extension.startswith(BLADED) for extension in extensions)
 
     def path(self, file: str) -> str:
         """A run's file, without its case."""

@@ -82,10 +82,13 @@ def read_cases(table: Table, variables: Variables, listed: Collection[str]) -> t
     """`listed` are the DLCs whose probabilities the Runs sheet gives."""
     cases: dict[str, LoadCase] = {}
     rows = list(case_rows(table))
+    factored = any(row.has("psf") for row in rows)
     for row in rows:
         case = _case(row, variables)
         if case.fatigue:
             check_weights(row, case.tags, case.id in listed)
+        if case.ultimate and factored and not row.has("psf"):
+            row.remark("psf", "psf", f"DLC {case.id} has no PSF, unlike others, so its loads take 1. Write its PSF.")
         if case.id and case.id in cases:
             first = cases[case.id].cells["dlc"].address
             row.problem(id_column(table), f"{first} is DLC {case.id} too. Give each row its own id.")

@@ -12,7 +12,8 @@ import pytest
 
 from loadlens.core import InputError, NotStoredError
 from loadlens.core.store import build, listing, reduce
-from support.results import write_outb
+from support.results import write_out, write_outb
+from support.workbooks import write_workbook
 
 
 @pytest.mark.parametrize("jobs", [1, 3])
@@ -130,6 +131,25 @@ def test_sensors_in_several_blocks_keep_their_own_numbers(site, monkeypatch):
     assert site.open().fatigue(by="channel")["del"].tolist() == pytest.approx([50, 500, 100, 450, 150])
 
 
+@pytest.mark.parametrize("samples_a_block", [16, 2**21])
+def test_a_pair_gets_its_own_samples_and_none_from_a_run_with_a_gap(site, monkeypatch, samples_a_block):
+    monkeypatch.setattr(build, "BLOCK_SAMPLES", samples_a_block)
+    write_outb(site.run(4), np.arange(11.0), {"Mx": np.arange(11.0), "My": [np.nan, *range(10)]})
+    sensors = [{"Name": "Y", "Nr": "My"}, {"Name": "X", "Nr": "Mx", "Fatigue": "x", "M": 1, "NeqL": 1, "Pair": "Y"}]
+    dlc = {"DLC": "12", "Load": "U/F", "WSP": "1/2/3/4", "WSP_dist": "#1/#1/#1/#1"}
+    write_workbook(site.folder / "book.xlsx", [dlc], sensors, {"res_path": "res", "lifetime": 1})
+    rose = site.open().rose("X").set_index("angle")
+    assert rose.loc[[0, 90], ["del", "left_out"]].to_numpy() == pytest.approx(np.array([[30, 1], [300, 1]]))
+
+
+def test_a_channel_is_found_however_its_accents_are_encoded(site):
+    for seed in (1, 2, 3, 4):
+        site.run(seed).unlink()
+        write_out(site.run(seed).with_suffix(".out"), [0, 1, 2], {"Ta\u030arn": [0, seed, 0]})
+    site.workbook(sensor={"Nr": "T\u00e5rn"})
+    assert site.load(site.open()) == 10
+
+
 def test_an_unreadable_run_is_named_and_tried_again(site, reads):
     site.run(2).write_bytes(b"")
     project = site.open()
@@ -172,7 +192,7 @@ import os, pathlib, sys
 from loadlens.core import Project
 from loadlens.core.store import build
 
-build.SEGMENT_BYTES = 0
+build.SEGMENT_SECONDS = -1
 def die_before_the_rename(done, total):
     if done == 2:
         pathlib.Path.replace = lambda *paths: os._exit(9)
@@ -232,7 +252,7 @@ def test_two_builds_at_once_count_each_run_once(site, monkeypatch, channel, load
         return open_result(*arguments)
 
     monkeypatch.setattr(listing, "open_result", in_step)
-    monkeypatch.setattr(build, "SEGMENT_BYTES", 0)
+    monkeypatch.setattr(build, "SEGMENT_SECONDS", -1)
     names = ["book.xlsx", site.workbook("other.xlsx", sensor={"Nr": channel}).name]
     with ThreadPoolExecutor(2) as pool:
         assert [site.load(project) for project in pool.map(site.open, names)] == [50, load]

@@ -9,6 +9,7 @@ import pytest
 
 from loadlens.core import InputError, NotStoredError, Project
 from loadlens.core.store.segment import DamagedSegmentError, Segment
+from support.formats import bladed, hawc2
 
 
 def test_a_workbook_and_its_store_need_no_result_files(site, tmp_path):
@@ -22,6 +23,20 @@ def test_a_workbook_and_its_store_need_no_result_files(site, tmp_path):
     assert "result files have gone" in project.fatigue(m=2.5)["problem"].item()
     with pytest.raises(InputError, match="pruning could empty"):
         project.prune()
+
+
+@pytest.mark.parametrize("data", [".dat", ".$04"])
+def test_runs_whose_headers_stay_behind_count_as_vanished(site, data):
+    path = site.run(5)
+    if data == ".dat":
+        hawc2(path.with_suffix(".sel"), "0 0 0\n1 7 0\n2 0 0\n", 3, 3.0)
+    else:
+        bladed(path.with_suffix(".%04"), [[0, 0], [7, 0], [0, 0]])
+    site.workbook(sensor={"Nr": 2})
+    assert site.load(site.open()) == 57
+    path.with_suffix(data).unlink()
+    project = site.open()
+    assert (site.load(project), site.findings(project, "vanished")["run"].tolist()) == (57, ["dlc12_wsp05"])
 
 
 def test_a_store_copied_by_itself_is_used_and_says_so(site, tmp_path):

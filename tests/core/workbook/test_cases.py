@@ -144,3 +144,12 @@ def test_remarks(read, row, kind, message):
 def test_unrelated_columns_are_fine(read):
     extra = dict.fromkeys(["Name", "Turb", "Seeds", "T", "Time", "Files", "PSF old", "Comment", "Wdir"], "a/b")
     assert read(extra) == read()
+
+
+def test_a_blank_psf_among_filled_ones_is_remarked_on_in_ultimate_dlcs_only(read):
+    basis = read([{"Load": "U/F"}, {"DLC": 13, "Load": "U", "PSF": None}, {"DLC": 64, "PSF": None}])
+    assert [case.psf for case in basis.cases] == [1.35, 1, 1]
+    [message] = [finding.message for finding in basis.findings if finding.kind == "psf"]
+    assert "DLC!C3" in message
+    assert "DLC 13 has no PSF" in message
+    assert not read({"Load": "U", "PSF": None}).findings
