@@ -237,3 +237,30 @@ def test_the_example_in_the_docs(tmp_path, monkeypatch):
     expected = json.loads((DATA / "demo_expected.json").read_text())["what_if"]["fatigue"]
     assert column(names["dels"], "sensor", "del") == approx({row["sensor"]: row["del"] for row in expected}, rel=1e-5)
     assert column(Project(tmp_path / "site.xlsx").dlcs(), "dlc", "psf")["13"] == 1.5
+
+
+def test_numbers_lost_from_the_store_while_it_is_open_are_read_again(tmp_path):
+    project = project_of(tmp_path, {ONE: swing(3)})
+    shutil.rmtree(tmp_path / "res/stat")
+    assert project.fatigue(m=1)["del"][0] == approx(3 * LIFE * 6 / 1e7)
+
+
+@pytest.mark.parametrize(("included", "cause"), [(True, "No run gives Load a value"), (False, "Every run of")])
+def test_with_no_usable_run_every_result_says_why(tmp_path, included, cause):
+    project = project_of(tmp_path, {ONE: swing(np.nan)}).edit(runs={ONE: included})
+    for frame in (project.statistics(), project.fatigue(), project.extremes(), project.rose("Load", "Load")):
+        assert cause in frame["problem"][0]
+    for request in (lambda: project.contingency(["Load"]), lambda: project.envelope("Load", "Load")):
+        with pytest.raises(InputError, match=cause):
+            request()
+    with pytest.raises(InputError, match=f"Load has no value in {ONE}"):
+        project.markov("Load", run=ONE)
+
+
+def test_what_the_workbook_gives_no_weight_cannot_be_included(tmp_path):
+    listed = [{"file": ONE, "probability": 1}, {"file": TWO, "exclude": "x"}]
+    project = project_of(tmp_path, [ONE, TWO], [STEADY, {"DLC": "14", "WSP": 8}], Runs=listed)
+    with pytest.raises(InputError, match="has no probability"):
+        project.edit(runs={TWO: True})
+    with pytest.raises(InputError, match="has a blank Load"):
+        project.edit(dlcs={"14": True})

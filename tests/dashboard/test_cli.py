@@ -283,3 +283,10 @@ def test_light_commands_import_nothing_heavy(arguments, unwanted):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & unwanted
+
+
+def test_a_terminal_gets_a_progress_bar_beside_a_clean_result(loadlens, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    done = loadlens("weights", write_campaign(tmp_path, [ONE, TWO]), "--format", "json")
+    assert len(json.loads(done.out)) == 2
+    assert "100%" in done.err
