@@ -153,25 +153,25 @@ class Dashboard:
         objects = [self._boards[view.page].layout] if view else []
         if self._main.objects != objects:
             self._main.objects = objects
-        self._sidebar.show(self.library.names, view.design if view else None)
-        self._tabs.show(page=(view or self.choices).page, query=to_query(self.choices))
+        self._sidebar.draw(self.library.names, view.design if view else None)
+        self._tabs.draw(page=(view or self.choices).page, query=to_query(self.choices))
         self._show_banner()
         if view and (view.run or view.list_sensor is not None):
             self._run_lane.request()
         else:
             self.page.contextbar_open = False
-        if (view and view.windless) is not self._checked:
-            self._checked = view and view.windless
+        if (windless := view.windless if view else None) is not self._checked:
+            self._checked = windless
             self._check_lane.request()
 
     def _show_banner(self) -> None:
         status = self._status
-        card = replace(status, messages=[*(("error", notice) for notice in self._notices), *status.messages])  # type: ignore[misc]
-        self._banner.show(card)
+        card = replace(status, messages=[*(("error", notice) for notice in self._notices), *status.messages])
+        self._banner.draw(card)
         self._banner.visible = bool(card.title or card.messages)
 
     def _report(self, busy: bool, failure: str) -> None:
-        self._tabs.show(busy=busy)
+        self._tabs.draw(busy=busy)
         if failure:  # The page could not follow its controls, so it must not stay.
             self._show_frame(None, Card("Something went wrong", messages=[("error", failure)]))
 
@@ -199,7 +199,12 @@ class Dashboard:
     def _check(self) -> Show:
         project = self._checked
         errors = int((project.check()["severity"] == "error").sum()) if project else 0
-        return lambda: bool(self._tabs.show(errors=errors))  # type: ignore[func-returns-value]
+
+        def show() -> bool:
+            self._tabs.draw(errors=errors)
+            return False
+
+        return show
 
 
 def create(library: Library) -> Any:

@@ -103,7 +103,7 @@ class Slot:
 
     def _chart(self, number: int, plot: Plot) -> Any:
         chart = self._part(number, lambda: Chart(self.spec.fill.__name__, lambda changes: self._act(lambda: changes)))
-        chart.show(plot)
+        chart.draw(plot)
         return chart.pane
 
     def _body(self, body: Table | Plot | list[Plot] | Traces) -> Any:
@@ -120,15 +120,15 @@ class Slot:
             return grid
         if isinstance(body, Traces):
             series = self._part(Traces, partial(Series, self.spec.fill.__name__))
-            series.show(body)
+            series.draw(body)
             return series.pane
         table = self._part(Table, partial(TableView, self._act))
-        table.show(body)
+        table.draw(body)
         return table
 
     def _show(self, card: Card, body: Body, reads: Reads) -> bool:
         self._reads = None
-        self._heading.show(card)
+        self._heading.draw(card)
         objects = [self._heading] if body is None else [self._heading, self._body(body)]
         if self.layout.objects != objects:
             self.layout.objects = objects

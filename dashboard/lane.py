@@ -48,7 +48,7 @@ class Lane:
     def _later(self, seconds: float, callback: Callable[[], None]) -> None:
         """Call back, unless another run has started by then."""
         count = self._count
-        self._loop.call_later(seconds, lambda: count == self._count and self._locked(callback))
+        self._loop.call_later(seconds, lambda: self._locked(callback) if count == self._count else None)
 
     def request(self) -> None:
         self._again = self._running

@@ -43,7 +43,7 @@ def _row(*objects: Any, top: int = 8) -> pn.Row:
 class Sidebar:
     """`current` gives the choices as they are now, which may be ahead of what the page shows."""
 
-    def __init__(self, act: Act, current: Callable[[], Choices], reload: Callable[[], None], results: Any) -> None:
+    def __init__(self, act: Act, current: Callable[[], Choices], reload: Callable[[], Changes], results: Any) -> None:
         self._act, self._current = act, current
         self._project: Project | None = None
         self._syncing = False
@@ -121,7 +121,7 @@ class Sidebar:
             return {"a": Weibull.from_mean(value if name == "speed" else old.mean, k).a, "k": k}
         return {"a": value if name == "speed" else old.a, "k": k}
 
-    def show(self, workbooks: list[str], design: Design | None) -> None:
+    def draw(self, workbooks: list[str], design: Design | None) -> None:
         """Bring the controls in line with the choices. Without a design, only the workbook can be chosen."""
         choices, self._syncing = self._current(), True
         try:

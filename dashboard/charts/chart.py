@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import panel as pn
@@ -49,7 +49,7 @@ class Chart:
         self.pane = pn.pane.Bokeh(margin=(0, 8, 6, 4))
         self._plot: Plot | None = None
 
-    def show(self, plot: Plot) -> None:
+    def draw(self, plot: Plot) -> None:
         old = self._plot if self._plot and _shape(self._plot) == _shape(plot) else None
         if old is None:
             self._build(plot)
@@ -59,10 +59,10 @@ class Chart:
             if len(changed) == len(now):
                 source.data = changed
             elif changed:
-                source.data.update(changed)
+                cast(dict, source.data).update(changed)
         for name in ("x", "y"):
             axis: Axis = getattr(plot, name)
-            span = axis.span(np.concatenate([layer.coordinates(name) for layer in plot.layers]))  # type: ignore[arg-type]
+            span = axis.span(np.concatenate([layer.coordinates(name) for layer in plot.layers]))
             self._set_axis(name, axis, span, old is not None and getattr(old, name).label == axis.label)
         self._plot = plot
         if old is None:
@@ -98,7 +98,7 @@ class Chart:
             grid.visible = axis.label is not None and axis.ticks is None
             if axis.ticks is not None:
                 drawn.ticker = FixedTicker(ticks=list(axis.ticks))
-                drawn.major_label_overrides = {at: PlainText(text) for at, text in axis.ticks.items()}
+                drawn.major_label_overrides = {at: PlainText(text=text) for at, text in axis.ticks.items()}
         if any(layer.pick for layer in plot.layers):
             figure.on_event(Tap, self._tapped)
             figure.stylesheets = [".bk-Canvas, .bk-events { cursor: pointer; }"]

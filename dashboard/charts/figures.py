@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from bokeh.models import BasicTickFormatter, CustomJSHover, HoverTool, PlainText, Range1d, Title
+from bokeh.models import BasicTickFormatter, CustomJSHover, HoverTool, PlainText, Range1d
+from bokeh.models.annotations import Title
 from bokeh.plotting import figure
 
 _FOUR_DIGITS = """
@@ -22,19 +23,19 @@ def new_figure(*, zoom: str = "", title: str = "", **options: Any) -> figure:
     plot.toolbar.update(logo=None, autohide=True)
     if tools:
         plot.update(toolbar_inner=True, min_border_left=68, min_border_right=10, min_border_top=8)
-        plot.toolbar.active_drag = plot.toolbar.tools[0]
+        plot.toolbar.update(active_drag=plot.toolbar.tools[0])
     for axis in plot.axis:
         if isinstance(axis.formatter, BasicTickFormatter):
             axis.formatter.update(power_limit_high=6, power_limit_low=-4, precision="auto")
     if title:
-        plot.title = Title(text=PlainText(title))
+        plot.title = Title(text=PlainText(text=title))
     return plot
 
 
 def set_label(axis: Any, text: str) -> None:
     """As plain text: Bokeh would otherwise take `$$` in a user's name for mathematics."""
     if getattr(axis.axis_label, "text", None) != text:
-        axis.axis_label = PlainText(text)
+        axis.axis_label = PlainText(text=text)
 
 
 def add_tips(plot: figure, renderer: Any, tips: dict[str, str], **options: Any) -> None:

@@ -1,7 +1,7 @@
 """Charts as plain data: layers of marks between two axes."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -52,7 +52,7 @@ def points(tips: Tips | None = None, pick: Pick | None = None, **given: Any) -> 
     return _layer("scatter", {"size": 8, "fill_alpha": 0.8, "line_color": None}, tips, pick, given)
 
 
-def lines(xs: Sequence[Any], ys: Sequence[Any], glyph: str = "multi_line", **given: Any) -> Layer:
+def lines(xs: Iterable[Any], ys: Iterable[Any], glyph: str = "multi_line", **given: Any) -> Layer:
     """Lines with a `line_color`; as the glyph `patches`, filled shapes."""
     paths = {"xs": [np.asarray(x, dtype=float) for x in xs], "ys": [np.asarray(y, dtype=float) for y in ys]}
     return _layer(glyph, {"line_width": 2}, None, None, paths | given)

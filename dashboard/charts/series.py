@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import RangesUpdate
-from bokeh.models import ColumnDataSource, Range1d, Span
+from bokeh.models import ColumnDataSource, Range1d
+from bokeh.models.annotations import Span
 from tsdownsample import NaNMinMaxDownsampler
 
 from loadlens.core.model.arrays import Floats, Ints
@@ -27,7 +28,7 @@ def visible(time: Floats, signal: Floats, start: float, end: float) -> Ints:
     return first + np.unique(np.concatenate([[0], chosen, [len(part) - 1]]))
 
 
-def _extremes(time: Floats, trace: Trace) -> dict[str, list[Any]]:
+def _extremes(time: Floats, trace: Trace) -> dict[str, Any]:
     values = np.array(list(trace.signals.values()))
     places = [] if np.isnan(values).all() else [np.nanargmax(values), np.nanargmin(values)]
     channels, samples = np.unravel_index(np.array(places, dtype=np.int64), values.shape)
@@ -44,13 +45,14 @@ class Series:
         self.name = name
         self.pane = pn.Column(sizing_mode="stretch_width", margin=(0, 4))
         self._run = ""
+        self._range: Any = None
         self._lines: list[tuple[ColumnDataSource, Floats]] = []
 
-    def show(self, traces: Traces) -> None:
+    def draw(self, traces: Traces) -> None:
         self._time = time = traces.time
         whole = float(time[0]), float(time[-1])
         start, end = (self._range.start, self._range.end) if traces.run == self._run else whole
-        self._range: Range1d = Range1d(start, end, reset_start=whole[0], reset_end=whole[1], bounds=whole)
+        self._range = Range1d(start=start, end=end, reset_start=whole[0], reset_end=whole[1], bounds=whole)
         self._run, self._lines = traces.run, []
         figures = [self._figure(traces, trace) for trace in traces.traces]
         self._resample(start, end)
@@ -58,12 +60,13 @@ class Series:
 
     def _figure(self, traces: Traces, trace: Trace) -> Any:
         marks, last = _extremes(traces.time, trace), trace is traces.traces[-1]
+        low, high = Axis().span(np.array(marks["y"]))
         figure = new_figure(
             name=self.name,
             zoom="x",
             height=(250 if len(traces.traces) == 1 else 170) + 35 * last,
             x_range=self._range,
-            y_range=Range1d(*Axis().span(np.array(marks["y"]))),
+            y_range=Range1d(start=low, end=high),
         )
         set_label(figure.yaxis[0], trace.label)
         if last:

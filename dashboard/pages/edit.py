@@ -42,7 +42,7 @@ def dlc_edits(view: View, card: Card) -> Table:
             return "warning" if row["dlc"] in edits.get(name, {}) else ""
 
         def allowed(row: Row) -> bool:
-            return editable in row["load"] and pd.notna(row[name])
+            return editable in row["load"] and row[name] >= 0
 
         return Column(name, label, lambda value: exact(scale * value), edit=edit, tone=tone, editable=allowed)
 

@@ -89,13 +89,13 @@ def short_term(view: View, card: Card) -> Plot:
     card.legend = [*legend, Key("Share of the lifetime damage", ink, mark="ring")]
     most = np.sort(np.argsort(-np.nan_to_num(shares))[:RINGED])
     sizes = np.round(44 * np.sqrt(np.nan_to_num(shares[most]) / max(np.nanmax(shares, initial=0), 0.2)), 1)
-    style = {"fill_color": None, "line_color": ink, "line_alpha": 0.55}
-    rings = points(x=layer.data["x"][most], y=layer.data["y"][most], size=sizes, **style)
-    y = Axis(
+    x, y = (layer.data[name][most] for name in "xy")
+    rings = points(x=x, y=y, size=sizes, fill_color=None, line_color=ink, line_alpha=0.55)
+    loads = Axis(
         common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"),
         include=(0, 1.07 * np.nanmax(layer.data["y"], initial=0)),
     )
-    return Plot([rings, layer, common.opened_run(view, layer)], common.wind_axis(layer.data["x"]), y, height=350)
+    return Plot([rings, layer, common.opened_run(view, layer)], common.wind_axis(layer.data["x"]), loads, height=350)
 
 
 CARDS = [fatigue_bar, dels, pie, stacked, short_term]

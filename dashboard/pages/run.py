@@ -66,7 +66,7 @@ def time_series(view: View, card: Card) -> Traces | None:
     if not run:
         return None
     channels = project.channels(run).to_dict("records")
-    facts = view.design.runs.loc[run]
+    facts = view.design.runs.loc[run].to_dict()
     card.note = f"DLC {facts['dlc']} · {exact(facts['wsp'])} m/s · {figure(facts['duration'])} s · without PSF"
     excluded = facts["status"] == "excluded"
     card.options.insert(0, button("Include" if excluded else "Exclude", include_run(view, run, excluded)))

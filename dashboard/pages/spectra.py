@@ -28,8 +28,8 @@ def _sensor(view: View) -> str:
 def spectra_bar(view: View, card: Card) -> None:
     common.fatigue_settings(view, card)
     names = {name: name for name in view.sensors or view.design.sensors}
-    counts = dict.fromkeys((16, 32, 64, 128, view.bins or 16))
-    bins = {None: "Workbook's", **{count: str(count) for count in sorted(counts)}}
+    counts = sorted({16, 32, 64, 128, view.bins or 16})
+    bins = {count: str(count or "Workbook's") for count in (None, *counts)}
     own = [
         choose("select", "Sensor", "sensor", _sensor(view), names),
         choose("select", "Bins", "bins", view.bins, bins),
@@ -49,9 +49,11 @@ def markov_plot(view: View, card: Card, sensor: str, cells: pd.DataFrame, height
     card.legend = [Key(f"≥ {exact(base ** (least + i))}", colour) for i, colour in enumerate(colours)]
     if step.min() < least:
         card.legend[0] = Key(f"< {exact(base ** (least + 1))}", colours[0])
-    sides = {"left": "mean_lower", "right": "mean_upper", "bottom": "range_lower", "top": "range_upper"}
     layer = blocks(
-        **{side: cells[name] for side, name in sides.items()},
+        left=cells["mean_lower"],
+        right=cells["mean_upper"],
+        bottom=cells["range_lower"],
+        top=cells["range_upper"],
         fill_color=np.array(colours)[np.maximum(step - least, 0)],
         tips={"Cycles": cycles, "Range from": cells["range_lower"], "Mean from": cells["mean_lower"]},
     )

@@ -54,7 +54,7 @@ def dataset(view: View, card: Card) -> Plot:
     other = view.x_sensor if view.x_sensor and view.x in (*_LOADS, "t_min", "t_max") else sensor
     runs = view.windless.run_statistics(sensor)
     across = runs if other == sensor else view.windless.run_statistics(other)
-    tags = {name: name for name in runs if name not in ("run", *_LOADS, *_OTHERS)}
+    tags = {str(name): str(name) for name in runs if name not in ("run", *_LOADS, *_OTHERS)}
     choices = {**_LOADS, **{name: label.partition(" [")[0] for name, label in _OTHERS.items()}, **tags}
     presets = {name: _LOADS[name] for name in _PRESETS}
     card.options = [

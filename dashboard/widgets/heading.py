@@ -26,7 +26,7 @@ class Heading(Component):
 
     _card = Card("")
 
-    def show(self, card: Card) -> None:
+    def draw(self, card: Card) -> None:
         self._card = card
         self.shown = {
             "title": card.title,

@@ -35,9 +35,9 @@ class TableView(Component):
     _filter = ""
     _page = 0
 
-    def show(self, table: Table) -> None:
+    def draw(self, table: Table) -> None:
         self._table, self._values = table, {key: table.frame[key].array for key in table.frame}
-        self._draw()
+        self._redraw()
 
     def _order(self) -> np.ndarray:
         frame, columns = self._table.frame, self._table.columns
@@ -56,7 +56,7 @@ class TableView(Component):
         columns = (values.take(positions).tolist() for values in self._values.values())
         return [dict(zip(self._values, row, strict=True)) for row in zip(*columns, strict=True)]
 
-    def _draw(self) -> None:
+    def _redraw(self) -> None:
         table, order = self._table, self._order()
         self._page = max(min(self._page, (len(order) - 1) // table.rows), 0)
         first = self._page * table.rows
@@ -82,15 +82,15 @@ class TableView(Component):
         rising = any(column.label == label and column.show is str for column in self._table.columns)
         steps = {(label, rising): (label, not rising), (label, not rising): None}
         self._sort, self._page = steps.get(self._sort, (label, rising)), 0  # type: ignore[arg-type]
-        self._draw()
+        self._redraw()
 
     def on_filter(self, text: str) -> None:
         self._filter, self._page = text, 0
-        self._draw()
+        self._redraw()
 
     def on_page(self, step: int) -> None:
         self._page += step
-        self._draw()
+        self._redraw()
 
     def _at(self, row: int, column: int, name: str) -> tuple[Row, Column]:
         """The cell that the user saw. `name` tells whether its row has moved under the click."""

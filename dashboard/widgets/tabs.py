@@ -12,7 +12,7 @@ class Tabs(Component):
     _esm = web("dom.js", "place.js", "tabs.js")
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
-    def show(self, **changed: object) -> None:
+    def draw(self, **changed: object) -> None:
         self.shown = {**self.shown, **changed}
 
     def on_page(self, page: str) -> Changes:
