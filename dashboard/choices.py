@@ -124,7 +124,7 @@ def to_query(choices: Choices) -> str:
 def _edits(text: str) -> Edits:
     edits = json.loads(text)
     for name, values in edits.items():
-        if any(type(value) not in _EDITS[name] for value in values.values()):
+        if not values or any(type(value) not in _EDITS[name] for value in values.values()):
             raise ValueError(name)
     return edits
 

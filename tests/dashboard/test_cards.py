@@ -1,0 +1,89 @@
+"""Every card on campaigns of odd shapes, without a browser."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from loadlens.core import Project
+from loadlens.dashboard.board import Board, card
+from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR
+from loadlens.dashboard.view import Viewer
+from support.campaigns import LOAD, STEADY, swing, write_campaign
+
+RUN = "dlc12_wsp08_s1"
+PAIRED = [LOAD | {"Pair": "Twin", "Allowed_DEL": 5, "Allowed_max": 0, "Station": 0}, LOAD | {"Name": "Twin"}]
+WINDY = STEADY | {"WSP": "8/10", "WSP_dist": "Weibull"}
+ODD = {
+    "one run": {},
+    "only fatigue": {"dlc": [STEADY | {"Load": "F"}]},
+    "only ultimate": {"dlc": [{"DLC": "12", "Load": "U", "WSP": 8}]},
+    "no load at all": {"dlc": [{"DLC": "12", "WSP": 8}]},
+    "only events": {"dlc": [STEADY | {"WSP_dist": "#10"}]},
+    "no share": {"dlc": [WINDY | {"DLC_dist": 0}]},
+    "a bin and a DLC with no run": {"dlc": [WINDY, STEADY | {"DLC": "41"}]},
+    "a constant load": {"runs": {RUN: [3.0, 3.0, 3.0]}, "dlc": [WINDY]},
+    "no value": {"runs": {RUN: [3.0, np.nan, 3.0]}},
+    "a value in one run": {"runs": {RUN: [3.0, np.nan, 3.0], "dlc12_wsp10_s1": swing(5)}, "dlc": [WINDY]},
+    "no marked sensor": {"sensors": [{"Name": "Load", "Nr": "M"}]},
+    "power": {"sensors": [LOAD | {"Unit": "kW"}], "variables": {"power_sensor": "Load"}, "dlc": [WINDY]},
+}
+
+
+def said(project, choices, pages=None):
+    """Draw the cards, and give what their headings show."""
+    view, _, problems = Viewer(project).view(choices)
+    assert not problems
+    headings = {}
+    for specs in pages or (*PAGES.values(), SIDEBAR, BESIDE):
+        board = Board(specs, print, build=False)
+        board.prepare(view)()
+        headings |= {spec.fill.__name__: slot[0].shown for spec, slot in zip(specs, board.layout, strict=True)}
+    return headings
+
+
+@pytest.mark.parametrize("shape", ODD)
+@pytest.mark.parametrize("edits", [{}, {"runs": {RUN: False}}], ids=["whole", "excluded"])
+def test_no_card_fails(tmp_path, caplog, shape, edits):
+    project = Project(write_campaign(tmp_path, **{"runs": [RUN], "sensors": PAIRED, **ODD[shape]}))
+    headings = said(project, Choices(a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp"))
+    assert not [record.exc_info for record in caplog.records]
+    assert headings["time_series"]["title"] == RUN
+
+
+def test_a_rose_of_two_units_leaves_the_envelope_standing(demo):
+    headings = said(demo, Choices(first="BladeFlap", second="TipDeflection"), [PAGES["directions"]])
+    assert "BladeFlap is in kNm and TipDeflection is in m" in headings["fatigue_rose"]["messages"][0][1]
+    assert headings["envelope"]["messages"] == [] and headings["envelope"]["csv"]
+
+
+def test_what_is_not_stored_is_said_where_nothing_may_be_built(tmp_path):
+    project = Project(write_campaign(tmp_path, [RUN]), on_demand=False)
+    [(tone, message)] = said(project, Choices(rainflow="windap"), [PAGES["fatigue"]])["dels"]["messages"]
+    assert tone == "error" and "--no-build" in message
+
+
+def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):
+    calls = []
+
+    @card("")
+    def windy(view, card):
+        calls.append(view.project.settings["years"])
+
+    @card("")
+    def still(view, card):
+        calls.append(view.windless and view.psf)
+
+    viewer, board, first = Viewer(demo), Board([windy, still], print, build=False), Choices()
+    for choices in (first, replace(first, years=25), replace(first, years=25, psf=False, sensor="Wind")):
+        board.prepare(viewer.view(choices)[0])()
+    assert calls == [20, True, 25, False]
+
+
+def test_a_refused_choice_keeps_its_last_value_and_the_others_hold(demo):
+    viewer = Viewer(demo)
+    viewer.view(Choices(a=9, edits={"psf": {"12": 1.5}}))
+    view, undone, problems = viewer.view(Choices(a=900, years=30, edits={"psf": {"99": 1.5}}))
+    assert undone == {"a": 9, "edits": {"psf": {"12": 1.5}}} and len(problems) == 2
+    assert view.project.settings["weibull"] == (9, 2) and view.project.settings["years"] == 30

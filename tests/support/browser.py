@@ -1,0 +1,93 @@
+"""A served dashboard, and a person at it."""
+
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+from playwright.sync_api import expect
+
+expect.set_options(timeout=30_000)
+
+_FIGURES = "(name) => [...Bokeh.index.all_views()].filter((v) => v.frame && v.model.name === name && v.el.isConnected)"
+_PIXEL = f"""([name, x, y]) => {{
+  const [view] = ({_FIGURES})(name), box = view.canvas_view.el.getBoundingClientRect()
+  return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
+}}"""
+_DATA = f"""(name) => ({_FIGURES})(name).map((view) => view.model.renderers.map((renderer) =>
+  Object.fromEntries(Object.entries(renderer.data_source.data).map(([key, column]) => [key, [...column]]))))"""
+
+
+@contextmanager
+def serving(log, *arguments):
+    """Gives the address. The server must end without having logged an error."""
+    command = [sys.executable, "-m", "loadlens.dashboard", "serve", "--port", "0", *map(str, arguments)]
+    with log.open("w") as errors, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, text=True) as server:
+        try:
+            address = re.search(r"http://\S+", server.stdout.readline())
+            assert address, log.read_text()
+            yield address[0]
+        finally:
+            server.terminate()
+    assert "Traceback" not in log.read_text(), log.read_text()
+
+
+class Screen:
+    """One browser window. `faults` collects console errors and requests that leave the server."""
+
+    def __init__(self, browser, address, query):
+        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+        self.page.set_default_timeout(60_000)
+        self.faults = []
+        own = (address, "data:", "blob:")
+        self.page.on("request", lambda request: request.url.startswith(own) or self.faults.append(request.url))
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.goto(f"{address}?{query}")
+        self.page.locator("h2:visible").first.wait_for()
+
+    def go(self, title):
+        self.page.locator("nav button", has_text=title).click()
+        expect(self.page.locator(".bar h2")).to_have_text(title)
+
+    def card(self, name):
+        return self.page.locator(f".slot-{name}")
+
+    def row(self, card, name):
+        return self.card(card).locator("tbody tr").filter(has=self.page.get_by_text(name, exact=True)).first
+
+    def cell(self, card, name, column):
+        self.row(card, name).wait_for()
+        return self.row(card, name).locator("td").nth(self.card(card).locator("th").all_inner_texts().index(column))
+
+    def type(self, field, text):
+        field = self.page.locator(f".typed-{field} input") if isinstance(field, str) else field
+        field.fill(text)
+        field.press("Enter")
+
+    def drag(self, slider, fractions):
+        """Press the slider's thumb and move it to these parts of its length, without letting go."""
+        rail, thumb = (self.page.locator(f".{slider} .MuiSlider-{part}").bounding_box() for part in ("rail", "thumb"))
+        y = thumb["y"] + thumb["height"] / 2
+        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
+        self.page.mouse.down()
+        for fraction in fractions:
+            self.page.mouse.move(rail["x"] + fraction * rail["width"], y)
+
+    def pixel(self, chart, x, y):
+        self.card(chart).locator("canvas").first.scroll_into_view_if_needed()
+        self.page.wait_for_function(f"(name) => ({_FIGURES})(name)[0]?.has_finished()", arg=chart)
+        return self.page.evaluate(_PIXEL, [chart, x, y])
+
+    def click(self, chart, x, y):
+        self.page.mouse.click(*self.pixel(chart, x, y))
+
+    def data(self, chart, until="true"):
+        """The columns of each layer of each figure, once the JavaScript condition on `figures` holds."""
+        ready = f"(name) => {{ const figures = ({_DATA})(name); return figures.length && ({until}) && figures }}"
+        return self.page.wait_for_function(ready, arg=chart).json_value()
+
+    def download(self, card, button):
+        with self.page.expect_download() as event:
+            self.card(card).get_by_role("button", name=button).click()
+        return event.value
