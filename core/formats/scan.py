@@ -134,7 +134,7 @@ def _skip_words(text: Bytes, at: np.uint64, separator: int) -> np.uint64:
 
 
 # It allocates nothing, so it can do without counting references to arrays, which took a third of its time.
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 def scan_rows(
     text: Bytes, start: int, separator: int, decimal: int, words: Bools, clock: int, out: Floats
 ) -> tuple[int, int]:

@@ -9,8 +9,9 @@ import os
 import secrets
 import time
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import astuple, dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -63,6 +64,33 @@ class Column(NamedTuple):
     check: int = 0
 
 
+@lru_cache(maxsize=64)
+def _positions(keys: tuple[str, ...]) -> dict[str, int]:
+    return {key: position for position, key in enumerate(keys)}
+
+
+class _Columns(Mapping[str, Column]):
+    """A segment's columns in little memory: a large store has a thousand segments with the same thousand keys."""
+
+    def __init__(self, columns: Mapping[str, Sequence[int]]) -> None:
+        self._positions = _positions(tuple(columns))
+        self._table = np.array(list(columns.values()), dtype=np.int64)
+
+    def __getitem__(self, key: str) -> Column:
+        return Column(*self._table[self._positions[key]].tolist())
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._positions)
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+
+@lru_cache(maxsize=64)
+def _channels(layout: tuple[tuple[int, str, str, str], ...]) -> tuple[Channel, ...]:
+    return tuple(Channel(*channel) for channel in layout)
+
+
 @dataclass
 class Contents:
     """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run.
@@ -81,15 +109,23 @@ class Contents:
 
 
 @njit(cache=True, nogil=True)
+def _copy_spans(data: Bytes, spans: Ints, out: Bytes, places: Ints) -> None:
+    """Copy the stretches of `data` that the rows of `spans` mark to their `places` in `out`."""
+    for span, at in enumerate(places):
+        source, target = data[spans[span, 0] : spans[span, 1]], out[at:]
+        for i in range(len(source)):
+            target[i] = source[i]
+
+
+def _room_for(lengths: Ints) -> tuple[Bytes, Ints]:
+    """Space for stretches of these lengths end to end, and where each starts."""
+    return np.empty(lengths.sum(), dtype=np.uint8), np.cumsum(lengths).reshape(lengths.shape) - lengths
+
+
 def gather(data: Bytes, spans: Ints) -> Bytes:
     """The stretches of `data` that the rows of `spans` mark, end to end."""
-    out = np.empty((spans[:, 1] - spans[:, 0]).sum(), dtype=np.uint8)
-    at = 0
-    for start, stop in spans:
-        source, target = data[start:stop], out[at : at + stop - start]
-        for i in range(stop - start):
-            target[i] = source[i]
-        at += stop - start
+    out, places = _room_for(spans[:, 1] - spans[:, 0])
+    _copy_spans(data, spans, out, places)
     return out
 
 
@@ -105,13 +141,14 @@ def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry
         contents.layout.append(known[id(run.channels)])
         if run.warnings or run.gaps:
             contents.notes[row] = Note(None, run.warnings, run.gaps)
-    contents.values = np.array([np.concatenate([run.facts, run.values]) for _, run in runs]).T
-    starts = np.cumsum([0, *(run.packed for _, run in runs)])
-    spans = np.stack([run.spans for _, run in runs], axis=1) + starts[:-1, None]
-    data = np.concatenate([contents.packed, *(part for _, run in runs for part in run.data)])
-    contents.packed = gather(data, spans.reshape(-1, 2))
+    contents.values = np.stack([np.concatenate([run.facts, run.values]) for _, run in runs], axis=1)
+    lengths = np.stack([run.spans[:, 1] - run.spans[:, 0] for _, run in runs], axis=1)
+    contents.packed, places = _room_for(lengths)
+    for (_, run), own in zip(runs, places.T.copy(), strict=True):
+        if run.data:
+            _copy_spans(np.concatenate(run.data), run.spans, contents.packed, own)
     first, start = len(FACTS), 0
-    for recipe, length in zip(recipes, (spans[..., 1] - spans[..., 0]).sum(axis=1).tolist(), strict=True):
+    for recipe, length in zip(recipes, lengths.sum(axis=1).tolist(), strict=True):
         check = zlib.crc32(contents.packed[start : start + length].data) if recipe.kind in PACKED else 0
         contents.columns[recipe.key] = Column(first, recipe.width, start, start + length, check)
         first, start = first + recipe.width, start + length
@@ -134,18 +171,16 @@ def write_segment(path: Path, contents: Contents) -> None:
         "layout": contents.layout,
         "columns": contents.columns,
     }
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
-        file.attrs.update(format=FORMAT, version=VERSION)
-        file["index"] = np.frombuffer(zlib.compress(json.dumps(index).encode(), 1), dtype=np.uint8)
-        file["values"] = values
-        file["checks"] = np.array([zlib.crc32(row.data) for row in values], dtype="<u4")
-        file["packed"] = contents.packed
     temporary = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with temporary.open("wb") as stream:
-            stream.write(image.getbuffer())
+        with temporary.open("w+b") as stream:
+            with h5py.File(stream, "w") as file:
+                file.attrs.update(format=FORMAT, version=VERSION)
+                file["index"] = np.frombuffer(zlib.compress(json.dumps(index).encode(), 1), dtype=np.uint8)
+                file["values"] = values
+                file["checks"] = np.array([zlib.crc32(row.data) for row in values], dtype="<u4")
+                file["packed"] = contents.packed
             stream.flush()
             os.fsync(stream.fileno())
         temporary.replace(path)
@@ -172,9 +207,9 @@ class Segment:
         self.results: str = index["results"]
         self.entries = list(map(Entry, *index["entries"]))
         self.notes = {int(row): Note(*note) for row, note in index["notes"].items()}
-        self.layouts = [tuple(Channel(*channel) for channel in layout) for layout in index["layouts"]]
+        self.layouts = [_channels(tuple(map(tuple, layout))) for layout in index["layouts"]]
         self.layout: list[int] = index["layout"]
-        self.columns = {key: Column(*column) for key, column in index["columns"].items()}
+        self.columns = _Columns(index["columns"])
 
     def _open(self, stream: io.BufferedReader) -> dict[str, Any]:
         try:
@@ -184,7 +219,7 @@ class Segment:
                         f"The store {self.path.parent} has format version {file.attrs['version']}, and this "
                         f"loadlens reads up to {VERSION}. Upgrade loadlens, or use another --store."
                     )
-                self._checks = file["checks"][()].tolist()
+                self._checks = file["checks"][()]
                 self._values_at, self._packed_at = (file[name].id.get_offset() for name in ("values", "packed"))
                 return json.loads(zlib.decompress(file["index"][()].tobytes()))
         except (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError, zlib.error) as error:
@@ -201,7 +236,7 @@ class Segment:
         """Some fields of every run. Plain reads at the dataset's offset spare HDF5's global lock."""
         out = np.empty((stop - first, len(self.entries)), dtype="<f8")
         self._fill(out, (self._values_at or 0) + first * out.strides[0])
-        if [zlib.crc32(row.data) for row in out] != self._checks[first:stop]:
+        if [zlib.crc32(row.data) for row in out] != self._checks[first:stop].tolist():
             raise DamagedSegmentError(self.path)
         return out
 

@@ -1,6 +1,5 @@
 """What a build reads, and what is left when it stops."""
 
-import errno
 import os
 import subprocess
 import sys
@@ -223,16 +222,19 @@ def test_an_interrupted_build_keeps_what_it_has_read(site, reads):
     assert (site.load(site.open()), reads()) == (50, [4])
 
 
-def test_a_full_disk_leaves_the_store_as_it_was(site, monkeypatch):
-    def full(descriptor):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
+@pytest.mark.parametrize("room", [0, 100, 2500, 5000])
+def test_a_full_disk_leaves_the_store_as_it_was(site, room):
+    resource = pytest.importorskip("resource")
     site.open()
     before = {path: path.read_bytes() for path in site.store.iterdir()}
     site.write(5)
-    monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(InputError, match=r"stat cannot be written: No space left on device.*--store"):
-        site.open()
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+    try:
+        with pytest.raises(InputError, match=r"stat cannot be written: File too large.*--store"):
+            site.open()
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert {path: path.read_bytes() for path in site.store.iterdir()} == before
 
 
