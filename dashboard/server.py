@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import ipaddress
 import logging
 import socket
@@ -47,6 +48,7 @@ async def _serve(library: Library, address: str, port: int, origins: Sequence[st
         ) from None
     # The port is only known now, if any free one was asked for.
     server._tornado.websocket_origins.update(hosts(address, server.port or port, origins))
+    gc.freeze()  # Panel collects garbage whenever a user leaves. This spares it the libraries.
     server.start()
     url = f"http://{socket.gethostname() if address in ('0.0.0.0', '::') else address}:{server.port}/"
     print(f"loadlens serves {library.path} at {url}  (Ctrl+C stops it)", flush=True)

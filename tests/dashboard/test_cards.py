@@ -19,7 +19,7 @@ ODD = {
     "one run": {},
     "only fatigue": {"dlc": [STEADY | {"Load": "F"}]},
     "only ultimate": {"dlc": [{"DLC": "12", "Load": "U", "WSP": 8}]},
-    "no load at all": {"dlc": [{"DLC": "12", "WSP": 8}]},
+    "no load at all": {"dlc": [{"DLC": "12", "Load": "", "WSP": 8}]},
     "only events": {"dlc": [STEADY | {"WSP_dist": "#10"}]},
     "no share": {"dlc": [WINDY | {"DLC_dist": 0}]},
     "a bin and a DLC with no run": {"dlc": [WINDY, STEADY | {"DLC": "41"}]},

@@ -19,7 +19,7 @@ def project(job):
 
 def test_workbooks_are_found_in_subfolders_and_opened_once(tmp_path):
     book = write_campaign(tmp_path / "team" / "a", ["dlc12_wsp08_s1"])
-    write_rows(tmp_path / "team" / "costs.xlsx", {"Costs": [["Item"]]})
+    write_rows(tmp_path / "team" / "costs.xlsx", Costs=[["Item"]])
     library = Library(tmp_path / "team")
     assert library.names == ["a/book.xlsx"]
     first = library.open("a/book.xlsx")

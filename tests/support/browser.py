@@ -57,7 +57,7 @@ class Screen:
         return self.card(card).locator("tbody tr").filter(has=self.page.get_by_text(name, exact=True)).first
 
     def cell(self, card, name, column):
-        self.row(card, name).wait_for()
+        self.card(card).locator("th").get_by_text(column, exact=True).wait_for()
         return self.row(card, name).locator("td").nth(self.card(card).locator("th").all_inner_texts().index(column))
 
     def type(self, field, text):
