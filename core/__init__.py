@@ -8,14 +8,17 @@ from loadlens.core.model.errors import InputError
 if TYPE_CHECKING:
     from loadlens.core.project import Project
     from loadlens.core.results.campaign import NotStoredError
+    from loadlens.core.sites import Sites, read_sites
     from loadlens.core.tools import convert, init_workbook, inspect
 
-__all__ = ["InputError", "NotStoredError", "Project", "convert", "init_workbook", "inspect"]
+__all__ = ["InputError", "NotStoredError", "Project", "Sites", "convert", "init_workbook", "inspect", "read_sites"]
 
 # These are imported on first use, so that `--help` need not wait for pandas and numba.
 _HOMES = {
     "Project": "project",
     "NotStoredError": "results.campaign",
+    "Sites": "sites",
+    "read_sites": "sites",
     "convert": "tools",
     "init_workbook": "tools",
     "inspect": "tools",

@@ -11,31 +11,44 @@ import pandas as pd
 
 from loadlens.core.analysis.rainflow import COUNTERS
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.signal import Ref, Signal
+from loadlens.core.model.site import Turbine
 from loadlens.core.results import (
+    climate_map,
+    comparison,
     defects,
+    differences,
     directions,
     extremes,
     fatigue,
     margins,
+    pairing,
     plan,
     production,
     series,
     settings,
     simultaneous,
+    site_checks,
     spectra,
     statistics,
     suspects,
     uncertainty,
 )
 from loadlens.core.results.campaign import Access, Campaign
-from loadlens.core.results.settings import choice, number, whole
+from loadlens.core.results.settings import choice, instance, number, numbers, whole
+from loadlens.core.results.sites import index_table, turbine_table, warning_table
 from loadlens.core.results.study import Names, Study
+from loadlens.core.sites import Sites
 from loadlens.core.store.build import Progress
 from loadlens.core.workbook import read_workbook, write_edited
 
 _SEVERITIES = ("error", "warning", "info")
+
+
+def _farm(sites: object) -> Sites:
+    return instance("sites", sites, Sites, "what read_sites gives")
 
 
 class Project:
@@ -71,16 +84,22 @@ class Project:
 
     @property
     def settings(self) -> dict[str, object]:
-        """The current value of every argument of `what_if`. `weibull` is None where the workbook has none."""
+        """The current value of every argument of `what_if`. `weibull` is None under a `site`, or if there is none."""
         study = self._study
-        weibull = study.weibull or study.basis.weibull
+        wind = study.wind or study.basis.weibull
         own = {name: getattr(study.basis, name) for name in settings.VARIABLES}
-        return {"weibull": weibull and (weibull.a, weibull.k), **own, "channels": study.channels}
+        return {
+            "weibull": (wind.a, wind.k) if isinstance(wind, Weibull) else None,
+            "site": wind if isinstance(wind, Turbine) else None,
+            **own,
+            "channels": study.channels,
+        }
 
     def what_if(
         self,
         *,
         weibull: tuple[float, float] | None = None,
+        site: Turbine | None = None,
         years: float | None = None,
         fold_tails: bool | None = None,
         renormalise: bool | None = None,
@@ -90,7 +109,8 @@ class Project:
     ) -> "Project":
         """The project under other settings. What is not given stays as it is.
 
-        `weibull` is (A in m/s, k), and replaces every wind distribution of the workbook. `channels` says
+        `weibull` is (A in m/s, k), and replaces every wind distribution of the workbook. So does `site`, a
+        turbine such as `sites["T4"]`, with the sum of its sectors. Either replaces the other. `channels` says
         whether a sensor of several channels takes its worst channel's damage or their mean.
         """
         given = {
@@ -103,8 +123,12 @@ class Project:
         study = self._study
         if changes := {name: value for name, value in given.items() if value is not None}:
             study = replace(study, basis=replace(study.basis, **changes))  # type: ignore[arg-type]
+        if weibull is not None and site is not None:
+            raise InputError("weibull and site are two climates. Give one of them.")
         if weibull is not None:
-            study = replace(study, weibull=settings.weibull(weibull))
+            study = replace(study, wind=settings.weibull(weibull))
+        if site is not None:
+            study = replace(study, wind=instance("site", site, Turbine, "a turbine, such as read_sites(path)['T1']"))
         return self._with(replace(study, channels=choice("channels", channels or study.channels, ("worst", "mean"))))
 
     def edit(
@@ -200,7 +224,7 @@ class Project:
 
         `by` gives shares of the damage instead (`bin` is DLC and wind speed), or each `channel`'s own DEL.
         """
-        requests = fatigue.requests_for(self._fatigue_sensors(sensors), settings.slopes(m))
+        requests = fatigue.requests_for(self._fatigue_sensors(sensors), numbers("m", m))
         tables = {None: fatigue.lifetime_dels, "run": fatigue.run_shares, "channel": fatigue.channel_dels}
         if choice("by", by, (*tables, "dlc", "wsp", "bin")) in tables:
             return tables[by](self._study, requests)
@@ -282,6 +306,78 @@ class Project:
     def stations(self) -> pd.DataFrame:
         """DELs and extremes along each `Component`, with the governing DLC."""
         return margins.stations(self._study)
+
+    # Sites. The design is this project under its workbook's own wind, whatever wind a what-if has.
+
+    def sites(self, sites: Sites, sensors: Names = None, *, by: Literal["turbine"] | None = None) -> pd.DataFrame:
+        """The DEL, load index and life at equal damage, a row for each turbine and sensor.
+
+        By `turbine`: its worst index, its shortest life, its failed checks, and its energy a year in MWh.
+        """
+        table = turbine_table if choice("by", by, (None, "turbine")) else index_table
+        return table(self._study, _farm(sites), self._fatigue_sensors(sensors))
+
+    def site_checks(self, sites: Sites) -> pd.DataFrame:
+        """Turbulence, 50-year wind, shear, inflow and density against the design class: five rows a turbine."""
+        return site_checks.check_table(self._study.basis, _farm(sites))
+
+    def site_turbulence(self, sites: Sites) -> pd.DataFrame:
+        """Each turbine's turbulence beside the design class's, a row for each wind speed."""
+        return site_checks.turbulence_table(self._study.basis, _farm(sites))
+
+    def site_warnings(self, sites: Sites, sensors: Names = None) -> pd.DataFrame:
+        """A row for each thing that a reader of the load indices should know."""
+        return warning_table(self._study, _farm(sites), self._fatigue_sensors(sensors))
+
+    def climate_map(
+        self, sensors: Names = None, means: Iterable[float] | None = None, ks: Iterable[float] | None = None
+    ) -> pd.DataFrame:
+        """The load index, a row for each k, mean wind speed and sensor. By default the grid is 60 means by 40 k."""
+        grid = numbers("mean wind", means) or climate_map.MEANS, numbers("Weibull k", ks) or climate_map.SHAPES
+        return climate_map.map_table(self._study, self._fatigue_sensors(sensors), *grid)
+
+    def allowed_wind(self, sensors: Names = None, k: float | Iterable[float] | None = None) -> pd.DataFrame:
+        """The highest mean wind speed with a load index within 1, for each k and sensor. By default, the current k."""
+        ks = numbers("Weibull k", k) or [climate_map.current_shape(self._study)]
+        return climate_map.allowed_table(self._study, self._fatigue_sensors(sensors), ks)
+
+    # Two designs. The other one takes this one's climate and lifetime, and keeps its own edits.
+
+    def open_other(self, workbook: str | os.PathLike[str], *, store: str | os.PathLike[str] | None = None) -> "Project":
+        """Another workbook, opened as this one was. It shares this one's store only if it has the same results."""
+        campaign, basis = self._study.campaign, read_workbook(Path(workbook))
+        shared = campaign.access.store if basis.results == campaign.basis.results else None
+        access = replace(campaign.access, store=shared if store is None else Path(store))
+        return self._with(Study.of(Campaign(basis, access)))
+
+    def _pair(self, other: "Project", align: bool) -> pairing.Pair:
+        return pairing.Pair.of(self._study, instance("other", other, Project, "a Project")._study, align)
+
+    def compare(
+        self,
+        other: "Project",
+        sensors: Names = None,
+        *,
+        by: Literal["dlc", "wsp", "bin"] | None = None,
+        align: bool = False,
+    ) -> pd.DataFrame:
+        """Both designs' DELs and extremes with their ratio, largest change first; or what explains a DEL's change.
+
+        Unlike units or fatigue conventions give a `problem` and no ratio. With `align`, the other design takes
+        this one's m, Neq, Lult, counting method and `psf_fatigue`.
+        """
+        pair, names = self._pair(other, align), sensors if sensors is None or isinstance(sensors, str) else [*sensors]
+        if choice("by", by, (None, "dlc", "wsp", "bin")):
+            return comparison.damage_table(pair, names, str(by))
+        return comparison.load_table(pair, names)
+
+    def differences(self, other: "Project", *, align: bool = False) -> pd.DataFrame:
+        """A row for each sensor, DLC and run that only one design has, and for each setting in which they differ."""
+        return differences.difference_table(self._pair(other, align))
+
+    def paired_runs(self, other: "Project") -> pd.DataFrame:
+        """A row for each included run, with its id in each design that has it."""
+        return pairing.run_table(self._pair(other, False))
 
     # Single runs
 

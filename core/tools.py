@@ -16,7 +16,7 @@ from loadlens.core.formats import WRITERS, open_result, write_result
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.results.matching import one_file_a_run
-from loadlens.core.results.settings import slopes
+from loadlens.core.results.settings import numbers
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.store.reduce import BLOCK_SAMPLES
 from loadlens.core.workbook import draft_workbook, wind_channel, write_draft
@@ -34,7 +34,7 @@ def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case
 
     A channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that and other defects.
     """
-    series, exponents = open_result(Path(file), case), np.array(slopes(m) or INSPECT_SLOPES)
+    series, exponents = open_result(Path(file), case), np.array(numbers("m", m) or INSPECT_SLOPES)
     time, count = series.time, len(series.channels)
     statistics, dels = np.empty((count, 4)), np.full((count, len(exponents)), np.nan)
     warnings = list(series.warnings)

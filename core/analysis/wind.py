@@ -1,11 +1,13 @@
 """Probabilities of wind bins."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from loadlens.core.model.arrays import Floats
-from loadlens.core.model.climate import Climate, Weibull
+from loadlens.core.model.climate import Climate, Mixture, Weibull
+from loadlens.core.model.site import Sector
 
 HOURS_A_YEAR = 8760.0
 
@@ -16,6 +18,11 @@ def exceedance(climate: Climate, speeds: Floats) -> Floats:
     if isinstance(climate, Weibull):
         with np.errstate(over="ignore"):
             return np.exp(-((speeds / climate.a) ** climate.k))
+    if isinstance(climate, Mixture):
+        distinct, back = np.unique(speeds, return_inverse=True)
+        with np.errstate(over="ignore"):
+            each = np.exp(-((distinct / climate.a[..., None]) ** climate.k[..., None]))
+        return np.einsum("...s,...sv->...v", climate.frequency, each)[..., back.reshape(speeds.shape)]
     high = np.array(climate.speeds) + 0.5
     width = high - np.maximum(high - 1, 0.0)
     return np.clip((high - speeds[..., None]) / width, 0, 1) @ np.array(climate.frequencies)
@@ -24,7 +31,7 @@ def exceedance(climate: Climate, speeds: Floats) -> Floats:
 def bin_probability(climate: Climate, edges: Floats) -> Floats:
     """The probability of each bin, given as rows of (low, high) in m/s."""
     above = exceedance(climate, edges)
-    return above[:, 0] - above[:, 1]
+    return above[..., 0] - above[..., 1]
 
 
 def union(bins: Iterable[tuple[float, float]]) -> Floats:
@@ -55,5 +62,24 @@ def adjusted_probability(
     if fold_tails:
         edges, covered = _folded(edges, covered), _folded(covered, covered)
     probability = bin_probability(climate, edges)
-    total = bin_probability(climate, covered).sum() if renormalise else 1.0
-    return probability / total if total > 0 else probability
+    if not renormalise:
+        return probability
+    total = bin_probability(climate, covered).sum(axis=-1, keepdims=True)
+    return probability / np.where(total > 0, total, 1.0)
+
+
+def matching_weibull(sectors: Sequence[Sector]) -> Weibull:
+    """The Weibull distribution with the mean and the variance of the sectors' sum."""
+    from scipy.optimize import brentq
+
+    if len(sectors) == 1:
+        return Weibull(sectors[0].a, sectors[0].k)
+    mean, square = (sum(s.frequency * s.a**n * math.gamma(1 + n / s.k) for s in sectors) for n in (1, 2))
+    spread = math.log(square / mean**2)
+    k = brentq(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - spread, 0.02, 1000)
+    return Weibull.from_mean(mean, k)
+
+
+def normal_turbulence(iref: float | Floats, speeds: Floats) -> Floats:
+    """σ = Iref (0.75 V + 5.6), in m/s."""
+    return iref * (0.75 * speeds + 5.6)

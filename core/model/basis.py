@@ -8,6 +8,7 @@ from typing import Literal
 from loadlens.core.model.climate import Weibull, WindTable
 from loadlens.core.model.errors import Cell, Finding
 from loadlens.core.model.signal import Signal
+from loadlens.core.model.site import DesignClass
 
 TagValue = float | str
 Kind = Literal["share", "weibull", "rayleigh", "table", "events", "hours", "lifetime_events"]
@@ -141,6 +142,7 @@ class DesignBasis:
     no_bins: int = 46
     rainflow: Literal["astm", "windap"] = "astm"
     power_sensor: str | None = None
+    design_class: DesignClass = field(default_factory=DesignClass)
     findings: tuple[Finding, ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
 

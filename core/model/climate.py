@@ -1,10 +1,17 @@
 """Wind climates."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
+
+from loadlens.core.model.arrays import Floats
 
 #: Reference wind speed in m/s of each IEC 61400-1 class. Its mean wind speed is 0.2 of that.
 IEC_VREF = {1: 50.0, 2: 42.5, 3: 37.5}
+#: Turbulence intensity at 15 m/s of each category.
+IEC_IREF = {"a+": 0.18, "a": 0.16, "b": 0.14, "c": 0.12}
 
 
 @dataclass(frozen=True)
@@ -32,4 +39,23 @@ class WindTable:
     frequencies: tuple[float, ...]
 
 
-Climate = Weibull | WindTable
+@dataclass(frozen=True, eq=False)
+class Mixture:
+    """Weibull distributions that each hold for a fraction of the time, along the arrays' last axis.
+
+    With an axis before that, it is many climates, and their probabilities have that axis too.
+    """
+
+    frequency: Floats
+    a: Floats
+    k: Floats
+
+    @classmethod
+    def of(cls, climates: Sequence[Sequence[tuple[float, float, float]]]) -> "Mixture":
+        """Many climates, each given as its parts' frequency, A and k."""
+        most = max(map(len, climates))
+        padded = [[*parts, *[(0.0, 1.0, 1.0)] * (most - len(parts))] for parts in climates]
+        return cls(*np.array(padded).transpose(2, 0, 1))
+
+
+Climate = Weibull | WindTable | Mixture

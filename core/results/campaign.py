@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import RLock
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -79,6 +80,8 @@ class Campaign:
         self.snapshot = Snapshot(self.store, entries)
         self._lock = RLock()
         self._tried: set[str] = set()
+        #: For each campaign that this was compared with, the position there of each run's twin.
+        self.twins: WeakKeyDictionary[Campaign, dict[int, int]] = WeakKeyDictionary()
         self._signal_facts: dict[Signal, tuple[str, str]] = {}
         self.runs_read = self.read_runs(standard(basis), access.progress) if access.build else 0
         if not access.build and not self.readable.any() and not self.snapshot.notes:

@@ -76,17 +76,21 @@ class Runs:
             run.id if run.probability is not None else (run.row, *map(run.tags.get, planned_tags[run.row]))
             for run in runs
         )
-        _, first = np.unique(self.case, return_index=True)
-        self.share: Floats = np.array([self._share(runs[run]) for run in first])[self.case]
+        self.share = self.share_without("")
 
     def __len__(self) -> int:
         return len(self.items)
 
-    def _share(self, run: Run) -> float:
+    def share_without(self, tag: str) -> Floats:
+        """Each run's `share` if this tag had no distribution."""
+        _, first = np.unique(self.case, return_index=True)
+        return np.array([self._share(self.items[run], tag) for run in first])[self.case]
+
+    def _share(self, run: Run, without: str) -> float:
         if run.row in self.by_probability:
             return run.probability or 0.0
         tags = counted_tags(self._cases[run.row], False)
-        return math.prod(amount(tag, run.tags.get(tag.name)) for tag in tags if tag.name not in BIN_TAGS)
+        return math.prod(amount(tag, run.tags.get(tag.name)) for tag in tags if tag.name not in (*BIN_TAGS, without))
 
     @cached_property
     def siblings(self) -> Ints:

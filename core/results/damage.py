@@ -90,6 +90,15 @@ class Stack:
             return np.add.reduceat(self.damage, self.starts[:-1]) / counts[:, None] * factor, worst
         return self.damage[worst] * factor, worst
 
+    def totals(self, by_channel: Floats, mean: bool) -> Floats:
+        """Each request's damage from its channels', which lie along the last axis: the worst, or their mean."""
+        counts = np.diff(self.starts)
+        if len(counts) == by_channel.shape[-1]:
+            return by_channel
+        if mean:
+            return np.add.reduceat(by_channel, self.starts[:-1], axis=-1) / counts
+        return np.maximum.reduceat(by_channel, self.starts[:-1], axis=-1)
+
 
 def _key(study: Study, sensor: Sensor, m: float) -> tuple[object, ...]:
     return sensor.name, m, sensor.lult, study.basis.rainflow

@@ -14,7 +14,7 @@ from loadlens.core.results.study import Study
 _LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage", "left_out", "problem"]
 
 
-def _design_loads(study: Study, fatigue: Sequence[Sensor], ultimate: Sequence[Sensor]) -> list[dict]:
+def design_loads(study: Study, fatigue: Sequence[Sensor], ultimate: Sequence[Sensor]) -> list[dict]:
     """DELs, each with the DLC that does most of its damage, and extremes with theirs."""
     requests = requests_for(fatigue, None)
     by_bin, _ = stack(study, requests).governing(study.factor, study.channels == "mean")
@@ -46,7 +46,7 @@ def margins(study: Study) -> pd.DataFrame:
     fatigue = [sensor for sensor in sensors if sensor.allowed_del is not None]
     ultimate = [sensor for sensor in sensors if (sensor.allowed_min, sensor.allowed_max) != (None, None)]
     rows = []
-    for row in _design_loads(study, fatigue, ultimate):
+    for row in design_loads(study, fatigue, ultimate):
         allowed = getattr(study.sensor(row["sensor"]), f"allowed_{row['quantity']}")
         if allowed is not None:
             excess = SIGNS.get(row["quantity"], 1.0) * (row["value"] - allowed)
@@ -59,7 +59,7 @@ def margins(study: Study) -> pd.DataFrame:
 def stations(study: Study) -> pd.DataFrame:
     """The design loads of the sensors that have a `Station`, along each `Component`."""
     placed = [sensor for sensor in study.basis.sensors if sensor.station is not None]
-    rows = _design_loads(study, [s for s in placed if s.fatigue], [s for s in placed if s.ultimate])
+    rows = design_loads(study, [s for s in placed if s.fatigue], [s for s in placed if s.ultimate])
     for row in rows:
         sensor = study.sensor(row["sensor"])
         row |= {"component": sensor.component, "station": sensor.station}

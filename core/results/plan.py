@@ -86,7 +86,7 @@ def bin_table(study: Study) -> pd.DataFrame:
             "wsp": runs.bin_wsp,
             "lower": bins.edges[:, 0],
             "upper": bins.edges[:, 1],
-            "probability": np.where(bins.windy, bins.probability(study.basis, study.weibull), np.nan),
+            "probability": np.where(bins.windy, bins.probability(study.basis, study.climate), np.nan),
             "reference": np.where(bins.windy, bins.probability(study.campaign.basis, None), np.nan),
             "hours": study.selection.whole.hours * study.factor,
             **study.selection.memo("case counts", lambda: _case_counts(study)),

@@ -4,17 +4,15 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.units import megawatts_per
+from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.fatigue import ratio
-from loadlens.core.results.spectra import bin_levels
+from loadlens.core.results.spectra import BinLevels, bin_levels
 from loadlens.core.results.study import Study
 
 
-def production(study: Study) -> pd.DataFrame:
-    """Each wind bin's mean power, hours a year and energy a year in MWh, also under the workbook's climate.
-
-    Events are left out: the time that they take is already in the shares of the lifetime.
-    """
+def _power(study: Study) -> tuple[BinLevels, str, float]:
+    """The power by wind bin, its unit, and that unit's size in MW."""
     basis = study.basis
     if basis.power_sensor is None:
         raise InputError(f"{basis.path.name} has no power_sensor. Add that variable, naming the power's sensor.")
@@ -26,7 +24,22 @@ def production(study: Study) -> pd.DataFrame:
             f"{basis.path.name}: the power sensor {sensor.name} has the unit '{unit}'. Give it W, kW or MW "
             "under Unit in the Sensors sheet."
         )
-    levels = bin_levels(study, sensor, False)
+    return bin_levels(study, sensor, False), unit, megawatts
+
+
+def annual_energy(study: Study, factor: Floats) -> Floats:
+    """The sum of `production`'s energy for each row of bin factors."""
+    levels, _, megawatts = _power(study)
+    return factor @ (levels.mean_hours * study.bins.timed) * megawatts / study.basis.years
+
+
+def production(study: Study) -> pd.DataFrame:
+    """Each wind bin's mean power, hours a year and energy a year in MWh, also under the workbook's climate.
+
+    Events are left out: the time that they take is already in the shares of the lifetime.
+    """
+    basis = study.basis
+    levels, unit, megawatts = _power(study)
     frame = pd.DataFrame(
         {
             "dlc": study.runs.bin_dlc,

@@ -9,6 +9,7 @@ from typing import TypeVar
 from loadlens.core.model.basis import Edits
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.site import Turbine
 from loadlens.core.results.plan import editable_share
 from loadlens.core.results.study import Study
 from loadlens.core.workbook import dlc_id
@@ -19,6 +20,7 @@ T = TypeVar("T")
 LIMITS = {
     "Weibull A": (0.1, 200.0),
     "Weibull k": (0.1, 50.0),
+    "mean wind": (0.1, 100.0),
     "years": (1e-6, 1000.0),
     "m": (0.1, 30.0),
     "neq": (1e-6, 1e20),
@@ -113,11 +115,18 @@ def merged_edits(
     return replace(old, excluded_dlcs=frozenset(excluded), runs=included, **changes)
 
 
-def slopes(m: float | Iterable[float] | None) -> list[float] | None:
-    if m is None:
+def numbers(name: str, given: float | Iterable[float] | None) -> list[float] | None:
+    """One number or several, each once. None if there is none."""
+    if given is None:
         return None
-    given = [m] if isinstance(m, Real | str) else list(m)  # type: ignore[arg-type]
-    return list(dict.fromkeys(number("m", slope) for slope in given)) or None
+    each = [given] if isinstance(given, Real | str) else list(given)  # type: ignore[arg-type]
+    return list(dict.fromkeys(number(name, value) for value in each)) or None
+
+
+def instance(name: str, value: object, kind: type[T], mend: str) -> T:
+    if not isinstance(value, kind):
+        raise InputError(f"{name} is of the type {type(value).__name__}, but must be {mend}.")
+    return value
 
 
 def changed_variables(study: Study) -> dict[str, float | bool | str]:
@@ -128,12 +137,20 @@ def changed_variables(study: Study) -> dict[str, float | bool | str]:
         for name, variable in VARIABLES.items()
         if getattr(basis, name) != getattr(original, name)
     }
-    if study.weibull is None:
+    wind = study.wind
+    if isinstance(wind, Turbine):
+        if len(wind.sectors) > 1:
+            raise InputError(
+                f"A workbook cannot hold the {len(wind.sectors)} wind sectors of turbine {wind.name}, and one Weibull "
+                "in their place would give other loads. Save with a Weibull, or with the workbook's own climate."
+            )
+        wind = Weibull(wind.sectors[0].a, wind.sectors[0].k)
+    if not isinstance(wind, Weibull):
         return changed
     others = {tag.dist.kind for case in basis.cases for tag in case.tags if tag.dist and case.fatigue}
-    if "table" in others or ("rayleigh" in others and study.weibull.k != 2):
+    if "table" in others or ("rayleigh" in others and wind.k != 2):
         raise InputError(
             f"{basis.path.name} has Rayleigh or Table cells, which would not follow the what-if's Weibull once "
             "saved. Save with the workbook's own climate, or write Weibull in those cells first."
         )
-    return {**changed, "weibull_a": study.weibull.a, "weibull_k": study.weibull.k}
+    return {**changed, "weibull_a": wind.a, "weibull_k": wind.k}

@@ -10,8 +10,9 @@ import numpy as np
 from loadlens.core.analysis.wind import HOURS_A_YEAR
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import DesignBasis, Distribution, Edits, LoadCase, Sensor
-from loadlens.core.model.climate import Weibull
+from loadlens.core.model.climate import Climate, Mixture, Weibull, WindTable
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.site import Turbine
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.cases import Runs
 from loadlens.core.results.weights import Bins, Selection
@@ -22,14 +23,14 @@ Names = str | Iterable[str] | None
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """`basis` has the edits and settings applied. `weibull` is None under the workbook's own climate."""
+    """`basis` has the edits and settings applied. `wind` is None under the workbook's own climate."""
 
     campaign: Campaign
     basis: DesignBasis
     bins: Bins
     selection: Selection
     edits: Edits = field(default_factory=Edits)
-    weibull: Weibull | None = None
+    wind: Weibull | WindTable | Turbine | None = None
     channels: Literal["worst", "mean"] = "worst"
     #: Results that depend on the edits but not on the wind, shared by the what-ifs of one set of edits.
     kept: dict[Hashable, Any] = field(default_factory=dict)
@@ -67,9 +68,16 @@ class Study:
     def included(self) -> Bools:
         return self.selection.included
 
+    @property
+    def climate(self) -> Climate | None:
+        """What replaces the workbook's wind distributions."""
+        if isinstance(self.wind, Turbine):
+            return Mixture(*np.array([sector[1:] for sector in self.wind.sectors]).T)
+        return self.wind
+
     @cached_property
     def factor(self) -> Floats:
-        return self.bins.factor(self.basis, self.weibull)
+        return self.bins.factor(self.basis, self.climate)
 
     @cached_property
     def reference_factor(self) -> Floats:

@@ -16,7 +16,7 @@ from cachetools import LRUCache
 from loadlens.core.analysis.wind import HOURS_A_YEAR, adjusted_probability, union
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import COUNT_KINDS, WIND_KINDS, DesignBasis
-from loadlens.core.model.climate import Climate, Weibull
+from loadlens.core.model.climate import Climate, Mixture, Weibull
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.cases import BIN_TAGS, Runs, amount, counted_tags
 
@@ -55,15 +55,21 @@ class Bins:
         self.covered = union(map(tuple, self.edges[self.windy]))
         self._by_kind = {kind: self.kind == kind for kind in WIND_KINDS if kind in self.kind}
 
-    def probability(self, basis: DesignBasis, what_if: Weibull | None) -> Floats:
+    def climates(self, basis: DesignBasis) -> set[Climate]:
+        """The workbook's own climates that the bins follow."""
+        return {workbook_climate(basis, kind) for kind in self._by_kind}
+
+    def probability(self, basis: DesignBasis, what_if: Climate | None) -> Floats:
         """The probability of each bin's wind; 1 for a bin that no wind distribution governs."""
-        out = np.ones(len(self.amount))
+        many = what_if.a.shape[:-1] if isinstance(what_if, Mixture) else ()
+        out = np.ones((*many, len(self.amount)))
         for kind, own in self._by_kind.items():
             climate = what_if or workbook_climate(basis, kind)
-            out[own] = adjusted_probability(climate, self.edges[own], self.covered, basis.fold_tails, basis.renormalise)
+            edges = self.edges[own]
+            out[..., own] = adjusted_probability(climate, edges, self.covered, basis.fold_tails, basis.renormalise)
         return out
 
-    def factor(self, basis: DesignBasis, what_if: Weibull | None) -> Floats:
+    def factor(self, basis: DesignBasis, what_if: Climate | None) -> Floats:
         return self.amount * self.probability(basis, what_if) * np.where(self.yearly, basis.years, 1.0)
 
 

@@ -9,6 +9,7 @@ from loadlens.core.model.basis import DesignBasis, LoadCase
 from loadlens.core.model.climate import WindTable
 from loadlens.core.model.errors import Cell, WorkbookError, suggestion
 from loadlens.core.workbook import cases
+from loadlens.core.workbook.design_class import read_design_class
 from loadlens.core.workbook.files import read_grids, sheet_names
 from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import tag_name
@@ -30,7 +31,8 @@ def read_workbook(path: Path) -> DesignBasis:
     path, report = Path(path), Report()
     sheets = read_sheets(path, report)
     variables = Variables(sheets["Variables"], report)
-    weibull = read_weibull(variables)
+    design_class = read_design_class(variables)
+    weibull = read_weibull(variables, design_class.vref)
     sensors = read_sensors(sensor_table(sheets["Sensors"], report), variables)
     basis = read_settings(path, variables, [sensor.name for sensor in sensors])
     table = cases.case_table(sheets["DLC"], report)
@@ -50,6 +52,7 @@ def read_workbook(path: Path) -> DesignBasis:
         sensors=sensors,
         weibull=weibull,
         wind_table=wind_table,
+        design_class=design_class,
         listed_runs=listed,
         findings=tuple(report.findings),
     )

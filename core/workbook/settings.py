@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from loadlens.core.model.basis import DesignBasis
-from loadlens.core.model.climate import IEC_VREF, Weibull
+from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Step
+from loadlens.core.workbook.design_class import CLASS_SETTINGS, WIND
 from loadlens.core.workbook.lists import parse_values
 from loadlens.core.workbook.table import exact_name
 from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, SLOPE, Bounds, choice, switch
@@ -34,31 +35,15 @@ SETTINGS = (
     "despike_sigma",
     "despike_tolerance",
     "despike_iterations",
+    *CLASS_SETTINGS,
 )
 MAX_SLOPES = 50
 
-_WIND = Bounds(0, 1000)
 
-
-def _class_vref(text: str) -> float | None:
-    """Vref of a class such as `1A` or `IIB`. Class S leaves it to the designer."""
-    match = re.fullmatch(r"(?:IEC|CLASS|\s)*(I{1,3}|[123]|S)[\s-]*(A\+?|B|C|S)?", text.upper())
-    if not match:
-        raise InputError("write the class as 1, 2, 3 or S with its turbulence letter, such as 1A or IIB.")
-    return None if match[1] == "S" else IEC_VREF[int(match[1]) if match[1].isdigit() else len(match[1])]
-
-
-def read_weibull(variables: Variables) -> Weibull | None:
-    """The workbook's climate. It also lets other cells use the Vref of `iec_wt_class`."""
-    of_class = variables.read("iec_wt_class", _class_vref, None)
-    if of_class is not None:
-        variables.implied["vref"] = of_class
-    vref = variables.read("Vref", _WIND.parser(variables.number), of_class)
-    if of_class is not None and vref != of_class:
-        message = f"iec_wt_class has Vref {of_class:g}. This cell's {vref:g} is used."
-        variables.report.remark("climate", variables.cell("Vref"), message)
+def read_weibull(variables: Variables, vref: float | None) -> Weibull | None:
+    """The workbook's climate."""
     k = variables.read("weibull_k", Bounds(0.1, 100, closed=True).parser(variables.number), 2.0)
-    a = variables.read("weibull_a", _WIND.parser(variables.number), None)
+    a = variables.read("weibull_a", WIND.parser(variables.number), None)
     if a is not None:
         return Weibull(a, k)
     return None if vref is None else Weibull.from_mean(0.2 * vref, k)

@@ -59,12 +59,12 @@ def show(frame: pd.DataFrame, format: Format) -> None:
     sys.stdout.flush()
 
 
-def say_findings(findings: pd.DataFrame) -> None:
+def say_findings(findings: pd.DataFrame, rest: str = "loadlens check") -> None:
     shown = findings.groupby(["severity", "kind"]).head(FINDINGS_SHOWN)
     for severity, message in shown[["severity", "message"]].to_numpy():
         say(f"{severity}: {message}")
     if len(findings) > len(shown):
-        say(f"... and {len(findings) - len(shown)} more findings. `loadlens check` lists them all.")
+        say(f"... and {len(findings) - len(shown)} more findings. `{rest}` lists them all.")
 
 
 @contextmanager

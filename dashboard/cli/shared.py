@@ -35,6 +35,7 @@ def _common(
     no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
     weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
+    site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
 ) -> None:
     """The signature that every command on a workbook has."""
@@ -44,16 +45,21 @@ def on_workbook(
     name: str,
     failed: Callable[["pd.DataFrame"], bool] | None = None,
     findings: bool = True,
+    own_wind: bool = False,
     empty: str = "there is nothing to list. See that the workbook marks a sensor and a DLC for this analysis.",
 ) -> Callable[[Command], Command]:
     """Make a command of a function from a project, and its own options, to a table.
 
     The exit status is 1 where `failed` holds for the table, and 2 where a row has a `problem`. `empty` is
-    said of a table with no rows.
+    said of a table with no rows. A command with its `own_wind` has no use for another climate.
     """
 
     def register(function: Command) -> Command:
         def command(**given: Any) -> None:
+            weibull, site = given.pop("weibull"), given.pop("site")
+            turbine = site and core.read_sites(site[0])[site[1]]
+            if own_wind and (weibull or site):
+                say("warning: --weibull and --site change nothing here. A load index is against the workbook's wind.")
             with progress_bar() as progress:
                 project = core.Project(
                     given.pop("workbook"),
@@ -61,13 +67,13 @@ def on_workbook(
                     build=not given.pop("no_build"),
                     jobs=given.pop("jobs"),
                     progress=progress,
-                ).what_if(weibull=given.pop("weibull"), years=given.pop("years"))
+                ).what_if(weibull=weibull, site=turbine, years=given.pop("years"))
                 format = given.pop("format")
                 frame = function(project, **given)
             if findings:
                 say_findings(project.check(quick=True))
             show(frame, format)
-            if findings and frame.empty:
+            if findings and frame.empty and not given.get("show"):
                 say(f"warning: {empty}")
             if "left_out" in frame and (most := frame["left_out"].max()) > 0:
                 say(f"warning: up to {most:.0f} run(s) are left out of these results: see the column left_out.")

@@ -1,0 +1,77 @@
+"""What a site file says of one turbine's place, and what a design allows of it."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from loadlens.core.model.climate import Weibull
+
+
+class Sector(NamedTuple):
+    """The wind from one direction, in degrees. `frequency` is a fraction. A lone sector has no direction."""
+
+    direction: float | None
+    frequency: float
+    a: float
+    k: float
+
+
+@dataclass(frozen=True)
+class Turbulence:
+    """The wind's standard deviation `sigma` at rising `speeds`, both in m/s.
+
+    It is `effective`, with wakes, for the Wöhler exponent `m`; or else ambient. `quantile` is in percent.
+    """
+
+    speeds: tuple[float, ...]
+    sigma: tuple[float, ...]
+    quantile: float | None
+    m: float | None
+    effective: bool
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """One turbine of a site. What its file does not give is None.
+
+    `x` and `y` are longitude and latitude, or metres east and north. `rated_power` is in kW.
+    """
+
+    name: str
+    file: str
+    sectors: tuple[Sector, ...]
+    turbulence: Turbulence | None = None
+    x: float | None = None
+    y: float | None = None
+    hub_height: float | None = None
+    rotor_diameter: float | None = None
+    rated_power: float | None = None
+    rated_speed: float | None = None
+    cut_out: float | None = None
+    v50: float | None = None
+    shear: float | None = None
+    inflow: float | None = None
+    density: float | None = None
+    complexity: float | None = None
+
+    @property
+    def mean(self) -> float:
+        """The mean wind speed in m/s."""
+        return sum(sector.frequency * Weibull(sector.a, sector.k).mean for sector in self.sectors)
+
+
+@dataclass(frozen=True)
+class DesignClass:
+    """The conditions that a design allows. None is a limit that its workbook does not give.
+
+    `turbulence_tag` names the runs' tag of turbulence levels, and `turbulence_unit` says what its values are.
+    """
+
+    vref: float | None = None
+    iref: float | None = None
+    rated_speed: float | None = None
+    cut_out: float | None = None
+    shear: float | None = 0.2
+    inflow: float | None = 8.0
+    density: float | None = 1.225
+    turbulence_tag: str | None = None
+    turbulence_unit: Literal["ti", "iref", "sigma"] | None = None

@@ -1,0 +1,115 @@
+"""The load index over the mean wind speed and the Weibull shape, and the winds that keep it within 1."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.wind import matching_weibull
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.climate import Mixture, Weibull, WindTable
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import Turbine
+from loadlens.core.results.load_index import ROUNDING, Indices, grid_frame, outside, worst
+from loadlens.core.results.study import Study
+
+MEANS = np.round(4 + 0.15 * np.arange(60), 2).tolist()
+SHAPES = np.round(1.25 + 0.05 * np.arange(40), 2).tolist()
+MAX_ROWS = 5_000_000
+#: The mean wind speeds that are searched. A straight line between neighbours is true to about 1e-5 m/s.
+_SEARCHED = np.linspace(2, 20, 901)
+
+
+def _climates(means: Floats, ks: Sequence[float]) -> Mixture:
+    """Every mean with the first k, then with the second, and so on."""
+    a = np.outer([Weibull.from_mean(1.0, k).a for k in ks], means).reshape(-1, 1)
+    return Mixture(np.ones(a.shape), a, np.repeat(ks, len(means))[:, None])
+
+
+def map_table(study: Study, sensors: Sequence[Sensor], means: Sequence[float], ks: Sequence[float]) -> pd.DataFrame:
+    if (rows := max(len(sensors), 20) * len(means) * len(ks)) > MAX_ROWS:
+        raise InputError(f"This map needs {rows:,} values, and the limit is {MAX_ROWS:,}. Ask for a coarser one.")
+    indices, climates = Indices(study, sensors), _climates(np.array(means), ks)
+    factor = indices.factor(climates)
+    index = indices.of(indices.damage(factor))
+    points = {"mean": np.tile(means, len(ks)), "k": climates.k[:, 0], "a": climates.a[:, 0]}
+    columns = {
+        "sensor": [sensor.name for sensor in sensors],
+        "m": indices.m,
+        "load_index": index,
+        "governs": (np.arange(len(sensors)) == worst(index)[:, None]) & np.isfinite(index),
+        "outside": np.repeat(outside(study, climates)[0][:, None], len(sensors), axis=1),
+    }
+    return grid_frame(index.shape, points, columns | indices.qualifiers(factor))
+
+
+def current_shape(study: Study) -> float:
+    wind = matching_weibull(study.wind.sectors) if isinstance(study.wind, Turbine) else study.wind
+    wind = wind or study.basis.weibull
+    return wind.k if isinstance(wind, Weibull) else 2.0
+
+
+def _design_mean(study: Study) -> float:
+    table = study.basis.wind_table
+    if isinstance(table, WindTable) and table in study.bins.climates(study.basis):
+        return float(np.average(table.speeds, weights=table.frequencies))
+    assert study.basis.weibull is not None
+    return study.basis.weibull.mean
+
+
+def _stretches(index: Floats) -> list[tuple[float, float]]:
+    """Where the index is within 1. An end is infinite where the search ends before the stretch does."""
+    allowed = index <= 1 + ROUNDING
+    at = np.flatnonzero(np.diff(allowed))
+    part = np.clip((1 - index[at]) / (index[at + 1] - index[at]), 0, 1)
+    crossings = (_SEARCHED[at] + part * (_SEARCHED[at + 1] - _SEARCHED[at])).tolist()
+    ends = [-math.inf] * int(allowed[0]) + crossings + [math.inf] * int(allowed[-1])
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _described(low: float, high: float) -> str:
+    if math.isinf(low) or math.isinf(high):
+        return f"below {high:.2f}" if math.isinf(low) else f"above {low:.2f}"
+    return f"from {low:.2f} to {high:.2f}"
+
+
+def _allowed(index: Floats, design_mean: float) -> dict[str, object]:
+    """The stretch nearest to the design's own mean wind speed, and words for all that it does not say."""
+    if np.isnan(index).any():
+        return {"status": "no index"}
+    searched = f"from {_SEARCHED[0]:g} to {_SEARCHED[-1]:g} m/s"
+    stretches = _stretches(index)
+    if not stretches:
+        return {"status": "none allowed", "note": f"The index is above 1 at every mean wind speed {searched}."}
+    low, high = nearest = min(stretches, key=lambda ends: max(ends[0] - design_mean, design_mean - ends[1]))
+    notes = []
+    if math.isinf(high):
+        since = searched if math.isinf(low) else f"from {low:.2f} to {_SEARCHED[-1]:g} m/s"
+        notes.append(f"The index stays within 1 {since}.")
+    if math.isfinite(low):
+        notes.append(f"It is the lighter winds that do more damage: the index passes 1 below {low:.2f} m/s.")
+    if others := [_described(*ends) for ends in stretches if ends != nearest]:
+        notes.append(f"The index is also within 1 {' and '.join(others)} m/s.")
+    ends = {name: end for name, end in (("lowest", low), ("highest", high)) if math.isfinite(end)}
+    return {**ends, "status": "limited" if "highest" in ends else "unlimited", "note": " ".join(notes) or None}
+
+
+def allowed_table(study: Study, sensors: Sequence[Sensor], ks: Sequence[float]) -> pd.DataFrame:
+    indices, design_mean = Indices(study, sensors), _design_mean(study)
+    rows: list[dict[str, object]] = []
+    for k in ks:
+        index = indices.of(indices.damage(indices.factor(_climates(_SEARCHED, [k]))))
+        found = [_allowed(own, design_mean) for own in index.T]
+        highest = np.array([own.get("highest", np.nan) for own in found])
+        climates = _climates(np.nan_to_num(highest, nan=1.0), [k])
+        shares, lowest = outside(study, climates)[0], np.fmin.reduce(highest, initial=np.nan)
+        barred = any(own["status"] == "none allowed" for own in found)
+        for i, (sensor, own) in enumerate(zip(sensors, found, strict=True)):
+            at_limit = {"a": climates.a[i, 0], "outside": shares[i]} if "highest" in own else {}
+            governs = own["status"] == "none allowed" if barred else bool(highest[i] == lowest)
+            tail = {"left_out": indices.sums.left_out[i], "problem": indices.sums.problems[i]}
+            rows.append({"sensor": sensor.name, "m": sensor.m, "k": k, "governs": governs, **own, **at_limit, **tail})
+    columns = ["sensor", "m", "k", "highest", "a", "lowest", "status", "governs", "outside", "note"]
+    return pd.DataFrame(rows, columns=[*columns, "left_out", "problem"])

@@ -1,0 +1,113 @@
+"""Whatever, beside their loads, sets two designs apart."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from loadlens.core.model.basis import LoadCase
+from loadlens.core.model.climate import Weibull
+from loadlens.core.model.site import Turbine
+from loadlens.core.results.pairing import CLIMATE, CONVENTIONS, SENSOR_CONVENTIONS, Pair, run_table, shown
+from loadlens.core.results.plan import dlc_table
+from loadlens.core.results.settings import VARIABLES
+from loadlens.core.results.study import Study
+
+#: Severity, kind, the sensor, DLC or run concerned, what each design has, and the message.
+Difference = tuple[str, str, str | None, str | None, str | None, str]
+_TAKEN, _BARRED = "The base's is used for both.", "There is no ratio."
+
+
+def _unlike(kind: str, name: str | None, what: str, ours: object, theirs: object, then: str = "") -> Difference:
+    base, other = shown(ours), shown(theirs)
+    severity = "error" if then == _BARRED else "warning"
+    return severity, kind, name, base, other, f"{what} is {base} in the base and {other} in the other. {then}".strip()
+
+
+def _alone(kind: str, name: str, what: str, in_base: bool) -> Difference:
+    sides = (name, None) if in_base else (None, name)
+    return "warning", kind, name, *sides, f"Only the {'base' if in_base else 'other'} design has {what}."
+
+
+def _climates(study: Study) -> set[object]:
+    return {study.wind} if study.wind else {*study.bins.climates(study.basis)}
+
+
+def _wind(study: Study) -> str:
+    if not study.bins.windy.any():
+        return "fixed shares"
+    if isinstance(study.wind, Turbine):
+        return f"that of turbine {study.wind.name}"
+    words = (f"A {own.a:.6g}, k {own.k:.6g}" if isinstance(own, Weibull) else "a table" for own in _climates(study))
+    return " and ".join(sorted(words))
+
+
+def _settings(pair: Pair) -> Iterator[Difference]:
+    base, other, given = pair.base, pair.other, pair.given
+    if base.bins.windy.any() != given.bins.windy.any():
+        yield _unlike("climate", None, "The wind", _wind(base), _wind(given), "Fixed shares follow no climate.")
+    elif _climates(base) != _climates(given) and base.bins.windy.any():
+        yield _unlike("climate", None, "The wind", _wind(base), _wind(given), _TAKEN)
+    for name in (*CLIMATE, *CONVENTIONS):
+        ours, theirs = getattr(base.basis, name), getattr(given.basis, name)
+        if ours != theirs:
+            then = _TAKEN if getattr(other.basis, name) == ours else _BARRED
+            yield _unlike(VARIABLES[name], None, VARIABLES[name], ours, theirs, then)
+
+
+def _sensors(pair: Pair) -> Iterator[Difference]:
+    for study, paired in ((pair.base, pair.names.keys()), (pair.given, set(pair.names.values()))):
+        for sensor in study.basis.sensors:
+            if sensor.name not in paired:
+                yield _alone("sensor", sensor.name, f"the sensor {sensor.name}", study is pair.base)
+    for name, other_name in pair.names.items():
+        ours, theirs, used = pair.base.sensor(name), pair.given.sensor(other_name), pair.other.sensor(other_name)
+        for mark in ("fatigue", "ultimate"):
+            if getattr(ours, mark) != getattr(theirs, mark):
+                yield _alone("sensor", name, f"{name} marked {mark.title()}", getattr(ours, mark))
+        if units := pair.units(ours, theirs):
+            yield _unlike("unit", name, f"{name}'s unit", *units, _BARRED)
+        for field, label in SENSOR_CONVENTIONS.items() if ours.fatigue and theirs.fatigue else ():
+            if getattr(ours, field) != getattr(theirs, field):
+                then = _TAKEN if getattr(used, field) == getattr(ours, field) else _BARRED
+                yield _unlike(field, name, f"{name}'s {label}", getattr(ours, field), getattr(theirs, field), then)
+        if ours.ultimate and theirs.ultimate and ours.no_psf != theirs.no_psf:
+            yield _unlike("psf", name, f"{name}'s NoPSF", ours.no_psf, theirs.no_psf)
+        channels = ", ".join(pair.base.campaign.labels(ours)), ", ".join(pair.given.campaign.labels(theirs))
+        if channels[0] != channels[1]:
+            yield _unlike("channels", name, f"{name}'s Nr", *channels)
+
+
+def _facts(case: LoadCase) -> dict[str, object]:
+    """What a DLC's row says beside its weights, by kind."""
+    load = "/".join(letter for letter, on in (("U", case.ultimate), ("F", case.fatigue)) if on)
+    averaged = case.characteristic if case.characteristic == "max" else f"{case.characteristic} by {case.group}"
+    extremes = {"PSF": case.psf, "Characteristic": averaged} if case.ultimate else {}
+    return {"Load": load, "Settling": case.settling, "Duration": case.duration, **extremes}
+
+
+def _dlcs(pair: Pair) -> Iterator[Difference]:
+    studies = pair.base, pair.other
+    ours, theirs = ({c.id: _facts(c) for c in study.basis.cases if c.fatigue or c.ultimate} for study in studies)
+    hours = [dlc_table(study).set_index("dlc")["hours"] for study in studies]
+    for dlc in ours | theirs:
+        if dlc not in ours or dlc not in theirs:
+            yield _alone("dlc", dlc, f"DLC {dlc}", dlc in ours)
+            continue
+        for column, value in ours[dlc].items():
+            if theirs[dlc].get(column, value) != value:
+                yield _unlike(column.lower(), dlc, f"DLC {dlc}'s {column}", value, theirs[dlc][column])
+        if not math.isclose(hours[0][dlc], hours[1][dlc], rel_tol=1e-3):
+            yield _unlike("hours", dlc, f"DLC {dlc}'s time in hours", float(hours[0][dlc]), float(hours[1][dlc]))
+
+
+def difference_table(pair: Pair) -> pd.DataFrame:
+    """Errors first: they are what keeps a sensor from having a ratio."""
+    runs = run_table(pair)
+    alone = [
+        _alone("run", run, f"the run {run}", side == "base")
+        for side in ("base", "other")
+        for run in runs.loc[runs["side"] == side, f"run_{side}"]
+    ]
+    rows = sorted([*_settings(pair), *_sensors(pair), *_dlcs(pair), *alone], key=lambda row: row[0] != "error")
+    return pd.DataFrame(rows, columns=["severity", "kind", "name", "base", "other", "message"])

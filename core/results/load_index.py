@@ -1,0 +1,91 @@
+"""The load index: a lifetime DEL under another wind, over the design's."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.rainflow import equivalent_load
+from loadlens.core.analysis.wind import HOURS_A_YEAR, bin_probability, exceedance, union
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.climate import Mixture
+from loadlens.core.model.errors import InputError
+from loadlens.core.results.damage import stack
+from loadlens.core.results.fatigue import ratio, requests_for
+from loadlens.core.results.study import Study
+
+#: An index counts as 1 within this, so that rounding never fails the design's own climate.
+ROUNDING = 1e-9
+
+
+class Indices:
+    """Sensors held against the design, which is the study under its workbook's own wind.
+
+    Results have a row for each climate and a column for each sensor.
+    """
+
+    def __init__(self, study: Study, sensors: Sequence[Sensor]) -> None:
+        if not study.bins.windy.any():
+            raise InputError(
+                f"{study.basis.path}: no included fatigue DLC has Weibull, Rayleigh or Table under WSP_dist, so "
+                "no load follows the wind. Write one of them there."
+            )
+        self.study, self.sensors = study, sensors
+        self.sums = stack(study, requests_for(sensors, None))
+        self.m = np.array([sensor.m for sensor in sensors])
+        self.design_factor = study.bins.factor(study.basis, None)
+        self.design = self.damage(self.design_factor)
+
+    def factor(self, climates: Mixture) -> Floats:
+        return self.study.bins.factor(self.study.basis, climates)
+
+    def damage(self, factor: Floats) -> Floats:
+        return self.sums.totals(factor @ self.sums.damage.T, self.study.channels == "mean")
+
+    def of(self, damage: Floats) -> Floats:
+        """NaN for a sensor that has no damage in the design."""
+        return ratio(damage, self.design, np.nan) ** (1 / self.m)
+
+    @property
+    def design_del(self) -> Floats:
+        neq = np.array([sensor.neq for sensor in self.sensors])
+        return self.study.basis.psf_fatigue * equivalent_load(self.design, self.m, neq)
+
+    def life(self, damage: Floats) -> Floats:
+        """The years in which the damage of the workbook's own lifetime is done. NaN where none is done."""
+        return self.study.campaign.basis.years * ratio(self.design, damage, np.nan)
+
+    def qualifiers(self, factor: Floats) -> dict[str, object]:
+        return {
+            "coverage": factor @ self.sums.hours.T / (self.study.basis.years * HOURS_A_YEAR),
+            "left_out": self.sums.left_out,
+            "problem": pd.Series(self.sums.problems, dtype=object),
+        }
+
+
+def outside(study: Study, climates: Mixture) -> tuple[Floats, Floats]:
+    """The share of each climate's time that no fatigue bin with a usable run covers, and the part above all."""
+    simulated = study.bins.windy & (study.selection.whole.hours * study.bins.amount > 0)
+    covered = union(map(tuple, study.bins.edges[simulated]))
+    above = exceedance(climates, np.array([covered.max(initial=0)]))[..., 0]
+    return np.maximum(1 - bin_probability(climates, covered).sum(axis=-1), above), above
+
+
+def grid_frame(shape: tuple[int, int], by_row: Mapping[str, object], rest: Mapping[str, object]) -> pd.DataFrame:
+    """A row for each cell of a grid. `by_row` has a value for each of its rows; `rest`, for each column or cell."""
+    row, column = np.indices(shape).reshape(2, -1)
+
+    def spread(values: object, index: np.ndarray) -> object:
+        if isinstance(values, np.ndarray):
+            return values.ravel() if values.ndim == 2 else values[index]
+        series = pd.Series(values)  # type: ignore[call-overload]
+        return pd.Series(series.array.take(index), dtype=series.dtype, copy=False)
+
+    columns = {name: spread(values, row) for name, values in by_row.items()}
+    return pd.DataFrame(columns | {name: spread(values, column) for name, values in rest.items()}, copy=False)
+
+
+def worst(index: Floats) -> np.ndarray:
+    """The column of each row's highest index. NaN counts as the lowest."""
+    return np.nan_to_num(index, nan=-1.0).argmax(axis=1) if index.shape[1] else np.zeros(len(index), dtype=int)

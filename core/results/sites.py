@@ -1,0 +1,183 @@
+"""A farm's turbines held against the design: load indices, lives and energy."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import InputError
+from loadlens.core.results.levels import Adjusted, adjusted_damage, turbulence_levels, varying_tags
+from loadlens.core.results.load_index import ROUNDING, Indices, grid_frame, outside, worst
+from loadlens.core.results.production import annual_energy
+from loadlens.core.results.site_checks import turbine_checks
+from loadlens.core.results.study import Study
+from loadlens.core.sites import Sites
+
+#: The share of a site's time outside the simulated bins, and above them all, that earns a warning.
+OUTSIDE, ABOVE = 0.05, 0.001
+#: A warning's severity, kind, turbine and message.
+Remark = tuple[str, str, str | None, str]
+
+
+class _Farm:
+    """Arrays have a row for each turbine and a column for each sensor."""
+
+    def __init__(self, study: Study, sites: Sites, sensors: Sequence[Sensor]) -> None:
+        self.indices = indices = Indices(study, sensors)
+        self.factor = indices.factor(sites.climates)
+        damage = indices.damage(self.factor)
+        self.index, self.life = indices.of(damage), indices.life(damage)
+        self.exceeded = self.life < study.basis.years * (1 - ROUNDING)
+        adjusted = adjusted_damage(indices, sites, self.factor)
+        self.turbulence_index = indices.of(adjusted.damage) if adjusted else np.full(damage.shape, np.nan)
+        self.adjusted = adjusted or Adjusted(damage, np.zeros(damage.shape, bool), *np.full((2, *damage.shape), np.nan))
+
+
+def index_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
+    farm = _Farm(study, sites, sensors)
+    indices, adjusted = farm.indices, farm.adjusted
+    design = indices.design_del
+    columns = {
+        "sensor": [sensor.name for sensor in sensors],
+        "m": indices.m,
+        "del": np.where(design == 0, 0.0, design * farm.index),
+        "load_index": farm.index,
+        "life": farm.life,
+        "exceeded": farm.exceeded,
+        "design": design,
+        "unit": [study.campaign.unit(sensor) for sensor in sensors],
+        "neq": np.array([sensor.neq for sensor in sensors]),
+        "turbulence_index": farm.turbulence_index,
+        "extrapolated": adjusted.extrapolated,
+        "extrapolated_share": adjusted.extrapolated_share,
+        "unadjusted_share": adjusted.unadjusted_share,
+    }
+    return grid_frame(farm.index.shape, {"turbine": sites.names}, columns | indices.qualifiers(farm.factor))
+
+
+def _highest(values: Floats, sensors: Sequence[Sensor]) -> tuple[Floats, list[str | None]]:
+    """Each turbine's highest value, and its sensor."""
+    highest = np.fmax.reduce(values, axis=1, initial=np.nan)
+    return highest, [sensors[i].name if np.isfinite(v) else None for i, v in zip(worst(values), highest, strict=True)]
+
+
+def _energy(study: Study, factor: Floats) -> tuple[Floats, str | None]:
+    try:
+        return annual_energy(study, factor), None
+    except InputError as error:
+        if type(error) is not InputError:  # The store lacks numbers, which the caller can have read.
+            raise
+        return np.full(len(factor), np.nan), str(error)
+
+
+def turbine_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
+    """The shortest life need not be that of the highest index, since slopes differ."""
+    farm, given = _Farm(study, sites, sensors), sites.turbines()
+    index, sensor = _highest(farm.index, sensors)
+    inverse, life_sensor = _highest(1 / np.where(farm.life > 0, farm.life, np.nan), sensors)
+    turbulence_index, turbulence_sensor = _highest(farm.turbulence_index, sensors)
+    checks = [turbine_checks(study.basis, turbine) for turbine in sites]
+    energy = _energy(study, np.vstack([farm.factor, farm.indices.design_factor]))[0]
+    share, above = outside(study, sites.climates)
+    sums = farm.indices.sums
+
+    def having(*statuses: str) -> list[str | None]:
+        return [", ".join(check.check for check in own if check.status in statuses) or None for own in checks]
+
+    frame = {
+        "turbine": sites.names,
+        "load_index": index,
+        "sensor": sensor,
+        "life": 1 / inverse,
+        "life_sensor": life_sensor,
+        "exceeded": farm.exceeded.any(axis=1),
+        "turbulence": [own[0].status for own in checks],
+        "failed": having("failed"),
+        "unchecked": having("incomplete", "not checked"),
+        "turbulence_index": turbulence_index,
+        "turbulence_sensor": turbulence_sensor,
+        "extrapolated": farm.adjusted.extrapolated.any(axis=1),
+        "energy": energy[:-1],
+        "design_energy": energy[-1],
+        "outside": share,
+        "above": above,
+        **{name: given[name] for name in ("mean", "k", "east", "north")},
+        "coverage": np.fmin.reduce(farm.indices.qualifiers(farm.factor)["coverage"], axis=1, initial=np.nan),
+        "left_out": sums.left_out.max(initial=0),
+        "problem": next(filter(None, sums.problems), None),
+    }
+    return pd.DataFrame(frame)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+
+
+def _turbulence_remarks(sites: Sites, sensors: Sequence[Sensor]) -> Iterator[Remark]:
+    """One for all the turbines that share a fault."""
+    found = defaultdict(list)
+    for turbine in sites:
+        if not (given := turbine.turbulence):
+            continue
+        if given.quantile != 90:
+            stated = "has no stated quantile" if given.quantile is None else f"is the {given.quantile:g} % quantile"
+            found["quantile", f"{stated}, but the class's is the 90 % quantile."].append(turbine.name)
+        if not given.effective:
+            found["wakes", "is ambient: wakes add to it."].append(turbine.name)
+        elif others := [f"{sensor.name} (m = {sensor.m:g})" for sensor in sensors if sensor.m != given.m]:
+            stated = "has no stated Wöhler exponent" if given.m is None else f"is for the Wöhler exponent {given.m:g}"
+            found["wohler", f"{stated}, so it may not hold for {_listed(others)}."].append(turbine.name)
+    for (kind, fault), names in found.items():
+        yield "warning", kind, names[0] if len(names) == 1 else None, f"The turbulence of {_listed(names)} {fault}"
+
+
+def _turbine_remarks(study: Study, sites: Sites, farm: _Farm) -> Iterator[Remark]:
+    shares, aboves = outside(study, sites.climates)
+    for row, turbine in enumerate(sites):
+        name = turbine.name
+        for check in turbine_checks(study.basis, turbine):
+            if check.status == "failed" and check.check == "turbulence":
+                more = f"σ is {check.value:.3g} against {check.limit:.3g} m/s at {check.wsp:g} m/s"
+                message = f"{name}'s turbulence exceeds the design's: {more}. Its load index does not include that."
+                yield "warning", "turbulence", name, message
+            elif check.status == "failed":
+                limit = f"{check.limit:g} {check.unit}".strip()
+                yield "warning", check.check, name, f"{name}'s {check.check} is {check.value:g}, beyond {limit}."
+        if shares[row] > OUTSIDE or aboves[row] > ABOVE:
+            amounts = f"{100 * shares[row]:.3g} % of {name}'s wind is outside the simulated bins"
+            yield "warning", "outside", name, f"{amounts}, and {100 * aboves[row]:.3g} % is above them all."
+        if farm.adjusted.extrapolated[row].any():
+            most = 100 * np.nanmax(farm.adjusted.extrapolated_share[row])
+            message = f"{name}'s turbulence index is extrapolated, in bins that do up to {most:.3g} % of the damage."
+            yield "warning", "extrapolated", name, message
+
+
+def _campaign_remarks(study: Study, farm: _Farm) -> Iterator[Remark]:
+    indices = farm.indices
+    for sensor, damage in zip(indices.sensors, indices.design, strict=True):
+        if damage == 0:
+            yield "warning", "no_damage", None, f"{sensor.name} has no damage in the design, and so no load index."
+    if why := _energy(study, farm.factor)[1]:
+        yield "info", "energy", None, f"There is no energy production: {why}"
+    if levels := turbulence_levels(study):
+        scope = f"turbulence_index also interpolates between the levels of the tag {levels.tag}."
+    else:
+        likely = sorted(tag for tag in varying_tags(study) if re.match("turb|ti|sig", tag))
+        scope = "Turbulence is checked beside it."
+        scope += f" If the tag {likely[0]} holds its levels, name it in the variable turbulence_tag." if likely else ""
+    yield "info", "scope", None, f"The load index covers the wind distribution only. {scope}"
+
+
+def warning_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
+    farm = _Farm(study, sites, sensors)
+    rows = [
+        *(("warning", "file", turbine, message) for turbine, message in sites.warnings),
+        *_turbine_remarks(study, sites, farm),
+        *_turbulence_remarks(sites, sensors),
+        *_campaign_remarks(study, farm),
+    ]
+    return pd.DataFrame(rows, columns=["severity", "kind", "turbine", "message"])

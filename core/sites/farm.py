@@ -1,0 +1,104 @@
+"""The turbines of one or more site files."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.wind import matching_weibull
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.climate import Mixture, Weibull
+from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.site import Turbine
+
+_EARTH_RADIUS = 6_371_000.0
+_NUMBERS = [field.name for field in fields(Turbine)][4:]
+
+
+@dataclass(frozen=True, repr=False)
+class Sites:
+    """What `read_sites` gives. It never changes. `sites[name]` is a turbine, to give to `what_if` as `site`."""
+
+    _turbines: tuple[Turbine, ...]
+    #: What was doubtful in the files, each with its turbine or None.
+    warnings: tuple[tuple[str | None, str], ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Sites: {len(self)} turbine(s)>"
+
+    def __len__(self) -> int:
+        return len(self._turbines)
+
+    def __iter__(self) -> Iterator[Turbine]:
+        return iter(self._turbines)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
+    def __getitem__(self, name: str) -> Turbine:
+        if name not in self:
+            files = ", ".join(dict.fromkeys(turbine.file for turbine in self))
+            known = suggestion(str(name), self.names) or f" There are {', '.join(self.names[:20])}."
+            raise InputError(f"There is no turbine '{name}' in {files}.{known}")
+        return self._turbines[self.names.index(name)]
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(turbine.name for turbine in self)
+
+    @cached_property
+    def climates(self) -> Mixture:
+        """Every turbine's wind as arrays. Internal."""
+        return Mixture.of([[sector[1:] for sector in turbine.sectors] for turbine in self])
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        given = pd.DataFrame([[getattr(turbine, name) for name in _NUMBERS] for turbine in self], columns=_NUMBERS)
+        given = given.astype(float)
+        east, north = _layout(given["x"].to_numpy(), given["y"].to_numpy())
+        fits = [matching_weibull(turbine.sectors) for turbine in self]
+        head = {
+            "turbine": self.names,
+            "mean": [turbine.mean for turbine in self],
+            "a": [fit.a for fit in fits],
+            "k": [fit.k for fit in fits],
+            "sectors": [len(turbine.sectors) for turbine in self],
+            "east": east,
+            "north": north,
+        }
+        return pd.concat([pd.DataFrame(head), given], axis=1).assign(file=[turbine.file for turbine in self])
+
+    def turbines(self) -> pd.DataFrame:
+        """A row for each turbine. `a` and `k` are those of the Weibull with its wind's mean and variance.
+
+        `east` and `north` are metres from the middle of the farm.
+        """
+        return self._table.copy()
+
+    def rose(self, turbine: str) -> pd.DataFrame:
+        """A row for each sector of a turbine's wind. A turbine with one Weibull has one row, with no direction."""
+        sectors = self[turbine].sectors
+        rows = [
+            (direction, 360 / len(sectors), frequency, *((a, k, Weibull(a, k).mean) if frequency else [None] * 3))
+            for direction, frequency, a, k in sectors
+        ]
+        return pd.DataFrame(rows, columns=["direction", "width", "frequency", "a", "k", "mean"]).astype(float)
+
+
+def _layout(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """Metres east and north of the middle. Positions are degrees if all could be, unless all are whole numbers.
+
+    Positions in degrees and in projected metres have no common plane, and give NaN.
+    """
+    placed = np.isfinite(x + y)
+    small = (abs(x) <= 360) & (abs(y) <= 90)
+    if not placed.any() or (small.any() and (abs(y[placed]) > 1e5).any()):
+        return np.full(len(x), np.nan), np.full(len(x), np.nan)
+    x, y = np.where(placed, x, np.nan), np.where(placed, y, np.nan)
+    if small[placed].all() and (np.array([x, y])[:, placed] % 1).any():
+        turned = (x - x[placed][0] + 180) % 360 - 180
+        x, y = np.radians([turned * math.cos(math.radians(np.nanmean(y))), y]) * _EARTH_RADIUS
+    return x - np.nanmean(x), y - np.nanmean(y)

@@ -1,0 +1,164 @@
+"""The Digital Exchange Format of IEC 61400-15-1, as JSON."""
+
+import json
+import re
+from typing import Any
+
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import Sector, Turbine, Turbulence
+from loadlens.core.sites import values
+from loadlens.core.sites.values import Reading
+
+#: The standard deviations by which the 90 % quantile lies above the mean.
+_QUANTILE_90 = 1.28
+_LAYOUT = "Turbine Layout Summary"
+#: The keys of the layout, by the turbine's field.
+_FIELDS = {
+    "x": "Easting or Longitude",
+    "y": "Northing or Latitude",
+    "hub_height": "Hub Height",
+    "rotor_diameter": "Rotor Diameter",
+    "v50": "V50",
+    "density": "Air Density",
+}
+
+
+def _key(name: str) -> str:
+    return " ".join(name.split()).casefold()
+
+
+class _Block:
+    """A JSON object whose keys match in any letter case and with stray blanks. One that is absent is empty."""
+
+    def __init__(self, place: str, content: object) -> None:
+        if content is not None and not isinstance(content, dict):
+            raise InputError(f"{place} is {values.quoted(content)}, but must be an object in braces. Mend it.")
+        self.place, self.content = place, content or {}
+        self._loose = {_key(name): value for name, value in self.content.items()}
+
+    def get(self, name: str) -> Any:
+        return self.content.get(name, self._loose.get(_key(name)))
+
+    def at(self, name: str) -> str:
+        return f"{self.place}: '{name}'"
+
+    def optional(self, name: str, quantity: str) -> float | None:
+        return values.optional(self.at(name), quantity, self.get(name))
+
+    def entries(self, name: str) -> list[tuple[str, object]]:
+        """The place and the value of each item of a list. A list of nulls counts as absent."""
+        given = self.get(name)
+        if given is not None and not isinstance(given, list):
+            raise InputError(f"{self.at(name)} is {values.quoted(given)}, but must be a list. Mend it.")
+        if all(item is None for item in given or ()):
+            return []
+        return [(f"{self.at(name)}, item {number}", item) for number, item in enumerate(given, 1)]
+
+
+class _Document:
+    def __init__(self, reading: Reading, content: object) -> None:
+        self.reading, self._top = reading, _Block(reading.file, content)
+        self._sections: dict[str, _Block] = {}
+
+    def section(self, name: str) -> _Block:
+        if name not in self._sections:
+            self._sections[name] = _Block(f"{self.reading.file}, '{name}'", self._top.get(name))
+        return self._sections[name]
+
+    def block(self, section: str, name: str, needed: bool = False) -> _Block:
+        content = self.section(section).get(name)
+        if needed and content is None:
+            raise InputError(f"{self.reading.file}, turbine {name}: its block in '{section}' is missing. Add it.")
+        return _Block(f"{self.reading.file}, turbine {name}, '{section}'", content)
+
+    def names(self) -> list[str]:
+        listed = [str(name).strip() for _, name in self.section("Meta Data").entries("Wind turbine IDs")]
+        known = set(map(_key, listed))
+        return listed + [name.strip() for name in self.section(_LAYOUT).content if _key(name) not in known]
+
+    def sectors(self, name: str) -> tuple[Sector, ...]:
+        block = self.block("WS Weibull", name, needed=True)
+        keys = [f"WS Weibull {key}" for key in ("scale parameter", "shape parameter", "frequency")]
+        scales, shapes, frequencies = map(block.entries, keys)
+        if not (scales or shapes):
+            whole = [(block.at(f"{key} all directions"), block.get(f"{key} all directions")) for key in keys[:2]]
+            return (values.sector(None, 1.0, *whole),)
+        if not len(scales) == len(shapes) == len(frequencies):
+            raise InputError(
+                f"{block.place} has {len(scales)} scales, {len(shapes)} shapes and {len(frequencies)} frequencies. "
+                "Give one of each for every sector."
+            )
+        found = [
+            values.sector(360 * index / len(scales), values.number(place, "frequency", frequency), a, k)
+            for index, (a, k, (place, frequency)) in enumerate(zip(scales, shapes, frequencies, strict=True))
+        ]
+        return self.reading.sectors(block.place, name, found)
+
+    def turbulence(self, name: str) -> Turbulence | None:
+        """CcT × (mean + 1.28 standard deviations) of the ambient intensity, times the wind speed."""
+        ambient, scatter = self.block("Ambient Mean TI", name), self.block("SD TI", name)
+        means, deviations = ambient.entries("Ambient mean TI all directions"), scatter.entries("SD TI all directions")
+        if not means:
+            return None
+        if len(means) != len(deviations):
+            raise InputError(
+                f"{scatter.place} has {len(deviations)} values for all directions, but 'Ambient Mean TI' has "
+                f"{len(means)}. Give both for every wind speed."
+            )
+        meta = self.section("Meta Data")
+        width = values.number(meta.at("Wind speed bin width"), "a", meta.get("Wind speed bin width"))
+        factor = self.block("CcT", name).optional("CcT", "factor") or self.block(_LAYOUT, name).optional(
+            "CCT", "factor"
+        )
+        points = []
+        for index, pair in enumerate(zip(means, deviations, strict=True)):
+            mean, deviation = (values.optional(place, "turbulence", value) for place, value in pair)
+            if mean and deviation is not None:
+                points.append((index * width, (factor or 1) * (mean + _QUANTILE_90 * deviation) / 100 * index * width))
+        return values.turbulence(f"{ambient.place}, in percent,", points, 90.0, None, False)
+
+    def turbine(self, name: str) -> Turbine:
+        layout = self.block(_LAYOUT, name, needed=True)
+        shear = self.block("Shear", name).optional("Shear all directions", "shear")
+        inflow = self.block("Inflow Angle", name).optional("Inflow angle all directions", "inflow")
+        power = layout.optional("Rated Power", "rated_power")
+        return Turbine(
+            name,
+            self.reading.file,
+            self.sectors(name),
+            self.turbulence(name),
+            rated_power=1000 * power if power and power < 100 else power,  # It should be in MW, but kW occurs.
+            shear=layout.optional("Annual Mean Wind Shear", "shear") if shear is None else shear,
+            inflow=layout.optional("Inflow Angle", "inflow") if inflow is None else inflow,
+            **{field: layout.optional(key, field) for field, key in _FIELDS.items()},
+        )
+
+
+def recognises(head: str) -> bool:
+    return (
+        re.search(r'(?i)"\s*(DEF version|Wind turbine IDs|Turbine Layout Summary|WS Weibull)\s*"\s*:', head) is not None
+    )
+
+
+def read(reading: Reading, text: str) -> None:
+    def once_each(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        found: dict[str, object] = {}
+        for name, value in pairs:
+            if found.setdefault(name, value) is not value:
+                raise InputError(f"{reading.file}: one block has the key {values.quoted(name)} twice. Remove one.")
+        return found
+
+    try:
+        content = json.loads(text, object_pairs_hook=once_each, parse_constant=lambda c: None if c == "NaN" else c)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{reading.file}, line {error.lineno}, column {error.colno}: the JSON is malformed ({error.msg}). "
+            "Mend that place, or export the site again if the file is cut short."
+        ) from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{reading.file} is nested too deeply, or has an endless number. Export it again.") from error
+    if not recognises(text):
+        raise InputError(f"{reading.file} has no 'Meta Data' with 'Wind turbine IDs'. Give an IEC 61400-15-1 file.")
+    document = _Document(reading, content)
+    for name in document.names():
+        reading.add(document.turbine(name))

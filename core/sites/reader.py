@@ -1,0 +1,104 @@
+"""From site files, of any of the three kinds, to a farm."""
+
+import codecs
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+from types import ModuleType
+
+from loadlens.core.formats.source import reading
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import Turbine
+from loadlens.core.sites import iec_def, plain, windpro
+from loadlens.core.sites.farm import Sites
+from loadlens.core.sites.values import MAX_TURBINES, Reading
+
+MAX_BYTES = 128 * 10**6
+#: Enough of a file to tell its kind.
+_HEAD_BYTES = 1 << 14
+
+Source = str | os.PathLike[str] | tuple[str, bytes]
+
+
+def read_sites(*sources: Source) -> Sites:
+    """The turbines of windPRO exports (XML), IEC 61400-15-1 files (JSON) and tables of turbine, A and k (CSV).
+
+    A source is a path, or a name with the file's bytes. Its content tells its kind.
+    """
+    if not sources:
+        raise InputError("Name at least one site file.")
+    turbines: dict[str, Turbine] = {}
+    warnings = []
+    for source in sources:
+        found = _read(*_content(source))
+        warnings += found.warnings
+        for turbine in found.turbines:
+            if (first := turbines.setdefault(turbine.name, turbine)) is not turbine:
+                where = "twice" if first in found.turbines else f"that {first.file} has too"
+                raise InputError(f"{found.file} has a turbine {turbine.name} {where}. Rename one, or leave it out.")
+        if len(turbines) > MAX_TURBINES:
+            raise InputError(f"With {found.file} there are over {MAX_TURBINES:,} turbines. Read fewer at a time.")
+    return Sites(tuple(turbines.values()), tuple(warnings))
+
+
+def is_site_file(path: Path) -> bool:
+    """Whether a file starts as a site file does. A result file, or one that cannot be read, does not."""
+    with suppress(OSError, InputError):
+        if path.is_file():
+            with path.open("rb") as file:
+                head = _decode(path.name, file.read(_HEAD_BYTES))
+            return bool(_kind(head).recognises(head))
+    return False
+
+
+def _content(source: Source) -> tuple[str, bytes]:
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path} is not a file. Name the site files themselves.")
+        with reading(path), path.open("rb") as file:
+            return str(path), file.read(min(path.stat().st_size, MAX_BYTES) + 1)
+    match source:
+        case (str(name), bytes(data)):
+            return name, data
+    raise InputError(f"A site file is a path, or a name with bytes, but not this {type(source).__name__}.")
+
+
+def _read(file: str, data: bytes) -> Reading:
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{file} is over {MAX_BYTES / 1e6:g} MB, which is the limit for a site file. Split it.")
+    text, found = _decode(file, data), Reading(file)
+    if text:
+        _kind(text).read(found, text)
+    if not found.turbines:
+        raise InputError(f"{file} has no turbines. Export it again with at least one.")
+    return found
+
+
+def _kind(text: str) -> ModuleType:
+    return windpro if re.match(r"\s*<", text) else iec_def if re.match(r"\s*(\{|\[\s*[{\[])", text) else plain
+
+
+def _decode(file: str, data: bytes) -> str:
+    """UTF-8 or UTF-16; or else what an XML declaration says, or Windows-1252. Lines end in LF."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif wide := re.match(rb"([\t-~]\0){4}|(\0[\t-~]){4}", data):
+        text = data.decode("utf-16-le" if wide[1] else "utf-16-be", "replace")
+    else:
+        try:
+            text = data.decode()
+        except UnicodeDecodeError:
+            text = data.decode(_narrow_encoding(data), "replace")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
+    if "\0" in text:
+        raise InputError(f"{file} is not a text file. Save the site as CSV, or give a windPRO or IEC 61400-15-1 file.")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _narrow_encoding(data: bytes) -> str:
+    if declared := re.match(rb"""(?i)\s*<\?xml[^>]*encoding=["']((?:iso-8859|windows)-\d+)""", data):
+        with suppress(LookupError):
+            return codecs.lookup(declared[1].decode()).name
+    return "cp1252"

@@ -1,0 +1,62 @@
+"""The variables that say what conditions a design allows."""
+
+import re
+
+from loadlens.core.model.climate import IEC_IREF, IEC_VREF
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import DesignClass
+from loadlens.core.workbook.naming import tag_name
+from loadlens.core.workbook.values import Bounds, choice, plain_number
+from loadlens.core.workbook.variables import Variables
+
+#: The names whose misspelling would quietly leave a default in force.
+CLASS_SETTINGS = ("shear", "inflow", "density", "turbulence_tag", "turbulence_unit")
+WIND = Bounds(0, 1000)
+
+
+def _class(text: str) -> tuple[float | None, float | None]:
+    """Vref and Iref of a class such as `1A` or `IIB`. S leaves either to the designer."""
+    match = re.fullmatch(r"(?:IEC|CLASS|\s)*(I{1,3}|[123]|S)[\s-]*(A\+?|B|C|S)?", text.upper())
+    if not match:
+        raise InputError("write the class as 1, 2, 3 or S with its turbulence letter, such as 1A or IIB.")
+    vref = None if match[1] == "S" else IEC_VREF[int(match[1]) if match[1].isdigit() else len(match[1])]
+    return vref, IEC_IREF.get((match[2] or "").lower())
+
+
+def _limit(variables: Variables, name: str, bounds: Bounds, default: float | None) -> float | None:
+    """Existing workbooks use these names for other things too, so a value that is no such limit is only remarked."""
+
+    def parse(text: str) -> float | None:
+        try:
+            percent = plain_number(text) if name == "Iref" else None
+            return bounds.check(percent / 100) if percent and percent > 1 else bounds.parser(variables.number)(text)
+        except InputError as error:
+            variables.report.remark("design_class", variables.cell(name), f"{error} Sites are not checked against it.")
+            return None
+
+    return variables.read(name, parse, default)
+
+
+def read_design_class(variables: Variables) -> DesignClass:
+    """It also lets other cells use the Vref of `iec_wt_class`."""
+    plain = DesignClass()
+    class_vref, class_iref = variables.read("iec_wt_class", _class, (None, None))
+    if class_vref is not None:
+        variables.implied["vref"] = class_vref
+    vref = variables.read("Vref", WIND.parser(variables.number), class_vref)
+    iref = _limit(variables, "Iref", Bounds(0.01, 0.6), class_iref)
+    for name, own, of_class in (("Vref", vref, class_vref), ("Iref", iref, class_iref)):
+        if own is not None and of_class is not None and own != of_class:
+            message = f"iec_wt_class has {name} {of_class:g}. This cell's {own:g} is used."
+            variables.report.remark("climate", variables.cell(name), message)
+    return DesignClass(
+        vref,
+        iref,
+        rated_speed=_limit(variables, "Vr", Bounds(0, 50), None),
+        cut_out=_limit(variables, "Vout", Bounds(0, 100), None),
+        shear=_limit(variables, "shear", Bounds(0, 2, closed=True), plain.shear),
+        inflow=_limit(variables, "inflow", Bounds(0, 90, closed=True), plain.inflow),
+        density=_limit(variables, "density", Bounds(0.3, 2), plain.density),
+        turbulence_tag=variables.read("turbulence_tag", tag_name, None),
+        turbulence_unit=variables.read("turbulence_unit", choice(("ti", "iref", "sigma")), None),
+    )

@@ -1,0 +1,90 @@
+"""Commands that hold a design against other winds, or against another design."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from loadlens import core
+from loadlens.dashboard.cli.output import say, say_findings
+from loadlens.dashboard.cli.results import Channels, Sensors
+from loadlens.dashboard.cli.shared import on_workbook
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from loadlens.core import Project
+
+Shapes = Annotated[list[float] | None, typer.Option("--k", metavar="K", help="A Weibull shape. Repeatable.")]
+
+
+@on_workbook("sites", own_wind=True)
+def sites(
+    project: "Project",
+    files: Annotated[list[Path], typer.Argument(metavar="SITEFILE...", help="windPRO XML, IEC 61400-15-1 or CSV.")],
+    sensors: Sensors = None,
+    by: Annotated[Literal["turbine"] | None, typer.Option(help="Each turbine's worst, and its energy.")] = None,
+    show: Annotated[Literal["checks", "turbulence", "warnings"] | None, typer.Option(help="That table.")] = None,
+    channels: Channels = "worst",
+) -> "DataFrame":
+    """Each turbine's load indices: its lifetime DELs over the design's."""
+    if by and show:
+        raise core.InputError("--by and --show each choose the table. Give one of them.")
+    farm, project = core.read_sites(*files), project.what_if(channels=channels)
+    if show in ("checks", "turbulence"):
+        return project.site_checks(farm) if show == "checks" else project.site_turbulence(farm)
+    warnings = project.site_warnings(farm, sensors)
+    if show:
+        return warnings
+    turbulent = warnings["kind"] == "turbulence"
+    for message in warnings.loc[turbulent, "message"]:  # However many they are, since no index shows it.
+        say(f"warning: {message}")
+    say_findings(warnings[~turbulent], "--show warnings")
+    return project.sites(farm, sensors, by=by)
+
+
+@on_workbook("climate-map", own_wind=True)
+def climate_map(
+    project: "Project",
+    sensors: Sensors = None,
+    means: Annotated[list[float] | None, typer.Option("--mean", metavar="V", help="In m/s. Repeatable.")] = None,
+    ks: Shapes = None,
+    channels: Channels = "worst",
+) -> "DataFrame":
+    """The load index by mean wind speed and Weibull k."""
+    return project.what_if(channels=channels).climate_map(sensors, means, ks)
+
+
+@on_workbook("allowed-wind")
+def allowed_wind(
+    project: "Project", sensors: Sensors = None, ks: Shapes = None, channels: Channels = "worst"
+) -> "DataFrame":
+    """The highest mean wind speed that keeps each load index within 1."""
+    return project.what_if(channels=channels).allowed_wind(sensors, ks)
+
+
+@on_workbook("compare", empty="the workbooks mark no sensor of one name for the same analysis.")
+def compare(
+    project: "Project",
+    other: Annotated[Path, typer.Argument(metavar="OTHER", help="The other design's workbook.")],
+    sensors: Sensors = None,
+    by: Annotated[Literal["dlc", "wsp", "bin"] | None, typer.Option(help="What explains each DEL's change.")] = None,
+    show: Annotated[Literal["differences", "runs"] | None, typer.Option(help="That table.")] = None,
+    align: Annotated[bool, typer.Option("--align", help="Give OTHER the m, Neq and such of WORKBOOK.")] = False,
+    other_store: Annotated[Path | None, typer.Option(metavar="DIR", help="OTHER's store.")] = None,
+    channels: Channels = "worst",
+) -> "DataFrame":
+    """Two designs' DELs and extremes under the first one's climate, largest change first."""
+    if show and (by or sensors):
+        raise core.InputError("--show goes with neither --by nor --sensor. Leave one out.")
+    second = project.open_other(other, store=other_store)
+    findings = second.check(quick=True)
+    say_findings(findings.assign(message=[f"{other}: {message}" for message in findings["message"]]))
+    if show == "runs":
+        return project.paired_runs(second)
+    differences = project.differences(second, align=align)
+    if show:
+        return differences
+    # An error among them is said once, as the problem of the rows that it leaves without a ratio.
+    say_findings(differences[differences["severity"] != "error"], "--show differences")
+    return project.what_if(channels=channels).compare(second, sensors, by=by, align=align)
