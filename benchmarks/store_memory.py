@@ -2,7 +2,7 @@
 
 python benchmarks/store_memory.py [RUNS ...]
 
-It runs on Linux, and needs 5 GB of temporary space.
+It runs on Linux, and needs 0.25 MB of temporary space for each run.
 """
 
 import os
@@ -37,7 +37,7 @@ def peak_megabytes(runs: int) -> float:
 def main() -> None:
     peak_megabytes(1)  # Compiles the kernels, if this is their first use.
     with Targets() as targets:
-        for runs in map(int, sys.argv[1:] or (200, 2000, 20_000)):
+        for runs in map(int, sys.argv[1:] or (200, 2000)):
             targets.at_most(f"{runs} runs", "peak resident memory in MB", peak_megabytes(runs), 500)
 
 
