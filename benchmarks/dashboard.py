@@ -24,7 +24,7 @@ from synthetic import synthetic_campaign
 from loadlens.assets import DEMO
 from loadlens.dashboard.pages import PAGES
 
-WARM_UP, STEPS = 5, 30
+WARM_UP, STEPS = 3, 21
 SLIDERS = ".speed input[type=range], .noUi-handle"
 
 WATCH = """() => {

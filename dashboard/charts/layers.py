@@ -9,6 +9,7 @@ import numpy as np
 
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.content import Key
 
 Pick = Callable[[int], Changes]
 Tips = Mapping[str, Any]
@@ -110,6 +111,10 @@ class Plot:
     square: bool = False
     small: bool = False
     title: str = ""
+    #: For the layers whose style has the `y_range_name` "second".
+    second: Axis | None = None
+    #: For a plot that leaves its card, as a file.
+    legend: Sequence[Key] = ()
 
 
 @dataclass(frozen=True)
