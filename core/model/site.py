@@ -5,6 +5,10 @@ from typing import Literal, NamedTuple
 
 from loadlens.core.model.climate import Weibull
 
+TurbulenceUnit = Literal["ti", "iref", "sigma"]
+#: What the values of a tag of turbulence levels can be. A tag with one of these names needs no variable.
+TURBULENCE_UNITS: tuple[TurbulenceUnit, ...] = ("ti", "iref", "sigma")
+
 
 class Sector(NamedTuple):
     """The wind from one direction, in degrees. `frequency` is a fraction. A lone sector has no direction."""
@@ -74,4 +78,4 @@ class DesignClass:
     inflow: float | None = 8.0
     density: float | None = 1.225
     turbulence_tag: str | None = None
-    turbulence_unit: Literal["ti", "iref", "sigma"] | None = None
+    turbulence_unit: TurbulenceUnit | None = None

@@ -25,8 +25,8 @@ def _unlike(kind: str, name: str | None, what: str, ours: object, theirs: object
 
 
 def _alone(kind: str, name: str, what: str, in_base: bool) -> Difference:
-    sides = (name, None) if in_base else (None, name)
-    return "warning", kind, name, *sides, f"Only the {'base' if in_base else 'other'} design has {what}."
+    base, other = (name, None) if in_base else (None, name)
+    return "warning", kind, name, base, other, f"Only the {'base' if in_base else 'other'} design has {what}."
 
 
 def _climates(study: Study) -> set[object]:

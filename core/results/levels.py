@@ -9,7 +9,7 @@ from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import Sensor, TagValue
 from loadlens.core.model.climate import IEC_IREF
 from loadlens.core.model.errors import InputError
-from loadlens.core.model.site import Turbulence
+from loadlens.core.model.site import TURBULENCE_UNITS, Turbulence
 from loadlens.core.results.cases import sums
 from loadlens.core.results.damage import run_damage
 from loadlens.core.results.fatigue import ratio
@@ -18,8 +18,6 @@ from loadlens.core.results.study import Study
 from loadlens.core.results.weights import complete
 from loadlens.core.sites import Sites
 
-#: Tags whose names say what their values are.
-UNITS = ("ti", "iref", "sigma")
 _TOLERANCE = 1e-6
 
 
@@ -70,7 +68,7 @@ def _tag(study: Study) -> str | None:
             f"{study.basis.path}, {study.basis.cells['turbulence_tag']}: no run has this tag. "
             f"They have {', '.join(map(str, study.runs.tags)) or 'none'}."
         )
-    found = [name for name in ([named] if named else UNITS) if name in varying]
+    found = [name for name in ([named] if named else TURBULENCE_UNITS) if name in varying]
     if len(found) > 1:
         raise InputError(f"{study.basis.path}: both {found[0]} and {found[1]} vary. Name one in turbulence_tag.")
     return found[0] if found else None
@@ -83,7 +81,7 @@ def _sigma(study: Study, tag: str, given: list[TagValue], speeds: Floats) -> Flo
     place = f"{study.basis.path}: the turbulence tag {tag}"
     if unknown := sorted(words - IEC_IREF.keys() if unit == "iref" else words):
         raise InputError(f"{place} has the value '{unknown[0]}'. Give numbers, or for Iref the classes A+, A, B and C.")
-    if unit not in UNITS:
+    if unit not in TURBULENCE_UNITS:
         raise InputError(f"{place} has no unit. Add the variable turbulence_unit, with ti, iref or sigma.")
     largest = max((value for value in given if not isinstance(value, str)), default=0.0)
     scale = 0.01 if unit != "sigma" and largest > 1 else 1.0

@@ -56,9 +56,12 @@ class Indices:
         """The years in which the damage of the workbook's own lifetime is done. NaN where none is done."""
         return self.study.campaign.basis.years * ratio(self.design, damage, np.nan)
 
+    def coverage(self, factor: Floats) -> Floats:
+        return factor @ self.sums.hours.T / (self.study.basis.years * HOURS_A_YEAR)
+
     def qualifiers(self, factor: Floats) -> dict[str, object]:
         return {
-            "coverage": factor @ self.sums.hours.T / (self.study.basis.years * HOURS_A_YEAR),
+            "coverage": self.coverage(factor),
             "left_out": self.sums.left_out,
             "problem": pd.Series(self.sums.problems, dtype=object),
         }
@@ -79,7 +82,7 @@ def grid_frame(shape: tuple[int, int], by_row: Mapping[str, object], rest: Mappi
     def spread(values: object, index: np.ndarray) -> object:
         if isinstance(values, np.ndarray):
             return values.ravel() if values.ndim == 2 else values[index]
-        series = pd.Series(values)  # type: ignore[call-overload]
+        series = pd.Series(values)
         return pd.Series(series.array.take(index), dtype=series.dtype, copy=False)
 
     columns = {name: spread(values, row) for name, values in by_row.items()}

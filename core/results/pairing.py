@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -82,7 +83,7 @@ class Pair:
         names = {ours[i]: theirs[j] for i, j in _by_either(ours, theirs, str, str.casefold).items()}
         other = _under_one_climate(base, given)
         if align:
-            changes = {
+            changes: dict[str, Any] = {
                 field: {**getattr(other.edits, field), **{b: getattr(base.sensor(a), field) for a, b in names.items()}}
                 for field in SENSOR_CONVENTIONS
             }

@@ -106,7 +106,7 @@ def turbine_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.D
         "outside": share,
         "above": above,
         **{name: given[name] for name in ("mean", "k", "east", "north")},
-        "coverage": np.fmin.reduce(farm.indices.qualifiers(farm.factor)["coverage"], axis=1, initial=np.nan),
+        "coverage": np.fmin.reduce(farm.indices.coverage(farm.factor), axis=1, initial=np.nan),
         "left_out": sums.left_out.max(initial=0),
         "problem": next(filter(None, sums.problems), None),
     }

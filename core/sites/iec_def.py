@@ -12,6 +12,11 @@ from loadlens.core.sites.values import Reading
 #: The standard deviations by which the 90 % quantile lies above the mean.
 _QUANTILE_90 = 1.28
 _LAYOUT = "Turbine Layout Summary"
+#: Any section may come first, and each has a key like these near its start.
+_OWN_KEY = re.compile(
+    r'(?i)"\s*(DEF version|Wind turbine IDs|Turbine Layout Summary|Measurement Device Summary|WS (Weibull|frequency)'
+    r'|(Ambient Mean|SD|Extreme Ambient) TI|Temperature frequency|(Shear|Inflow angle) all directions)\s*"\s*:'
+)
 #: The keys of the layout, by the turbine's field.
 _FIELDS = {
     "x": "Easting or Longitude",
@@ -52,7 +57,7 @@ class _Block:
             raise InputError(f"{self.at(name)} is {values.quoted(given)}, but must be a list. Mend it.")
         if all(item is None for item in given or ()):
             return []
-        return [(f"{self.at(name)}, item {number}", item) for number, item in enumerate(given, 1)]
+        return [(f"{self.at(name)}, item {number}", item) for number, item in enumerate(given or (), 1)]
 
 
 class _Document:
@@ -135,9 +140,7 @@ class _Document:
 
 
 def recognises(head: str) -> bool:
-    return (
-        re.search(r'(?i)"\s*(DEF version|Wind turbine IDs|Turbine Layout Summary|WS Weibull)\s*"\s*:', head) is not None
-    )
+    return _OWN_KEY.search(head) is not None
 
 
 def read(reading: Reading, text: str) -> None:

@@ -13,6 +13,7 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Sector, Turbine
 from loadlens.core.sites import values
 from loadlens.core.sites.values import Reading
+from loadlens.core.workbook.values import plain_number
 
 #: The headings must be within this many rows.
 _FIRST_ROWS = 50
@@ -37,6 +38,8 @@ _HEADINGS = {
 _FIELDS = ("x", "y", "hub_height", "v50", "shear", "inflow", "density")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]|[\s_,/]+(?:in )?(m/s|m_s|ms|mps|km/h|mph|knots|kg/m[3³]|deg|m|%)\s*$", re.I)
 _METRES_A_SECOND = re.compile(r"(?i)|-|m\s*[/_p]?\s*s(ec)?(\^?-1|⁻¹)?")
+#: A coordinate in metres whose mark groups thousands, unless the row has the same mark for its decimals.
+_THOUSANDS = re.compile(r"-?[1-9]\d\d([.,])\d{3}")
 _SUMMARY = re.compile(r"(?i)((grand|farm|park) )?(totals?|sum|average|mean)\W*")
 
 Row = tuple[int, list[str]]
@@ -106,9 +109,10 @@ class _Table:
 
     def optional(self, row: Row, name: str) -> float | None:
         place, text = self.given(row, name)
-        other = {".": ",", ",": "."}.get(cells.decimal_mark([self.text(row, "a"), self.text(row, "k")], ""))
-        if name in ("x", "y") and other and re.fullmatch(rf"-?[1-9]\d\d[{other}]\d{{3}}", text):
-            text = text.replace(other, "")
+        if name in ("x", "y") and (grouped := _THOUSANDS.fullmatch(text)):
+            in_metres = abs(plain_number(self.text(row, "y")) or 0) > 90
+            if in_metres and grouped[1] not in self.text(row, "a") + self.text(row, "mean") + self.text(row, "k"):
+                text = text.replace(grouped[1], "")
         return values.optional(place, name, text)
 
     def sector(self, row: Row, alone: bool) -> Sector:

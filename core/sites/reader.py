@@ -77,7 +77,10 @@ def _read(file: str, data: bytes) -> Reading:
 
 
 def _kind(text: str) -> ModuleType:
-    return windpro if re.match(r"\s*<", text) else iec_def if re.match(r"\s*(\{|\[\s*[{\[])", text) else plain
+    head = text[:_HEAD_BYTES]
+    if re.match(r"\s*<", head) or windpro.recognises(head):
+        return windpro
+    return iec_def if re.match(r"\s*(\{|\[\s*[{\[])", head) or iec_def.recognises(head) else plain
 
 
 def _decode(file: str, data: bytes) -> str:

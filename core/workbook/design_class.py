@@ -4,8 +4,9 @@ import re
 
 from loadlens.core.model.climate import IEC_IREF, IEC_VREF
 from loadlens.core.model.errors import InputError
-from loadlens.core.model.site import DesignClass
+from loadlens.core.model.site import TURBULENCE_UNITS, DesignClass
 from loadlens.core.workbook.naming import tag_name
+from loadlens.core.workbook.table import Report
 from loadlens.core.workbook.values import Bounds, choice, plain_number
 from loadlens.core.workbook.variables import Variables
 
@@ -26,15 +27,17 @@ def _class(text: str) -> tuple[float | None, float | None]:
 def _limit(variables: Variables, name: str, bounds: Bounds, default: float | None) -> float | None:
     """Existing workbooks use these names for other things too, so a value that is no such limit is only remarked."""
 
-    def parse(text: str) -> float | None:
-        try:
-            percent = plain_number(text) if name == "Iref" else None
-            return bounds.check(percent / 100) if percent and percent > 1 else bounds.parser(variables.number)(text)
-        except InputError as error:
-            variables.report.remark("design_class", variables.cell(name), f"{error} Sites are not checked against it.")
-            return None
+    trial = Variables(variables.grid, Report())
+    trial.implied = variables.implied
 
-    return variables.read(name, parse, default)
+    def parse(text: str) -> float:
+        percent = plain_number(text) if name == "Iref" else None
+        return bounds.check(percent / 100) if percent and percent > 1 else bounds.parser(trial.number)(text)
+
+    value = trial.read(name, parse, default)
+    for cell, message in list(trial.report.problems)[:1]:
+        variables.report.remark("design_class", cell, f"{message} Sites are not checked against {name}.")
+    return None if trial.report.problems else value
 
 
 def read_design_class(variables: Variables) -> DesignClass:
@@ -58,5 +61,5 @@ def read_design_class(variables: Variables) -> DesignClass:
         inflow=_limit(variables, "inflow", Bounds(0, 90, closed=True), plain.inflow),
         density=_limit(variables, "density", Bounds(0.3, 2), plain.density),
         turbulence_tag=variables.read("turbulence_tag", tag_name, None),
-        turbulence_unit=variables.read("turbulence_unit", choice(("ti", "iref", "sigma")), None),
+        turbulence_unit=variables.read("turbulence_unit", choice(TURBULENCE_UNITS), None),
     )

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from loadlens.assets import DEMO
-from loadlens.core import Project
+from loadlens.core import Project, read_sites
 from support import DATA
 
 EXPECTED = json.loads((DATA / "demo_expected.json").read_text())
@@ -91,3 +91,9 @@ def test_ldd_hours_sum_to_the_covered_lifetime(climate):
     for options in ({}, {"by": "wsp"}, {"absolute": True}):
         assert project.ldd("BladeFlap", **options)["hours"].sum() == pytest.approx(hours, rel=1e-6)
     assert project.coverage == pytest.approx(hours / (expected["years"] * 8760), rel=1e-6)
+
+
+def test_load_indices_of_the_sample_farm(demo):
+    found = demo.sites(read_sites(DEMO / "park.xml"))
+    assert len(found) == len(EXPECTED["sites"])
+    assert_rows(found, EXPECTED["sites"], ["turbine", "sensor"])

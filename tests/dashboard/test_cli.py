@@ -13,6 +13,7 @@ from pytest import approx
 from loadlens.dashboard.cli import main
 from support import DATA
 from support.campaigns import LIFE, LOAD, STEADY, Mixed, swing, write_campaign, write_run
+from support.sites import class_sigma, windpro, wtg
 
 ONE, TWO = "dlc12_wsp08_s1", "dlc12_wsp08_s2"
 
@@ -72,6 +73,8 @@ def rows(loadlens):
         ("envelope --sensor My --pair Mx", "x y run dlc time psf"),
         ("margins", "sensor quantity value allowed utilisation"),
         ("stations", "component station sensor quantity value"),
+        ("climate-map --mean 8 --mean 9 --k 2", "mean k a sensor m load_index governs outside"),
+        ("allowed-wind --k 2 --k 3", "sensor m k highest a lowest status governs outside note"),
     ],
 )
 def test_every_format_has_the_same_rows_and_nothing_else(loadlens, rows, mixed, command, columns):
@@ -290,3 +293,42 @@ def test_a_terminal_gets_a_progress_bar_beside_a_clean_result(loadlens, tmp_path
     done = loadlens("weights", write_campaign(tmp_path, [ONE, TWO]), "--format", "json")
     assert len(json.loads(done.out)) == 2
     assert "100%" in done.err
+
+
+def test_sites(loadlens, rows, mixed, tmp_path):
+    table, export = tmp_path / "a.csv", tmp_path / "b.xml"
+    table.write_text("turbine;A;k\nT0;8,5;2,4\n")
+    export.write_text(windpro(wtg("T1")))
+    first, second = rows("sites", mixed.path, table, export, "--sensor", "My", "--years", 25)
+    there = mixed.lifetime_del("My", 4, weibull=(8.5, 2.4), years=25)
+    assert list(first)[:5] == ["turbine", "sensor", "m", "del", "load_index"] and second["turbine"] == "T1"
+    assert [first["del"], first["load_index"]] == approx([there, there / mixed.lifetime_del("My", 4, years=25)])
+    assert rows("fatigue", mixed.path, "--site", table, "T0", "--years", 25)[2]["del"] == approx(there)
+    counts = {"--by turbine": 1, "--show checks": 5, "--show turbulence": 24, "--show warnings": 4}
+    assert {options: len(rows("sites", mixed.path, export, *options.split())) for options in counts} == counts
+    assert "change nothing here" in loadlens("sites", mixed.path, table, "--weibull", 9, 2).err
+    export.write_text(windpro(wtg("T1", without=["Turbulence"])))
+    done = loadlens("sites", mixed.path, export)
+    assert (done.status, done.out) == (2, "") and "b.xml, line 3, turbine T1: Turbulence is missing" in done.err
+
+
+def test_sites_flags_every_turbulent_turbine(loadlens, tmp_path):
+    row = STEADY | {"WSP_dist": "Weibull", "WSP_edges": "0..50"}
+    path = write_campaign(tmp_path, [ONE], [row], variables={"iec_wt_class": "1C"})
+    (tmp_path / "farm.xml").write_text(windpro(*(wtg(f"T{n}", sigma=class_sigma(0.13)) for n in range(7))))
+    done = loadlens("sites", path, tmp_path / "farm.xml")
+    assert done.status == 0 and done.err.count("turbulence exceeds") == 7 and "wind distribution only" in done.err
+
+
+def test_compare(loadlens, rows, tmp_path):
+    base = write_campaign(tmp_path / "a", {ONE: swing(100), TWO: swing(100)})
+    other = write_campaign(tmp_path / "b", {ONE: swing(120)}, sensors=[LOAD | {"M": 5}])
+    done = loadlens("compare", base, other, "--other-store", tmp_path / "store")
+    assert done.status == 2 and "differ in M (4 and 5)" in done.err and f"base design has the run {TWO}" in done.err
+    assert (tmp_path / "store").is_dir() and not (tmp_path / "b/res/stat").exists()
+    found = rows("compare", base, other, "--align")
+    assert list(found[0])[:5] == ["sensor", "quantity", "base", "other", "ratio"]
+    assert {row["quantity"]: row["ratio"] for row in found} == approx({"del": 1.2, "max": 1.2, "min": 1})
+    assert rows("compare", base, other, "--align", "--by", "wsp")[0]["change"] == approx(0.2)
+    assert [row["kind"] for row in rows("compare", base, other, "--show", "differences")] == ["m", "run"]
+    assert [row["side"] for row in rows("compare", base, other, "--show", "runs")] == ["both", "base"]
