@@ -46,7 +46,7 @@ class Dashboard:
         board = partial(Board, act=self.act, build=library.build)
         self._boards: dict[str, Board] = {}
         self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
-        self._tabs = Tabs(self.act, shown={"pages": [[(name, name.capitalize()) for name in own] for own in GROUPS]})
+        self._tabs = Tabs(self.act, shown={"pages": [[own[0].capitalize(), own] for own in GROUPS]})
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0))
         self._sidebar = Sidebar(self.act, lambda: self.choices, self._ask_reload, self._side.layout)
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
@@ -71,16 +71,16 @@ class Dashboard:
         return replace(choices, workbook=choices.workbook or next(iter(self.library.names), ""))
 
     def act(self, action: Callable[[], Any]) -> None:
-        """Do what a user asked. It gives changes, a function from the edits to changes, a query, or None."""
+        """Do what a user asked. It gives changes, an `Update`, a query, or None."""
         try:
             changes = action()
             if changes is None:
                 return
             if isinstance(changes, str):
-                self.choices = self._from_query(changes)
+                self.choices = replace(self._from_query(changes), uploads=self.choices.uploads)
                 self.page.dark_theme = self.choices.theme == "dark"
             else:
-                self.choices = replace(self.choices, **(changes(self.choices.edits) if callable(changes) else changes))
+                self.choices = replace(self.choices, **(changes(self.choices) if callable(changes) else changes))
                 self._notices = []
         except Exception as error:  # noqa: BLE001 - shown to the user
             self._notices = [explain(error)]
@@ -118,10 +118,12 @@ class Dashboard:
         if isinstance(project, Card):
             return self._show_status(project)
         if self._viewer is None or self._viewer.base is not project:
-            self._viewer = Viewer(project)
+            self._viewer = Viewer(project, self.library)
         view, undone, problems = self._viewer.view(choices)
         if view.page not in self._boards:
-            self._boards[view.page] = self._new_board(PAGES[view.page])
+            self._boards[view.page] = self._new_board(
+                PAGES[view.page], pages=next(own for own in GROUPS if view.page in own)
+            )
         status = Card("")
         if self._opening and not self.library.is_current(*self._opening):
             status.say("warning", "The workbook or its runs have changed since you opened it. The ↻ button reloads.")
@@ -156,7 +158,7 @@ class Dashboard:
         self._sidebar.draw(self.library.names, view.design if view else None)
         self._tabs.draw(page=(view or self.choices).page, query=to_query(self.choices))
         self._show_banner()
-        if view and (view.run or view.list_sensor is not None):
+        if view and view.beside:
             self._run_lane.request()
         else:
             self.page.contextbar_open = False
@@ -185,7 +187,7 @@ class Dashboard:
 
         def show() -> bool:
             now = self._view
-            self.page.contextbar_open = bool(now and (now.run or now.list_sensor is not None))
+            self.page.contextbar_open = bool(now and now.beside)
             return cards()
 
         return show

@@ -11,7 +11,7 @@ from loadlens.core import NotStoredError
 from loadlens.dashboard.charts.chart import Chart
 from loadlens.dashboard.charts.layers import Plot, Traces
 from loadlens.dashboard.charts.series import Series
-from loadlens.dashboard.content import Card, Empty, Table
+from loadlens.dashboard.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.lane import Show
 from loadlens.dashboard.library import Job, explain
 from loadlens.dashboard.view import Reads, View
@@ -48,8 +48,9 @@ def card(title: str, width: int = 0, look: Look = "card") -> Callable[[Fill], Sp
 class Slot:
     """One user's instance of a card."""
 
-    def __init__(self, spec: Spec, act: Act, build: bool) -> None:
+    def __init__(self, spec: Spec, act: Act, build: bool, pages: Sequence[str]) -> None:
         self.spec, self._act, self._build = spec, act, build
+        self._pages = pages if spec.look == "bar" else ()
         self._reads: Reads | None = None
         self._job: Job[None] | None = None
         self._heading = Heading(act, css_classes=[spec.look, f"card-{spec.fill.__name__}"])
@@ -67,7 +68,7 @@ class Slot:
     def prepare(self, view: View) -> Show | None:
         if self._reads and self._reads.hold_in(view):
             return None
-        card, reads = Card(self.spec.title), Reads(view)
+        card, reads = Card(self.spec.title, pages=self._pages), Reads(view)
         body = self._fill(cast(View, reads), card)
         return partial(self._show, card, body, reads)
 
@@ -79,6 +80,9 @@ class Slot:
                 self._read_runs(error, card)
             else:
                 card.say("error", str(error))
+        except Waiting as waiting:
+            card.progress = waiting.progress
+            card.say("muted", str(waiting))
         except Empty as empty:
             card.say("muted", str(empty))
         except Exception as error:  # noqa: BLE001 - one card's failure leaves the others standing
@@ -140,8 +144,8 @@ class Slot:
 class Board:
     """Cards that flow into rows."""
 
-    def __init__(self, specs: Sequence[Spec], act: Act, build: bool) -> None:
-        self._slots = [Slot(spec, act, build) for spec in specs]
+    def __init__(self, specs: Sequence[Spec], act: Act, build: bool, pages: Sequence[str] = ()) -> None:
+        self._slots = [Slot(spec, act, build, pages) for spec in specs]
         self.layout = pn.FlexBox(
             *(slot.layout for slot in self._slots), gap="12px", align_items="stretch", sizing_mode="stretch_width"
         )

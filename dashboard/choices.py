@@ -2,16 +2,20 @@
 
 import json
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from urllib.parse import parse_qs, urlencode
 
 from loadlens.core import InputError
+from loadlens.core.model.site import Sector, Turbine
+from loadlens.core.results.settings import number
 
 #: New values for some fields of `Choices`.
 Changes = dict[str, Any]
+#: Changes that depend on the choices as they are at the moment, which may be later than what the page shows.
+Update = Callable[["Choices"], Changes]
 #: The arguments of `Project.edit`.
 Edits = Mapping[str, Mapping[str, Any]]
 
@@ -26,9 +30,20 @@ _EDITS: dict[str, tuple[type, ...]] = {
 }
 
 
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A file from the user's own machine. It stays in their memory on the server, and goes when they leave."""
+
+    name: str
+    data: bytes
+
+
 @dataclass(frozen=True)
 class Choices:
-    """Each field is a parameter of the URL, so its name stays. None and "" leave the choice to the workbook."""
+    """Each field but `uploads` is a parameter of the URL, so its name stays.
+
+    None and "" leave the choice to the workbook.
+    """
 
     workbook: str = ""
     page: str = "overview"
@@ -39,6 +54,7 @@ class Choices:
     # The what-if
     a: float | None = None
     k: float | None = None
+    site: Turbine | None = None
     scale: Literal["a", "mean"] = "a"
     years: float | None = None
     fold_tails: bool | None = None
@@ -64,8 +80,17 @@ class Choices:
     second: str = ""
     component: str = ""
 
+    site_files: tuple[str, ...] = ()
+    index: Literal["load_index", "turbulence_index", "life"] = "load_index"
+    scenarios: tuple[str, ...] = ()
+    quantity: Literal["del", "max", "min"] = "del"
+    other: str = ""
+    align: bool = False
+    uploads: tuple[Upload, ...] = ()
+
     # The panel beside the page
     run: str = ""
+    other_run: str = ""
     run_sensors: tuple[str, ...] = ()
     run_channels: tuple[str, ...] = ()
     run_time: float | None = None
@@ -73,22 +98,26 @@ class Choices:
     list_dlc: str = ""
     list_wsp: float | None = None
 
+    @property
+    def beside(self) -> bool:
+        return bool(self.run or self.other_run) or self.list_sensor is not None
+
 
 DEFAULTS = Choices()
-_TYPES = get_type_hints(Choices)
+_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name != "uploads"}
 
 
 def defaults(*names: str) -> Changes:
     return {name: getattr(DEFAULTS, name) for name in names}
 
 
-CLOSE_RUN = defaults("run", "run_sensors", "run_time")
+CLOSE_RUN = defaults("run", "other_run", "run_sensors", "run_time")
 CLOSE_LIST = defaults("list_sensor", "list_dlc", "list_wsp")
-RESET_WIND = defaults("a", "k", "years", "fold_tails", "renormalise")
+RESET_WIND = defaults("a", "k", "site", "years", "fold_tails", "renormalise")
 #: The choices that name things of one workbook.
 LEAVE_WORKBOOK = {
     **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "first", "second"),
-    **defaults("component", "run_channels"),
+    **defaults("component", "scenarios", "other", "run_channels"),
     **CLOSE_RUN,
     **CLOSE_LIST,
 }
@@ -108,17 +137,19 @@ def typed_number(text: str) -> float:
     return value
 
 
-def _encoded(value: object) -> object:
+def in_url(value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, Mapping):
-        return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+    if isinstance(value, Mapping | Turbine):
+        return json.dumps(
+            site_record(value) if isinstance(value, Turbine) else value, separators=(",", ":"), ensure_ascii=False
+        )
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else value
 
 
 def to_query(choices: Choices) -> str:
-    values = {item.name: getattr(choices, item.name) for item in fields(Choices)}
-    return urlencode({k: _encoded(v) for k, v in values.items() if v != getattr(DEFAULTS, k)}, doseq=True)
+    values = {name: getattr(choices, name) for name in _TYPES}
+    return urlencode({k: in_url(v) for k, v in values.items() if v != getattr(DEFAULTS, k)}, doseq=True)
 
 
 def _edits(text: str) -> Edits:
@@ -127,6 +158,29 @@ def _edits(text: str) -> Edits:
         if not values or any(type(value) not in _EDITS[name] for value in values.values()):
             raise ValueError(name)
     return edits
+
+
+def site_record(site: Turbine) -> dict[str, object]:
+    """All that a what-if takes from a turbine. So a link or a scenario holds without the site's file."""
+    return {"name": site.name, "sectors": [list(sector) for sector in site.sectors]}
+
+
+def _site(text: str) -> Turbine:
+    record, sectors = json.loads(text), []
+    for direction, frequency, a, k in record["sectors"]:
+        weibull = number("Weibull A", a), number("Weibull k", k)
+        sectors.append(Sector(None if direction is None else float(direction), number("share", frequency), *weibull))
+    if not math.isclose(sum(sector.frequency for sector in sectors), 1) or not isinstance(record["name"], str):
+        raise ValueError(text)
+    return Turbine(record["name"], "", tuple(sectors))
+
+
+def climate_of(turbine: Turbine) -> Changes:
+    return {"a": None, "k": None, "site": Turbine(turbine.name, "", turbine.sectors)}
+
+
+def weibull_climate(a: float, k: float) -> Changes:
+    return {"a": a, "k": k, "site": None}
 
 
 def _decoded(kind: Any, texts: list[str]) -> object:
@@ -139,7 +193,7 @@ def _decoded(kind: Any, texts: list[str]) -> object:
         return {option: option for option in get_args(kind)}[text]
     if kind is bool:
         return {"yes": True, "no": False}[text]
-    return {Edits: _edits, float: typed_number}.get(kind, kind)(text)
+    return {Edits: _edits, Turbine: _site, float: typed_number}.get(kind, kind)(text)
 
 
 def from_query(query: str) -> tuple[Choices, list[str]]:
@@ -149,14 +203,22 @@ def from_query(query: str) -> tuple[Choices, list[str]]:
     for name, texts in parse_qs(query.removeprefix("?"), keep_blank_values=True).items():
         try:
             values[name] = _decoded(_TYPES[name], texts)
-        except (InputError, ValueError, LookupError, AttributeError, RecursionError):
+        except (InputError, ValueError, LookupError, AttributeError, TypeError, OverflowError, RecursionError):
             problems.append(f"The link's {name}={', '.join(texts)[:80]} is not understood, and is left out.")
     return Choices(**values), problems
 
 
-def edited(edits: Edits, name: str, key: str, value: object, original: object) -> Changes:
-    """The edits with one more. Going back to the workbook's value takes the edit away."""
-    own = {**edits.get(name, {}), key: value}
-    if value == original:
-        del own[key]
-    return {"edits": {kind: values for kind, values in {**edits, name: own}.items() if values}}
+def edit_to(name: str, key: str, value: object, original: object) -> Update:
+    """One more edit. Going back to the workbook's value takes the edit away."""
+
+    def update(choices: Choices) -> Changes:
+        own = {**choices.edits.get(name, {}), key: value}
+        if value == original:
+            del own[key]
+        return {"edits": {kind: values for kind, values in {**choices.edits, name: own}.items() if values}}
+
+    return update
+
+
+def with_upload(choices: Choices, upload: Upload) -> Changes:
+    return {"uploads": (*(own for own in choices.uploads if own.name != upload.name), upload)}

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError
-from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.choices import Changes, Update
 
 Row = Mapping[Any, Any]
 Tone = Literal["", "muted", "strong", "gap", "up", "down", "warning", "error"]
@@ -16,6 +16,14 @@ Tone = Literal["", "muted", "strong", "gap", "up", "down", "warning", "error"]
 
 class Empty(Exception):
     """A card has nothing to show, and nothing is wrong. The message says how to get something."""
+
+
+class Waiting(Exception):
+    """A card waits for runs to be read."""
+
+    def __init__(self, message: str, progress: tuple[int, int]) -> None:
+        super().__init__(message)
+        self.progress = progress
 
 
 class Download(NamedTuple):
@@ -27,8 +35,8 @@ class Download(NamedTuple):
 class Column:
     """A column of a table. `show` makes a value text; all but `str` stand on the right.
 
-    The callables are given the row. `shade` tints the cell and `bar` draws a bar in it, from 0 to 1. `pick`
-    is a click on it. `edit` is also given the typed text, or for a column of booleans the new state.
+    The callables are given the row. `shade` tints the cell, from −1 (red) to 1 (blue). `bar` draws a bar in it.
+    `pick` is a click on it. `edit` is also given the typed text, or for a column of booleans the new state.
     """
 
     key: Any
@@ -38,16 +46,13 @@ class Column:
     tone: Callable[[Row], Tone] | None = None
     shade: Callable[[Row], float] | None = None
     bar: Callable[[Row], float] | None = None
+    suffix: Callable[[Row], str] | None = None
     tip: Callable[[Row], str] | None = None
-    pick: Callable[[Row], Changes | None] | None = None
-    edit: Callable[[Row, Any], "Edit"] | None = None
+    pick: Callable[[Row], Changes | Update | None] | None = None
+    edit: Callable[[Row, Any], Update] | None = None
     editable: Callable[[Row], object] | None = None
     wrap: bool = False
     blank: str = ""
-
-
-#: Takes the edits as they are at the moment, which may be later than the table's.
-Edit = Callable[[Any], Changes]
 
 
 @dataclass(frozen=True)
@@ -80,11 +85,14 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Option:
-    """A control in a card's heading. `apply` is given the chosen key, the typed text or, for a button, None."""
+    """A control in a card's heading.
 
-    kind: Literal["segments", "select", "chips", "number", "button", "download"]
+    `apply` is given the chosen key, the typed text, the `Upload` or None. An upload's `value` is its limit in MB.
+    """
+
+    kind: Literal["segments", "select", "chips", "number", "text", "button", "download", "upload"]
     label: str
-    apply: Callable[[Any], Changes | Edit | Download]
+    apply: Callable[[Any], Changes | Update | Download]
     value: Any = None
     choices: Mapping[Any, str] = field(default_factory=dict)
 
@@ -96,7 +104,7 @@ def choose(
     return Option(kind, label, lambda chosen: {name: chosen}, value, choices)
 
 
-def button(label: str, changes: Changes | Edit) -> Option:
+def button(label: str, changes: Changes | Update) -> Option:
     return Option("button", label, lambda _: changes)
 
 
@@ -113,6 +121,8 @@ class Card:
     progress: tuple[int, int] | None = None
     frame: pd.DataFrame | None = None
     hidden: bool = False
+    #: The pages of its group, for a card that heads a page.
+    pages: Sequence[str] = ()
     #: Shown if the card fails.
     fallback: Table | None = None
 
@@ -125,8 +135,8 @@ class Card:
         for problem in _problems(frame):
             self.say("error", problem)
         if "left_out" in frame and (count := int(frame["left_out"].to_numpy().max(initial=0))):
-            several = "sensor" in frame and frame["sensor"].nunique() > 1
-            runs = f"{'Up to ' if several else ''}{count} run{'s are' if count > 1 else ' is'}"
+            several = count > frame["left_out"].to_numpy().min()
+            runs = f"{'For some sensors, up to ' if several else ''}{count} run{'s are' if count > 1 else ' is'}"
             self.say("warning", f"{runs} left out for lack of a value. The Quality page says why.")
         return frame
 

@@ -10,10 +10,16 @@ from typing import Generic, TypeVar
 from loadlens.assets import DEMO
 from loadlens.core import InputError, Project
 from loadlens.core.model.errors import suggestion
+from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
 from loadlens.core.workbook import SUFFIXES, is_workbook
+from loadlens.dashboard.scenarios import Scenarios
 
 T = TypeVar("T")
+
+_SITE_SUFFIXES = (".xml", ".json", ".csv")
+#: A subfolder with more such files than this holds results, and is not searched for sites.
+_MOST_SITE_FILES = 600
 
 log = logging.getLogger("loadlens")
 
@@ -54,27 +60,33 @@ class Library:
         self.root = self.path if self.path.is_dir() else self.path.parent
         self._lock = Lock()
         self._opened: dict[str, tuple[int | None, Job[Project]]] = {}
-        self.names = self._find()
+        self._look()
         if not self.names:
             raise InputError(
                 f"{self.path} holds no workbook with a DLC sheet. Draft one with: "
                 f"loadlens init {self.root} -o {self.root / 'dlc.xlsx'}"
             )
 
-    def _find(self) -> list[str]:
-        if not self.path.is_dir():
-            return [self.path.name] if self.path.suffix.lower() in SUFFIXES else []
-        found = []
+    def _look(self) -> None:
+        """Find the workbooks and the site files. Of a single workbook, only its own folder has site files."""
+        workbooks: list[str] = []
+        sites: list[str] = []
         for folder, folders, files in os.walk(self.root):
-            folders[:] = [name for name in folders if not name.startswith(".")]
-            paths = (Path(folder, name) for name in files if name.lower().endswith(SUFFIXES))
-            found += [path.relative_to(self.root).as_posix() for path in paths if is_workbook(path)]
-        return sorted(found, key=lambda name: (name.count("/"), name.casefold()))
+            folders[:] = [name for name in folders if self.path.is_dir() and not name.startswith(".")]
+            for found, suffixes, fits in ((workbooks, SUFFIXES, is_workbook), (sites, _SITE_SUFFIXES, is_site_file)):
+                paths = [Path(folder, name) for name in files if name.lower().endswith(suffixes)]
+                if found is workbooks or folder == str(self.root) or len(paths) <= _MOST_SITE_FILES:
+                    found += [path.relative_to(self.root).as_posix() for path in paths if fits(path)]
+        if not self.path.is_dir():
+            workbooks = [self.path.name] * (self.path.suffix.lower() in SUFFIXES)
+        self.names, self.site_files = (
+            sorted(own, key=lambda name: (name.count("/"), name.casefold())) for own in (workbooks, sites)
+        )
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
         """The workbook's project, opened anew if the workbook has changed, it failed before, or `again`."""
         if again or name not in self.names:
-            self.names = self._find()
+            self._look()
         if name not in self.names:
             close = suggestion(name, self.names) or " Choose one in the sidebar."
             raise InputError(f"No workbook '{name}' is served here.{close}")
@@ -89,6 +101,9 @@ class Library:
                 job = Job(work)
                 self._opened[name] = stamp, job
             return job
+
+    def scenarios(self, name: str) -> Scenarios:
+        return Scenarios(self.root / name)
 
     def is_current(self, name: str, job: Job[Project]) -> bool:
         """False once the workbook has changed, or someone has opened it anew."""

@@ -11,7 +11,7 @@ import panel_material_ui as mui
 from loadlens.core import Project
 from loadlens.core.model.climate import IEC_VREF, Weibull
 from loadlens.core.results.settings import number
-from loadlens.dashboard.choices import LEAVE_WORKBOOK, RESET_WIND, Changes, Choices, typed_number
+from loadlens.dashboard.choices import LEAVE_WORKBOOK, RESET_WIND, Changes, Choices, typed_number, weibull_climate
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Design, weibull_of
 from loadlens.dashboard.widgets.component import Act
@@ -79,7 +79,7 @@ class Sidebar:
         for name, switch in self.switches.items():
             self._watch(switch, lambda on, name=name: {name: on})  # type: ignore[misc]
         self.presets = {
-            name: self._button(name, partial(dict, a=own.a, k=own.k), **_WIDE) for name, own in _CLASSES.items()
+            name: self._button(name, partial(weibull_climate, own.a, own.k), **_WIDE) for name, own in _CLASSES.items()
         }
         self.reset = self._button("Reset to the workbook's", lambda: RESET_WIND, **_WIDE)
         again = mui.IconButton(icon="refresh", description="Read new runs and workbooks", size="small", margin=0)
@@ -118,8 +118,8 @@ class Sidebar:
         old = Weibull(*weibull_of(choices, self._project))
         k = number("Weibull k", value) if name == "shape" else old.k
         if choices.scale == "mean":
-            return {"a": Weibull.from_mean(value if name == "speed" else old.mean, k).a, "k": k}
-        return {"a": value if name == "speed" else old.a, "k": k}
+            return weibull_climate(Weibull.from_mean(value if name == "speed" else old.mean, k).a, k)
+        return weibull_climate(value if name == "speed" else old.a, k)
 
     def draw(self, workbooks: list[str], design: Design | None) -> None:
         """Bring the controls in line with the choices. Without a design, only the workbook can be chosen."""

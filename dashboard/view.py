@@ -8,8 +8,10 @@ from typing import Any, TypeVar, cast
 import pandas as pd
 
 from loadlens.core import InputError, Project
+from loadlens.core.analysis.wind import matching_weibull
 from loadlens.dashboard.charts.colours import dlc_colours
 from loadlens.dashboard.choices import Changes, Choices, Edits
+from loadlens.dashboard.library import Library
 
 T = TypeVar("T")
 
@@ -58,13 +60,27 @@ class Design:
 
 @dataclass(frozen=True, kw_only=True)
 class View(Choices):
-    """`project` has every choice applied. `windless` lacks the climate and the lifetime, so that what is
-    taken from it is not computed again while a slider moves."""
+    """`project` has every choice applied. `own_wind` keeps the workbook's wind, and `windless` its lifetime too.
+
+    What is taken from those two is not computed again while a slider moves.
+    """
 
     design: Design
     windless: Project
+    own_wind: Project
     project: Project
+    library: Library
     kept: "Kept"
+
+    @property
+    def shape(self) -> float:
+        """The sliders' k."""
+        return weibull_of(self, self.design.original.project)[1]
+
+    @property
+    def saved(self) -> tuple[str, ...]:
+        """Changes whenever anyone saves or deletes a scenario of this workbook."""
+        return self.library.scenarios(self.workbook).ids()
 
 
 class Kept(dict[Any, Any]):
@@ -75,7 +91,10 @@ class Kept(dict[Any, Any]):
 
 
 def weibull_of(choices: Choices, project: Project) -> tuple[float, float]:
-    """The sliders' A and k. For a workbook with no Weibull distribution they start at class I."""
+    """The sliders' A and k. A site shows those nearest to its wind, and a workbook with no Weibull class I."""
+    if choices.site:
+        like = matching_weibull(choices.site.sectors)
+        return like.a, like.k
     own = cast(tuple[float, float] | None, project.settings["weibull"]) or (11.2838, 2.0)
     return own[0] if choices.a is None else choices.a, own[1] if choices.k is None else choices.k
 
@@ -83,9 +102,10 @@ def weibull_of(choices: Choices, project: Project) -> tuple[float, float]:
 class Viewer:
     """Makes one user's views of one project. A choice that the project refuses keeps its last value."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, library: Library) -> None:
         self.base = project
-        self.last = View(design=Design(project, {}), windless=project, project=project, kept=Kept())
+        same: Changes = dict.fromkeys(("windless", "own_wind", "project"), project)
+        self.last = View(design=Design(project, {}), **same, library=library, kept=Kept())
 
     def _view(self, choices: Choices) -> View:
         last, design = self.last, self.last.design.with_edits(choices.edits)
@@ -101,12 +121,14 @@ class Viewer:
 
         methods, same = given("psf_fatigue", "rainflow", "channels")
         windless = last.windless if same and design is last.design else design.project.what_if(**methods)
-        wind, same = given("a", "k", "years", "fold_tails", "renormalise")
-        own = (wind.pop("a"), wind.pop("k")) == (None, None)
-        wind["weibull"] = None if own else weibull_of(choices, self.base)
-        project = last.project if same and windless is last.windless else windless.what_if(**wind)
+        life, same = given("years", "fold_tails", "renormalise")
+        own_wind = last.own_wind if same and windless is last.windless else windless.what_if(**life)
+        _, same = given("a", "k", "site")
+        weibull = None if (choices.a, choices.k) == (None, None) else weibull_of(choices, self.base)
+        same = same and own_wind is last.own_wind
+        project = last.project if same else own_wind.what_if(weibull=weibull, site=choices.site)
         values = {item.name: getattr(choices, item.name) for item in fields(Choices)}
-        return View(**values, design=design, windless=windless, project=project, kept=last.kept)
+        return replace(last, **values, design=design, windless=windless, own_wind=own_wind, project=project)
 
     def view(self, choices: Choices) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""

@@ -24,6 +24,7 @@ def corpus():
 def _own_cache(tmp_path_factory):
     """Keep stores that go to the user's cache, such as the demo's, out of the real one."""
     os.environ["LOADLENS_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+    os.environ["LOADLENS_DATA"] = str(tmp_path_factory.mktemp("data"))
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-function control({kind, label, value, choices}, send) {
+function control({kind, label, value, choices}, send, upload) {
   const options = (list) => list.map(([key, text]) => h("option", {value: key, selected: key === value}, text))
   const named = (...children) => h("label", {className: "option"}, h("span", {}, label), ...children)
   if (kind === "segments") {
@@ -19,6 +19,8 @@ function control({kind, label, value, choices}, send) {
     return h("div", {className: "chips"}, ...chips, add)
   }
   if (kind === "number") return named(field(value, label, send))
+  if (kind === "text") return h("label", {className: "option wide"}, h("span", {}, label), field(value, label, send))
+  if (kind === "upload") return upload(label, Number(value))
   return h("button", {className: "action", onclick: () => send(null)}, label)
 }
 
@@ -29,21 +31,19 @@ function key([label, colour, value, mark, pickable], send) {
   return h(pickable ? "button" : "span", properties, swatch, h("span", {}, label), value && h("b", {}, value))
 }
 
-function save([name, data]) {
-  const bytes = Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))
-  const link = h("a", {href: URL.createObjectURL(new Blob([bytes])), download: name})
-  link.click()
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000)
-}
-
 export function render({model}) {
   const [titles, options, messages, legend, tiles] =
     ["titles", "options", "messages", "legend", "tiles"].map((className) => h("div", {className}))
   const send = (name, more) => model.send_msg({do: name, ...more})
+  const upload = transfers(model)
   const draw = [
-    part(titles, ([title, note]) => [title && h("h2", {}, title), note && h("p", {className: "note"}, note)]),
+    part(titles, ([title, note, pages]) => [
+      title && h("div", {className: "pages"}, ...(pages.length ? pages : [["", title]]).map(([page, name]) =>
+        name === title ? h("h2", {}, name) : h("button", {onclick: () => send("page", {page})}, name))),
+      note && h("p", {className: "note"}, note),
+    ]),
     part(options, ([list, csv]) => [
-      ...list.map((option) => control(option, (value) => send("option", {label: option.label, value}))),
+      ...list.map((option) => control(option, (value) => send("option", {label: option.label, value}), upload)),
       csv && h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, "CSV"),
     ]),
     part(messages, ([list, progress]) => [
@@ -56,9 +56,8 @@ export function render({model}) {
       h("div", {className: "tile"}, h("span", {}, label), h("b", {}, value), h("small", {className: toned(tone) || "muted"}, note)))),
   ]
   follow(model, (card) => {
-    const values = [[card.title, card.note], [card.options, card.csv], [card.messages, card.progress], card.legend, card.tiles]
-    values.forEach((value, index) => draw[index](value))
+    const top = [[card.title, card.note, card.pages], [card.options, card.csv], [card.messages, card.progress]]
+    top.concat([card.legend, card.tiles]).forEach((value, index) => draw[index](value))
   })
-  model.on("msg:custom", save)
   return h("div", {className: "head"}, h("div", {className: "top"}, titles, options), messages, legend, tiles)
 }

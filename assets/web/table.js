@@ -13,8 +13,9 @@ function fill(td, given, [label, style], send) {
   td.className = [style, toned(cell.tone), cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
   td.title = cell.tip ?? ""
   td.tabIndex = cell.pick ? 0 : -1
-  td.style.setProperty("--shade", cell.shade ?? 0)
-  td.style.setProperty("--bar", cell.bar ?? 0)
+  td.style.setProperty("--shade", Math.abs(cell.shade ?? 0))
+  td.style.setProperty("--tint", cell.shade < 0 ? "#e4572e" : "#2a8fd0")
+  td.style.setProperty("--bar", Math.max(cell.bar ?? 0, 0))
   if (cell.edit === "text") {
     if (td.firstChild?.type !== "text") td.replaceChildren(field("", label, send))
     td.firstChild.defaultValue = cell.text
@@ -52,9 +53,9 @@ export function render({model}) {
   const [count, back, next] = [h("span"), turn(-1, "‹", "Previous rows"), turn(1, "›", "Next rows")]
   const foot = h("div", {className: "foot"}, filter, count, back, next)
 
-  const drawHead = part(head, ([columns, sort]) => columns.map(([label, className]) => {
-    const ariaSort = sort?.[0] === label ? (sort[1] ? "ascending" : "descending") : "none"
-    return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {label})}, label))
+  const drawHead = part(head, ([columns, sort]) => columns.map(([label, className], column) => {
+    const ariaSort = sort?.[0] === column ? (sort[1] ? "ascending" : "descending") : "none"
+    return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {column})}, label))
   }))
   follow(model, ({columns, rows, sort, paged, span: [first, total]}) => {
     drawHead([columns, sort])

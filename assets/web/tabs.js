@@ -1,12 +1,11 @@
 export function render({model}) {
   const [tabs, toTop] = [h("nav"), keepPlace()]
-  const drawTabs = part(tabs, ([groups, current, errors]) => groups.map((pages) =>
-    h("div", {className: "group"}, ...pages.map(([page, title]) => {
-      const count = `${errors} error${errors > 1 ? "s" : ""}`
-      const badge = page === "quality" && errors > 0 && h("span", {className: "badge"}, count)
-      const onclick = () => (toTop(), model.send_msg({do: "page", page}))
-      return h("button", {ariaCurrent: page === current ? "page" : null, onclick}, title, badge)
-    }))))
+  const drawTabs = part(tabs, ([groups, current, errors]) => groups.map(([title, pages]) => {
+    const count = `${errors} error${errors > 1 ? "s" : ""}`
+    const badge = pages[0] === "quality" && errors > 0 && h("span", {className: "badge"}, count)
+    const onclick = () => (toTop(), model.send_msg({do: "page", page: pages[0]}))
+    return h("button", {ariaCurrent: pages.includes(current) ? "page" : null, title: pages.join(", "), onclick}, title, badge)
+  }))
 
   // Browsers limit how often the address may change, so it waits for a slider to rest.
   let timer, shownPage

@@ -83,7 +83,7 @@ class Chart:
         if plot.square:
             size = {"frame_width": plot.height, "frame_height": plot.height, "sizing_mode": None}
         scales = {f"{name}_axis_type": "log" if getattr(plot, name).log else "linear" for name in "xy"}
-        zoomable = bool(plot.x.label and plot.y.label and not plot.small)
+        zoomable = None not in (plot.x.label, plot.y.label) and not plot.small
         self._figure = figure = new_figure(name=self.name, title=plot.title, tools=zoomable, **size, **scales)
         self._sources = []
         for layer in plot.layers:

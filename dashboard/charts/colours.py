@@ -26,3 +26,12 @@ def dlc_colours(dlcs: Sequence[str]) -> dict[str, str]:
 def ramp(count: int) -> list[str]:
     """Colours for ordered classes, from the lowest to the highest."""
     return [Viridis256[round(30 + 215 * i / max(count - 1, 1))] for i in range(count)]
+
+
+def distinct(number: int) -> str:
+    return DISTINCT[number % len(DISTINCT)]
+
+
+#: Load indices: the bounds of the classes, and their colours from well within the design to well beyond it.
+INDEX_BOUNDS = (0.8, 0.9, 0.95, 1.0, 1.05, 1.1, 1.2)
+INDEX_COLOURS = ("#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#fddbc7", "#f4a582", "#d6604d", "#b2182b")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -117,20 +117,30 @@ class Plot:
     legend: Sequence[Key] = ()
 
 
+class Signal(NamedTuple):
+    name: str
+    time: Floats
+    values: Floats
+    colour: str
+    #: Whether it goes on the right-hand axis.
+    second: bool = False
+
+
 @dataclass(frozen=True)
 class Trace:
-    """Signals of one unit over a run's time, to share a plot."""
+    """Signals that share a plot. `marks` are further layers, which are not thinned out."""
 
     label: str
-    signals: Mapping[str, Floats]
+    signals: Sequence[Signal]
+    second: str = ""
+    marks: Sequence[Layer] = ()
 
 
 @dataclass(frozen=True)
 class Traces:
-    """Plots of one `run`, stacked on one time axis. `instant` is marked in all."""
+    """Plots on one time axis, whose zoom is kept for as long as `key` stays. `instant` is marked in all."""
 
-    run: str
-    time: Floats
+    key: object
     traces: Sequence[Trace]
     instant: float | None
     ink: str

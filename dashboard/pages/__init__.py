@@ -2,6 +2,8 @@
 
 from loadlens.dashboard.board import Spec
 from loadlens.dashboard.pages import (
+    climate,
+    compare,
     directions,
     drivers,
     edit,
@@ -12,7 +14,9 @@ from loadlens.dashboard.pages import (
     production,
     quality,
     run,
+    scenarios,
     seeds,
+    sites,
     slopes,
     spectra,
     statistics,
@@ -20,11 +24,15 @@ from loadlens.dashboard.pages import (
 )
 
 _GROUPS = (
-    (overview, statistics),
+    (overview,),
+    (statistics,),
     (fatigue, slopes, seeds, spectra),
     (extremes, drivers, directions),
     (margins, production),
-    (quality, edit),
+    (sites, climate),
+    (compare, scenarios),
+    (quality,),
+    (edit,),
 )
 
 #: The pages' names in a URL, as the header groups them.

@@ -8,8 +8,8 @@ import pandas as pd
 
 from loadlens.dashboard.charts.colours import ACCENT
 from loadlens.dashboard.charts.layers import Axis, Layer, points
-from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, edited, typed_number
-from loadlens.dashboard.content import Card, Column, Edit, Empty, Key, Option, Row, Tone, button, choose
+from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update, edit_to, typed_number
+from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Tone, button, choose
 from loadlens.dashboard.text import change, exact, figure, percent
 from loadlens.dashboard.view import View
 
@@ -71,6 +71,7 @@ def fatigue_note(view: View) -> str:
     """The conventions that all fatigue results share."""
     settings: dict[str, Any] = view.project.settings
     parts = [f"{exact(settings['years'])} years, {percent(view.project.coverage)} covered", "DELs are ranges"]
+    parts += [f"wind of turbine {view.site.name}"] if view.site else []
     parts += [f"fatigue PSF {exact(settings['psf_fatigue'])}"] * (settings["psf_fatigue"] != 1)
     parts += ["Windap counting"] * (settings["rainflow"] == "windap") + ["mean damage"] * (view.channels == "mean")
     return " · ".join(parts)
@@ -126,7 +127,7 @@ def open_run(run: object, sensors: str | Sequence[str] = (), time: float | None 
         return None
     names = (sensors,) if isinstance(sensors, str) else tuple(dict.fromkeys(sensors))
     instant = None if time is None or np.isnan(time) else float(time)
-    return {**CLOSE_LIST, "run": run, "run_sensors": names, "run_time": instant}
+    return {**CLOSE_LIST, "run": run, "other_run": "", "run_sensors": names, "run_time": instant}
 
 
 def list_runs(sensor: str = "", dlc: str = "", wsp: float | None = None) -> Changes:
@@ -145,10 +146,14 @@ def focus_on(row: Row) -> Changes:
 # Columns and layers
 
 
+def change_column(key: str) -> Column:
+    return Column(key, "Change", change, tone=lambda row: trend(row[key]))
+
+
 SENSOR, UNIT = Column("sensor", "Sensor"), Column("unit", "Unit")
 WSP = Column("wsp", WIND_SPEED.replace(" speed", ""), exact)
 SLOPE, NEQ = Column("m", "m", exact), Column("neq", "Neq", exact)
-CHANGE = Column("change", "Change", change, tone=lambda row: trend(row["change"]))
+CHANGE = change_column("change")
 RUN = Column("run", "Run", pick=run_of)
 SHARE = Column("share", "Share of damage", small_percent, bar=lambda row: row["share"])
 
@@ -162,15 +167,11 @@ def dlc_column(view: View, key: str = "dlc", label: str = "DLC", **more: Any) ->
     return Column(key, label, colour=lambda row: colours.get(row[key]), **more)
 
 
-def edit_to(name: str, key: str, value: object, original: object) -> Edit:
-    return lambda edits: edited(edits, name, key, value, original)
-
-
 def sensor_setting(view: View, name: str, label: str) -> Column:
     """A column in which a sensor's m, neq or lult can be typed over. A blank gives the workbook's, or no Lult."""
     sensors, edits = view.design.original.sensors, view.edits.get(name, {})
 
-    def edit(row: Row, text: str) -> Edit:
+    def edit(row: Row, text: str) -> Update:
         original = sensors[row["sensor"]][name]
         original = None if pd.isna(original) else original
         blank = None if name == "lult" else original

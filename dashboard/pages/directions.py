@@ -8,15 +8,13 @@ import pandas as pd
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
-from loadlens.dashboard.charts.layers import Axis, Layer, Plot, labels, lines, points
+from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
+from loadlens.dashboard.charts.polar import polar
 from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Table, choose
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import open_run, psf_note
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View
-
-_CIRCLE = np.radians(np.arange(0, 361, 5))
-_SPOKES = np.arange(0, 360, 30)
 
 
 class Plane(NamedTuple):
@@ -66,27 +64,6 @@ def directions_bar(view: View, card: Card) -> None:
     common.offer_psf(view, card)
 
 
-def _polar(radii: Floats, layers: list[Layer]) -> Plot:
-    """Rings and spokes behind the layers. θ runs anticlockwise from x."""
-    largest = float(np.nanmax(radii)) or 1.0
-    step = 10.0 ** np.floor(np.log10(largest / 5))
-    step *= next(factor for factor in (1, 2, 2.5, 5, 10) if 5 * step * factor >= largest)
-    rings = step * np.arange(1, np.ceil(largest / step) + 1)
-    outer, spokes = rings[-1], np.radians(_SPOKES)
-    xs = [*np.outer(rings, np.cos(_CIRCLE)), *np.outer(np.cos(spokes), [0, outer])]
-    ys = [*np.outer(rings, np.sin(_CIRCLE)), *np.outer(np.sin(spokes), [0, outer])]
-    degrees = [f"{angle}°" for angle in _SPOKES]
-    grid = [
-        lines(xs, ys, line_color=GREY, line_alpha=0.35, line_width=1),
-        labels(x=1.13 * outer * np.cos(spokes), y=1.1 * outer * np.sin(spokes), text=degrees, text_color=GREY),
-    ]
-    scale = labels(
-        x=-0.26 * rings, y=-0.97 * rings, text=list(map(exact, rings)), text_color=GREY, text_font_size="10px"
-    )
-    axis = Axis(bounds=(-1.25 * outer, 1.25 * outer))
-    return Plot([*grid, scale, *layers], axis, axis, height=320, square=True)
-
-
 def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
     return radii * np.cos(np.radians(angles)), radii * np.sin(np.radians(angles))
 
@@ -116,7 +93,7 @@ def fatigue_rose(view: View, card: Card) -> Plot:
         points(x=x, y=y, size=5, fill_color=MAIN, tips={"θ [°]": angles, "DEL": loads}),
         points(x=x[[worst]], y=y[[worst]], size=11, fill_color=ACCENT),
     ]
-    return _polar(np.append(loads, reference), layers)
+    return polar(np.append(loads, reference), layers)
 
 
 @card("Extreme by direction", 340)
@@ -140,7 +117,7 @@ def extreme_rose(view: View, card: Card) -> Plot:
             pick=lambda i: open_run(runs[i], sensors, times[i]) or {},
         ),
     ]
-    return _polar(np.maximum(loads, 0), layers)
+    return polar(np.maximum(loads, 0), layers)
 
 
 def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:

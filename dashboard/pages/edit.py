@@ -6,10 +6,10 @@ from pathlib import PurePosixPath
 import pandas as pd
 
 from loadlens.dashboard.board import card
-from loadlens.dashboard.choices import typed_number
-from loadlens.dashboard.content import Card, Column, Download, Edit, Option, Row, Table, Tone
+from loadlens.dashboard.choices import Update, edit_to, typed_number
+from loadlens.dashboard.content import Card, Column, Download, Option, Row, Table, Tone
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, edit_to, plural
+from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, plural
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View
 
@@ -34,7 +34,7 @@ def dlc_edits(view: View, card: Card) -> Table:
     card.note = "Type over a share or a PSF. A blank gives the workbook's value back"
 
     def setting(name: str, label: str, scale: float, editable: str) -> Column:
-        def edit(row: Row, text: str) -> Edit:
+        def edit(row: Row, text: str) -> Update:
             own = original[row["dlc"]][name]
             return edit_to(name, row["dlc"], typed_number(text.removesuffix("%")) / scale if text.strip() else own, own)
 
@@ -73,7 +73,7 @@ def sensor_edits(view: View, card: Card) -> Table:
     return Table(frame, [SENSOR, UNIT, *settings, Column("del", "DEL", figure), CHANGE])
 
 
-def include_run(view: View, run: str, on: bool) -> Edit:
+def include_run(view: View, run: str, on: bool) -> Update:
     return edit_to("runs", run, on, view.design.original.runs["status"][run] != "excluded")
 
 

@@ -1,5 +1,6 @@
 """The panel beside the page: a list of runs, and the simulation behind a click."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,12 +8,14 @@ import pandas as pd
 
 from loadlens.core import InputError
 from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import ACCENT, DISTINCT, INK
-from loadlens.dashboard.charts.layers import Plot, Trace, Traces
+from loadlens.dashboard.charts.colours import ACCENT, INK, distinct
+from loadlens.dashboard.charts.layers import Plot, Signal, Trace, Traces
+from loadlens.dashboard.charts.series import extremes
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes
 from loadlens.dashboard.content import Card, Column, Key, Row, Table, button, choose
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import SHARE, WSP, plural, with_unit
+from loadlens.dashboard.pages.compare import other_design
 from loadlens.dashboard.pages.edit import include_run
 from loadlens.dashboard.pages.spectra import markov_plot
 from loadlens.dashboard.text import exact, figure
@@ -51,19 +54,22 @@ def _sensors(view: View) -> tuple[str, ...]:
     return view.run_sensors or (view.sensor or common.first_load(view, view.sensors or list(view.design.sensors)),)
 
 
-def _traces(view: View, sensor: str, frame: pd.DataFrame, units: dict[str, str]) -> list[Trace]:
-    signals = {str(name): frame.iloc[:, i].to_numpy() for i, name in enumerate(frame)}
-    if view.design.sensors[sensor]["extreme_load"]:
-        return [Trace(with_unit(name, units.get(name, "")), {name: own}) for name, own in signals.items()]
-    return [Trace(common.load_label(view, sensor), signals)]
+def _signals(frame: pd.DataFrame) -> list[Signal]:
+    time, columns = frame.index.to_numpy(), enumerate(zip(frame, frame.to_numpy().T, strict=True))
+    return [Signal(str(name), time, values, distinct(number)) for number, (name, values) in columns]
+
+
+def _apart(frame: pd.DataFrame, units: Iterable[str]) -> list[Trace]:
+    pairs = zip(_signals(frame), units, strict=True)
+    return [Trace(with_unit(own.name, unit), [own._replace(colour=distinct(0))]) for own, unit in pairs]
 
 
 @card("Run")
 def time_series(view: View, card: Card) -> Traces | None:
     run, project = view.run, view.windless
-    card.hidden, card.title = not run, run
+    card.hidden, card.title = not run or bool(view.other_run), run
     card.options = [_CLOSE if view.list_sensor is None else button("Close run", CLOSE_RUN)]
-    if not run:
+    if card.hidden:
         return None
     channels = project.channels(run).to_dict("records")
     facts = view.design.runs.loc[run].to_dict()
@@ -78,10 +84,13 @@ def time_series(view: View, card: Card) -> Traces | None:
     card.options.append(choose("chips", "Add a channel", "run_channels", view.run_channels, choices))
 
     frames, traces, failure = [], [], None
+    units = {own["channel"]: own["unit"] for own in channels}
     for sensor in _sensors(view):
         try:
             frames.append(project.series(run, sensor))
-            traces += _traces(view, sensor, frames[-1], {own["channel"]: own["unit"] for own in channels})
+            six = view.design.sensors[sensor]["extreme_load"]
+            whole = [Trace(common.load_label(view, sensor), _signals(frames[-1]))]
+            traces += _apart(frames[-1], (units.get(str(name), "") for name in frames[-1])) if six else whole
         except InputError as error:
             card.say("error", str(failure := error))
     extra = [keys[key] for key in view.run_channels if key in keys]
@@ -90,32 +99,53 @@ def time_series(view: View, card: Card) -> Traces | None:
     if extra:
         frames.append(project.series(run, channels=[own["nr"] for own in extra]))
         frames[-1].columns = pd.Index([own["channel"] for own in extra])
-        for own, values in zip(extra, frames[-1].to_numpy().T, strict=True):
-            traces.append(Trace(with_unit(own["channel"], own["unit"]), {own["channel"]: values}))
+        traces += _apart(frames[-1], (own["unit"] for own in extra))
     if failure and not frames:
         raise failure
     card.frame = pd.concat([frame.reset_index(drop=number > 0) for number, frame in enumerate(frames)], axis=1)
     _legend(view, card, traces)
-    return Traces(run, frames[0].index.to_numpy(), traces, view.run_time, INK[view.theme])
+    return Traces(run, traces, view.run_time, INK[view.theme])
 
 
 def _legend(view: View, card: Card, traces: list[Trace]) -> None:
-    for trace in (trace for trace in traces if len(trace.signals) > 1):
-        card.legend += [Key(name, DISTINCT[i % len(DISTINCT)], mark="line") for i, name in enumerate(trace.signals)]
-    values = np.array(list(traces[0].signals.values()))
-    if np.isfinite(values).any():
-        card.legend += [
-            Key("Max", ACCENT, figure(np.nanmax(values)), "up"),
-            Key("Min", ACCENT, figure(np.nanmin(values)), "down"),
-        ]
+    several = [own for trace in traces if len(trace.signals) > 1 for own in trace.signals]
+    card.legend = list(dict.fromkeys(Key(own.name, own.colour, mark="line") for own in several))
+    for label, mark, value in zip(("Max", "Min"), ("up", "down"), extremes(traces[0].signals)["y"], strict=False):
+        card.legend.append(Key(label, ACCENT, figure(value), mark))  # type: ignore[arg-type]
     if view.run_time is not None:
         card.legend.append(Key(f"At {exact(view.run_time)} s", INK[view.theme], mark="dashed"))
+
+
+@card("Both designs")
+def overlay(view: View, card: Card) -> Traces | None:
+    """The same run of two designs, channel by channel."""
+    card.hidden, card.options = not view.other_run, [_CLOSE]
+    if card.hidden:
+        return None
+    sensor, other = _sensors(view)[0], other_design(view)
+    card.title, card.note = view.run or view.other_run, f"{sensor} · without PSF"
+    theirs = other.sensors().set_index("sensor")["unit"].rename(str.casefold).get(sensor.casefold(), "")
+    unit = view.design.sensors[sensor]["unit"]
+    if theirs != unit:
+        card.say("warning", f"{sensor} is in '{unit}' in {view.workbook}, and in '{theirs}' in {view.other}.")
+    if not view.run:
+        card.say("muted", f"Only {view.other} has this run.")
+    sides = [(view.workbook, view.windless, view.run), (view.other, other, view.other_run)]
+    channels: dict[int, list[Signal]] = {}
+    for side, (name, project, run) in enumerate(sides):
+        for number, own in enumerate(_signals(project.series(run, sensor))) if run else ():
+            channels.setdefault(number, []).append(own._replace(colour=distinct(side)))
+        card.legend += [Key(name, distinct(side), mark="line")] * bool(run)
+    traces = [Trace(with_unit(own[0].name, unit), own) for own in channels.values()]
+    return Traces(view.other_run, traces, None, INK[view.theme])
 
 
 @card("This run's Markov matrix")
 def run_markov(view: View, card: Card) -> Plot | None:
     sensor = _sensors(view)[0]
-    card.hidden = not (view.run in view.design.runs.index and view.design.sensors[sensor]["fatigue"])
+    card.hidden = bool(view.other_run) or not (
+        view.run in view.design.runs.index and view.design.sensors[sensor]["fatigue"]
+    )
     if card.hidden:
         return None
     card.note = f"{sensor} · cycles, with no weight or PSF"
@@ -123,4 +153,4 @@ def run_markov(view: View, card: Card) -> Plot | None:
     return markov_plot(view, card, sensor, card.vouch(view.project.markov(sensor, run=view.run, bins=view.bins)), 260)
 
 
-CARDS = [run_list, time_series, run_markov]
+CARDS = [run_list, time_series, overlay, run_markov]

@@ -45,6 +45,10 @@ def climate(view: View, card: Card) -> Plot:
         raise Empty("No fatigue DLC has a wind distribution, so the wind changes nothing.")
     lower, upper, now, before = rows[np.unique(rows[:, 0] + 1j * rows[:, 1], return_index=True)[1]].T
     ink = INK[view.theme]
+    if view.site:
+        card.note = (
+            f"The wind is turbine {view.site.name}'s, summed over its sectors. The sliders show the nearest Weibull"
+        )
     card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="line")]
     gap = 0.06 * (upper - lower)
     tips = {"From [m/s]": lower, "To [m/s]": upper, "Probability [%]": 100 * now, "The workbook's [%]": 100 * before}

@@ -2,13 +2,15 @@
 
 import asyncio
 import base64
+import io
 import re
 from collections.abc import Callable
 from typing import Any, ClassVar
 
 import panel as pn
 
-from loadlens.dashboard.choices import Changes
+from loadlens.core import InputError
+from loadlens.dashboard.choices import Changes, Upload
 from loadlens.dashboard.content import Card, Download, Option
 from loadlens.dashboard.text import as_csv
 from loadlens.dashboard.widgets.component import Component, web
@@ -21,16 +23,18 @@ def _option(option: Option) -> dict[str, Any]:
 
 
 class Heading(Component):
-    _esm = web("dom.js", "heading.js")
+    _esm = web("dom.js", "files.js", "heading.js")
     _stylesheets: ClassVar = [web("base.css", "heading.css")]
 
     _card = Card("")
+    _received: io.BytesIO
 
     def draw(self, card: Card) -> None:
         self._card = card
         self.shown = {
             "title": card.title,
             "note": card.note,
+            "pages": [[page, page.capitalize()] for page in card.pages],
             "options": [_option(option) for option in card.options],
             "csv": card.frame is not None,
             "messages": card.messages,
@@ -50,6 +54,27 @@ class Heading(Component):
             return option.apply(tuple(keys[key] for key in value if key in keys))
         return option.apply(keys.get(value, option.value) if keys else value)
 
+    def on_page(self, page: str) -> Changes | None:
+        return {"page": page} if page in self._card.pages else None
+
+    def on_chunk(self, label: str, name: str, first: bool, last: bool, data: str) -> Any:
+        """Take a piece of a file. Whole files would not fit the socket's messages."""
+        option = next((option for option in self._card.options if option.label == label), None)
+        if first:
+            self._received = io.BytesIO()
+        self._received.write(base64.b64decode(data))
+        fits = option is not None and self._received.tell() <= option.value * 10**6
+        self._send_msg({"more": fits})
+        if fits and not last:
+            return None
+        upload, self._received = Upload(name, self._received.getvalue()), io.BytesIO()
+        if option is None or not fits:
+            raise InputError(f"{name} was not taken: it is over the limit, or the page changed meanwhile.")
+        return option.apply(upload)
+
+    def on_refused(self, name: str, size: float, limit: float) -> None:
+        raise InputError(f"{name} has {size / 1e6:,.0f} MB, and the limit for this upload is {limit:g} MB.")
+
     def on_key(self, label: str) -> Changes | None:
         return next((key.pick for key in self._card.legend if key.label == label), None)
 
@@ -64,6 +89,9 @@ class Heading(Component):
         async def send() -> None:
             made = asyncio.get_running_loop().run_in_executor(None, make)
             await asyncio.wait([made])
-            self._act(lambda: self._send_msg([made.result().name, base64.b64encode(made.result().data).decode()]))
+            self._act(lambda: self._send_file(made.result()))
 
         pn.state.execute(send)
+
+    def _send_file(self, file: Download) -> None:
+        self._send_msg({"name": file.name, "data": base64.b64encode(file.data).decode()})

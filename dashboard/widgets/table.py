@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError
-from loadlens.dashboard.choices import Changes
-from loadlens.dashboard.content import Column, Edit, Row, Table
+from loadlens.dashboard.choices import Changes, Update
+from loadlens.dashboard.content import Column, Row, Table
 from loadlens.dashboard.widgets.component import Component, web
 
 
@@ -15,10 +15,12 @@ def _cell(column: Column, row: Row) -> dict[str, Any] | str:
     value = row[column.key]
     missing = value is None or value != value
     cell: dict[str, Any] = {"text": column.blank if missing else column.show(value)}
+    if column.suffix and not missing:
+        cell["text"] += column.suffix(row)
     for name in ("colour", "tone", "tip", "shade", "bar"):
         own = getattr(column, name) and getattr(column, name)(row)
         if own and own == own:
-            cell[name] = own if isinstance(own, str) else round(min(max(float(own), 0), 1), 3)
+            cell[name] = own if isinstance(own, str) else round(min(max(float(own), -1), 1), 3)
     if column.pick and column.pick(row):
         cell["pick"] = True
     if column.edit and (column.editable is None or column.editable(row)):
@@ -31,7 +33,7 @@ class TableView(Component):
     _stylesheets: ClassVar = [web("base.css", "table.css")]
 
     _table = Table(pd.DataFrame(), ())
-    _sort: tuple[str, bool] | None = None
+    _sort: tuple[int, bool] | None = None
     _filter = ""
     _page = 0
 
@@ -46,9 +48,8 @@ class TableView(Component):
             texts = (frame[column.key].iloc[order] for column in columns if column.show is str)
             found = [text.astype(str).str.casefold().str.contains(word, regex=False, na=False) for text in texts]
             order = order[np.any(found, axis=0)] if found else order[:0]
-        key = next((column.key for column in columns if self._sort and column.label == self._sort[0]), None)
-        if self._sort and key is not None:
-            values = pd.Series(self._values[key][order], index=order)
+        if self._sort and self._sort[0] < len(columns):
+            values = pd.Series(self._values[columns[self._sort[0]].key][order], index=order)
             order = values.sort_values(ascending=self._sort[1], kind="stable").index.to_numpy()
         return order
 
@@ -77,11 +78,11 @@ class TableView(Component):
             "span": [first, len(order)],
         }
 
-    def on_sort(self, label: str) -> None:
+    def on_sort(self, column: int) -> None:
         """Falling for numbers and rising for text, then the other way, then as given."""
-        rising = any(column.label == label and column.show is str for column in self._table.columns)
-        steps = {(label, rising): (label, not rising), (label, not rising): None}
-        self._sort, self._page = steps.get(self._sort, (label, rising)), 0  # type: ignore[arg-type]
+        rising = self._table.columns[column].show is str
+        steps = {(column, rising): (column, not rising), (column, not rising): None}
+        self._sort, self._page = steps.get(self._sort, (column, rising)), 0  # type: ignore[arg-type]
         self._redraw()
 
     def on_filter(self, text: str) -> None:
@@ -102,10 +103,10 @@ class TableView(Component):
     def _name(self, row: Row) -> str:
         return "|".join(str(row[column.key]) for column in self._table.columns[:2] if column.show is str)
 
-    def on_pick(self, row: int, column: int, name: str) -> Changes | None:
+    def on_pick(self, row: int, column: int, name: str) -> Changes | Update | None:
         own, clicked = self._at(row, column, name)
         return (clicked.pick(own) if clicked.pick else None) or (self._table.pick(own) if self._table.pick else None)
 
-    def on_edit(self, row: int, column: int, name: str, value: str | bool) -> Edit | None:
+    def on_edit(self, row: int, column: int, name: str, value: str | bool) -> Update | None:
         own, changed = self._at(row, column, name)
         return changed.edit(own, value) if changed.edit else None

@@ -15,8 +15,8 @@ class Tabs(Component):
     def draw(self, **changed: object) -> None:
         self.shown = {**self.shown, **changed}
 
-    def on_page(self, page: str) -> Changes:
-        return {"page": page}
+    def on_page(self, page: str) -> Changes | None:
+        return {"page": page} if any(page in pages for _, pages in self.shown["pages"]) else None
 
     def on_history(self, query: str) -> str:
         return query

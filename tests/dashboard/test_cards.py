@@ -1,5 +1,6 @@
 """Every card on campaigns of odd shapes, without a browser."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,9 @@ import pytest
 from loadlens.core import Project
 from loadlens.dashboard.board import Board, card
 from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.library import Library
 from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR
+from loadlens.dashboard.scenarios import Scenario, Scenarios
 from loadlens.dashboard.view import Viewer
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
@@ -31,9 +34,9 @@ ODD = {
 }
 
 
-def said(project, choices, pages=None):
+def said(project, choices, pages=None, folder=None):
     """Draw the cards, and give what their headings show."""
-    view, _, problems = Viewer(project).view(choices)
+    view, _, problems = Viewer(project, Library(folder)).view(choices)
     assert not problems
     headings = {}
     for specs in pages or (*PAGES.values(), SIDEBAR, BESIDE):
@@ -47,7 +50,11 @@ def said(project, choices, pages=None):
 @pytest.mark.parametrize("edits", [{}, {"runs": {RUN: False}}], ids=["whole", "excluded"])
 def test_no_card_fails(tmp_path, caplog, shape, edits):
     project = Project(write_campaign(tmp_path, **{"runs": [RUN], "sensors": PAIRED, **ODD[shape]}))
-    headings = said(project, Choices(a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp"))
+    (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
+    shutil.copy(tmp_path / "book.xlsx", tmp_path / "other.xlsx")
+    Scenarios(tmp_path / "book.xlsx").save([Scenario("Calm", Choices(a=5))])
+    choices = Choices("book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
+    headings = said(project, choices, folder=tmp_path)
     assert not [record.exc_info for record in caplog.records]
     assert headings["time_series"]["title"] == RUN
 
@@ -75,14 +82,14 @@ def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):
     def still(view, card):
         calls.append(view.windless and view.psf)
 
-    viewer, board, first = Viewer(demo), Board([windy, still], print, build=False), Choices()
+    viewer, board, first = Viewer(demo, Library(None)), Board([windy, still], print, build=False), Choices()
     for choices in (first, replace(first, years=25), replace(first, years=25, psf=False, sensor="Wind")):
         board.prepare(viewer.view(choices)[0])()
     assert calls == [20, True, 25, False]
 
 
 def test_a_refused_choice_keeps_its_last_value_and_the_others_hold(demo):
-    viewer = Viewer(demo)
+    viewer = Viewer(demo, Library(None))
     viewer.view(Choices(a=9, edits={"psf": {"12": 1.5}}))
     view, undone, problems = viewer.view(Choices(a=900, years=30, edits={"psf": {"99": 1.5}}))
     assert undone == {"a": 9, "edits": {"psf": {"12": 1.5}}} and len(problems) == 2

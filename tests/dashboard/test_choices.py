@@ -1,7 +1,7 @@
 import pytest
 
 from loadlens.core import InputError
-from loadlens.dashboard.choices import Choices, edited, from_query, to_query, typed_number
+from loadlens.dashboard.choices import Choices, edit_to, from_query, to_query, typed_number
 
 
 def test_a_link_keeps_its_form():
@@ -54,6 +54,6 @@ def test_doubtful_numbers_are_refused(text):
 
 
 def test_going_back_to_the_workbooks_value_takes_an_edit_away():
-    edits = edited({"m": {"A": 3}}, "psf", "12", 1.5, 1.35)["edits"]
+    edits = edit_to("psf", "12", 1.5, 1.35)(Choices(edits={"m": {"A": 3}}))["edits"]
     assert edits == {"m": {"A": 3}, "psf": {"12": 1.5}}
-    assert edited(edits, "psf", "12", 1.35, 1.35) == {"edits": {"m": {"A": 3}}}
+    assert edit_to("psf", "12", 1.35, 1.35)(Choices(edits=edits)) == {"edits": {"m": {"A": 3}}}

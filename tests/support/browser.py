@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
+from loadlens.dashboard.pages import GROUPS
+
 expect.set_options(timeout=30_000)
 
 _FIGURES = "(name) => [...Bokeh.index.all_views()].filter((v) => v.frame && v.model.name === name && v.el.isConnected)"
@@ -47,7 +49,10 @@ class Screen:
         self.page.locator("h2:visible").first.wait_for()
 
     def go(self, title):
-        self.page.locator("nav button", has_text=title).click()
+        first = next(group[0] for group in GROUPS if title.lower() in group).capitalize()
+        self.page.locator("nav button", has_text=first).click()
+        if title != first:
+            self.page.locator(".bar .pages button", has_text=title).click()
         expect(self.page.locator(".bar h2")).to_have_text(title)
 
     def card(self, name):

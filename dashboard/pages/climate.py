@@ -1,0 +1,135 @@
+"""The load index over mean wind speed and Weibull k."""
+
+import contourpy
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.climate import IEC_VREF, Weibull
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import INDEX_BOUNDS, INDEX_COLOURS
+from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, labels, lines, points
+from loadlens.dashboard.choices import Changes, climate_of, weibull_climate
+from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import SENSOR, SLOPE, chosen, plural
+from loadlens.dashboard.pages.farm import index_legend, offer_site_files, sites_of
+from loadlens.dashboard.text import exact, figure, percent
+from loadlens.dashboard.view import View, steady, weibull_of
+
+#: The map is light in both themes, so its ink is dark in both.
+_INK = "#15202b"
+
+
+def _at(mean: float, k: float) -> Changes:
+    return {**weibull_climate(Weibull.from_mean(float(mean), float(k)).a, float(k)), "scale": "mean"}
+
+
+@card("Climate", look="bar")
+def climate_bar(view: View, card: Card) -> None:
+    common.state_edits(view, card)
+    card.note = "The load index covers the wind distribution only: turbulence stays as simulated"
+    offer_site_files(view, card)
+
+
+def _filled(contours: contourpy.ContourGenerator) -> Layer:
+    """A shape with holes is drawn as one path, which goes back to its start after each hole."""
+    paths, colours = [], []
+    for low, high, colour in zip((-np.inf, *INDEX_BOUNDS), (*INDEX_BOUNDS, np.inf), INDEX_COLOURS, strict=True):
+        for corners, starts in zip(*contours.filled(low, high), strict=True):  # type: ignore[call-overload]
+            paths.append(np.vstack([part for ring in np.split(corners, starts[1:-1]) for part in (ring, corners[:1])]))
+            colours.append(colour)
+    return lines([p[:, 0] for p in paths], [p[:, 1] for p in paths], "patches", fill_color=colours, line_color=None)
+
+
+def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
+    frame = view.own_wind.climate_map(chosen(view, "fatigue"))
+    worst = frame[frame["governs"]]
+    if worst.empty:
+        raise InputError(next(iter(frame["problem"].dropna()), "No chosen sensor has any damage, and so no index."))
+    grid = worst.pivot(index="k", columns="mean", values="load_index")
+    means, ks = grid.columns.to_numpy(float), grid.index.to_numpy(float)
+    contours = contourpy.contour_generator(
+        means, ks, grid.to_numpy() - 1e-9, fill_type="OuterOffset", line_type="Separate"
+    )
+    edge: list[Floats] = contours.lines(1.0)  # type: ignore[assignment]
+    x, y = worst["mean"].to_numpy(), worst["k"].to_numpy()
+    dx, dy = (means[1] - means[0]) / 2, (ks[1] - ks[0]) / 2
+    tips = {"Mean [m/s]": x, "k": y, "Load index": worst["load_index"], "Sensor": worst["sensor"]}
+    classes = np.array([0.2 * vref for vref in IEC_VREF.values()])
+    names = [f"IEC {'I' * number}" for number in IEC_VREF]
+    layers = [
+        _filled(contours),
+        lines([own[:, 0] for own in edge], [own[:, 1] for own in edge], line_color=_INK, line_width=2.5),
+        blocks(
+            left=x - dx,
+            right=x + dx,
+            bottom=y - dy,
+            top=y + dy,
+            fill_color=None,
+            tips=tips,
+            pick=lambda i: _at(x[i], y[i]),
+        ),
+        points(x=classes, y=[2.0] * 3, marker="square", size=10, fill_color=_INK, pick=lambda i: _at(classes[i], 2)),
+        labels(x=classes, y=[2.0] * 3, text=names, text_color=_INK, y_offset=15),
+    ]
+    return frame, layers, means, ks
+
+
+def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
+    sites = sites_of(view)
+    frame = sites.turbines()
+    tips = {"Turbine": frame["turbine"], "Mean [m/s]": frame["mean"], "k": frame["k"]}
+    own = {"x": frame["mean"], "y": frame["k"], "fill_color": "white", "fill_alpha": 1, "line_color": _INK}
+    return [points(tips, lambda i: climate_of(sites[sites.names[i]]), **own)], frame
+
+
+@card("Load index by climate", 600)
+def climate_map(view: View, card: Card) -> Plot:
+    names = chosen(view, "fatigue")
+    card.note = f"{names[0] if len(names) == 1 else f'The worst of {len(names)} sensors'}. A click sets the sliders"
+    card.frame, layers, means, ks = steady(view, _map)
+    card.warn(card.frame.head(len(names)))
+    card.legend = [*index_legend(), Key("Index 1", "currentColor", mark="line"), Key("Now", "#f0b545", mark="dot")]
+    try:
+        marks, turbines = steady(view, _turbines)
+        card.legend.append(Key("Turbines, at their nearest Weibull", "currentColor", mark="ring"))
+        if off := int((~turbines["mean"].between(means[0], means[-1]) | ~turbines["k"].between(ks[0], ks[-1])).sum()):
+            card.say("warning", f"Off the map: {plural(off, 'turbine')}.")
+    except Empty:
+        marks = []
+    except InputError as error:
+        marks = []
+        card.say("error", str(error))
+    now = Weibull(*weibull_of(view, view.design.original.project))
+    here = points(x=[now.mean], y=[now.k], size=15, fill_color="#f0b545", fill_alpha=1, line_color=_INK, line_width=2)
+    x, y = Axis("Mean wind speed [m/s]", bounds=(means[0], means[-1])), Axis("Weibull k", bounds=(ks[0], ks[-1]))
+    return Plot([*layers, *marks, here], x, y, height=560)
+
+
+def _allowed(view: View) -> pd.DataFrame:
+    return view.own_wind.allowed_wind(chosen(view, "fatigue"), view.shape)
+
+
+@card("The highest mean wind speed that each sensor allows", 400)
+def allowed(view: View, card: Card) -> Table:
+    frame = card.vouch(steady(view, _allowed))
+    card.note = f"At k = {exact(view.shape, 4)}. A row sets the sliders"
+    for sensor, note in frame[["sensor", "note"]].dropna().head(6).to_numpy():
+        card.say("muted", f"{sensor}: {note}")
+
+    def pick(row: Row) -> Changes | None:
+        return _at(row["highest"], row["k"]) if row["highest"] > 0 else None
+
+    columns = [
+        SENSOR,
+        SLOPE,
+        Column("highest", "Mean [m/s]", figure, tone=lambda row: "strong" if row["governs"] else ""),
+        Column("status", "Status", tip=lambda row: row["note"]),
+        Column("outside", "Not simulated", lambda share: percent(share, 2)),
+    ]
+    return Table(frame, columns, pick, rows=16, order=np.argsort(frame["highest"].to_numpy(), kind="stable"))
+
+
+CARDS = [climate_bar, climate_map, allowed]

@@ -1,0 +1,159 @@
+"""Two designs side by side, under one climate."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError, Project
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.layers import Axis, Plot, blocks
+from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update
+from loadlens.dashboard.content import Card, Column, Empty, Option, Row, Table, Waiting, choose
+from loadlens.dashboard.library import Job
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP, focus
+from loadlens.dashboard.text import figure
+from loadlens.dashboard.view import View, steady
+
+
+def _others(view: View) -> list[str]:
+    return [name for name in view.library.names if name != view.workbook]
+
+
+def _name(view: View) -> str:
+    """A lone other workbook needs no choosing. Of several, none is built unasked."""
+    others = _others(view)
+    return view.other or (others[0] if len(others) == 1 else "")
+
+
+def _opening(view: View) -> Job[Project]:
+    if not _name(view) or not view.design.original:  # A reload gives a new design, and so opens the other anew.
+        many = "Choose the other design's workbook above."
+        raise Empty(many if _others(view) else "Serve a folder that holds both designs' workbooks.")
+    return view.library.open(_name(view))
+
+
+def other_design(view: View) -> Project:
+    job = steady(view, _opening)
+    if not job.finished.wait(0.3):
+        raise Waiting(f"Opening {_name(view)}.", job.progress)
+    if job.result is None:
+        raise InputError(job.error)
+    return job.result
+
+
+def _other(view: View, card: Card) -> Project:
+    """Until there is one, the page's heading says why, and the other cards stay away."""
+    card.hidden = True
+    other = other_design(view)
+    card.hidden = False
+    return other
+
+
+@card("Compare", look="bar")
+def compare_bar(view: View, card: Card) -> None:
+    if view.edits:
+        card.say("warning", f"Your edits hold for {view.workbook} only, and not for the other design.")
+    card.note = f"The base is {view.workbook} · {common.fatigue_note(view)}"
+    names = {"": "Choose…"} if not _name(view) else {}
+    names |= {name: name for name in _others(view)}
+    card.options = [
+        Option("select", "Other", lambda name: {"other": name, **CLOSE_RUN}, _name(view), names),
+        choose("segments", "Conventions", "align", view.align, {False: "Own m and Neq", True: "The base's"}),
+    ]
+    other_design(view)
+
+
+def _twins(view: View) -> pd.DataFrame:
+    return view.windless.paired_runs(other_design(view))
+
+
+def _both(twins: Any, other: str, sensor: str) -> Changes:
+    """Open a row of `paired_runs`."""
+    base, twin = (own if isinstance(own := twins[f"run_{side}"], str) else "" for side in ("base", "other"))
+    return {**CLOSE_LIST, **CLOSE_RUN, "run": base, "other_run": twin, "other": other, "run_sensors": (sensor,)}
+
+
+@card("Design loads, largest change first")
+def ratios(view: View, card: Card) -> Table:
+    other = _other(view, card)
+    card.note = "A positive change makes the other design's load the more severe. A run opens in both designs"
+    frame = view.project.compare(other, align=view.align)
+    frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
+    if frame.empty:
+        raise Empty("The designs have no fatigue or ultimate sensor in common.")
+    runs, name = steady(view, _twins), _name(view)
+
+    def pick(row: Row, side: str) -> Update | None:
+        """The twin is looked up only on a click."""
+        run = row[f"run_{side}"]
+        return (
+            (lambda _: _both(runs[runs[f"run_{side}"] == run].iloc[0], name, row["sensor"]))
+            if isinstance(run, str)
+            else None
+        )
+
+    def governing(side: str) -> Column:
+        return Column(
+            f"case_{side}",
+            f"Governs the {side}",
+            tone=lambda row: "warning" if row["governing_changed"] else "",
+            tip=lambda row: "The governing case has changed" if row["governing_changed"] else "",
+            pick=lambda row: pick(row, side),
+        )
+
+    cases = {
+        f"case_{side}": frame[f"run_{side}"].fillna("DLC " + frame[f"dlc_{side}"].astype("str"))
+        for side in ("base", "other")
+    }
+    columns = [SENSOR, Column("quantity", "Quantity"), UNIT, *common.numbers(base="Base", other="Other", ratio="Ratio")]
+    columns += [CHANGE, governing("base"), governing("other")] + [Column("note", "Note")] * int(
+        frame["note"].notna().any()
+    )
+    return Table(frame.assign(**cases), columns, common.focus_on, rows=10)
+
+
+@card("What explains a DEL's change", 480)
+def explained(view: View, card: Card) -> Plot:
+    other = _other(view, card)
+    sensor = common.offer_sensor(view, card, "fatigue")
+    frame = card.vouch(view.project.compare(other, sensor, by="bin", align=view.align))
+    dlc, wsp, part = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * np.nan_to_num(frame["change"].to_numpy())
+    if not (abs(part) > 1e-9).any():
+        raise Empty(f"{sensor} has the same damage in both designs, in every wind bin.")
+    card.note = f"The bars sum to the change of {figure(part.sum())} %"
+    end = np.tril((wsp[:, None] == wsp) & ((part[:, None] > 0) == (part > 0))) @ part
+    half = common.half_width(wsp)
+    colours = [view.design.colours.get(own, "#8a949e") for own in dlc]
+    card.legend = common.dlc_legend(view, dlc)
+    tips = {"DLC": dlc, common.WIND_SPEED: wsp, "Change [%]": part}
+    bars = blocks(tips, left=wsp - half, right=wsp + half, bottom=end - part, top=end, fill_color=colours)
+    return Plot([bars], common.wind_axis(wsp), Axis("Part of the DEL's change [%]", include=(0,)), height=290)
+
+
+@card("The same run of both designs", 480)
+def twin_runs(view: View, card: Card) -> Table:
+    _other(view, card)
+    frame = card.vouch(steady(view, _twins))
+    sensor, name = view.sensor or common.first_load(view, list(view.design.sensors)), _name(view)
+    card.note = f"A row overlays {sensor}"
+
+    def pick(row: Row) -> Changes:
+        return _both(row, name, sensor)
+
+    side = Column("side", "In", tone=lambda row: "muted" if row["side"] == "both" else "warning")
+    columns = [Column("run", "Run", pick=pick), common.dlc_column(view), WSP, side]
+    return Table(frame.assign(run=frame["run_base"].fillna(frame["run_other"])), columns, pick, rows=9)
+
+
+@card("Other differences")
+def differences(view: View, card: Card) -> Table:
+    frame = card.vouch(view.project.differences(_other(view, card), align=view.align))
+    if frame.empty:
+        raise Empty("Both have the same sensors, DLCs, runs and conventions.")
+    severity = Column("severity", "Severity", tone=lambda row: row["severity"])
+    return Table(frame, [severity, Column("kind", "Kind"), Column("message", "Difference", wrap=True)], rows=8)
+
+
+CARDS = [compare_bar, ratios, explained, twin_runs, differences]

@@ -1,0 +1,82 @@
+"""The site files that a user has chosen."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError, Sites, read_sites
+from loadlens.core.sites.reader import MAX_BYTES
+from loadlens.dashboard.charts.colours import INDEX_BOUNDS, INDEX_COLOURS
+from loadlens.dashboard.choices import Changes, Choices, Update, Upload, with_upload
+from loadlens.dashboard.content import Card, Empty, Key, Option, choose
+from loadlens.dashboard.pages.common import chosen
+from loadlens.dashboard.view import View, steady
+
+_UPLOADED = " (uploaded site)"
+
+
+def _names(view: View) -> tuple[str, ...]:
+    return view.site_files or tuple(view.library.site_files[:1])
+
+
+def offer_site_files(view: View, card: Card) -> None:
+    def take(upload: Upload) -> Update:
+        name = upload.name + _UPLOADED
+
+        def update(choices: Choices) -> Changes:
+            """Uploads add up to one farm, in place of a served one."""
+            others = [own for own in choices.site_files if own.endswith(_UPLOADED) and own != name]
+            return {**with_upload(choices, Upload(name, upload.data)), "site_files": (*others, name)}
+
+        return update
+
+    uploads = [own.name for own in view.uploads if own.name.endswith(_UPLOADED)]
+    names = {name: name for name in (*view.library.site_files, *uploads, *_names(view))}
+    card.options += [
+        Option("select", "Site", lambda name: {"site_files": (name,)}, next(iter(_names(view)), ""), names),
+        choose("chips", "Add a file", "site_files", _names(view), names),
+    ][: 2 if len(names) > 1 else len(names)]
+    card.options.append(Option("upload", "Upload", take, MAX_BYTES // 10**6))
+
+
+def _read(view: View) -> Sites:
+    library, uploads = view.library, {own.name: own.data for own in view.uploads}
+    if not (names := _names(view)) or not view.design:  # A reload gives a new design, and so reads them again.
+        raise Empty(
+            "Upload a windPRO SITE COMPLIANCE export, an IEC 61400-15-1 file, or a CSV of turbine, A and k. "
+            "Or put one in the served folder, and press ↻."
+        )
+    for name in names:
+        if name not in uploads and name not in library.site_files:
+            raise InputError(f"No site file '{name}' is served here. An upload stays with its user: upload it again.")
+    return read_sites(*((n.removesuffix(_UPLOADED), uploads[n]) if n in uploads else library.root / n for n in names))
+
+
+def sites_of(view: View) -> Sites:
+    return steady(view, _read)
+
+
+class Farm(NamedTuple):
+    sites: Sites
+    turbines: pd.DataFrame
+
+
+def _farm(view: View) -> Farm:
+    sites = sites_of(view)
+    return Farm(sites, view.own_wind.sites(sites, chosen(view, "fatigue"), by="turbine"))
+
+
+def farm_of(view: View) -> Farm:
+    return steady(view, _farm)
+
+
+def index_colours(indices: np.ndarray) -> np.ndarray:
+    """An index within rounding of 1 is within the design."""
+    colours = np.array(INDEX_COLOURS)[np.searchsorted(INDEX_BOUNDS, indices - 1e-9)]
+    return np.where(np.isnan(indices), "#8a949e", colours)
+
+
+def index_legend() -> list[Key]:
+    labels = [*(f"≤ {bound:g}" for bound in INDEX_BOUNDS), f"> {INDEX_BOUNDS[-1]:g}"]
+    return [Key(label, colour) for label, colour in zip(labels, INDEX_COLOURS, strict=True)]

@@ -1,0 +1,182 @@
+"""Saving what-ifs, and setting them side by side."""
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError, Project
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import distinct
+from loadlens.dashboard.charts.layers import Axis, Plot, blocks
+from loadlens.dashboard.choices import Changes, Choices, Update, Upload
+from loadlens.dashboard.content import Card, Column, Download, Empty, Key, Option, Row, Table, choose
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import SENSOR, UNIT, plural
+from loadlens.dashboard.scenarios import LONGEST_NAME, Scenario, from_json, to_json
+from loadlens.dashboard.text import exact, figure
+from loadlens.dashboard.view import View, Viewer, steady
+
+#: Scenarios that are compared until the user ticks others, and sensors that fit the chart.
+_NEWEST, _CHARTED = 4, 16
+
+
+def _load(view: View) -> tuple[dict[str, Scenario], list[str]]:
+    return view.library.scenarios(view.workbook).load() if view.saved else ({}, [])
+
+
+def _ticked(view: View) -> list[str]:
+    saved, _ = steady(view, _load)
+    return [key for key in saved if key in view.scenarios] if view.scenarios else list(saved)[-_NEWEST:]
+
+
+@card("Scenarios", look="bar")
+def scenarios_bar(view: View, card: Card) -> None:
+    card.note = "A scenario is a climate, a lifetime and edits. All who use this workbook see the saved ones"
+    shelf, (saved, problems) = view.library.scenarios(view.workbook), steady(view, _load)
+    card.messages += [("error", problem) for problem in problems]
+
+    def keep(choices: Choices, scenarios: list[Scenario]) -> Changes:
+        ids = shelf.save(scenarios)
+        return {"scenarios": (*choices.scenarios, *ids) if choices.scenarios else ()}
+
+    def save(name: str) -> Update:
+        if not 0 < len(name.strip()) <= LONGEST_NAME:
+            raise InputError(f"A scenario's name has 1 to {LONGEST_NAME} characters.")
+        return lambda choices: keep(choices, [Scenario(name.strip(), choices)])
+
+    def take(upload: Upload) -> Update:
+        return lambda choices: keep(choices, from_json(upload.name, upload.data))
+
+    card.options = [Option("text", "Save the current one as", save, ""), Option("upload", "Import", take, 10)]
+    if saved:
+        card.options.append(Option("download", "Export", lambda _: Download("scenarios.json", to_json(saved.values()))))
+
+
+def _described(choices: Choices) -> dict[str, str]:
+    weibull = [f"{label} {exact(value, 4)}" for label, value in (("A", choices.a), ("k", choices.k)) if value]
+    rest = [
+        f"{name.replace('_', ' ')} {'on' if on else 'off'}"
+        for name in ("fold_tails", "renormalise")
+        if (on := getattr(choices, name)) is not None
+    ]
+    rest += [f"fatigue PSF {exact(choices.psf_fatigue)}"] if choices.psf_fatigue else []
+    rest += [f"{choices.rainflow} counting"] * bool(choices.rainflow) + ["mean damage"] * (choices.channels == "mean")
+    rest += [plural(sum(map(len, choices.edits.values())), "edit")] * bool(choices.edits)
+    return {
+        "wind": f"turbine {choices.site.name}" if choices.site else ", ".join(weibull) or "the workbook's",
+        "lifetime": f"{exact(choices.years)} years" if choices.years else "the workbook's",
+        "rest": ", ".join(rest),
+    }
+
+
+@card("Saved")
+def saved_scenarios(view: View, card: Card) -> Table:
+    shelf, (saved, _), ticked = view.library.scenarios(view.workbook), steady(view, _load), _ticked(view)
+    if not saved:
+        raise Empty("None yet. Set the sliders, type a name above, and press Enter.")
+    rows = [
+        {
+            "id": key,
+            "name": own.name,
+            "compare": key in ticked,
+            **_described(own.choices),
+            "saved": own.saved[:16].replace("T", " "),
+        }
+        for key, own in saved.items()
+    ]
+    card.frame = pd.DataFrame(rows)
+
+    def tick(row: Row, on: bool) -> Update:
+        ids = [key for key in ticked if key != row["id"]] + [row["id"]] * on
+        return lambda _: {"scenarios": tuple(ids) or ("none",)}
+
+    def delete(row: Row) -> Update:
+        return lambda _: shelf.delete(row["id"]) or {}  # type: ignore[func-returns-value]
+
+    columns = [
+        Column("name", "Name"),
+        Column("compare", "Compare", edit=tick),
+        *(Column(key, label) for key, label in (("wind", "Wind"), ("lifetime", "Lifetime"), ("rest", "Also"))),
+        Column("saved", "Saved [UTC]"),
+        Column("load", "Use", pick=lambda row: saved[row["id"]].changes),
+        Column("delete", "Remove", pick=delete),
+    ]
+    return Table(card.frame.assign(load="Load", delete="Delete"), columns, rows=6)
+
+
+def _loads(view: View, project: Project) -> pd.DataFrame:
+    if view.quantity == "del":
+        frame = project.fatigue(common.chosen(view, "fatigue"))
+        conventions = project.sensors().set_index("sensor").loc[frame["sensor"], ["m", "neq"]]
+        return frame.assign(value=frame["del"], like=list(map(tuple, conventions.to_numpy())))
+    frame = project.extremes(common.chosen(view, "ultimate"))
+    return frame.assign(value=frame[view.quantity], like=0)
+
+
+def _others(view: View) -> tuple[pd.DataFrame, dict[str, pd.DataFrame], list[str]]:
+    """The workbook's own loads, the ticked scenarios', and what keeps any of those from holding."""
+    (saved, _), base, frames, problems = steady(view, _load), view.design.original.project, {}, []
+    for scenario in (saved[key] for key in _ticked(view)):
+        own, _, refused = Viewer(base, view.library).view(scenario.choices)
+        problems += [
+            f"{scenario.name} is left out. {why.removesuffix(' That choice is not applied.')}" for why in refused
+        ]
+        if not refused:
+            frames[scenario.name] = _loads(view, own.project)
+    return _loads(view, base), frames, problems
+
+
+def _compared(view: View, card: Card) -> tuple[pd.DataFrame, list[tuple[str, np.ndarray, np.ndarray]]]:
+    """Each scenario's name, loads and changes against the workbook."""
+    base, frames, problems = steady(view, _others)
+    card.messages += [("error", problem) for problem in problems]
+    reference, rows = card.warn(base)["value"].to_numpy(), []
+    for name, frame in [("Now", _loads(view, view.project)), *frames.items()]:
+        unlike, values = (card.warn(frame)["like"] != base["like"]).to_numpy(), frame["value"].to_numpy()
+        if unlike.any():
+            card.say(
+                "warning", f"{name} has another m or Neq for {', '.join(frame['sensor'][unlike])}: no change is given."
+            )
+        rows.append((name, values, values / np.where(unlike | (reference == 0), np.nan, reference) - 1))
+    return base, rows
+
+
+@card("Side by side")
+def side_by_side(view: View, card: Card) -> Table:
+    card.options = [
+        choose("segments", "Quantity", "quantity", view.quantity, {"del": "DEL", "max": "Max", "min": "Min"})
+    ]
+    card.note = (
+        f"{'Lifetime DELs' if view.quantity == 'del' else 'Extremes with PSF'}, and their change against the workbook"
+    )
+    base, rows = _compared(view, card)
+    data = {"sensor": base["sensor"], "unit": base["unit"], "workbook": base["value"]}
+    columns = [SENSOR, UNIT, Column("workbook", "The workbook", figure)]
+    for number, (name, values, changes) in enumerate(rows):
+        key = f"{number}: {name}"
+        data |= {key: values, f"{key} change": changes}  # type: ignore[dict-item]
+        columns += [Column(key, name, figure), common.change_column(f"{key} change")]
+    card.frame = pd.DataFrame(data)
+    return Table(card.frame, columns, rows=10)
+
+
+@card("Change against the workbook")
+def scenario_chart(view: View, card: Card) -> Plot:
+    base, rows = _compared(view, card)
+    card.messages = []  # The table above has them.
+    changes = 100 * np.array([own for _, _, own in rows])
+    shown = np.sort(np.argsort(-np.nan_to_num(abs(changes)).max(axis=0), kind="stable")[:_CHARTED])
+    if len(shown) < len(base):
+        card.note = f"The {_CHARTED} sensors that change most"
+    sensors, width = base["sensor"].to_numpy()[shown], 0.8 / len(rows)
+    scenario, place = np.indices((len(rows), len(shown))).reshape(2, -1)
+    left, values = place - 0.4 + scenario * width, changes[:, shown].ravel()
+    card.legend = [Key(name, distinct(number)) for number, (name, _, _) in enumerate(rows)]
+    tips = {"Scenario": [rows[own][0] for own in scenario], "Sensor": sensors[place], "Change [%]": values}
+    bars = blocks(
+        tips, left=left, right=left + 0.92 * width, bottom=0, top=values, fill_color=list(map(distinct, scenario))
+    )
+    x = Axis("", bounds=(-0.5, len(shown) - 0.5), ticks={float(i): name for i, name in enumerate(sensors)})
+    return Plot([bars], x, Axis("Change [%]", include=(-0.5, 0.5)), height=240)
+
+
+CARDS = [scenarios_bar, saved_scenarios, side_by_side, scenario_chart]

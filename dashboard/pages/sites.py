@@ -1,0 +1,247 @@
+"""Will this turbine survive that site?"""
+
+import numpy as np
+import pandas as pd
+
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
+from loadlens.dashboard.charts.layers import Axis, Plot, labels, lines, points
+from loadlens.dashboard.charts.polar import polar
+from loadlens.dashboard.choices import climate_of
+from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table, Tile, Tone, choose
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.common import WIND_SPEED, chosen, plural
+from loadlens.dashboard.pages.farm import Farm, farm_of, index_colours, index_legend, offer_site_files, sites_of
+from loadlens.dashboard.text import change, exact, figure, percent
+from loadlens.dashboard.view import View, steady
+
+_TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
+_CHECKS = {"turbulence": "Turbulence σ", "v50": "50-year wind", "inflow": "Inflow angle", "density": "Air density"}
+#: More turbines than this are not named on the layout.
+_NAMED = 40
+
+
+def _index(value: float) -> str:
+    return f"{value:.3f}"
+
+
+def _years(value: float) -> str:
+    return figure(value, 3) if value < 1000 else "> 1000"
+
+
+@card("Sites", look="bar")
+def sites_bar(view: View, card: Card) -> None:
+    common.state_edits(view, card)
+    card.note = "The load index covers the wind distribution only. Turbulence and the rest are checked beside it"
+    offer_site_files(view, card)
+    sites, frame = farm_of(view)
+    card.warn(frame)
+    worst = frame.iloc[int(np.nan_to_num(frame["load_index"].to_numpy()).argmax())]
+    failed, unchecked = (int(frame[name].notna().sum()) for name in ("failed", "unchecked"))
+    rough = int(((frame["turbulence"] == "failed") & ~frame["exceeded"]).sum())
+    beyond = f"{plural(rough, 'turbine')} too turbulent, with an index below 1" if rough else ""
+    card.tiles = [
+        Tile("Load index above 1", f"{frame['exceeded'].sum()} of {len(sites)}", "turbines"),
+        Tile(
+            "Worst load index",
+            figure(worst["load_index"]),
+            f"{worst['turbine']}, {worst['sensor']}" if worst["load_index"] >= 0 else "",
+        ),
+        Tile(
+            "Outside the design class",
+            f"{failed} of {len(sites)}",
+            beyond or (f"{unchecked} not fully checked" if unchecked else ""),
+            "warning",
+        ),
+    ]
+    if (energy := frame["energy"].sum(skipna=False)) >= 0:
+        gain = change(energy / frame["design_energy"].sum() - 1) if energy else "–"
+        card.tiles.append(
+            Tile("Farm energy a year", f"{figure(energy / 1e3)} GWh", f"{gain} on the design's wind; no wake loss")
+        )
+
+
+def _farm(view: View, card: Card) -> Farm:
+    """Where there is no farm, the page's heading says why, and the other cards stay away."""
+    card.hidden = True
+    farm = farm_of(view)
+    card.hidden = False
+    return farm
+
+
+def _indices(view: View) -> pd.DataFrame:
+    return view.own_wind.sites(sites_of(view), chosen(view, "fatigue"))
+
+
+@card("Load index")
+def indices(view: View, card: Card) -> Table:
+    (sites, turbines), names = _farm(view, card), chosen(view, "fatigue")
+    frame = card.vouch(steady(view, _indices))
+    kinds = {"load_index": "Index", "turbulence_index": "With turbulence", "life": "Life"}
+    if frame["turbulence_index"].isna().all():
+        del kinds["turbulence_index"]
+    kind = view.index if view.index in kinds else "load_index"
+    card.options = [choose("segments", "Show", "index", kind, kinds)]
+    card.title = "Life at equal damage [years]" if kind == "life" else "Load index"
+    card.note = "The site's DEL over the design's. A click makes a turbine's wind the current one on every page"
+    if kind == "turbulence_index":
+        card.note = "With each bin's damage interpolated to the site's turbulence. * marks an extrapolation"
+    grids = {name: frame[name].to_numpy().reshape(len(sites), -1) for name in ("load_index", kind, "extrapolated")}
+    tint = grids["load_index" if kind == "life" else kind]
+    starred = grids["extrapolated"] & (kind == "turbulence_index")
+    values = pd.DataFrame(grids[kind], columns=range(len(names)))
+    table = pd.concat([turbines.assign(place=range(len(sites))), values], axis=1)
+
+    def sensor(number: int) -> Column:
+        def shade(row: Row) -> float:
+            index = tint[row["place"], number]
+            return -0.4 - 4 * (index - 1) if index > 1 + 1e-9 else min(0.1 + 2.5 * (1 - index), 0.8)
+
+        show = _years if kind == "life" else _index
+        return Column(number, names[number], show, shade=shade, suffix=lambda row: " *" * starred[row["place"], number])
+
+    columns = [
+        Column("turbine", "Turbine"),
+        Column("mean", "Mean [m/s]", figure),
+        *map(sensor, range(len(names))),
+        Column("failed", "Outside the class", tone=lambda _: "error", tip=lambda row: row["failed"]),
+        Column("outside", "Wind not simulated", lambda share: percent(share, 2)),
+        Column("energy", "Energy [MWh]", figure),
+    ]
+    current = view.site and view.site.name
+    return Table(
+        table, columns, lambda row: climate_of(sites[row["turbine"]]), lambda row: row["turbine"] == current, 10
+    )
+
+
+def _turbine(view: View, card: Card) -> tuple[Farm, str]:
+    """The turbine whose wind is the current one, or else the worst."""
+    farm = _farm(view, card)
+    name = farm.sites.names[int(np.nan_to_num(farm.turbines["load_index"].to_numpy()).argmax())]
+    name = view.site.name if view.site and view.site.name in farm.sites else name
+    card.title = f"{card.title} {name}" if card.title.endswith("of") else card.title
+    return farm, name
+
+
+@card("The farm, by worst load index", 400)
+def layout(view: View, card: Card) -> Plot:
+    (sites, frame), name = _turbine(view, card)
+    if view.site and view.site.name in sites and view.site.sectors != sites[name].sectors:
+        card.say("warning", f"The current wind is from another file's {name}. Click {name} to take this one's.")
+    card.frame, placed = frame, frame[frame["east"].notna()]
+    if placed.empty:
+        raise Empty("The site file gives no positions.")
+    if len(placed) < len(frame):
+        card.say("warning", f"Not drawn for lack of a position: {plural(len(frame) - len(placed), 'turbine')}.")
+    x, y, names, index = (placed[key].to_numpy() for key in ("east", "north", "turbine", "load_index"))
+    ink, rough, few = INK[view.theme], (placed["turbulence"] == "failed").to_numpy(), len(placed) <= _NAMED
+    card.legend = [*index_legend(), Key("Too turbulent", ink, mark="up")]
+    layers = [
+        points(x=x[names == name], y=y[names == name], size=30, fill_color=None, line_color=ACCENT, line_width=2),
+        points(
+            x=x,
+            y=y,
+            size=17 if few else 10,
+            marker=np.where(rough, "triangle", "circle"),
+            fill_color=index_colours(index),
+            fill_alpha=1,
+            line_color=ink,
+            line_alpha=0.5,
+            tips={"Turbine": names, "Load index": index, "Sensor": placed["sensor"].fillna("")},
+            pick=lambda i: climate_of(sites[names[i]]),
+        ),
+        labels(x=x[: few * _NAMED], y=y[: few * _NAMED], text=names[: few * _NAMED], text_color=ink, y_offset=21),
+    ]
+    pad = 0.16 * max(np.ptp(x), np.ptp(y), 100)
+    east, north = (
+        Axis(f"{label} [m]", bounds=(own.min() - pad, own.max() + pad)) for label, own in (("East", x), ("North", y))
+    )
+    return Plot(layers, east, north, height=280)
+
+
+@card("Wind rose of", 290)
+def wind_rose(view: View, card: Card) -> Plot:
+    (sites, _), name = _turbine(view, card)
+    rose = card.vouch(sites.rose(name))
+    if len(rose) == 1:
+        raise Empty(
+            f"The file gives one Weibull for all directions: A {exact(rose['a'][0])} m/s, k {exact(rose['k'][0])}."
+        )
+    card.note = "Frequency [%], by where the wind comes from"
+    angles, radii = np.radians(90 - rose["direction"].to_numpy()), 100 * rose["frequency"].to_numpy()
+    arcs = angles[:, None] + np.radians(0.45 * rose["width"].to_numpy())[:, None] * np.linspace(-1, 1, 7)
+    xs, ys = (np.column_stack([0 * radii, radii[:, None] * wave(arcs)]) for wave in (np.cos, np.sin))
+    tips = {"From [°]": rose["direction"], "Frequency [%]": radii, "A [m/s]": rose["a"], "k": rose["k"]}
+    layers = [
+        lines(xs, ys, "patches", fill_color=MAIN, fill_alpha=0.7, line_color=None),
+        points(x=0.8 * xs[:, 4], y=0.8 * ys[:, 4], size=24, fill_alpha=0, tips=tips),
+    ]
+    return polar(radii, layers, ["E", "NE", "N", "NW", "W", "SW", "S", "SE"], 280)
+
+
+@card("Turbulence of", 360)
+def turbulence(view: View, card: Card) -> Plot:
+    (sites, _), name = _turbine(view, card)
+    frame = steady(view, _turbulence)
+    frame = card.vouch(frame[frame["turbine"] == name])
+    if frame.empty:
+        raise Empty("The site file gives no turbulence.")
+    wsp, sigma, limit, checked, over = (
+        frame[key].to_numpy() for key in ("wsp", "sigma", "limit", "checked", "exceeded")
+    )
+    ink = INK[view.theme]
+    card.legend = [
+        Key("The class", ink, mark="dashed"),
+        Key("Within", MAIN, mark="dot"),
+        Key("Above", ACCENT, mark="up"),
+    ]
+    card.legend.append(Key("Not checked", GREY, mark="dot"))
+    layers = [
+        lines([wsp], [limit], line_color=ink, line_dash="dashed", line_width=1.3),
+        points(
+            x=wsp,
+            y=sigma,
+            marker=np.where(over, "triangle", "circle"),
+            fill_color=np.select([over, checked], [ACCENT, MAIN], GREY),
+            tips={WIND_SPEED: wsp, "σ [m/s]": sigma, "The class's": limit, "Intensity [%]": 100 * frame["ti"]},
+        ),
+    ]
+    return Plot(layers, common.wind_axis(wsp), Axis("σ [m/s]", include=(0,)), height=290)
+
+
+def _turbulence(view: View) -> pd.DataFrame:
+    return view.windless.site_turbulence(sites_of(view))
+
+
+def _checks(view: View) -> pd.DataFrame:
+    return view.windless.site_checks(sites_of(view))
+
+
+@card("Design class checks of", 520)
+def class_checks(view: View, card: Card) -> Table:
+    _, name = _turbine(view, card)
+    frame = card.vouch(steady(view, _checks))
+    frame = frame[frame["turbine"] == name]
+    columns = [
+        Column("label", "Check"),
+        *common.numbers(value="Site", limit="Design"),
+        common.UNIT,
+        Column("status", "Verdict", tone=lambda row: _TONES[row["status"]]),
+        Column("note", "Note", wrap=True),
+    ]
+    return Table(frame.assign(label=[_CHECKS.get(check, check.capitalize()) for check in frame["check"]]), columns)
+
+
+@card("What to know", 480)
+def site_warnings(view: View, card: Card) -> Table:
+    sites, _ = _farm(view, card)
+    frame = card.vouch(view.own_wind.site_warnings(sites, chosen(view, "fatigue")))
+    severity = Column("severity", "Severity", tone=lambda row: "warning" if row["severity"] == "warning" else "muted")
+
+    def pick(row: Row) -> dict | None:
+        return climate_of(sites[row["turbine"]]) if row["turbine"] in sites else None
+
+    return Table(frame, [severity, Column("message", "Remark", wrap=True)], pick, rows=6)
+
+
+CARDS = [sites_bar, indices, layout, wind_rose, turbulence, class_checks, site_warnings]
