@@ -12,7 +12,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.levels import Adjusted, adjusted_damage, turbulence_levels, varying_tags
 from loadlens.core.results.load_index import ROUNDING, Indices, grid_frame, outside, worst
-from loadlens.core.results.production import annual_energy
+from loadlens.core.results.production import annual_energy, production
 from loadlens.core.results.site_checks import turbine_checks
 from loadlens.core.results.study import Study
 from loadlens.core.sites import Sites
@@ -163,6 +163,8 @@ def _campaign_remarks(study: Study, farm: _Farm) -> Iterator[Remark]:
             yield "warning", "no_damage", None, f"{sensor.name} has no damage in the design, and so no load index."
     if why := _energy(study, farm.factor)[1]:
         yield "info", "energy", None, f"There is no energy production: {why}"
+    elif (lacking := production(study)["left_out"].max()) > 0:
+        yield "warning", "energy", None, f"{lacking} run(s) have no power, and are left out of the energy production."
     if levels := turbulence_levels(study):
         scope = f"turbulence_index also interpolates between the levels of the tag {levels.tag}."
     else:

@@ -27,6 +27,8 @@ def _class(text: str) -> tuple[float | None, float | None]:
 def _limit(variables: Variables, name: str, bounds: Bounds, default: float | None) -> float | None:
     """Existing workbooks use these names for other things too, so a value that is no such limit is only remarked."""
 
+    if not variables.rows(name):
+        return default
     trial = Variables(variables.grid, Report())
     trial.implied = variables.implied
 

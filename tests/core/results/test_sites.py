@@ -25,12 +25,12 @@ def site_damage(mixed, channel, m):
 
 
 def test_the_index_sums_the_sectors_and_takes_each_climates_worst_channel(mixed):
-    sites = farm(wtg("T1"), wtg("Storm", [(0, 100, 15.0, 9.0)]))
+    sites = farm(wtg("T1"), wtg("Storm", [(0, 100, 12.5, 9.0)]))
     found = mixed.project.what_if(psf_fatigue=1.2).sites(sites, ["Blade", "Mx"]).set_index(["turbine", "sensor"])
     design = max(mixed.lifetime_del(blade, 10) for blade in mixed.BLADES)
     windy = max(site_damage(mixed, blade, 10) / 1e7 for blade in mixed.BLADES) ** 0.1
-    storm = mixed.lifetime_del("B3", 10, weibull=(15.0, 9.0))
-    assert storm > mixed.lifetime_del("B1", 10, weibull=(15.0, 9.0)) and design > mixed.lifetime_del("B3", 10)
+    storm = mixed.lifetime_del("B3", 10, weibull=(12.5, 9.0))
+    assert storm > mixed.lifetime_del("B1", 10, weibull=(12.5, 9.0)) and design > mixed.lifetime_del("B3", 10)
     for name, load in (("T1", windy), ("Storm", storm)):
         row = found.loc[name, "Blade"]
         assert [row["del"], row["design"], row["load_index"]] == approx([1.2 * load, 1.2 * design, load / design])
@@ -148,6 +148,14 @@ def test_sensors_without_an_index_leave_the_others_standing(tmp_path):
     assert project.climate_map(means=[9], ks=[2])["governs"].tolist() == [False, False, True]
     assert project.sites(sites, []).empty and project.sites(sites, [], by="turbine")["sensor"].isna().all()
     assert project.climate_map([]).empty and project.allowed_wind([]).empty
+
+
+def test_a_run_without_power_is_said_to_be_missing_from_the_energy(tmp_path):
+    runs = {"dlc12_wsp08": {"M": swing(1), "P": [1e3] * 3}, "dlc12_wsp12": {"M": swing(2), "P": [math.nan] * 3}}
+    sensors = [LOAD, {"Name": "Power", "Nr": "P", "Statistic": "x"}]
+    project = project_of(tmp_path, runs, [WINDY], sensors, {"power_sensor": "Power"}, units={"P": "kW"})
+    assert project.sites(farm(wtg()), by="turbine")["energy"][0] == approx(8760 * site_probability(6, 10))
+    assert "1 run(s) have no power" in column(project.site_warnings(farm(wtg())), "kind", "message")["energy"]
 
 
 def checks(project, sites):
