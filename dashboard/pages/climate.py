@@ -37,7 +37,7 @@ def _filled(contours: contourpy.ContourGenerator) -> Layer:
     """A shape with holes is drawn as one path, which goes back to its start after each hole."""
     paths, colours = [], []
     for low, high, colour in zip((-np.inf, *INDEX_BOUNDS), (*INDEX_BOUNDS, np.inf), INDEX_COLOURS, strict=True):
-        for corners, starts in zip(*contours.filled(low, high), strict=True):  # type: ignore[call-overload]
+        for corners, starts in zip(*contours.filled(low, high), strict=True):
             paths.append(np.vstack([part for ring in np.split(corners, starts[1:-1]) for part in (ring, corners[:1])]))
             colours.append(colour)
     return lines([p[:, 0] for p in paths], [p[:, 1] for p in paths], "patches", fill_color=colours, line_color=None)

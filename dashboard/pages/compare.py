@@ -12,7 +12,7 @@ from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update
 from loadlens.dashboard.content import Card, Column, Empty, Option, Row, Table, Waiting, choose
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP, focus
+from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP
 from loadlens.dashboard.text import figure
 from loadlens.dashboard.view import View, steady
 

@@ -106,8 +106,7 @@ def saved_scenarios(view: View, card: Card) -> Table:
 def _loads(view: View, project: Project) -> pd.DataFrame:
     if view.quantity == "del":
         frame = project.fatigue(common.chosen(view, "fatigue"))
-        conventions = project.sensors().set_index("sensor").loc[frame["sensor"], ["m", "neq"]]
-        return frame.assign(value=frame["del"], like=list(map(tuple, conventions.to_numpy())))
+        return frame.assign(value=frame["del"], like=list(zip(frame["m"], frame["neq"], strict=True)))
     frame = project.extremes(common.chosen(view, "ultimate"))
     return frame.assign(value=frame[view.quantity], like=0)
 

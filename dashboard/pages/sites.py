@@ -98,7 +98,9 @@ def indices(view: View, card: Card) -> Table:
             return -0.4 - 4 * (index - 1) if index > 1 + 1e-9 else min(0.1 + 2.5 * (1 - index), 0.8)
 
         show = _years if kind == "life" else _index
-        return Column(number, names[number], show, shade=shade, suffix=lambda row: " *" * starred[row["place"], number])
+        return Column(
+            number, names[number], show, shade=shade, suffix=lambda row: " *" if starred[row["place"], number] else ""
+        )
 
     columns = [
         Column("turbine", "Turbine"),
@@ -181,7 +183,7 @@ def wind_rose(view: View, card: Card) -> Plot:
 
 @card("Turbulence of", 360)
 def turbulence(view: View, card: Card) -> Plot:
-    (sites, _), name = _turbine(view, card)
+    _, name = _turbine(view, card)
     frame = steady(view, _turbulence)
     frame = card.vouch(frame[frame["turbine"] == name])
     if frame.empty:
