@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlencode
 
 import panel as pn
@@ -13,14 +13,14 @@ from bokeh.models import CustomJS
 
 from loadlens.core import InputError, Project
 from loadlens.dashboard.board import Board
-from loadlens.dashboard.choices import Choices, from_query, to_query
+from loadlens.dashboard.choices import Changes, Choices, from_query, to_query
 from loadlens.dashboard.content import Card, Option
 from loadlens.dashboard.lane import Lane, Show
 from loadlens.dashboard.library import Job, Library, explain
-from loadlens.dashboard.pages import BESIDE, GROUPS, PAGES, SIDEBAR
+from loadlens.dashboard.pages import BESIDE, FREE, GROUPS, PAGES, SIDEBAR
 from loadlens.dashboard.shell import shell
 from loadlens.dashboard.sidebar import Sidebar
-from loadlens.dashboard.view import View, Viewer
+from loadlens.dashboard.view import Desk, Kept, View, Viewer
 from loadlens.dashboard.widgets.heading import Heading
 from loadlens.dashboard.widgets.tabs import Tabs
 
@@ -38,13 +38,14 @@ class Dashboard:
         self.choices = self._from_query(query)
         self._opening: tuple[str, Job[Project]] | None = None
         self._reload = False
+        self._desk = Desk(library=library, kept=Kept())
         self._viewer: Viewer | None = None
         self._view: View | None = None
         self._checked: Project | None = None
         self._status = Card("")
 
         board = partial(Board, act=self.act, build=library.build)
-        self._boards: dict[str, Board] = {}
+        self._boards: dict[str, tuple[Board, Board]] = {}
         self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
         self._tabs = Tabs(self.act, shown={"pages": [[own[0].capitalize(), own] for own in GROUPS]})
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0))
@@ -52,6 +53,8 @@ class Dashboard:
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
         self._panel = pn.Column(self._beside.layout, sizing_mode="stretch_width", margin=12)
         main = pn.Column(self._banner, self._main, sizing_mode="stretch_width", margin=(12, 14))
+        self._own_side = pn.Column(sizing_mode="stretch_width", margin=(10, 0, 0, 0))
+        self._sidebar.layout.append(self._own_side)
         self.page = shell(self._tabs, self._sidebar.layout, main, self._panel, self.choices.theme == "dark")
         self.page.param.watch(self._themed, "dark_theme")
 
@@ -90,8 +93,8 @@ class Dashboard:
         theme = "dark" if event.new else "light"
         self.act(lambda: None if theme == self.choices.theme else {"theme": theme})
 
-    def _ask_reload(self) -> dict[str, Any]:
-        self._reload = True
+    def _ask_reload(self) -> Changes:
+        self._reload, self._desk = True, replace(self._desk, reloads=self._desk.reloads + 1)
         return {}
 
     # In the main lane's thread
@@ -112,32 +115,39 @@ class Dashboard:
         retry = Option("button", "Try again", lambda _: self._ask_reload())
         return job.result or Card(f"{name} cannot be opened", options=[retry], messages=[("error", job.error)])
 
+    def _board(self, page: str) -> tuple[Board, Board]:
+        """A page's cards, and those of its sidebar."""
+        if page not in self._boards:
+            main = self._new_board(PAGES[page], pages=next(own for own in GROUPS if page in own))
+            self._boards[page] = main, self._new_board(FREE[page]) if page in FREE else self._side
+        return self._boards[page]
+
     def _prepare(self) -> Show:
-        choices = self.choices
-        project = self._open(choices.workbook)
-        if isinstance(project, Card):
-            return self._show_status(project)
-        if self._viewer is None or self._viewer.base is not project:
-            self._viewer = Viewer(project, self.library)
-        view, undone, problems = self._viewer.view(choices)
-        if view.page not in self._boards:
-            self._boards[view.page] = self._new_board(
-                PAGES[view.page], pages=next(own for own in GROUPS if view.page in own)
-            )
-        status = Card("")
-        if self._opening and not self.library.is_current(*self._opening):
-            status.say("warning", "The workbook or its runs have changed since you opened it. The ↻ button reloads.")
-        shows = [board.prepare(view) for board in (self._boards[view.page], self._side)]
+        choices, status = self.choices, Card("")
+        opened, undone, problems = self._open(choices.workbook), Changes(), list[str]()
+        if isinstance(opened, Project) and (self._viewer is None or self._viewer.base is not opened):
+            self._viewer = Viewer(opened, self.library)
+        view: Desk
+        if choices.page in FREE:
+            design = self._viewer.last.design.original if self._viewer and isinstance(opened, Project) else None
+            view = replace(self._desk, **choices.values(), opened=design)
+        elif isinstance(opened, Project) and self._viewer:
+            view, undone, problems = self._viewer.view(choices)
+            if self._opening and not self.library.is_current(*self._opening):
+                status.say(
+                    "warning", "The workbook or its runs have changed since you opened it. The ↻ button reloads."
+                )
+        else:
+            return self._show_status(cast(Card, opened))
+        shows = [board.prepare(view) for board in self._board(view.page)]
 
         def show() -> bool:
-            back = {
-                name: value for name, value in undone.items() if getattr(self.choices, name) == getattr(choices, name)
-            }
-            self.choices = replace(self.choices, **back)
+            now = self.choices
+            self.choices = replace(now, **{k: v for k, v in undone.items() if getattr(now, k) == getattr(choices, k)})
             self._notices += problems
             waiting = [own() for own in shows]
             self._show_frame(view, status)
-            return any(waiting)
+            return any(waiting) or (isinstance(opened, Card) and opened.progress is not None)
 
         return show
 
@@ -150,19 +160,22 @@ class Dashboard:
 
         return show
 
-    def _show_frame(self, view: View | None, status: Card) -> None:
+    def _show_frame(self, shown: Desk | None, status: Card) -> None:
+        view = shown if isinstance(shown, View) else None
         self._view, self._status = view, status
-        objects = [self._boards[view.page].layout] if view else []
-        if self._main.objects != objects:
-            self._main.objects = objects
+        main, side = self._boards[shown.page] if shown else (None, None)
+        for column, board in ((self._main, main), (self._own_side, None if view else side)):
+            if column.objects != (objects := [board.layout] if board else []):
+                column.objects = objects
         self._sidebar.draw(self.library.names, view.design if view else None)
-        self._tabs.draw(page=(view or self.choices).page, query=to_query(self.choices))
+        self._tabs.draw(page=(shown or self.choices).page, query=to_query(self.choices))
         self._show_banner()
         if view and view.beside:
             self._run_lane.request()
         else:
             self.page.contextbar_open = False
-        if (windless := view.windless if view else None) is not self._checked:
+        windless = self._viewer.last.windless if self._viewer and (view or (shown and shown.opened)) else None
+        if windless is not self._checked:
             self._checked = windless
             self._check_lane.request()
 

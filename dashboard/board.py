@@ -14,13 +14,14 @@ from loadlens.dashboard.charts.series import Series
 from loadlens.dashboard.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.lane import Show
 from loadlens.dashboard.library import Job, explain
-from loadlens.dashboard.view import Reads, View
+from loadlens.dashboard.view import Desk, Reads
 from loadlens.dashboard.widgets.component import Act
 from loadlens.dashboard.widgets.heading import Heading
 from loadlens.dashboard.widgets.table import TableView
 
 Body = Table | Plot | list[Plot] | Traces | None
-Fill = Callable[[View, Card], Body]
+#: Is given a `View`, or on a page that needs no workbook, a `Desk`.
+Fill = Callable[[Any, Card], Body]
 Look = Literal["card", "beside", "bar", "plain"]
 
 _FRAME = {
@@ -65,14 +66,14 @@ class Slot:
             stylesheets=[":host { align-self: stretch !important; height: auto !important; }"],
         )
 
-    def prepare(self, view: View) -> Show | None:
+    def prepare(self, view: Desk) -> Show | None:
         if self._reads and self._reads.hold_in(view):
             return None
         card, reads = Card(self.spec.title, pages=self._pages), Reads(view)
-        body = self._fill(cast(View, reads), card)
+        body = self._fill(cast(Desk, reads), card)
         return partial(self._show, card, body, reads)
 
-    def _fill(self, view: View, card: Card) -> Body:
+    def _fill(self, view: Desk, card: Card) -> Body:
         try:
             return self.spec.fill(view, card)
         except NotStoredError as error:
@@ -150,7 +151,7 @@ class Board:
             *(slot.layout for slot in self._slots), gap="12px", align_items="stretch", sizing_mode="stretch_width"
         )
 
-    def prepare(self, view: View) -> Show:
+    def prepare(self, view: Desk) -> Show:
         """Compute what has changed. It touches no widget, and so can run in a thread."""
         shows = [show for slot in self._slots if (show := slot.prepare(view))]
         return lambda: any([show() for show in shows])  # noqa: C419 - every one must run

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from urllib.parse import parse_qs, urlencode
@@ -97,6 +97,9 @@ class Choices:
     list_sensor: str | None = None
     list_dlc: str = ""
     list_wsp: float | None = None
+
+    def values(self) -> Changes:
+        return {item.name: getattr(self, item.name) for item in fields(Choices)}
 
     @property
     def beside(self) -> bool:

@@ -1,7 +1,7 @@
 """A user's choices joined to the project that they describe."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -14,6 +14,7 @@ from loadlens.dashboard.choices import Changes, Choices, Edits
 from loadlens.dashboard.library import Library
 
 T = TypeVar("T")
+V = TypeVar("V", bound="Desk")
 
 _SENSOR_FIELDS = ("sensor", "x_sensor", "table", "first", "second", "list_sensor", "sensors", "group", "run_sensors")
 
@@ -58,8 +59,26 @@ class Design:
         return dlc_colours(sorted(self.dlcs, key=lambda dlc: "F" not in self.dlcs[dlc]["load"]))
 
 
+class Kept(dict[Any, Any]):
+    """One user's results of `steady`."""
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+
 @dataclass(frozen=True, kw_only=True)
-class View(Choices):
+class Desk(Choices):
+    """All that a page without a workbook has. `opened` is the workbook's design, if one is open."""
+
+    library: Library
+    kept: Kept
+    opened: Design | None = None
+    #: Rises whenever the user asks for files to be read again.
+    reloads: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Desk):
     """`project` has every choice applied. `own_wind` keeps the workbook's wind, and `windless` its lifetime too.
 
     What is taken from those two is not computed again while a slider moves.
@@ -69,8 +88,6 @@ class View(Choices):
     windless: Project
     own_wind: Project
     project: Project
-    library: Library
-    kept: "Kept"
 
     @property
     def shape(self) -> float:
@@ -81,13 +98,6 @@ class View(Choices):
     def saved(self) -> tuple[str, ...]:
         """Changes whenever anyone saves or deletes a scenario of this workbook."""
         return self.library.scenarios(self.workbook).ids()
-
-
-class Kept(dict[Any, Any]):
-    """One user's results of `steady`."""
-
-    def __eq__(self, other: object) -> bool:
-        return self is other
 
 
 def weibull_of(choices: Choices, project: Project) -> tuple[float, float]:
@@ -127,8 +137,7 @@ class Viewer:
         weibull = None if (choices.a, choices.k) == (None, None) else weibull_of(choices, self.base)
         same = same and own_wind is last.own_wind
         project = last.project if same else own_wind.what_if(weibull=weibull, site=choices.site)
-        values = {item.name: getattr(choices, item.name) for item in fields(Choices)}
-        return replace(last, **values, design=design, windless=windless, own_wind=own_wind, project=project)
+        return replace(last, **choices.values(), design=design, windless=windless, own_wind=own_wind, project=project)
 
     def view(self, choices: Choices) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""
@@ -137,7 +146,7 @@ class Viewer:
         try:
             self.last = self._view(choices)
         except InputError:
-            for name in (item.name for item in fields(Choices)):
+            for name in choices.values():
                 try:
                     self.last = self._view(replace(self.last, **{name: getattr(choices, name)}))
                 except InputError as error:
@@ -149,7 +158,7 @@ class Viewer:
 class Reads:
     """Stands for a view and notes what is read from it. So nothing has to declare what it depends on."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: Desk) -> None:
         self._view = view
         self._read: Changes = {}
 
@@ -157,15 +166,15 @@ class Reads:
         value = self._read[name] = getattr(self._view, name)
         return value
 
-    def hold_in(self, view: View) -> bool:
+    def hold_in(self, view: Desk) -> bool:
         return all(getattr(view, name) == value for name, value in self._read.items())
 
 
-def steady(view: View, compute: Callable[[View], T]) -> T:
+def steady(view: V, compute: Callable[[V], T]) -> T:
     """What `compute` gives, kept for as long as all that it read from the view stays the same."""
     reads, result = view.kept.get(compute, (None, None))
     if reads is None or not reads.hold_in(view):
         reads = Reads(view)
-        result = compute(cast(View, reads))
+        result = compute(cast(V, reads))
         view.kept[compute] = reads, result
     return cast(T, result)

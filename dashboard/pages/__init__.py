@@ -38,5 +38,7 @@ _GROUPS = (
 #: The pages' names in a URL, as the header groups them.
 GROUPS = [[page.__name__.rpartition(".")[2] for page in group] for group in _GROUPS]
 PAGES: dict[str, list[Spec]] = {page.__name__.rpartition(".")[2]: page.CARDS for group in _GROUPS for page in group}
+#: The pages that need no workbook, with the cards that take the what-if's place in their sidebar.
+FREE: dict[str, list[Spec]] = {}
 SIDEBAR = wind.CARDS
 BESIDE = run.CARDS

@@ -15,7 +15,7 @@ from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import SENSOR, SLOPE, chosen, plural
 from loadlens.dashboard.pages.farm import index_legend, offer_site_files, sites_of
-from loadlens.dashboard.text import exact, figure, percent
+from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View, steady, weibull_of
 
 #: The map is light in both themes, so its ink is dark in both.
@@ -127,7 +127,7 @@ def allowed(view: View, card: Card) -> Table:
         SLOPE,
         Column("highest", "Mean [m/s]", figure, tone=lambda row: "strong" if row["governs"] else ""),
         Column("status", "Status", tip=lambda row: row["note"]),
-        Column("outside", "Not simulated", lambda share: percent(share, 2)),
+        Column("outside", "Not simulated", common.rough_percent),
     ]
     return Table(frame, columns, pick, rows=16, order=np.argsort(frame["highest"].to_numpy(), kind="stable"))
 

@@ -114,6 +114,10 @@ def small_percent(share: float) -> str:
     return percent(share, 4 if share >= 1e-5 else 2)
 
 
+def rough_percent(share: float) -> str:
+    return percent(share, 2) if share >= 1e-4 else "< 0.01 %"
+
+
 def trend(share: float) -> Tone:
     """A rise in a load is bad news."""
     return "up" if share >= 5e-5 else "down" if share <= -5e-5 else "muted"

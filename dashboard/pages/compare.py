@@ -78,7 +78,7 @@ def _both(twins: Any, other: str, sensor: str) -> Changes:
 @card("Design loads, largest change first")
 def ratios(view: View, card: Card) -> Table:
     other = _other(view, card)
-    card.note = "A positive change makes the other design's load the more severe. A run opens in both designs"
+    card.note = "A positive change makes the other design's load the more severe. Bold: the governing case has changed. A run opens in both"
     frame = view.project.compare(other, align=view.align)
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     if frame.empty:
@@ -98,7 +98,7 @@ def ratios(view: View, card: Card) -> Table:
         return Column(
             f"case_{side}",
             f"Governs the {side}",
-            tone=lambda row: "warning" if row["governing_changed"] else "",
+            tone=lambda row: "strong" if row["governing_changed"] else "",
             tip=lambda row: "The governing case has changed" if row["governing_changed"] else "",
             pick=lambda row: pick(row, side),
         )

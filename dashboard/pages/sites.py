@@ -12,7 +12,7 @@ from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table, Til
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import WIND_SPEED, chosen, plural
 from loadlens.dashboard.pages.farm import Farm, farm_of, index_colours, index_legend, offer_site_files, sites_of
-from loadlens.dashboard.text import change, exact, figure, percent
+from loadlens.dashboard.text import change, exact, figure
 from loadlens.dashboard.view import View, steady
 
 _TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
@@ -39,7 +39,7 @@ def sites_bar(view: View, card: Card) -> None:
     worst = frame.iloc[int(np.nan_to_num(frame["load_index"].to_numpy()).argmax())]
     failed, unchecked = (int(frame[name].notna().sum()) for name in ("failed", "unchecked"))
     rough = int(((frame["turbulence"] == "failed") & ~frame["exceeded"]).sum())
-    beyond = f"{plural(rough, 'turbine')} too turbulent, with an index below 1" if rough else ""
+    beyond = f"{rough} too turbulent, though below index 1" if rough else ""
     card.tiles = [
         Tile("Load index above 1", f"{frame['exceeded'].sum()} of {len(sites)}", "turbines"),
         Tile(
@@ -107,7 +107,7 @@ def indices(view: View, card: Card) -> Table:
         Column("mean", "Mean [m/s]", figure),
         *map(sensor, range(len(names))),
         Column("failed", "Outside the class", tone=lambda _: "error", tip=lambda row: row["failed"]),
-        Column("outside", "Wind not simulated", lambda share: percent(share, 2)),
+        Column("outside", "Wind not simulated", common.rough_percent),
         Column("energy", "Energy [MWh]", figure),
     ]
     current = view.site and view.site.name
@@ -169,7 +169,7 @@ def wind_rose(view: View, card: Card) -> Plot:
         raise Empty(
             f"The file gives one Weibull for all directions: A {exact(rose['a'][0])} m/s, k {exact(rose['k'][0])}."
         )
-    card.note = "Frequency [%], by where the wind comes from"
+    card.note = "Frequency [%], by origin"
     angles, radii = np.radians(90 - rose["direction"].to_numpy()), 100 * rose["frequency"].to_numpy()
     arcs = angles[:, None] + np.radians(0.45 * rose["width"].to_numpy())[:, None] * np.linspace(-1, 1, 7)
     xs, ys = (np.column_stack([0 * radii, radii[:, None] * wave(arcs)]) for wave in (np.cos, np.sin))
