@@ -78,7 +78,7 @@ def _both(twins: Any, other: str, sensor: str) -> Changes:
 @card("Design loads, largest change first")
 def ratios(view: View, card: Card) -> Table:
     other = _other(view, card)
-    card.note = "A positive change makes the other design's load the more severe. Bold: the governing case has changed. A run opens in both"
+    card.note = "A positive change makes the other's load the more severe. In bold, governing cases that changed"
     frame = view.project.compare(other, align=view.align)
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     if frame.empty:

@@ -106,7 +106,7 @@ def saved_scenarios(view: View, card: Card) -> Table:
 def _loads(view: View, project: Project) -> pd.DataFrame:
     if view.quantity == "del":
         frame = project.fatigue(common.chosen(view, "fatigue"))
-        return frame.assign(value=frame["del"], like=list(zip(frame["m"], frame["neq"], strict=True)))
+        return frame.assign(value=frame["del"], like=frame["m"].map(exact) + "/" + frame["neq"].map(exact))
     frame = project.extremes(common.chosen(view, "ultimate"))
     return frame.assign(value=frame[view.quantity], like=0)
 

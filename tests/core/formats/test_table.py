@@ -67,8 +67,13 @@ def test_touching_stars_are_parted_as_the_line_above(tmp_path):
     np.testing.assert_equal(everything(open_result(path))[:, 1], [1, np.nan, np.nan, 4])
 
 
+def is_no_mark(number):
+    """Loggers write -999 and -9999 for a missing value."""
+    return float(f"{number:.3E}") not in (-999, -9999)
+
+
 @settings(max_examples=40)
-@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=2, max_size=50))
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False).filter(is_no_mark), min_size=2, max_size=50))
 def test_numbers_round_as_python_rounds_them(tmp_path_factory, numbers):
     rows = [[repr(x), f"{x:.3E}", f"{x:.16e}", f"{x:.18e}", f"{x % 1e9:.6f}"] for x in numbers]
     path = tmp_path_factory.getbasetemp() / "numbers.csv"
