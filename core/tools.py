@@ -12,7 +12,7 @@ import pandas as pd
 
 from loadlens.core.analysis.rainflow import count_cycles, damage_sums, equivalent_load
 from loadlens.core.analysis.statistics import moments
-from loadlens.core.formats import WRITERS, open_result, write_result
+from loadlens.core.formats import check_target, open_result, write_result
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.results.matching import one_file_a_run
@@ -67,11 +67,6 @@ def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case
     return frame
 
 
-def _with_partner(path: Path) -> list[Path]:
-    pair = WRITERS["hawc2-binary"]
-    return [path, *(path.with_suffix(suffix) for suffix in pair if path.suffix.lower() in pair)]
-
-
 def convert(
     source: PathLike,
     target: PathLike,
@@ -86,11 +81,7 @@ def convert(
     """
     source, target = Path(source), Path(target)
     series = open_result(source, case)
-    for path in filter(Path.is_file, _with_partner(target)):
-        if any(own.exists() and path.samefile(own) for own in _with_partner(source)):
-            raise InputError(f"{path} is the source's own file. Write to another name.")
-        if not overwrite:
-            raise InputError(f"{path} exists. Write to another name, or allow it with --overwrite.")
+    check_target(target, [source], overwrite, "--overwrite")
     write_result(target, series, to)
     return list(series.warnings)
 

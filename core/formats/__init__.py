@@ -3,11 +3,12 @@
 from loadlens.core.formats.names import extension_rank, group_files, run_stem
 from loadlens.core.formats.plugins import Format
 from loadlens.core.formats.registry import list_cases, open_result
-from loadlens.core.formats.writing import WRITERS, write_result
+from loadlens.core.formats.writing import WRITERS, check_target, write_result
 
 __all__ = [
     "WRITERS",
     "Format",
+    "check_target",
     "extension_rank",
     "group_files",
     "list_cases",

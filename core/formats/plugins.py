@@ -1,7 +1,7 @@
 """In-house formats, which other packages register under the entry-point group `loadlens.formats`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -65,4 +65,5 @@ def read(source: Source) -> TimeSeries | None:
         out[:] = np.where(np.isfinite(values), values, np.nan)
 
     time, channels = np.array(series.time, dtype=np.float64), tuple(series.channels)
-    return assemble(source.path, channels, time, fill, series.warnings, np.arange(len(channels)))
+    checked = assemble(source.path, channels, time, fill, series.warnings, np.arange(len(channels)))
+    return replace(checked, format=plugin.name)

@@ -1,6 +1,7 @@
 """Recognising a result file by its content."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from loadlens.core.formats import (
@@ -61,24 +62,24 @@ def _read_container(source: Source, case: str | None) -> TimeSeries:
         with hdf.opened(source) as file:
             if gtsdf.is_gtsdf(file):
                 _refuse_case(source.path, case)
-                return gtsdf.read(source, file)
-    return netcdf.read(source, case)
+                return replace(gtsdf.read(source, file), format="GTSDF")
+    return replace(netcdf.read(source, case), format="NetCDF")
 
 
 def _read(source: Source) -> TimeSeries:
     path = source.path
     # These data files have nothing of their own to be recognised by.
     if bladed.is_member(path):
-        return bladed.read(path)
+        return replace(bladed.read(path), format="Bladed")
     if path.suffix.lower() == ".dat" and (header := sibling(path, ".sel")):
         return _read(open_source(header))
     if not source.size:
         raise InputError(f"{path} is empty: it has no header and no samples. See whether the simulation started.")
     lookalikes.refuse_known(source)
     if openfast.is_binary(source.head):
-        return openfast.read_binary(source)
+        return replace(openfast.read_binary(source), format="OpenFAST binary")
     if flex.is_result(source):
-        return flex.read(source)
+        return replace(flex.read(source), format="Flex")
     if _NOT_TEXT.match(source.head):
         raise lookalikes.unknown(source)
     return _read_text(as_text(source))
@@ -87,17 +88,17 @@ def _read(source: Source) -> TimeSeries:
 def _read_text(source: Source) -> TimeSeries:
     path, extension = source.path, source.path.suffix.lower()
     if hawc2.is_header(source.head):
-        return hawc2.read(source)
+        return replace(hawc2.read(source), format="HAWC2")
     if adams.is_results(source.head):
-        return adams.read(source)
+        return replace(adams.read(source), format="Adams")
     named_csv = extension in DELIMITED
     if not named_csv and (headings := openfast.find_headings(source)):
-        return openfast.read_text(source, headings)
+        return replace(openfast.read_text(source, headings), format="OpenFAST text")
     # Under any other extension, numbers without a named time are some report or a stray data file.
     could_be_csv = named_csv or (extension != ".sel" and b"time" in source.head.lower())
     found = dialect.sniff(source) if could_be_csv else None
     if found and (named_csv or delimited.time_column(found) is not None):
-        return delimited.read(source, found)
+        return replace(delimited.read(source, found), format="Delimited text")
     if extension == ".dat":
         raise InputError(f"{path} has no column named Time. If it is HAWC2 data, put {path.stem}.sel beside it.")
     if not found and (named_csv or extension == ".out"):

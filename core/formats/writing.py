@@ -1,9 +1,11 @@
 """Writing a series as a result file."""
 
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 from loadlens.core.formats import encoding
+from loadlens.core.formats.source import sibling
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.series import TimeSeries
 
@@ -39,6 +41,23 @@ def write_result(path: Path, series: TimeSeries, format: str | None = None) -> l
             f"{path} cannot be written ({error.strerror or error}). Check the folder and its permissions."
         ) from error
     return list(files)
+
+
+def _existing(path: Path) -> list[Path]:
+    """The file and, of a HAWC2 pair, its partner in any letter case, as far as they exist."""
+    pair = WRITERS["hawc2-binary"]
+    partners = [sibling(path, suffix) for suffix in pair if path.suffix.lower() in pair]
+    return [own for own in (path, *partners) if own and own.is_file()]
+
+
+def check_target(target: Path, sources: Iterable[Path], overwrite: bool, option: str) -> None:
+    """Refuse to replace a source's file, and any other file unless `overwrite`, which `option` sets."""
+    kept, replaced = [own for source in sources for own in _existing(source)], _existing(target)
+    for path in replaced:
+        if any(map(path.samefile, kept)):
+            raise InputError(f"{path} is the source's own file. Write to another name.")
+    if replaced and not overwrite:
+        raise InputError(f"{replaced[0]} exists. Write to another name, or allow it with {option}.")
 
 
 def _choose(path: Path, format: str | None) -> str:

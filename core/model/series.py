@@ -25,10 +25,12 @@ class TimeSeries:
 
     `time` is in seconds, finite and never falling, and has at least one sample. `read` takes positions in
     `channels` (from 0) and returns a new C-contiguous float64 array with one row for each; a missing or
-    overflowed value is NaN. `warnings` tell of defects that still let the file be read.
+    overflowed value is NaN. `warnings` tell of defects that still let the file be read. `format` names
+    the kind of file, for people.
     """
 
     channels: tuple[Channel, ...]
     time: Floats
     read: Callable[[Sequence[int]], Floats]
     warnings: tuple[str, ...] = ()
+    format: str = ""
