@@ -10,13 +10,27 @@ if TYPE_CHECKING:
     from loadlens.core.results.campaign import NotStoredError
     from loadlens.core.sites import Sites, read_sites
     from loadlens.core.tools import convert, init_workbook, inspect
+    from loadlens.core.workbench import Recording, UnevenStepsError
 
-__all__ = ["InputError", "NotStoredError", "Project", "Sites", "convert", "init_workbook", "inspect", "read_sites"]
+__all__ = [
+    "InputError",
+    "NotStoredError",
+    "Project",
+    "Recording",
+    "Sites",
+    "UnevenStepsError",
+    "convert",
+    "init_workbook",
+    "inspect",
+    "read_sites",
+]
 
 # These are imported on first use, so that `--help` need not wait for pandas and numba.
 _HOMES = {
     "Project": "project",
     "NotStoredError": "results.campaign",
+    "Recording": "workbench",
+    "UnevenStepsError": "workbench",
     "Sites": "sites",
     "read_sites": "sites",
     "convert": "tools",
