@@ -53,8 +53,8 @@ def apply(sheet: Sheet, method: str, given: Mapping[str, Any]) -> tuple[Sheet, d
             isinstance(value, int) and abs(value) > arguments.LARGEST
         ):
             raise arguments.wrong(name, value, "a single number or text")
-    edited = EDITS[method](_successor(sheet, method, sorted(args.items())), **args)
-    return edited, {name: value for name, value in args.items() if value is not None}
+    kept = {name: value for name, value in args.items() if value is not None}
+    return EDITS[method](_successor(sheet, method, sorted(kept.items())), **args), kept
 
 
 def join(sheet: Sheet, other: Sheet) -> Sheet:
