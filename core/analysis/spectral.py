@@ -9,6 +9,9 @@ KAIMAL = {"iec": (4.0, 6.0), "ds472": (1.0, 1.5)}
 #: The length scales that a fit tries, in metres.
 LENGTHS = (0.1, 1e5)
 _BANDS_PER_DECADE = 10
+#: A fit stops where this share of the variance is reached. Above that, a turbulence box may be too coarse to
+#: hold any eddies, and the empty decades would pass for a far longer length scale.
+_FITTED_VARIANCE = 0.9
 
 
 def welch(values: Floats, step: float, segments: int) -> tuple[Floats, Floats]:
@@ -38,6 +41,9 @@ def fit_length(frequency: Floats, normalised: Floats, speed: float, standard: st
     """
     from scipy.optimize import minimize_scalar
 
+    variance = np.cumsum(normalised / frequency)
+    fitted = slice(max(4, int(variance.searchsorted(_FITTED_VARIANCE * variance[-1])) + 1))
+    frequency, normalised = frequency[fitted], normalised[fitted]
     _, bands, sizes = np.unique(
         np.floor(_BANDS_PER_DECADE * np.log10(frequency / frequency[0])), return_inverse=True, return_counts=True
     )

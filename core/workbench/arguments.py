@@ -33,7 +33,7 @@ def positive(name: str, value: Any) -> float:
 def whole(name: str, value: Any, low: int, high: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= plain(value) <= high or value % 1:
         raise wrong(name, value, f"a whole number from {low:,} to {high:,}")
-    return math.floor(value)
+    return int(float(value))
 
 
 def interval(names: tuple[str, str], low: Any, high: Any) -> tuple[float, float]:

@@ -27,7 +27,7 @@ _HERTZ = {
 }
 #: Patterns for "name | description", the best first.
 _ROTOR_SPEED = (
-    r"(rotspeed|rotor[ _-]?(speed|rpm)|rtspeed|lsstipv(xa|xs)?)( #\d+)? \|",
+    r"(rotspeed|rotor[ _-]?(speed|rpm)|rtspeed|lss(tip|gag)v(xa|xs)?)( #\d+)? \|",
     r".*\| rotor speed$",
     r"omega( #\d+)? \|",
     r"bea\d angle_speed.*\| shaft_?rot",

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -80,7 +79,7 @@ def resample(sheet: Sheet, step: object = None) -> Sheet:
     if len(sheet.timeline.gaps):
         bridged = span - sheet.timeline.window().duration
         notes.append(f"Straight lines stand for {bridged:g} s of deleted samples, and count in every result.")
-    return _retimed(sheet, Timeline(time), partial(np.interp, time, old), *notes)
+    return _retimed(sheet, Timeline(time), lambda values: np.interp(time, old, values), *notes)
 
 
 def _namesake(column: Column, other: Sheet) -> Column:

@@ -197,7 +197,7 @@ def test_only_the_channels_asked_for_are_decoded_and_only_once(turbine, monkeypa
     edited.info(), edited.channels()
     assert reads == [[11]]
     first = edited.values("r")
-    assert recording.replay(edited.history, lambda name: recording).values("r") is first
+    assert np.shares_memory(recording.replay(edited.history, lambda name: recording).values("r"), first)
     assert reads == [[11], [20, 21]]
 
 

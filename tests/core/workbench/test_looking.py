@@ -190,6 +190,12 @@ def test_the_fitted_length_scale(record, length):
     assert np.mean(recording.psd("u")["psd"] / iec["psd"]) == approx(1, abs=0.06)
 
 
+def test_a_coarse_turbulence_box_does_not_lengthen_the_fit(record):
+    terms = np.fft.rfft(turbulence(340.2, samples=2**16, step=0.1))
+    coarse = np.fft.irfft(np.where(np.fft.rfftfreq(2**16, 0.1) < 0.5, terms, 0))
+    assert record({"u [m/s]": coarse}, step=0.1).kaimal("u").attrs["length"] == approx(340.2, rel=0.2)
+
+
 @pytest.mark.parametrize(("standard", "expected"), [("iec", 4 / 7 ** (5 / 3)), ("ds472", 1 / 2.5 ** (5 / 3))])
 def test_kaimal_with_a_given_length(record, standard, expected):
     frame = record({"u [m/s]": [8, 12] * 10}).kaimal("u", standard=standard, length=100, segments=1)
