@@ -42,6 +42,7 @@ from loadlens.core.results.sites import index_table, turbine_table, warning_tabl
 from loadlens.core.results.study import Names, Study
 from loadlens.core.sites import Sites
 from loadlens.core.store.build import Progress
+from loadlens.core.workbench import Recording
 from loadlens.core.workbook import read_workbook, write_edited
 
 _SEVERITIES = ("error", "warning", "info")
@@ -397,6 +398,17 @@ class Project:
         time, rows = series.read_signals(study.campaign, study.position(run), signals)
         names = [*(study.campaign.labels(own) if own else ()), *channels]
         return pd.DataFrame(rows.T, index=pd.Index(time, name="time"), columns=names)
+
+    def recording(self, run: str) -> Recording:
+        """A run's whole file, its settling time included, to look at and to edit."""
+        campaign = self._study.campaign
+        file, listing = campaign.snapshot.entries[self._study.position(run)].file, campaign.listing
+        return Recording(listing.root / listing.path(file), listing.cases.get(file), name=run)
+
+    def seeds(self, run: str) -> list[str]:
+        """The runs of the same case, this one included."""
+        runs = self._study.runs
+        return runs.ids[runs.siblings == runs.siblings[self._study.position(run)]].tolist()
 
     # The store
 
