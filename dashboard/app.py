@@ -71,6 +71,8 @@ class Dashboard:
         if choices.page not in PAGES:
             self._notices.append(f"The link's page '{choices.page}' does not exist. This is the Overview.")
             choices = replace(choices, page="overview")
+        if not self.library.names and "page=" not in query:
+            choices = replace(choices, page="workbench")
         return replace(choices, workbook=choices.workbook or next(iter(self.library.names), ""))
 
     def act(self, action: Callable[[], Any]) -> None:
@@ -94,7 +96,7 @@ class Dashboard:
         self.act(lambda: None if theme == self.choices.theme else {"theme": theme})
 
     def _ask_reload(self) -> Changes:
-        self._reload, self._desk = True, replace(self._desk, reloads=self._desk.reloads + 1)
+        self._reload = True
         return {}
 
     # In the main lane's thread
@@ -107,7 +109,7 @@ class Dashboard:
                 self._opening = None
                 self._opening = name, self.library.open(name, again=again)
         except InputError as error:
-            return Card("No such workbook", messages=[("error", str(error))])
+            return Card("No workbook", messages=[("error", str(error))])
         job = self._opening[1]
         if not job.finished.wait(PATIENCE):
             note = "New runs are read once, into the store. This goes on if you leave the page."

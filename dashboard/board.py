@@ -11,6 +11,7 @@ from loadlens.core import NotStoredError
 from loadlens.dashboard.charts.chart import Chart
 from loadlens.dashboard.charts.layers import Plot, Traces
 from loadlens.dashboard.charts.series import Series
+from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.lane import Show
 from loadlens.dashboard.library import Job, explain
@@ -106,8 +107,11 @@ class Slot:
             self._parts[key] = make()
         return self._parts[key]
 
+    def _change(self, changes: Changes) -> None:
+        self._act(lambda: changes)
+
     def _chart(self, number: int, plot: Plot) -> Any:
-        chart = self._part(number, lambda: Chart(self.spec.fill.__name__, lambda changes: self._act(lambda: changes)))
+        chart = self._part(number, partial(Chart, self.spec.fill.__name__, self._change))
         chart.draw(plot)
         return chart.pane
 
@@ -119,12 +123,14 @@ class Slot:
         if isinstance(body, list):
             grid = self._part(list, lambda: pn.FlexBox(sizing_mode="stretch_width"))
             panes = [self._chart(number, plot) for number, plot in enumerate(body, 1)]
-            holders = [self._part(pane, partial(pn.Column, pane, styles={"flex": "1 1 250px"})) for pane in panes]
+            holders = [self._part(pane, partial(pn.Column, pane, margin=0)) for pane in panes]
+            for holder, plot in zip(holders, body, strict=True):
+                holder.styles = {"flex": f"1 1 {plot.share}", "min-width": "0"}
             if grid.objects != holders:
                 grid.objects = holders
             return grid
         if isinstance(body, Traces):
-            series = self._part(Traces, partial(Series, self.spec.fill.__name__))
+            series = self._part(Traces, partial(Series, self.spec.fill.__name__, self._change))
             series.draw(body)
             return series.pane
         table = self._part(Table, partial(TableView, self._act))

@@ -88,6 +88,35 @@ class Choices:
     align: bool = False
     uploads: tuple[Upload, ...] = ()
 
+    # The workbench. `steps` is a recording's history, and `draft` the next step's fields, both as JSON.
+    files: tuple[str, ...] = ()
+    browse: bool = False
+    traces: tuple[str, ...] = ()
+    right: tuple[str, ...] = ()
+    mode: Literal["time", "spectrum", "scatter", "histogram", "rainflow", "values"] = "time"
+    layout: Literal["stacked", "overlaid", "grid"] = "stacked"
+    across: str = ""
+    start: float | None = None
+    end: float | None = None
+    slope: float = 4.0
+    cycles: bool = False
+    segments: int = 8
+    logs: Literal["both", "y", "none"] = "both"
+    kaimal: Literal["", "iec", "ds472"] = ""
+    length: float | None = None
+    classes: int = 40
+    counting: Literal["astm", "windap"] = "astm"
+    steps: str = ""
+    tool: str = ""
+    draft: str = ""
+    picture: Literal["png", "svg", "pdf", "latex"] = "png"
+    part: int = 0
+    width: float = 16.0
+    height: float = 12.0
+    font: float = 9.0
+    data: Literal["csv", "hawc2-binary", "hawc2-ascii", "flex"] = "csv"
+    subset: bool = True
+
     # The panel beside the page
     run: str = ""
     other_run: str = ""

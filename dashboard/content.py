@@ -62,6 +62,8 @@ class Table:
     pick: Callable[[Row], Changes | None] | None = None
     current: Callable[[Row], bool] | None = None
     rows: int = 12
+    #: Whether its filter stands above it, always.
+    searched: bool = False
     #: The positions of the rows, as they are shown until the user sorts them.
     order: np.ndarray | None = None
 
@@ -90,9 +92,9 @@ class Option:
     `apply` is given the chosen key, the typed text, the `Upload` or None. An upload's `value` is its limit in MB.
     """
 
-    kind: Literal["segments", "select", "chips", "number", "text", "button", "download", "upload"]
+    kind: Literal["segments", "select", "chips", "number", "text", "button", "download", "upload", "copy"]
     label: str
-    apply: Callable[[Any], Changes | Update | Download]
+    apply: Callable[[Any], Changes | Update | Download | str]
     value: Any = None
     choices: Mapping[Any, str] = field(default_factory=dict)
 

@@ -9,9 +9,11 @@ from typing import Generic, TypeVar
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError, Project
+from loadlens.core.formats import list_cases, open_result
 from loadlens.core.model.errors import suggestion
 from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
+from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.workbook import SUFFIXES, is_workbook
 from loadlens.dashboard.scenarios import Scenarios
 
@@ -51,7 +53,7 @@ class Job(Generic[T]):
 
 
 class Library:
-    """One workbook, or those under a folder. They go by their paths below `root`, and no other is opened."""
+    """One workbook or result file, or those under a folder. They go by their paths below `root`, and no other is opened."""
 
     def __init__(self, path: Path | None, store: Path | None = None, build: bool = True) -> None:
         self.path, self.store, self.build = (path or DEMO).absolute(), store, build
@@ -60,15 +62,30 @@ class Library:
         self.root = self.path if self.path.is_dir() else self.path.parent
         self._lock = Lock()
         self._opened: dict[str, tuple[int | None, Job[Project]]] = {}
+        self.names: list[str] = []
+        self._results: Listing | None = None
         self._look()
-        if not self.names:
+        if not self.names and self.path.is_file():
+            for case in list_cases(self.path)[:1] or (None,):
+                open_result(self.path, case)
+        elif not self.names and not self.results().members:
             raise InputError(
-                f"{self.path} holds no workbook with a DLC sheet. Draft one with: "
-                f"loadlens init {self.root} -o {self.root / 'dlc.xlsx'}"
+                f"{self.path} holds no workbook with a DLC sheet, and no result file. Give another folder."
             )
+
+    def results(self) -> Listing:
+        """The result files that are served: those under the folder, or the one file. It lists them on first use."""
+        if self._results is None:
+            listing = list_results(self.root) if self.path.is_dir() or self.names else Listing(self.root)
+            if not (self.path.is_dir() or self.names):
+                listing.cases = {f"{self.path.name}#{case}": case for case in list_cases(self.path)}
+                listing.members = dict.fromkeys(listing.cases or [self.path.name], (self.path.name,))
+            self._results = listing
+        return self._results
 
     def _look(self) -> None:
         """Find the workbooks and the site files. Of a single workbook, only its own folder has site files."""
+        self._results = None
         workbooks: list[str] = []
         sites: list[str] = []
         for folder, folders, files in os.walk(self.root):
@@ -85,8 +102,11 @@ class Library:
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
         """The workbook's project, opened anew if the workbook has changed, it failed before, or `again`."""
-        if again or name not in self.names:
+        if again or (name and name not in self.names):
             self._look()
+        if not self.names:
+            init = f"loadlens init {self.root} -o {self.root / 'dlc.xlsx'}"
+            raise InputError(f"This page needs a workbook, and none is served. Draft one with: {init}")
         if name not in self.names:
             close = suggestion(name, self.names) or " Choose one in the sidebar."
             raise InputError(f"No workbook '{name}' is served here.{close}")

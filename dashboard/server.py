@@ -59,6 +59,7 @@ async def _serve(library: Library, address: str, port: int, origins: Sequence[st
 
 def run_server(library: Library, address: str, port: int, origins: Sequence[str] = (), show: bool = False) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    library.open(library.names[0])
+    for first in library.names[:1]:
+        library.open(first)
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(_serve(library, address, port, origins, show))

@@ -127,6 +127,7 @@ class Sidebar:
         try:
             names = list(dict.fromkeys([*workbooks, choices.workbook]))
             self.workbook.param.update(options=names, value=choices.workbook)
+            self.workbook.visible = bool(workbooks)
             self.what_if.visible = design is not None
             self._project = design.original.project if design else None
             if design:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from loadlens.core import InputError, Project
 from loadlens.core.analysis.wind import matching_weibull
+from loadlens.core.store.listing import Listing
 from loadlens.dashboard.charts.colours import dlc_colours
 from loadlens.dashboard.choices import Changes, Choices, Edits
 from loadlens.dashboard.library import Library
@@ -73,8 +74,16 @@ class Desk(Choices):
     library: Library
     kept: Kept
     opened: Design | None = None
-    #: Rises whenever the user asks for files to be read again.
-    reloads: int = 0
+
+    @property
+    def results(self) -> Listing:
+        """The served result files. A reload gives a new listing, and so all that came from it is read again."""
+        return self.library.results()
+
+    @property
+    def whole(self) -> "Desk":
+        """Itself. A card that reads this depends on everything."""
+        return self
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -36,3 +36,8 @@ function field(value, label, send) {
   }
   return input
 }
+
+function resize(parent, count, make) {
+  while (parent.children.length > count) parent.lastChild.remove()
+  while (parent.children.length < count) parent.append(make())
+}

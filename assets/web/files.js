@@ -11,6 +11,18 @@ function save({name, data}) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000)
 }
 
+// The clipboard is closed to pages served without TLS, so the text is also shown, selected.
+function offer({text}) {
+  const area = h("textarea", {value: text, readOnly: true, ariaLabel: "Script"})
+  const status = h("span", {}, "Press Ctrl+C to copy.")
+  const close = h("button", {onclick: () => dialog.close()}, "Close")
+  const dialog = h("dialog", {className: "script", onclose: () => dialog.remove()}, area, h("p", {}, status, close))
+  document.body.append(dialog)
+  dialog.showModal()
+  area.select()
+  navigator.clipboard?.writeText(text).then(() => (status.textContent = "Copied to the clipboard."), () => {})
+}
+
 function encoded(blob) {
   return new Promise((resolve, reject) => {
     const reader = Object.assign(new FileReader(), {onerror: reject})
@@ -22,7 +34,7 @@ function encoded(blob) {
 // Saves what the server sends, and gives a maker of upload buttons. Each piece waits for the last one's receipt.
 function transfers(model) {
   let receipt
-  model.on("msg:custom", (message) => ("more" in message ? receipt(message.more) : save(message)))
+  model.on("msg:custom", (message) => ("more" in message ? receipt(message.more) : "text" in message ? offer(message) : save(message)))
 
   async function send(file, label, limit, report) {
     const {name, size} = file

@@ -42,10 +42,18 @@ export function render({model}) {
         name === title ? h("h2", {}, name) : h("button", {onclick: () => send("page", {page})}, name))),
       note && h("p", {className: "note"}, note),
     ]),
-    part(options, ([list, csv]) => [
-      ...list.map((option) => control(option, (value) => send("option", {label: option.label, value}), upload)),
-      csv && h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, "CSV"),
-    ]),
+    // Each control is drawn apart, so that a change to one does not take the cursor from another.
+    ([list, csv]) => {
+      const all = csv ? [...list, "csv"] : list
+      resize(options, all.length, () => {
+        const holder = h("span", {className: "holder"})
+        holder.draw = part(holder, (option) => [option === "csv"
+          ? h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, "CSV")
+          : control(option, (value) => send("option", {label: option.label, value}), upload)])
+        return holder
+      })
+      all.forEach((option, index) => options.children[index].draw(option))
+    },
     part(messages, ([list, progress]) => [
       ...list.map(([tone, text]) => h("p", {className: `message ${toned(tone)}`, role: "status"}, text)),
       progress && h("progress", progress[1] ? {max: progress[1], value: progress[0]} : {}),

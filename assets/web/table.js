@@ -1,10 +1,5 @@
 // Cells are changed in place. That is fast, and a field that is being typed in keeps its text.
 
-function resize(parent, count, make) {
-  while (parent.children.length > count) parent.lastChild.remove()
-  while (parent.children.length < count) parent.append(make())
-}
-
 function fill(td, given, [label, style], send) {
   const cell = typeof given === "string" ? {text: given} : given
   const key = JSON.stringify([cell, label, style])
@@ -57,7 +52,7 @@ export function render({model}) {
     const ariaSort = sort?.[0] === column ? (sort[1] ? "ascending" : "descending") : "none"
     return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {column})}, label))
   }))
-  follow(model, ({columns, rows, sort, paged, span: [first, total]}) => {
+  follow(model, ({columns, rows, sort, paged, searched, span: [first, total]}) => {
     drawHead([columns, sort])
     resize(body, rows.length, () => h("tr"))
     rows.forEach((row, number) => {
@@ -73,6 +68,7 @@ export function render({model}) {
       })
     })
     foot.hidden = !paged
+    foot.style.order = searched ? -1 : 0
     count.textContent = total ? `${first + 1}–${first + rows.length} of ${total}` : "No row matches"
     back.disabled = first === 0
     next.disabled = first + rows.length >= total

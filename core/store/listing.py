@@ -15,7 +15,7 @@ Stamp = tuple[int, int]
 SEGMENT_SUFFIX = ".segment.h5"
 
 
-@dataclass
+@dataclass(eq=False)
 class Listing:
     """Every run below `root`, by its path from there with forward slashes.
 

@@ -6,19 +6,16 @@ from typing import Any, cast
 
 import numpy as np
 import panel as pn
-from bokeh.core.property.vectorization import value
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, FixedTicker, PlainText
+from bokeh.models import FixedTicker, PlainText
 
 from loadlens.core.model.arrays import Floats
-from loadlens.dashboard.charts.figures import add_tips, new_figure, set_label
+from loadlens.dashboard.charts.figures import add_layer, new_figure, sendable, set_label
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot
 from loadlens.dashboard.choices import Changes
 
 #: How far from a mark a click may be, in pixels.
 REACH = 12
-#: Shorter arrays travel as JSON, since each binary one costs the socket two more frames.
-_BINARY = 400
 
 
 def _shape(plot: Plot) -> object:
@@ -33,16 +30,6 @@ def _same(old: Any, new: Any) -> bool:
     return bool(np.array_equal(old, new, equal_nan=new.dtype.kind == old.dtype.kind == "f"))
 
 
-def _sent(column: Any) -> Any:
-    if isinstance(column, list):
-        return [_sent(path) for path in column]
-    return column if column.dtype.kind == "f" and len(column) > _BINARY else column.tolist()
-
-
-def _columns(layer: Layer) -> dict[str, Any]:
-    return {**layer.data, **{f"tip{number}": tip for number, tip in enumerate(layer.tips.values())}}
-
-
 class Chart:
     def __init__(self, name: str, change: Callable[[Changes], None]) -> None:
         self.name, self._change = name, change
@@ -54,8 +41,8 @@ class Chart:
         if old is None:
             self._build(plot)
         for number, (layer, source) in enumerate(zip(plot.layers, self._sources, strict=True)):
-            before, now = _columns(old.layers[number]) if old else None, _columns(layer)
-            changed = {name: _sent(c) for name, c in now.items() if not (before and _same(before[name], c))}
+            before, now = old.layers[number].columns if old else None, layer.columns
+            changed = {name: sendable(c) for name, c in now.items() if not (before and _same(before[name], c))}
             if len(changed) == len(now):
                 source.data = changed
             elif changed:
@@ -85,14 +72,7 @@ class Chart:
         scales = {f"{name}_axis_type": "log" if getattr(plot, name).log else "linear" for name in "xy"}
         zoomable = None not in (plot.x.label, plot.y.label) and not plot.small
         self._figure = figure = new_figure(name=self.name, title=plot.title, tools=zoomable, **size, **scales)
-        self._sources = []
-        for layer in plot.layers:
-            source = ColumnDataSource({name: [] for name in _columns(layer)})
-            fixed = {name: value(own) if isinstance(own, str) else own for name, own in layer.style.items()}
-            renderer = getattr(figure, layer.glyph)(source=source, **{name: name for name in layer.data}, **fixed)
-            if layer.tips:
-                add_tips(figure, renderer, {label: f"tip{number}" for number, label in enumerate(layer.tips)})
-            self._sources.append(source)
+        self._sources = [add_layer(figure, layer) for layer in plot.layers]
         for axis, drawn, grid in ((plot.x, figure.xaxis, figure.xgrid), (plot.y, figure.yaxis, figure.ygrid)):
             drawn.visible = axis.label is not None
             grid.visible = axis.label is not None and axis.ticks is None

@@ -2,10 +2,15 @@
 
 from typing import Any
 
-from bokeh.models import BasicTickFormatter, CustomJSHover, HoverTool, PlainText, Range1d
+from bokeh.core.property.vectorization import value
+from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJSHover, HoverTool, PlainText, Range1d
 from bokeh.models.annotations import Title
 from bokeh.plotting import figure
 
+from loadlens.dashboard.charts.layers import Layer
+
+#: Shorter arrays travel as JSON, since each binary one costs the socket two more frames.
+_BINARY = 400
 _FOUR_DIGITS = """
 if (typeof value != "number") return value
 if (!Number.isFinite(value)) return "–"
@@ -49,3 +54,26 @@ def add_tips(plot: figure, renderer: Any, tips: dict[str, str], **options: Any) 
         **{"limit": 1, "sort_by": "$distance", **options},
     )
     plot.add_tools(hover)
+
+
+def sendable(column: Any) -> Any:
+    if isinstance(column, list):
+        return [sendable(path) for path in column]
+    return column if column.dtype.kind == "f" and len(column) > _BINARY else column.tolist()
+
+
+def source_data(layer: Layer) -> dict[str, Any]:
+    return {name: sendable(column) for name, column in layer.columns.items()}
+
+
+def add_layer(plot: figure, layer: Layer) -> ColumnDataSource:
+    """Gives the layer's source, as yet empty."""
+    source = ColumnDataSource({name: [] for name in layer.columns})
+    plain = ("y_range_name",)
+    fixed = {
+        name: value(own) if isinstance(own, str) and name not in plain else own for name, own in layer.style.items()
+    }
+    renderer = getattr(plot, layer.glyph)(source=source, **{name: name for name in layer.data}, **fixed)
+    if layer.tips:
+        add_tips(plot, renderer, {label: f"tip{number}" for number, label in enumerate(layer.tips)})
+    return source

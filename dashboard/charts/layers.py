@@ -28,6 +28,10 @@ class Layer:
     tips: Tips = field(default_factory=dict)
     pick: Pick | None = None
 
+    @property
+    def columns(self) -> dict[str, Any]:
+        return {**self.data, **{f"tip{number}": tip for number, tip in enumerate(self.tips.values())}}
+
     def coordinates(self, axis: Literal["x", "y"]) -> Floats:
         names = ("x", "left", "right") if axis == "x" else ("y", "bottom", "top")
         parts = [self.data[name] for name in names if name in self.data] + list(self.data.get(f"{axis}s", ()))
@@ -111,6 +115,8 @@ class Plot:
     square: bool = False
     small: bool = False
     title: str = ""
+    #: How much of its card it takes at least, where it shares one.
+    share: str = "250px"
     #: For the layers whose style has the `y_range_name` "second".
     second: Axis | None = None
     #: For a plot that leaves its card, as a file.
@@ -126,9 +132,9 @@ class Signal(NamedTuple):
     second: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Trace:
-    """Signals that share a plot. `marks` are further layers, which are not thinned out."""
+    """Signals that share a plot. `second` labels the right-hand axis, and `marks` are further layers."""
 
     label: str
     signals: Sequence[Signal]
@@ -138,9 +144,16 @@ class Trace:
 
 @dataclass(frozen=True)
 class Traces:
-    """Plots on one time axis, whose zoom is kept for as long as `key` stays. `instant` is marked in all."""
+    """Plots on one time axis, whose zoom is kept for as long as `key` stays. `instant` is marked in all.
+
+    With `zoomed`, a zoom is a choice: that turns it into changes, and `window` is the one to show.
+    """
 
     key: object
     traces: Sequence[Trace]
     instant: float | None
     ink: str
+    height: int = 0
+    columns: int = 1
+    window: tuple[float | None, float | None] = (None, None)
+    zoomed: Callable[[float | None, float | None], Changes] | None = None

@@ -21,6 +21,7 @@ from loadlens.dashboard.pages import (
     spectra,
     statistics,
     wind,
+    workbench,
 )
 
 _GROUPS = (
@@ -31,6 +32,7 @@ _GROUPS = (
     (margins, production),
     (sites, climate),
     (compare, scenarios),
+    (workbench,),
     (quality,),
     (edit,),
 )
@@ -39,6 +41,6 @@ _GROUPS = (
 GROUPS = [[page.__name__.rpartition(".")[2] for page in group] for group in _GROUPS]
 PAGES: dict[str, list[Spec]] = {page.__name__.rpartition(".")[2]: page.CARDS for group in _GROUPS for page in group}
 #: The pages that need no workbook, with the cards that take the what-if's place in their sidebar.
-FREE: dict[str, list[Spec]] = {}
+FREE: dict[str, list[Spec]] = {"workbench": workbench.SIDEBAR}
 SIDEBAR = wind.CARDS
 BESIDE = run.CARDS

@@ -21,23 +21,23 @@ def _others(view: View) -> list[str]:
     return [name for name in view.library.names if name != view.workbook]
 
 
-def _name(view: View) -> str:
+def other_name(view: View) -> str:
     """A lone other workbook needs no choosing. Of several, none is built unasked."""
     others = _others(view)
     return view.other or (others[0] if len(others) == 1 else "")
 
 
 def _opening(view: View) -> Job[Project]:
-    if not _name(view) or not view.design.original:  # A reload gives a new design, and so opens the other anew.
+    if not other_name(view) or not view.design.original:  # A reload gives a new design, and so opens the other anew.
         many = "Choose the other design's workbook above."
         raise Empty(many if _others(view) else "Serve a folder that holds both designs' workbooks.")
-    return view.library.open(_name(view))
+    return view.library.open(other_name(view))
 
 
 def other_design(view: View) -> Project:
     job = steady(view, _opening)
     if not job.finished.wait(0.3):
-        raise Waiting(f"Opening {_name(view)}.", job.progress)
+        raise Waiting(f"Opening {other_name(view)}.", job.progress)
     if job.result is None:
         raise InputError(job.error)
     return job.result
@@ -56,10 +56,10 @@ def compare_bar(view: View, card: Card) -> None:
     if view.edits:
         card.say("warning", f"Your edits hold for {view.workbook} only, and not for the other design.")
     card.note = f"The base is {view.workbook} · {common.fatigue_note(view)}"
-    names = {"": "Choose…"} if not _name(view) else {}
+    names = {"": "Choose…"} if not other_name(view) else {}
     names |= {name: name for name in _others(view)}
     card.options = [
-        Option("select", "Other", lambda name: {"other": name, **CLOSE_RUN}, _name(view), names),
+        Option("select", "Other", lambda name: {"other": name, **CLOSE_RUN}, other_name(view), names),
         choose("segments", "Conventions", "align", view.align, {False: "Own m and Neq", True: "The base's"}),
     ]
     other_design(view)
@@ -83,7 +83,7 @@ def ratios(view: View, card: Card) -> Table:
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     if frame.empty:
         raise Empty("The designs have no fatigue or ultimate sensor in common.")
-    runs, name = steady(view, _twins), _name(view)
+    runs, name = steady(view, _twins), other_name(view)
 
     def pick(row: Row, side: str) -> Update | None:
         """The twin is looked up only on a click."""
@@ -136,7 +136,7 @@ def explained(view: View, card: Card) -> Plot:
 def twin_runs(view: View, card: Card) -> Table:
     _other(view, card)
     frame = card.vouch(steady(view, _twins))
-    sensor, name = view.sensor or common.first_load(view, list(view.design.sensors)), _name(view)
+    sensor, name = view.sensor or common.first_load(view, list(view.design.sensors)), other_name(view)
     card.note = f"A row overlays {sensor}"
 
     def pick(row: Row) -> Changes:

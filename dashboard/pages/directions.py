@@ -43,7 +43,7 @@ def _first(view: View) -> str:
     return view.first or (ready or list(sensors))[0]
 
 
-def _plane(view: View) -> Plane:
+def plane_of(view: View) -> Plane:
     x = _first(view)
     y = view.second or _partner(view, x)
     if not y and not view.design.sensors[x]["extreme_load"]:
@@ -69,7 +69,7 @@ def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
 
 
 def _rose(view: View, card: Card, column: str, load: str) -> tuple[pd.DataFrame, Floats, Floats, int]:
-    plane = _plane(view)
+    plane = plane_of(view)
     project = view.project if column == "del" else view.windless
     frame = card.vouch(project.rose(*plane, psf=view.psf))
     angles, values = frame["angle"].to_numpy(), frame[column].to_numpy()
@@ -100,7 +100,7 @@ def fatigue_rose(view: View, card: Card) -> Plot:
 def extreme_rose(view: View, card: Card) -> Plot:
     frame, angles, loads, worst = _rose(view, card, "max", "U")
     card.note += f" · {psf_note(view)}"
-    runs, times, sensors = frame["run"].to_numpy(), frame["time"].to_numpy(), _plane(view).sensors
+    runs, times, sensors = frame["run"].to_numpy(), frame["time"].to_numpy(), plane_of(view).sensors
     dlcs = view.design.runs["dlc"].loc[runs]
     card.legend = common.dlc_legend(view, dlcs)
     if (loads < 0).any():
@@ -121,7 +121,7 @@ def extreme_rose(view: View, card: Card) -> Plot:
 
 
 def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:
-    plane = _plane(view)
+    plane = plane_of(view)
     frame = card.vouch(view.windless.envelope(*plane, psf=view.psf))
     units = [view.design.sensors[name or plane.x]["unit"].split(", ")[-1] for name in plane]
     return plane, frame, [common.with_unit(name, unit) for name, unit in zip(plane.names, units, strict=True)]

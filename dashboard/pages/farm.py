@@ -16,8 +16,12 @@ from loadlens.dashboard.view import View, steady
 _UPLOADED = " (uploaded site)"
 
 
-def _names(view: View) -> tuple[str, ...]:
+def _chosen(view: View) -> tuple[str, ...]:
     return view.site_files or tuple(view.library.site_files[:1])
+
+
+def site_files(view: View) -> list[str]:
+    return [name.removesuffix(_UPLOADED) for name in _chosen(view)]
 
 
 def offer_site_files(view: View, card: Card) -> None:
@@ -32,17 +36,17 @@ def offer_site_files(view: View, card: Card) -> None:
         return update
 
     uploads = [own.name for own in view.uploads if own.name.endswith(_UPLOADED)]
-    names = {name: name for name in (*view.library.site_files, *uploads, *_names(view))}
+    names = {name: name for name in (*view.library.site_files, *uploads, *_chosen(view))}
     card.options += [
-        Option("select", "Site", lambda name: {"site_files": (name,)}, next(iter(_names(view)), ""), names),
-        choose("chips", "Add a file", "site_files", _names(view), names),
+        Option("select", "Site", lambda name: {"site_files": (name,)}, next(iter(_chosen(view)), ""), names),
+        choose("chips", "Add a file", "site_files", _chosen(view), names),
     ][: 2 if len(names) > 1 else len(names)]
     card.options.append(Option("upload", "Upload", take, MAX_BYTES // 10**6))
 
 
 def _read(view: View) -> Sites:
     library, uploads = view.library, {own.name: own.data for own in view.uploads}
-    if not (names := _names(view)) or not view.design:  # A reload gives a new design, and so reads them again.
+    if not (names := _chosen(view)) or not view.design:  # A reload gives a new design, and so reads them again.
         raise Empty(
             "Upload a windPRO SITE COMPLIANCE export, an IEC 61400-15-1 file, or a CSV of turbine, A and k. "
             "Or put one in the served folder, and press ↻."

@@ -14,6 +14,7 @@ from loadlens.dashboard.charts.series import extremes
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes
 from loadlens.dashboard.content import Card, Column, Key, Row, Table, button, choose
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN
 from loadlens.dashboard.pages.common import SHARE, WSP, plural, with_unit
 from loadlens.dashboard.pages.compare import other_design
 from loadlens.dashboard.pages.edit import include_run
@@ -64,6 +65,10 @@ def _apart(frame: pd.DataFrame, units: Iterable[str]) -> list[Trace]:
     return [Trace(with_unit(own.name, unit), [own._replace(colour=distinct(0))]) for own, unit in pairs]
 
 
+def _marked(traces: list[Trace]) -> list[Trace]:
+    return [replace(trace, marks=[extremes(trace.signals)]) for trace in traces]
+
+
 @card("Run")
 def time_series(view: View, card: Card) -> Traces | None:
     run, project = view.run, view.windless
@@ -104,13 +109,16 @@ def time_series(view: View, card: Card) -> Traces | None:
         raise failure
     card.frame = pd.concat([frame.reset_index(drop=number > 0) for number, frame in enumerate(frames)], axis=1)
     _legend(view, card, traces)
-    return Traces(run, traces, view.run_time, INK[view.theme])
+    shown = [str(name) for frame in frames for name in frame if name in names]
+    bench = {"page": "workbench", "files": (RUN + run,), "traces": tuple(shown), **CLOSE_FILES}
+    card.options.insert(0, button("Workbench", bench))
+    return Traces(run, _marked(traces), view.run_time, INK[view.theme])
 
 
 def _legend(view: View, card: Card, traces: list[Trace]) -> None:
     several = [own for trace in traces if len(trace.signals) > 1 for own in trace.signals]
     card.legend = list(dict.fromkeys(Key(own.name, own.colour, mark="line") for own in several))
-    for label, mark, value in zip(("Max", "Min"), ("up", "down"), extremes(traces[0].signals)["y"], strict=False):
+    for label, mark, value in zip(("Max", "Min"), ("up", "down"), extremes(traces[0].signals).data["y"], strict=False):
         card.legend.append(Key(label, ACCENT, figure(value), mark))  # type: ignore[arg-type]
     if view.run_time is not None:
         card.legend.append(Key(f"At {exact(view.run_time)} s", INK[view.theme], mark="dashed"))
@@ -137,7 +145,7 @@ def overlay(view: View, card: Card) -> Traces | None:
             channels.setdefault(number, []).append(own._replace(colour=distinct(side)))
         card.legend += [Key(name, distinct(side), mark="line")] * bool(run)
     traces = [Trace(with_unit(own[0].name, unit), own) for own in channels.values()]
-    return Traces(view.other_run, traces, None, INK[view.theme])
+    return Traces(view.other_run, _marked(traces), None, INK[view.theme])
 
 
 @card("This run's Markov matrix")

@@ -6,8 +6,9 @@ from loadlens.core import InputError
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines
-from loadlens.dashboard.content import Card, Empty, Key, Tile
+from loadlens.dashboard.content import Card, Empty, Key, Option, Tile
 from loadlens.dashboard.pages.common import WIND_SPEED, plural
+from loadlens.dashboard.pages.script import page_script
 from loadlens.dashboard.text import change, figure, percent
 from loadlens.dashboard.view import View
 
@@ -64,4 +65,10 @@ def outcome(view: View, card: Card) -> None:
     card.tiles = wind_tiles(view)
 
 
-CARDS = [climate, outcome]
+@card("", look="plain")
+def python(view: View, card: Card) -> None:
+    text = page_script(view)
+    card.options = [Option("copy", "Copy this page as Python", lambda _: text)]
+
+
+CARDS = [climate, outcome, python]

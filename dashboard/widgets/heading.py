@@ -49,6 +49,8 @@ class Heading(Component):
             return None
         if option.kind == "download":
             return self._save(lambda: option.apply(None))
+        if option.kind == "copy":
+            return self._send_msg({"text": option.apply(None)})
         keys = {str(key): key for key in option.choices}
         if option.kind == "chips":
             return option.apply(tuple(keys[key] for key in value if key in keys))

@@ -74,7 +74,8 @@ class TableView(Component):
                 for row in self._visible
             ],
             "sort": self._sort,
-            "paged": len(table.frame) > table.rows or bool(self._filter),
+            "paged": len(table.frame) > table.rows or bool(self._filter) or table.searched,
+            "searched": table.searched,
             "span": [first, len(order)],
         }
 

@@ -46,7 +46,9 @@ def refusal(capsys, *arguments):
 
 def test_serve_says_why_it_cannot(tmp_path, capsys):
     assert "does not exist" in refusal(capsys, tmp_path / "nowhere")
-    assert "loadlens init" in refusal(capsys, tmp_path)
+    assert "no workbook" in refusal(capsys, tmp_path)
+    (tmp_path / "notes.txt").write_text("Dear all")
+    assert "notes.txt" in refusal(capsys, tmp_path / "notes.txt")
     book = write_campaign(tmp_path, ["dlc12_wsp08_s1"])
     assert "--no-login" in refusal(capsys, book, "--address", "0.0.0.0")
     assert "--origin" in refusal(capsys, book, "--origin", "a:b:c")

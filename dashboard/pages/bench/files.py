@@ -1,0 +1,190 @@
+"""The recordings that a user has open: runs of the workbook, served files and uploads, with the edits made."""
+
+import json
+import re
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from loadlens.core import InputError, Recording, UnevenStepsError
+from loadlens.core.store.listing import Listing, list_results
+from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, defaults
+from loadlens.dashboard.content import Card, Empty, button
+from loadlens.dashboard.view import Desk, steady
+
+#: What a name in `files` starts with, unless it is a served file's.
+RUN, UPLOAD = "run:", "upload:"
+UPLOAD_MB = 500
+MOST_OPEN = 12
+#: What no longer holds once other files are opened.
+CLOSE_FILES: Changes = {**defaults("steps", "tool", "draft", "start", "end", "browse"), **CLOSE_RUN, **CLOSE_LIST}
+
+
+def upload_name(name: str) -> str:
+    """Only ever a plain file name."""
+    return UPLOAD + (re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).lstrip(". ")[-200:] or "file")
+
+
+class Uploads(NamedTuple):
+    """Readers need files. The folder is deleted once nothing refers to it, as when its user has left."""
+
+    folder: tempfile.TemporaryDirectory[str] | None
+    listing: Listing
+
+
+def _uploads(view: Desk) -> Uploads:
+    own = [upload for upload in view.uploads if upload.name.startswith(UPLOAD)]
+    if not own:
+        return Uploads(None, Listing(Path()))
+    folder = tempfile.TemporaryDirectory(prefix="loadlens-")
+    for upload in own:
+        Path(folder.name, upload.name.removeprefix(UPLOAD)).write_bytes(upload.data)
+    listing = list_results(Path(folder.name))
+    # A file of a kind that no folder is searched for is still tried, so that its reader can say what is wrong.
+    known = {member for members in listing.members.values() for member in members}
+    names = (upload.name.removeprefix(UPLOAD) for upload in own)
+    listing.members |= {name: (name,) for name in names if name not in known}
+    return Uploads(folder, listing)
+
+
+def _catalogue(view: Desk) -> pd.DataFrame:
+    runs = view.opened.runs.index.tolist() if view.opened else []
+    served = [name for name in sorted(view.results.members) if name not in view.library.site_files]
+    parts = (
+        ("upload", UPLOAD, sorted(steady(view, _uploads).listing.members)),
+        ("run", RUN, runs),
+        ("file", "", served),
+    )
+    rows = [(prefix + name, name, kind) for kind, prefix, names in parts for name in names]
+    return pd.DataFrame(rows, columns=["file", "name", "kind"])
+
+
+def catalogue(view: Desk) -> pd.DataFrame:
+    """All that can be opened."""
+    return steady(view, _catalogue)
+
+
+def label(name: str) -> str:
+    return name.removeprefix(RUN).removeprefix(UPLOAD)
+
+
+def open_names(view: Desk) -> tuple[str, ...]:
+    if not view.files and view.opened:
+        return (RUN + view.opened.runs.index[0],)
+    return view.files[:MOST_OPEN] or tuple(catalogue(view)["file"].head(1))
+
+
+def resolve(view: Desk, name: str) -> Recording:
+    """No name opens anything that is not in the catalogue."""
+    if name.startswith(RUN):
+        if view.opened is None:
+            raise Empty(f"{label(name)} is a run of a workbook that is not open.")
+        return view.opened.project.recording(label(name))
+    listing = steady(view, _uploads).listing if name.startswith(UPLOAD) else view.results
+    wanted = label(name)
+    file = (
+        wanted
+        if wanted in listing.members
+        else next((f for f, own in listing.members.items() if wanted in own and name != wanted), None)
+    )
+    if file is None:
+        raise InputError(f"No file '{wanted}' is served here. An upload stays with its user: upload it again.")
+    return Recording(listing.root / listing.path(file), listing.cases.get(file), name=wanted)
+
+
+def _sources(view: Desk) -> dict[str, Recording]:
+    if not (names := open_names(view)):
+        raise Empty("Upload a result file. For HAWC2, Flex or Bladed, choose all of a run's files together.")
+    return {name: resolve(view, name) for name in names}
+
+
+def read_json(text: str, kind: type) -> Any:
+    try:
+        value = json.loads(text) if text else kind()
+    except (ValueError, RecursionError):
+        value = None
+    if not isinstance(value, kind):
+        raise InputError("The link's edits are damaged. Open the file again, to start without them.")
+    return value
+
+
+class Edited(NamedTuple):
+    """The first `made` of the `steps` hold for all the recordings. `problem` says why the next does not."""
+
+    recordings: dict[str, Recording]
+    steps: list[Any]
+    made: int
+    problem: InputError | None
+
+    @property
+    def first(self) -> Recording:
+        return next(iter(self.recordings.values()))
+
+
+def replay(view: Desk, recordings: dict[str, Recording], steps: list[Any]) -> dict[str, Recording]:
+    return {name: own.replay(steps, lambda other: resolve(view, other)) for name, own in recordings.items()}
+
+
+def _edited(view: Desk) -> Edited:
+    sources, steps = steady(view, _sources), read_json(view.steps, list)
+    try:
+        return Edited(replay(view, sources, steps), steps, len(steps), None)
+    except InputError as error:
+        failed = re.search(r": step (\d+): ", str(error))
+        made = int(failed[1]) - 1 if failed else 0
+        return Edited(replay(view, sources, steps[:made]), steps, made, error)
+
+
+def edited(view: Desk) -> Edited:
+    return steady(view, _edited)
+
+
+class Shown(NamedTuple):
+    """A channel of a recording, in a plot."""
+
+    file: str
+    recording: Recording
+    key: str
+    unit: str
+
+
+def _plotted(view: Desk) -> tuple[list[Shown], list[str]]:
+    recordings, shown, lacking = edited(view).recordings, [], []
+    units = {name: own.channels().set_index("key")["unit"].to_dict() for name, own in recordings.items()}
+    keys = [key for key in view.traces if any(key in own for own in units.values())]
+    if not view.traces or (not keys and view.traces != ("",)):
+        channels = edited(view).first.channels()
+        keys = channels["key"][~channels["is_time"]].tolist()[:2]
+    for key in keys:
+        for name, recording in recordings.items():
+            if key in units[name]:
+                shown.append(Shown(label(name), recording, key, units[name][key]))
+            else:
+                lacking.append(f"{label(name)} has no channel {key}.")
+    return shown, lacking
+
+
+def plotted(view: Desk) -> tuple[list[Shown], list[str]]:
+    """The chosen channels of each recording, and what is said of those that one lacks."""
+    return steady(view, _plotted)
+
+
+def plotted_keys(view: Desk) -> list[str]:
+    return list(dict.fromkeys(own.key for own in plotted(view)[0]))
+
+
+def opened(view: Desk, card: Card) -> Edited:
+    """Where nothing is open, the page's heading says why, and the other cards stay away."""
+    card.hidden = True
+    own = edited(view)
+    card.hidden = False
+    return own
+
+
+def offer_resampling(view: Desk, card: Card, error: InputError) -> None:
+    if isinstance(error, UnevenStepsError):
+        own = edited(view)
+        steps = [*own.steps[: own.made], {"method": "resample", "args": {}}, *own.steps[own.made :]]
+        card.options.append(button("Resample evenly", {"steps": json.dumps(steps)}))

@@ -1,0 +1,59 @@
+"""The card in which edits are drafted, made and undone."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from loadlens.dashboard.board import card
+from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.content import Card, Column, Option, Table, button
+from loadlens.dashboard.pages.bench.files import (
+    offer_resampling,
+    opened,
+)
+from loadlens.dashboard.pages.bench.tools import TOOLS, form_of, trial
+from loadlens.dashboard.text import exact
+from loadlens.dashboard.view import Desk, steady
+
+
+def _described(step: Any) -> tuple[str, str]:
+    if not isinstance(step, dict) or not isinstance(step.get("args"), dict):
+        return "?", json.dumps(step)[:200]
+    values = (
+        ", ".join(map(str, v)) if isinstance(v, list) else exact(v) if isinstance(v, float) else v
+        for v in step["args"].values()
+    )
+    tool = TOOLS.get(str(step.get("method")))
+    return tool.label if tool else "?", " · ".join(f"{k} {v}" for k, v in zip(step["args"], values, strict=True))
+
+
+@card("Change", 620)
+def change(view: Desk, card: Card) -> Table | None:
+    own = opened(view, card)
+    card.note = "Edits hold for all open files, and never touch them"
+    tools = {"": "Choose…", **{name: tool.label for name, tool in TOOLS.items()}}
+    card.options = [Option("select", "Edit", lambda name: {"tool": name, "draft": ""}, view.tool, tools)]
+    if form := form_of(view):
+        card.options += [form.option(field, view.draft) for field in TOOLS[form.tool].fields]
+        card.options.append(button("Apply", form.applied(own.steps[: own.made])))
+    for problem in filter(None, (own.problem, steady(view, trial)[1])):
+        card.say("error", str(problem))
+        offer_resampling(view, card, problem)
+    if not own.steps:
+        return None
+
+    def back_to(count: int) -> Changes:
+        return {"steps": json.dumps(own.steps[:count]) if count else ""}
+
+    card.options.append(button("Undo", back_to(len(own.steps) - 1)))
+    rows = [
+        (str(n + 1), *_described(step), "not applied" * (n >= own.made), "Go back to before")
+        for n, step in enumerate(own.steps)
+    ]
+    columns = [Column("step", "Step"), Column("edit", "Edit"), Column("with", "With", wrap=True)]
+    columns += [
+        Column("state", "", tone=lambda _: "error"),
+        Column("back", "", pick=lambda row: back_to(int(row["step"]) - 1)),
+    ]
+    return Table(pd.DataFrame(rows, columns=[column.key for column in columns]), columns, rows=6)

@@ -1,0 +1,255 @@
+"""The workbench's plots: over time, by frequency, against another channel, and as histograms."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.units import unit_key
+from loadlens.core.model.arrays import Floats
+from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, distinct, ramp
+from loadlens.dashboard.charts.layers import Axis, Layer, Plot, Signal, Trace, Traces, blocks, labels, lines, points
+from loadlens.dashboard.charts.series import visible
+from loadlens.dashboard.content import Card, Empty, Key
+from loadlens.dashboard.pages.bench.files import Shown, edited, plotted
+from loadlens.dashboard.pages.bench.tools import preview
+from loadlens.dashboard.pages.common import with_unit
+from loadlens.dashboard.text import exact, figure
+from loadlens.dashboard.view import Desk, steady
+
+#: More samples than this are drawn as a raster of counts, of so many cells.
+DENSE, CELLS = 20_000, (150, 90)
+MOST_PLOTS = 12
+
+
+class Curve(NamedTuple):
+    shown: Shown
+    name: str
+    colour: str
+
+
+def window(view: Desk) -> dict[str, Any]:
+    return {"start": view.start, "end": view.end}
+
+
+def _groups(view: Desk) -> list[list[Curve]]:
+    """The curves of each plot. A colour stands for a file, and where channels share a plot, for both."""
+    shown, _ = plotted(view)
+    if not shown:
+        raise Empty("Tick a channel in the sidebar.")
+    files, together = list(dict.fromkeys(own.file for own in shown)), view.layout == "overlaid"
+    groups: dict[str, list[Curve]] = {}
+    for number, own in enumerate(shown):
+        name = " · ".join([own.file] * (len(files) > 1) + [own.key] * (together or len(files) == 1))
+        colour = distinct(number if together else files.index(own.file))
+        groups.setdefault("" if together else own.key, []).append(Curve(own, name, colour))
+    if len(groups) > MOST_PLOTS:
+        raise Empty(f"That is {len(groups)} plots, and {MOST_PLOTS} fit. Tick fewer channels, or overlay them.")
+    return list(groups.values())
+
+
+def _label(curves: Sequence[Curve], unit: Callable[[str], str] = str) -> str:
+    keys, units = (list(dict.fromkeys(getattr(own.shown, name) for own in curves)) for name in ("key", "unit"))
+    return with_unit(", ".join(keys) if len(keys) < 3 else "Value", ", ".join(filter(None, map(unit, units))))
+
+
+def _legend(curves: Sequence[Curve]) -> list[Key]:
+    return [Key(own.name, own.colour, mark="line") for own in curves] if len(curves) > 1 else []
+
+
+def _height(view: Desk, count: int) -> int:
+    return max(150, 400 // -(-count // (2 if view.layout == "grid" else 1)))
+
+
+def _signal(recording: Any, key: str, name: str, colour: str, second: bool) -> Signal:
+    """The line is broken where samples were deleted."""
+    time, values = recording.time(), recording.values(key)
+    if len(gaps := recording.gaps()):
+        at = np.searchsorted(time, gaps["end"])
+        time, values = np.insert(time, at, (gaps["start"] + gaps["end"]) / 2), np.insert(values, at, np.nan)
+    return Signal(name, time, values, colour, second)
+
+
+def _traces(view: Desk) -> list[Trace]:
+    traces, trial = [], preview(view)
+    for curves in _groups(view):
+        right = [own for own in curves if own.shown.key in view.right]
+        right = right if len(right) < len(curves) else []
+        signals = []
+        for own in curves:
+            before = _signal(own.shown.recording, own.shown.key, own.name, own.colour, own in right)
+            after = trial.get((own.shown.file, own.shown.key))
+            signals.append(before._replace(name="Before", colour=f"{GREY}99") if after else before)
+            signals += [_signal(after, own.shown.key, own.name, own.colour, own in right)] if after else []
+        left = [own for own in curves if own not in right]
+        traces.append(Trace(_label(left), signals, _label(right) if right else ""))
+    return traces
+
+
+def _worst_cycles(view: Desk, curves: Sequence[Curve], trace: Trace) -> list[Layer]:
+    own = next(curve.shown for curve in curves if not (trace.second and curve.shown.key in view.right))
+    cycles = own.recording.worst_cycles(own.key, m=view.slope, **window(view))
+    x, y = (cycles[[f"{name}_from", f"{name}_to"]].to_numpy() for name in ("t", "value"))
+    tips = {"Range": np.repeat(cycles["range"], 2), "Share of damage [%]": np.repeat(100 * cycles["share"], 2)}
+    return [lines(x, y, line_color=ACCENT), points(tips, x=x.ravel(), y=y.ravel(), fill_color=ACCENT, fill_alpha=1)]
+
+
+def over_time(view: Desk, card: Card) -> Traces:
+    traces, groups = steady(view, _traces), _groups(view)
+    named = [own for trace in traces for own in trace.signals if len(trace.signals) > 1]
+    keys = (Key(own.name + " (right)" * own.second, own.colour, mark="line") for own in named)
+    card.legend = list(dict.fromkeys(keys))
+    if view.cycles:
+        traces = [replace(t, marks=_worst_cycles(view, curves, t)) for t, curves in zip(traces, groups, strict=True)]
+        card.legend.append(
+            Key(f"The five cycles in view that do most damage at m = {exact(view.slope)}", ACCENT, mark="dot")
+        )
+    return Traces(
+        tuple(edited(view).recordings),
+        traces,
+        None,
+        INK[view.theme],
+        _height(view, len(traces)),
+        2 if view.layout == "grid" else 1,
+        (view.start, view.end),
+        lambda start, end: {"start": start, "end": end},
+    )
+
+
+def each_plot(view: Desk, card: Card, make: Callable[[Desk, Card, list[Curve]], Plot]) -> list[Plot]:
+    groups, plots = _groups(view), []
+    for curves in groups:
+        plot = make(view, card, curves)
+        size = {"height": _height(view, len(groups)) + 50, "share": "45%" if view.layout == "grid" else "100%"}
+        plots.append(replace(plot, legend=[*_legend(curves), *plot.legend], **size))  # type: ignore[arg-type]
+    card.legend = list(dict.fromkeys(key for plot in plots for key in plot.legend))
+    return plots
+
+
+def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """All of the low frequencies, which a logarithmic axis spreads out, and the peaks of the rest."""
+    low = min(len(x) - 1, 1500)
+    chosen = np.union1d(np.arange(low), visible(x, y, x[low], x[-1]))
+    return x[chosen], y[chosen]
+
+
+def is_wind(own: Shown) -> bool:
+    return unit_key(own.unit) == unit_key("m/s")
+
+
+def _kaimal(view: Desk, curves: list[Curve]) -> tuple[list[Layer], list[Key]]:
+    winds = [own.shown for own in curves if is_wind(own.shown)]
+    if not (view.kaimal and winds):
+        return [], []
+    own, ink = winds[0], INK[view.theme]
+    model = own.recording.kaimal(
+        own.key, standard=view.kaimal, length=view.length, segments=view.segments, **window(view)
+    )
+    how = f"L {figure(model.attrs['length'])} m, {'fitted' if model.attrs['fitted'] else 'as typed'}"
+    x, y = _thinned(model["frequency"].to_numpy(), model["psd"].to_numpy())
+    key = Key(f"Kaimal ({view.kaimal.upper()}) for {own.key}: {how}", ink, mark="dashed")
+    return [lines([x], [y], line_color=ink, line_dash="dashed", line_width=1.5)], [key]
+
+
+def spectrum(view: Desk, card: Card, curves: list[Curve]) -> Plot:
+    frames = [own.shown.recording.psd(own.shown.key, segments=view.segments, **window(view)) for own in curves]
+    _note(card, curves, frames)
+    xs, ys = zip(*(_thinned(own["frequency"].to_numpy(), own["psd"].to_numpy()) for own in frames), strict=True)
+    model, legend = _kaimal(view, curves)
+    ends = float(min(x[0] for x in xs)), float(max(x[-1] for x in xs))
+    x = Axis("Frequency [Hz]", view.logs == "both", bounds=ends if view.logs == "both" else (0, ends[1]))
+    y = Axis(_label(curves, lambda unit: f"({unit})²/Hz" if unit else "1/Hz"), view.logs != "none", include=(0,))
+    low, high = y.span(np.concatenate(ys))
+    low = max(low, high * 1e-14) if y.log else low
+    layers = [lines(xs, ys, line_color=[own.colour for own in curves], line_width=1.2), *model]
+    harmonics = curves[0].shown.recording.harmonics(**window(view))
+    at = harmonics["frequency"].to_numpy(float)
+    top, names = np.full(len(at), high), harmonics["harmonic"].tolist()
+    layers += [
+        lines(np.column_stack([at, at]), [[low, high]] * len(at), line_color=GREY, line_dash="dotted", line_width=1),
+        labels(x=at, y=top, text=names, text_color=INK[view.theme], text_align="left", text_baseline="top", x_offset=3),
+    ]
+    return Plot(layers, x, replace(y, bounds=(low, high)), legend=legend)
+
+
+def _note(card: Card, curves: Sequence[Curve], frames: Sequence[pd.DataFrame]) -> None:
+    """Add results to the card's download, and pass their warnings on."""
+    named = [
+        frame.assign(file=own.shown.file, channel=own.shown.key) for own, frame in zip(curves, frames, strict=True)
+    ]
+    card.frame = pd.concat([card.frame, *named])
+    for warning in (warning for frame in frames for warning in frame.attrs.get("warnings", ())):
+        card.say("warning", warning)
+
+
+def _raster(x: Floats, y: Floats) -> tuple[Layer, list[Key]]:
+    """Every cell that holds a sample is drawn, so a lone outlier shows."""
+    known = np.isfinite(x) & np.isfinite(y)
+    (xs, column), (ys, row) = (_cells(own[known], count) for own, count in zip((x, y), CELLS, strict=True))
+    counts = np.bincount(column * CELLS[1] + row, minlength=CELLS[0] * CELLS[1])
+    filled = np.flatnonzero(counts)
+    (i, j), decade = np.divmod(filled, CELLS[1]), np.log10(counts[filled]).astype(int)
+    colours = ramp(decade.max(initial=0) + 1)
+    edges = {"left": xs[i], "right": xs[i + 1], "bottom": ys[j], "top": ys[j + 1]}
+    layer = blocks({"Samples": counts[filled]}, None, **edges, fill_color=np.array(colours)[decade])
+    return layer, [Key(f"≥ {10**power:,} samples", colour) for power, colour in enumerate(colours)]
+
+
+def _cells(values: Floats, count: int) -> tuple[Floats, np.ndarray]:
+    low, high = (values.min(), values.max()) if len(values) else (0, 0)
+    width = (high - low) / count or 1.0
+    return low + width * np.arange(count + 1), np.minimum(((values - low) / width).astype(np.int64), count - 1)
+
+
+def against(view: Desk, card: Card, curves: list[Curve]) -> Plot:
+    """As dots with their binned means, or in the mode `time` as lines."""
+    channels = curves[0].shown.recording.channels().set_index("key")
+    across = view.across or channels.index[~channels["is_time"]][0]
+    xs, ys = (
+        [own.shown.recording.values(key or own.shown.key, **window(view)) for own in curves] for key in (across, "")
+    )
+    colours, legend = [own.colour for own in curves], list[Key]()
+    if sum(map(len, xs)) > DENSE:
+        raster, legend = _raster(np.concatenate(xs), np.concatenate(ys))
+        layers = [raster]
+    elif view.mode == "time":
+        layers = [lines(xs, ys, line_color=colours, line_width=1)]
+    else:
+        layers = [
+            points(x=x, y=y, fill_color=c, size=3, fill_alpha=0.3) for x, y, c in zip(xs, ys, colours, strict=True)
+        ]
+    if view.mode == "scatter":
+        means = [own.shown.recording.binned_mean(across, own.shown.key, **window(view)) for own in curves]
+        _note(card, curves, means)
+        paths = [own["x"] for own in means], [own["mean"] for own in means]
+        layers += [lines(*paths, line_color=INK[view.theme], line_width=4), lines(*paths, line_color=colours)]
+        legend.append(Key("Binned mean", INK[view.theme], mark="line"))
+    return Plot(layers, Axis(with_unit(across, channels["unit"].get(across, ""))), Axis(_label(curves)), legend=legend)
+
+
+def _bars(
+    card: Card, curves: list[Curve], frames: list[pd.DataFrame], height: str, tips: dict[str, str], floor: float
+) -> list[Layer]:
+    _note(card, curves, frames)
+    layers = []
+    for own, frame in zip(curves, frames, strict=True):
+        frame = frame[frame[height] > 0]
+        shown = {label: frame[name] for label, name in {"From": "left", "To": "right", **tips}.items()}
+        style = {"fill_color": own.colour, "fill_alpha": 0.85 if len(curves) == 1 else 0.4, "bottom": floor}
+        layers.append(blocks(shown, None, left=frame["left"], right=frame["right"], top=frame[height], **style))
+    return layers
+
+
+def histogram(view: Desk, card: Card, curves: list[Curve]) -> Plot:
+    frames = [own.shown.recording.histogram(own.shown.key, bins=view.classes, **window(view)) for own in curves]
+    layers = _bars(card, curves, frames, "density", {"Samples": "count"}, 0)
+    return Plot(layers, Axis(_label(curves)), Axis("Probability density", include=(0,)))
+
+
+def rainflow(view: Desk, card: Card, curves: list[Curve]) -> Plot:
+    settings = {"rainflow": view.counting, "bins": view.classes, "m": view.slope, **window(view)}
+    frames = [own.shown.recording.cycles(own.shown.key, **settings) for own in curves]
+    layers = _bars(card, curves, frames, "cycles", {"Cycles": "cycles", "Share of damage": "share"}, 0.1)
+    return Plot(layers, Axis(f"Range of {_label(curves)}", include=(0,)), Axis("Cycles", log=True, include=(0.2,)))

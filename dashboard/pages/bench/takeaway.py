@@ -1,0 +1,116 @@
+"""What leaves the workbench: pictures, data and a script."""
+
+import io
+import os
+import re
+import tempfile
+import zipfile
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from loadlens.core import InputError, Recording
+from loadlens.core.formats import WRITERS, run_stem
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.layers import Plot, Traces
+from loadlens.dashboard.charts.series import as_plots
+from loadlens.dashboard.content import Card, Download, Option, choose
+from loadlens.dashboard.pages.bench.files import edited, label, open_names, opened, plotted_keys
+from loadlens.dashboard.pages.bench.looking import draw, typed
+from loadlens.dashboard.pages.bench.plots import window
+from loadlens.dashboard.view import Desk
+
+
+def stem(name: str) -> str:
+    return re.sub(r"[^\w.-]+", "_", run_stem(label(name).rpartition("/")[2])).strip("._") or "recording"
+
+
+def picture_file(name: str, plots: Sequence[Plot], format: str, columns: int, **size: Any) -> Download:
+    from loadlens.dashboard.charts.export import latex_bundle, render
+
+    if format == "latex":
+        each = {**size, "height_cm": size["height_cm"] / -(-len(plots) // columns)}
+        return Download(f"{stem(name)}_latex.zip", latex_bundle(plots, title=label(name), **each))
+    return Download(f"{stem(name)}.{format}", render(plots, format, columns=columns, **size))
+
+
+def data_file(recordings: dict[str, Recording], format: str, **subset: Any) -> Download:
+    """One CSV file as it is, and all else as a zip with a folder for each recording."""
+    with tempfile.TemporaryDirectory(prefix="loadlens-") as scratch:
+        files = []
+        for number, (name, recording) in enumerate(recordings.items(), 1):
+            folder = Path(scratch, f"{number}_{stem(name)}" if len(recordings) > 1 else "")
+            folder.mkdir(exist_ok=True)
+            try:
+                files += recording.save(folder / f"{stem(name)}{WRITERS[format][0]}", format, **subset)
+            except InputError as error:
+                raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from None
+        if len(files) == 1:
+            return Download(files[0].name, files[0].read_bytes())
+        archive = io.BytesIO()
+        with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+            for file in files:
+                packed.write(file, file.relative_to(scratch))
+        return Download(f"{stem(next(iter(recordings)))}.zip", archive.getvalue())
+
+
+def script(recordings: dict[str, Recording], root: Path, **asked: Any) -> str:
+    """Each recording with its edits, and the statistics that the page shows. An upload goes by its bare name."""
+
+    def locate(path: Path) -> str:
+        uploaded = path.parent.name.startswith("loadlens-")
+        return path.name if uploaded else Path(os.path.relpath(path, root)).as_posix()
+
+    arguments = ", ".join(f"{name}={value!r}" for name, value in asked.items() if value is not None)
+    parts = [own.as_python(locate).splitlines() for own in recordings.values()]
+    lines = [line for part in parts for line in (*part[1:-1], f"print(recording.statistics({arguments}).to_string())")]
+    return "\n".join(["# Run this in the served folder.", parts[0][0], *lines, ""])
+
+
+def _later(view: Desk, make: Callable[[Desk], Download]) -> Callable[[None], Download]:
+    """A download is made on the click, from the whole view as it then is."""
+    now = replace(view.whole, theme="light")
+    return lambda _: make(now)
+
+
+def _picture(view: Desk) -> Download:
+    body = draw(view, Card(""))
+    every = as_plots(body) if isinstance(body, Traces) else body
+    chosen = every[view.part - 1 : view.part] if 0 < view.part <= len(every) else every
+    size = {"width_cm": view.width, "height_cm": view.height, "font_size": view.font}
+    columns = 2 if view.layout == "grid" and len(chosen) > 1 else 1
+    return picture_file(open_names(view)[0], chosen, view.picture, columns=columns, **size)
+
+
+@card("Take away a picture", 420)
+def picture(view: Desk, card: Card) -> None:
+    opened(view, card)
+    keys = plotted_keys(view) if view.layout != "overlaid" else []
+    parts = {0: "All plots", **dict(enumerate(keys, 1))}
+    card.options = [
+        choose("select", "Of", "part", view.part if view.part in parts else 0, parts),
+        choose("select", "As", "picture", view.picture, {"png": "PNG", "svg": "SVG", "pdf": "PDF", "latex": "LaTeX"}),
+        typed("Width [cm]", "width", view.width),
+        typed("Height [cm]", "height", view.height),
+        typed("Font [pt]", "font", view.font),
+        Option("download", "Download", _later(view, _picture)),
+    ]
+
+
+def _data(view: Desk) -> Download:
+    subset = {"channels": plotted_keys(view), **window(view)} if view.subset else {}
+    return data_file(edited(view).recordings, view.data, **subset)
+
+
+@card("Take away the data", 420)
+def take_data(view: Desk, card: Card) -> None:
+    recordings = opened(view, card).recordings
+    formats = {"csv": "CSV", "hawc2-binary": "HAWC2 binary", "hawc2-ascii": "HAWC2 ascii", "flex": "Flex"}
+    text = script(recordings, view.library.root, channels=plotted_keys(view), m=view.slope, **window(view))
+    card.options = [
+        choose("segments", "Subset", "subset", view.subset, {True: "What is plotted", False: "Everything"}),
+        choose("select", "As", "data", view.data, formats),
+        Option("download", "Download", _later(view, _data)),
+        Option("copy", "Copy as Python", lambda _: text),
+    ]

@@ -1,0 +1,110 @@
+"""Looking into simulations and editing them, with or without a workbook."""
+
+from loadlens.dashboard.board import card
+from loadlens.dashboard.choices import Changes, Choices, Update, Upload, with_upload
+from loadlens.dashboard.content import Card, Column, Option, Row, Table, button
+from loadlens.dashboard.pages.bench import files, history, looking, takeaway
+from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN, edited, label, open_names, opened, plotted_keys
+from loadlens.dashboard.pages.common import UNIT, plural
+from loadlens.dashboard.text import exact
+from loadlens.dashboard.view import Desk
+
+
+def _take(upload: Upload) -> Update:
+    name = files.upload_name(upload.name)
+    return lambda choices: {**with_upload(choices, Upload(name, upload.data)), **CLOSE_FILES, "files": (name,)}
+
+
+def _neighbours(view: Desk, names: tuple[str, ...]) -> list[Option]:
+    """Stepping through the runs keeps the channels, the zoom and the edits."""
+    catalogue = files.catalogue(view)
+    every, kinds = catalogue["file"].to_numpy(), catalogue["kind"].to_numpy()
+    options = []
+    for at in (every == names[0]).nonzero()[0][:1]:
+        for text, to in (("‹ Previous", at - 1), ("Next ›", at + 1)):
+            if 0 <= to < len(every) and kinds[to] == kinds[at]:
+                options.append(button(text, {"files": (every[to],)}))
+    if view.opened and names[0].startswith(RUN):
+        seeds = [RUN + run for run in view.opened.project.seeds(label(names[0])) if RUN + run not in names]
+        room = seeds[: files.MOST_OPEN - len(names)]
+        more = f" of {len(seeds)}" * (len(room) < len(seeds))
+        options += [button(f"Add {plural(len(room), 'seed')}{more}", {"files": (*names, *room)})] * bool(room)
+    return options
+
+
+@card("Workbench", look="bar")
+def workbench_bar(view: Desk, card: Card) -> None:
+    names = open_names(view)
+    card.options = [
+        button("Open…", lambda choices: {"browse": not choices.browse}),
+        Option("upload", "Upload", _take, files.UPLOAD_MB),
+    ]
+    card.options = (_neighbours(view, names) if names else []) + card.options
+    if len(view.files) > files.MOST_OPEN:
+        card.say("warning", f"Only the first {files.MOST_OPEN} files are open.")
+    facts = [own.info() for own in edited(view).recordings.values()]
+    for own in facts:
+        for warning in own["warnings"]:
+            card.say("warning", warning if len(facts) == 1 else f"{own['name']}: {warning}")
+    first = facts[0]
+    step = f"{'every' if first['even'] else 'unevenly, about every'} {exact(first['step'] or 0, 4)} s"
+    span = f"{first['samples']:,} samples from {exact(first['start'])} to {exact(first['end'])} s, {step}"
+    others = f" and {len(facts) - 1} more" * (len(facts) > 1)
+    card.note = f"{first['name']}{others} · {first['format']} · {plural(first['channels'], 'channel')} · {span}"
+
+
+@card("Open")
+def browser(view: Desk, card: Card) -> Table | None:
+    card.hidden = not view.browse
+    if card.hidden:
+        return None
+    names, frame = open_names(view), files.catalogue(view)
+    card.note, card.options = (
+        "A name opens that file alone. A tick adds it to the plots",
+        [button("Close", {"browse": False})],
+    )
+
+    def tick(row: Row, on: bool) -> Update:
+        return lambda _: {"files": tuple(name for name in names if name != row["file"]) + (row["file"],) * on}
+
+    columns = [
+        Column("name", "Name", pick=lambda row: {**CLOSE_FILES, "files": (row["file"],)}),
+        Column("kind", "Kind"),
+        Column("shown", "Shown", edit=tick),
+    ]
+    return Table(frame.assign(shown=frame["file"].isin(names)), columns, rows=8, searched=True)
+
+
+@card("Channels", look="plain")
+def channel_list(view: Desk, card: Card) -> Table:
+    frame, keys = opened(view, card).first.channels(), plotted_keys(view)
+    frame = frame[~frame["is_time"]].sort_values("group", kind="stable", key=lambda groups: groups.fillna("") == "")
+    card.frame = frame
+
+    def tick(row: Row, on: bool) -> Update:
+        def update(choices: Choices) -> Changes:
+            now = [key for key in choices.traces or keys if key and key != row["key"]]
+            return {"traces": (*now, *[row["key"]] * on) or ("",)}
+
+        return update
+
+    names = frame["key"].where(frame["group"].fillna("") == "", frame["group"] + " › " + frame["key"])
+    columns = [
+        Column("plot", "Plot", edit=tick),
+        Column("label", "Channel", tip=lambda row: row["description"], pick=lambda row: {"traces": (row["key"],)}),
+        UNIT,
+    ]
+    columns += [Column("description", "Description")] * bool(frame["description"].any())
+    return Table(frame.assign(plot=frame["key"].isin(keys), label=names), columns, rows=22, searched=True)
+
+
+CARDS = [
+    workbench_bar,
+    browser,
+    looking.plotted,
+    history.change,
+    looking.window_statistics,
+    takeaway.picture,
+    takeaway.take_data,
+]
+SIDEBAR = [channel_list]

@@ -1,0 +1,171 @@
+"""The workbench's cards and every page's script, without a browser."""
+
+import gc
+import io
+import json
+import runpy
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from loadlens.assets import DEMO
+from loadlens.core import InputError, read_sites
+from loadlens.dashboard.charts.layers import Traces
+from loadlens.dashboard.choices import Choices, Upload, climate_of
+from loadlens.dashboard.content import Card
+from loadlens.dashboard.library import Library
+from loadlens.dashboard.pages import FREE, PAGES
+from loadlens.dashboard.pages.bench import files, history, looking, takeaway
+from loadlens.dashboard.pages.bench.tools import TOOLS
+from loadlens.dashboard.pages.script import page_script
+from loadlens.dashboard.view import Desk, Kept, Viewer
+
+TABLE = "Time [s],A [kN],B [m/s]\n" + "".join(f"{t},{(0, 4, 1, 3)[t % 4]},{10 + t % 3}\n" for t in range(64))
+
+
+@pytest.fixture
+def desk(tmp_path):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text(TABLE)
+    return Desk(library=Library(tmp_path), kept=Kept(), files=("a.csv",), traces=("A",))
+
+
+def press(spec, view, label):
+    card = Card("")
+    spec.fill(view, card)
+    result = next(option for option in card.options if option.label == label).apply(None)
+    return replace(view, **result(view)) if callable(result) else result
+
+
+def made(desk, tool, **draft):
+    return press(history.change, replace(desk, tool=tool, draft=json.dumps(draft)), "Apply")
+
+
+EDITS = {
+    "low_pass": ({"frequency": str(1 / (2 * np.pi))}, "A", [0, 2, 1.5, 2.25]),
+    "high_pass": ({"frequency": str(1 / (2 * np.pi))}, "A", [0, 2, -0.5, 0.75]),
+    "remove_band": ({"low": "0,2", "high": "0.5"}, "A", [2, 2, 2, 2]),
+    "moving_average": ({"n": "1"}, "A", [0, 5 / 3, 8 / 3, 4 / 3]),
+    "despike": ({}, "A", [0, 4, 1, 3]),
+    "keep": ({"low": "3"}, "A", [4, 3, 4, 3]),
+    "drop": ({"channel": "Time", "high": "0"}, "A", [4, 1, 3, 0]),
+    "resample": ({"step": "0.5"}, "A", [0, 2, 4, 2.5]),
+    "derive": ({"name": "C", "expression": "A + B"}, "C", [10, 15, 13, 13]),
+    "calculate": ({"operator": "-", "statistic": "mean"}, "A", [-2, 2, -1, 1]),
+    "normalise": ({"by": "peak"}, "A", [0, 1, 0.25, 0.75]),
+    "rename": ({"name": "C"}, "C", [0, 4, 1, 3]),
+    "copy": ({"channel": "B", "name": "C"}, "C", [10, 11, 12, 10]),
+    "delete": ({}, "B", [10, 11, 12, 10]),
+    "group": ({"name": "Loads"}, "A", [0, 4, 1, 3]),
+}
+
+
+@pytest.mark.parametrize("tool", sorted(TOOLS.keys() - {"join"}))
+def test_each_tool_makes_its_edit_and_plots_the_result(desk, tool):
+    draft, key, first = EDITS[tool]
+    view = made(desk, tool, **draft)
+    own = files.edited(view)
+    assert own.problem is None and own.made == 1 and files.plotted_keys(view)[-1] == key
+    assert own.first.values(key)[:4] == pytest.approx(first, abs=1e-9)
+
+
+def test_the_open_files_are_joined(desk):
+    view = made(replace(desk, files=("a.csv", "b.csv")), "join")
+    assert view.files == ("a.csv",) and files.edited(view).first.time()[-1] == 127
+
+
+def test_a_step_that_fails_is_shown_and_the_next_one_replaces_it(desk):
+    view = made(made(desk, "normalise"), "derive", name="C", expression="A + Nose")
+    card = Card("")
+    assert history.change.fill(view, card).frame["state"].tolist() == ["", "not applied"]
+    assert "Nose" in card.messages[0][1]
+    assert [step["method"] for step in json.loads(made(view, "despike").steps)] == ["normalise", "despike"]
+
+
+def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
+    view, card = replace(made(desk, "drop", channel="Time", low="5", high="6"), mode="spectrum"), Card("")
+    with pytest.raises(InputError, match=r"(?i)resample"):
+        looking.plotted.fill(view, card)
+    assert card.options[-1].label == "Resample evenly"
+    [plot] = looking.plotted.fill(replace(view, **card.options[-1].apply(None)), Card(""))
+    assert plot.x.label == "Frequency [Hz]"
+    [signal] = looking.plotted.fill(replace(view, mode="time"), Card("")).traces[0].signals
+    assert np.isnan(signal.values[5]), "the line breaks at the gap"
+
+
+@pytest.mark.parametrize(
+    ("choices", "start"),
+    [
+        ({"layout": "overlaid", "right": ("B",), "cycles": True, "picture": "svg"}, b"<?xml"),
+        ({"mode": "spectrum", "kaimal": "ds472", "length": 150, "layout": "grid", "picture": "pdf"}, b"%PDF"),
+        ({"mode": "scatter", "part": 1}, b"\x89PNG"),
+        ({"across": "B", "start": 3, "end": 20}, b"\x89PNG"),
+        ({"mode": "histogram", "picture": "latex"}, b"PK"),
+        ({"mode": "rainflow", "counting": "windap"}, b"\x89PNG"),
+    ],
+)
+def test_each_kind_of_plot_becomes_a_picture(desk, choices, start):
+    view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), **choices)
+    body = looking.plotted.fill(view, Card(""))
+    assert len(body.traces if isinstance(body, Traces) else body) == (1 if view.layout == "overlaid" else 2)
+    assert press(takeaway.picture, view, "Download").data.startswith(start)
+
+
+def test_a_dense_scatter_counts_every_sample(desk, tmp_path):
+    rows = np.column_stack([np.arange(30_000), np.random.default_rng(0).normal(size=(30_000, 2))])
+    rows[7, 1:] = 50
+    np.savetxt(tmp_path / "a.csv", rows, delimiter=",", header="Time,A,B", comments="")
+    raster = looking.plotted.fill(replace(desk, mode="scatter", across="B"), Card(""))[0].layers[0]
+    assert raster.tips["Samples"].sum() == 30_000 and raster.data["top"].max() == pytest.approx(50)
+
+
+def test_several_files_download_as_one_zip(desk):
+    download = press(takeaway.take_data, replace(desk, files=("a.csv", "b.csv"), end=1), "Download")
+    with zipfile.ZipFile(io.BytesIO(download.data)) as archive:
+        assert archive.namelist() == ["1_a/a.csv", "2_b/b.csv"]
+        assert np.loadtxt(archive.open("2_b/b.csv"), delimiter=",", skiprows=1).tolist() == [[0, 0], [1, 4]]
+
+
+def test_only_served_files_open(desk, tmp_path):
+    (tmp_path / "team").mkdir()
+    (tmp_path / "team" / "c.csv").write_text(TABLE)
+    for library, name in (
+        (tmp_path / "team", "../a.csv"),
+        (tmp_path / "a.csv", "b.csv"),
+        (tmp_path, str(tmp_path / "a.csv")),
+    ):
+        with pytest.raises(InputError, match="is served here"):
+            files.resolve(replace(desk, library=Library(library)), name)
+
+
+def test_an_upload_goes_with_its_user(desk):
+    name = files.upload_name("../../mine.csv")
+    view = replace(desk, kept=Kept(), uploads=(Upload(name, TABLE.encode()),), files=(name,))
+    path = Path(files.edited(view).first.info()["path"])
+    assert path.is_file() and path.parent.name.startswith("loadlens-")
+    del view
+    gc.collect()
+    assert not path.parent.exists()
+
+
+def run_script(view, tmp_path, monkeypatch):
+    monkeypatch.chdir(DEMO)
+    (tmp_path / "script.py").write_text(page_script(view))
+    return runpy.run_path(str(tmp_path / "script.py"))["project"]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page not in FREE])
+def test_each_pages_script_gives_its_numbers(demo, tmp_path, monkeypatch, capsys, page):
+    choices = Choices("campaign.xlsx", page, a=8.5, k=2.4, years=25, edits={"neq": {"BladeFlap": 1e7 / 2**10}})
+    view = Viewer(demo, Library(None)).view(replace(choices, sensors=("BladeFlap",)))[0]
+    assert run_script(view, tmp_path, monkeypatch).fatigue("BladeFlap")["del"][0] == pytest.approx(2 * 8681.9946)
+    assert capsys.readouterr().out
+
+
+def test_a_script_takes_its_turbine_from_the_site_file(demo, tmp_path, monkeypatch):
+    choices = Choices("campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
+    project = run_script(Viewer(demo, Library(None)).view(choices)[0], tmp_path, monkeypatch)
+    assert project.fatigue("BladeFlap")["del"][0] == pytest.approx(0.835267934 * 10259.055)
