@@ -69,9 +69,7 @@ class Library:
             for case in list_cases(self.path)[:1] or (None,):
                 open_result(self.path, case)
         elif not self.names and not self.results().members:
-            raise InputError(
-                f"{self.path} holds no workbook with a DLC sheet, and no result file. Give another folder."
-            )
+            raise InputError(f"{self.path} has no workbook with a DLC sheet, and no result file. Give another.")
 
     def results(self) -> Listing:
         """The result files that are served: those under the folder, or the one file. It lists them on first use."""

@@ -139,7 +139,8 @@ class Series:
             set_label(figure.xaxis[0], _TIME)
         if trace.second:
             figure.extra_y_ranges = {"second": Range1d()}
-            figure.add_layout(LinearAxis(y_range_name="second", formatter=figure.yaxis[0].formatter), "right")
+            figure.add_layout(LinearAxis(y_range_name="second"), "right")
+            figure.yaxis[1].formatter = figure.yaxis[0].formatter
             set_label(figure.yaxis[1], trace.second)
         panel = _Panel(figure, [], [])
         for signal in trace.signals:

@@ -75,7 +75,8 @@ def _values(view: Desk, card: Card) -> Table:
 def _span(view: Desk) -> str:
     if (view.start, view.end) == (None, None):
         return "the whole time"
-    return f"{'the start' if view.start is None else exact(view.start, 5)} to {'the end' if view.end is None else f'{exact(view.end, 5)} s'}"
+    start = "the start" if view.start is None else f"{exact(view.start, 5)} s"
+    return f"{start} to the end" if view.end is None else f"{start} to {exact(view.end, 5)} s"
 
 
 @card("")
