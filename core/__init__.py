@@ -8,6 +8,7 @@ from loadlens.core.model.errors import InputError
 if TYPE_CHECKING:
     from loadlens.core.project import Project
     from loadlens.core.results.campaign import NotStoredError
+    from loadlens.core.results.response import Responses
     from loadlens.core.sites import Sites, read_sites
     from loadlens.core.tools import convert, init_workbook, inspect
     from loadlens.core.workbench import Recording, UnevenStepsError
@@ -17,6 +18,7 @@ __all__ = [
     "NotStoredError",
     "Project",
     "Recording",
+    "Responses",
     "Sites",
     "UnevenStepsError",
     "convert",
@@ -31,6 +33,7 @@ _HOMES = {
     "NotStoredError": "results.campaign",
     "Recording": "workbench",
     "UnevenStepsError": "workbench",
+    "Responses": "results.response",
     "Sites": "sites",
     "read_sites": "sites",
     "convert": "tools",

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import Any, BinaryIO, Literal
 
 import pandas as pd
 
@@ -21,6 +21,7 @@ from loadlens.core.results import (
     defects,
     differences,
     directions,
+    extrapolation,
     extremes,
     fatigue,
     margins,
@@ -285,6 +286,28 @@ class Project:
     def contingency(self, sensors: Sequence[str], *, psf: bool = True) -> pd.DataFrame:
         """Each sensor's extremes with the others at that instant. It reads the governing runs' files."""
         return simultaneous.contingency_table(self._study, self._study.sensors(sensors, bool), psf)
+
+    def extrapolate(
+        self,
+        sensors: Names = None,
+        *,
+        kind: Literal["max", "min"] | None = None,
+        by: Literal["bin", "peak", "tail", "curve"] | None = None,
+        progress: Progress | None = None,
+        **settings: Any,
+    ) -> pd.DataFrame:
+        """The 50-year load without PSF, a row for each sensor and kind. `by` gives the evidence instead.
+
+        `settings` replace the workbook's: see `extrapolation_settings`. The fits are kept, and serve every climate.
+        `progress` is called while they are made, and stops that if it raises.
+        """
+        kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)  # type: ignore[assignment]
+        chosen = self._study.sensors(sensors, lambda sensor: sensor.extrapolate)
+        return extrapolation.extrapolate(self._study, chosen, kind, by, settings, progress)
+
+    def extrapolation_settings(self, sensor: str, **settings: Any) -> dict[str, Any]:
+        """Every setting that `extrapolate` takes, as it would apply to this sensor."""
+        return extrapolation.settings_of(self._study, self._study.sensor(sensor), settings)
 
     def _plane(self, x: str, y: str | None) -> directions.Plane:
         return directions.plane_of(self._study, self._study.sensor(x), self._study.sensor(y) if y else None)

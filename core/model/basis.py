@@ -7,6 +7,7 @@ from typing import Literal
 
 from loadlens.core.model.climate import Weibull, WindTable
 from loadlens.core.model.errors import Cell, Finding
+from loadlens.core.model.extrapolation import Extrapolation
 from loadlens.core.model.signal import Signal
 from loadlens.core.model.site import DesignClass
 
@@ -49,7 +50,8 @@ class LoadCase:
 
     `tags` always has `dlc` and `wsp`, and runs from left to right as the `_dist` columns do. In a fatigue
     DLC a tag without a distribution has at most one value, unless it stands left of a count or the Runs
-    sheet gives the DLC's probabilities. `cells` has the row's cells by lower-case column name.
+    sheet gives the DLC's probabilities. `wind_bins` has each wind speed's bin under any distribution, or is
+    empty where they are not known. `cells` has the row's cells by lower-case column name.
     """
 
     id: str
@@ -62,6 +64,7 @@ class LoadCase:
     duration: float | None = None
     characteristic: Literal["max", "mean", "upper_half"] = "max"
     group: Literal["case", "wsp", "dlc"] = "case"
+    wind_bins: tuple[tuple[float, float], ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
 
     def tag(self, name: str) -> Tag:
@@ -72,8 +75,8 @@ class LoadCase:
 class Sensor:
     """A row of the Sensors sheet. With `extreme_load`, the signals are Fx, Fy, Fz, Mx, My and Mz.
 
-    `circular` is None where the unit decides. `pair` is another sensor's exact name.
-    `cells` has the row's cells by lower-case column name.
+    `circular` is None where the unit decides. `pair` is another sensor's exact name. `azimuth` has one
+    signal for each blade, one for the first, or none. `cells` has the row's cells by lower-case column name.
     """
 
     name: str
@@ -96,6 +99,8 @@ class Sensor:
     allowed_del: float | None = None
     allowed_min: float | None = None
     allowed_max: float | None = None
+    extrapolate: bool = False
+    azimuth: tuple[Signal, ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
 
 
@@ -142,6 +147,7 @@ class DesignBasis:
     no_bins: int = 46
     rainflow: Literal["astm", "windap"] = "astm"
     power_sensor: str | None = None
+    extrapolation: Extrapolation = field(default_factory=Extrapolation)
     design_class: DesignClass = field(default_factory=DesignClass)
     findings: tuple[Finding, ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)

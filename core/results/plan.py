@@ -14,6 +14,7 @@ from loadlens.core.results.study import Study
 
 def sensor_table(study: Study) -> pd.DataFrame:
     own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair", "ldd"]
+    own.append("extrapolate")
     rows = [
         (
             sensor.name,

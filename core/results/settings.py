@@ -6,6 +6,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import TypeVar
 
+from loadlens.core.model import extrapolation
 from loadlens.core.model.basis import Edits
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError, suggestion
@@ -30,7 +31,9 @@ LIMITS = {
     "lult": (1e-30, 1e30),
     "bins": (1, 1000),
     "jobs": (1, 1024),
-    "seed": (0, 2**32),
+    **extrapolation.LIMITS,
+    "period": (1e-3, 1e10),
+    "percentile": (1.0, 99.999),
 }
 
 #: The design basis's fields that a what-if can change, and their names in the Variables sheet.
@@ -72,7 +75,7 @@ def choice(name: str, value: T, allowed: Collection[T]) -> T:
     return value
 
 
-def _row(study: Study, dlc: object) -> int:
+def dlc_row(study: Study, dlc: object) -> int:
     ids = [case.id for case in study.basis.cases]
     if dlc_id(str(dlc)) not in ids:
         known = suggestion(str(dlc), ids) or f" It has {', '.join(ids)}."
@@ -93,7 +96,7 @@ def merged_edits(
     for name, include in (*((f"DLC {dlc}", own) for dlc, own in dlcs.items()), *runs.items()):
         choice(name, include, (True, False))
     for dlc, include in dlcs.items():
-        case = cases[_row(study, dlc)]
+        case = cases[dlc_row(study, dlc)]
         if include and not (case.fatigue or case.ultimate):
             raise InputError(f"DLC {case.id} has a blank Load in {study.basis.path.name}. Enter U or F there.")
         (excluded.discard if include else excluded.add)(case.id)
@@ -102,10 +105,10 @@ def merged_edits(
         if include and item.row in study.runs.by_probability and item.probability is None:
             raise InputError(f"{run} has no probability in the Runs sheet. Give it one there to include it.")
     for dlc in by_dlc["share"]:
-        if editable_share(study, _row(study, dlc)) is None:
+        if editable_share(study, dlc_row(study, dlc)) is None:
             raise InputError(f"DLC {dlc} has no share to change: it is no fatigue DLC, or it counts events.")
     changes = {
-        name: {**getattr(old, name), **{cases[_row(study, k)].id: number(name, v) for k, v in values.items()}}
+        name: {**getattr(old, name), **{cases[dlc_row(study, k)].id: number(name, v) for k, v in values.items()}}
         for name, values in by_dlc.items()
     }
     for name, given in by_sensor.items():

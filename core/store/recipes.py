@@ -1,7 +1,7 @@
 """Recipes: what is computed from each run. A recipe's key names its column in the store."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,12 +10,13 @@ from loadlens.core.analysis.rainflow import WHOLE_SLOPES
 from loadlens.core.analysis.statistics import MOMENTS
 from loadlens.core.analysis.units import radians_per, unit_key
 from loadlens.core.model.basis import DesignBasis, Sensor
+from loadlens.core.model.extrapolation import Extrapolation
 from loadlens.core.model.signal import Call, Formula, Ref, Signal
 
-Kind = Literal["moments", "angles", "damage", "cycles", "levels", "simultaneous", "rose", "hull"]
+Kind = Literal["moments", "angles", "damage", "cycles", "levels", "simultaneous", "rose", "hull", "peaks"]
 
 #: Kinds that also keep a byte string for each run. Their last field is its length.
-PACKED: tuple[Kind, ...] = ("cycles", "levels", "hull")
+PACKED: tuple[Kind, ...] = ("cycles", "levels", "hull", "peaks")
 
 
 def _plain(formula: Formula) -> object:
@@ -36,7 +37,8 @@ class Recipe:
     """A kind of reduction, the signals that it takes, and every setting that changes its numbers.
 
     `slope` is None for all the whole slopes at once. `unit` is an angle's: `deg`, `rad`, `file` for the
-    channel's own, or `file|deg` for degrees where the channel's own is no angle.
+    channel's own, or `file|deg` for degrees where the channel's own is no angle. The first `azimuths` of the
+    signals say when the others are in the `sector`.
     """
 
     kind: Kind
@@ -45,10 +47,15 @@ class Recipe:
     slope: float | None = None
     lult: float | None = None
     unit: str | None = None
+    window: float | None = None
+    azimuths: int | None = None
+    sector: tuple[float, float] | None = None
 
     @cached_property
     def key(self) -> str:
         settings = {"counting": self.counting, "slope": self.slope, "lult": self.lult, "unit": self.unit}
+        settings |= {"window": self.window, "azimuths": self.azimuths}
+        settings["sector"] = self.sector and "{}..{}".format(*self.sector)
         given = [f"{name}={value}" for name, value in settings.items() if value is not None]
         return " ".join([self.kind, *map(signal_key, self.signals), *given])
 
@@ -68,6 +75,7 @@ class Recipe:
             "simultaneous": len(COMPONENTS) * len(KINDS) * (len(COMPONENTS) + 1),
             "rose": len(self.slopes) * len(ROSE_ANGLES),
             "hull": 1,
+            "peaks": 3,
         }[self.kind]
 
 
@@ -113,6 +121,15 @@ def rose(plane: tuple[Signal, ...], m: float, counting: str) -> Recipe:
     return Recipe("rose", plane, counting, _own_slope(m))
 
 
+def peaks(sensor: Sensor, settings: Extrapolation) -> Recipe:
+    """The peaks of the envelope of a sensor's signals."""
+    recipe = Recipe("peaks", sensor.azimuth + sensor.signals, window=float(settings.peak_window))
+    if not sensor.azimuth:
+        return recipe
+    start, end = settings.sector
+    return replace(recipe, unit="file|deg", azimuths=len(sensor.azimuth), sector=(float(start), float(end)))
+
+
 def standard(basis: DesignBasis) -> list[Recipe]:
     """What a build stores for a workbook. Anything else is computed from the runs when first asked for."""
     by_name = {sensor.name: sensor for sensor in basis.sensors}
@@ -127,6 +144,8 @@ def standard(basis: DesignBasis) -> list[Recipe]:
             recipes += each("levels", sensor)
         if sensor.extreme_load:
             recipes.append(Recipe("simultaneous", sensor.signals))
+        elif sensor.extrapolate:
+            recipes.append(peaks(sensor, basis.extrapolation))
         for plane in planes(sensor, by_name.get(sensor.pair or "")):
             recipes += [rose(plane, sensor.m, basis.rainflow), Recipe("hull", plane)]
     return list(dict.fromkeys(recipes))

@@ -7,7 +7,9 @@ import numpy as np
 
 from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project, simultaneous_loads
 from loadlens.core.analysis.histograms import Bytes, cycle_histograms, level_histograms
+from loadlens.core.analysis.peaks import in_sector, window_peaks
 from loadlens.core.analysis.rainflow import COUNTERS, Cycles, damage_sums, goodman, largest_means
+from loadlens.core.analysis.sampling import even_step
 from loadlens.core.analysis.signals import window
 from loadlens.core.analysis.statistics import mean_directions, moments
 from loadlens.core.analysis.units import radians_per
@@ -72,7 +74,7 @@ class _Task:
 class _Block:
     """Signals that are decoded together, and what is computed from them.
 
-    `joint` has the recipes of several signals, with their numbers and rows. `wind` is the wind speed's row.
+    `joint` has the recipes that join their signals, with their numbers and rows. `wind` is the wind speed's row.
     """
 
     signals: list[Signal]
@@ -115,7 +117,7 @@ class Plan:
         joint = []
         for column, given in enumerate(recipes):
             recipe = None if layout.fault(given.signals) else _with_unit(given, layout)
-            if recipe and len(recipe.signals) == 1:
+            if recipe and len(recipe.signals) == 1 and recipe.kind != "peaks":
                 singles.setdefault(recipe.signals[0], []).append((column, recipe))
             elif recipe:
                 joint.append((column, recipe))
@@ -206,10 +208,31 @@ def _reduce_block(out: Reduced, block: _Block, rows: Floats, time: Floats, stati
 def _reduce_joint(out: Reduced, column: int, recipe: Recipe, rows: Floats, time: Floats) -> Floats:
     if recipe.kind == "simultaneous":
         return simultaneous_loads(rows, time)
+    if recipe.kind == "peaks":
+        maxima, minima = _peaks(recipe, rows, time)
+        length = _pack_numbers(out, column, np.concatenate([maxima, minima]))
+        return np.array([even_step(time) is not None, len(maxima), length], dtype=np.float64)
     x, y = rows
     if recipe.kind == "rose":
         return damage_sums(COUNTERS[recipe.counting or ""](project(x, y, ROSE_ANGLES)), recipe.slopes).T
     corners = convex_hull(x, y)
-    data = np.column_stack([x[corners], y[corners], time[corners]]).astype("<f8").ravel().view(np.uint8)
+    return np.array([_pack_numbers(out, column, np.column_stack([x[corners], y[corners], time[corners]]))])
+
+
+def _pack_numbers(out: Reduced, column: int, numbers: Floats) -> float:
+    data = numbers.astype("<f8").ravel().view(np.uint8)
     out.pack(np.array([column]), data, np.array([0, len(data)]))
-    return np.array([float(len(data))])
+    return float(len(data))
+
+
+def _peaks(recipe: Recipe, rows: Floats, time: Floats) -> list[Floats]:
+    """The maxima and the minima of the signals' envelope, as rows of load and time."""
+    azimuths, loads = np.split(rows, [recipe.azimuths or 0])
+    degrees = 180 / np.pi if radians_per(recipe.unit or "") == 1 else 1.0
+    kept = in_sector(degrees * azimuths, len(loads), recipe.sector) if recipe.sector else True
+    found = []
+    for sign in (1.0, -1.0):
+        envelope = np.where(kept, sign * loads, -np.inf).max(axis=0)
+        at = window_peaks(envelope, time, recipe.window)
+        found.append(np.column_stack([sign * envelope[at], time[at]]))
+    return found

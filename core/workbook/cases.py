@@ -9,7 +9,7 @@ from loadlens.core.model.errors import Cell, InputError, suggestion
 from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.table import Report, Row, Table
-from loadlens.core.workbook.tags import check_weights, read_tags, tag_columns
+from loadlens.core.workbook.tags import check_weights, read_tags, tag_columns, wind_bins
 from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, POSITIVE, choice
 from loadlens.core.workbook.variables import Variables
 
@@ -138,5 +138,6 @@ def _case(row: Row, variables: Variables) -> LoadCase:
         duration=row.read("duration", POSITIVE.parser(number), None),
         characteristic=_characteristic(row, load),
         group=row.read("group", choice(("case", "wsp", "dlc")), "case"),
+        wind_bins=wind_bins(row, variables),
         cells=row.cells() | {"dlc": row.cell(key)},
     )

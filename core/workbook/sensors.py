@@ -8,7 +8,7 @@ from loadlens.core.model.errors import Cell
 from loadlens.core.model.signal import Formula, Signal, Step
 from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.settings import read_despike
-from loadlens.core.workbook.signals import is_nested, parse_channels, parse_expressions, parse_prepare
+from loadlens.core.workbook.signals import is_nested, parse_azimuth, parse_channels, parse_expressions, parse_prepare
 from loadlens.core.workbook.table import Report, Row, Table, exact_name
 from loadlens.core.workbook.values import ANY, NO, POSITIVE, SLOPE, switch
 from loadlens.core.workbook.variables import Variables
@@ -18,7 +18,7 @@ _TYPED = (
     *("Statistic", "Ultimate", "Fatigue", "ExtremeLoad", "M", "NeqL", "LDD", "Lult", "Circular", "NoPSF"),
     *("Station", "Allowed_DEL", "Allowed_min", "Allowed_max", "Extrapolate", *_NOT_COMPUTED),
 )
-COLUMNS = ("Name", "Nr", "Expression", "Description", "Unit", "Prepare", "Pair", "Component", *_TYPED)
+COLUMNS = ("Name", "Nr", "Expression", "Description", "Unit", "Prepare", "Pair", "Component", "Azimuth", *_TYPED)
 
 
 def sensor_table(grid: Grid, report: Report) -> Table:
@@ -59,8 +59,6 @@ def _is_marked(row: Row, key: str) -> bool:
 def _is_computed(row: Row) -> bool:
     """Remark on the analyses that loadlens lacks. A sensor that is made for one of them is left out."""
     name = row.text("name")
-    if _is_marked(row, "extrapolate"):
-        row.remark("not_computed", "extrapolate", f"the extrapolation of {name} is not computed.", "info")
     lacking = [column for column in _NOT_COMPUTED if row.has(column.casefold())]
     left_out = bool(lacking) and is_nested(row.text("nr"))
     for column in lacking:
@@ -114,6 +112,8 @@ def _sensor(row: Row, variables: Variables, despike: Step) -> Sensor:
         allowed_del=row.read("allowed_del", POSITIVE.parser(number), None),
         allowed_min=row.read("allowed_min", ANY.parser(number), None),
         allowed_max=row.read("allowed_max", ANY.parser(number), None),
+        extrapolate=row.read("extrapolate", lambda text: text.casefold() not in NO, False),
+        azimuth=tuple(map(Signal, row.read("azimuth", lambda text: parse_azimuth(text, len(formulas)), ()))),
         cells=row.cells(),
     )
     _check(row, sensor)

@@ -10,6 +10,7 @@ from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Step
 from loadlens.core.workbook.design_class import CLASS_SETTINGS, WIND
+from loadlens.core.workbook.extrapolation import EXTRAPOLATION_SETTINGS, read_extrapolation
 from loadlens.core.workbook.lists import parse_values
 from loadlens.core.workbook.table import exact_name
 from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, SLOPE, Bounds, choice, switch
@@ -36,6 +37,7 @@ SETTINGS = (
     "despike_tolerance",
     "despike_iterations",
     *CLASS_SETTINGS,
+    *EXTRAPOLATION_SETTINGS,
 )
 MAX_SLOPES = 50
 
@@ -111,5 +113,6 @@ def read_settings(path: Path, variables: Variables, sensors: Iterable[str]) -> D
         no_bins=int(read("no_bins", Bounds(0, 1000, whole=True).parser(number), plain.no_bins)),
         rainflow=read("rainflow", choice(("astm", "windap")), plain.rainflow),
         power_sensor=read("power_sensor", lambda name: exact_name(name, sensors, "sensor"), None),
+        extrapolation=read_extrapolation(variables),
         cells=variables.cells(),
     )

@@ -55,6 +55,14 @@ def is_nested(text: str) -> bool:
     return bool(re.match(r"[(\[]\s*[(\[]", text))
 
 
+def parse_azimuth(text: str, blades: int) -> tuple[Formula, ...]:
+    """One channel, or one for each blade."""
+    formulas = parse_channels(text)
+    if blades and len(formulas) not in (1, blades):
+        raise InputError(f"there are {len(formulas)} azimuths for {blades} channel(s). Give one, or one for each.")
+    return formulas
+
+
 def parse_channels(text: str) -> tuple[Formula, ...]:
     """`17`, `(26,32,38)`, `TwrBsMyt`, or `17:18` for the magnitude of two channels."""
     text = plain_signs(text) if re.search("[“„‘]", text) else text

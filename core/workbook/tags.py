@@ -107,6 +107,17 @@ def _edges(row: Row, speeds: Values, variables: Variables) -> Edges:
     return edges
 
 
+def wind_bins(row: Row, variables: Variables) -> Edges:
+    """Each speed's bin, whatever the distribution. A fault here matters only to a result that needs the bins."""
+    try:
+        speeds = _values(row.text("wsp"), "wsp", variables) if row.has("wsp") else Values()
+        if row.has("wsp_edges"):
+            return parse_edges(row.text("wsp_edges"), speeds.numbers, variables.number)
+        return default_edges(speeds.numbers, speeds.step)
+    except InputError:
+        return ()
+
+
 def check_weights(row: Row, tags: Sequence[Tag], listed: bool) -> None:
     """See that a fatigue DLC says how often each case occurs. `listed`: the Runs sheet gives probabilities."""
     for key, tag in reversed(list(zip(tag_columns(row.table), tags, strict=True))):

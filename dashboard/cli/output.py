@@ -40,8 +40,8 @@ def _cell(column: str, value: object) -> str:
 
 
 def as_table(frame: pd.DataFrame) -> str:
-    """Columns in line, with numbers on the right. `problem` is said on standard error instead."""
-    frame = frame.drop(columns="problem", errors="ignore")
+    """Columns in line, with numbers on the right. `problem` and `caution` are said on standard error instead."""
+    frame = frame.drop(columns=["problem", "caution"], errors="ignore")
     lines = [list(map(str, frame.columns))]
     lines += [[_cell(name, cell) for name, cell in zip(lines[0], row, strict=True)] for row in text.records(frame)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -68,8 +68,8 @@ def say_findings(findings: pd.DataFrame, rest: str = "loadlens check") -> None:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal, which appears with the first run read. A log gets a line every ten seconds."""
+def progress_bar(label: str = "Reading runs") -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, which appears with the first step. A log gets a line every ten seconds."""
     if not sys.stderr.isatty():
         last = time.monotonic()
 
@@ -77,7 +77,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
             nonlocal last
             if done == total or time.monotonic() > last + 10:
                 last = time.monotonic()
-                say(f"Reading runs: {done}/{total}")
+                say(f"{label}: {done}/{total}")
 
         yield log
         return
@@ -90,7 +90,7 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
         console=Console(stderr=True),
         redirect_stdout=False,
     )
-    task = bar.add_task("Reading runs")
+    task = bar.add_task(label)
 
     def advance(done: int, total: int) -> None:
         bar.update(task, completed=done, total=total)

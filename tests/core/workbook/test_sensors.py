@@ -93,7 +93,6 @@ def test_wrong_cells(problems, row, place, message):
 @pytest.mark.parametrize(
     ("row", "severity", "kind"),
     [
-        ({"Extrapolate": "x"}, "info", "not_computed"),
         ({"BearingDamage": "x"}, "warning", "not_computed"),
         ({"Fatigue": "no"}, "warning", "flag"),
         ({"Nr": "(26,26,38)"}, "warning", "repeated_channel"),

@@ -1,0 +1,169 @@
+"""The tail of a wind bin's peaks, and the long-term distribution of many bins' tails."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.special import boxcox, inv_boxcox
+
+from loadlens.core.analysis.pareto import fit_tops
+from loadlens.core.model.arrays import Floats, Ints
+
+#: The seconds that a short-term extreme is taken over.
+PERIOD = 600.0
+LEAST_TAIL = 10
+#: With fewer runs than this, peaks are resampled in place of runs.
+LEAST_RUNS = 6
+HELD_SHAPE = -0.1
+#: The percentile whose interval decides convergence, and the ends of every interval.
+PERCENTILE, BAND = 0.84, (0.05, 0.95)
+
+Fitter = Callable[[Floats, Ints, float], Floats]
+
+
+class Tail(NamedTuple):
+    """Tails, in arrays of one shape. `share` is k/n, and `rate` the number of peaks in ten minutes."""
+
+    threshold: Floats
+    share: Floats
+    shape: Floats
+    scale: Floats
+    rate: Floats
+
+    def peak_exceedance(self, load: Floats | float) -> Floats:
+        """The probability that one peak is above a load."""
+        with np.errstate(all="ignore"):
+            beyond = inv_boxcox((load - self.threshold) / self.scale, self.shape)
+            within = np.nan_to_num(np.minimum(self.share / beyond, 1.0), nan=-1.0)
+        return np.where(within < 0, load < self.threshold, within)
+
+    def exceedance(self, load: Floats | float) -> Floats:
+        """1 − F: the probability that the 10-minute extreme is above a load."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.rate > 0, -np.expm1(self.rate * np.log1p(-self.peak_exceedance(load))), 0.0)
+
+    def peak_level(self, probability: Floats | float) -> Floats:
+        with np.errstate(all="ignore"):
+            excess = self.scale * boxcox(self.share / probability, self.shape)
+        return self.threshold + np.where(self.scale > 0, excess, 0.0)
+
+    def level(self, probability: Floats | float) -> Floats:
+        """The load that the 10-minute extreme exceeds with a probability."""
+        with np.errstate(divide="ignore"):
+            return self.peak_level(-np.expm1(np.log1p(-probability) / self.rate))
+
+
+class _Samples(NamedTuple):
+    """Sets of peaks: each one's largest in a falling row, its number, and its seconds."""
+
+    tops: Floats
+    counts: Ints
+    seconds: Floats
+
+    def fit(self, size: int, held: float, fitter: Fitter) -> Tail:
+        threshold, above, shape, scale = fitter(self.tops, np.clip(self.counts - 1, 0, size), held)
+        return Tail(threshold, above / np.maximum(self.counts, 1), shape, scale, PERIOD * self.counts / self.seconds)
+
+
+@dataclass(frozen=True)
+class TailFit:
+    """`tail` has the fit to the `size` largest peaks first, and then its bootstrap replicates.
+
+    `width` is that of the 84th percentile's interval, over the percentile. Of the `tried` sizes, `bounded`
+    had a shape below the limit. Under any verdict but `passed`, the shape is held.
+    """
+
+    tail: Tail
+    size: int
+    error: float
+    width: float
+    tried: int
+    bounded: int
+    verdict: Literal["passed", "shape", "unconverged"]
+
+
+def tail_sizes(peaks: int, runs: int) -> range:
+    """From the largest to the smallest. It is empty where the peaks are too few for any."""
+    least = max(runs, LEAST_TAIL)
+    return range(max(peaks // 10, least), least - 1, -1) if peaks > least else range(0)
+
+
+def _resampled(runs: Sequence[Floats], seconds: Floats, size: int, count: int, rng: np.random.Generator) -> _Samples:
+    """The peaks themselves, and then `count` resamples."""
+    peaks = np.concatenate(runs)
+    order = np.argsort(-peaks, kind="stable")
+    by_run = len(runs) >= LEAST_RUNS
+    units = len(runs) if by_run else len(peaks)
+    unit = np.repeat(np.arange(units), [len(run) for run in runs])[order] if by_run else np.arange(units)
+    falling = peaks[order]
+    out = _Samples(np.full((count + 1, size + 1), falling[-1]), np.empty(count + 1, np.int64), np.empty(count + 1))
+    for row in range(count + 1):
+        drawn = np.bincount(rng.integers(units, size=units), minlength=units) if row else np.ones(units, np.int64)
+        sample = np.repeat(falling, drawn[unit])
+        out.tops[row, : len(sample)], out.counts[row] = sample[: size + 1], len(sample)
+        out.seconds[row] = drawn @ seconds if by_run else seconds.sum()
+    return out
+
+
+def _error(tail: Tail, falling: Floats, size: int) -> float:
+    """The RMS difference between the largest peaks and the fit's quantiles at i/(k + 1)."""
+    fitted = tail.peak_level(tail.share * np.arange(1, size + 1) / (size + 1))
+    return float(np.sqrt(np.mean((fitted - falling[:size]) ** 2)))
+
+
+def _width(tail: Tail) -> float:
+    levels = tail.level(1 - PERCENTILE)
+    low, high = np.quantile(levels[1:], BAND)
+    return float((high - low) / abs(levels[0])) if levels[0] else np.inf if high > low else 0.0
+
+
+def search_tail(
+    runs: Sequence[Floats],
+    seconds: Floats,
+    max_shape: float,
+    max_width: float,
+    resamples: int,
+    rng: np.random.Generator,
+    tick: Callable[[], object] = bool,
+    fitter: Fitter = fit_tops,
+) -> TailFit | None:
+    """The passing tail with the least error, or else the smallest with its shape held. None if there is no tail.
+
+    `runs` has each run's peaks. Sizes are bootstrapped in the order of their errors until one converges, which gives
+    what bootstrapping all would. `tick` is called before each bootstrap, and may raise to stop the search.
+    """
+    sizes = tail_sizes(sum(map(len, runs)), len(runs))
+    if not sizes:
+        return None
+    samples = _resampled(runs, seconds, sizes[0], resamples, rng)
+    own = _Samples(samples.tops[:1], samples.counts[:1], samples.seconds[:1])
+    tails = {size: own.fit(size, np.nan, fitter) for size in sizes}
+    bounded = sorted((_error(t, own.tops[0], size), size) for size, t in tails.items() if t.shape[0] < max_shape)
+    for error, size in bounded:
+        tick()
+        tail = samples.fit(size, np.nan, fitter)
+        if (width := _width(tail)) < max_width:
+            return TailFit(tail, size, error, width, len(sizes), len(bounded), "passed")
+    size = sizes[-1]
+    tail, error = samples.fit(size, HELD_SHAPE, fitter), _error(own.fit(size, HELD_SHAPE, fitter), own.tops[0], size)
+    return TailFit(tail, size, error, _width(tail), len(sizes), len(bounded), "unconverged" if bounded else "shape")
+
+
+def stacked(tails: Sequence[Tail]) -> Tail:
+    """Bins' tails as one, with the bins along the last axis."""
+    return Tail(*np.stack(tails, axis=-1))
+
+
+def long_term_level(tails: Tail, probabilities: Floats, exceedance: Floats | float) -> Floats:
+    """The load at which Σ p·(1 − F) over the last axis is `exceedance`, which must be below Σ p."""
+    each = np.asarray(exceedance)[..., None]
+    levels = tails.level(each / probabilities.sum())
+    low, high = levels.min(axis=-1), levels.max(axis=-1)
+    for _ in range(200):
+        middle = (low + high) / 2
+        if (high - low <= 1e-12 * np.maximum(np.abs(low), np.abs(high))).all():
+            break
+        above = tails.exceedance(middle[..., None]) @ probabilities > exceedance
+        low, high = np.where(above, middle, low), np.where(above, high, middle)
+    return low
