@@ -117,6 +117,25 @@ class Choices:
     data: Literal["csv", "hawc2-binary", "hawc2-ascii", "flex"] = "csv"
     subset: bool = True
 
+    # Extrapolation and Response. `azimuth` holds for the sensor `azimuth_of`, and `stopped` cancels the fitting.
+    tail_dlc: str = ""
+    peak_window: float | None = None
+    azimuth: str = ""
+    azimuth_of: str = ""
+    sector_from: float | None = None
+    sector_to: float | None = None
+    max_shape: float | None = None
+    max_width: float | None = None
+    resamples: float | None = None
+    seed: float | None = None
+    exceedance: float | None = None
+    force: bool | None = None
+    stopped: bool = False
+    period: float | None = None
+    percentile: float | None = None
+    case: str = ""
+    response: str = ""
+
     # The panel beside the page
     run: str = ""
     other_run: str = ""
@@ -150,6 +169,7 @@ RESET_WIND = defaults("a", "k", "site", "years", "fold_tails", "renormalise")
 LEAVE_WORKBOOK = {
     **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "first", "second"),
     **defaults("component", "scenarios", "other", "run_channels"),
+    **defaults("tail_dlc", "azimuth", "azimuth_of"),
     **CLOSE_RUN,
     **CLOSE_LIST,
 }

@@ -7,12 +7,15 @@ from loadlens.dashboard.pages import (
     directions,
     drivers,
     edit,
+    extrapolation,
     extremes,
     fatigue,
     margins,
     overview,
     production,
+    projects,
     quality,
+    response,
     run,
     scenarios,
     seeds,
@@ -25,14 +28,14 @@ from loadlens.dashboard.pages import (
 )
 
 _GROUPS = (
-    (overview,),
+    (overview, projects),
     (statistics,),
     (fatigue, slopes, seeds, spectra),
-    (extremes, drivers, directions),
+    (extremes, drivers, directions, extrapolation),
     (margins, production),
     (sites, climate),
     (compare, scenarios),
-    (workbench,),
+    (workbench, response),
     (quality,),
     (edit,),
 )
@@ -41,6 +44,6 @@ _GROUPS = (
 GROUPS = [[page.__name__.rpartition(".")[2] for page in group] for group in _GROUPS]
 PAGES: dict[str, list[Spec]] = {page.__name__.rpartition(".")[2]: page.CARDS for group in _GROUPS for page in group}
 #: The pages that need no workbook, with the cards that take the what-if's place in their sidebar.
-FREE: dict[str, list[Spec]] = {"workbench": workbench.SIDEBAR}
+FREE: dict[str, list[Spec]] = {"projects": [], "workbench": workbench.SIDEBAR, "response": response.SIDEBAR}
 SIDEBAR = wind.CARDS
 BESIDE = run.CARDS

@@ -1,0 +1,306 @@
+"""The 50-year load, and the evidence for it."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError, NotStoredError
+from loadlens.core.results.extrapolation import ONE_YEAR
+from loadlens.core.store.build import Progress
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
+from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, lines, points
+from loadlens.dashboard.choices import Changes, defaults, typed_number
+from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Table, Tile, Tone, button, choose
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.extrapolation_job import in_background
+from loadlens.dashboard.text import exact, figure, percent
+from loadlens.dashboard.view import View, steady
+
+_NUMBERS = {
+    "peak_window": "Peak window [s]",
+    "max_shape": "Shape below",
+    "max_width": "Width below",
+    "resamples": "Resamples",
+    "seed": "Seed",
+    "exceedance": "Exceedance",
+}
+_FIELDS = (*_NUMBERS, "tail_dlc", "azimuth", "azimuth_of", "sector_from", "sector_to", "force")
+_VERDICTS = {
+    "passed": "Passes",
+    "shape": "Fails on shape: held at -0.1",
+    "unconverged": "Not converged: held at -0.1",
+    "few_peaks": "Too few peaks",
+    "no_runs": "No run",
+}
+#: Of the peaks below a tail, a plot shows about so many.
+_BODY_POINTS = 60
+
+
+def _sensors(view: View) -> list[str]:
+    """Those that the workbook marks come first."""
+    own = view.design.sensors
+    names = [name for name in view.sensors or own if not own[name]["extreme_load"]]
+    return sorted(names, key=lambda name: not own[name]["extrapolate"])
+
+
+def _sensor(view: View) -> str:
+    if not (names := _sensors(view)):
+        raise Empty("No sensor is a single quantity. Choose others in the sidebar.")
+    marked = view.design.sensors[names[0]]["extrapolate"]
+    return view.sensor if view.sensor in names else names[0] if marked else common.first_load(view, names)
+
+
+def _settings(view: View) -> dict[str, Any]:
+    sensor, project = _sensor(view), view.design.project
+    given = {name: getattr(view, name) for name in (*_NUMBERS, "force")}
+    given |= {"dlc": view.tail_dlc or None, "azimuth": view.azimuth if view.azimuth_of == sensor else None}
+    own = project.extrapolation_settings(sensor, **given)["sector"]
+    ends = (own[at] if end is None else end for at, end in enumerate((view.sector_from, view.sector_to)))
+    return project.extrapolation_settings(sensor, **given, sector=tuple(ends))
+
+
+def _fitted(view: View, card: Card) -> dict[str, Any]:
+    """The arguments of `extrapolate`, once its fits are made. They serve every climate, exceedance and `force`."""
+    card.hidden = card.title != "Extrapolation"
+    arguments = {"sensors": _sensor(view), "kind": view.kind, **steady(view, _settings)}
+    project, build = view.design.project, view.library.build
+    fixed = {name: value for name, value in arguments.items() if name not in ("exceedance", "force")}
+
+    def work(progress: Progress) -> None:
+        try:
+            project.extrapolate(**fixed, by="bin", progress=progress)
+        except NotStoredError as error:
+            if not build:
+                raise
+            error.build(progress)
+            project.extrapolate(**fixed, by="bin", progress=progress)
+
+    in_background(view, card, "extrapolation", (project, fixed), work)
+    return arguments
+
+
+def _arguments(view: View) -> dict[str, Any]:
+    return _fitted(view, Card(""))
+
+
+def _summary(view: View) -> pd.DataFrame:
+    return view.project.extrapolate(**_arguments(view))
+
+
+def _bins(view: View) -> pd.DataFrame:
+    return view.project.extrapolate(**_arguments(view), by="bin")
+
+
+def _result(view: View, card: Card) -> Row:
+    """For a card that needs the 50-year load. The page's head says why there is none."""
+    _fitted(view, card)
+    row = steady(view, _summary).iloc[0].to_dict()
+    if isinstance(row["problem"], str):
+        card.hidden = True
+        raise InputError(row["problem"])
+    return row
+
+
+def _setter(name: str) -> Callable[[str], Changes]:
+    """A blank gives the workbook's value."""
+
+    def apply(text: str) -> Changes:
+        return {name: typed_number(text) if text.strip() else None, "stopped": False}
+
+    return apply
+
+
+@card("Extrapolation", look="bar")
+def extrapolation_bar(view: View, card: Card) -> None:
+    sensor = _sensor(view)
+    card.options += [
+        choose("select", "Sensor", "sensor", sensor, {name: name for name in _sensors(view)}),
+        choose("segments", "Kind", "kind", view.kind, {"max": "Maxima", "min": "Minima"}),
+    ]
+    common.state_edits(view, card)
+    settings = _fitted(view, card)
+    card.frame = card.warn(steady(view, _summary))
+    row = card.frame.iloc[0]
+    sector = "azimuth {} to {}°".format(*map(exact, settings["sector"])) if settings["azimuth"] else ""
+    wind = f"wind of turbine {view.site.name}" if view.site else ""
+    card.note = " · ".join(filter(None, (f"DLC {row['dlc']}", "without PSF", sector, wind)))
+    if isinstance(row["problem"], str):
+        return
+    if isinstance(row["caution"], str):
+        card.say("warning", row["caution"])
+
+    def load(value: float) -> str:
+        return f"{figure(value)} {row['unit']}".strip() if np.isfinite(value) else "none"
+
+    card.tiles = [
+        Tile(_level_name(row), load(row["value"]), f"90 % band: {figure(row['lower'])} to {figure(row['upper'])}"),
+        Tile("1-year load", load(row["one_year"])),
+        Tile("Ratio to the simulated extreme", figure(row["ratio"]), load(row["largest"])),
+        Tile("Ratio to DLC 1.3", figure(row["ratio_dlc13"]), load(row["dlc13"])),
+        Tile("Bins that fail", str(row["marked"]), "", "" if row["converged"] else "warning"),
+    ]
+
+
+def _level_name(row: Row) -> str:
+    return f"{exact(ONE_YEAR / row['exceedance'], 3)}-year load"
+
+
+@card("Settings")
+def tail_settings(view: View, card: Card) -> None:
+    card.hidden = not _sensors(view)
+    changed = any(getattr(view, name) != value for name, value in defaults(*_FIELDS).items())
+    card.note = "Changed here, and not in the workbook" if changed else "The workbook's"
+    dlcs = {"": "Default", **{dlc: dlc for dlc in view.design.dlcs}}
+    card.options = [choose("select", "DLC", "tail_dlc", view.tail_dlc, dlcs)]
+    reset = [button("Reset", defaults(*_FIELDS, "stopped"))] * changed
+    sensor = _sensor(view)
+    try:
+        own = steady(view, _settings)
+    except InputError:  # The page's head says what is wrong.
+        card.options += reset
+        return
+    card.options += [Option("number", label, _setter(name), exact(own[name], 10)) for name, label in _NUMBERS.items()]
+    card.options += [
+        choose("segments", "Force", "force", own["force"], {False: "Keep failed bins", True: "Force: leave out"}),
+        Option("text", "Azimuth channel", lambda text: {"azimuth": text, "azimuth_of": sensor}, own["azimuth"]),
+    ]
+    if own["azimuth"]:
+        for name, label, end in zip(("sector_from", "sector_to"), ("From [°]", "To [°]"), own["sector"], strict=True):
+            card.options.append(Option("number", label, _setter(name), exact(end)))
+    card.options += reset
+
+
+@card("Long-term exceedance", 560)
+def long_term(view: View, card: Card) -> Plot:
+    row = _result(view, card)
+    card.frame = curve = view.project.extrapolate(**_arguments(view), by="curve")
+    card.note = "The probability that ten minutes hold a load beyond this"
+    floor, ink = 10.0 ** np.floor(np.log10(min(row["exceedance"], ONE_YEAR) / 3)), INK[view.theme]
+    load = curve["load"].to_numpy()
+    chance, lower, upper = (np.maximum(curve[name].to_numpy(), floor / 10) for name in ("exceedance", "lower", "upper"))
+    levels, chances = [row["one_year"], row["value"]], [ONE_YEAR, row["exceedance"]]
+    names, ends = ["1-year load", _level_name(row)], [load.min(), load.max()]
+    layers = [
+        lines(
+            [[*load, *load[::-1]]],
+            [[*lower, *upper[::-1]]],
+            "patches",
+            fill_color=MAIN,
+            fill_alpha=0.2,
+            line_color=None,
+        ),
+        lines([ends] * 2, [[own] * 2 for own in chances], line_color=GREY, line_width=1, line_dash="dotted"),
+        lines([[row["largest"]] * 2], [[floor, 1]], line_color=ink, line_width=1, line_dash="dashed"),
+        lines([load], [chance], line_color=MAIN),
+        points(x=levels, y=chances, fill_color=[ink, ACCENT], size=10, tips={"Level": names, "Load": levels}),
+    ]
+    card.legend = [
+        Key("Fit, with its 90 % band", MAIN, mark="line"),
+        Key(names[0], ink, figure(levels[0]), "dot"),
+        Key(names[1], ACCENT, figure(levels[1]), "dot"),
+        Key(
+            "Simulated extreme",
+            ink,
+            figure(row["largest"]),
+            "dashed",
+            common.open_run(row["run"], row["sensor"], row["time"]),
+        ),
+    ]
+    return Plot(
+        layers, Axis(common.load_label(view, row["sensor"])), Axis("Exceedance", True, bounds=(floor, 1.0)), 300
+    )
+
+
+@card("Each bin's contribution", 400)
+def contributions(view: View, card: Card) -> Plot:
+    row = _result(view, card)
+    frame = steady(view, _bins)
+    card.frame, card.note = (
+        frame[["wsp", "probability", "share", "verdict"]],
+        f"To the exceedance of the {_level_name(row)}",
+    )
+    speeds, half = frame["wsp"].to_numpy(), common.half_width(frame["wsp"].to_numpy())
+    shares, wind = 100 * frame["share"].to_numpy(), 100 * frame["probability"].to_numpy()
+    colours, ink = np.where(frame["verdict"] == "passed", MAIN, ACCENT), INK[view.theme]
+    tips = {common.WIND_SPEED: speeds, "Contribution [%]": shares, "Time [%]": wind}
+    bars = blocks(tips, left=speeds - half, right=speeds + half, bottom=0.0 * shares, top=shares, fill_color=colours)
+    card.legend = [Key("Passes", MAIN), Key("Fails", ACCENT), Key("Share of the time", ink, mark="dot")]
+    layers = [bars, points(x=speeds, y=wind, fill_color=ink, size=5)]
+    return Plot(layers, common.wind_axis(speeds + half), Axis("Share [%]", bounds=(0.0, 102.0)), 300)
+
+
+@card("Fits, criteria and verdicts")
+def tail_fits(view: View, card: Card) -> Table:
+    settings = _fitted(view, card)
+    card.frame = frame = steady(view, _bins)
+    card.note = (
+        f"A tail passes with a shape below {exact(settings['max_shape'])}, and a 90 % interval of the 10-minute "
+        f"extreme's 84th percentile narrower than {exact(settings['max_width'])} of it. A row opens its extreme"
+    )
+    tops = steady(view, _peaks)[0].groupby("wsp").head(1).set_index("wsp")
+
+    def pick(row: Row) -> Changes | None:
+        top = tops.loc[row["wsp"]] if row["wsp"] in tops.index else None
+        return None if top is None else common.open_run(top["run"], row["sensor"], cast(float, top["time"]))
+
+    def flag(failed: bool) -> Tone:
+        return "warning" if failed else ""
+
+    columns = [
+        common.WSP,
+        Column("verdict", "Verdict", _VERDICTS.__getitem__, tone=lambda row: flag(row["verdict"] != "passed")),
+        *(Column(key, label, exact) for key, label in (("runs", "Runs"), ("peaks", "Peaks"), ("tail", "In tail"))),
+        *common.numbers(threshold="Threshold", shape="Shape", scale="Scale", p84="84th pct."),
+        Column("width", "Width", figure, tone=lambda row: flag(row["width"] >= settings["max_width"])),
+        *common.numbers(error="RMS error"),
+        Column("bounded", "Shape met", exact, suffix=lambda row: f" of {exact(row['tried'])}"),
+        Column("share", "Contribution", lambda share: percent(share, 3) if share > 1e-4 else "0 %"),
+    ]
+    return Table(frame, columns, pick, rows=14)
+
+
+def _peaks(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    """The peaks, the fitted tails, and the verdicts. None of them depends on the climate."""
+    project, arguments = view.design.project, _arguments(view)
+    peaks, tails, bins = (project.extrapolate(**arguments, by=by) for by in ("peak", "tail", "bin"))
+    return peaks.drop(columns="problem"), tails, bins
+
+
+def _peak_points(peaks: pd.DataFrame, sensor: str) -> Layer:
+    """All of the tail, and ever fewer of the peaks below it."""
+    body = np.geomspace(1, len(peaks), _BODY_POINTS).round().astype(int) - 1
+    shown = peaks.iloc[np.union1d(body, np.flatnonzero(peaks["in_tail"]))]
+    runs, times = shown["run"].to_numpy(), shown["time"].to_numpy()
+    return points(
+        x=shown["load"],
+        y=shown["exceedance"],
+        size=5,
+        fill_color=np.where(shown["in_tail"], MAIN, GREY),
+        tips={"Run": runs, "Time [s]": times, "Peak": shown["load"]},
+        pick=lambda i: common.open_run(runs[i], sensor, times[i]) or {},
+    )
+
+
+@card("Each bin's peaks and fitted tail")
+def bin_tails(view: View, card: Card) -> list[Plot]:
+    sensor, ink = _fitted(view, card)["sensors"], INK[view.theme]
+    peaks, tails, bins = steady(view, _peaks)
+    card.frame, card.note = peaks, "The share of the peaks beyond a load. A peak opens its run at that instant"
+    card.legend = [Key("In the tail", MAIN, mark="dot"), Key("Other peaks, thinned", GREY, mark="dot")]
+    card.legend += [Key("Fit that passes", ink, mark="line"), Key("Shape held", ACCENT, mark="line")]
+    plots = []
+    for wsp, verdict in bins.loc[bins["peaks"] > 0, ["wsp", "verdict"]].to_numpy():
+        own, tail = peaks[peaks["wsp"] == wsp], tails[tails["wsp"] == wsp]
+        fit = lines(
+            [tail["load"]], [tail["exceedance"]], line_color=ink if verdict == "passed" else ACCENT, line_width=1.5
+        )
+        axes = Axis(common.load_label(view, sensor)), Axis("Exceedance", True, bounds=(0.01 / len(own), 1.3))
+        title = f"{exact(wsp)} m/s · {_VERDICTS[verdict].partition(':')[0].lower()}"
+        plots.append(Plot([fit, _peak_points(own, sensor)], *axes, 200, small=True, title=title))
+    return plots
+
+
+CARDS = [extrapolation_bar, tail_settings, long_term, contributions, tail_fits, bin_tails]

@@ -1,0 +1,174 @@
+"""The short-term extreme response of an uploaded file. Nothing of it leaves the user's memory."""
+
+import re
+
+import pandas as pd
+
+from loadlens.core import InputError, Responses
+from loadlens.core.results.response import PERIOD
+from loadlens.core.results.settings import number
+from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.layers import Plot
+from loadlens.dashboard.choices import Changes, Choices, Update, Upload, typed_number
+from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Table, Tile, button
+from loadlens.dashboard.pages import response_plots as plots
+from loadlens.dashboard.pages.common import UNIT, numbers, with_unit
+from loadlens.dashboard.pages.extrapolation_job import forget, in_background
+from loadlens.dashboard.pages.response_report import report
+from loadlens.dashboard.text import exact, figure
+from loadlens.dashboard.view import Desk, steady
+
+UPLOAD_MB = 250
+_PREFIX = "response:"
+
+
+def _upload(view: Desk) -> Upload | None:
+    return next((own for own in view.uploads if own.name.startswith(_PREFIX)), None)
+
+
+def _take(upload: Upload | None) -> Update:
+    """A user has one file at a time."""
+
+    def update(choices: Choices) -> Changes:
+        others = [own for own in choices.uploads if not own.name.startswith(_PREFIX)]
+        new = [Upload(_PREFIX + upload.name, upload.data)] if upload else []
+        return {"uploads": (*others, *new), "stopped": False}
+
+    return update
+
+
+def _responses(view: Desk, card: Card) -> Responses:
+    upload, period = _upload(view), PERIOD if view.period is None else view.period
+    if upload is None:
+        forget(view, "response")
+        view.kept.pop(_table, None)
+        card.hidden = card.title != "Response"
+        raise Empty(
+            f"Upload up to {UPLOAD_MB} MB: NetCDF with the coordinates case and time, or CSV with a time column. "
+            "Time is in seconds. The file stays in your own memory on the server, and is never written to disk."
+        )
+    source = upload.name.removeprefix(_PREFIX), upload.data
+    return in_background(
+        view, card, "response", (upload, period), lambda progress: Responses(source, period=period, progress=progress)
+    )
+
+
+def _table(view: Desk) -> pd.DataFrame:
+    return _responses(view, Card("")).table(view.percentile)
+
+
+def _chosen(view: Desk, card: Card) -> pd.DataFrame:
+    """The five rows of the chosen case and response. By default they are the first that have a result."""
+    _responses(view, card)
+    table = steady(view, _table)
+    for name in ("case", "response"):
+        wanted = getattr(view, name)
+        fallback = table.sort_values("problem", na_position="first", kind="stable")[name].iloc[0]
+        table = table[table[name] == (wanted if (table[name] == wanted).any() else fallback)]
+    return table
+
+
+def _label(rows: pd.DataFrame) -> str:
+    return with_unit(rows["name"].iloc[0], rows["unit"].iloc[0])
+
+
+def _typed(name: str, text: str) -> Changes:
+    return {name: number(name, typed_number(text)) if text.strip() else None, "stopped": False}
+
+
+@card("Response", look="bar")
+def response_bar(view: Desk, card: Card) -> None:
+    percentile, upload = view.percentile, _upload(view)
+    card.options = [
+        Option("upload", "Upload", _take, UPLOAD_MB),
+        Option("number", "Period [s]", lambda text: _typed("period", text), exact(view.period or PERIOD, 10)),
+        Option(
+            "number", "Percentile", lambda text: _typed("percentile", text), exact(percentile) if percentile else ""
+        ),
+        *[button("Remove the file", _take(None))] * bool(upload),
+    ]
+    card.note = name = upload.name.removeprefix(_PREFIX) if upload else ""
+    responses = _responses(view, card)
+    card.frame = steady(view, _table)
+    saved = re.sub(r"\W+", "_", name.rpartition(".")[0] or name) + "_extremes.html"
+    card.options.append(Option("download", "Report", lambda _: Download(saved, report(responses, name, percentile))))
+    problems = card.frame["problem"].dropna().unique()
+    card.messages += [("warning", warning) for warning in responses.warnings]
+    card.messages += [("error", problem) for problem in problems[:3]]
+    if len(problems) > 3:
+        card.say("error", f"{len(problems) - 3:,} more series have no result. The report names them.")
+
+
+@card("The five methods")
+def methods(view: Desk, card: Card) -> Table:
+    rows = _chosen(view, card)
+    first, table = rows.iloc[0], steady(view, _table)
+    card.title = f"{_label(rows)} · case {first['case']}"
+    card.note = plots.convention(view.period or PERIOD, view.percentile)
+    for name, shown in (("case", "case"), ("response", "name")):
+        choices = dict(zip(table[name], table[shown], strict=True))
+        card.options.append(Option("select", name.title(), lambda own, n=name: {n: own}, first[name], choices))  # type: ignore[misc]
+    labels = {"mean": "Mean", "std": "Standard deviation", "max": "Largest sample"}
+    card.tiles = [
+        Tile("Range", figure(first["range"]), f"{figure(first['min'])} to {figure(first['max'])}"),
+        *(Tile(label, figure(first[key])) for key, label in labels.items()),
+        Tile("Peaks", f"{first['peaks']:,}", f"in {exact(first['duration'])} s"),
+    ]
+    if isinstance(first["problem"], str):
+        raise InputError(first["problem"])
+    for caution, own in rows.groupby("caution", sort=False):
+        card.say("warning", f"{' and '.join(plots.METHODS[method] for method in own['method'])}: {caution}")
+    card.frame = rows
+    return Table(rows, plots.COLUMNS, rows=5)
+
+
+def _curves(view: Desk, card: Card) -> tuple[pd.DataFrame, str]:
+    rows = _chosen(view, card)
+    card.frame = curves = _responses(view, card).curves(rows["case"].iloc[0], rows["response"].iloc[0])
+    if not (curves["source"] == "extreme").any():
+        card.hidden = True
+        raise Empty("No method has a fit.")
+    return curves, _label(rows)
+
+
+@card("Each method's fit and its data")
+def method_fits(view: Desk, card: Card) -> list[Plot]:
+    return plots.evidence(*_curves(view, card))
+
+
+@card("The extreme's distribution", 380)
+def distributions(view: Desk, card: Card) -> Plot:
+    plot = plots.comparison(*_curves(view, card))
+    card.legend = list(plot.legend)
+    return plot
+
+
+@card("Characteristic values of all series", 700)
+def all_series(view: Desk, card: Card) -> Table:
+    first, table = _chosen(view, card).iloc[0], steady(view, _table)
+    values = table["characteristic"].to_numpy().reshape(-1, len(plots.METHODS))
+    frame = table.loc[:: len(plots.METHODS), ["case", "response", "name", "unit"]].reset_index(drop=True)
+    card.frame = frame = frame.join(pd.DataFrame(values, columns=list(plots.METHODS)))
+    card.note = "Without a factor. A row shows its series"
+    short = dict(zip(plots.METHODS, ("Weibull", "Weibull tail", "Threshold", "GEV", "Gumbel"), strict=True))
+    return Table(
+        frame,
+        [Column("case", "Case"), Column("name", "Response"), UNIT, *numbers(**short)],
+        lambda row: {"case": row["case"], "response": row["response"]},
+        lambda row: (row["case"], row["response"]) == (first["case"], first["response"]),
+        rows=10,
+    )
+
+
+@card("Short-term extremes", look="plain")
+def about(view: Desk, card: Card) -> None:
+    for text in (
+        "The largest value to expect in one sea state, as IEC TS 62600-2 asks for it.",
+        "The period is 3 hours unless you type another. Block maxima need a record of five periods.",
+        "The characteristic value is the expected extreme, or the percentile that you type, such as 90.",
+    ):
+        card.say("muted", text)
+
+
+CARDS = [response_bar, methods, method_fits, distributions, all_series]
+SIDEBAR = [about]
