@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from loadlens.core.results.campaign import NotStoredError
     from loadlens.core.results.response import Responses
     from loadlens.core.sites import Sites, read_sites
+    from loadlens.core.stat_table import export_stat
     from loadlens.core.tools import convert, init_workbook, inspect
     from loadlens.core.workbench import Recording, UnevenStepsError
 
@@ -22,6 +23,7 @@ __all__ = [
     "Sites",
     "UnevenStepsError",
     "convert",
+    "export_stat",
     "init_workbook",
     "inspect",
     "read_sites",
@@ -36,6 +38,7 @@ _HOMES = {
     "Responses": "results.response",
     "Sites": "sites",
     "read_sites": "sites",
+    "export_stat": "stat_table",
     "convert": "tools",
     "init_workbook": "tools",
     "inspect": "tools",

@@ -40,7 +40,7 @@ class Upload:
 
 @dataclass(frozen=True)
 class Choices:
-    """Each field but `uploads` is a parameter of the URL, so its name stays.
+    """Each field but `uploads` and `builds` is a parameter of the URL, so its name stays.
 
     None and "" leave the choice to the workbook.
     """
@@ -87,6 +87,11 @@ class Choices:
     other: str = ""
     align: bool = False
     uploads: tuple[Upload, ...] = ()
+
+    # The report: the sections left out, and the element shown. `builds` counts the presses of its buttons.
+    omit: tuple[str, ...] = ()
+    element: str = ""
+    builds: int = 0
 
     # The workbench. `steps` is a recording's history, and `draft` the next step's fields, both as JSON.
     files: tuple[str, ...] = ()
@@ -155,7 +160,7 @@ class Choices:
 
 
 DEFAULTS = Choices()
-_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name != "uploads"}
+_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name not in ("uploads", "builds")}
 
 
 def defaults(*names: str) -> Changes:

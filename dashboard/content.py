@@ -121,6 +121,10 @@ class Card:
     tiles: list[Tile] = field(default_factory=list)
     messages: list[tuple[Tone, str]] = field(default_factory=list)
     progress: tuple[int, int] | None = None
+    #: What `progress` counts.
+    counted: str = "runs read"
+    #: A file that the browser saves as the card is shown.
+    download: Download | None = None
     frame: pd.DataFrame | None = None
     hidden: bool = False
     #: The pages of its group, for a card that heads a page.

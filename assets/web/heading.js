@@ -57,7 +57,7 @@ export function render({model}) {
     part(messages, ([list, progress]) => [
       ...list.map(([tone, text]) => h("p", {className: `message ${toned(tone)}`, role: "status"}, text)),
       progress && h("progress", progress[1] ? {max: progress[1], value: progress[0]} : {}),
-      progress?.[1] && h("p", {className: "note"}, `${progress[0]} of ${progress[1]} runs read`),
+      progress?.[1] && h("p", {className: "note"}, `${progress[0]} of ${progress[1]} ${progress[2]}`),
     ]),
     part(legend, (keys) => keys.map((entry) => key(entry, (label) => send("key", {label})))),
     part(tiles, (list) => list.map(([label, value, note, tone]) =>

@@ -63,7 +63,8 @@ _STYLE = {
 _lock = threading.Lock()
 
 
-def _printable(text: object) -> str:
+def printable(text: object) -> str:
+    """With a space for each control character, which XML and fonts do not take."""
     return "".join(character if character.isprintable() else " " for character in str(text))
 
 
@@ -165,7 +166,7 @@ def _texts(axes: Axes, marks: _Marks) -> None:
     ):
         shift = (offset[0] * _POINTS_PER_PIXEL, offset[1] * _POINTS_PER_PIXEL)
         style = {"size": size, "color": colour, "ha": across, "va": baselines.get(up, up)}
-        axes.annotate(_printable(text), place, shift, textcoords="offset points", rotation=math.degrees(angle), **style)
+        axes.annotate(printable(text), place, shift, textcoords="offset points", rotation=math.degrees(angle), **style)
 
 
 _GLYPHS: dict[str, Callable[[Axes, _Marks], None]] = {
@@ -189,20 +190,20 @@ def _set_axis(axes: Axes, name: Any, axis: Axis, layers: Sequence[Layer]) -> Non
         drawn.set_major_formatter(plain)
         drawn.set_minor_formatter(plain if 0.1 < high / low < 10 else NullFormatter())
     if axis.ticks is not None:
-        drawn.set_ticks(list(axis.ticks), [_printable(text) for text in axis.ticks.values()])
+        drawn.set_ticks(list(axis.ticks), [printable(text) for text in axis.ticks.values()])
     getattr(axes, f"set_{name}lim")(low, high)
-    drawn.set_label_text(_printable(axis.label or ""))
+    drawn.set_label_text(printable(axis.label or ""))
     drawn.set_visible(axis.label is not None)
     drawn.grid(axis.ticks is None)
 
 
-def _legend(axes: Axes, keys: Sequence[Key]) -> None:
-    """Beside the frame, where it hides no data."""
+def _legend(owner: Any, keys: Sequence[Key], place: str, columns: int) -> None:
+    """Outside the frame, where it hides no data."""
     from matplotlib.lines import Line2D
 
     handles = [Line2D([], [], color=_colour(key.colour), **{"linestyle": "", **_KEYS[key.mark]}) for key in keys]
-    labels = [_printable(f"{key.label}  {key.value}".strip()) for key in keys]
-    axes.legend(handles, labels, loc="center left", ncols=math.ceil(len(keys) / 20), borderaxespad=0)
+    labels = [printable(f"{key.label}  {key.value}".strip()) for key in keys]
+    owner.legend(handles, labels, loc=place, ncols=columns, borderaxespad=0, handletextpad=0.3, columnspacing=1)
 
 
 def _draw(axes: Axes, plot: Plot) -> None:
@@ -220,7 +221,7 @@ def _draw(axes: Axes, plot: Plot) -> None:
         for layer in layers:
             if (marks := _Marks(layer)).count:
                 _GLYPHS[layer.glyph](own, marks)
-    axes.set_title(_printable(plot.title), loc="left")
+    axes.set_title(printable(plot.title), loc="left")
     axes.set_frame_on(plot.x.label is not None or plot.y.label is not None)
     if plot.square:
         axes.set_box_aspect(1)
@@ -240,8 +241,10 @@ def render(
     height_cm: float = 9,
     font_size: float = 9,
     legends: bool = True,
+    shared: Sequence[Key] = (),
+    dpi: int = _DPI,
 ) -> bytes:
-    """One plot, or a grid filled row by row. The size is that of the whole, and the font's is in points."""
+    """One plot, or a grid filled row by row, under a `shared` legend. The size is the whole's; the font's is in points."""
     if format not in FORMATS:
         raise InputError(f"A plot cannot be saved as {format!r}. Choose one of {', '.join(FORMATS)}.")
     _check("number of plots", len(plots), 1, MAX_PLOTS)
@@ -267,9 +270,12 @@ def render(
                 if keyed and plot.legend:
                     beside = figure.add_subplot(grid[cell + 1])
                     beside.set_axis_off()
-                    _legend(beside, plot.legend)
+                    _legend(beside, plot.legend, "center left", math.ceil(len(plot.legend) / 20))
+            if legends and shared:
+                fit = int(width_cm / _CM_PER_INCH * 72 / font_size / (3 + 0.4 * max(len(key.label) for key in shared)))
+                _legend(figure, shared, "outside upper center", max(fit, 1))
             unplaced = figure.axes[0].get_position(original=True).bounds
-            figure.savefig(file, format=format, dpi=min(_DPI, _MOST_PIXELS / max(inches)))
+            figure.savefig(file, format=format, dpi=min(dpi, _MOST_PIXELS / max(inches)))
     if figure.axes[0].get_position(original=True).bounds == unplaced:  # The layout gave up, and labels are cut off.
         raise InputError(
             f"The labels leave no room for the plots in {width_cm:g} × {height_cm:g} cm. "
@@ -307,7 +313,7 @@ def _latex_character(character: str) -> str:
 
 def latex_text(text: str) -> str:
     """Text as ASCII that plain LaTeX prints as it stands. A character that its fonts lack is given by its code."""
-    return "".join(map(_latex_character, unicodedata.normalize("NFC", _printable(text))))
+    return "".join(map(_latex_character, unicodedata.normalize("NFC", printable(text))))
 
 
 def latex_bundle(

@@ -5,11 +5,11 @@ import sys
 from collections.abc import Sequence
 
 from loadlens.core import InputError
-from loadlens.dashboard.cli import beyond, files, results, sites
+from loadlens.dashboard.cli import beyond, files, report, results, sites
 from loadlens.dashboard.cli.output import say
 from loadlens.dashboard.cli.shared import app
 
-__all__ = ["beyond", "files", "main", "results", "sites"]
+__all__ = ["beyond", "files", "main", "report", "results", "sites"]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

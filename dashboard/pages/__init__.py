@@ -16,6 +16,7 @@ from loadlens.dashboard.pages import (
     projects,
     quality,
     response,
+    report,
     run,
     scenarios,
     seeds,
@@ -36,6 +37,7 @@ _GROUPS = (
     (sites, climate),
     (compare, scenarios),
     (workbench, response),
+    (report,),
     (quality,),
     (edit,),
 )

@@ -38,10 +38,12 @@ class Heading(Component):
             "options": [_option(option) for option in card.options],
             "csv": card.frame is not None,
             "messages": card.messages,
-            "progress": card.progress,
+            "progress": card.progress and [*card.progress, card.counted],
             "legend": [[*key[:4], key.pick is not None] for key in card.legend],
             "tiles": [list(tile) for tile in card.tiles],
         }
+        if file := card.download:
+            self._save(lambda: file)
 
     def on_option(self, label: str, value: Any) -> Any:
         option = next((option for option in self._card.options if option.label == label), None)

@@ -11,7 +11,7 @@ from loadlens.dashboard.content import Column, Row, Table
 from loadlens.dashboard.widgets.component import Component, web
 
 
-def _cell(column: Column, row: Row) -> dict[str, Any] | str:
+def shown_cell(column: Column, row: Row) -> dict[str, Any] | str:
     value = row[column.key]
     missing = value is None or value != value
     cell: dict[str, Any] = {"text": column.blank if missing else column.show(value)}
@@ -67,7 +67,7 @@ class TableView(Component):
             "rows": [
                 {
                     "name": self._name(row),
-                    "cells": [_cell(column, row) for column in table.columns],
+                    "cells": [shown_cell(column, row) for column in table.columns],
                     "current": bool(table.current and table.current(row)),
                     "pick": bool(table.pick and table.pick(row)),
                 }

@@ -1,0 +1,88 @@
+"""Commands that write a workbook's results to files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from loadlens import core
+from loadlens.dashboard.cli.output import progress_bar, say, say_findings
+from loadlens.dashboard.cli.results import Bins, Channels, Counting, NoPsf, Sensors
+from loadlens.dashboard.cli.shared import app, on_workbook
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from loadlens.core import Project
+
+_SECTIONS = (
+    "summary, quality, basis, statistics, extremes, load-tables, fatigue, spectra, extrapolation, sites, comparison"
+)
+
+
+@app.command()
+def report(
+    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The DLC workbook.")],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=".pdf, .docx, .xlsx or .html.")],
+    sections: Annotated[
+        list[str] | None, typer.Option("--section", metavar="NAME", help=f"Only this one. Repeatable: {_SECTIONS}.")
+    ] = None,
+    sensors: Sensors = None,
+    sites: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Add its load indices. Repeatable.")] = None,
+    compare: Annotated[Path | None, typer.Option(metavar="OTHER", help="Add a comparison with this workbook.")] = None,
+    align: Annotated[bool, typer.Option("--align", help="Give OTHER the m, Neq and such of WORKBOOK.")] = False,
+    other_store: Annotated[Path | None, typer.Option(metavar="DIR", help="OTHER's store.")] = None,
+    no_psf: NoPsf = False,
+    bins: Bins = None,
+    rainflow: Counting = None,
+    channels: Channels = "worst",
+    store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
+    no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
+    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
+    weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
+    site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
+    years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
+) -> None:
+    """Write the load report as PDF, Word, Excel or HTML."""
+    from loadlens.dashboard.choices import Choices
+    from loadlens.dashboard.report import batch
+
+    format, omit = batch.format_of(output), batch.omitted(sections)
+    turbine = core.read_sites(site[0])[site[1]] if site else None
+    digest = batch.checksum(workbook)  # Before the build, during which the workbook may be saved anew.
+    with progress_bar() as progress:
+        project = core.Project(workbook, store=store, build=not no_build, jobs=jobs, progress=progress)
+        project.what_if(weibull=weibull, site=turbine, years=years, rainflow=rainflow)  # Refuses a bad value.
+        others = {str(compare): project.open_other(compare, store=other_store)} if compare else {}
+        say_findings(project.check(quick=True))
+        a, k = weibull or (None, None)
+        choices = Choices(
+            workbook.name,
+            **{"a": a, "k": k, "site": turbine, "years": years, "rainflow": rainflow, "channels": channels},  # type: ignore[arg-type]
+            sensors=tuple(sensors or ()),
+            omit=omit,
+            psf=not no_psf,
+            bins=bins,
+            site_files=tuple(map(str, sites or ())),
+            other=str(compare or ""),
+            align=align,
+        )
+        view = batch.view_of(project, choices, others, build=not no_build)
+        with progress_bar("Writing the report") as written:
+            problems = batch.save(view, digest, output, format, written)
+    for problem in problems:
+        say(f"error: {problem}")
+    say(f"Wrote {output}" + (", in which those errors stand in place of results." if problems else "."))
+    raise typer.Exit(2 if problems else 0)
+
+
+@on_workbook("export-stat")
+def export_stat(
+    project: "Project",
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write in.")],
+    sensors: Sensors = None,
+    rainflow: Counting = None,
+    channels: Channels = "worst",
+) -> "DataFrame":
+    """Write Pdap's statistic table: a gtsdf file for each sensor, with a row for each run."""
+    return core.export_stat(project.what_if(rainflow=rainflow, channels=channels), output, sensors)

@@ -1,0 +1,171 @@
+"""The load report of the current workbook, climate and edits: whole, or one element of it."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import PurePosixPath
+from threading import Event
+from typing import Any, cast
+
+import pandas as pd
+
+from loadlens.core import InputError
+from loadlens.dashboard.board import Body, card
+from loadlens.dashboard.charts.layers import Plot
+from loadlens.dashboard.choices import Changes, Choices, Update, defaults
+from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button
+from loadlens.dashboard.library import Job
+from loadlens.dashboard.pages import common
+from loadlens.dashboard.report import FORMATS, write
+from loadlens.dashboard.report.describe import Progress, describe, fill, single
+from loadlens.dashboard.report.front import checksum
+from loadlens.dashboard.report.outline import SECTIONS, Part, outline
+from loadlens.dashboard.view import View
+
+
+def _digest(view: View) -> str:
+    """The workbook's checksum, if the file is still the one that these numbers come from."""
+    digest = checksum(view.library.root / view.workbook)
+    if view.library.open(view.workbook).result is not view.design.original.project:
+        raise InputError("The workbook or its runs have changed since you opened it. Press ↻, and try again.")
+    return digest
+
+
+@dataclass
+class Build:
+    """A report in the making. It keeps the choices that it started with."""
+
+    view: View
+    format: str
+    stopped: Event = field(default_factory=Event)
+    sent: bool = False
+
+    def __post_init__(self) -> None:
+        self.job = Job(self._work)
+
+    def _work(self, progress: Progress) -> tuple[Download, list[str]]:
+        def advance(done: int, total: int) -> None:
+            if self.stopped.is_set():
+                raise InputError("Stopped.")
+            progress(done, total)
+
+        report = describe(self.view, _digest(self.view), advance, sheets=self.format == "xlsx")
+        name = f"{PurePosixPath(self.view.workbook).stem}_report.{self.format}"
+        return Download(name, write(report, self.format)), report.problems
+
+
+def _start(view: View, format: str | None, _: object) -> Update:
+    """Stop the user's build, and start one in this format."""
+    if running := view.kept.pop(Build, None):
+        running.stopped.set()
+    if format:
+        view.kept[Build] = Build(view, format)
+    return lambda choices: {"builds": choices.builds + 1}
+
+
+@card("Report", look="bar")
+def report_bar(view: View, card: Card) -> None:
+    common.state_edits(view, card)
+    card.note = f"{view.workbook} · {common.fatigue_note(view)}"
+    card.options = [button("Standard report", defaults("omit", "sensors"))] if view.omit or view.sensors else []
+    common.offer_psf(view, card)
+
+
+@card("The whole report")
+def whole_report(view: View, card: Card) -> None:
+    view = cast(View, view.whole)
+    build: Build | None = view.kept.get(Build)
+    card.note = "Of the ticked sections and sensors, under the current climate and edits"
+    if build and not build.job.finished.is_set():
+        card.options = [Option("button", "Stop", partial(_start, view, None))]
+        card.progress, card.counted = build.job.progress, "parts made"
+        card.say("muted", f"Making the {FORMATS[build.format]} report. You can use the other pages meanwhile.")
+        return
+    card.options = [Option("button", name, partial(_start, view, format)) for format, name in FORMATS.items()]
+    if build and (not build.sent or build.view == replace(view, builds=build.view.builds)):
+        if build.job.result:
+            file, problems = build.job.result
+            card.download = None if build.sent else file
+            card.options.append(Option("download", "Download again", lambda _: file))
+            card.say("muted", f"{file.name} is made ({len(file.data) / 1e6:.1f} MB).")
+            card.messages += [("error", f"In place of a result, it says: {problem}") for problem in problems[:5]]
+        else:
+            card.say("error", f"No report was made. {build.job.error}")
+        build.sent = True
+
+
+@card("Sections", 400)
+def report_sections(view: View, card: Card) -> Table:
+    def tick(row: Row, on: bool) -> Update:
+        return lambda choices: {
+            "omit": tuple(key for key in choices.omit if key != row["key"]) + (row["key"],) * (not on)
+        }
+
+    rows = [(key, own.title, own.lacks(view)) for key, own in SECTIONS.items()]
+    frame = pd.DataFrame(rows, columns=["key", "title", "lack"])
+    frame["included"] = [None if lack else key not in view.omit for key, _, lack in rows]
+    ticks = Column("included", "Included", edit=tick, editable=lambda row: not row["lack"])
+    lack = Column("lack", "Has nothing, since", tone=lambda _: "muted", wrap=True)
+    return Table(frame, [Column("title", "Section"), ticks, *[lack] * int(frame["lack"].any())])
+
+
+@card("Sensors", 400)
+def report_sensors(view: View, card: Card) -> Table:
+    sensors = view.design.sensors
+
+    def tick(row: Row, on: bool) -> Update:
+        def update(choices: Choices) -> Changes:
+            now = choices.sensors or sensors
+            names = tuple(name for name in sensors if (on if name == row["sensor"] else name in now))
+            if not names:
+                raise InputError("A report needs a sensor. Tick another one first.")
+            return {"sensors": () if len(names) == len(sensors) else names}
+
+        return update
+
+    frame = pd.DataFrame(sensors.values()).assign(included=[name in (view.sensors or sensors) for name in sensors])
+    columns = [common.SENSOR, Column("included", "Included", edit=tick), Column("description", "Description")]
+    return Table(frame, columns, rows=len(SECTIONS))
+
+
+def _elements(view: View) -> tuple[dict[str, tuple[str, Part]], str]:
+    """The tables and figures by title, each with its section, and the title of the chosen one."""
+    found = {part.title: (key, part) for key, parts in outline(view).items() for part in parts if part.subject}
+    if not found:
+        raise Empty("Tick a section.")
+    return found, view.element if view.element in found else next(iter(found))
+
+
+@card("Single elements", 360)
+def report_elements(view: View, card: Card) -> Table:
+    card.note = "Click one to see it, and to download it alone"
+    found, current = _elements(view)
+    frame = pd.DataFrame({"title": list(found), "section": [SECTIONS[key].title for key, _ in found.values()]})
+    columns = [Column("title", "Table or figure"), Column("section", "Section")]
+    return Table(frame, columns, lambda row: {"element": row["title"]}, lambda row: row["title"] == current, rows=10)
+
+
+def _alone(view: View, key: str, part: Part, format: str, _: object) -> Download:
+    report, element = single(view, _digest(view), key, part)
+    name = re.sub(r"\W+", "_", element.card.title).strip("_")[:100]
+    return Download(f"{name}.{format}", write(report, format) if format in FORMATS else element.picture(format))
+
+
+@card("", 620)
+def report_element(view: View, card: Card) -> Body:
+    view = cast(View, view.whole)
+    found, current = _elements(view)
+    key, part = found[current]
+    body = fill(part, view, card)
+    if card.hidden:
+        card.hidden = False
+        raise Empty("The report leaves this out, since it has nothing here.")
+    formats: dict[str, Any] = {own: name for own, name in FORMATS.items() if own != "xlsx" or part.in_sheets}
+    if isinstance(body, Plot | list):
+        formats |= {"png": "PNG", "svg": "SVG"}
+        card.legend = card.legend or [own for plot in (body if isinstance(body, list) else ()) for own in plot.legend]
+    card.options = [Option("download", name, partial(_alone, view, key, part, own)) for own, name in formats.items()]
+    return body
+
+
+CARDS = [report_bar, whole_report, report_sections, report_sensors, report_elements, report_element]

@@ -1,0 +1,131 @@
+"""The cards that only a report has. Most join or trim those of the pages."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from loadlens.dashboard.board import Spec, card
+from loadlens.dashboard.charts.layers import Plot
+from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.content import Card, Column, Empty, Table
+from loadlens.dashboard.pages import common, extremes, fatigue, overview, quality, sites, statistics
+from loadlens.dashboard.report.front import changes
+from loadlens.dashboard.text import exact, figure, percent
+from loadlens.dashboard.view import View
+
+#: Findings of one kind that come before those of the next, so that a flood of one hides no other.
+_OF_A_KIND = 10
+
+
+def _table(spec: Spec, view: View, card: Card) -> Table:
+    table = spec.fill(view, card)
+    assert isinstance(table, Table)
+    return table
+
+
+def _together(view: View, card: Card, plots: dict[str, tuple[Spec, Changes]]) -> list[Plot]:
+    """Several cards' plots as one figure, by their titles. The legend is the last one's."""
+    drawn, frames = [], []
+    for title, (spec, own) in plots.items():
+        plot = spec.fill(replace(view, **own), card)
+        assert isinstance(plot, Plot)
+        drawn.append(replace(plot, title=title, legend=card.legend if plot.square else ()))
+        frames.append(card.frame)
+    card.frame = pd.concat(dict(zip(plots, frames, strict=True)), names=["part"]).reset_index(0)
+    return drawn
+
+
+@card("", look="bar")
+def summary(view: View, card: Card) -> None:
+    overview.summary.fill(view, card)
+    checked = Card("")
+    quality.quality_bar.fill(view, checked)
+    card.tiles += [tile for tile in checked.tiles if tile not in card.tiles]
+
+
+@card("Governing results")
+def governing(view: View, card: Card) -> Table:
+    table = _table(overview.governing, view, card)
+    return replace(table, columns=[column for column in table.columns if not column.key.startswith("run_")])
+
+
+@card("Findings")
+def findings(view: View, card: Card) -> Table:
+    table = _table(quality.findings, view, card)
+    late = table.frame.groupby(["severity", "kind"]).cumcount().to_numpy() >= _OF_A_KIND
+    return replace(table, order=np.argsort(late, kind="stable"))
+
+
+@card("Edits and exclusions")
+def edits(view: View, card: Card) -> Table:
+    frame = card.vouch(changes(view))
+    if frame.empty:
+        raise Empty("The workbook is used as it stands, and excludes no DLC or run.")
+    return Table(frame, [Column("source", "By"), Column("what", "Of"), Column("change", "Change", wrap=True)])
+
+
+@card("Sensors")
+def sensors(view: View, card: Card) -> Table:
+    table = _table(overview.sensor_list, view, card)
+    frame = table.frame.assign(**{key: table.frame[key].where(table.frame["fatigue"]) for key in ("m", "neq")})
+    more = [Column("channels", "Channels", wrap=True), common.SLOPE, common.NEQ]
+    return Table(frame, [*table.columns, *more, *[Column("lult", "Lult", exact)] * int(frame["lult"].notna().any())])
+
+
+@card("DLCs")
+def dlcs(view: View, card: Card) -> Table:
+    card.note = "Used for ultimate loads (U) and fatigue (F). Hours are those of the lifetime"
+    card.frame = frame = view.project.dlcs()
+    ultimate = frame["included"] & frame["load"].str.contains("U")
+    frame = frame.assign(
+        load=frame["load"].where(frame["included"], "excluded"),
+        psf=frame["psf"].where(ultimate),
+        characteristic=frame["characteristic"].str.replace("_", " ").where(ultimate),
+    )
+    columns = [common.dlc_column(view), Column("description", "Situation"), Column("load", "Load")]
+    columns += [Column("share", "Share", percent), Column("psf", "PSF", exact), Column("characteristic", "Method")]
+    return Table(frame, [*columns, Column("runs", "Runs", exact), Column("hours", "Hours", figure)])
+
+
+@card("Wind sectors")
+def sectors(view: View, card: Card) -> Table:
+    assert view.site
+    card.note = f"The climate is their sum, at turbine {view.site.name}"
+    labels = {"direction": "From [°]", "frequency": "Frequency", "a": "A [m/s]", "k": "k"}
+    card.frame = frame = pd.DataFrame(list(view.site.sectors), columns=list(labels), dtype=float)
+    return Table(frame, [Column(key, label, exact) for key, label in labels.items()])
+
+
+@card("Min, mean, max and std against wind speed")
+def against_wind(view: View, card: Card) -> list[Plot]:
+    kinds = ("min", "mean", "max", "std")
+    plots = _together(view, card, {kind: (statistics.dataset, {"x": "wsp", "y": kind}) for kind in kinds})
+    return [
+        replace(plot, title="", y=replace(plot.y, label=common.load_label(view, view.sensor, kind.capitalize())))
+        for kind, plot in zip(kinds, plots, strict=True)
+    ]
+
+
+@card("The ten highest and lowest")
+def ranking(view: View, card: Card) -> list[Plot]:
+    plots = _together(view, card, {"Highest": (extremes.highest, {}), "Lowest": (extremes.lowest, {})})
+    assert card.frame is not None
+    card.legend = common.dlc_legend(view, card.frame["dlc"])
+    return plots
+
+
+@card("Share of the damage")
+def pies(view: View, card: Card) -> list[Plot]:
+    both = {"By DLC": (fatigue.pie, {"pie": "dlc"}), "By wind speed": (fatigue.pie, {"pie": "wsp"})}
+    plots = _together(view, card, both)
+    card.legend = []
+    return plots
+
+
+@card("Load index with turbulence")
+def turbulence_indices(view: View, card: Card) -> Table:
+    table = _table(sites.indices, replace(view, index="turbulence_index"), card)
+    assert card.frame is not None
+    card.hidden = bool(card.frame["turbulence_index"].isna().all())
+    return table

@@ -1,0 +1,167 @@
+"""The one description of a report: the outline's cards, filled in from a view."""
+
+import re
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from loadlens.core import InputError, NotStoredError
+from loadlens.dashboard.board import Body
+from loadlens.dashboard.charts.export import printable
+from loadlens.dashboard.charts.layers import Plot
+from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN
+from loadlens.dashboard.content import Card, Empty, Table, Waiting
+from loadlens.dashboard.pages.common import SENSOR, UNIT
+from loadlens.dashboard.pages.compare import other_name
+from loadlens.dashboard.pages.farm import site_files
+from loadlens.dashboard.report.document import Element, Heading, Report
+from loadlens.dashboard.report.front import title_page
+from loadlens.dashboard.report.outline import SECTIONS, Part, outline
+from loadlens.dashboard.report.thinning import thinned
+from loadlens.dashboard.view import Kept, View
+
+#: Is told how many parts are done, and of how many. It stops the work if it raises.
+Progress = Callable[[int, int], None]
+
+#: Points in a layer of a plot. In a report of many sensors, each gets fewer.
+MOST_POINTS, FEWEST_POINTS, POINTS_IN_ALL = 2000, 300, 600_000
+_HINT = re.compile(r"(^|\. )(Click|A click|A row opens|Type over)\b[^.]*")
+_OFF_SCREEN = {
+    "The Quality page says why.": "The quality findings say why.",
+    "See the Edit page.": "The title page names them.",
+}
+_THINNED = "Runs that others would hide are not drawn. Each DLC's highest and lowest at each wind speed are."
+
+
+def fill(part: Part, view: View, card: Card) -> Body:
+    """A part's card, without its controls and what it says of them."""
+    named: dict[str, Any] = {"sensor": part.sensor} if part.sensor else {}
+    card.title = part.spec.title
+    try:
+        return part.spec.fill(replace(view, **named, **part.choices), card)
+    finally:
+        own_title = part.spec.title.endswith(" of") and card.title != part.spec.title  # It has named a turbine.
+        card.title = printable(card.title if own_title else part.title)
+        card.note, card.options = printable(_HINT.sub("", card.note)), []
+        for said, instead in _OFF_SCREEN.items():
+            card.messages = [(tone, text.replace(said, instead)) for tone, text in card.messages]
+
+
+def _patiently(part: Part, view: View, alive: Callable[[], None]) -> tuple[Card, Body]:
+    """Wait for what a page would wait for. A result that cannot be had leaves its reason in the card."""
+    while True:
+        card = Card("")
+        try:
+            return card, fill(part, view, card)
+        except NotStoredError as error:
+            if not view.library.build:
+                raise
+            error.build(lambda *_: alive())
+            continue
+        except Waiting:
+            alive()
+            time.sleep(0.05)
+            continue
+        except Empty as empty:
+            card.say("muted", str(empty))
+        except InputError as error:
+            card.say("error", str(error))
+        card.legend = []
+        return card, None
+
+
+def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> Element:
+    card, body = _patiently(part, view, alive)
+    element = Element(card, part.subject, most=part.most)
+    if isinstance(body, Table):
+        element.table, element.sheet = body, card.title
+    elif isinstance(body, Plot | list):
+        plots = body if isinstance(body, list) else [body]
+        layers = [[replace(thinned(layer, points), pick=None) for layer in plot.layers] for plot in plots]
+        element.plots = [replace(plot, layers=own) for plot, own in zip(plots, layers, strict=True)]
+        if any(len(own.data["y"]) > points for plot in plots for own in plot.layers if own.glyph == "scatter"):
+            card.say("muted", _THINNED)
+        if part.columns and card.frame is not None:
+            frame = card.frame.assign(sensor=part.sensor, unit=view.design.sensors[part.sensor]["unit"])
+            element.table = Table(frame, [SENSOR, UNIT, *part.columns])
+    card.frame = None
+    return element
+
+
+def _scope(view: View, sections: dict[str, list[Part]]) -> list[tuple[str, str]]:
+    """What the title page says of the report's inputs beside the workbook, and of what is not in it."""
+    absent = [
+        f"{section.title} ({section.lacks(view) or 'not chosen'})"
+        for key, section in SECTIONS.items()
+        if key not in sections and not section.extra
+    ]
+    aligned = ", with the m, Neq and counting of this one" * view.align
+    facts = {
+        "Sensors": f"{len(view.sensors)} of the workbook's {len(view.design.sensors)}" * bool(view.sensors),
+        "Site files": ", ".join(site_files(view)) if "sites" in sections else "",
+        "Other design": other_name(view) + aligned if "comparison" in sections else "",
+        "Left out": "; ".join(absent),
+    }
+    return [(name, text) for name, text in facts.items() if text]
+
+
+def _on_paper(view: View) -> View:
+    return replace(view, **{**CLOSE_RUN, **CLOSE_LIST}, theme="light", kept=Kept())
+
+
+def describe(view: View, digest: str, progress: Progress = lambda *_: None, *, sheets: bool = False) -> Report:
+    """The report of a view's sections and sensors. For `sheets`, it has the parts that go in a spreadsheet."""
+    view = _on_paper(view)
+    sections = outline(view)
+    if not sections:
+        raise InputError("No section with anything in it is chosen. Choose at least one.")
+    report = title_page(view, digest, _scope(view, sections))
+    if sheets and "basis" not in sections:  # Every sum in a spreadsheet rests on the weights.
+        sections["basis"] = [part for part in SECTIONS["basis"].parts(view) if not part.printed]
+    sections = {key: [p for p in own if (p.in_sheets if sheets else p.printed)] for key, own in sections.items()}
+    total = sum(map(len, sections.values()))
+    points = min(max(POINTS_IN_ALL // (total + 1), FEWEST_POINTS), MOST_POINTS)
+
+    def blocks() -> Iterator[Heading | Element]:
+        counts: Counter[str] = Counter()
+
+        def alive() -> None:
+            progress(counts["done"], total + 1)
+
+        for number, (key, parts) in enumerate(sections.items(), 1):
+            yield Heading(1, f"{number} {SECTIONS[key].title}")
+            sensors: list[str] = []
+            for part in parts:
+                alive()
+                if part.sensor and part.sensor not in sensors[-1:]:
+                    sensors.append(part.sensor)
+                    yield Heading(2, printable(f"{number}.{len(sensors)} {part.sensor}"))
+                element = _element(part, view, points, alive)
+                counts["done"] += 1
+                if element.card.hidden:
+                    continue
+                if kind := "Figure" if element.plots else "Table" if element.table else "":
+                    counts[kind] += 1
+                    element.label = f"{kind} {counts[kind]}"
+                errors = (text for tone, text in element.card.messages if tone == "error")
+                report.problems += [text for text in errors if text not in report.problems]
+                yield element
+        alive()
+
+    report.blocks = blocks()
+    return report
+
+
+def single(view: View, digest: str, key: str, part: Part) -> tuple[Report, Element]:
+    """One element of a section, with the conventions that head the section."""
+    view = _on_paper(view)
+    element = _element(part, view, MOST_POINTS, lambda: None)
+    if not (element.table or element.plots):
+        raise InputError(" ".join(text for _, text in element.card.messages))
+    bars = [_element(own, view, 0, lambda: None) for own in SECTIONS[key].parts(view) if not own.subject]
+    notes = [Element(Card("", bar.card.note), "") for bar in bars]
+    return replace(
+        title_page(view, digest, []), title=element.card.title, blocks=[element, *notes], alone=True
+    ), element

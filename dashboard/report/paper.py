@@ -1,0 +1,87 @@
+"""Fitting a table to the page, for PDF and Word. No column is cut off: the type shrinks, and then the table splits."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.ft2font import FT2Font, LoadFlags
+
+from loadlens.dashboard.charts.export import printable
+from loadlens.dashboard.report.document import WIDTH_CM, Cell, Element
+
+FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
+#: In points: the width of the text, the sizes of type to try, and the space on each side of a cell's text.
+WIDTH, SIZES, PADDING = WIDTH_CM * 72 / 2.54, (8, 7, 6.5, 6), 2.5
+#: In ems: a word may break beyond this width, and a column of text keeps at least that.
+_LONGEST_WORD, _NARROWEST_TEXT = 22, 11
+_BREAK = "\u200b"
+
+
+class Grid(NamedTuple):
+    """The first row is the header. `right` marks the columns of numbers."""
+
+    size: float
+    widths: list[float]
+    right: list[bool]
+    rows: list[list[Cell]]
+
+
+@cache
+def _advance(character: str, bold: bool) -> float:
+    """In ems of DejaVu Sans, which the PDF is set in. Word's Arial is narrower."""
+    font = FT2Font(str(FONTS / f"DejaVuSans{'-Bold' * bold}.ttf"))
+    if not font.get_char_index(ord(character)):
+        return 1.1
+    return float(font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM)
+
+
+def _ems(text: str, bold: bool = False) -> float:
+    return sum(_advance(character, bold) for character in text)
+
+
+def breakable(text: str, most: float = _LONGEST_WORD) -> str:
+    """With places to break in any word that is too long for a line."""
+    return " ".join(_BREAK.join(word) if _ems(word, True) > most else word for word in text.split(" "))
+
+
+def _needs(cells: list[Cell], right: bool) -> tuple[float, float]:
+    """A column's least width, and that at which only its header wraps."""
+
+    def longest(cell: Cell) -> float:
+        return min(max(_ems(word, cell.bold) for word in cell.text.split(" ")), _LONGEST_WORD)
+
+    swatch = 1.4 * any(cell.swatch for cell in cells)
+    whole = max((_ems(cell.text, cell.bold) for cell in cells[1:]), default=0)
+    least = max(*map(longest, cells), whole if right else min(whole, _NARROWEST_TEXT))
+    return least + swatch + 0.1, max(least, whole) + swatch + 0.1
+
+
+def grids(element: Element) -> Iterator[Grid]:
+    """The element's table, in as many pieces as its columns need. Each piece starts with the rows' names."""
+    assert element.table
+    columns = element.table.columns
+    rows = [[Cell(printable(column.label), bold=True) for column in columns], *element.rows()]
+    right = [column.show is not str for column in columns]
+    least, whole = np.array([_needs(list(cells), own) for *cells, own in zip(*rows, right, strict=True)]).T
+
+    def room(size: float, piece: list[int], ems: np.ndarray) -> float:
+        return WIDTH - float((size * ems[piece] + 2 * PADDING).sum())
+
+    every = list(range(len(columns)))
+    size = next((size for size in SIZES if room(size, every, least) >= 0), SIZES[1])
+    names = [0, 1] if any(column.key == "kind" for column in columns[1:2]) else [0]
+    pieces = [list(names)]
+    for column in every[len(names) :]:
+        if room(size, [*pieces[-1], column], least) < 0:
+            pieces.append(list(names))
+        pieces[-1].append(column)
+    for piece in pieces:
+        # What is spare goes first to the text that would wrap, and then to all alike.
+        spare, wanted = room(size, piece, least), size * (whole - least)[piece]
+        widths = size * least[piece] + 2 * PADDING + wanted * min(1, spare / (wanted.sum() or 1))
+        widths += (WIDTH - widths.sum()) / len(piece)
+        cells = [[row[own] for own in piece] for row in rows]
+        yield Grid(size, widths.tolist(), [right[own] for own in piece], cells)
