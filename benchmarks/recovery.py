@@ -39,9 +39,8 @@ def trial(bins: list, runs: int, seed: int) -> np.ndarray:
 
 
 def main(trials: int) -> None:
-    print(
-        f"{trials} trials each\n{'peaks':22}{'runs a bin':>10}{'bias':>10}{'scatter':>10}{'band':>10}{'holds truth':>13}"
-    )
+    print(f"{trials} trials each")
+    print(f"{'peaks':22}{'runs a bin':>10}{'bias':>10}{'scatter':>10}{'band':>10}{'holds truth':>13}")
     for name, family in FAMILIES.items():
         bins = [family(size) for size in SIZES]
         for runs in (4, 15, 60):
