@@ -244,7 +244,7 @@ def render(
     shared: Sequence[Key] = (),
     dpi: int = _DPI,
 ) -> bytes:
-    """One plot, or a grid filled row by row, under a `shared` legend. The size is the whole's; the font's is in points."""
+    """One plot, or a grid filled row by row, under a `shared` legend. The size is the whole's, the font's in pt."""
     if format not in FORMATS:
         raise InputError(f"A plot cannot be saved as {format!r}. Choose one of {', '.join(FORMATS)}.")
     _check("number of plots", len(plots), 1, MAX_PLOTS)

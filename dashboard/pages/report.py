@@ -16,8 +16,8 @@ from loadlens.dashboard.choices import Changes, Choices, Update, defaults
 from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.report import FORMATS, write
 from loadlens.dashboard.report.describe import Progress, describe, fill, single
+from loadlens.dashboard.report.document import FORMATS, write
 from loadlens.dashboard.report.front import checksum
 from loadlens.dashboard.report.outline import SECTIONS, Part, outline
 from loadlens.dashboard.view import View

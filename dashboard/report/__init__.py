@@ -1,12 +1,4 @@
 """The load report: the pages' cards, described once and written in four formats."""
 
-from importlib import import_module
-
-from loadlens.dashboard.report.document import Report
-
-#: By extension: a format's name, which is also that of its module.
-FORMATS = {"pdf": "PDF", "docx": "Word", "xlsx": "Excel", "html": "HTML"}
-
-
-def write(report: Report, format: str) -> bytes:
-    return bytes(import_module(f"{__name__}.{FORMATS[format].lower()}").write(report))
+# The Report page is among the pages that a report is made of, so they are imported first.
+import loadlens.dashboard.pages  # noqa: F401

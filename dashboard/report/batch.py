@@ -9,10 +9,11 @@ from loadlens.core.formats.writing import _save
 from loadlens.core.model.errors import suggestion
 from loadlens.core.results.settings import choice, whole
 from loadlens.core.workbook import is_workbook
+from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.library import Job, Library
-from loadlens.dashboard.report import FORMATS, write
 from loadlens.dashboard.report.describe import Progress, describe
+from loadlens.dashboard.report.document import FORMATS, write
 from loadlens.dashboard.report.front import checksum
 from loadlens.dashboard.report.outline import SECTIONS
 from loadlens.dashboard.view import View, Viewer
@@ -26,6 +27,7 @@ class _Named(Library):
     def __init__(self, site_files: Sequence[str], others: Mapping[str, Project], build: bool) -> None:
         self.root, self.build, self._others = Path(), build, others
         self.names, self.site_files = list(others), list(site_files)
+        self.bounds = Bounds(list(map(Path, site_files)))
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
         return Job(lambda _: self._others[name])

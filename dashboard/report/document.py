@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import NamedTuple
 
 from loadlens.dashboard.charts.export import printable, render
@@ -9,6 +10,8 @@ from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.content import Card, Table
 from loadlens.dashboard.widgets.table import shown_cell
 
+#: By extension: a format's name, which is also that of its module.
+FORMATS = {"pdf": "PDF", "docx": "Word", "xlsx": "Excel", "html": "HTML"}
 #: The width of the text on paper.
 WIDTH_CM = 17.4
 INK = "1f2933"
@@ -105,3 +108,7 @@ class Report:
     blocks: Iterable[Heading | Element] = ()
     alone: bool = False
     problems: list[str] = field(default_factory=list)
+
+
+def write(report: Report, format: str) -> bytes:
+    return bytes(import_module(f"{__package__}.{FORMATS[format].lower()}").write(report))
