@@ -26,11 +26,13 @@ from loadlens.dashboard.widgets.tabs import Tabs
 
 #: Seconds to wait for a workbook before its progress is shown.
 PATIENCE = 0.3
+#: Seconds between looks for new runs.
+WATCH_SECONDS = 5.0
 _DIMMED = {"opacity": "var(--current, 1)", "transition": "opacity 0.2s"}
 
 
 class Dashboard:
-    """Three lanes work for it, so that a slow file or check never holds up the page."""
+    """Several lanes work for it, so that a slow file or check never holds up the page."""
 
     def __init__(self, library: Library, document: Document, query: str) -> None:
         self.library = library
@@ -64,7 +66,9 @@ class Dashboard:
         document.js_on_event(ConnectionLost, CustomJS(code="document.documentElement.classList.add('lost')"))
         document.config.reconnect_session = document.config.notify_connection_status = False
         self._show_status(Card("", messages=[("muted", "Opening the workbook…")]))()
+        self._watch_lane = Lane(document, self._watch, lambda *_: None, WATCH_SECONDS)
         pn.state.onload(self._lane.request)
+        pn.state.onload(self._watch_lane.request)
 
     def _from_query(self, query: str) -> Choices:
         choices, self._notices = from_query(query)
@@ -73,7 +77,14 @@ class Dashboard:
             choices = replace(choices, page="overview")
         if not self.library.names and "page=" not in query:
             choices = replace(choices, page="workbench")
-        return replace(choices, workbook=choices.workbook or next(iter(self.library.names), ""))
+        if not query.strip("?") and self.library.has_landing:
+            choices = replace(choices, page="projects")
+        return self._with_workbook(choices)
+
+    def _with_workbook(self, choices: Choices) -> Choices:
+        """On the list of projects, none is opened unasked."""
+        first = "" if choices.page == "projects" else next(iter(self.library.names), "")
+        return replace(choices, workbook=choices.workbook or first)
 
     def act(self, action: Callable[[], Any]) -> None:
         """Do what a user asked. It gives changes, an `Update`, a query, or None."""
@@ -85,7 +96,8 @@ class Dashboard:
                 self.choices = replace(self._from_query(changes), uploads=self.choices.uploads)
                 self.page.dark_theme = self.choices.theme == "dark"
             else:
-                self.choices = replace(self.choices, **(changes(self.choices) if callable(changes) else changes))
+                changes = changes(self.choices) if callable(changes) else changes
+                self.choices = self._with_workbook(replace(self.choices, **changes))
                 self._notices = []
         except Exception as error:  # noqa: BLE001 - shown to the user
             self._notices = [explain(error)]
@@ -136,9 +148,8 @@ class Dashboard:
         elif isinstance(opened, Project) and self._viewer:
             view, undone, problems = self._viewer.view(choices)
             if self._opening and not self.library.is_current(*self._opening):
-                status.say(
-                    "warning", "The workbook or its runs have changed since you opened it. The ↻ button reloads."
-                )
+                status.say("warning", "The workbook or its runs have changed. These are the numbers from before.")
+                status.options = [Option("button", "Refresh", lambda _: self._ask_reload())]
         else:
             return self._show_status(cast(Card, opened))
         shows = [board.prepare(view) for board in self._board(view.page)]
@@ -212,6 +223,19 @@ class Dashboard:
         self.page.contextbar_open = self.page.contextbar_open or busy
         if failure:
             self._report(False, failure)
+
+    def _watch(self) -> Show:
+        opening = self._opening
+        if opening:
+            self.library.watch(opening[0])
+        unsaid = opening and self._view and not self._status.options and not self.library.is_current(*opening)
+
+        def show() -> bool:
+            if unsaid or self.choices.page == "projects":
+                self._lane.request()
+            return True
+
+        return show
 
     def _check(self) -> Show:
         project = self._checked

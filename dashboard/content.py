@@ -59,7 +59,7 @@ class Column:
 class Table:
     frame: pd.DataFrame
     columns: Sequence[Column]
-    pick: Callable[[Row], Changes | None] | None = None
+    pick: Callable[[Row], Changes | Update | None] | None = None
     current: Callable[[Row], bool] | None = None
     rows: int = 12
     #: Whether its filter stands above it, always.

@@ -16,18 +16,20 @@ Show = Callable[[], bool]
 
 _THREADS = ThreadPoolExecutor(64, "loadlens")
 SLOW_SECONDS = 0.4
-POLL_SECONDS = 0.3
 
 
 class Lane:
     """Runs `work` in a thread, then what it returns on the event loop.
 
     Requests made meanwhile become one more run. So a dragged slider's last value is always shown, and no
-    queue builds up. `report` is told that the lane is slow, that it has caught up, or why it failed.
+    queue builds up. `report` is told that the lane is slow, that it has caught up, or why it failed. Work
+    that waits for something is done again after `poll` seconds.
     """
 
-    def __init__(self, document: Document, work: Callable[[], Show], report: Callable[[bool, str], None]) -> None:
-        self._document, self._work, self._report = document, work, report
+    def __init__(
+        self, document: Document, work: Callable[[], Show], report: Callable[[bool, str], None], poll: float = 0.3
+    ) -> None:
+        self._document, self._work, self._report, self._poll = document, work, report, poll
         self._loop = IOLoop.current()
         self._running = self._again = self._slow = False
         self._count = 0
@@ -81,4 +83,4 @@ class Lane:
         if self._again:
             self.request()
         elif waiting:
-            self._later(POLL_SECONDS, self.request)
+            self._later(self._poll, self.request)

@@ -1,11 +1,17 @@
 """The served workbooks, each opened once for all users."""
 
 import logging
+import math
 import os
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 from threading import Event, Lock, Thread
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError, Project
@@ -14,7 +20,8 @@ from loadlens.core.model.errors import suggestion
 from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
 from loadlens.core.store.listing import Listing, list_results
-from loadlens.core.workbook import SUFFIXES, is_workbook
+from loadlens.core.workbook import SUFFIXES, is_workbook, read_workbook
+from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.scenarios import Scenarios
 
 T = TypeVar("T")
@@ -22,6 +29,9 @@ T = TypeVar("T")
 _SITE_SUFFIXES = (".xml", ".json", ".csv")
 #: A subfolder with more such files than this holds results, and is not searched for sites.
 _MOST_SITE_FILES = 600
+
+#: How many times as long as a look for new runs took must pass before the next.
+WATCH_PAUSE = 20
 
 log = logging.getLogger("loadlens")
 
@@ -52,16 +62,46 @@ class Job(Generic[T]):
         self.finished.set()
 
 
-class Library:
-    """One workbook or result file, or those under a folder. They go by their paths below `root`, and no other is opened."""
+class State(NamedTuple):
+    workbook: str
+    state: str
+    runs: int | None
+    saved: str
+    detail: str
 
-    def __init__(self, path: Path | None, store: Path | None = None, build: bool = True) -> None:
+
+@dataclass(eq=False)
+class Opening:
+    """A workbook that is being opened, or has been, with what its files were like at the time."""
+
+    stamp: int | None
+    job: Job[Project] = field(init=False)
+    results: Path | None = None
+    digest: str = ""
+    changed: bool = False
+    next_look: float = 0.0
+
+
+class Library:
+    """One workbook or result file, or those under a folder. They go by their paths below `root`.
+
+    Nothing is read outside that folder, those `allowed`, and the results of a workbook that is served by name.
+    """
+
+    def __init__(
+        self, path: Path | None, store: Path | None = None, build: bool = True, allowed: Sequence[Path] = ()
+    ) -> None:
         self.path, self.store, self.build = (path or DEMO).absolute(), store, build
-        if not self.path.exists():
-            raise InputError(f"{self.path} does not exist. Give a workbook, or a folder of them.")
+        for given in (self.path, *allowed):
+            if not given.exists():
+                raise InputError(f"{given} does not exist. Give a workbook, a result file or a folder.")
         self.root = self.path if self.path.is_dir() else self.path.parent
+        self.bounds = Bounds([self.root, self.path, *allowed])
+        if self.path.is_file() and self.path.suffix.lower() in SUFFIXES:
+            with suppress(InputError):  # The page says what is wrong with it.
+                self.bounds.folders.append(read_workbook(self.path).results.resolve())
         self._lock = Lock()
-        self._opened: dict[str, tuple[int | None, Job[Project]]] = {}
+        self._opened: dict[str, Opening] = {}
         self.names: list[str] = []
         self._results: Listing | None = None
         self._look()
@@ -70,6 +110,11 @@ class Library:
                 open_result(self.path, case)
         elif not self.names and not self.results().members:
             raise InputError(f"{self.path} has no workbook with a DLC sheet, and no result file. Give another.")
+
+    @property
+    def has_landing(self) -> bool:
+        """Whether a user starts by choosing a project."""
+        return len(self.names) > 1 and self.path != DEMO
 
     def results(self) -> Listing:
         """The result files that are served: those under the folder, or the one file. It lists them on first use."""
@@ -108,24 +153,52 @@ class Library:
         if name not in self.names:
             close = suggestion(name, self.names) or " Choose one in the sidebar."
             raise InputError(f"No workbook '{name}' is served here.{close}")
-        path, stamp = self.root / name, self._stamp(name)
-
-        def work(progress: Progress) -> Project:
-            return Project(path, store=self.store, build=self.build, on_demand=False, progress=progress)
-
         with self._lock:
-            then, job = self._opened.get(name, (None, None))
-            if job is None or then != stamp or (job.finished.is_set() and (again or job.error)):
-                job = Job(work)
-                self._opened[name] = stamp, job
-            return job
+            known = self._opened.get(name)
+            retry = known and known.job.finished.is_set() and (again or known.job.error)
+            if known is None or retry or not self.is_current(name, known.job):
+                known = self._opened[name] = Opening(self._stamp(name))
+                known.job = Job(partial(self._open, self.root / name, known))
+            return known.job
+
+    def _open(self, path: Path, opening: Opening, progress: Progress) -> Project:
+        results = read_workbook(self.bounds.check(path)).results
+        opening.digest = self.bounds.survey(self.bounds.check(results, f"{path}: res_path"))
+        opening.results = results
+        return Project(path, store=self.store, build=self.build, on_demand=False, progress=progress)
 
     def scenarios(self, name: str) -> Scenarios:
-        return Scenarios(self.root / name)
+        return Scenarios(self.root / name, self.bounds.check)
 
     def is_current(self, name: str, job: Job[Project]) -> bool:
-        """False once the workbook has changed, or someone has opened it anew."""
-        return self._opened.get(name) == (self._stamp(name), job)
+        """False once the workbook has changed, `watch` has seen its runs change, or someone has opened it anew."""
+        known = self._opened[name]
+        return known.job is job and known.stamp == self._stamp(name) and not known.changed
+
+    def watch(self, name: str) -> None:
+        """Look for new and changed runs. However many users ask, it takes a small part of the time."""
+        known, start = self._opened.get(name), time.monotonic()
+        if known is None or known.results is None or known.changed or start < known.next_look:
+            return
+        known.next_look = math.inf
+        try:
+            known.changed = self.bounds.survey(known.results) != known.digest
+        except InputError:
+            known.changed = True
+        known.next_look = start + WATCH_PAUSE * (time.monotonic() - start)
+
+    def state(self, name: str) -> State:
+        known, stamp = self._opened.get(name), self._stamp(name)
+        saved = "" if stamp is None else f"{datetime.fromtimestamp(stamp / 1e9, UTC):%Y-%m-%d %H:%M}"
+        if known is None:
+            return State(name, "not opened yet", None, saved, "")
+        job = known.job
+        if not job.finished.is_set():
+            return State(name, "opening", None, saved, "{} of {} new runs read".format(*job.progress))
+        if job.result is None:
+            return State(name, "cannot be opened", None, saved, job.error.partition("\n")[0])
+        runs = int(job.result.store_summary()["runs"].iloc[0])
+        return State(name, "ready" if self.is_current(name, job) else "has changed", runs, saved, "")
 
     def _stamp(self, name: str) -> int | None:
         try:

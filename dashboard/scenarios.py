@@ -7,7 +7,7 @@ import hashlib
 import json
 import os
 import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -40,7 +40,7 @@ class Scenario:
 def to_json(scenarios: Iterable[Scenario]) -> bytes:
     records = [{"name": own.name, "saved": own.saved, **own.changes} for own in scenarios]
     whole = {"format": FORMAT, "version": VERSION, "scenarios": records}
-    return json.dumps(whole, indent=1, ensure_ascii=False, default=site_record).encode()
+    return json.dumps(whole, indent=1, ensure_ascii=False, default=site_record).encode(errors="replace")
 
 
 def _scenario(place: str, record: Any) -> Scenario:
@@ -71,7 +71,9 @@ def from_json(file: str, data: bytes) -> list[Scenario]:
     if not isinstance(whole, dict) or whole.get("format") != FORMAT or not isinstance(whole.get("scenarios"), list):
         raise InputError(f"{file} is no file of loadlens scenarios. Export one from the Scenarios page.")
     if whole.get("version") != VERSION:
-        raise InputError(f"{file} has version {whole.get('version')}, and this loadlens reads {VERSION}. Upgrade it.")
+        raise InputError(
+            f"{file} has version {json.dumps(whole.get('version'))}, and this loadlens reads {VERSION}. Upgrade it."
+        )
     if not whole["scenarios"]:
         raise InputError(f"{file} holds no scenario. Export it again with at least one.")
     return [_scenario(f"{file}, scenario {number}", own) for number, own in enumerate(whole["scenarios"], 1)]
@@ -80,13 +82,15 @@ def from_json(file: str, data: bytes) -> list[Scenario]:
 class Scenarios:
     """A workbook's scenarios: in a folder beside it, or where that cannot be written, in the user's data."""
 
-    def __init__(self, workbook: Path) -> None:
+    def __init__(self, workbook: Path, check: Callable[[Path], object] = str) -> None:
+        """`check` refuses a file beside the workbook that must not be read."""
         beside = workbook.with_name(f"{workbook.name}.scenarios")
         demo = workbook.resolve().is_relative_to(DEMO.resolve())
         digest = "demo" if demo else hashlib.sha256(os.fsencode(workbook.resolve().parent)).hexdigest()[:16]
         data = Path(os.environ.get("LOADLENS_DATA") or user_data_path("loadlens", appauthor=False))
         apart = data / "scenarios" / digest / workbook.name
         writable = not demo and os.access(beside if beside.is_dir() else beside.parent, os.W_OK)
+        self._beside, self._check = beside, check
         self._folders = (beside, apart) if writable else (apart, beside)
 
     def _files(self) -> dict[str, Path]:
@@ -101,6 +105,8 @@ class Scenarios:
         problems = []
         for key, path in self._files().items():
             try:
+                if path.parent == self._beside:
+                    self._check(path)
                 own = from_json(str(path), path.read_bytes())
             except OSError as error:
                 problems.append(f"{path} cannot be read: {error.strerror}.")

@@ -12,7 +12,7 @@ from loadlens.core.analysis.wind import matching_weibull
 from loadlens.core.store.listing import Listing
 from loadlens.dashboard.charts.colours import dlc_colours
 from loadlens.dashboard.choices import Changes, Choices, Edits
-from loadlens.dashboard.library import Library
+from loadlens.dashboard.library import Library, State
 
 T = TypeVar("T")
 V = TypeVar("V", bound="Desk")
@@ -79,6 +79,10 @@ class Desk(Choices):
     def results(self) -> Listing:
         """The served result files. A reload gives a new listing, and so all that came from it is read again."""
         return self.library.results()
+
+    @property
+    def states(self) -> list[State]:
+        return [self.library.state(name) for name in self.library.names]
 
     @property
     def whole(self) -> "Desk":

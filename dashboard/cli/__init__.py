@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 
 from loadlens.core import InputError
-from loadlens.dashboard.cli import beyond, files, report, results, sites
+from loadlens.dashboard.cli import beyond, files, report, results, serving, sites
 from loadlens.dashboard.cli.output import say
 from loadlens.dashboard.cli.shared import app
 

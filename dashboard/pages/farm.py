@@ -54,7 +54,12 @@ def _read(view: View) -> Sites:
     for name in names:
         if name not in uploads and name not in library.site_files:
             raise InputError(f"No site file '{name}' is served here. An upload stays with its user: upload it again.")
-    return read_sites(*((n.removesuffix(_UPLOADED), uploads[n]) if n in uploads else library.root / n for n in names))
+    return read_sites(
+        *(
+            (n.removesuffix(_UPLOADED), uploads[n]) if n in uploads else library.bounds.check(library.root / n)
+            for n in names
+        )
+    )
 
 
 def sites_of(view: View) -> Sites:

@@ -38,8 +38,8 @@ def visit(browser, request):
     """Opens a window on the demo, or at another address. None may log an error or call outside."""
     screens = []
 
-    def open_screen(query="", address=None):
-        screens.append(Screen(browser, address or request.getfixturevalue("demo_address"), query))
+    def open_screen(query="", address=None, **more):
+        screens.append(Screen(browser, address or request.getfixturevalue("demo_address"), query, **more))
         return screens[-1]
 
     yield open_screen

@@ -1,3 +1,4 @@
+import io
 import os
 import socket
 
@@ -5,10 +6,14 @@ import numpy as np
 import pytest
 
 from loadlens.core import InputError
+from loadlens.dashboard import library as library_module
 from loadlens.dashboard.charts.series import SAMPLES, visible
 from loadlens.dashboard.cli import main
 from loadlens.dashboard.library import Library
-from support.campaigns import write_campaign
+from loadlens.dashboard.pages.bench.files import resolve
+from loadlens.dashboard.users import add_user, is_right, read_users
+from loadlens.dashboard.view import Desk, Kept
+from support.campaigns import swing, write_campaign, write_run
 from support.workbooks import write_rows
 
 
@@ -37,6 +42,57 @@ def test_only_served_workbooks_open(tmp_path):
             library.open(name)
 
 
+def test_no_workbook_or_link_leads_outside_unless_allowed(tmp_path):
+    other = write_campaign(tmp_path / "other", ["dlc12_wsp08_s1"])
+    team = write_campaign(tmp_path / "team" / "linked", ["dlc12_wsp08_s1"]).parents[1]
+    (team / "linked" / "res" / "dlc12_wsp08_s2.outb").symlink_to(other.parent / "res" / "dlc12_wsp08_s1.outb")
+    climbing = write_campaign(team / "climbing", [], variables={"res_path": "../../other/res"})
+    (team / "alias.xlsx").symlink_to(other)
+    library = Library(team)
+    for name in ("linked/book.xlsx", "climbing/book.xlsx", "alias.xlsx"):
+        job = library.open(name)
+        assert job.finished.wait(60) and "leads outside the served folders" in job.error and "--allow" in job.error
+        assert library.state(name).state == "cannot be opened"
+    assert not (other.parent / "res" / "stat").exists()
+    with pytest.raises(InputError, match="leads outside"):
+        resolve(Desk(library=library, kept=Kept()), "linked/res/dlc12_wsp08_s2.outb")
+    assert len(project(Library(team, allowed=[other.parent]).open("linked/book.xlsx")).weights()) == 2
+    assert len(project(Library(climbing).open("book.xlsx")).weights()) == 1
+
+
+def test_a_new_run_is_noticed_but_not_the_store_or_a_log(tmp_path, monkeypatch):
+    library = Library(write_campaign(tmp_path, ["dlc12_wsp08_s1"]))
+    monkeypatch.setattr(library_module, "WATCH_PAUSE", 0)
+    assert library.state("book.xlsx").state == "not opened yet"
+    project(library.open("book.xlsx"))
+    (tmp_path / "res" / "solver.log").write_text("running")
+    library.watch("book.xlsx")
+    assert library.state("book.xlsx")[1:3] == ("ready", 1)
+    write_run(tmp_path, "dlc12_wsp08_s2", swing(7))
+    library.watch("book.xlsx")
+    assert library.state("book.xlsx").state == "has changed"
+    assert len(project(library.open("book.xlsx")).weights()) == 2
+
+
+def test_users_are_added_and_their_passwords_changed(tmp_path, monkeypatch):
+    path = tmp_path / "users"
+    for name, password in (("first", "old password"), ("second", " spaced out "), ("first", "new password")):
+        monkeypatch.setattr("sys.stdin", io.StringIO(f"{password}\n"))
+        with pytest.raises(SystemExit, match="0"):
+            main(["add-user", str(path), name])
+    users = read_users(path)
+    assert "password" not in path.read_text() and path.stat().st_mode & 0o077 == 0
+    tries = (("first", "new password"), ("second", " spaced out "), ("first", "old password"), ("third", ""))
+    assert [is_right(users, *both) for both in tries] == [True, True, False, False]
+
+
+def test_a_file_that_holds_no_users_is_left_alone(tmp_path):
+    (tmp_path / "notes").write_text("# Users\nfirst:secret\n")
+    with pytest.raises(InputError, match="notes, line 2"):
+        add_user(tmp_path / "notes", "second", "long enough")
+    assert (tmp_path / "notes").read_text() == "# Users\nfirst:secret\n"
+
+
 def refusal(capsys, *arguments):
     with pytest.raises(SystemExit) as stop:
         main(["serve", *map(str, arguments)])
@@ -51,7 +107,12 @@ def test_serve_says_why_it_cannot(tmp_path, capsys):
     assert "notes.txt" in refusal(capsys, tmp_path / "notes.txt")
     book = write_campaign(tmp_path, ["dlc12_wsp08_s1"])
     assert "--no-login" in refusal(capsys, book, "--address", "0.0.0.0")
-    assert "--origin" in refusal(capsys, book, "--origin", "a:b:c")
+    assert "--no-login" in refusal(capsys, book, "--origin", "loads.example.com")
+    assert "--origin" in refusal(capsys, book, "--origin", "a:b:c", "--no-login")
+    assert "--prefix" in refusal(capsys, book, "--prefix", "loads")
+    assert "add-user" in refusal(capsys, book, "--users", tmp_path / "users")
+    (tmp_path / "oauth.toml").write_text('provider = "github"\nkey = "k"\nsecret = "s"\nredirect_uri = "r"')
+    assert "needs the setting allowed" in refusal(capsys, book, "--oauth", tmp_path / "oauth.toml")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "--port" in refusal(capsys, book, "--address", "127.0.0.1", "--port", taken.getsockname()[1])
 

@@ -37,16 +37,18 @@ def serving(log, *arguments):
 class Screen:
     """One browser window. `faults` collects console errors and requests that leave the server."""
 
-    def __init__(self, browser, address, query):
+    def __init__(self, browser, address, query, log_in=None, also=()):
         self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
         self.page.set_default_timeout(60_000)
         self.faults = []
-        own = (address, "data:", "blob:")
+        own = (address, *also, "data:", "blob:")
         self.page.on("request", lambda request: request.url.startswith(own) or self.faults.append(request.url))
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
         self.page.goto(f"{address}?{query}")
-        self.page.locator("h2:visible").first.wait_for()
+        if log_in:
+            log_in(self.page)
+        self.page.locator("h2:visible, pre:has-text('not among')").first.wait_for()
 
     def go(self, title):
         first = next(group[0] for group in GROUPS if title.lower() in group).capitalize()

@@ -81,7 +81,9 @@ def resolve(view: Desk, name: str) -> Recording:
     if name.startswith(RUN):
         if view.opened is None:
             raise Empty(f"{label(name)} is a run of a workbook that is not open.")
-        return view.opened.project.recording(label(name))
+        recording = view.opened.project.recording(label(name))
+        view.library.bounds.check(Path(recording.info()["path"]))
+        return recording
     listing = steady(view, _uploads).listing if name.startswith(UPLOAD) else view.results
     wanted = label(name)
     file = (
@@ -91,6 +93,9 @@ def resolve(view: Desk, name: str) -> Recording:
     )
     if file is None:
         raise InputError(f"No file '{wanted}' is served here. An upload stays with its user: upload it again.")
+    if not name.startswith(UPLOAD):
+        for member in listing.members[file]:
+            view.library.bounds.check((listing.root / listing.path(file)).with_name(member))
     return Recording(listing.root / listing.path(file), listing.cases.get(file), name=wanted)
 
 
