@@ -18,7 +18,7 @@ WATCH = """() => {
   while (!Object.hasOwn(view, "_actual_paint")) view = Object.getPrototypeOf(view)
   const paint = view._actual_paint
   view._actual_paint = function () { paint.call(this); window.painted = performance.now() }
-  for (const event of ["keydown", "pointerup"]) addEventListener(event, () => { window.acted = performance.now() }, true)
+  for (const event of ["keydown", "pointerup"]) addEventListener(event, () => (acted = performance.now()), true)
 }"""
 SETTLED = "painted > acted && performance.now() > painted + 250 && painted - acted"
 

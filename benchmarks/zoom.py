@@ -2,8 +2,8 @@
 
 python benchmarks/zoom.py
 
-A box is dragged over nearly all of the plot, so that each zoom still has most of the samples to thin out. It lasts until
-the plot has been painted with the server's new samples.
+A box is dragged over nearly all of the plot, so that each zoom still has most of the samples to thin out. It lasts
+until the plot has been painted with the server's new samples.
 """
 
 import tempfile

@@ -72,9 +72,10 @@ class Project:
         on_demand: bool = True,
         jobs: int | None = None,
         progress: Progress | None = None,
+        scheduler: str | None = None,
     ) -> None:
         jobs = None if jobs is None else whole("jobs", jobs)
-        access = Access(None if store is None else Path(store), build, on_demand, jobs, progress)
+        access = Access(None if store is None else Path(store), build, on_demand, jobs, progress, scheduler)
         self._study = Study.of(Campaign(read_workbook(Path(workbook)), access))
 
     def _with(self, study: Study) -> "Project":

@@ -53,6 +53,7 @@ class Access:
     on_demand: bool = True
     jobs: int | None = None
     progress: Progress | None = None
+    scheduler: str | None = None
 
 
 class Campaign:
@@ -63,9 +64,6 @@ class Campaign:
         self.listing = list_results(basis.results)
         self.store = Store(self.listing, access.store)
         stored = self.store.stamps()
-        for file in stored.keys() - self.store.unreadable():  # A HAWC2 header whose data were archived is no new run.
-            if file.lower().endswith(".sel") and len(self.listing.members.get(file, ())) == 1:
-                del self.listing.members[file]
         matching = match_runs(basis, self.listing.members.keys() | stored.keys(), self.listing.members)
         self.findings = [*self.listing.findings, *matching.findings]
         if not matching.runs:
@@ -102,7 +100,7 @@ class Campaign:
     def read_runs(self, recipes: Sequence[Recipe], progress: Progress | None) -> int:
         with self._lock:
             among = ~self.gone & ~self.stale & (self.readable if self._tried else True)
-            count = build(self.snapshot, recipes, among, self.access.jobs, progress)
+            count = build(self.snapshot, recipes, among, self.access.jobs, progress, self.access.scheduler)
             self._tried.update(recipe.key for recipe in recipes)
             return count
 

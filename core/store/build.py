@@ -11,12 +11,14 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
+from loadlens.core.store.cluster import on_cluster
 from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import Listing
 from loadlens.core.store.recipes import Recipe
@@ -121,7 +123,12 @@ def _restored(snapshot: Snapshot, among: Bools) -> Ints:
 
 
 def build(
-    snapshot: Snapshot, recipes: Sequence[Recipe], among: Bools, jobs: int | None, progress: Progress | None
+    snapshot: Snapshot,
+    recipes: Sequence[Recipe],
+    among: Bools,
+    jobs: int | None,
+    progress: Progress | None,
+    scheduler: str | None = None,
 ) -> int:
     """Add what the runs `among` the snapshot's lack of the recipes. Returns how many runs were read.
 
@@ -137,7 +144,11 @@ def build(
     errors: dict[Entry, Note] = {}
     for lacked, runs in groups:
         entries = [snapshot.entries[run] for run in runs]
-        outcomes = _in_order(_Reducer(store.listing, lacked), entries, jobs or cores())
+        reader = partial(_Reducer, recipes=lacked)
+        if scheduler:
+            outcomes = on_cluster(scheduler, reader, store.listing, entries)
+        else:
+            outcomes = _in_order(reader(store.listing), entries, jobs or cores())
         with closing(_Batch(store, lacked, len(runs))) as batch, closing(outcomes):
             for run, entry, outcome in zip(runs, entries, outcomes, strict=True):
                 if isinstance(outcome, Reduced):

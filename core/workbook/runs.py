@@ -114,5 +114,6 @@ def _check_bin(name: str, members: Sequence[tuple[Row, ListedRun]]) -> None:
         if not row.has("probability") and not run.exclude:
             row.problem("probability", "other runs of this DLC have a probability. Give one here too.")
     given = [run.probability for _, run in members if run.probability is not None]
-    if given and abs(sum(given) - 1) > 1e-3:
+    kept = sum(run.probability or 0 for _, run in members if not run.exclude)  # An excluded run may have been replaced.
+    if given and min(abs(sum(given) - 1), abs(kept - 1)) > 1e-3:
         members[0][0].remark("percentages", "probability", f"those of {name} sum to {sum(given):.6g}, not 1.")

@@ -6,10 +6,11 @@ from typing import Any, cast
 
 import numpy as np
 import panel as pn
-from bokeh.events import Tap
+from bokeh.events import RangesUpdate, Tap
 from bokeh.models import FixedTicker, PlainText
 
 from loadlens.core.model.arrays import Floats
+from loadlens.dashboard.charts.dense import is_dense, thinned
 from loadlens.dashboard.charts.figures import add_layer, new_figure, sendable, set_label
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot
 from loadlens.dashboard.choices import Changes
@@ -20,7 +21,7 @@ REACH = 12
 
 def _shape(plot: Plot) -> object:
     """What a figure is built for."""
-    layers = [(layer.glyph, list(layer.data), layer.style, list(layer.tips)) for layer in plot.layers]
+    layers = [(layer.glyph, list(layer.data), layer.style, list(layer.tips), is_dense(layer)) for layer in plot.layers]
     return layers, [(a.label is None, a.log, a.ticks) for a in (plot.x, plot.y)], plot.height, plot.title
 
 
@@ -40,20 +41,38 @@ class Chart:
         old = self._plot if self._plot and _shape(self._plot) == _shape(plot) else None
         if old is None:
             self._build(plot)
-        for number, (layer, source) in enumerate(zip(plot.layers, self._sources, strict=True)):
-            before, now = old.layers[number].columns if old else None, layer.columns
-            changed = {name: sendable(c) for name, c in now.items() if not (before and _same(before[name], c))}
-            if len(changed) == len(now):
-                source.data = changed
-            elif changed:
-                cast(dict, source.data).update(changed)
+            self._drawn: list[tuple[Layer, Any] | None] = [None] * len(plot.layers)
         for name in ("x", "y"):
             axis: Axis = getattr(plot, name)
             span = axis.span(np.concatenate([layer.coordinates(name) for layer in plot.layers]))
             self._set_axis(name, axis, span, old is not None and getattr(old, name).label == axis.label)
         self._plot = plot
+        self._send()
         if old is None:
             self.pane.object = self._figure
+
+    def _send(self) -> None:
+        """Send the columns that the browser does not have yet."""
+        ranges = [(own.start, own.end) for own in (self._figure.x_range, self._figure.y_range)]
+        for number, layer in enumerate(self._plot.layers if self._plot else ()):
+            before = self._drawn[number]
+            origin = layer, ranges if is_dense(layer) else None
+            if before and before[1][0] is layer and before[1][1] == origin[1]:
+                continue
+            shown = thinned(layer, *ranges) if is_dense(layer) else layer
+            had, now = before and before[0].columns, shown.columns
+            changed = {name: sendable(c) for name, c in now.items() if not (had and _same(had[name], c))}
+            if len(changed) == len(now):
+                self._sources[number].data = changed
+            elif changed:
+                cast(dict, self._sources[number].data).update(changed)
+            self._drawn[number] = shown, origin
+
+    def _zoomed(self, event: Any) -> None:
+        with pn.io.hold():
+            self._figure.x_range.update(start=event.x0, end=event.x1)
+            self._figure.y_range.update(start=event.y0, end=event.y1)
+            self._send()
 
     def _set_axis(self, name: str, axis: Axis, span: tuple[float, float], same: bool) -> None:
         """A user's zoom stays for as long as the axis shows the same quantity."""
@@ -79,6 +98,8 @@ class Chart:
             if axis.ticks is not None:
                 drawn.ticker = FixedTicker(ticks=list(axis.ticks))
                 drawn.major_label_overrides = {at: PlainText(text=text) for at, text in axis.ticks.items()}
+        if any(map(is_dense, plot.layers)):
+            figure.on_event(RangesUpdate, self._zoomed)
         if any(layer.pick for layer in plot.layers):
             figure.on_event(Tap, self._tapped)
             figure.stylesheets = [".bk-Canvas, .bk-events { cursor: pointer; }"]
@@ -105,7 +126,7 @@ class Chart:
 
     def _tapped(self, event: Any) -> None:
         """Choose the nearest mark here on the server: Bokeh's own tap tool is slow, and chooses dozens."""
-        layers = self._plot.layers if self._plot and None not in (event.x, event.y) else ()
+        layers = [own[0] for own in self._drawn if own] if None not in (event.x, event.y) else []
         best: tuple[float, Callable[[int], Changes] | None, int] = (REACH, None, 0)
         for layer in layers:
             if layer.pick and len(distances := self._distances(layer, event.x, event.y)):

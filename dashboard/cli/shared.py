@@ -34,6 +34,7 @@ def _common(
     store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
     no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="URL", help="Read the runs on a Dask cluster.")] = None,
     weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
     site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
@@ -66,6 +67,7 @@ def on_workbook(
                     store=given.pop("store"),
                     build=not given.pop("no_build"),
                     jobs=given.pop("jobs"),
+                    scheduler=given.pop("scheduler"),
                     progress=progress,
                 ).what_if(weibull=weibull, site=turbine, years=given.pop("years"))
                 format = given.pop("format")
