@@ -26,7 +26,7 @@
   table(
     columns: own.widths.map(width => width * 1pt),
     align: (x, y) => (if own.right.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: report.padding * 1pt, y: 3.4pt),
+    inset: (x, _) => (left: (report.padding + own.indents.at(x)) * 1pt, right: report.padding * 1pt, y: 3.4pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.7pt + accent } else { 0.3pt + rule }),
     table.header(..own.rows.first().map(cell)),
     ..own.rows.slice(1).map(row => row.map(cell)).flatten(),
@@ -71,7 +71,7 @@
 
 #for own in report.blocks {
   if "level" in own {
-    if own.level == 1 { pagebreak(weak: true) }
+    if own.new_page { pagebreak(weak: true) }
     heading(level: own.level, own.text)
   } else { element(own) }
 }

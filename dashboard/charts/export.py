@@ -17,6 +17,7 @@ from loadlens.core import InputError
 from loadlens.dashboard.charts.colours import INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot
 from loadlens.dashboard.content import Key
+from loadlens.dashboard.text import exact
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -142,7 +143,10 @@ def _lines(axes: Axes, marks: _Marks) -> None:
 
 
 def _points(axes: Axes, marks: _Marks) -> None:
+    from matplotlib import rcParams
+
     x, y, areas = marks.numbers("x"), marks.numbers("y"), (marks.numbers("size", 4) * _POINTS_PER_PIXEL) ** 2
+    areas *= min(1, rcParams["font.size"] / 10) ** 2  # Small type goes with small plots.
     markers, paint = np.asarray(marks("marker", "circle")), marks.paint()
     for marker in np.unique(markers):
         own = markers == marker
@@ -186,9 +190,11 @@ def _set_axis(axes: Axes, name: Any, axis: Axis, layers: Sequence[Layer]) -> Non
     low, high = axis.span(np.concatenate([np.empty(0), *(layer.coordinates(name) for layer in layers)]))
     if axis.log:
         getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
-        plain = FuncFormatter(lambda value, _: f"{value:g}")
+        plain = FuncFormatter(lambda value, _: exact(value))
         drawn.set_major_formatter(plain)
         drawn.set_minor_formatter(plain if 0.1 < high / low < 10 else NullFormatter())
+    elif name == "x" and max(abs(low), abs(high)) >= 1000:  # Matplotlib takes every label for three characters.
+        drawn.get_major_locator().set_params(nbins=max(2, int(0.6 * drawn.get_tick_space())))
     if axis.ticks is not None:
         drawn.set_ticks(list(axis.ticks), [printable(text) for text in axis.ticks.values()])
     getattr(axes, f"set_{name}lim")(low, high)
@@ -202,8 +208,10 @@ def _legend(owner: Any, keys: Sequence[Key], place: str, columns: int) -> None:
     from matplotlib.lines import Line2D
 
     handles = [Line2D([], [], color=_colour(key.colour), **{"linestyle": "", **_KEYS[key.mark]}) for key in keys]
-    labels = [printable(f"{key.label}  {key.value}".strip()) for key in keys]
-    owner.legend(handles, labels, loc=place, ncols=columns, borderaxespad=0, handletextpad=0.3, columnspacing=1)
+    labels = [printable(": ".join(filter(None, (key.label, key.value)))) for key in keys]
+    owner.legend(
+        handles, labels, loc=place, ncols=columns, borderaxespad=0, handlelength=1.4, handletextpad=0.5, columnspacing=1
+    )
 
 
 def _draw(axes: Axes, plot: Plot) -> None:
@@ -222,7 +230,8 @@ def _draw(axes: Axes, plot: Plot) -> None:
             if (marks := _Marks(layer)).count:
                 _GLYPHS[layer.glyph](own, marks)
     axes.set_title(printable(plot.title), loc="left")
-    axes.set_frame_on(plot.x.label is not None or plot.y.label is not None)
+    axes.spines[["top", "right", "left"]].set_visible(plot.y.label is not None)
+    axes.spines["bottom"].set_visible(plot.x.label is not None or plot.y.label is not None)
     if plot.square:
         axes.set_box_aspect(1)
 
@@ -272,8 +281,8 @@ def render(
                     beside.set_axis_off()
                     _legend(beside, plot.legend, "center left", math.ceil(len(plot.legend) / 20))
             if legends and shared:
-                fit = int(width_cm / _CM_PER_INCH * 72 / font_size / (3 + 0.4 * max(len(key.label) for key in shared)))
-                _legend(figure, shared, "outside upper center", max(fit, 1))
+                ems = np.cumsum(sorted((2.5 + 0.5 * len(key.label) for key in shared), reverse=True))
+                _legend(figure, shared, "outside upper center", max(1, int((ems * font_size < 72 * inches[0]).sum())))
             unplaced = figure.axes[0].get_position(original=True).bounds
             figure.savefig(file, format=format, dpi=min(dpi, _MOST_PIXELS / max(inches)))
     if figure.axes[0].get_position(original=True).bounds == unplaced:  # The layout gave up, and labels are cut off.

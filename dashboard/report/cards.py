@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from loadlens.dashboard.board import Spec, card
+from loadlens.dashboard.board import Body, Spec, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Card, Column, Empty, Table
-from loadlens.dashboard.pages import common, extremes, fatigue, overview, quality, sites, statistics
+from loadlens.dashboard.pages import common, compare, extremes, fatigue, overview, quality, sites, statistics
 from loadlens.dashboard.report.front import changes
 from loadlens.dashboard.text import exact, figure, percent
 from loadlens.dashboard.view import View
@@ -112,7 +112,7 @@ def ranking(view: View, card: Card) -> list[Plot]:
     plots = _together(view, card, {"Highest": (extremes.highest, {}), "Lowest": (extremes.lowest, {})})
     assert card.frame is not None
     card.legend = common.dlc_legend(view, card.frame["dlc"])
-    return plots
+    return [replace(plot, height=410) for plot in plots]
 
 
 @card("Share of the damage")
@@ -123,9 +123,43 @@ def pies(view: View, card: Card) -> list[Plot]:
     return plots
 
 
+def with_slope(spec: Spec) -> Spec:
+    """On a page the slope stands in the next card, but a figure may be read alone."""
+
+    def fill(view: View, card: Card) -> Body:
+        body = spec.fill(view, card)
+        card.note = f"{common.slope_note(view, view.sensor)}. {card.note}"
+        return body
+
+    return replace(spec, fill=fill)
+
+
+@card(compare.explained.title)
+def explained(view: View, card: Card) -> Body:
+    """Where a DEL has not changed, the table says enough."""
+    try:
+        return compare.explained.fill(view, card)
+    except Empty:
+        card.hidden = True
+        return None
+
+
+def _by_sensor(view: View, card: Card) -> Table:
+    """Without the turbines' own columns, which the table of load indices has."""
+    table = _table(sites.indices, view, card)
+    return replace(table, columns=[own for own in table.columns if own.key == "turbine" or isinstance(own.key, int)])
+
+
+@card("Life at equal damage [years]")
+def lives(view: View, card: Card) -> Table:
+    table = _by_sensor(replace(view, index="life"), card)
+    card.note = "The years at the site that do the damage of the design's lifetime"
+    return table
+
+
 @card("Load index with turbulence")
 def turbulence_indices(view: View, card: Card) -> Table:
-    table = _table(sites.indices, replace(view, index="turbulence_index"), card)
+    table = _by_sensor(replace(view, index="turbulence_index"), card)
     assert card.frame is not None
     card.hidden = bool(card.frame["turbulence_index"].isna().all())
     return table

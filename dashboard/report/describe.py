@@ -132,16 +132,18 @@ def describe(view: View, digest: str, progress: Progress = lambda *_: None, *, s
 
         for number, (key, parts) in enumerate(sections.items(), 1):
             yield Heading(1, f"{number} {SECTIONS[key].title}")
-            sensors: list[str] = []
+            sensors, started = list[str](), False
             for part in parts:
                 alive()
-                if part.sensor and part.sensor not in sensors[-1:]:
-                    sensors.append(part.sensor)
-                    yield Heading(2, printable(f"{number}.{len(sensors)} {part.sensor}"))
                 element = _element(part, view, points, alive)
                 counts["done"] += 1
                 if element.card.hidden:
                     continue
+                if part.sensor and part.sensor not in sensors[-1:]:
+                    sensors.append(part.sensor)
+                    new_page = SECTIONS[key].paged and started
+                    yield Heading(2, printable(f"{number}.{len(sensors)} {part.sensor}"), new_page)
+                started = started or bool(part.subject)
                 if kind := "Figure" if element.plots else "Table" if element.table else "":
                     counts[kind] += 1
                     element.label = f"{kind} {counts[kind]}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from loadlens.dashboard.charts.export import printable, render
 from loadlens.dashboard.charts.layers import Plot
-from loadlens.dashboard.content import Card, Table
+from loadlens.dashboard.content import Card, Column, Row, Table
 from loadlens.dashboard.widgets.table import shown_cell
 
 #: By extension: a format's name, which is also that of its module.
@@ -21,6 +21,7 @@ TONES = {"muted": "5f6b76", "warning": "9a4f00", "error": "b3261e", "gap": "b326
 class Heading(NamedTuple):
     level: int
     text: str
+    new_page: bool = True
 
 
 class Cell(NamedTuple):
@@ -33,7 +34,9 @@ class Cell(NamedTuple):
     swatch: str = ""
 
 
-def _cell(shown: dict | str) -> Cell:
+def cell(column: Column, row: Row) -> Cell:
+    """As the page shows it."""
+    shown = shown_cell(column, row)
     if isinstance(shown, str):
         return Cell(printable(shown))
     tone = shown.get("tone", "")
@@ -71,11 +74,10 @@ class Element:
         return [(TONES.get(tone, INK), printable(text)) for tone, text in messages]
 
     def rows(self) -> list[list[Cell]]:
-        """The table's cells as the page shows them."""
         assert self.table
         frame = self.table.frame if self.table.order is None else self.table.frame.iloc[self.table.order]
         records = frame.iloc[: self.most].to_dict("records")
-        return [[_cell(shown_cell(column, row)) for column in self.table.columns] for row in records]
+        return [[cell(column, row) for column in self.table.columns] for row in records]
 
     @property
     def across(self) -> int:
@@ -86,8 +88,8 @@ class Element:
     def height_cm(self) -> float:
         rows, first = -(-len(self.plots) // self.across), self.plots[0]
         keys = max(len(plot.legend) for plot in self.plots)
-        each = max(first.height / 55, 4.4, 0.42 * min(keys, 20)) if rows == 1 else 4.4
-        return min(rows * each + 0.45 * -(-len(self.card.legend) // 6), 21)
+        each = max(first.height / 54, 4.4, 0.38 * min(keys, 20)) if rows == 1 else 4.6
+        return min(rows * each + 0.45 * -(-len(self.card.legend) // 9), 21)
 
     def picture(self, format: str, dpi: int = 300) -> bytes:
         size = {"width_cm": WIDTH_CM, "height_cm": self.height_cm, "font_size": 7.5}

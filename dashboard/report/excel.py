@@ -9,8 +9,8 @@ from typing import Any
 import xlsxwriter
 
 from loadlens.core import InputError
-from loadlens.dashboard.content import Column, Table
-from loadlens.dashboard.report.document import TONES, Element, Heading, Report
+from loadlens.dashboard.content import Column, Row, Table
+from loadlens.dashboard.report.document import TONES, Element, Heading, Report, cell
 from loadlens.dashboard.text import records
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
@@ -40,20 +40,27 @@ class Sheet:
                 write = self.sheet.write_string if text else self.sheet.write_number
                 write(self._row, column, value, styles[column] if styles else None)
                 self._widths[column] = max(self._widths[column], len(value) if text else 9)
+            elif styles:
+                self.sheet.write_blank(self._row, column, None, styles[column])
         self._row += 1
 
     def add_table(self, table: Table) -> None:
-        def style(column: Column, suffix: str = "") -> Any:
-            """A share stays a fraction, and is shown as a percentage."""
-            share = column.show is not str and column.show(0.5).endswith("%")
-            return self._style(num_format=("0.00%" if share else "General") + f'"{suffix}"' * bool(suffix))
+        def style(column: Column, row: Row | None = None) -> Any:
+            """A share stays a fraction, and is shown as a percentage. A cell keeps the marks it has on the page."""
+            number = "0.00%" if column.show is not str and column.show(0.5).endswith("%") else "General"
+            if row is None:
+                return self._style(num_format=number)
+            shown, suffix = cell(column, row), column.suffix and column.suffix(row)
+            look = {"font_color": f"#{shown.ink}", "bold": shown.bold, "bg_color": shown.fill and f"#{shown.fill}"}
+            return self._style(num_format=number + f'"{suffix}"' * bool(suffix), **{k: v for k, v in look.items() if v})
 
         frame, columns = table.frame if table.order is None else table.frame.iloc[table.order], table.columns
         styles = list(map(style, columns))
-        marked = frame.to_dict("records") if any(column.suffix for column in columns) else None
+        marked = {place: own for place, own in enumerate(columns) if own.suffix or own.shade or own.tone}
+        rows = frame.to_dict("records") if marked else []
         for number, row in enumerate(records(frame[[column.key for column in columns]])):
-            if marked:
-                styles = [style(own, own.suffix(marked[number]) if own.suffix else "") for own in columns]
+            for place, column in marked.items():
+                styles[place] = style(column, rows[number])
             self.add(row, styles)
 
     def finish(self) -> None:

@@ -20,7 +20,7 @@ def _packed(plot: Plot) -> str:
     chart = Chart("", print)
     chart.draw(plot)
     figure = chart.pane.object
-    figure.axis.update(axis_label_text_font_style="normal")
+    figure.axis.axis_label_text_font_style = "normal"
     item = json.dumps(json_item(figure), separators=(",", ":"))
     return base64.b64encode(gzip.compress(item.encode(), 6, mtime=0)).decode()
 

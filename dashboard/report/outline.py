@@ -102,8 +102,10 @@ def _fatigue(view: View) -> Iterator[Part]:
     yield from (Part(fatigue.fatigue_bar), Part(fatigue.dels), Part(slopes.all_slopes, name="DELs for all slopes"))
     for sensor in marked(view, "fatigue"):
         yield _figure(cards.pies, sensor, columns=[Column("part", "Split"), _DLC, WSP, SLOPE, _SHARE])
-        yield _figure(fatigue.short_term, sensor)
-        yield _figure(fatigue.stacked, sensor, "Damage by DLC and wind speed", [_DLC, WSP, SLOPE, _SHARE])
+        yield _figure(cards.with_slope(fatigue.short_term), sensor)
+        yield _figure(
+            cards.with_slope(fatigue.stacked), sensor, "Damage by DLC and wind speed", [_DLC, WSP, SLOPE, _SHARE]
+        )
 
 
 def _spectra(view: View) -> Iterator[Part]:
@@ -119,8 +121,8 @@ def _spectra(view: View) -> Iterator[Part]:
 
 def _sites(view: View) -> Iterator[Part]:
     yield from (Part(sites.sites_bar), Part(sites.indices, choices={"index": "load_index"}))
-    yield Part(cards.turbulence_indices, name="Load index with turbulence")
-    yield Part(sites.indices, name="Life at equal damage [years]", choices={"index": "life"})
+    yield Part(cards.turbulence_indices)
+    yield Part(cards.lives)
     yield _figure(sites.layout)
     yield from (_figure(sites.wind_rose, name="Wind rose"), _figure(sites.turbulence, name="Turbulence"))
     yield Part(sites.class_checks, name="Design class checks")
@@ -131,7 +133,7 @@ def _comparison(view: View) -> Iterator[Part]:
     yield from (Part(compare.compare_bar), Part(compare.ratios, name="Design loads compared"))
     yield Part(compare.differences, most=LONG)
     parts = [_DLC, WSP, Column("change", "Part of the DEL's change", percent)]
-    yield from (_figure(compare.explained, sensor, columns=parts) for sensor in marked(view, "fatigue"))
+    yield from (_figure(cards.explained, sensor, columns=parts) for sensor in marked(view, "fatigue"))
 
 
 def _needs(load: str, **marks: str) -> Callable[[View], str]:
@@ -145,12 +147,16 @@ def _needs(load: str, **marks: str) -> Callable[[View], str]:
 
 
 class Section(NamedTuple):
-    """`lacks` says why it has nothing, if so. Only some users have an `extra` one, and nobody misses it."""
+    """`lacks` says why it has nothing, if so. Only some users have an `extra` one, and nobody misses it.
+
+    In a `paged` one, each sensor starts a page.
+    """
 
     title: str
     parts: Callable[[View], Iterator[Part]]
     lacks: Callable[[View], str] = lambda _: ""
     extra: bool = False
+    paged: bool = False
 
 
 SECTIONS: Mapping[str, Section] = {
@@ -158,10 +164,10 @@ SECTIONS: Mapping[str, Section] = {
     "quality": Section("Quality", _quality),
     "basis": Section("Sensors and load cases", _basis),
     "statistics": Section("Statistics", _statistics, _needs("", statistic="Statistic")),
-    "extremes": Section("Extremes", _extremes, _needs("U", ultimate="Ultimate")),
+    "extremes": Section("Extremes", _extremes, _needs("U", ultimate="Ultimate"), paged=True),
     "load-tables": Section("Extreme load tables", _load_tables, _needs("U", extreme_load="ExtremeLoad")),
-    "fatigue": Section("Fatigue", _fatigue, _needs("F", fatigue="Fatigue")),
-    "spectra": Section("Load spectra", _spectra, _needs("F", fatigue="Fatigue", ldd="LDD")),
+    "fatigue": Section("Fatigue", _fatigue, _needs("F", fatigue="Fatigue"), paged=True),
+    "spectra": Section("Load spectra", _spectra, _needs("F", fatigue="Fatigue", ldd="LDD"), paged=True),
     "sites": Section(
         "Sites",
         _sites,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,11 +22,12 @@ _BREAK = "\u200b"
 
 
 class Grid(NamedTuple):
-    """The first row is the header. `right` marks the columns of numbers."""
+    """The first row is the header. `right` marks the columns of numbers, and text after one has an indent."""
 
     size: float
     widths: list[float]
     right: list[bool]
+    indents: list[float]
     rows: list[list[Cell]]
 
 
@@ -66,13 +68,15 @@ def grids(element: Element) -> Iterator[Grid]:
     rows = [[Cell(printable(column.label), bold=True) for column in columns], *element.rows()]
     right = [column.show is not str for column in columns]
     least, whole = np.array([_needs(list(cells), own) for *cells, own in zip(*rows, right, strict=True)]).T
+    indents = 0.5 * np.array([False, *(before and not own for before, own in pairwise(right))])
+    least, whole = least + indents, whole + indents
 
     def room(size: float, piece: list[int], ems: np.ndarray) -> float:
         return WIDTH - float((size * ems[piece] + 2 * PADDING).sum())
 
     every = list(range(len(columns)))
     size = next((size for size in SIZES if room(size, every, least) >= 0), SIZES[1])
-    names = [0, 1] if any(column.key == "kind" for column in columns[1:2]) else [0]
+    names = [0, 1] if any(column.key in ("kind", "quantity") for column in columns[1:2]) else [0]
     pieces = [list(names)]
     for column in every[len(names) :]:
         if room(size, [*pieces[-1], column], least) < 0:
@@ -84,4 +88,4 @@ def grids(element: Element) -> Iterator[Grid]:
         widths = size * least[piece] + 2 * PADDING + wanted * min(1, spare / (wanted.sum() or 1))
         widths += (WIDTH - widths.sum()) / len(piece)
         cells = [[row[own] for own in piece] for row in rows]
-        yield Grid(size, widths.tolist(), [right[own] for own in piece], cells)
+        yield Grid(size, widths.tolist(), [right[own] for own in piece], (size * indents[piece]).tolist(), cells)

@@ -18,7 +18,7 @@ _LINE = 38
 
 def _block(block: Heading | Element, picture: Path) -> dict[str, Any]:
     if isinstance(block, Heading):
-        return {"level": block.level, "text": breakable(block.text, _LINE)}
+        return block._asdict() | {"text": breakable(block.text, _LINE)}
     if block.plots:
         picture.write_bytes(block.picture("svg"))
     tables = [] if block.plots or not block.table else grids(block)

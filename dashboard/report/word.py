@@ -81,11 +81,13 @@ def _table(widths: Sequence[float], rows: Iterable[Sequence[tuple[str, str]]], h
 
 
 def _grid(grid: Grid) -> str:
-    def cell(own: Cell, right: bool, head: bool) -> tuple[str, str]:
+    def cell(own: Cell, right: bool, indent: float, head: bool) -> tuple[str, str]:
         runs = _run("■ ", own.swatch, grid.size) * bool(own.swatch) + _run(own.text, own.ink, grid.size, own.bold)
-        return _paragraph("Cell", runs, _KEEP * head + '<w:jc w:val="right"/>' * right), "e8eef3" if head else own.fill
+        place = '<w:jc w:val="right"/>' if right else f'<w:ind w:left="{20 * indent:.0f}"/>'
+        return _paragraph("Cell", runs, _KEEP * head + place), "e8eef3" if head else own.fill
 
-    rows = ([cell(*own, not n) for own in zip(row, grid.right, strict=True)] for n, row in enumerate(grid.rows))
+    columns = grid.right, grid.indents
+    rows = ([cell(*own, head=not n) for own in zip(row, *columns, strict=True)] for n, row in enumerate(grid.rows))
     return _table(grid.widths, rows, header=True)
 
 
@@ -177,7 +179,7 @@ def write(report: Report) -> bytes:
             headings[number] = block
             mark = f'<w:bookmarkStart w:id="{number}" w:name="_Toc{number}"/>{_run(block.text)}'
             mark += f'<w:bookmarkEnd w:id="{number}"/>'
-            body.append(_paragraph(f"Heading {block.level}", mark, _NEW_PAGE * (block.level == 1)))
+            body.append(_paragraph(f"Heading {block.level}", mark, _NEW_PAGE * block.new_page))
         else:
             body += _element(document, block, number)
     if not report.alone:
