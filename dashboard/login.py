@@ -49,7 +49,7 @@ def password_login(path: Path, prefix: str) -> Login:
             log.error("Nobody can log in. %s", error)
             return {}
 
-    def get_user(handler: RequestHandler) -> str | None:
+    def user_of(handler: RequestHandler) -> str | None:
         ticket = (handler.get_signed_cookie(_COOKIE, max_age_days=_DAYS) or b"").decode()
         name = ticket.partition(":")[0]
         return name if name and ticket == _ticket(name, users().get(name, "")) else None
@@ -77,17 +77,12 @@ def password_login(path: Path, prefix: str) -> Login:
             self.clear_cookie(_COOKIE, path=f"{prefix}/")
             self.redirect(f"{prefix}/login")
 
-    parts = {
-        "get_user": get_user,
-        "login_url": "/login",
-        "login_handler": In,
-        "logout_url": "/logout",
-        "logout_handler": Out,
-    }
-    provider = type(
-        "Provider", (AuthProvider,), {name: property(lambda _, own=own: own) for name, own in parts.items()}
-    )  # type: ignore[misc]
-    return Login({"auth_provider": provider()})
+    class Provider(AuthProvider):
+        get_user = property(lambda _: user_of)
+        login_url, login_handler = property(lambda _: "/login"), property(lambda _: In)
+        logout_url, logout_handler = property(lambda _: "/logout"), property(lambda _: Out)
+
+    return Login({"auth_provider": Provider()})
 
 
 def oauth_login(path: Path) -> Login:

@@ -36,6 +36,7 @@ class Chart:
         self.name, self._change = name, change
         self.pane = pn.pane.Bokeh(margin=(0, 8, 6, 4))
         self._plot: Plot | None = None
+        self._figure: Any = None
 
     def draw(self, plot: Plot) -> None:
         old = self._plot if self._plot and _shape(self._plot) == _shape(plot) else None
