@@ -91,6 +91,8 @@ class Choices:
     # The report: the sections left out, and the element shown. `builds` counts the presses of its buttons.
     omit: tuple[str, ...] = ()
     element: str = ""
+    #: Sensors that it extrapolates, beside those that the workbook marks.
+    extrapolated: tuple[str, ...] = ()
     builds: int = 0
 
     # The workbench. `steps` is a recording's history, and `draft` the next step's fields, both as JSON.
@@ -173,6 +175,7 @@ RESET_WIND = defaults("a", "k", "site", "years", "fold_tails", "renormalise")
 #: The choices that name things of one workbook.
 LEAVE_WORKBOOK = {
     **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "first", "second"),
+    **defaults("element", "extrapolated"),
     **defaults("component", "scenarios", "other", "run_channels"),
     **defaults("tail_dlc", "azimuth", "azimuth_of"),
     **CLOSE_RUN,

@@ -28,6 +28,9 @@ def report(
         list[str] | None, typer.Option("--section", metavar="NAME", help=f"Only this one. Repeatable: {_SECTIONS}.")
     ] = None,
     sensors: Sensors = None,
+    extrapolate: Annotated[
+        list[str] | None, typer.Option(metavar="S", help="Extrapolate this sensor, marked or not. Repeatable.")
+    ] = None,
     sites: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Add its load indices. Repeatable.")] = None,
     compare: Annotated[Path | None, typer.Option(metavar="OTHER", help="Add a comparison with this workbook.")] = None,
     align: Annotated[bool, typer.Option("--align", help="Give OTHER the m, Neq and such of WORKBOOK.")] = False,
@@ -60,6 +63,7 @@ def report(
             workbook.name,
             **{"a": a, "k": k, "site": turbine, "years": years, "rainflow": rainflow, "channels": channels},  # type: ignore[arg-type]
             sensors=tuple(sensors or ()),
+            extrapolated=tuple(extrapolate or ()),
             omit=omit,
             psf=not no_psf,
             bins=bins,

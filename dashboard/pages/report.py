@@ -13,7 +13,7 @@ from loadlens.core import InputError
 from loadlens.dashboard.board import Body, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes, Choices, Update, defaults
-from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button
+from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button, choose
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.report.describe import Progress, describe, fill, single
@@ -67,7 +67,8 @@ def _start(view: View, format: str | None, _: object) -> Update:
 def report_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
     card.note = f"{view.workbook} · {common.fatigue_note(view)}"
-    card.options = [button("Standard report", defaults("omit", "sensors"))] if view.omit or view.sensors else []
+    standard = defaults("omit", "sensors", "extrapolated")
+    card.options = [button("Standard report", standard)] * any(getattr(view, name) for name in standard)
     common.offer_psf(view, card)
 
 
@@ -101,6 +102,9 @@ def report_sections(view: View, card: Card) -> Table:
             "omit": tuple(key for key in choices.omit if key != row["key"]) + (row["key"],) * (not on)
         }
 
+    single_loads = {name: name for name, own in view.design.sensors.items() if not own["extreme_load"]}
+    added = tuple(name for name in view.extrapolated if name in single_loads)
+    card.options = [choose("chips", "Extrapolate a sensor", "extrapolated", added, single_loads)]
     rows = [(key, own.title, own.lacks(view)) for key, own in SECTIONS.items()]
     frame = pd.DataFrame(rows, columns=["key", "title", "lack"])
     frame["included"] = [None if lack else key not in view.omit for key, _, lack in rows]
@@ -156,9 +160,11 @@ def report_element(view: View, card: Card) -> Body:
     view = cast(View, view.whole)
     found, current = _elements(view)
     key, part = found[current]
-    body = fill(part, view, card)
-    if card.hidden:
-        card.hidden = False
+    try:
+        body = fill(part, view, card)
+    finally:
+        hidden, card.hidden = card.hidden, False
+    if hidden:
         raise Empty("The report leaves this out, since it has nothing here.")
     formats: dict[str, Any] = {own: name for own, name in FORMATS.items() if own != "xlsx" or part.in_sheets}
     if isinstance(body, Plot | list):

@@ -12,6 +12,7 @@ from loadlens.core.workbook import is_workbook
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.library import Job, Library
+from loadlens.dashboard.report.cards import extrapolated
 from loadlens.dashboard.report.describe import Progress, describe
 from loadlens.dashboard.report.document import FORMATS, write
 from loadlens.dashboard.report.front import checksum
@@ -53,7 +54,7 @@ def view_of(
 ) -> View:
     """Unlike a page, it refuses all choices if one is wrong."""
     known = project.sensors()["sensor"].tolist()
-    for name in choices.sensors:
+    for name in (*choices.sensors, *choices.extrapolated):
         if name not in known:
             raise InputError(
                 f"{choices.workbook} has no sensor '{name}' in its Sensors sheet.{suggestion(name, known)}"
@@ -66,6 +67,8 @@ def view_of(
     view, _, problems = viewer.view(replace(choices, sensors=tuple(dict.fromkeys(choices.sensors))))
     if problems:
         raise InputError(problems[0])
+    if unfit := set(view.extrapolated) - {own["sensor"] for own in extrapolated(view)}:
+        raise InputError(f"{min(unfit)} cannot be extrapolated: it has six components, or --sensor leaves it out.")
     for key, section in SECTIONS.items():
         if view.omit and key not in view.omit and (lack := section.lacks(view)):
             raise InputError(f"The section {key} has nothing: {lack}. Mend that, or leave the section out.")

@@ -5,14 +5,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from loadlens.core import InputError, NotStoredError
 from loadlens.dashboard.board import Body, Spec, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Card, Column, Empty, Table
-from loadlens.dashboard.pages import common, compare, extremes, fatigue, overview, quality, sites, statistics
+from loadlens.dashboard.pages import (
+    common,
+    compare,
+    extrapolation,
+    extremes,
+    fatigue,
+    overview,
+    quality,
+    sites,
+    statistics,
+)
 from loadlens.dashboard.report.front import changes
 from loadlens.dashboard.text import exact, figure, percent
-from loadlens.dashboard.view import View
+from loadlens.dashboard.view import Kept, View
 
 #: Findings of one kind that come before those of the next, so that a flood of one hides no other.
 _OF_A_KIND = 10
@@ -132,6 +143,52 @@ def with_slope(spec: Spec) -> Spec:
         return body
 
     return replace(spec, fill=fill)
+
+
+def extrapolated(view: View) -> list[Changes]:
+    """The choices of each extrapolation that the workbook or the user asks for."""
+    sensors = view.design.sensors
+    names = [name for name in view.sensors or sensors if sensors[name]["extrapolate"] or name in view.extrapolated]
+    names = [name for name in names if not sensors[name]["extreme_load"]]
+    return [{"sensor": name, "kind": kind, "stopped": False} for name in names for kind in ("max", "min")]
+
+
+@card("Extrapolated loads")
+def long_term_loads(view: View, card: Card) -> Table:
+    common.state_edits(view, card)
+    frames = []
+    for choices in extrapolated(view):
+        # Each keeps its own job, or the next would cancel it. The edits hold, but are not announced again.
+        kept, own = view.kept.setdefault(("report", *choices.values()), Kept()), Card("Extrapolation")
+        try:
+            extrapolation.extrapolation_bar.fill(replace(view, **choices, kept=kept, edits={}), own)
+        except NotStoredError:
+            raise
+        except InputError as error:
+            own.say("error", str(error))
+        frames += [] if own.frame is None else [own.frame]
+        for tone, text in own.messages:
+            card.say(tone, f"{choices['sensor']}, {choices['kind']}ima: {text}")
+    if not frames:
+        raise Empty("No load could be extrapolated.")
+    card.note = "Without PSF. The band holds 90 %, and the exceedance is that of ten minutes"
+    card.frame = frame = pd.concat(frames, ignore_index=True)
+    columns = [common.SENSOR, Column("kind", "Extreme"), common.UNIT, Column("dlc", "DLC")]
+    columns += [Column("exceedance", "Exceedance", exact), *common.numbers(value="Load", lower="From", upper="To")]
+    columns += common.numbers(one_year="1-year load", largest="Simulated", dlc13="DLC 1.3")
+    failing = Column("marked", "Bins that fail", exact, tone=lambda row: "" if row["converged"] else "warning")
+    return Table(frame, [*columns, failing])
+
+
+@card(extrapolation.extrapolation_bar.title, look="bar")
+def long_term_bar(view: View, card: Card) -> None:
+    """With the settings that the page has as controls."""
+    extrapolation.extrapolation_bar.fill(view, card)
+    controls = Card("")
+    extrapolation.tail_settings.fill(view, controls)
+    typed = [f"{own.label} {own.value}" for own in controls.options if own.kind in ("number", "text") and own.value]
+    chosen = [own.choices[own.value] for own in controls.options if own.kind == "segments"]
+    card.note = " · ".join([card.note, *typed, *chosen])
 
 
 @card(compare.explained.title)

@@ -19,7 +19,7 @@ from loadlens.dashboard.pages.farm import site_files
 from loadlens.dashboard.report.document import Element, Heading, Report
 from loadlens.dashboard.report.front import title_page
 from loadlens.dashboard.report.outline import SECTIONS, Part, outline
-from loadlens.dashboard.report.thinning import thinned
+from loadlens.dashboard.report.thinning import is_dense, thinned
 from loadlens.dashboard.view import Kept, View
 
 #: Is told how many parts are done, and of how many. It stops the work if it raises.
@@ -27,12 +27,12 @@ Progress = Callable[[int, int], None]
 
 #: Points in a layer of a plot. In a report of many sensors, each gets fewer.
 MOST_POINTS, FEWEST_POINTS, POINTS_IN_ALL = 2000, 300, 600_000
-_HINT = re.compile(r"(^|\. )(Click|A click|A row opens|Type over)\b[^.]*")
+_HINT = re.compile(r"(^|\. )(Click|A click|A \w+ opens|Type over)\b[^.]*")
 _OFF_SCREEN = {
     "The Quality page says why.": "The quality findings say why.",
     "See the Edit page.": "The title page names them.",
 }
-_THINNED = "Runs that others would hide are not drawn. Each DLC's highest and lowest at each wind speed are."
+_THINNED = "Of points that would overlap, only some are drawn. The highest and lowest always are."
 
 
 def fill(part: Part, view: View, card: Card) -> Body:
@@ -81,7 +81,7 @@ def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> 
         plots = body if isinstance(body, list) else [body]
         layers = [[replace(thinned(layer, points), pick=None) for layer in plot.layers] for plot in plots]
         element.plots = [replace(plot, layers=own) for plot, own in zip(plots, layers, strict=True)]
-        if any(len(own.data["y"]) > points for plot in plots for own in plot.layers if own.glyph == "scatter"):
+        if any(is_dense(layer, points) for plot in plots for layer in plot.layers):
             card.say("muted", _THINNED)
         if part.columns and card.frame is not None:
             frame = card.frame.assign(sensor=part.sensor, unit=view.design.sensors[part.sensor]["unit"])
@@ -162,8 +162,9 @@ def single(view: View, digest: str, key: str, part: Part) -> tuple[Report, Eleme
     element = _element(part, view, MOST_POINTS, lambda: None)
     if not (element.table or element.plots):
         raise InputError(" ".join(text for _, text in element.card.messages))
-    bars = [_element(own, view, 0, lambda: None) for own in SECTIONS[key].parts(view) if not own.subject]
-    notes = [Element(Card("", bar.card.note), "") for bar in bars]
+    heads = (own for own in SECTIONS[key].parts(view) if not own.subject)
+    bars = [_patiently(own, view, lambda: None)[0] for own in heads if own.title in ("", part.sensor + part.variant)]
+    notes = [Element(Card("", bar.note, messages=bar.messages), "") for bar in bars]
     return replace(
         title_page(view, digest, []), title=element.card.title, blocks=[element, *notes], alone=True
     ), element

@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any
 
 import xlsxwriter
+from pandas.api.types import is_string_dtype
 
 from loadlens.core import InputError
 from loadlens.dashboard.content import Column, Row, Table
@@ -47,18 +48,21 @@ class Sheet:
     def add_table(self, table: Table) -> None:
         def style(column: Column, row: Row | None = None) -> Any:
             """A share stays a fraction, and is shown as a percentage. A cell keeps the marks it has on the page."""
-            number = "0.00%" if column.show is not str and column.show(0.5).endswith("%") else "General"
+            number = "0.00%" if column.key in numeric and column.show(0.5).endswith("%") else "General"
             if row is None:
                 return self._style(num_format=number)
-            shown, suffix = cell(column, row), column.suffix and column.suffix(row)
-            look = {"font_color": f"#{shown.ink}", "bold": shown.bold, "bg_color": shown.fill and f"#{shown.fill}"}
+            own, suffix = cell(column, row), column.suffix and column.suffix(row)
+            look = {"font_color": f"#{own.ink}", "bold": own.bold, "bg_color": own.fill and f"#{own.fill}"}
             return self._style(num_format=number + f'"{suffix}"' * bool(suffix), **{k: v for k, v in look.items() if v})
 
         frame, columns = table.frame if table.order is None else table.frame.iloc[table.order], table.columns
+        numeric = {own.key for own in columns if own.show is not str and frame[own.key].dtype.kind in "fiu"}
+        worded = [own for own in columns if own.show is not str and is_string_dtype(frame[own.key])]
+        shown = frame[[own.key for own in columns]].assign(**{own.key: frame[own.key].map(own.show) for own in worded})
         styles = list(map(style, columns))
         marked = {place: own for place, own in enumerate(columns) if own.suffix or own.shade or own.tone}
         rows = frame.to_dict("records") if marked else []
-        for number, row in enumerate(records(frame[[column.key for column in columns]])):
+        for number, row in enumerate(records(shown)):
             for place, column in marked.items():
                 styles[place] = style(column, rows[number])
             self.add(row, styles)

@@ -2,12 +2,24 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from loadlens.dashboard.board import Spec
 from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Column
-from loadlens.dashboard.pages import compare, extremes, fatigue, overview, quality, sites, slopes, spectra, statistics
+from loadlens.dashboard.pages import (
+    compare,
+    extrapolation,
+    extremes,
+    fatigue,
+    overview,
+    quality,
+    sites,
+    slopes,
+    spectra,
+    statistics,
+)
 from loadlens.dashboard.pages.common import SLOPE, WSP, numbers
 from loadlens.dashboard.pages.farm import site_files
 from loadlens.dashboard.pages.matrix import case_matrix
@@ -45,6 +57,7 @@ class Part:
     in_sheets: bool = True
     printed: bool = True
     most: int | None = None
+    variant: str = ""
 
     @property
     def subject(self) -> str:
@@ -52,7 +65,7 @@ class Part:
 
     @property
     def title(self) -> str:
-        return " – ".join(filter(None, (self.subject, self.sensor)))
+        return " – ".join(filter(None, (self.subject, self.sensor))) + self.variant
 
 
 def _figure(spec: Spec, sensor: str = "", name: str = "", columns: list[Column] | None = None, **choices: Any) -> Part:
@@ -119,6 +132,17 @@ def _spectra(view: View) -> Iterator[Part]:
         yield _figure(spectra.duration, sensor, columns=hours)
 
 
+def _extrapolation(view: View) -> Iterator[Part]:
+    yield Part(cards.long_term_loads)
+    for choices in cards.extrapolated(view):
+        part = partial(Part, sensor=choices.pop("sensor"), choices=choices, variant=f", {choices['kind']}ima")
+        yield part(cards.long_term_bar)
+        yield part(extrapolation.long_term, in_sheets=False)
+        yield part(extrapolation.contributions, in_sheets=False)
+        yield part(extrapolation.tail_fits, name="Fits")
+        yield part(extrapolation.bin_tails, in_sheets=False)
+
+
 def _sites(view: View) -> Iterator[Part]:
     yield from (Part(sites.sites_bar), Part(sites.indices, choices={"index": "load_index"}))
     yield Part(cards.turbulence_indices)
@@ -168,6 +192,13 @@ SECTIONS: Mapping[str, Section] = {
     "load-tables": Section("Extreme load tables", _load_tables, _needs("U", extreme_load="ExtremeLoad")),
     "fatigue": Section("Fatigue", _fatigue, _needs("F", fatigue="Fatigue"), paged=True),
     "spectra": Section("Load spectra", _spectra, _needs("F", fatigue="Fatigue", ldd="LDD"), paged=True),
+    "extrapolation": Section(
+        "Extrapolation",
+        _extrapolation,
+        lambda view: "" if cards.extrapolated(view) else "no sensor is marked or chosen for it",
+        extra=True,
+        paged=True,
+    ),
     "sites": Section(
         "Sites",
         _sites,

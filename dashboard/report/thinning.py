@@ -13,12 +13,16 @@ def _cells(values: Floats, count: int) -> Ints:
     return ((values - values.min()) / (np.ptp(values) or 1) * (count - 1)).astype(np.int64)
 
 
+def is_dense(layer: Layer, most: int) -> bool:
+    return layer.glyph == "scatter" and len(layer.tips.get("Run", ())) > most
+
+
 def thinned(layer: Layer, most: int) -> Layer:
     """One point of each colour in each cell of a grid, which is made coarser until about `most` are left.
 
     In each column of the grid, the highest and the lowest point of each colour always stay.
     """
-    if layer.glyph != "scatter" or len(layer.data["y"]) <= most:
+    if not is_dense(layer, most):
         return layer
     kept = np.flatnonzero(np.isfinite(layer.data["x"]) & np.isfinite(layer.data["y"]))
     if len(kept):

@@ -48,12 +48,8 @@ def _run(text: str, ink: str = "", size: float = 0, bold: bool = False) -> str:
     return f'<w:r><w:rPr>{look}</w:rPr><w:t xml:space="preserve">{escape(printable(text))}</w:t></w:r>'
 
 
-def _open_field(code: str) -> str:
-    return f'{_BEGIN}<w:r><w:instrText xml:space="preserve"> {code} </w:instrText></w:r>{_SEPARATE}'
-
-
 def _field(code: str, value: str = "") -> str:
-    return _open_field(code) + _run(value) + _END
+    return f'{_BEGIN}<w:r><w:instrText xml:space="preserve"> {code} </w:instrText></w:r>{_SEPARATE}{_run(value)}{_END}'
 
 
 def _paragraph(style: str, runs: str, properties: str = "") -> str:
@@ -93,7 +89,7 @@ def _grid(grid: Grid) -> str:
 
 def _tiles(element: Element) -> str:
     cells = [
-        _paragraph("Cell", _run(label, _MUTED))
+        _paragraph("Cell", _run(label, _MUTED), '<w:spacing w:before="140"/>')
         + _paragraph("Cell", _run(value, size=13, bold=True))
         + _paragraph("Cell", _run(note, TONES.get(tone, INK)))
         for label, value, note, tone in element.card.tiles
@@ -128,7 +124,10 @@ def _element(document: Any, element: Element, number: int) -> list[str]:
 
 
 def _front(report: Report, headings: dict[int, Heading]) -> list[str]:
-    """The title page and the contents, whose page numbers are fields that the word processor fills in."""
+    """The title page and the contents, whose page numbers are fields that the word processor fills in.
+
+    They stand in no TOC field, within which LibreOffice would leave them blank.
+    """
     facts = (
         [(_paragraph("Normal", runs, '<w:spacing w:before="60"/>'), "") for runs in (_run(name, _MUTED), _run(text))]
         for name, text in report.facts
@@ -137,9 +136,7 @@ def _front(report: Report, headings: dict[int, Heading]) -> list[str]:
     xml += [_table([120, WIDTH - 120], facts), _paragraph("TOC Heading", _run("Contents"), _NEW_PAGE)]
     for number, heading in headings.items():
         entry = _run(heading.text) + "<w:r><w:tab/></w:r>" + _field(rf"PAGEREF _Toc{number} \h")
-        entry = f'<w:hyperlink w:anchor="_Toc{number}">{entry}</w:hyperlink>'
-        start = _open_field(r'TOC \o "1-2" \h') * (number == min(headings))
-        xml.append(_paragraph(f"toc {heading.level}", start + entry + _END * (number == max(headings))))
+        xml.append(_paragraph(f"toc {heading.level}", f'<w:hyperlink w:anchor="_Toc{number}">{entry}</w:hyperlink>'))
     return xml
 
 
