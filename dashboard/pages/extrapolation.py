@@ -30,8 +30,8 @@ _NUMBERS = {
 _FIELDS = (*_NUMBERS, "tail_dlc", "azimuth", "azimuth_of", "sector_from", "sector_to", "force")
 _VERDICTS = {
     "passed": "Passes",
-    "shape": "Fails on shape: held at -0.1",
-    "unconverged": "Not converged: held at -0.1",
+    "shape": "Too heavy a tail: shape held",
+    "unconverged": "Not converged: shape held",
     "few_peaks": "Too few peaks",
     "no_runs": "No run",
 }
@@ -182,7 +182,8 @@ def long_term(view: View, card: Card) -> Plot:
     load = curve["load"].to_numpy()
     chance, lower, upper = (np.maximum(curve[name].to_numpy(), floor / 10) for name in ("exceedance", "lower", "upper"))
     levels, chances = [row["one_year"], row["value"]], [ONE_YEAR, row["exceedance"]]
-    names, ends = ["1-year load", _level_name(row)], [load.min(), load.max()]
+    names, ends = ["1-year load", _level_name(row)], np.sort([*load, row["largest"]])[[0, -1]]
+    ends = ends if ends[1] > ends[0] else ends + np.array([-1, 1])
     layers = [
         lines(
             [[*load, *load[::-1]]],
@@ -210,7 +211,10 @@ def long_term(view: View, card: Card) -> Plot:
         ),
     ]
     return Plot(
-        layers, Axis(common.load_label(view, row["sensor"])), Axis("Exceedance", True, bounds=(floor, 1.0)), 300
+        layers,
+        Axis(common.load_label(view, row["sensor"]), bounds=(ends[0], ends[1])),
+        Axis("Exceedance", True, bounds=(floor, 1.0)),
+        300,
     )
 
 
@@ -238,7 +242,8 @@ def tail_fits(view: View, card: Card) -> Table:
     card.frame = frame = steady(view, _bins)
     card.note = (
         f"A tail passes with a shape below {exact(settings['max_shape'])}, and a 90 % interval of the 10-minute "
-        f"extreme's 84th percentile narrower than {exact(settings['max_width'])} of it. A row opens its extreme"
+        f"extreme's 84th percentile narrower than {exact(settings['max_width'])} of it. "
+        "A bin that fails shows its held fit"
     )
     tops = steady(view, _peaks)[0].groupby("wsp").head(1).set_index("wsp")
 
@@ -251,7 +256,7 @@ def tail_fits(view: View, card: Card) -> Table:
 
     columns = [
         common.WSP,
-        Column("verdict", "Verdict", _VERDICTS.__getitem__, tone=lambda row: flag(row["verdict"] != "passed")),
+        Column("said", "Verdict", tone=lambda row: flag(row["verdict"] != "passed")),
         *(Column(key, label, exact) for key, label in (("runs", "Runs"), ("peaks", "Peaks"), ("tail", "In tail"))),
         *common.numbers(threshold="Threshold", shape="Shape", scale="Scale", p84="84th pct."),
         Column("width", "Width", figure, tone=lambda row: flag(row["width"] >= settings["max_width"])),
@@ -259,7 +264,7 @@ def tail_fits(view: View, card: Card) -> Table:
         Column("bounded", "Shape met", exact, suffix=lambda row: f" of {exact(row['tried'])}"),
         Column("share", "Contribution", lambda share: percent(share, 3) if share > 1e-4 else "0 %"),
     ]
-    return Table(frame, columns, pick, rows=14)
+    return Table(frame.assign(said=frame["verdict"].map(_VERDICTS)), columns, pick, rows=14)
 
 
 def _peaks(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -270,8 +275,8 @@ def _peaks(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
 
 
 def _peak_points(peaks: pd.DataFrame, sensor: str) -> Layer:
-    """All of the tail, and ever fewer of the peaks below it."""
-    body = np.geomspace(1, len(peaks), _BODY_POINTS).round().astype(int) - 1
+    """All of the tail, and ever fewer of the peaks below it, down to their median."""
+    body = np.geomspace(1, (len(peaks) + 1) // 2, _BODY_POINTS).round().astype(int) - 1
     shown = peaks.iloc[np.union1d(body, np.flatnonzero(peaks["in_tail"]))]
     runs, times = shown["run"].to_numpy(), shown["time"].to_numpy()
     return points(
@@ -289,7 +294,10 @@ def bin_tails(view: View, card: Card) -> list[Plot]:
     sensor, ink = _fitted(view, card)["sensors"], INK[view.theme]
     peaks, tails, bins = steady(view, _peaks)
     card.frame, card.note = peaks, "The share of the peaks beyond a load. A peak opens its run at that instant"
-    card.legend = [Key("In the tail", MAIN, mark="dot"), Key("Other peaks, thinned", GREY, mark="dot")]
+    card.legend = [
+        Key("In the tail", MAIN, mark="dot"),
+        Key("Other peaks of the upper half, thinned", GREY, mark="dot"),
+    ]
     card.legend += [Key("Fit that passes", ink, mark="line"), Key("Shape held", ACCENT, mark="line")]
     plots = []
     for wsp, verdict in bins.loc[bins["peaks"] > 0, ["wsp", "verdict"]].to_numpy():
@@ -299,7 +307,7 @@ def bin_tails(view: View, card: Card) -> list[Plot]:
         )
         axes = Axis(common.load_label(view, sensor)), Axis("Exceedance", True, bounds=(0.01 / len(own), 1.3))
         title = f"{exact(wsp)} m/s · {_VERDICTS[verdict].partition(':')[0].lower()}"
-        plots.append(Plot([fit, _peak_points(own, sensor)], *axes, 200, small=True, title=title))
+        plots.append(Plot([fit, _peak_points(own, sensor)], *axes, 200, small=True, title=title, share="340px"))
     return plots
 
 

@@ -91,7 +91,9 @@ def response_bar(view: Desk, card: Card) -> None:
     responses = _responses(view, card)
     card.frame = steady(view, _table)
     saved = re.sub(r"\W+", "_", name.rpartition(".")[0] or name) + "_extremes.html"
-    card.options.append(Option("download", "Report", lambda _: Download(saved, report(responses, name, percentile))))
+    card.options.append(
+        Option("download", "Download report", lambda _: Download(saved, report(responses, name, percentile)))
+    )
     problems = card.frame["problem"].dropna().unique()
     card.messages += [("warning", warning) for warning in responses.warnings]
     card.messages += [("error", problem) for problem in problems[:3]]
@@ -116,10 +118,9 @@ def methods(view: Desk, card: Card) -> Table:
     ]
     if isinstance(first["problem"], str):
         raise InputError(first["problem"])
-    for caution, own in rows.groupby("caution", sort=False):
-        card.say("warning", f"{' and '.join(plots.METHODS[method] for method in own['method'])}: {caution}")
     card.frame = rows
-    return Table(rows, plots.COLUMNS, rows=5)
+    caution = Column("caution", "Caution", tone=lambda _: "warning", wrap=True)
+    return Table(plots.titled(rows), [*plots.COLUMNS, *[caution] * bool(rows["caution"].notna().any())], rows=10)
 
 
 def _curves(view: Desk, card: Card) -> tuple[pd.DataFrame, str]:

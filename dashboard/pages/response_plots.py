@@ -16,7 +16,7 @@ METHODS = {
     "block_maxima_gumbel": "Block maxima, Gumbel",
 }
 COLOURS = {method: distinct(number) for number, method in enumerate(METHODS)}
-METHOD = Column("method", "Method", METHODS.__getitem__, colour=lambda row: COLOURS[row["method"]])
+METHOD = Column("title", "Method", colour=lambda row: COLOURS[row["method"]])
 COLUMNS = [
     METHOD,
     Column("fitted", "Values fitted", exact),
@@ -25,6 +25,10 @@ COLUMNS = [
 ]
 #: A plot shows all of so many of the largest values, and ever fewer of the others.
 _POINTS = 200
+
+
+def titled(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(title=rows["method"].map(METHODS))
 
 
 def convention(period: float, percentile: float | None) -> str:
@@ -55,8 +59,11 @@ def evidence(curves: pd.DataFrame, label: str) -> list[Plot]:
             points(x=data["value"], y=data["exceedance"], size=4, fill_color=GREY, tips={"Value": data["value"]}),
             lines([fit["value"]], [fit["exceedance"]], line_color=COLOURS[method]),
         ]
-        y = Axis("Share of blocks above" if method.startswith("block") else "Share of peaks above", True, (1.0,))
+        floor = pd.concat([data, fit])["exceedance"].to_numpy().min(initial=0.1) / 1.5
+        y = Axis(
+            "Share of blocks above" if method.startswith("block") else "Share of peaks above", True, bounds=(floor, 1.3)
+        )
         plots.append(
-            Plot(layers, Axis(label), y, 220, small=True, title=title + " · no fit" * fit.empty, share="200px")
+            Plot(layers, Axis(label), y, 220, small=True, title=title + " · no fit" * fit.empty, share="340px")
         )
     return plots

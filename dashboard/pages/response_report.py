@@ -11,11 +11,11 @@ from loadlens.core import Responses
 from loadlens.dashboard.charts.export import render
 from loadlens.dashboard.content import Column
 from loadlens.dashboard.pages.common import with_unit
-from loadlens.dashboard.pages.response_plots import COLUMNS, METHODS, comparison, convention, evidence
+from loadlens.dashboard.pages.response_plots import COLUMNS, METHODS, comparison, convention, evidence, titled
 from loadlens.dashboard.text import exact, figure
 
 #: Each figure takes about a second to draw.
-MOST_FIGURES = 12
+MOST_FIGURES = 8
 
 _STYLE = (
     "body{font:14px system-ui,sans-serif;max-width:1000px;margin:2em auto;color:#1f2933}img{max-width:100%}"
@@ -60,8 +60,7 @@ def report(responses: Responses, file: str, percentile: float | None) -> bytes:
         cautions = [f"{METHODS[method]}: {text}" for method, text in rows[["method", "caution"]].dropna().to_numpy()]
         heading = _tags("h2", [f"{with_unit(first['name'], first['unit'])} · case {first['case']}"])
         picture = _figure(responses, first) if key in drawn else ""
-        parts.append(
-            f"<section>{heading}{_tags('p', said)}{_table(rows, COLUMNS)}{_tags('p', cautions)}{picture}</section>"
-        )
+        body = [heading, _tags("p", said), _table(titled(rows), COLUMNS), _tags("p", cautions), picture]
+        parts.append(f"<section>{''.join(body)}</section>")
     head = f'<!doctype html><html lang="en"><meta charset="utf-8">{_tags("title", [title])}<style>{_STYLE}</style>'
     return "\n".join([head, *parts, "</html>"]).encode()
