@@ -23,7 +23,8 @@ def new_figure(*, zoom: str = "", title: str = "", **options: Any) -> figure:
     """Borders are fixed, so that new tick labels do not make the browser lay the page out again."""
     options = {"x_range": Range1d(), "y_range": Range1d(), "sizing_mode": "stretch_width", **options}
     tools = f"{zoom}box_zoom,{zoom}pan,{zoom}wheel_zoom,reset,save" if options.pop("tools", True) else ""
-    plot = figure(**options | {"tools": tools, "toolbar_location": "right" if tools else None})
+    options.update(tools=tools, toolbar_location="right" if tools else None)
+    plot = figure(**options)
     plot.update(background_fill_alpha=0, border_fill_alpha=0, outline_line_color=None, lod_threshold=None)
     plot.toolbar.update(logo=None, autohide=True)
     if tools:

@@ -28,6 +28,19 @@ def chosen(view: View, *marks: str) -> list[str]:
     return names
 
 
+def affordable(view: View, card: Card, budget: int) -> list[str]:
+    """The fatigue sensors. Unless the user chose them, only as many as keep runs × sensors within a budget."""
+    names = chosen(view, "fatigue")
+    count = len(names) if view.sensors else max(budget // len(view.design.runs), 1)
+    if count >= len(names):
+        return names
+    some = list(dict.fromkeys([*names[:count], focus(view, "fatigue")]))
+    card.say(
+        "muted", f"With so many runs, {len(some)} of the {len(names)} sensors are shown. Choose any in the sidebar."
+    )
+    return some
+
+
 def focus(view: View, mark: str) -> str:
     """The one sensor that a page's charts are about."""
     names = chosen(view, mark)

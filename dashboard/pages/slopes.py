@@ -21,7 +21,7 @@ slopes_bar = card("Slopes", look="bar")(common.fatigue_bar)
 def all_slopes(view: View, card: Card) -> Table:
     card.note = "A sensor's own slope is shaded. Type over Neq, or give an ultimate load Lult for Goodman's correction"
     card.options = common.undo_edits(view)
-    names, sensors, current = common.chosen(view, "fatigue"), view.design.sensors, focus(view, "fatigue")
+    names, sensors, current = common.affordable(view, card, 1_000_000), view.design.sensors, focus(view, "fatigue")
     loads = card.warn(view.project.fatigue(names, m=SLOPES))["del"].to_numpy().reshape(len(names), -1)
     head = {key: [sensors[name][key] for name in names] for key in ("sensor", "unit", "neq", "lult")}
     card.frame = frame = pd.DataFrame(head | {f"del_m{m}": own for m, own in zip(SLOPES, loads.T, strict=True)})
