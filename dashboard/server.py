@@ -7,6 +7,7 @@ import ipaddress
 import logging
 import re
 import secrets
+import signal
 import socket
 import webbrowser
 from collections.abc import Sequence
@@ -118,5 +119,6 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
 def run_server(library: Library, options: Listening, show: bool) -> None:
     options.check()
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that uploads' folders are deleted then too.
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(_serve(library, options, show))
