@@ -121,7 +121,7 @@ class LongTerm:
             yield f"Little data: the load is set at {self._speeds(few)}, with under {ASKED_RUNS} runs."
         if marked.any():
             fate = "force leaves those bins out" if self.settings.force else "the shape is held at -0.1 there"
-            yield f"No tail passes at {self._speeds(marked)}, so {fate}."
+            yield f"The fit fails at {self._speeds(marked)}, so {fate}."
         if empty.any():
             yield f"There is no usable run at {self._speeds(empty)}, so those winds' loads are missing."
         if (flat := governing & np.array([bool(b.fit and b.fit.tail.shape[0] == -1) for b in self.bins])).any():

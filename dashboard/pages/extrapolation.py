@@ -62,10 +62,15 @@ def _settings(view: View) -> dict[str, Any]:
     return project.extrapolation_settings(sensor, **given, sector=tuple(ends))
 
 
+def arguments_of(view: View) -> dict[str, Any]:
+    """What the page gives to `Project.extrapolate`."""
+    return {"sensors": _sensor(view), "kind": view.kind, **steady(view, _settings)}
+
+
 def _fitted(view: View, card: Card) -> dict[str, Any]:
     """The arguments of `extrapolate`, once its fits are made. They serve every climate, exceedance and `force`."""
     card.hidden = card.title != "Extrapolation"
-    arguments = {"sensors": _sensor(view), "kind": view.kind, **steady(view, _settings)}
+    arguments = arguments_of(view)
     project, build = view.design.project, view.library.build
     fixed = {name: value for name, value in arguments.items() if name not in ("exceedance", "force")}
 

@@ -59,7 +59,7 @@ def evidence(curves: pd.DataFrame, label: str) -> list[Plot]:
             points(x=data["value"], y=data["exceedance"], size=4, fill_color=GREY, tips={"Value": data["value"]}),
             lines([fit["value"]], [fit["exceedance"]], line_color=COLOURS[method]),
         ]
-        floor = pd.concat([data, fit])["exceedance"].to_numpy().min(initial=0.1) / 1.5
+        floor = pd.concat([data, fit])["exceedance"].to_numpy().min(initial=0.005) / 1.5
         y = Axis(
             "Share of blocks above" if method.startswith("block") else "Share of peaks above", True, bounds=(floor, 1.3)
         )

@@ -102,7 +102,7 @@ def test_force_leaves_marked_bins_out_and_spreads_their_probability(tmp_path):
     project = project_of(tmp_path, seeds(speeds=(8, 12)) | heavy, [DLC11], [MARKED])
     bins, row = project.extrapolate(kind="max", by="bin"), project.extrapolate(kind="max").iloc[0]
     assert bins["verdict"].tolist() == ["passed", "passed", "shape"] and bins["shape"].iloc[2] == -0.1
-    assert not row["converged"] and "No tail passes at 16 m/s" in row["caution"]
+    assert not row["converged"] and "The fit fails at 16 m/s" in row["caution"]
     spread = np.array(winds()[:2]) * sum(winds()) / sum(winds()[:2])
     forced = project.extrapolate(kind="max", force=True).iloc[0]
     assert forced["value"] == approx(solved(bins[:2], spread), rel=1e-7) and "falls short" in forced["caution"]
