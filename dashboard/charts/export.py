@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
+import textwrap
 import threading
 import unicodedata
 import zipfile
@@ -148,8 +149,9 @@ def _points(axes: Axes, marks: _Marks) -> None:
     x, y, areas = marks.numbers("x"), marks.numbers("y"), (marks.numbers("size", 4) * _POINTS_PER_PIXEL) ** 2
     areas *= min(1, rcParams["font.size"] / 10) ** 2  # Small type goes with small plots.
     markers, paint = np.asarray(marks("marker", "circle")), marks.paint()
-    for marker in np.unique(markers):
-        own = markers == marker
+    valued = np.isfinite(x) & np.isfinite(y)
+    for marker in np.unique(markers[valued]):
+        own = valued & (markers == marker)
         style = {name: values[own] for name, values in paint.items()}
         if marker in ("x", "cross"):  # These are strokes, which Matplotlib paints as faces.
             style["facecolors"] = style.pop("edgecolors")
@@ -275,7 +277,9 @@ def render(
             grid = figure.add_gridspec(rows, len(ratios), width_ratios=ratios)
             for number, plot in enumerate(plots):
                 cell = number * (2 if keyed else 1)
-                _draw(figure.add_subplot(grid[cell]), plot)
+                _draw(axes := figure.add_subplot(grid[cell]), plot)
+                for label, room in ((axes.xaxis.label, inches[0] / columns), (axes.yaxis.label, inches[1] / rows)):
+                    label.set_text(textwrap.fill(label.get_text(), max(int(110 * room / font_size), 20)))
                 if keyed and plot.legend:
                     beside = figure.add_subplot(grid[cell + 1])
                     beside.set_axis_off()

@@ -144,8 +144,7 @@ def _elements(view: View) -> tuple[dict[str, tuple[str, Part]], str]:
 def report_elements(view: View, card: Card) -> Table:
     card.note = "Click one to see it, and to download it alone"
     found, current = _elements(view)
-    frame = pd.DataFrame({"title": list(found), "section": [SECTIONS[key].title for key, _ in found.values()]})
-    columns = [Column("title", "Table or figure"), Column("section", "Section")]
+    frame, columns = pd.DataFrame({"title": list(found)}), [Column("title", "Table or figure")]
     return Table(frame, columns, lambda row: {"element": row["title"]}, lambda row: row["title"] == current, rows=10)
 
 

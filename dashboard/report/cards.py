@@ -35,6 +35,10 @@ def _table(spec: Spec, view: View, card: Card) -> Table:
     return table
 
 
+def has_dlc(view: View, load: str) -> bool:
+    return any(dlc["included"] and load in dlc["load"] for dlc in view.design.dlcs.values())
+
+
 def _together(view: View, card: Card, plots: dict[str, tuple[Spec, Changes]]) -> list[Plot]:
     """Several cards' plots as one figure, by their titles. The legend is the last one's."""
     drawn, frames = [], []
@@ -58,6 +62,9 @@ def summary(view: View, card: Card) -> None:
 @card("Governing results")
 def governing(view: View, card: Card) -> Table:
     table = _table(overview.governing, view, card)
+    for load in "UF":  # A campaign of only one kind of DLC is no error.
+        if not has_dlc(view, load):
+            card.messages = [("muted" if f"{load} under Load" in text else tone, text) for tone, text in card.messages]
     return replace(table, columns=[column for column in table.columns if not column.key.startswith("run_")])
 
 
@@ -189,6 +196,17 @@ def long_term_bar(view: View, card: Card) -> None:
     typed = [f"{own.label} {own.value}" for own in controls.options if own.kind in ("number", "text") and own.value]
     chosen = [own.choices[own.value] for own in controls.options if own.kind == "segments"]
     card.note = " · ".join([card.note, *typed, *chosen])
+
+
+@card("Fits")
+def tail_fits(view: View, card: Card) -> Table:
+    table = _table(extrapolation.tail_fits, view, card)
+    loads = ("threshold", "scale", "p84", "error")
+    columns = [
+        replace(own, label=common.load_label(view, view.sensor, own.label)) if own.key in loads else own
+        for own in table.columns
+    ]
+    return replace(table, columns=columns)
 
 
 @card(compare.explained.title)

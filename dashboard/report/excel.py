@@ -22,6 +22,7 @@ class Sheet:
 
     def __init__(self, book: Any, style: Callable[..., Any], title: str, labels: Sequence[str]) -> None:
         # A sheet's name has 31 characters, and some are barred. One named DLC would make this a workbook.
+        title = title.partition(" [")[0] if len(title) > 31 else title
         stem = re.sub(r"[\\/:*?]", "_", title.translate({91: "(", 93: ")"}))
         taken = {"history", "dlc", *(own.name.casefold() for own in book.worksheets())}
         names = (

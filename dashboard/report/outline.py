@@ -139,7 +139,7 @@ def _extrapolation(view: View) -> Iterator[Part]:
         yield part(cards.long_term_bar)
         yield part(extrapolation.long_term, in_sheets=False)
         yield part(extrapolation.contributions, in_sheets=False)
-        yield part(extrapolation.tail_fits, name="Fits")
+        yield part(cards.tail_fits)
         yield part(extrapolation.bin_tails, in_sheets=False)
 
 
@@ -164,8 +164,7 @@ def _needs(load: str, **marks: str) -> Callable[[View], str]:
     def lacks(view: View) -> str:
         if not marked(view, *marks):
             return f"no {'chosen ' * bool(view.sensors)}sensor is marked {' or '.join(marks.values())}"
-        used = any(dlc["included"] and load in dlc["load"] for dlc in view.design.dlcs.values())
-        return "" if used else f"no included DLC has {load or 'U or F'} under Load"
+        return "" if cards.has_dlc(view, load) else f"no included DLC has {load or 'U or F'} under Load"
 
     return lacks
 

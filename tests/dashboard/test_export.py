@@ -164,3 +164,9 @@ def test_a_bundle_holds_what_its_snippet_includes():
     assert re.findall(r"caption\{(.*)\}", snippet) == [r"M\_x against Time", r"../50\%"]
     assert r"\input{figures.tex}" in example and r"R\&D" in example
     assert all(bundle.read(name).startswith(b"%PDF") for name in figures)
+
+
+def test_a_long_label_wraps_and_a_shared_legend_is_drawn_once():
+    plot = Plot([points(x=[1.0, np.nan], y=[1.0, 2.0], fill_color="red")], Axis("x"), Axis("Flapwise " * 12))
+    svg = render([plot, plot], "svg", columns=2, height_cm=5, shared=[Key("DLC 12", "red", "5 %")]).decode()
+    assert svg.count(">DLC 12: 5 %<") == 1 and svg.count("Flapwise") == 24 and "Flapwise " * 4 not in svg
