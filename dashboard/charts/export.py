@@ -274,7 +274,7 @@ def render(
             keyed = legends and any(plot.legend for plot in plots)
             # Each plot has a narrow cell to its right, which its legend widens.
             ratios = ([1, 0.001] if keyed else [1]) * columns
-            grid = figure.add_gridspec(rows, len(ratios), width_ratios=ratios)
+            grid = figure.add_gridspec(rows, len(ratios), width_ratios=ratios, wspace=0 if keyed else 0.06)
             for number, plot in enumerate(plots):
                 cell = number * (2 if keyed else 1)
                 _draw(axes := figure.add_subplot(grid[cell]), plot)

@@ -139,11 +139,13 @@ def describe(view: View, digest: str, progress: Progress = lambda *_: None, *, s
                 counts["done"] += 1
                 if element.card.hidden:
                     continue
-                if part.sensor and part.sensor not in sensors[-1:]:
-                    sensors.append(part.sensor)
+                if part.about and part.about not in sensors[-1:]:
+                    sensors.append(part.about)
                     new_page = SECTIONS[key].paged and started
-                    yield Heading(2, printable(f"{number}.{len(sensors)} {part.sensor}"), new_page)
+                    yield Heading(2, printable(f"{number}.{len(sensors)} {part.about}"), new_page)
                 started = started or bool(part.subject)
+                if not (part.subject or sheets):  # The heading says it.
+                    element.card.title = ""
                 if kind := "Figure" if element.plots else "Table" if element.table else "":
                     counts[kind] += 1
                     element.label = f"{kind} {counts[kind]}"
@@ -163,7 +165,7 @@ def single(view: View, digest: str, key: str, part: Part) -> tuple[Report, Eleme
     if not (element.table or element.plots):
         raise InputError(" ".join(text for _, text in element.card.messages))
     heads = (own for own in SECTIONS[key].parts(view) if not own.subject)
-    bars = [_patiently(own, view, lambda: None)[0] for own in heads if own.title in ("", part.sensor + part.variant)]
+    bars = [_patiently(own, view, lambda: None)[0] for own in heads if own.title in ("", part.about)]
     notes = [Element(Card("", bar.note, messages=bar.messages), "") for bar in bars]
     return replace(
         title_page(view, digest, []), title=element.card.title, blocks=[element, *notes], alone=True

@@ -80,6 +80,10 @@ class Element:
         return [[cell(column, row) for column in self.table.columns] for row in records]
 
     @property
+    def tiles_across(self) -> int:
+        return 5 if len(self.card.tiles) == 5 else 4
+
+    @property
     def across(self) -> int:
         """How many plots stand side by side."""
         return 3 if len(self.plots) == 3 or len(self.plots) > 4 else min(len(self.plots), 2)

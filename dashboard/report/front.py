@@ -97,9 +97,9 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
         ("Counting", f"{_COUNTING[settings['rainflow']]} {_CHANNELS[view.channels]}"),
         (
             "DELs",
-            f"Ranges, not amplitudes: {_full(settings['psf_fatigue'])} × (Σ weight · Σ n · S^m / Neq)^(1/m), with the "
-            "fatigue PSF first. Goodman's correction applies only to a sensor with a Lult. Short-term DELs are at "
-            "1 Hz, without PSF.",
+            "Ranges, not amplitudes: PSF × (Σ weight · Σ n · S^m / Neq)^(1/m), with a fatigue PSF of "
+            f"{_full(settings['psf_fatigue'])}. Goodman's correction applies only to a sensor with a Lult. "
+            "Short-term DELs are at 1 Hz, without PSF.",
         ),
         ("Extremes", f"W{psf_note(view)[1:]}, by each DLC's characteristic method. Statistics have no PSF or weights."),
         *scope,

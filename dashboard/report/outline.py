@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
-from loadlens.dashboard.board import Spec
+from loadlens.dashboard.board import Spec, card
 from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Column
 from loadlens.dashboard.pages import (
@@ -64,8 +64,12 @@ class Part:
         return "" if self.spec.look == "bar" else self.name or self.spec.title
 
     @property
+    def about(self) -> str:
+        return self.sensor + self.variant
+
+    @property
     def title(self) -> str:
-        return " – ".join(filter(None, (self.subject, self.sensor))) + self.variant
+        return " – ".join(filter(None, (self.subject, self.about)))
 
 
 def _figure(spec: Spec, sensor: str = "", name: str = "", columns: list[Column] | None = None, **choices: Any) -> Part:
@@ -107,6 +111,7 @@ def _extremes(view: View) -> Iterator[Part]:
 
 
 def _load_tables(view: View) -> Iterator[Part]:
+    yield Part(card("", look="bar")(extremes.ultimate_bar))
     for sensor in marked(view, "extreme_load"):
         yield Part(extremes.load_table, sensor, "Extreme loads", {"table": sensor})
 

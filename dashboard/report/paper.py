@@ -1,5 +1,6 @@
 """Fitting a table to the page, for PDF and Word. No column is cut off: the type shrinks, and then the table splits."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import pairwise
@@ -22,7 +23,7 @@ _BREAK = "\u200b"
 
 
 class Grid(NamedTuple):
-    """The first row is the header. `right` marks the columns of numbers, and text after one has an indent."""
+    """The first row is the header, with units on a second line. `right` marks numbers; text after them indents."""
 
     size: float
     widths: list[float]
@@ -46,7 +47,7 @@ def _ems(text: str, bold: bool = False) -> float:
 
 def breakable(text: str, most: float = _LONGEST_WORD) -> str:
     """With places to break in any word that is too long for a line."""
-    return " ".join(_BREAK.join(word) if _ems(word, True) > most else word for word in text.split(" "))
+    return re.sub(r"\S+", lambda word: _BREAK.join(word[0]) if _ems(word[0], True) > most else word[0], text)
 
 
 def _needs(cells: list[Cell], right: bool) -> tuple[float, float]:
@@ -68,6 +69,7 @@ def grids(element: Element) -> Iterator[Grid]:
     rows = [[Cell(printable(column.label), bold=True) for column in columns], *element.rows()]
     right = [column.show is not str for column in columns]
     least, whole = np.array([_needs(list(cells), own) for *cells, own in zip(*rows, right, strict=True)]).T
+    rows[0] = [own._replace(text=own.text.replace(" [", "\n[")) for own in rows[0]]
     indents = 0.5 * np.array([False, *(before and not own for before, own in pairwise(right))])
     least, whole = least + indents, whole + indents
 

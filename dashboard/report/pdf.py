@@ -27,6 +27,7 @@ def _block(block: Heading | Element, picture: Path) -> dict[str, Any]:
         "note": breakable(block.card.note, _LINE),
         "messages": [(ink, breakable(text, _LINE)) for ink, text in block.messages],
         "tiles": [(*tile[:3], TONES.get(tile.tone, INK)) for tile in block.card.tiles],
+        "tiles_across": block.tiles_across,
         "picture": picture.name if block.plots else None,
         "tables": [
             grid._asdict() | {"rows": [[(breakable(cell.text), *cell[1:]) for cell in row] for row in grid.rows]}

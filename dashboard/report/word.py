@@ -78,7 +78,8 @@ def _table(widths: Sequence[float], rows: Iterable[Sequence[tuple[str, str]]], h
 
 def _grid(grid: Grid) -> str:
     def cell(own: Cell, right: bool, indent: float, head: bool) -> tuple[str, str]:
-        runs = _run("■ ", own.swatch, grid.size) * bool(own.swatch) + _run(own.text, own.ink, grid.size, own.bold)
+        lines = (_run(line, own.ink, grid.size, own.bold) for line in own.text.split("\n"))
+        runs = _run("■ ", own.swatch, grid.size) * bool(own.swatch) + "<w:r><w:br/></w:r>".join(lines)
         place = '<w:jc w:val="right"/>' if right else f'<w:ind w:left="{20 * indent:.0f}"/>'
         return _paragraph("Cell", runs, _KEEP * head + place), "e8eef3" if head else own.fill
 
@@ -94,8 +95,10 @@ def _tiles(element: Element) -> str:
         + _paragraph("Cell", _run(note, TONES.get(tone, INK)))
         for label, value, note, tone in element.card.tiles
     ]
-    cells += [_paragraph("Cell", "")] * (-len(cells) % 4)
-    return _table([WIDTH / 4] * 4, ([(own, "") for own in cells[at : at + 4]] for at in range(0, len(cells), 4)))
+    across = element.tiles_across
+    cells += [_paragraph("Cell", "")] * (-len(cells) % across)
+    rows = ([(own, "") for own in cells[at : at + across]] for at in range(0, len(cells), across))
+    return _table([WIDTH / across] * across, rows)
 
 
 def _picture(document: Any, element: Element, number: int) -> str:

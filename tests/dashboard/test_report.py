@@ -130,10 +130,11 @@ def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp
     figures += ["Damage by DLC and wind speed", "Load collective", "Markov matrix", "Load duration"]
     assert all(found[title].label.startswith("Table") for title in tables)
     assert all(found[f"{title} – Mx"].label.startswith("Figure") for title in figures)
-    assert found["Long-term exceedance – Mx, minima"].plots and "Resamples 50" in found["Mx, maxima"].card.note
+    assert found["Long-term exceedance – Mx, minima"].plots
     assert not [title for title in found if "Blade" in title] and not report.problems
-    said = " ".join(f"{own.card.note} {own.messages}" for own in found.values()).lower()
-    assert not re.search(r"click|opens|type over| page\b", said)
+    said = " ".join(f"{own.card.note} {own.messages}" for own in report.blocks if isinstance(own, Element))
+    assert "Resamples 50" in said
+    assert not re.search(r"click|opens|type over| page\b", said.lower())
     tables = sheets(write(report, "xlsx"))
     assert sum(row[-1] for row in tables["Load duration"][1:]) == approx(sum(row[-1] for row in tables["DLCs"][1:]))
     assert tables["Extreme loads – Base"][0][2] == "Fx [kN]"
