@@ -57,7 +57,7 @@ def _table(project: Project, sensor: Sensor) -> bytes:
     # A run with no value of this sensor has no weight, and the other runs of its case have its hours.
     weight = weighted_damage(study, sensor, sensor.m)[1].base * study.factor[study.runs.bin]
     files = [run.file for run, own in zip(study.runs.items, included, strict=True) if own]
-    texts = {"filename": files, "name": runs["run"], "dlc": runs["dlc"]}
+    texts = {"filename": files, "name": runs["run"].tolist(), "dlc": runs["dlc"].tolist()}
     columns = [
         ("filename", "", "Position in the dataset /filename", runs.index),
         ("name", "", "Position in the dataset /name", runs.index),
@@ -80,7 +80,7 @@ def _table(project: Project, sensor: Sensor) -> bytes:
             file[f"attribute_{kind}"] = _labels(own)
         file["block0000/data"] = np.column_stack(values).astype(np.float64)
         for key, text in texts.items():
-            encoded = np.array([entry.encode(errors="backslashreplace") for entry in text], dtype=bytes)
+            encoded = np.array([entry.encode(errors="backslashreplace") for entry in text], dtype=np.bytes_)
             file.create_dataset(key, data=encoded, compression="gzip" if len(encoded) else None)
     return stream.getvalue()
 

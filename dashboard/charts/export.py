@@ -8,6 +8,7 @@ import re
 import textwrap
 import threading
 import unicodedata
+import warnings
 import zipfile
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -63,6 +64,8 @@ _STYLE = {
 }
 # Matplotlib's settings are global, so one figure is drawn at a time.
 _lock = threading.Lock()
+# In an SVG another font supplies the letter, and elsewhere a box shows that it is missing.
+warnings.filterwarnings("ignore", "Glyph .* missing from font", UserWarning)
 
 
 def printable(text: object) -> str:

@@ -27,6 +27,8 @@ from loadlens.dashboard.view import Kept, View
 
 #: Findings of one kind that come before those of the next, so that a flood of one hides no other.
 _OF_A_KIND = 10
+#: The letters of a run's name that fit beside its value in half a page's width.
+_HALF_A_LINE = 40
 
 
 def _table(spec: Spec, view: View, card: Card) -> Table:
@@ -130,7 +132,8 @@ def ranking(view: View, card: Card) -> list[Plot]:
     plots = _together(view, card, {"Highest": (extremes.highest, {}), "Lowest": (extremes.lowest, {})})
     assert card.frame is not None
     card.legend = common.dlc_legend(view, card.frame["dlc"])
-    return [replace(plot, height=410) for plot in plots]
+    share = "100%" if card.frame["run"].str.len().max() > _HALF_A_LINE else plots[0].share
+    return [replace(plot, height=410, share=share) for plot in plots]
 
 
 @card("Share of the damage")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from loadlens.dashboard.charts.export import printable, render
 from loadlens.dashboard.charts.layers import Plot
@@ -86,17 +86,19 @@ class Element:
     @property
     def across(self) -> int:
         """How many plots stand side by side."""
+        if self.plots[0].share == "100%":
+            return 1
         return 3 if len(self.plots) == 3 or len(self.plots) > 4 else min(len(self.plots), 2)
 
     @property
     def height_cm(self) -> float:
         rows, first = -(-len(self.plots) // self.across), self.plots[0]
         keys = max(len(plot.legend) for plot in self.plots)
-        each = max(first.height / 54, 4.4, 0.38 * min(keys, 20)) if rows == 1 else 4.6
+        each = max(first.height / 54, 4.4, 0.38 * min(keys, 20)) if 1 in (rows, self.across) else 4.6
         return min(rows * each + 0.45 * -(-len(self.card.legend) // 9), 21)
 
     def picture(self, format: str, dpi: int = 300) -> bytes:
-        size = {"width_cm": WIDTH_CM, "height_cm": self.height_cm, "font_size": 7.5}
+        size: dict[str, Any] = {"width_cm": WIDTH_CM, "height_cm": self.height_cm, "font_size": 7.5}
         return render(self.plots, format, columns=self.across, shared=self.card.legend, dpi=dpi, **size)
 
 
