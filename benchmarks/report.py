@@ -2,7 +2,7 @@
 
 python benchmarks/report.py [FORMAT...] [size]
 
-All of it takes a quarter of an hour, and 6 GB of temporary space.
+All of it takes a quarter of an hour, and some GB of temporary space.
 """
 
 import sys
@@ -36,7 +36,8 @@ def main(wanted: list[str]) -> None:
         few, many = (synthetic_campaign(Path(folder, str(count)), RUNS, count) for count in (FEW, MANY))
         for format in (own for own in FORMATS if own in wanted):
             report(few, format, "Load001")  # Imports and fonts would make the small report seem slow.
-            (short, _), (long, size) = report(few, format), report(many, format)
+            (before, _), (long, size), (after, _) = (report(own, format) for own in (few, many, few))
+            short = (before + after) / 2  # The machine's speed drifts during the long one.
             detail = f"{FEW} sensors {short:.1f} s, {MANY} sensors {long:.1f} s and {size:.1f} MB"
             targets.at_most(f"{FORMATS[format]} time", detail, long / short, MANY / FEW)
         if "size" in wanted:
