@@ -302,7 +302,7 @@ class Project:
         `settings` replace the workbook's: see `extrapolation_settings`. The fits are kept, and serve every climate.
         `progress` is called while they are made, and stops that if it raises.
         """
-        kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)  # type: ignore[assignment]
+        kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)
         chosen = self._study.sensors(sensors, lambda sensor: sensor.extrapolate)
         return extrapolation.extrapolate(self._study, chosen, kind, by, settings, progress)
 

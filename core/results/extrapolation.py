@@ -1,6 +1,6 @@
 """The 50-year load: the wind bins' tails summed under a climate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from functools import cached_property
 from typing import Any
@@ -204,7 +204,7 @@ class LongTerm:
         return {"load": self.sign * loads, "exceedance": found[:, 0], "lower": lower, "upper": upper}
 
 
-TABLES = {
+TABLES: dict[Any, Callable[[LongTerm], Any]] = {
     None: LongTerm.summary,
     "bin": LongTerm.by_bin,
     "peak": LongTerm.by_peak,

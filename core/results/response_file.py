@@ -77,8 +77,8 @@ def _csv(source: Source, warnings: list[str]) -> Iterator[Record]:
             "numbers, with the time in seconds and not as dates."
         )
     if delimited.time_column(found) is None:
-        names = ", ".join(label[0] for label in found.labels[:12] if label[0]) or "no headings"
-        raise InputError(f"{path} has no column 'time'. It has {names}. Add one, in seconds.")
+        known = ", ".join(label[0] for label in found.labels[:12] if label[0]) or "no headings"
+        raise InputError(f"{path} has no column 'time'. It has {known}. Add one, in seconds.")
     series = delimited.read(source, found)
     warnings += series.warnings
     channels = series.channels[1:]

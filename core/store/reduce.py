@@ -233,6 +233,6 @@ def _peaks(recipe: Recipe, rows: Floats, time: Floats) -> list[Floats]:
     found = []
     for sign in (1.0, -1.0):
         envelope = np.where(kept, sign * loads, -np.inf).max(axis=0)
-        at = window_peaks(envelope, time, recipe.window)
+        at = window_peaks(envelope, time, recipe.window or 0.0)
         found.append(np.column_stack([sign * envelope[at], time[at]]))
     return found

@@ -128,7 +128,7 @@ def extrapolation_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
     settings = _fitted(view, card)
     card.frame = card.warn(steady(view, _summary))
-    row = card.frame.iloc[0]
+    row = card.frame.iloc[0].to_dict()
     sector = "azimuth {} to {}°".format(*map(exact, settings["sector"])) if settings["azimuth"] else ""
     wind = f"wind of turbine {view.site.name}" if view.site else ""
     card.note = " · ".join(filter(None, (f"DLC {row['dlc']}", "without PSF", sector, wind)))

@@ -38,7 +38,7 @@ def convention(period: float, percentile: float | None) -> str:
 
 def comparison(curves: pd.DataFrame, label: str) -> Plot:
     """The extreme's distribution by each method. A heavy tail runs off the plot."""
-    own = dict(list(curves[curves["source"] == "extreme"].groupby("method", sort=False)))
+    own = {str(name): rows for name, rows in curves[curves["source"] == "extreme"].groupby("method", sort=False)}
     xs, ys = ([curve[name] for curve in own.values()] for name in ("value", "exceedance"))
     low, ends = min(x.min() for x in xs), pd.Series([x.max() for x in xs])
     high = min(ends.max(), 2 * ends.median() - low)
