@@ -1,5 +1,6 @@
 """The cards that only a report has. Most join or trim those of the pages."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -145,11 +146,12 @@ def pies(view: View, card: Card) -> list[Plot]:
 
 
 def with_slope(spec: Spec) -> Spec:
-    """On a page the slope stands in the next card, but a figure may be read alone."""
+    """On a page the slope stands in the next card, but a figure may be read alone. Neq plays no part in these."""
 
     def fill(view: View, card: Card) -> Body:
         body = spec.fill(view, card)
-        card.note = f"{common.slope_note(view, view.sensor)}. {card.note}"
+        slope = re.sub(r" · Neq \S+", "", common.slope_note(view, view.sensor))
+        card.note = f"{slope}. {card.note}"
         return body
 
     return replace(spec, fill=fill)
