@@ -106,6 +106,7 @@ def _picture(document: Any, element: Element, number: int) -> str:
     image = Part(PackURI(f"/word/media/{name}"), "image/png", element.picture("png", 200), document.part.package)
     document.part.rels.add_relationship(RELATIONSHIP_TYPE.IMAGE, image, link)
     inline = CT_Inline.new_pic_inline(number + 1, link, name, Cm(WIDTH_CM), Cm(element.height_cm))
+    inline.attrib.update({f"dist{side}": "0" for side in "TBLR"})  # LibreOffice would otherwise add a margin.
     inline.docPr.set("descr", element.caption)
     return _paragraph("Normal", f"<w:r><w:drawing>{inline.xml}</w:drawing></w:r>")
 
