@@ -13,7 +13,7 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from loadlens.core.formats.writing import _save
+from loadlens.core.formats.writing import save_whole
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.project import Project
@@ -108,7 +108,7 @@ def export_stat(project: Project, folder: str | os.PathLike[str], sensors: Names
         for path in paths:
             if path.exists() and not _is_ours(path):
                 raise InputError(f"{path} exists, and export-stat did not write it. Choose another folder.")
-        _save({path: pieces(sensor) for path, sensor in paths.items()})
+        save_whole({path: pieces(sensor) for path, sensor in paths.items()})
     except OSError as error:
         raise InputError(f"{folder} cannot be written ({error.strerror or error}). Choose another folder.") from error
     return pd.DataFrame({"sensor": [sensor.name for sensor in chosen], "file": list(map(str, paths))})

@@ -35,7 +35,7 @@ def write_result(path: Path, series: TimeSeries, format: str | None = None) -> l
         raise InputError(f"{path} is not written: there is no channel but the time. Choose at least one.")
     try:
         files = encode(path, table)
-        _save(files)
+        save_whole(files)
     except OSError as error:
         raise InputError(
             f"{path} cannot be written ({error.strerror or error}). Check the folder and its permissions."
@@ -77,7 +77,7 @@ def _choose(path: Path, format: str | None) -> str:
     return format
 
 
-def _save(files: encoding.Files) -> None:
+def save_whole(files: encoding.Files) -> None:
     drafts: dict[Path, Path] = {}
     try:
         for path, pieces in files.items():

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from loadlens.core import InputError, Project, read_sites
-from loadlens.core.formats.writing import _save
+from loadlens.core.formats.writing import save_whole
 from loadlens.core.model.errors import suggestion
 from loadlens.core.results.settings import choice, whole
 from loadlens.core.workbook import is_workbook
@@ -80,7 +80,7 @@ def save(view: View, digest: str, target: Path, format: str, progress: Progress)
     report = describe(view, digest, progress, sheets=format == "xlsx")
     try:
         # Lazily, so that a folder that cannot be written is found before the work.
-        _save({target: (write(own, format) for own in [report])})
+        save_whole({target: (write(own, format) for own in [report])})
     except OSError as error:
         raise InputError(f"{target} cannot be written ({error.strerror or error}). Check the folder.") from error
     progress(1, 1)
