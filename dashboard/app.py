@@ -47,7 +47,7 @@ class Dashboard:
         self._status = Card("")
 
         board = partial(Board, act=self.act, build=library.build)
-        self._boards: dict[str, tuple[Board, Board]] = {}
+        self._boards: tuple[str, tuple[Board, Board]] | None = None
         self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
         self._tabs = Tabs(self.act, shown={"pages": [[own[0].capitalize(), own] for own in GROUPS]})
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0))
@@ -130,11 +130,11 @@ class Dashboard:
         return job.result or Card(f"{name} cannot be opened", options=[retry], messages=[("error", job.error)])
 
     def _board(self, page: str) -> tuple[Board, Board]:
-        """A page's cards, and those of its sidebar."""
-        if page not in self._boards:
-            main = self._new_board(PAGES[page], pages=next(own for own in GROUPS if page in own))
-            self._boards[page] = main, self._new_board(FREE[page]) if page in FREE else self._side
-        return self._boards[page]
+        """A page's cards, and those of its sidebar. They are made anew each time that the page is entered."""
+        if self._boards and self._boards[0] == page:
+            return self._boards[1]
+        main = self._new_board(PAGES[page], pages=next(own for own in GROUPS if page in own))
+        return main, self._new_board(FREE[page]) if page in FREE else self._side
 
     def _prepare(self) -> Show:
         choices, status = self.choices, Card("")
@@ -152,13 +152,15 @@ class Dashboard:
                 status.options = [Option("button", "Refresh", lambda _: self._ask_reload())]
         else:
             return self._show_status(cast(Card, opened))
-        shows = [board.prepare(view) for board in self._board(view.page)]
+        boards = self._board(view.page)
+        shows = [board.prepare(view) for board in boards]
 
         def show() -> bool:
             now = self.choices
             self.choices = replace(now, **{k: v for k, v in undone.items() if getattr(now, k) == getattr(choices, k)})
             self._notices += problems
             waiting = [own() for own in shows]
+            self._boards = view.page, boards
             self._show_frame(view, status)
             return any(waiting) or (isinstance(opened, Card) and opened.progress is not None)
 
@@ -176,7 +178,8 @@ class Dashboard:
     def _show_frame(self, shown: Desk | None, status: Card) -> None:
         view = shown if isinstance(shown, View) else None
         self._view, self._status = view, status
-        main, side = self._boards[shown.page] if shown else (None, None)
+        self._boards = self._boards if shown else None
+        main, side = self._boards[1] if self._boards else (None, None)
         for column, board in ((self._main, main), (self._own_side, None if view else side)):
             if column.objects != (objects := [board.layout] if board else []):
                 column.objects = objects

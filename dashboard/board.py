@@ -57,6 +57,7 @@ class Slot:
         self._job: Job[None] | None = None
         self._heading = Heading(act, css_classes=[spec.look, f"card-{spec.fill.__name__}"])
         self._parts: dict[object, Any] = {}
+        self._shown_parts: dict[object, Any] = {}
         styles = {"flex": f"{spec.width} 1 {spec.width}px" if spec.width else "1 1 100%", "min-width": "0"}
         framed = _FRAME if spec.look in ("card", "beside") else {}
         self.layout = pn.Column(
@@ -103,8 +104,7 @@ class Slot:
         card.say("muted", "This needs numbers that are not stored yet. The runs are being read in the background.")
 
     def _part(self, key: object, make: Callable[[], Any]) -> Any:
-        if key not in self._parts:
-            self._parts[key] = make()
+        self._parts[key] = self._shown_parts[key] if key in self._shown_parts else make()
         return self._parts[key]
 
     def _change(self, changes: Changes) -> None:
@@ -138,7 +138,8 @@ class Slot:
         return table
 
     def _show(self, card: Card, body: Body, reads: Reads) -> bool:
-        self._reads = None
+        # Only what stays on the page is used again: a Bokeh figure that has left it and comes back takes no clicks.
+        self._reads, self._shown_parts, self._parts = None, self._parts, {}
         self._heading.draw(card)
         objects = [self._heading] if body is None else [self._heading, self._body(body)]
         if self.layout.objects != objects:

@@ -9,7 +9,7 @@ from loadlens.dashboard.cli import beyond, files, report, results, serving, site
 from loadlens.dashboard.cli.output import say
 from loadlens.dashboard.cli.shared import app
 
-__all__ = ["beyond", "files", "main", "report", "results", "sites"]
+__all__ = ["beyond", "files", "main", "report", "results", "serving", "sites"]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -8,6 +8,7 @@ from loadlens.dashboard.content import Empty
 from loadlens.dashboard.pages.common import chosen, focus
 from loadlens.dashboard.pages.compare import other_name
 from loadlens.dashboard.pages.directions import plane_of
+from loadlens.dashboard.pages.extrapolation import arguments_of
 from loadlens.dashboard.pages.farm import site_files, sites_of
 from loadlens.dashboard.view import View, weibull_of
 
@@ -41,6 +42,8 @@ def _results(view: View) -> list[str]:
     if page == "sites" and (files := site_files(view)):
         sites = _call("read_sites", *files)
         return [f"sites({sites}, {chosen(view, 'fatigue')!r})", f"site_checks({sites})"]
+    if page == "extrapolation":
+        return [_call("extrapolate", **arguments_of(view))]
     if page == "climate":
         return [_call("climate_map", chosen(view, "fatigue")), _call("allowed_wind", chosen(view, "fatigue"))]
     if page == "compare" and (other := other_name(view)):
@@ -71,7 +74,7 @@ def page_script(view: View) -> str:
         lines.append(f"project = project.what_if(site={source}[{view.site.name!r}])")
     try:
         results = _results(view)
-    except Empty:
+    except (Empty, InputError):  # The page says why it has nothing.
         results = ["weights()"]
     lines += [f"print(project.{call}.to_string())" for call in results]
     names = ["Project"] + ["read_sites"] * bool(view.site or view.page == "sites")

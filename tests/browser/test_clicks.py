@@ -46,6 +46,8 @@ def test_zooming_in_gives_every_sample_in_all_plots(visit):
 
 def test_a_bar_and_a_slice_list_their_runs_by_damage(visit):
     screen = visit("page=fatigue")
+    screen.go("Quality")
+    screen.go("Fatigue")  # A page that is come back to takes clicks too.
     screen.click("stacked", 24, 10)
     runs = screen.card("run_list")
     expect(runs.locator("h2")).to_have_text("Runs of DLC 12 at 24 m/s")
