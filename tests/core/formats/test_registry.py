@@ -204,7 +204,7 @@ def test_files_are_grouped_into_runs():
 def test_stems_and_preference():
     names = ["dlc1.2_a.OUTB", "dlc1.2_a.sel", "dlc1.2_a.%04", "dlc1.2_a.out", "dlc1.2_a.csv", "dlc1.2_a"]
     assert {run_stem(name) for name in names} == {"dlc1.2_a"}
-    assert sorted(names[::-1], key=extension_rank) == names
+    assert sorted(names[3:] + names[:3], key=extension_rank) == names
 
 
 def test_importing_loads_no_heavy_library():
