@@ -7,7 +7,7 @@ run: .venv/run
 	$(BIN)/loadlens serve $(ARGS)
 
 test: .venv/test
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 # mypy does not follow the folders' mapping to packages in an editable install, so it checks a regular one.
 lint: .venv/test

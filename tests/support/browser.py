@@ -51,11 +51,14 @@ class Screen:
         self.page.locator("h2:visible, pre:has-text('not among')").first.wait_for()
 
     def go(self, title):
-        first = next(group[0] for group in GROUPS if title.lower() in group).capitalize()
-        self.page.locator("nav button", has_text=first).click()
-        if title != first:
+        group = [page.capitalize() for page in next(own for own in GROUPS if title.lower() in own)]
+        heading = self.page.locator(".bar h2")
+        if heading.inner_text() not in group:
+            self.page.locator("nav button", has_text=group[0]).click()
+            expect(heading).to_have_text(group[0])
+        if heading.inner_text() != title:
             self.page.locator(".bar .pages button", has_text=title).click()
-        expect(self.page.locator(".bar h2")).to_have_text(title)
+        expect(heading).to_have_text(title)
 
     def card(self, name):
         return self.page.locator(f".slot-{name}")
