@@ -32,8 +32,8 @@ Progress = Callable[[int, int], None]
 #: A segment is written when it has this many bytes, or after this many seconds: a killed build loses no more.
 SEGMENT_BYTES = 32 * 2**20
 SEGMENT_SECONDS = 30.0
-#: A shorter build is written in eighths, though none under this size: its workers stand idle during the last write.
-SMALL_SEGMENT_BYTES = 4 * 2**20
+#: Towards its end a build writes ever smaller ones, down to this size: its workers stand idle during the last write.
+SMALL_SEGMENT_BYTES = 2 * 2**20
 
 
 def cores() -> int:
@@ -85,7 +85,7 @@ def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Generator[
     try:
         for entry in entries:
             pending.append(pool.submit(work, entry))
-            if len(pending) >= 16 * jobs:
+            if len(pending) >= 32 * jobs:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
@@ -97,14 +97,15 @@ class _Batch:
     """Runs that have been read and are not yet written."""
 
     def __init__(self, store: Store, recipes: Sequence[Recipe], total: int) -> None:
-        self._store, self._recipes, self._total = store, recipes, total
+        self._store, self._recipes, self._left = store, recipes, total
         self._runs: list[tuple[Entry, Reduced]] = []
         self._size, self._since = 0, time.monotonic()
 
     def add(self, entry: Entry, reduced: Reduced) -> None:
         self._runs.append((entry, reduced))
         self._size += reduced.nbytes
-        limit = SMALL_SEGMENT_BYTES if 8 * len(self._runs) >= self._total else SEGMENT_BYTES
+        self._left -= 1
+        limit = SMALL_SEGMENT_BYTES if len(self._runs) >= 3 * self._left else SEGMENT_BYTES
         if self._size > limit or time.monotonic() - self._since > SEGMENT_SECONDS:
             self.close()
 

@@ -59,11 +59,11 @@ class Recipe:
         given = [f"{name}={value}" for name, value in settings.items() if value is not None]
         return " ".join([self.kind, *map(signal_key, self.signals), *given])
 
-    @property
+    @cached_property
     def slopes(self) -> tuple[float, ...]:
         return tuple(map(float, range(1, WHOLE_SLOPES + 1))) if self.slope is None else (self.slope,)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """How many numbers a run gives."""
         return {
