@@ -28,6 +28,7 @@ from loadlens.dashboard.widgets.tabs import Tabs
 PATIENCE = 0.3
 #: Seconds between looks for new runs.
 WATCH_SECONDS = 5.0
+_STICKY = {"position": "sticky", "top": "0", "z-index": "20", "background": "var(--mui-palette-background-default)"}
 _DIMMED = {"opacity": "var(--current, 1)", "transition": "opacity 0.2s"}
 
 
@@ -50,7 +51,7 @@ class Dashboard:
         self._boards: tuple[str, tuple[Board, Board]] | None = None
         self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
         self._tabs = Tabs(self.act, shown={"pages": [[own[0].capitalize(), own] for own in GROUPS]})
-        self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0))
+        self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0), styles=_STICKY)
         self._sidebar = Sidebar(self.act, lambda: self.choices, self._ask_reload, self._side.layout)
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
         self._panel = pn.Column(self._beside.layout, sizing_mode="stretch_width", margin=12)
@@ -184,7 +185,7 @@ class Dashboard:
             if column.objects != (objects := [board.layout] if board else []):
                 column.objects = objects
         self._sidebar.draw(self.library.names, view.design if view else None)
-        self._tabs.draw(page=(shown or self.choices).page, query=to_query(self.choices))
+        self._tabs.draw(page=(shown or self.choices).page, workbook=self.choices.workbook, query=to_query(self.choices))
         self._show_banner()
         if view and view.beside:
             self._run_lane.request()
@@ -229,12 +230,13 @@ class Dashboard:
 
     def _watch(self) -> Show:
         opening = self._opening
-        if opening:
-            self.library.watch(opening[0])
+        several = self.choices.page in ("projects", "compare")
+        for name in self.library.names if several else [opening[0]] if opening else []:
+            self.library.watch(name)
         unsaid = opening and self._view and not self._status.options and not self.library.is_current(*opening)
 
         def show() -> bool:
-            if unsaid or self.choices.page == "projects":
+            if unsaid or several:
                 self._lane.request()
             return True
 

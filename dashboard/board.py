@@ -57,6 +57,7 @@ class Slot:
         self._job: Job[None] | None = None
         self._heading = Heading(act, css_classes=[spec.look, f"card-{spec.fill.__name__}"])
         self._parts: dict[object, Any] = {}
+        self._subject: object = None
         self._shown_parts: dict[object, Any] = {}
         styles = {"flex": f"{spec.width} 1 {spec.width}px" if spec.width else "1 1 100%", "min-width": "0"}
         framed = _FRAME if spec.look in ("card", "beside") else {}
@@ -112,7 +113,7 @@ class Slot:
 
     def _chart(self, number: int, plot: Plot) -> Any:
         chart = self._part(number, partial(Chart, self.spec.fill.__name__, self._change))
-        chart.draw(plot)
+        chart.draw(plot, self._subject)
         return chart.pane
 
     def _body(self, body: Table | Plot | list[Plot] | Traces) -> Any:
@@ -133,13 +134,14 @@ class Slot:
             series = self._part(Traces, partial(Series, self.spec.fill.__name__, self._change))
             series.draw(body)
             return series.pane
-        table = self._part(Table, partial(TableView, self._act))
+        table = self._part((Table, body.key), partial(TableView, self._act))
         table.draw(body)
         return table
 
     def _show(self, card: Card, body: Body, reads: Reads) -> bool:
         # Only what stays on the page is used again: a Bokeh figure that has left it and comes back takes no clicks.
         self._reads, self._shown_parts, self._parts = None, self._parts, {}
+        self._subject = reads.subject()
         self._heading.draw(card)
         objects = [self._heading] if body is None else [self._heading, self._body(body)]
         if self.layout.objects != objects:

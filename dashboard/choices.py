@@ -36,6 +36,8 @@ class Upload:
 
     name: str
     data: bytes
+    #: The same for files that were chosen together.
+    batch: str = ""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ class Choices:
     site_files: tuple[str, ...] = ()
     index: Literal["load_index", "turbulence_index", "life"] = "load_index"
     scenarios: tuple[str, ...] = ()
+    deleting: str = ""
     quantity: Literal["del", "max", "min"] = "del"
     other: str = ""
     align: bool = False
@@ -103,6 +106,7 @@ class Choices:
     mode: Literal["time", "spectrum", "scatter", "histogram", "rainflow", "values"] = "time"
     layout: Literal["stacked", "overlaid", "grid"] = "stacked"
     across: str = ""
+    against: str = ""
     start: float | None = None
     end: float | None = None
     slope: float = 4.0
@@ -162,7 +166,7 @@ class Choices:
 
 
 DEFAULTS = Choices()
-_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name not in ("uploads", "builds")}
+_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name not in ("uploads", "deleting", "builds")}
 
 
 def defaults(*names: str) -> Changes:

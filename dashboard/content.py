@@ -62,6 +62,8 @@ class Table:
     pick: Callable[[Row], Changes | Update | None] | None = None
     current: Callable[[Row], bool] | None = None
     rows: int = 12
+    #: When this changes, it is another table, which starts at its first rows.
+    key: object = None
     #: Whether its filter stands above it, always.
     searched: bool = False
     #: The positions of the rows, as they are shown until the user sorts them.

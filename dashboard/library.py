@@ -175,10 +175,10 @@ class Library:
         known = self._opened[name]
         return known.job is job and known.stamp == self._stamp(name) and not known.changed
 
-    def watch(self, name: str) -> None:
+    def watch(self, name: str, *, now: bool = False) -> None:
         """Look for new and changed runs. However many users ask, it takes a small part of the time."""
         known, start = self._opened.get(name), time.monotonic()
-        if known is None or known.results is None or known.changed or start < known.next_look:
+        if known is None or known.results is None or known.changed or (start < known.next_look and not now):
             return
         known.next_look = math.inf
         try:

@@ -17,6 +17,7 @@ from loadlens.dashboard.library import Library, State
 T = TypeVar("T")
 V = TypeVar("V", bound="Desk")
 
+_PASSING = {"project", "own_wind", "a", "k", "site", "shape", "run", "theme", "saved"}
 _SENSOR_FIELDS = ("sensor", "x_sensor", "table", "first", "second", "list_sensor", "sensors", "group", "run_sensors")
 
 
@@ -163,9 +164,25 @@ class Viewer:
                 try:
                     self.last = self._view(replace(self.last, **{name: getattr(choices, name)}))
                 except InputError as error:
+                    refused = self._edit_by_edit(choices.edits) if name == "edits" else [error]
                     undone[name] = getattr(self.last, name)
-                    problems.append(f"{error} That choice is not applied.")
+                    problems += [f"{own} That choice is not applied." for own in refused]
         return self.last, undone, problems
+
+    def _edit_by_edit(self, edits: Edits) -> list[InputError]:
+        """Make all the edits that hold, so that one stale edit does not take the others with it."""
+        before, made, refused = self.last.edits, dict[str, Any](), []
+        for kind, key, value in ((kind, *pair) for kind, own in edits.items() for pair in own.items()):
+            try:
+                self.base.edit(**{kind: {key: value}})
+            except InputError as error:
+                refused.append(error)
+                if key not in before.get(kind, {}):
+                    continue
+                value = before[kind][key]
+            made.setdefault(kind, {})[key] = value
+        self.last = self._view(replace(self.last, edits=made))
+        return refused
 
 
 class Reads:
@@ -178,6 +195,10 @@ class Reads:
     def __getattr__(self, name: str) -> Any:
         value = self._read[name] = getattr(self._view, name)
         return value
+
+    def subject(self) -> Changes:
+        """What was read, but for what only the sliders or an opened run change."""
+        return {name: value for name, value in self._read.items() if name not in _PASSING}
 
     def hold_in(self, view: Desk) -> bool:
         return all(getattr(view, name) == value for name, value in self._read.items())

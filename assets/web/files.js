@@ -36,7 +36,7 @@ function transfers(model) {
   let receipt
   model.on("msg:custom", (message) => ("more" in message ? receipt(message.more) : "text" in message ? offer(message) : save(message)))
 
-  async function send(file, label, limit, report) {
+  async function send(file, batch, label, limit, report) {
     const {name, size} = file
     if (size > limit * 1e6) return model.send_msg({do: "refused", name, size, limit})
     for (let at = 0, more = true; more && (at < size || at === 0); at += CHUNK) {
@@ -44,7 +44,7 @@ function transfers(model) {
       const data = await encoded(file.slice(at, at + CHUNK))
       more = await new Promise((resolve) => {
         receipt = resolve
-        model.send_msg({do: "chunk", label, name, first: at === 0, last: at + CHUNK >= size, data})
+        model.send_msg({do: "chunk", label, name, batch, first: at === 0, last: at + CHUNK >= size, data})
       })
     }
   }
@@ -53,11 +53,11 @@ function transfers(model) {
     const input = h("input", {type: "file", multiple: true, hidden: true})
     const button = h("button", {className: "action", title: `Up to ${limit} MB`, onclick: () => input.click()}, label)
     input.onchange = async () => {
-      const files = [...input.files]
+      const [files, batch] = [[...input.files], `${performance.now()}`]
       input.value = ""
       button.disabled = true
       try {
-        for (const file of files) await send(file, label, limit, (text) => (button.textContent = text))
+        for (const file of files) await send(file, batch, label, limit, (text) => (button.textContent = text))
         button.textContent = label
       } catch {
         button.textContent = `${label}: the file could not be read`

@@ -6,7 +6,7 @@ function fill(td, given, [label, style], send) {
   if (td.key === key) return
   td.key = key
   td.className = [style, toned(cell.tone), cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
-  td.title = cell.tip ?? ""
+  td.title = cell.tip ?? (style || cell.text.length < 24 ? "" : cell.text)
   td.tabIndex = cell.pick ? 0 : -1
   td.style.setProperty("--shade", Math.abs(cell.shade ?? 0))
   td.style.setProperty("--tint", cell.shade < 0 ? "#e4572e" : "#2a8fd0")
@@ -48,6 +48,11 @@ export function render({model}) {
   const [count, back, next] = [h("span"), turn(-1, "‹", "Previous rows"), turn(1, "›", "Next rows")]
   const foot = h("div", {className: "foot"}, filter, count, back, next)
 
+  const scroll = h("div", {className: "scroll"}, h("table", {}, h("thead", {}, head), body))
+  scroll.onscroll = () => scroll.classList.toggle("more", scroll.scrollWidth - scroll.scrollLeft > scroll.clientWidth + 2)
+  const sizes = new ResizeObserver(scroll.onscroll)
+  for (const element of [scroll, scroll.firstChild]) sizes.observe(element)
+
   const drawHead = part(head, ([columns, sort]) => columns.map(([label, className], column) => {
     const ariaSort = sort?.[0] === column ? (sort[1] ? "ascending" : "descending") : "none"
     return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {column})}, label))
@@ -73,5 +78,5 @@ export function render({model}) {
     back.disabled = first === 0
     next.disabled = first + rows.length >= total
   })
-  return h("div", {className: "table"}, h("div", {className: "scroll"}, h("table", {}, h("thead", {}, head), body)), foot)
+  return h("div", {className: "table"}, scroll, foot)
 }

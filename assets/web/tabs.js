@@ -22,9 +22,9 @@ export function render({model}) {
     model.send_msg({do: "history", query: location.search})
   })
 
-  follow(model, ({pages, page, errors, query, busy}) => {
+  follow(model, ({pages, page, workbook, errors, query, busy}) => {
     drawTabs([pages, page, errors])
-    if (query !== undefined) keepAddress(query, page)
+    if (query !== undefined) keepAddress(query, `${workbook} ${page}`)
     document.documentElement.classList.toggle("busy", Boolean(busy))
   })
   return tabs

@@ -36,23 +36,36 @@ def design_loads(study: Study, fatigue: Sequence[Sensor], ultimate: Sequence[Sen
     return rows
 
 
+def _allowed_del(sensor: Sensor, certified: Sensor) -> tuple[float, str | None]:
+    """The workbook's Allowed_DEL holds for its own m and Neq. It converts to another Neq, but to no other slope."""
+    if sensor.m != certified.m:
+        return np.nan, f"{sensor.name}'s Allowed_DEL is for m = {certified.m:g}. Undo the edit of m to get a verdict."
+    return (certified.allowed_del or 0.0) * (certified.neq / sensor.neq) ** (1 / sensor.m), None
+
+
 def margins(study: Study) -> pd.DataFrame:
     """Utilisation, worst first: 1 plus the excess over the size of the allowed value.
 
     That is value / allowed for an ordinary load, and still passes 1 on the unsafe side for a limit of the
-    other sign, such as a least clearance. A limit of 0 has no utilisation, only `exceeded`.
+    other sign, such as a least clearance. A limit of 0 has no utilisation, only `exceeded`. That is None,
+    and the row comes first, where there is no verdict.
     """
     sensors = study.basis.sensors
     fatigue = [sensor for sensor in sensors if sensor.allowed_del is not None]
     ultimate = [sensor for sensor in sensors if (sensor.allowed_min, sensor.allowed_max) != (None, None)]
-    rows = []
+    certified, rows = {sensor.name: sensor for sensor in study.campaign.basis.sensors}, []
     for row in design_loads(study, fatigue, ultimate):
-        allowed = getattr(study.sensor(row["sensor"]), f"allowed_{row['quantity']}")
-        if allowed is not None:
-            excess = SIGNS.get(row["quantity"], 1.0) * (row["value"] - allowed)
-            utilisation = 1 + excess / abs(allowed) if allowed else np.nan
-            rows.append({**row, "allowed": allowed, "utilisation": utilisation, "exceeded": bool(excess > 0)})
-    rows.sort(key=lambda row: (not row["exceeded"], -np.nan_to_num(row["utilisation"])))
+        sensor = study.sensor(row["sensor"])
+        allowed = getattr(sensor, f"allowed_{row['quantity']}")
+        if allowed is None:
+            continue
+        if row["quantity"] == "del":
+            allowed, problem = _allowed_del(sensor, certified[sensor.name])
+            row["problem"] = problem or row["problem"]
+        excess = SIGNS.get(row["quantity"], 1.0) * (row["value"] - allowed)
+        verdict = {"utilisation": 1 + excess / abs(allowed) if allowed else np.nan, "exceeded": bool(excess > 0)}
+        rows.append({**row, "allowed": allowed, **verdict, **({"exceeded": None} if np.isnan(excess) else {})})
+    rows.sort(key=lambda row: ((None, True, False).index(row["exceeded"]), -np.nan_to_num(row["utilisation"])))
     return pd.DataFrame(rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:]])
 
 

@@ -37,8 +37,11 @@ class Chart:
         self.pane = pn.pane.Bokeh(margin=(0, 8, 6, 4))
         self._plot: Plot | None = None
         self._figure: Any = None
+        self._subject: object = None
 
-    def draw(self, plot: Plot) -> None:
+    def draw(self, plot: Plot, subject: object = None) -> None:
+        """A user's zoom stays for as long as the `subject` does."""
+        same, self._subject = subject == self._subject, subject
         old = self._plot if self._plot and _shape(self._plot) == _shape(plot) else None
         if old is None:
             self._build(plot)
@@ -46,7 +49,7 @@ class Chart:
         for name in ("x", "y"):
             axis: Axis = getattr(plot, name)
             span = axis.span(np.concatenate([layer.coordinates(name) for layer in plot.layers]))
-            self._set_axis(name, axis, span, old is not None and getattr(old, name).label == axis.label)
+            self._set_axis(name, axis, span, old is not None and same)
         self._plot = plot
         self._send()
         if old is None:
@@ -76,7 +79,6 @@ class Chart:
             self._send()
 
     def _set_axis(self, name: str, axis: Axis, span: tuple[float, float], same: bool) -> None:
-        """A user's zoom stays for as long as the axis shows the same quantity."""
         shown = getattr(self._figure, f"{name}_range")
         zoomed = same and (shown.start, shown.end) != (shown.reset_start, shown.reset_end)
         shown.update(reset_start=span[0], reset_end=span[1])
@@ -98,6 +100,7 @@ class Chart:
             grid.visible = axis.label is not None and axis.ticks is None
             if axis.ticks is not None:
                 drawn.ticker = FixedTicker(ticks=list(axis.ticks))
+                drawn.major_label_orientation = 0.4 if sum(map(len, axis.ticks.values())) > 110 else 0
                 drawn.major_label_overrides = {at: PlainText(text=text) for at, text in axis.ticks.items()}
         if any(map(is_dense, plot.layers)):
             figure.on_event(RangesUpdate, self._zoomed)

@@ -31,6 +31,7 @@ def new_figure(*, zoom: str = "", title: str = "", **options: Any) -> figure:
         plot.update(toolbar_inner=True, min_border_left=68, min_border_right=10, min_border_top=8)
         plot.toolbar.update(active_drag=plot.toolbar.tools[0])
     for axis in plot.axis:
+        axis.update(axis_label_text_font_style="normal")
         if isinstance(axis.formatter, BasicTickFormatter):
             axis.formatter.update(power_limit_high=6, power_limit_low=-4, precision="auto")
     if title:

@@ -29,7 +29,7 @@ def _at(mean: float, k: float) -> Changes:
 @card("Climate", look="bar")
 def climate_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
-    card.note = "The load index covers the wind distribution only: turbulence stays as simulated"
+    card.note = "The load index covers the wind distribution only, and is against the design at the same lifetime"
     offer_site_files(view, card)
 
 

@@ -31,6 +31,7 @@ def _opening(view: View) -> Job[Project]:
     if not other_name(view) or not view.design.original:  # A reload gives a new design, and so opens the other anew.
         many = "Choose the other design's workbook above."
         raise Empty(many if _others(view) else "Serve a folder that holds both designs' workbooks.")
+    view.library.watch(other_name(view), now=True)
     return view.library.open(other_name(view))
 
 
@@ -51,6 +52,10 @@ def _other(view: View, card: Card) -> Project:
     return other
 
 
+def _errors(view: View) -> int:
+    return int((other_design(view).check()["severity"] == "error").sum())
+
+
 @card("Compare", look="bar")
 def compare_bar(view: View, card: Card) -> None:
     if view.edits:
@@ -63,6 +68,13 @@ def compare_bar(view: View, card: Card) -> None:
         choose("segments", "Conventions", "align", view.align, {False: "Own m and Neq", True: "The base's"}),
     ]
     other_design(view)
+    name = other_name(view)
+    if view.states and not view.library.is_current(name, steady(view, _opening)):
+        card.say("warning", f"{name} or its runs have changed. These are the numbers from before: press ↻.")
+    if errors := steady(view, _errors):
+        card.say(
+            "error", f"{name} has {common.plural(errors, 'error')}. Choose it in the sidebar, and see its Quality page."
+        )
 
 
 def _twins(view: View) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Update, edit_to, typed_number
 from loadlens.dashboard.content import Card, Column, Download, Option, Row, Table, Tone
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, plural
+from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT, WSP, plural
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View
 
@@ -24,7 +24,7 @@ def edit_bar(view: View, card: Card) -> None:
         return Download(name, stream.getvalue())
 
     count = plural(sum(map(len, view.edits.values())), "edit")
-    card.note = f"{count}. They hold on every page and in this page's link. The workbook itself is never changed"
+    card.note = f"{count}. They hold on every page, and never change the workbook. A download has the sliders' wind too"
     card.options = [*common.undo_edits(view), Option("download", "Download as a new workbook", download)]
 
 
@@ -69,8 +69,8 @@ def sensor_edits(view: View, card: Card) -> Table:
     # The settings must stay in reach while their DELs are being computed, or cannot be.
     card.fallback = Table(frame, [SENSOR, UNIT, *settings])
     dels = card.warn(view.project.fatigue(names))
-    card.frame = frame = frame.assign(**{name: dels[name] for name in ("del", "change")})
-    return Table(frame, [SENSOR, UNIT, *settings, Column("del", "DEL", figure), CHANGE])
+    card.frame = frame = frame.assign(**{"del": dels["del"]})
+    return Table(frame, [SENSOR, UNIT, *settings, Column("del", "DEL", figure)])
 
 
 def include_run(view: View, run: str, on: bool) -> Update:

@@ -39,9 +39,9 @@ def extremes_bar(view: View, card: Card) -> None:
 def design_extremes(view: View, card: Card) -> Table:
     card.note = psf_note(view).replace("w", "W", 1)
     frame = card.vouch(view.windless.extremes(common.chosen(view, "ultimate"), psf=view.psf))
-    columns, current = [SENSOR, UNIT], focus(view, "ultimate")
+    columns, current = [SENSOR, UNIT, *(extreme_columns(kind)[0] for kind in ("min", "max"))], focus(view, "ultimate")
     for kind in ("min", "max"):
-        columns += extreme_columns(kind)
+        columns += extreme_columns(kind)[1:]
         columns += [Column(f"t_{kind}", f"Time of {kind} [s]", exact), Column(f"psf_{kind}", f"PSF of {kind}", exact)]
     return Table(frame, columns, common.focus_on, lambda row: row["sensor"] == current, rows=8)
 

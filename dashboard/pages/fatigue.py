@@ -20,7 +20,7 @@ fatigue_bar = card("Fatigue", look="bar")(common.fatigue_bar)
 
 @card("Lifetime DELs", 560)
 def dels(view: View, card: Card) -> Table:
-    card.note = "Change is against the workbook's climate and lifetime"
+    card.note = "Change is what the climate and lifetime make of the workbook's, under the same edits"
     frame, current = card.vouch(view.project.fatigue(common.chosen(view, "fatigue"))), focus(view, "fatigue")
     sensors = view.design.sensors
     columns = [SENSOR, Column("channel", "Channel"), UNIT, SLOPE, NEQ, *common.numbers(**{"del": "DEL"}), CHANGE]

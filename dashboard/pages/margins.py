@@ -29,8 +29,9 @@ def utilisation(view: View, card: Card) -> Table:
     frame = view.project.margins()
     if frame.empty:
         raise Empty("No sensor has a certified load. Add Allowed_DEL, Allowed_min or Allowed_max to the Sensors sheet.")
-    exceeded = frame["exceeded"].to_numpy().sum()
-    card.note = f"Worst first. {exceeded} of {len(frame)} exceeded, among all sensors"
+    verdicts = frame["exceeded"].tolist()
+    unknown = f" and {verdicts.count(None)} unknown" * (None in verdicts)
+    card.note = f"Worst first. Of {len(frame)} loads of all sensors, {verdicts.count(True)} exceeded{unknown}"
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     columns = [
         SENSOR,
@@ -48,7 +49,8 @@ def utilisation(view: View, card: Card) -> Table:
             "exceeded",
             "Verdict",
             lambda over: "exceeded" if over else "ok",
-            tone=lambda row: "error" if row["exceeded"] else "muted",
+            tone=lambda row: "muted" if row["exceeded"] is False else "error",
+            blank="unknown",
         ),
         common.dlc_column(view),
         RUN,

@@ -83,8 +83,8 @@ def weights(view: View, card: Card) -> Table:
 
 @card("Sensors", 480)
 def sensor_list(view: View, card: Card) -> Table:
-    frame = card.vouch(view.windless.sensors())
-    frame = frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame
+    frame = view.windless.sensors()
+    frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     letters = {"statistic": "S", "ultimate": "U", "fatigue": "F", "extreme_load": "T"}
     card.note = "Used for statistics (S), ultimate loads (U), fatigue (F), an extreme load table (T)"
     uses = [" ".join(letter for mark, letter in letters.items() if row[mark]) for row in frame.to_dict("records")]

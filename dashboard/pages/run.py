@@ -47,7 +47,7 @@ def run_list(view: View, card: Card) -> Table | None:
     most = frame["share"].max() if sensor else 1.0
     tail = [replace(SHARE, bar=lambda row: row["share"] / (most or 1))] if sensor else common.numbers(hours="Hours")
     columns = [Column("run", "Run", pick=pick), common.dlc_column(view), WSP, *tail]
-    return Table(frame, columns, pick, lambda row: row["run"] == current, rows=6)
+    return Table(frame, columns, pick, lambda row: row["run"] == current, rows=6, key=(sensor, dlc, wsp))
 
 
 def _sensors(view: View) -> tuple[str, ...]:
@@ -112,7 +112,7 @@ def time_series(view: View, card: Card) -> Traces | None:
     shown = [str(name) for frame in frames for name in frame if name in names]
     bench = {"page": "workbench", "files": (RUN + run,), "traces": tuple(shown), **CLOSE_FILES}
     card.options.insert(0, button("Workbench", bench))
-    return Traces(run, _marked(traces), view.run_time, INK[view.theme])
+    return Traces((run, view.run_sensors, view.run_time), _marked(traces), view.run_time, INK[view.theme])
 
 
 def _legend(view: View, card: Card, traces: list[Trace]) -> None:
@@ -145,7 +145,7 @@ def overlay(view: View, card: Card) -> Traces | None:
             channels.setdefault(number, []).append(own._replace(colour=distinct(side)))
         card.legend += [Key(name, distinct(side), mark="line")] * bool(run)
     traces = [Trace(with_unit(own[0].name, unit), own) for own in channels.values()]
-    return Traces(view.other_run, _marked(traces), None, INK[view.theme])
+    return Traces((view.other_run, sensor), _marked(traces), None, INK[view.theme])
 
 
 @card("This run's Markov matrix")

@@ -90,7 +90,14 @@ def saved_scenarios(view: View, card: Card) -> Table:
         return lambda _: {"scenarios": tuple(ids) or ("none",)}
 
     def delete(row: Row) -> Update:
-        return lambda _: shelf.delete(row["id"]) or {}  # type: ignore[func-returns-value]
+        """It takes two clicks, since the scenario may be a colleague's."""
+
+        def update(choices: Choices) -> Changes:
+            if choices.deleting == row["id"]:
+                shelf.delete(row["id"])
+            return {"deleting": "" if choices.deleting == row["id"] else row["id"]}
+
+        return update
 
     columns = [
         Column("name", "Name"),
@@ -100,7 +107,8 @@ def saved_scenarios(view: View, card: Card) -> Table:
         Column("load", "Use", pick=lambda row: saved[row["id"]].changes),
         Column("delete", "Remove", pick=delete),
     ]
-    return Table(card.frame.assign(load="Load", delete="Delete"), columns, rows=6)
+    words = ["Delete for all users?" if key == view.deleting else "Delete" for key in saved]
+    return Table(card.frame.assign(load="Load", delete=words), columns, rows=6)
 
 
 def _loads(view: View, project: Project) -> pd.DataFrame:

@@ -41,7 +41,7 @@ def worst_runs(view: View, card: Card) -> Table:
     summed = np.empty(len(order))
     summed[order] = np.cumsum(shares[order])
     columns = [RUN, common.dlc_column(view), WSP, share, Column("summed", "Summed", percent)]
-    return Table(frame.assign(summed=summed), columns, common.run_of, rows=11, order=order)
+    return Table(frame.assign(summed=summed), columns, common.run_of, rows=11, order=order, key=sensor)
 
 
 @card("Where more seeds would help most", 480)
@@ -58,7 +58,7 @@ def more_seeds(view: View, card: Card) -> Table:
         "narrowing", "Narrows by", common.small_percent, bar=lambda row: row["narrowing"] / best, blank="unknown"
     )
     columns = [common.dlc_column(view), WSP, Column("runs", "Runs", exact), replace(SHARE, bar=None), narrowing]
-    return Table(frame, columns, pick, rows=11)
+    return Table(frame, columns, pick, rows=11, key=sensor)
 
 
 CARDS = [seeds_bar, intervals, worst_runs, more_seeds]

@@ -38,10 +38,14 @@ def sites_bar(view: View, card: Card) -> None:
     card.warn(frame)
     worst = frame.iloc[int(np.nan_to_num(frame["load_index"].to_numpy()).argmax())]
     failed, unchecked = (int(frame[name].notna().sum()) for name in ("failed", "unchecked"))
-    rough = int(((frame["turbulence"] == "failed") & ~frame["exceeded"]).sum())
+    above = frame["load_index"] > 1 + 1e-9
+    rough = int(((frame["turbulence"] == "failed") & ~above).sum())
+    short = f"{frame['exceeded'].sum()} would last under {exact(view.own_wind.settings['years'])} years"  # type: ignore[arg-type]
+    if view.sensors:
+        card.say("warning", "Indices and lives are those of the sensors chosen in the sidebar only.")
     beyond = f"{rough} too turbulent, though below index 1" if rough else ""
     card.tiles = [
-        Tile("Load index above 1", f"{frame['exceeded'].sum()} of {len(sites)}", "turbines"),
+        Tile("Load index above 1", f"{above.sum()} of {len(sites)}", short),
         Tile(
             "Worst load index",
             figure(worst["load_index"]),

@@ -1,18 +1,13 @@
 """Looking into simulations and editing them, with or without a workbook."""
 
 from loadlens.dashboard.board import card
-from loadlens.dashboard.choices import Changes, Choices, Update, Upload, with_upload
+from loadlens.dashboard.choices import Changes, Choices, Update
 from loadlens.dashboard.content import Card, Column, Option, Row, Table, button
 from loadlens.dashboard.pages.bench import files, history, looking, takeaway
 from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN, edited, label, open_names, opened, plotted_keys
 from loadlens.dashboard.pages.common import UNIT, plural
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk
-
-
-def _take(upload: Upload) -> Update:
-    name = files.upload_name(upload.name)
-    return lambda choices: {**with_upload(choices, Upload(name, upload.data)), **CLOSE_FILES, "files": (name,)}
 
 
 def _neighbours(view: Desk, names: tuple[str, ...]) -> list[Option]:
@@ -37,7 +32,7 @@ def workbench_bar(view: Desk, card: Card) -> None:
     names = open_names(view)
     card.options = [
         button("Open…", lambda choices: {"browse": not choices.browse}),
-        Option("upload", "Upload", _take, files.UPLOAD_MB),
+        Option("upload", "Upload", files.take, files.UPLOAD_MB),
     ]
     card.options = (_neighbours(view, names) if names else []) + card.options
     if len(view.files) > files.MOST_OPEN:

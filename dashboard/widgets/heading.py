@@ -61,7 +61,7 @@ class Heading(Component):
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if page in self._card.pages else None
 
-    def on_chunk(self, label: str, name: str, first: bool, last: bool, data: str) -> Any:
+    def on_chunk(self, label: str, name: str, batch: str, first: bool, last: bool, data: str) -> Any:
         """Take a piece of a file. Whole files would not fit the socket's messages."""
         option = next((option for option in self._card.options if option.label == label), None)
         if first:
@@ -71,7 +71,7 @@ class Heading(Component):
         self._send_msg({"more": fits})
         if fits and not last:
             return None
-        upload, self._received = Upload(name, self._received.getvalue()), io.BytesIO()
+        upload, self._received = Upload(name, self._received.getvalue(), batch), io.BytesIO()
         if option is None or not fits:
             raise InputError(f"{name} was not taken: it is over the limit, or the page changed meanwhile.")
         return option.apply(upload)

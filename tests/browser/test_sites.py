@@ -51,6 +51,7 @@ def test_an_uploaded_site_is_saved_in_a_scenario_that_outlives_the_server(tmp_pa
     screen.cell("saved_scenarios", "<b>West</b>", "Use").click()
     expect(screen.cell("side_by_side", "My", "Now")).to_have_text(load)
     screen.cell("saved_scenarios", "<b>West</b>", "Remove").click()
+    screen.card("saved_scenarios").get_by_text("Delete for all users?").click()
     expect(screen.card("saved_scenarios")).to_contain_text("None yet")
     upload("scenarios_bar", "scenarios.json", exported)
     expect(screen.cell("side_by_side", "My", "<b>West</b>")).to_have_text(load)

@@ -10,9 +10,9 @@ from loadlens.core import Project
 from loadlens.dashboard.board import Board, card
 from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR
+from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR, compare
 from loadlens.dashboard.scenarios import Scenario, Scenarios
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.view import Viewer, steady
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
 RUN = "dlc12_wsp08_s1"
@@ -91,6 +91,30 @@ def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):
 def test_a_refused_choice_keeps_its_last_value_and_the_others_hold(demo):
     viewer = Viewer(demo, Library(None))
     viewer.view(Choices(a=9, edits={"psf": {"12": 1.5}}))
-    view, undone, problems = viewer.view(Choices(a=900, years=30, edits={"psf": {"99": 1.5}}))
-    assert undone == {"a": 9, "edits": {"psf": {"12": 1.5}}} and len(problems) == 2
+    view, undone, problems = viewer.view(Choices(a=900, years=30, edits={"psf": {"12": -1, "99": 1.5, "13": 2}}))
+    assert undone == {"a": 9, "edits": {"psf": {"12": 1.5, "13": 2}}} and len(problems) == 3
     assert view.project.settings["weibull"] == (9, 2) and view.project.settings["years"] == 30
+
+
+def test_margins_give_no_verdict_that_they_cannot_stand_by(demo):
+    edited = demo.edit(neq={"BladeFlap": 1e9}, m={"YawTilt": 3}, lult={"YawTorsion": 1})
+    rows = edited.margins().query("quantity == 'del'").set_index("sensor")
+    assert rows.loc["BladeFlap", "utilisation"] == pytest.approx(10259.055 / 10800)
+    assert set(rows.index[:2]) == {"YawTilt", "YawTorsion"} and rows["exceeded"].tolist()[:3] == [None, None, False]
+    assert "for m = 4" in rows.loc["YawTilt", "problem"]
+    assert "2 unknown" in said(edited, Choices(), [PAGES["margins"]])["utilisation"]["note"]
+
+
+def test_a_reload_reads_the_other_design_again(tmp_path):
+    base, _ = (write_campaign(tmp_path / name, {RUN: swing(100)}) for name in "ab")
+    library = Library(tmp_path)
+
+    def peak():
+        view = Viewer(Project(base), library).view(Choices("a/book.xlsx"))[0]
+        assert steady(view, compare._opening).finished.wait(60)
+        return compare.other_design(view).extremes()["max"].item()
+
+    assert peak() == pytest.approx(100, rel=1e-4)
+    write_campaign(tmp_path / "scratch", {RUN: [0.0, 145.0, 0.0, 0.0]})
+    (tmp_path / "scratch" / "res" / f"{RUN}.outb").replace(tmp_path / "b" / "res" / f"{RUN}.outb")
+    assert peak() == pytest.approx(145, rel=1e-4)

@@ -6,6 +6,17 @@ from loadlens.dashboard.charts.chart import Chart
 from loadlens.dashboard.charts.layers import Axis, Plot, points
 
 
+def test_a_zoom_stays_until_the_subject_changes():
+    chart, plot = Chart("", print), Plot([points(x=[0, 1], y=[0, 1])], Axis("x"), Axis("y", bounds=(0, 8)))
+    chart.draw(plot, "one sensor")
+    shown = chart.pane.object.y_range
+    shown.end = 2
+    chart.draw(plot, "one sensor")
+    assert shown.end == 2
+    chart.draw(plot, "another")
+    assert shown.end == 8
+
+
 def test_a_dense_scatter_keeps_its_outlier_and_its_clicks_and_fills_in_on_zooming():
     x, y = np.random.default_rng(0).uniform(size=(2, 100_000))
     x[777], y[777] = 1.5, 1.5

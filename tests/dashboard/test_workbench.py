@@ -118,7 +118,7 @@ def test_a_dense_scatter_counts_every_sample(desk, tmp_path):
     rows = np.column_stack([np.arange(30_000), np.random.default_rng(0).normal(size=(30_000, 2))])
     rows[7, 1:] = 50
     np.savetxt(tmp_path / "a.csv", rows, delimiter=",", header="Time,A,B", comments="")
-    raster = looking.plotted.fill(replace(desk, mode="scatter", across="B"), Card(""))[0].layers[0]
+    raster = looking.plotted.fill(replace(desk, mode="scatter", against="B"), Card(""))[0].layers[0]
     assert raster.tips["Samples"].sum() == 30_000 and raster.data["top"].max() == pytest.approx(50)
 
 
@@ -142,13 +142,19 @@ def test_only_served_files_open(desk, tmp_path):
 
 
 def test_an_upload_goes_with_its_user(desk):
-    name = files.upload_name("../../mine.csv")
-    view = replace(desk, kept=Kept(), uploads=(Upload(name, TABLE.encode()),), files=(name,))
+    view = replace(desk, kept=Kept(), **files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
     path = Path(files.edited(view).first.info()["path"])
-    assert path.is_file() and path.parent.name.startswith("loadlens-")
+    assert path.is_file() and path.parents[1].name.startswith("loadlens-")
     del view
     gc.collect()
     assert not path.parent.exists()
+
+
+def test_files_open_with_their_own_batch_and_no_other(desk):
+    for name, batch in (("a.int", "first"), ("sensor", "first"), ("b.int", "second"), ("c.csv", "second")):
+        desk = replace(desk, **files.take(Upload(name, b"", batch))(desk))
+    assert [own.name for own in desk.uploads] == [f"upload:{n}" for n in ("1/a.int", "1/sensor", "2/b.int", "2/c.csv")]
+    assert sorted(desk.files) == ["upload:2/b.int", "upload:2/c.csv"]
 
 
 def run_script(view, tmp_path, monkeypatch):

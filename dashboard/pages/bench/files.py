@@ -1,16 +1,19 @@
 """The recordings that a user has open: runs of the workbook, served files and uploads, with the edits made."""
 
 import json
+import os
 import re
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from loadlens.core import InputError, Recording, UnevenStepsError
+from loadlens.core.formats import group_files
 from loadlens.core.store.listing import Listing, list_results
-from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, defaults
+from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Choices, Update, Upload, defaults, with_upload
 from loadlens.dashboard.content import Card, Empty, button
 from loadlens.dashboard.view import Desk, steady
 
@@ -19,12 +22,33 @@ RUN, UPLOAD = "run:", "upload:"
 UPLOAD_MB = 500
 MOST_OPEN = 12
 #: What no longer holds once other files are opened.
-CLOSE_FILES: Changes = {**defaults("steps", "tool", "draft", "start", "end", "browse"), **CLOSE_RUN, **CLOSE_LIST}
+CLOSE_FILES: Changes = {
+    **defaults("steps", "tool", "draft", "start", "end", "browse", "across", "against"),
+    **CLOSE_RUN,
+    **CLOSE_LIST,
+}
 
 
-def upload_name(name: str) -> str:
-    """Only ever a plain file name."""
-    return UPLOAD + (re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).lstrip(". ")[-200:] or "file")
+def take(upload: Upload) -> Update:
+    """Files that were chosen together share a numbered folder, and open together.
+
+    So no header or sensor file of an earlier upload can be taken for a later one's.
+    """
+
+    def update(choices: Choices) -> Changes:
+        batches = [own.batch for own in (*choices.uploads, upload) if own.name.startswith(UPLOAD) or own is upload]
+        folder = f"{UPLOAD}{list(dict.fromkeys(batches)).index(upload.batch) + 1}/"
+        plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", upload.name).lstrip(". ")[-200:] or "file"
+        changes = with_upload(choices, replace(upload, name=folder + plain))
+        names = [own.name.removeprefix(folder) for own in changes["uploads"] if own.name.startswith(folder)]
+        return {
+            **changes,
+            **CLOSE_FILES,
+            "traces": (),
+            "files": tuple(folder + name for name in group_files(names) or [plain]),
+        }
+
+    return update
 
 
 class Uploads(NamedTuple):
@@ -40,12 +64,14 @@ def _uploads(view: Desk) -> Uploads:
         return Uploads(None, Listing(Path()))
     folder = tempfile.TemporaryDirectory(prefix="loadlens-")
     for upload in own:
-        Path(folder.name, upload.name.removeprefix(UPLOAD)).write_bytes(upload.data)
+        path = Path(folder.name, upload.name.removeprefix(UPLOAD))
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(upload.data)
     listing = list_results(Path(folder.name))
     # A file of a kind that no folder is searched for is still tried, so that its reader can say what is wrong.
-    known = {member for members in listing.members.values() for member in members}
+    known = {f"{file.partition('/')[0]}/{name}" for file, members in listing.members.items() for name in members}
     names = (upload.name.removeprefix(UPLOAD) for upload in own)
-    listing.members |= {name: (name,) for name in names if name not in known}
+    listing.members |= {name: (name.partition("/")[2],) for name in names if name not in known}
     return Uploads(folder, listing)
 
 
@@ -86,17 +112,16 @@ def resolve(view: Desk, name: str) -> Recording:
         return recording
     listing = steady(view, _uploads).listing if name.startswith(UPLOAD) else view.results
     wanted = label(name)
-    file = (
-        wanted
-        if wanted in listing.members
-        else next((f for f, own in listing.members.items() if wanted in own and name != wanted), None)
-    )
+    file = wanted if wanted in listing.members else next((f for f in listing.cases if listing.path(f) == wanted), None)
     if file is None:
         raise InputError(f"No file '{wanted}' is served here. An upload stays with its user: upload it again.")
     if not name.startswith(UPLOAD):
         for member in listing.members[file]:
             view.library.bounds.check((listing.root / listing.path(file)).with_name(member))
-    return Recording(listing.root / listing.path(file), listing.cases.get(file), name=wanted)
+    try:
+        return Recording(listing.root / listing.path(file), listing.cases.get(file), name=file)
+    except InputError as error:
+        raise InputError(str(error).replace(f"{listing.root}{os.sep}", "")) from None
 
 
 def _sources(view: Desk) -> dict[str, Recording]:
@@ -162,6 +187,8 @@ def _plotted(view: Desk) -> tuple[list[Shown], list[str]]:
     if not view.traces or (not keys and view.traces != ("",)):
         channels = edited(view).first.channels()
         keys = channels["key"][~channels["is_time"]].tolist()[:2]
+    if not view.steps:  # An edit may well have renamed or deleted them.
+        lacking += [f"There is no channel {key} here." for key in view.traces if key and key not in keys]
     for key in keys:
         for name, recording in recordings.items():
             if key in units[name]:

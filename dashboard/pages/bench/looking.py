@@ -50,7 +50,7 @@ def _mode_options(view: Desk) -> list[Option]:
             *[typed("L [m]", "length", view.length, optional=True)] * bool(view.kaimal),
         ]
     if view.mode == "scatter":
-        return [choose("select", "x", "across", view.across or next(iter(others), ""), keys)]
+        return [choose("select", "x", "against", view.against or next(iter(others), ""), keys)]
     counting = [choose("segments", "Counting", "counting", view.counting, {"astm": "ASTM", "windap": "Windap"})]
     bins = [_counts("Bins", "classes", view.classes, (10, 20, 40, 80, 160))]
     return {"histogram": bins, "rainflow": bins + counting}.get(view.mode, [])
@@ -67,7 +67,7 @@ def _values(view: Desk, card: Card) -> Table:
     recording = edited(view).first
     keys = [own.key for own in files.plotted(view)[0] if own.recording is recording]
     frame, units = recording.series(keys, **plots.window(view)), recording.channels().set_index("key")["unit"]
-    card.title = recording.name
+    card.title, card.frame = recording.name, frame if len(frame) <= 200_000 else None  # Download takes more.
     columns = [Column(key, common.with_unit(str(key), units[str(key)]), lambda value: exact(value, 9)) for key in frame]
     return Table(frame, columns, rows=15)
 

@@ -82,7 +82,9 @@ def _traces(view: Desk) -> list[Trace]:
             before = _signal(own.shown.recording, own.shown.key, own.name, own.colour, own in right)
             after = trial.get((own.shown.file, own.shown.key))
             signals.append(before._replace(name="Before", colour=f"{GREY}99") if after else before)
-            signals += [_signal(after, own.shown.key, own.name, own.colour, own in right)] if after else []
+            signals += (
+                [_signal(after, own.shown.key, f"{own.name}, previewed", own.colour, own in right)] if after else []
+            )
         left = [own for own in curves if own not in right]
         traces.append(Trace(_label(left), signals, _label(right) if right else ""))
     return traces
@@ -98,6 +100,11 @@ def _worst_cycles(view: Desk, curves: Sequence[Curve], trace: Trace) -> list[Lay
 
 def over_time(view: Desk, card: Card) -> Traces:
     traces, groups = steady(view, _traces), _groups(view)
+    times = [own.time for trace in traces for own in trace.signals]
+    if not any(
+        (view.start or -np.inf) < time[-1] and (np.inf if view.end is None else view.end) > time[0] for time in times
+    ):
+        raise Empty("The zoomed stretch of time lies outside this run. Press Whole time.")
     named = [own for trace in traces for own in trace.signals if len(trace.signals) > 1]
     keys = (Key(own.name + " (right)" * own.second, own.colour, mark="line") for own in named)
     card.legend = list(dict.fromkeys(keys))
@@ -206,7 +213,7 @@ def _cells(values: Floats, count: int) -> tuple[Floats, np.ndarray]:
 def against(view: Desk, card: Card, curves: list[Curve]) -> Plot:
     """As dots with their binned means, or in the mode `time` as lines."""
     channels = curves[0].shown.recording.channels().set_index("key")
-    across = view.across or channels.index[~channels["is_time"]][0]
+    across = view.across if view.mode == "time" else view.against or channels.index[~channels["is_time"]][0]
     xs, ys = (
         [own.shown.recording.values(key or own.shown.key, **window(view)) for own in curves] for key in (across, "")
     )

@@ -59,7 +59,7 @@ def script(recordings: dict[str, Recording], root: Path, **asked: Any) -> str:
     """Each recording with its edits, and the statistics that the page shows. An upload goes by its bare name."""
 
     def locate(path: Path) -> str:
-        uploaded = path.parent.name.startswith("loadlens-")
+        uploaded = path.parent.parent.name.startswith("loadlens-")
         return path.name if uploaded else Path(os.path.relpath(path, root)).as_posix()
 
     arguments = ", ".join(f"{name}={value!r}" for name, value in asked.items() if value is not None)
