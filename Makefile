@@ -14,16 +14,16 @@ lint: .venv/test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build .venv/installed
-	$(BIN)/pip install --quiet --no-deps --target .venv/installed .
+	$(BIN)/pip install --quiet --no-compile --no-deps --target .venv/installed .
 	cd .venv/installed && ../bin/mypy --config-file ../../pyproject.toml -p loadlens.core -p loadlens.dashboard
 	PYTHONPATH=.venv/installed $(BIN)/lint-imports --no-cache
 
 .venv/run: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv/test: .venv/run
-	$(BIN)/pip install --quiet --editable '.[test,lint]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[test,lint]'
 	command -v chromium || $(BIN)/playwright install chromium || echo "No Chromium: the browser tests will be skipped."
 	touch $@

@@ -42,7 +42,7 @@ class Upload:
 
 @dataclass(frozen=True)
 class Choices:
-    """Each field but `uploads` and `builds` is a parameter of the URL, so its name stays.
+    """Each field but `uploads`, `deleting` and `builds` is a parameter of the URL, so its name stays.
 
     None and "" leave the choice to the workbook.
     """

@@ -28,10 +28,13 @@ class _Named(Library):
     def __init__(self, site_files: Sequence[str], others: Mapping[str, Project], build: bool) -> None:
         self.root, self.build, self._others = Path(), build, others
         self.names, self.site_files = list(others), list(site_files)
-        self.bounds = Bounds(list(map(Path, site_files)))
+        self.bounds, self._opened = Bounds(list(map(Path, site_files))), {}
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
         return Job(lambda _: self._others[name])
+
+    def is_current(self, name: str, job: Job[Project]) -> bool:
+        return True
 
 
 def format_of(target: Path) -> str:

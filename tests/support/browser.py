@@ -54,7 +54,7 @@ class Screen:
         group = [page.capitalize() for page in next(own for own in GROUPS if title.lower() in own)]
         heading = self.page.locator(".bar h2")
         if heading.inner_text() not in group:
-            self.page.locator("nav button", has_text=group[0]).click()
+            self.page.locator(f"nav button[title^={group[0].lower()}]").click()
             expect(heading).to_have_text(group[0])
         if heading.inner_text() != title:
             self.page.locator(".bar .pages button", has_text=title).click()
