@@ -20,7 +20,7 @@ fatigue_bar = card("Fatigue", look="bar")(common.fatigue_bar)
 
 @card("Lifetime DELs", 560)
 def dels(view: View, card: Card) -> Table:
-    card.note = "Change is what the climate and lifetime make of the workbook's, under the same edits"
+    card.note = "Change is against the workbook's climate and lifetime, with the same edits"
     frame, current = card.vouch(view.project.fatigue(common.chosen(view, "fatigue"))), focus(view, "fatigue")
     sensors = view.design.sensors
     columns = [SENSOR, Column("channel", "Channel"), UNIT, SLOPE, NEQ, *common.numbers(**{"del": "DEL"}), CHANGE]
@@ -47,7 +47,7 @@ def pie(view: View, card: Card) -> Plot:
     parts = zip(names, colours, shares, picks, strict=True)
     card.legend = [Key(name, colour, common.small_percent(share), pick=pick) for name, colour, share, pick in parts]
     ring = wedges(shares, colours, {"Part": names, "Share [%]": 100 * shares}, picks.__getitem__)
-    return Plot([ring], Axis(bounds=(-1.03, 1.03)), Axis(bounds=(-1.03, 1.03)), height=190, square=True)
+    return Plot([ring], Axis(bounds=(-1.1, 1.1)), Axis(bounds=(-1.1, 1.1)), height=190, square=True)
 
 
 @card("Damage by wind speed", 420)
