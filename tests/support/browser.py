@@ -67,8 +67,11 @@ class Screen:
         return self.card(card).locator("tbody tr").filter(has=self.page.get_by_text(name, exact=True)).first
 
     def cell(self, card, name, column):
-        self.card(card).locator("th").get_by_text(column, exact=True).wait_for()
-        return self.row(card, name).locator("td").nth(self.card(card).locator("th").all_inner_texts().index(column))
+        """The column is looked up anew at each use, since a table's columns may come and go."""
+        heading = f'(ancestor::table//th[normalize-space()="{column}"])[1]'
+        return self.row(card, name).locator(
+            f"xpath=td[{heading} and position() = count({heading}/preceding-sibling::th) + 1]"
+        )
 
     def type(self, field, text):
         field = self.page.locator(f".typed-{field} input") if isinstance(field, str) else field
