@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError
 from loadlens.dashboard.choices import Changes, Update
+
+T = TypeVar("T")
+V = TypeVar("V")
 
 Row = Mapping[Any, Any]
 Tone = Literal["", "muted", "strong", "gap", "up", "down", "warning", "error"]
@@ -137,6 +140,13 @@ class Card:
     def say(self, tone: Tone, message: str) -> None:
         if (tone, message) not in self.messages:
             self.messages.append((tone, message))
+
+    def needs(self, get: Callable[[V], T], view: V) -> T:
+        """What the whole page rests on. If that fails, the page's heading says why, and this card stays away."""
+        self.hidden = True
+        result = get(view)
+        self.hidden = False
+        return result
 
     def warn(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Say what is missing from a result, and why."""

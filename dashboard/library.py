@@ -119,8 +119,10 @@ class Library:
     def results(self) -> Listing:
         """The result files that are served: those under the folder, or the one file. It lists them on first use."""
         if self._results is None:
-            listing = list_results(self.root) if self.path.is_dir() or self.names else Listing(self.root)
-            if not (self.path.is_dir() or self.names):
+            if self.path.is_dir() or self.names:
+                listing = list_results(self.root)
+            else:
+                listing = Listing(self.root)
                 listing.cases = {f"{self.path.name}#{case}": case for case in list_cases(self.path)}
                 listing.members = dict.fromkeys(listing.cases or [self.path.name], (self.path.name,))
             self._results = listing

@@ -7,6 +7,7 @@ import pandas as pd
 
 from loadlens.core import InputError, Project
 from loadlens.dashboard.board import card
+from loadlens.dashboard.charts.colours import GREY
 from loadlens.dashboard.charts.layers import Axis, Plot, blocks
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update
 from loadlens.dashboard.content import Card, Column, Empty, Option, Row, Table, Waiting, choose
@@ -42,14 +43,6 @@ def other_design(view: View) -> Project:
     if job.result is None:
         raise InputError(job.error)
     return job.result
-
-
-def _other(view: View, card: Card) -> Project:
-    """Until there is one, the page's heading says why, and the other cards stay away."""
-    card.hidden = True
-    other = other_design(view)
-    card.hidden = False
-    return other
 
 
 def _errors(view: View) -> int:
@@ -89,7 +82,7 @@ def _both(twins: Any, other: str, sensor: str) -> Changes:
 
 @card("Design loads, largest change first")
 def ratios(view: View, card: Card) -> Table:
-    other = _other(view, card)
+    other = card.needs(other_design, view)
     card.note = "A positive change makes the other's load the more severe. In bold, governing cases that changed"
     frame = view.project.compare(other, align=view.align)
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
@@ -128,7 +121,7 @@ def ratios(view: View, card: Card) -> Table:
 
 @card("What explains a DEL's change", 480)
 def explained(view: View, card: Card) -> Plot:
-    other = _other(view, card)
+    other = card.needs(other_design, view)
     sensor = common.offer_sensor(view, card, "fatigue")
     frame = card.vouch(view.project.compare(other, sensor, by="bin", align=view.align))
     dlc, wsp, part = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * np.nan_to_num(frame["change"].to_numpy())
@@ -137,7 +130,7 @@ def explained(view: View, card: Card) -> Plot:
     card.note = f"The bars sum to the change of {figure(part.sum())} %"
     end = np.tril((wsp[:, None] == wsp) & ((part[:, None] > 0) == (part > 0))) @ part
     half = common.half_width(wsp)
-    colours = [view.design.colours.get(own, "#8a949e") for own in dlc]
+    colours = [view.design.colours.get(own, GREY) for own in dlc]
     card.legend = common.dlc_legend(view, dlc)
     tips = {"DLC": dlc, common.WIND_SPEED: wsp, "Change [%]": part}
     bars = blocks(tips, left=wsp - half, right=wsp + half, bottom=end - part, top=end, fill_color=colours)
@@ -146,7 +139,7 @@ def explained(view: View, card: Card) -> Plot:
 
 @card("The same run of both designs", 480)
 def twin_runs(view: View, card: Card) -> Table:
-    _other(view, card)
+    card.needs(other_design, view)
     frame = card.vouch(steady(view, _twins))
     sensor, name = view.sensor or common.first_load(view, list(view.design.sensors)), other_name(view)
     card.note = f"A row overlays {sensor}"
@@ -161,7 +154,7 @@ def twin_runs(view: View, card: Card) -> Table:
 
 @card("Other differences")
 def differences(view: View, card: Card) -> Table:
-    frame = card.vouch(view.project.differences(_other(view, card), align=view.align))
+    frame = card.vouch(view.project.differences(card.needs(other_design, view), align=view.align))
     if frame.empty:
         raise Empty("Both have the same sensors, DLCs, runs and conventions.")
     severity = Column("severity", "Severity", tone=lambda row: row["severity"])

@@ -7,7 +7,7 @@ import pandas as pd
 
 from loadlens.core import InputError, Sites, read_sites
 from loadlens.core.sites.reader import MAX_BYTES
-from loadlens.dashboard.charts.colours import INDEX_BOUNDS, INDEX_COLOURS
+from loadlens.dashboard.charts.colours import GREY, INDEX_BOUNDS, INDEX_COLOURS
 from loadlens.dashboard.choices import Changes, Choices, Update, Upload, with_upload
 from loadlens.dashboard.content import Card, Empty, Key, Option, choose
 from loadlens.dashboard.pages.common import chosen
@@ -83,7 +83,7 @@ def farm_of(view: View) -> Farm:
 def index_colours(indices: np.ndarray) -> np.ndarray:
     """An index within rounding of 1 is within the design."""
     colours = np.array(INDEX_COLOURS)[np.searchsorted(INDEX_BOUNDS, indices - 1e-9)]
-    return np.where(np.isnan(indices), "#8a949e", colours)
+    return np.where(np.isnan(indices), GREY, colours)
 
 
 def index_legend() -> list[Key]:

@@ -65,21 +65,13 @@ def sites_bar(view: View, card: Card) -> None:
         )
 
 
-def _farm(view: View, card: Card) -> Farm:
-    """Where there is no farm, the page's heading says why, and the other cards stay away."""
-    card.hidden = True
-    farm = farm_of(view)
-    card.hidden = False
-    return farm
-
-
 def _indices(view: View) -> pd.DataFrame:
     return view.own_wind.sites(sites_of(view), chosen(view, "fatigue"))
 
 
 @card("Load index")
 def indices(view: View, card: Card) -> Table:
-    (sites, turbines), names = _farm(view, card), chosen(view, "fatigue")
+    (sites, turbines), names = card.needs(farm_of, view), chosen(view, "fatigue")
     frame = card.vouch(steady(view, _indices))
     kinds = {"load_index": "Index", "turbulence_index": "With turbulence", "life": "Life"}
     if frame["turbulence_index"].isna().all():
@@ -122,7 +114,7 @@ def indices(view: View, card: Card) -> Table:
 
 def _turbine(view: View, card: Card) -> tuple[Farm, str]:
     """The turbine whose wind is the current one, or else the worst."""
-    farm = _farm(view, card)
+    farm = card.needs(farm_of, view)
     name = farm.sites.names[int(np.nan_to_num(farm.turbines["load_index"].to_numpy()).argmax())]
     name = view.site.name if view.site and view.site.name in farm.sites else name
     card.title = f"{card.title} {name}" if card.title.endswith("of") else card.title
@@ -240,7 +232,7 @@ def class_checks(view: View, card: Card) -> Table:
 
 @card("What to know", 480)
 def site_warnings(view: View, card: Card) -> Table:
-    sites, _ = _farm(view, card)
+    sites, _ = card.needs(farm_of, view)
     frame = card.vouch(view.own_wind.site_warnings(sites, chosen(view, "fatigue")))
     severity = Column("severity", "Severity", tone=lambda row: "warning" if row["severity"] == "warning" else "muted")
 

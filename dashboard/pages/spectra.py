@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import INK, MAIN, ramp
+from loadlens.dashboard.charts.colours import GREY, INK, MAIN, ramp
 from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines, points
 from loadlens.dashboard.content import Card, Empty, Key, choose
 from loadlens.dashboard.pages import common
@@ -92,14 +92,14 @@ def collective(view: View, card: Card) -> Plot:
         for counts in (now, [total], [before.sum(axis=0)])
     )
     card.legend = [Key("All", ink, mark="line"), *common.dlc_legend(view, dlcs, lambda dlc: list_runs(sensor, dlc))]
-    card.legend.append(Key("All, in the workbook's climate", "#8a949e55"))
+    card.legend.append(Key("All, in the workbook's climate", f"{GREY}55"))
     (xs,), (ys,) = behind
     layers = [
         lines(
             [np.append(xs, xs[0])],
             [np.append(ys, 0)],
             "patches",
-            fill_color="#8a949e",
+            fill_color=GREY,
             fill_alpha=0.25,
             line_color=None,
         ),

@@ -4,7 +4,7 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Changes, Choices, Update
 from loadlens.dashboard.content import Card, Column, Option, Row, Table, button
 from loadlens.dashboard.pages.bench import files, history, looking, takeaway
-from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN, edited, label, open_names, opened, plotted_keys
+from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN, edited, label, open_names, plotted_keys
 from loadlens.dashboard.pages.common import UNIT, plural
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk
@@ -72,7 +72,7 @@ def browser(view: Desk, card: Card) -> Table | None:
 
 @card("Channels", look="plain")
 def channel_list(view: Desk, card: Card) -> Table:
-    frame, keys = opened(view, card).first.channels(), plotted_keys(view)
+    frame, keys = card.needs(edited, view).first.channels(), plotted_keys(view)
     frame = frame[~frame["is_time"]].sort_values("group", kind="stable", key=lambda groups: groups.fillna("") == "")
     card.frame = frame
 

@@ -207,14 +207,6 @@ def plotted_keys(view: Desk) -> list[str]:
     return list(dict.fromkeys(own.key for own in plotted(view)[0]))
 
 
-def opened(view: Desk, card: Card) -> Edited:
-    """Where nothing is open, the page's heading says why, and the other cards stay away."""
-    card.hidden = True
-    own = edited(view)
-    card.hidden = False
-    return own
-
-
 def offer_resampling(view: Desk, card: Card, error: InputError) -> None:
     if isinstance(error, UnevenStepsError):
         own = edited(view)

@@ -8,10 +8,7 @@ import pandas as pd
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Card, Column, Option, Table, button
-from loadlens.dashboard.pages.bench.files import (
-    offer_resampling,
-    opened,
-)
+from loadlens.dashboard.pages.bench.files import edited, offer_resampling
 from loadlens.dashboard.pages.bench.tools import TOOLS, form_of, trial
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk, steady
@@ -30,7 +27,7 @@ def _described(step: Any) -> tuple[str, str]:
 
 @card("Change", 620)
 def change(view: Desk, card: Card) -> Table | None:
-    own = opened(view, card)
+    own = card.needs(edited, view)
     card.note = "Edits hold for all open files, and never touch them"
     tools = {"": "Choose…", **{name: tool.label for name, tool in TOOLS.items()}}
     card.options = [Option("select", "Edit", lambda name: {"tool": name, "draft": ""}, view.tool, tools)]

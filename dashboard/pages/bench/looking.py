@@ -9,7 +9,7 @@ from loadlens.dashboard.choices import Changes, typed_number
 from loadlens.dashboard.content import Card, Column, Option, Table, button, choose
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.bench import files, plots
-from loadlens.dashboard.pages.bench.files import edited, offer_resampling, opened, plotted_keys
+from loadlens.dashboard.pages.bench.files import edited, offer_resampling, plotted_keys
 from loadlens.dashboard.pages.common import UNIT
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk
@@ -81,7 +81,7 @@ def _span(view: Desk) -> str:
 
 @card("")
 def plotted(view: Desk, card: Card) -> Body:
-    opened(view, card)
+    card.needs(edited, view)
     card.options = [choose("segments", "Show", "mode", view.mode, _MODES)]
     card.options += [choose("segments", "Layout", "layout", view.layout, _LAYOUTS)] * (view.mode != "values")
     card.options += _mode_options(view)
@@ -101,7 +101,7 @@ def plotted(view: Desk, card: Card) -> Body:
 
 @card("Statistics")
 def window_statistics(view: Desk, card: Card) -> Table:
-    recordings = opened(view, card).recordings
+    recordings = card.needs(edited, view).recordings
     card.note, card.options = f"Over {_span(view)}. The DEL is a range, at 1 Hz", [typed("m", "slope", view.slope)]
     shown = files.plotted(view)[0]
     card.hidden = not shown

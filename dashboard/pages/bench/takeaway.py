@@ -16,7 +16,7 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.layers import Plot, Traces
 from loadlens.dashboard.charts.series import as_plots
 from loadlens.dashboard.content import Card, Download, Option, choose
-from loadlens.dashboard.pages.bench.files import edited, label, open_names, opened, plotted_keys
+from loadlens.dashboard.pages.bench.files import edited, label, open_names, plotted_keys
 from loadlens.dashboard.pages.bench.looking import draw, typed
 from loadlens.dashboard.pages.bench.plots import window
 from loadlens.dashboard.view import Desk
@@ -85,7 +85,7 @@ def _picture(view: Desk) -> Download:
 
 @card("Take away a picture", 420)
 def picture(view: Desk, card: Card) -> None:
-    opened(view, card)
+    card.needs(edited, view)
     keys = plotted_keys(view) if view.layout != "overlaid" else []
     parts = {0: "All plots", **dict(enumerate(keys, 1))}
     card.options = [
@@ -105,7 +105,7 @@ def _data(view: Desk) -> Download:
 
 @card("Take away the data", 420)
 def take_data(view: Desk, card: Card) -> None:
-    recordings = opened(view, card).recordings
+    recordings = card.needs(edited, view).recordings
     formats = {"csv": "CSV", "hawc2-binary": "HAWC2 binary", "hawc2-ascii": "HAWC2 ascii", "flex": "Flex"}
     text = script(recordings, view.library.root, channels=plotted_keys(view), m=view.slope, **window(view))
     card.options = [
