@@ -9,7 +9,7 @@ reduced once, so the store holds just what a build would write, in a small part 
 import os
 import struct
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, islice
 from pathlib import Path
 
@@ -19,16 +19,17 @@ from scipy.signal import lfilter
 
 from loadlens.core.formats import open_result
 from loadlens.core.store.build import SEGMENT_BYTES
+from loadlens.core.store.entries import Entry
 from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import list_results
 from loadlens.core.store.recipes import standard
 from loadlens.core.store.reduce import Plan
-from loadlens.core.store.segment import Entry, assemble
+from loadlens.core.store.segment import assemble
 from loadlens.core.workbook import read_workbook
 
 Record = Mapping[str, object]
 
-SECONDS, RATE, SEEDS = 600, 10, 4
+SECONDS, RATE, SEEDS, STRIDE = 600, 10, 4, 60
 DLCS: list[Record] = [
     {"DLC": "12", "Load": "F", "DLC_dist": 97.5, "WSP": "4/6/8/10/12/14/16/18/20/22/24", "WSP_dist": "Weibull"},
     {"DLC": "13", "Load": "U", "PSF": 1.35, "WSP": "8/12/16/20/24"},
@@ -68,7 +69,7 @@ def write_outb(path: Path, step: float, labels: Sequence[tuple[str, str]], value
     )
 
 
-def simulate(path: Path, wsp: float, loads: int, producing: bool, seed: int, rate: int = RATE) -> None:
+def signals(wsp: float, loads: int, producing: bool, seed: int, rate: int = RATE) -> np.ndarray:
     """Turbulent wind, power, and loads that follow the thrust, with a 1P harmonic and a resonance each."""
     random = np.random.default_rng(seed)
     time = np.arange(SECONDS * rate + 1) / rate
@@ -84,8 +85,15 @@ def simulate(path: Path, wsp: float, loads: int, producing: bool, seed: int, rat
         pole = 2 * np.pi * (0.3 + 0.37 * (load % 7)) * (-0.05 + 1j)
         harmonic = 0.05 * (load % 4) * producing * np.sin(1.27 * time + load)
         rows.append(1000 * (1 + load % 9) * (thrust + harmonic + 0.008 * wsp * noise([pole, pole.conjugate()])))
-    labels = [("Wind1VelX", "m/s"), ("GenPwr", "kW"), *((f"Load{load + 1:03d}", "kN-m") for load in range(loads))]
-    write_outb(path, 1 / rate, labels, np.array(rows))
+    return np.array(rows)
+
+
+def _labels(loads: int) -> list[tuple[str, str]]:
+    return [("Wind1VelX", "m/s"), ("GenPwr", "kW"), *((f"Load{load + 1:03d}", "kN-m") for load in range(loads))]
+
+
+def simulate(path: Path, wsp: float, loads: int, producing: bool, seed: int, rate: int = RATE) -> None:
+    write_outb(path, 1 / rate, _labels(loads), signals(wsp, loads, producing, seed, rate))
 
 
 def _sensors(loads: int) -> list[Record]:
@@ -104,14 +112,37 @@ def _sensors(loads: int) -> list[Record]:
     return sensors
 
 
-def _write_runs(results: Path, runs: int, loads: int) -> dict[str, str]:
-    """Each run's file, and the simulated file that it is. After a first round, DLC 12 gets two runs in three."""
+def _planned() -> Iterator[tuple[str, int, int, str]]:
+    """DLC, wind speed, seed and file, without end. After a first round, DLC 12 gets two runs in three."""
     bins = [(str(dlc["DLC"]), int(wsp)) for dlc in DLCS for wsp in str(dlc["WSP"]).split("/")]
-    plan = ((dlc, wsp, seed) for seed in count() for dlc, wsp in bins if dlc == "12" or seed % 5 in (0, 3))
+    for seed in count():
+        for dlc, wsp in bins:
+            if dlc == "12" or seed % 5 in (0, 3):
+                yield dlc, wsp, seed, f"DLC{dlc}/dlc{dlc}_wsp{wsp:02d}_s{seed + 1:05d}.outb"
+
+
+def short_runs(folder: Path, numbers: range, sensors: int) -> Path:
+    """Write these runs of an endless campaign, and return its workbook. No two are alike, and no store is built.
+
+    Each takes every `STRIDE`th sample of a long simulation, from its own start and with its own gain.
+    """
+    loads, simulated = max(sensors, 6), {}
+    labels = _labels(loads)
+    for number, (dlc, wsp, _, file) in zip(numbers, islice(_planned(), numbers.start, None), strict=False):
+        if (dlc, wsp) not in simulated:
+            simulated[dlc, wsp] = signals(wsp, loads, not dlc.startswith("6"), 100 * int(dlc) + wsp)
+        random = np.random.default_rng(number)
+        values = simulated[dlc, wsp][:, random.integers(STRIDE) :: STRIDE][:, :100] * random.normal(1, 0.05)
+        values[0] += wsp - values[0].mean()
+        write_outb(folder / "res" / file, STRIDE / RATE, labels, values)
+    return write_workbook(folder / "synthetic.xlsx", DLCS, _sensors(sensors), power_sensor="Power")
+
+
+def _write_runs(results: Path, runs: int, loads: int) -> dict[str, str]:
+    """Each run's file, and the simulated file that it is."""
     originals: dict[tuple[str, int, int], str] = {}
     files = {}
-    for dlc, wsp, seed in islice(plan, runs):
-        file = f"DLC{dlc}/dlc{dlc}_wsp{wsp:02d}_s{seed + 1:05d}.outb"
+    for dlc, wsp, seed, file in islice(_planned(), runs):
         files[file] = originals.setdefault((dlc, wsp, seed % SEEDS), file)
         if files[file] == file:
             simulate(results / file, wsp, max(loads, 6), not dlc.startswith("6"), len(originals))

@@ -158,7 +158,7 @@ class Project:
     def save_workbook(self, target: str | os.PathLike[str] | BinaryIO) -> None:
         """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written."""
         study, original = self._study, self._study.campaign.basis
-        files = {run: study.runs.items[study.position(run)].file for run in study.edits.runs}
+        files = {run: study.runs.files[study.position(run)] for run in study.edits.runs}
         target = Path(target) if isinstance(target, str | os.PathLike) else target
         write_edited(original, study.edits, target, files, settings.changed_variables(study))
 

@@ -56,7 +56,7 @@ def _table(project: Project, sensor: Sensor) -> bytes:
     runs, unit, included = project.run_statistics(name), study.campaign.unit(sensor), study.included
     # A run with no value of this sensor has no weight, and the other runs of its case have its hours.
     weight = weighted_damage(study, sensor, sensor.m)[1].base * study.factor[study.runs.bin]
-    files = [run.file for run, own in zip(study.runs.items, included, strict=True) if own]
+    files = study.runs.files[included].tolist()
     texts = {"filename": files, "name": runs["run"].tolist(), "dlc": runs["dlc"].tolist()}
     columns = [
         ("filename", "", "Position in the dataset /filename", runs.index),

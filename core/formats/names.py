@@ -16,6 +16,8 @@ _RANKS = {
         (".outb", ".hdf5", ".sel", BLADED, *FLEX, *NETCDF, ".out", *DELIMITED, ".tim", ".req"), 1
     )
 }
+#: Runs in one file, whatever else their folder holds.
+_ALONE = (".outb", ".out", ".hdf5", *NETCDF, *DELIMITED)
 _BLADED_GROUP = re.compile(r"\.[%$]\d{2,}")
 
 
@@ -57,13 +59,15 @@ def run_stem(name: str) -> str:
 def group_files(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
     """The runs among one folder's file names: the name to open, and all the files that the run is read from.
 
-    The name to open comes first among them. Hidden files and the lock files of office programs are no runs.
+    The name to open comes first among them, and the runs come in no order. Hidden files and the lock files of office
+    programs are no runs.
     """
-    parts = {name: _parts(name) for name in sorted(names) if not name.startswith((".", "~$"))}
+    shown = [name for name in names if not name.startswith((".", "~$"))]
+    runs: dict[str, tuple[str, ...]] = {name: (name,) for name in shown if name.endswith(_ALONE)}
+    parts = {name: _parts(name) for name in sorted(name for name in shown if name not in runs)}
     data = {stem: name for name, (stem, extension) in parts.items() if extension == ".dat"}
     headers = {stem for stem, extension in parts.values() if extension == ".sel"}
     in_house = plugins.installed()
-    runs: dict[str, tuple[str, ...]] = {}
     bladed: dict[str, list[str]] = {}
     for name, (stem, extension) in parts.items():
         if extension == BLADED:
@@ -71,7 +75,7 @@ def group_files(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
         elif extension == ".sel" and stem in data:
             runs[name] = (name, data[stem])
         elif extension in FLEX:
-            runs[name] = (name, *[other for other in sensor_names(stem) if other in parts][:1])
+            runs[name] = (name, *[other for other in sensor_names(stem) if other in parts or other in runs][:1])
         elif extension in _RANKS or (extension in in_house and not (extension == ".dat" and stem in headers)):
             runs[name] = (name,)
     for stem, members in bladed.items():

@@ -1,6 +1,5 @@
 """A workbook's runs joined to their stored numbers. Every what-if and edit of the workbook shares one."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
+import pandas as pd
 
 from loadlens.core.analysis.histograms import Bytes
 from loadlens.core.model.arrays import Bools, Floats, Ints
@@ -16,13 +16,14 @@ from loadlens.core.model.basis import DesignBasis, Sensor
 from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.results.cases import Runs
-from loadlens.core.results.matching import Run, match_runs
+from loadlens.core.results.matching import match_runs, objects
 from loadlens.core.store.build import Progress, build
 from loadlens.core.store.channels import Layout
+from loadlens.core.store.entries import Entries
 from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import list_results
 from loadlens.core.store.recipes import Recipe, standard
-from loadlens.core.store.segment import Entry, Note
+from loadlens.core.store.segment import Note
 from loadlens.core.store.snapshot import Snapshot, StoreChangedError
 from loadlens.core.workbook import show_formula
 
@@ -61,21 +62,24 @@ class Campaign:
 
     def __init__(self, basis: DesignBasis, access: Access) -> None:
         self.basis, self.access = basis, access
-        self.listing = list_results(basis.results)
+        self.listing = list_results(basis.results, stamped=True)
         self.store = Store(self.listing, access.store)
         stored = self.store.stamps()
-        matching = match_runs(basis, self.listing.members.keys() | stored.keys(), self.listing.members)
+        matching = match_runs(basis, self.listing.members, stored)
         self.findings = [*self.listing.findings, *matching.findings]
-        if not matching.runs:
+        if not len(matching.ids):
             raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
-        self.runs = Runs(basis, matching.runs)
-        now = [self.listing.stamp(run.file) for run in matching.runs]
-        then = [stored.get(run.file) for run in matching.runs]
-        used = [(a or b if access.build else b or a) or (0, 0) for a, b in zip(now, then, strict=True)]
-        self.gone = np.array([stamp is None for stamp in now])
-        self.stale = ~self.gone & np.array([a != b for a, b in zip(now, used, strict=True)])
-        entries = [_entry(basis, run, stamp) for run, stamp in zip(matching.runs, used, strict=True)]
-        self.snapshot = Snapshot(self.store, entries)
+        self.runs, files = Runs(basis, matching), matching.files.tolist()
+        now = list(map(self.listing.stamps.get, files))
+        self.gone = pd.isna(objects(now))
+        if access.build:
+            used = [stamp or stored.get(file, (0, 0)) for file, stamp in zip(files, now, strict=True)]
+        else:
+            used = [stored.get(file) or stamp or (0, 0) for file, stamp in zip(files, now, strict=True)]
+        self.stale = ~self.gone & (objects(now) != objects(used))
+        windows = np.array([(case.settling, case.duration) for case in basis.cases], dtype=object)[matching.row]
+        sizes, mtimes = [size for size, _ in used], [mtime for _, mtime in used]
+        self.snapshot = Snapshot(self.store, Entries(files, sizes, mtimes, *windows.T.tolist()))
         self._lock = RLock()
         self._tried: set[str] = set()
         #: For each campaign that this was compared with, the position there of each run's twin.
@@ -133,8 +137,9 @@ class Campaign:
 
     def layouts(self) -> list[tuple[int, Layout]]:
         """The lists of channels that the runs have, by number, the commonest first."""
-        counts = Counter(self.snapshot.layout[self.readable].tolist())
-        return [(number, self.snapshot.layouts[number]) for number, _ in counts.most_common()]
+        codes, numbers = pd.factorize(self.snapshot.layout[self.readable])
+        order = np.argsort(-np.bincount(codes), kind="stable")
+        return [(number, self.snapshot.layouts[number]) for number in numbers[order].tolist()]
 
     def _check_channels(self) -> None:
         """Refuse a sensor that no run can give, and take the others' names and units from the runs."""
@@ -171,11 +176,6 @@ def channel_cell(sensor: Sensor) -> Cell:
 
 def _label(signal: Signal, layout: Layout) -> str:
     return layout.used(signal)[0].name if isinstance(signal.formula, Ref) else show_formula(signal.formula)
-
-
-def _entry(basis: DesignBasis, run: Run, stamp: tuple[int, int]) -> Entry:
-    case = basis.cases[run.row]
-    return Entry(run.file, *stamp, case.settling, case.duration)
 
 
 def _why_no_runs(basis: DesignBasis, findings: list[Finding], store: Path) -> str:

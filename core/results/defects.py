@@ -153,13 +153,14 @@ def _channels(study: Study) -> Iterator[Finding]:
 def _missing(study: Study) -> Iterator[Finding]:
     runs = study.runs
     usable = np.flatnonzero(study.included & study.campaign.readable)
-    firsts = [runs.items[run] for run in usable[np.unique(runs.case[usable], return_index=True)[1]]]
+    firsts = usable[np.unique(runs.case[usable], return_index=True)[1]]
     for row, case in enumerate(study.basis.cases):
         if not (case.fatigue or case.ultimate):
             continue
         by_probability = row in runs.by_probability
         tags = [t for t in case.tags if t.values and t.name != "dlc" and (t.name == "wsp" or not by_probability)]
-        present = {tuple(run.tags.get(tag.name) for tag in tags) for run in firsts if run.row == row}
+        own = firsts[runs.row[firsts] == row]
+        present = set(zip(*(runs.tag(tag.name)[own] for tag in tags), strict=True)) if tags else {() for _ in own[:1]}
         absent = (values for values in itertools.product(*(tag.values for tag in tags)) if values not in present)
         loss = " and ".join(["its hours are lost"] * case.fatigue + ["its extremes are unknown"] * case.ultimate)
         for values in itertools.islice(absent, LISTED_CASES):
@@ -206,8 +207,8 @@ def _overlaps(study: Study) -> Iterator[Finding]:
 def _same_names(study: Study) -> Iterator[Finding]:
     """Runs of one name in different folders. A name that tells no DLC, such as `run`, may well repeat."""
     repeated = {name.rpartition("/")[2] for name in study.runs.ids if "/" in name}
-    included = itertools.compress(study.runs.items, study.included) if repeated else ()
-    runs = [run for run in included if run.id.rpartition("/")[2] in repeated]
+    included = np.flatnonzero(study.included).tolist() if repeated else ()
+    runs = [study.runs.item(run) for run in included if study.runs.ids[run].rpartition("/")[2] in repeated]
     keys = [(run.id.rpartition("/")[2], run.row, tuple(sorted(run.tags.items()))) for run in runs]
     counts, first = Counter(keys), dict(zip(reversed(keys), reversed(runs), strict=True))
     for run, key in zip(runs, keys, strict=True):

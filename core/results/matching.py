@@ -2,14 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from loadlens.core.formats import extension_rank, run_stem
-from loadlens.core.model.basis import DesignBasis, ListedRun, TagValue
+from loadlens.core.model.arrays import Bools, Floats, Ints, Objects
+from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
 from loadlens.core.model.errors import Finding, WorkbookError, suggestion
-from loadlens.core.workbook import parse_run, tag_key
+from loadlens.core.workbook import parse_runs, tag_key
 
 #: What OpenFAST's modules add to a run's name for their own output, as in `run.MD.out`.
 _MODULE = re.compile(r"\.[A-Za-z][A-Za-z0-9_]*(\.[A-Za-z0-9_]+)*$")
@@ -22,16 +26,32 @@ class Run(NamedTuple):
     file: str
     row: int
     tags: Mapping[str, TagValue]
-    excluded: bool = False
-    probability: float | None = None
 
 
 @dataclass(frozen=True)
 class Matching:
-    """The claimed runs, in the order of the DLC sheet and then of their paths, and what became of the rest."""
+    """The claimed runs by column, in the order of the DLC sheet and then of their paths, and what became of the rest.
 
-    runs: list[Run]
+    A run has None for a tag that it lacks, and NaN for a probability.
+    """
+
+    ids: Objects
+    files: Objects
+    row: Ints
+    tags: dict[str, Objects]
+    excluded: Bools
+    probability: Floats
     findings: list[Finding]
+
+
+def objects(values: Sequence[object]) -> Objects:
+    return np.fromiter(values, object, len(values))
+
+
+def by_value(column: Objects, function: Callable[[Any], object]) -> Objects:
+    """The function of each item, called once for each different one. None stays None."""
+    codes, values = pd.factorize(column)
+    return objects([*map(function, values), None])[codes]
 
 
 def split_case(file: str) -> tuple[str, str]:
@@ -47,22 +67,30 @@ def stem_of(file: str) -> str:
     return folder + slash + run_stem(name) + case
 
 
+def _stems(files: Sequence[str]) -> list[str]:
+    """`stem_of` each. All but a case of a file lose the same from their end as any other with that extension."""
+    extensions = [file[file.rfind(".") :] for file in files]
+    ends = {own: -len(own) if run_stem(f"a{own}") == "a" else None for own in set(extensions)}
+    return [stem_of(file) if "#" in file else file[: ends[own]] for file, own in zip(files, extensions, strict=True)]
+
+
 def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: str = "") -> dict[str, str]:
     """Each run's file by its stem. Of one run in several formats, one on disk wins, and then the exactest."""
 
     def rank(file: str) -> tuple[bool, int]:
         return file not in on_disk, extension_rank(split_case(file)[0].rpartition("/")[2])
 
-    chosen: dict[str, str] = {}
-    for file in sorted(files):
-        if split_case(file)[0].lower().endswith(extension):
-            stem = stem_of(file)
-            chosen[stem] = min(chosen[stem], file, key=rank) if stem in chosen else file
-    return {
-        stem: file
-        for stem, file in chosen.items()
-        if not (file.lower().endswith((".out", ".outb")) and _is_module_output(stem, chosen))
-    }
+    files = sorted(files)
+    if extension:
+        files = [file for file in files if (split_case(file)[0] if "#" in file else file).lower().endswith(extension)]
+    stems = _stems(files)
+    chosen = dict(zip(stems, files, strict=True))
+    for stem, file in zip(stems[::-1], files[::-1], strict=True) if len(chosen) < len(files) else ():
+        chosen[stem] = min(file, chosen[stem], key=rank) if file != chosen[stem] else file
+    dotted = [stem for stem in chosen if "." in stem and _is_module_output(stem, chosen)]
+    for stem in (stem for stem in dotted if chosen[stem].lower().endswith((".out", ".outb"))):
+        del chosen[stem]
+    return chosen
 
 
 def _is_module_output(stem: str, stems: Collection[str]) -> bool:
@@ -106,84 +134,110 @@ def show(value: TagValue) -> str:
 
 
 class _Claims:
-    """Decides, file by file, which row a run belongs to."""
+    """Decides which row each file's run belongs to. Where `refused`, `why` says why none claims it."""
 
-    def __init__(self, basis: DesignBasis) -> None:
-        self._basis = basis
-        self._rows = {case.id: row for row, case in enumerate(basis.cases)}
-        self._names = {tag.name for case in basis.cases for tag in case.tags}
-        self._planned = [
-            {
-                tag.name: {tag_key(tag.name, value): value for value in tag.values}
-                for tag in case.tags
-                if tag.values and tag.name != "dlc"
-            }
-            for case in basis.cases
-        ]
+    def __init__(self, basis: DesignBasis, chosen: Mapping[str, str], listed: Mapping[str, ListedRun]) -> None:
+        self._basis, files, count = basis, list(chosen.values()), len(chosen)
+        names = {tag.name for case in basis.cases for tag in case.tags}
+        parsed = parse_runs(files if basis.file_pattern else list(chosen), basis.file_pattern, names)
+        self.tags = {name: objects(values) for name, values in parsed.items()}
+        self.listed, self.excluded, self.refused = np.zeros((3, count), dtype=bool)
+        self.probability, self.row = np.full(count, np.nan), np.full(count, -1)
+        self.why = np.full(count, None)
+        dlcs = self.tags.pop("dlc")
+        for run, own in ((run, listed[file]) for run, file in enumerate(files if listed else ()) if file in listed):
+            dlcs[run], self.listed[run], self.excluded[run] = own.dlc or dlcs[run], True, own.exclude
+            self.probability[run] = np.nan if own.probability is None else own.probability
+            for name, value in own.tags.items():
+                self._column(name)[run] = value
 
-    def __call__(self, stem: str, file: str, listed: ListedRun | None) -> Run | str:
-        """The run, or why no row claims it."""
-        basis = self._basis
-        parsed = parse_run(file if basis.file_pattern else stem, basis.file_pattern, self._names)
-        dlc, tags = parsed or (None, {})
-        if listed:
-            dlc, tags = listed.dlc or dlc, {**tags, **listed.tags}
-        if dlc is None:
-            naming = "file_pattern" if basis.file_pattern else "the form dlc12_wsp04_wdir000_s1001"
-            return f"its name does not fit {naming}. Mend file_pattern, or list it in a Runs sheet"
-        if dlc not in self._rows:
-            return f"the DLC sheet has no DLC {dlc}. Add a row for it"
-        folder = basis.res_folder.replace("\\", "/").replace("%s", dlc).strip("/")
-        if folder and not listed and split_case(file)[0].rpartition("/")[0].casefold() != folder.casefold():
-            return f"it is not in the folder {folder}. Move it there, or mend res_folder"
-        tags = dict(tags)
-        for name, values in self._planned[self._rows[dlc]].items():
-            if name not in tags and len(values) > 1:
-                if name != "wsp" and listed and listed.probability is not None:
-                    continue
-                return f"nothing gives its {name}, of which DLC {dlc} has several. Name it, or list it in Runs"
-            value = values.get(tag_key(name, tags[name])) if name in tags else next(iter(values.values()))
-            if value is None:
-                return f"DLC {dlc} has no {name} {show(tags[name])}. Add that value to its row"
-            tags[name] = value
-        if listed:
-            return Run("", file, self._rows[dlc], tags, listed.exclude, listed.probability)
-        return Run("", file, self._rows[dlc], tags)
+        codes, ids = pd.factorize(dlcs)
+        naming = "file_pattern" if basis.file_pattern else "the form dlc12_wsp04_wdir000_s1001"
+        unnamed = f"its name does not fit {naming}. Mend file_pattern, or list it in a Runs sheet"
+        self._refuse(np.flatnonzero(codes < 0), unnamed)
+        rows = {case.id: row for row, case in enumerate(basis.cases)}
+        for code, dlc in enumerate(ids):
+            runs = np.flatnonzero(codes == code)
+            if dlc not in rows:
+                self._refuse(runs, f"the DLC sheet has no DLC {dlc}. Add a row for it")
+                continue
+            self.row[runs] = rows[dlc]
+            self._check_folder(dlc, runs[~self.listed[runs]], files)
+            for tag in basis.cases[rows[dlc]].tags:
+                if tag.values and tag.name != "dlc":
+                    self._settle(dlc, tag, runs)
+
+    def _column(self, name: str) -> Objects:
+        if name not in self.tags:
+            self.tags[name] = np.full(len(self.row), None)
+        return self.tags[name]
+
+    def _refuse(self, runs: Ints, why: str | Objects) -> None:
+        """The first reason stands."""
+        self.why[runs] = np.where(self.refused[runs], self.why[runs], why)
+        self.refused[runs] = True
+
+    def _check_folder(self, dlc: str, runs: Ints, files: Sequence[str]) -> None:
+        if folder := self._basis.res_folder.replace("\\", "/").replace("%s", dlc).strip("/"):
+            own = objects([split_case(files[run])[0].rpartition("/")[0] for run in runs.tolist()])
+            astray = runs[by_value(own, str.casefold) != folder.casefold()]
+            self._refuse(astray, f"it is not in the folder {folder}. Move it there, or mend res_folder")
+
+    def _settle(self, dlc: str, tag: Tag, runs: Ints) -> None:
+        """Give the runs the sheet's own value of a tag. A row with one value gives it to those that have none."""
+        name, column = tag.name, self._column(tag.name)
+        planned = {tag_key(name, value): value for value in tag.values}
+        given = column[runs]
+        absent, values = pd.isna(given), by_value(given, lambda value: planned.get(tag_key(name, value)))
+        if len(planned) == 1:
+            [values[absent]] = planned.values()
+        else:
+            unknown = runs[absent & ((name == "wsp") | np.isnan(self.probability[runs]))]
+            self._refuse(
+                unknown, f"nothing gives its {name}, of which DLC {dlc} has several. Name it, or list it in Runs"
+            )
+        alien = ~absent & pd.isna(values)
+        why = by_value(given[alien], lambda value: f"DLC {dlc} has no {name} {show(value)}. Add that value to its row")
+        self._refuse(runs[alien], why)
+        column[runs] = values
 
 
-def _twins(claimed: Mapping[str, Run], on_disk: Collection[str], extension: str) -> list[Finding]:
-    """Tell of runs that are on disk in a second format too, unless `res_ext` has settled which counts."""
-    used = {run.file for run in claimed.values()}
-    unused = sorted(file for file in on_disk if file not in used and stem_of(file) in claimed)
-    if extension or not unused:
+def _twins(claimed: Mapping[str, str], others: Iterable[str]) -> list[Finding]:
+    """Tell of runs that are on disk in a second format too."""
+    unused = sorted(file for file in others if stem_of(file) in claimed)
+    if not unused:
         return []
     message = (
         f"{len(unused)} file(s) repeat a run in another format and are not read, such as {unused[0]} beside "
-        f"{claimed[stem_of(unused[0])].file}. The variable res_ext chooses the format."
+        f"{claimed[stem_of(unused[0])]}. The variable res_ext chooses the format."
     )
     return [Finding("info", "duplicate", message)]
 
 
-def match_runs(basis: DesignBasis, files: Iterable[str], on_disk: Collection[str]) -> Matching:
+def _ids(stems: Sequence[str]) -> Objects:
+    names = [stem.rpartition("/")[2] for stem in stems]
+    if len(set(names)) == len(names):
+        return objects(names)
+    counts = Counter(names)
+    return objects([stem if counts[name] > 1 else name for stem, name in zip(stems, names, strict=True)])
+
+
+def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], stored: Iterable[str]) -> Matching:
     """A run's id is its file's name without the extension, or its whole path where names repeat."""
-    chosen = one_file_a_run(files, on_disk, basis.res_ext)
+    vanished = [file for file in stored if file not in on_disk]
+    chosen = one_file_a_run([*on_disk, *vanished], on_disk, basis.res_ext)
     listed, findings = _listed_by_file(basis, chosen, on_disk)
-    claim = _Claims(basis)
-    outcomes = {stem: claim(stem, file, listed.get(file)) for stem, file in chosen.items()}
-    weighted = {run.row for run in outcomes.values() if isinstance(run, Run) and run.probability is not None}
-    claimed = {}
-    for stem, outcome in outcomes.items():
-        file = chosen[stem]
-        # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
-        removed = bool(on_disk) and file not in on_disk and file not in listed
-        if isinstance(outcome, Run):
-            if not (removed and outcome.row in weighted):
-                claimed[stem] = outcome
-        elif not removed and not (file in listed and listed[file].exclude):
-            message = f"{file} is in no result, because {outcome}."
-            findings.append(Finding("warning", "unclaimed", message, stem.rpartition("/")[2]))
-    findings += _twins(claimed, on_disk, basis.res_ext)
-    names = {stem: stem.rpartition("/")[2] for stem in claimed}
-    counts = Counter(names.values())
-    runs = [run._replace(id=stem if counts[names[stem]] > 1 else names[stem]) for stem, run in claimed.items()]
-    return Matching(sorted(runs, key=lambda run: run.row), findings)
+    claims, stems, files = _Claims(basis, chosen, listed), objects([*chosen]), objects([*chosen.values()])
+    # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
+    removed = pd.Index(files, dtype=object).isin(vanished if on_disk else []) & ~claims.listed
+    for run in np.flatnonzero(claims.refused & ~removed & ~claims.excluded).tolist():
+        message = f"{files[run]} is in no result, because {claims.why[run]}."
+        findings.append(Finding("warning", "unclaimed", message, stems[run].rpartition("/")[2]))
+    weighted = claims.row[~claims.refused & ~np.isnan(claims.probability)]
+    runs = np.flatnonzero(~claims.refused & ~(removed & np.isin(claims.row, weighted)))
+    if not basis.res_ext and len(chosen) < len(on_disk) + len(vanished):  # Else it has settled which format counts.
+        findings += _twins(dict(zip(stems[runs], files[runs], strict=True)), on_disk.keys() - set(files))
+    runs = runs[np.argsort(claims.row[runs], kind="stable")]
+    tags = {name: column[runs] for name, column in claims.tags.items() if not pd.isna(column[runs]).all()}
+    ids = _ids(stems[runs].tolist())
+    return Matching(ids, files[runs], claims.row[runs], tags, claims.excluded[runs], claims.probability[runs], findings)

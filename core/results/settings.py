@@ -101,8 +101,8 @@ def merged_edits(
             raise InputError(f"DLC {case.id} has a blank Load in {study.basis.path.name}. Enter U or F there.")
         (excluded.discard if include else excluded.add)(case.id)
     for run, include in runs.items():
-        item = study.runs.items[study.position(run)]
-        if include and item.row in study.runs.by_probability and item.probability is None:
+        at = study.position(run)
+        if include and study.runs.row[at] in study.runs.by_probability and math.isnan(study.runs.probability[at]):
             raise InputError(f"{run} has no probability in the Runs sheet. Give it one there to include it.")
     for dlc in by_dlc["share"]:
         if editable_share(study, dlc_row(study, dlc)) is None:

@@ -4,6 +4,7 @@ Workers are threads: the readers and kernels release the GIL, and threads share 
 start-up time, and run inside a server as well as from a script.
 """
 
+import operator
 import os
 import time
 from collections import deque
@@ -19,11 +20,12 @@ from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.store.cluster import on_cluster
+from loadlens.core.store.entries import Entry
 from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import Listing
 from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import BLOCK_SAMPLES, Plan, Reduced, kept_samples
-from loadlens.core.store.segment import Contents, Entry, Note, assemble
+from loadlens.core.store.segment import Contents, Note, assemble
 from loadlens.core.store.snapshot import Snapshot
 
 #: Called with the number of runs done and the number to do.
@@ -118,9 +120,9 @@ class _Batch:
 
 def _restored(snapshot: Snapshot, among: Bools) -> Ints:
     """Runs whose files are back in an earlier state. Should they vanish, the state stored last would count."""
-    stamps, entries = snapshot.store.stamps(), snapshot.entries
-    runs = np.flatnonzero(among & (snapshot.layout >= 0)).tolist()
-    return np.array([run for run in runs if stamps.get(entries[run].file) != entries[run][1:3]], dtype=np.int64)
+    stored, entries = snapshot.store.stamps(), snapshot.entries
+    differs = np.fromiter(map(operator.ne, map(stored.get, entries.files), entries.stamps()), bool, len(entries))
+    return np.flatnonzero(among & (snapshot.layout >= 0) & differs)
 
 
 def build(

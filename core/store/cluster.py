@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from loadlens.core.model.errors import InputError
+from loadlens.core.store.entries import Entry
 from loadlens.core.store.listing import Listing
-from loadlens.core.store.segment import Entry
 
 T = TypeVar("T")
 
@@ -31,7 +31,7 @@ def _part(listing: Listing, entries: Sequence[Entry]) -> Listing:
     files = [entry.file for entry in entries]
     cases = {file: listing.cases[file] for file in files if file in listing.cases}
     members = {file: listing.members[file] for file in files}
-    return replace(listing, root=listing.root.absolute(), members=members, cases=cases, findings=[])
+    return replace(listing, root=listing.root.absolute(), members=members, cases=cases, findings=[], stamps={})
 
 
 def on_cluster(

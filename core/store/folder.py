@@ -59,13 +59,16 @@ class Store:
         self._all: dict[Path, Segment] = {}
         self._damaged: set[Path] = set()
         self._adopted: list[Finding] = []
+        self._stamps: tuple[list[Segment], dict[str, Stamp]] = [], {}
         self._lock = RLock()
         self.scan()
         if not self.segments:
             self._adopt()
         # Headers that stay behind when a stored run's data are archived are no new state of that run.
-        for file in filter(listing.only_headers, (self.stamps().keys() - self.unreadable()) & listing.members.keys()):
-            del listing.members[file]
+        if bare := set(listing.only_headers()):
+            for file in bare.intersection(self.stamps()) - self.unreadable():
+                del listing.members[file]
+                listing.stamps.pop(file, None)
 
     def scan(self) -> None:
         """Look at the folder again."""
@@ -107,14 +110,22 @@ class Store:
 
     def stamps(self) -> dict[str, Stamp]:
         """Each stored file's state when it was last read."""
-        return {entry[0]: entry[1:3] for segment in self.segments for entry in segment.entries}
+        with self._lock:
+            known, stamps = self._stamps
+            if known != self.segments:
+                extended = known == self.segments[: len(known)]
+                stamps = dict(stamps) if extended else {}
+                for segment in self.segments[len(known) if extended else 0 :]:
+                    stamps.update(zip(segment.entries.files, segment.entries.stamps(), strict=True))
+                self._stamps = self.segments, stamps
+            return stamps
 
     def unreadable(self) -> set[str]:
         """The stored files that could not be read when last tried."""
         files: set[str] = set()
         for segment in self.segments:
             if files or not segment.layout:
-                (files.difference_update if segment.layout else files.update)(entry.file for entry in segment.entries)
+                (files.difference_update if segment.layout else files.update)(segment.entries.files)
         return files
 
     def add(self, contents: Contents) -> None:

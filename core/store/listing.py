@@ -1,6 +1,7 @@
 """The result files on disk."""
 
 import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,12 +21,14 @@ class Listing:
     """Every run below `root`, by its path from there with forward slashes.
 
     A case of a file that holds several is `file#case`. `members` has the names of all of a run's files.
+    `stamps` are those at the time of listing, if they were asked for.
     """
 
     root: Path
     members: dict[str, tuple[str, ...]] = field(default_factory=dict)
     cases: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    stamps: dict[str, Stamp] = field(default_factory=dict)
 
     def stamp(self, file: str) -> Stamp | None:
         """The run's stamp now; None if its files have gone."""
@@ -36,10 +39,11 @@ class Listing:
             return None
         return sum(stat.st_size for stat in stats), sum(stat.st_mtime_ns for stat in stats)
 
-    def only_headers(self, file: str) -> bool:
-        """Whether this is a HAWC2 or Bladed run that has none of its data files."""
-        extensions = [name[name.rfind(".") :].lower() for name in self.members[file]]
-        return all(extension == ".sel" or extension.startswith(BLADED) for extension in extensions)
+    def only_headers(self) -> list[str]:
+        """The HAWC2 and Bladed runs that have none of their data files, which would come last among their members."""
+        lasts = ((file, members[-1]) for file, members in self.members.items())
+        likely = ((file, name) for file, name in lasts if name[-1] in "lL" or BLADED in name)
+        return [file for file, name in likely if name[name.rfind(".") :].lower().startswith((".sel", BLADED))]
 
     def path(self, file: str) -> str:
         """A run's file, without its case."""
@@ -49,17 +53,30 @@ class Listing:
         return open_result(self.root / self.path(file), self.cases.get(file))
 
 
-def _add_folder(listing: Listing, prefix: str, names: list[str]) -> None:
-    for name, members in group_files(names).items():
-        cases = list_cases(listing.root / prefix / name) if name.lower().endswith(NETCDF) else ()
-        for case in cases:
-            listing.cases[f"{prefix}{name}#{case}"] = case
-            listing.members[f"{prefix}{name}#{case}"] = members
-        if not cases:
-            listing.members[prefix + name] = members
+def _stamps(runs: Mapping[str, tuple[str, ...]], entries: Mapping[str, os.DirEntry[str]]) -> dict[str, Stamp]:
+    stamps = {}
+    for file, members in runs.items():
+        size = time = 0
+        try:
+            for name in members:
+                state = os.stat(entries[name].path)  # noqa: PTH116 - the entry's own may be stale on Windows
+                size, time = size + state.st_size, time + state.st_mtime_ns
+        except OSError:  # It has just gone, or is a link to nothing.
+            continue
+        stamps[file] = size, time
+    return stamps
 
 
-def list_results(root: Path) -> Listing:
+def _runs_of_folder(listing: Listing, prefix: str, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+    runs = {prefix + name: members for name, members in group_files(names).items()}
+    for file in [file for file in runs if file[-1] in "cC4" and file.lower().endswith(NETCDF)]:
+        if cases := {f"{file}#{case}": case for case in list_cases(listing.root / file)}:
+            listing.cases |= cases
+            runs |= dict.fromkeys(cases, runs.pop(file))
+    return runs
+
+
+def list_results(root: Path, *, stamped: bool = False) -> Listing:
     """Walk a results folder, which need not exist. Hidden entries and stores' files are passed over."""
     listing = Listing(root)
     pending: list[tuple[str, tuple[Path, ...]]] = [("", ())] if root.is_dir() else []
@@ -70,12 +87,16 @@ def list_results(root: Path) -> Listing:
             continue
         try:
             with os.scandir(folder) as scan:
-                entries = [(entry.name, entry.is_dir()) for entry in scan if not entry.name.startswith(".")]
+                entries = {entry.name: entry for entry in scan}
+            folders = [name for name, entry in entries.items() if entry.is_dir()]
         except OSError as error:
             message = f"{root / prefix} cannot be listed ({error.strerror}), so its runs are not seen."
             listing.findings.append(Finding("error", "unreadable", f"{message} Check its permissions."))
             continue
-        pending += [(f"{prefix}{name}/", (*above, folder)) for name, is_dir in entries if is_dir]
-        names = [name for name, is_dir in entries if not is_dir and SEGMENT_SUFFIX not in name]
-        _add_folder(listing, prefix, names)
+        pending += [(f"{prefix}{name}/", (*above, folder)) for name in folders if not name.startswith(".")]
+        for name in folders:
+            del entries[name]
+        runs = _runs_of_folder(listing, prefix, [name for name in entries if SEGMENT_SUFFIX not in name])
+        listing.members |= runs
+        listing.stamps |= _stamps(runs, entries) if stamped else {}
     return listing

@@ -24,6 +24,7 @@ from loadlens.core.analysis.histograms import Bytes
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
+from loadlens.core.store.entries import Entries, Entry
 from loadlens.core.store.listing import SEGMENT_SUFFIX
 from loadlens.core.store.recipes import PACKED, Recipe
 from loadlens.core.store.reduce import FACTS, Reduced
@@ -34,16 +35,6 @@ VERSION = 1
 
 class DamagedSegmentError(Exception):
     """A segment whose bytes are not those that were written."""
-
-
-class Entry(NamedTuple):
-    """A row's key: one state of a result file, and the stretch of it that was analysed."""
-
-    file: str
-    size: int
-    mtime: int
-    settling: float
-    duration: float | None
 
 
 class Note(NamedTuple):
@@ -205,7 +196,7 @@ class Segment:
         except PermissionError:
             raise InputError(f"{path} cannot be read. Allow reading it, or use another --store.") from None
         self.results: str = index["results"]
-        self.entries = list(map(Entry, *index["entries"]))
+        self.entries = Entries(*index["entries"])
         self.notes = {int(row): Note(*note) for row, note in index["notes"].items()}
         self.layouts = [_channels(tuple(map(tuple, layout))) for layout in index["layouts"]]
         self.layout: list[int] = index["layout"]

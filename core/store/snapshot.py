@@ -1,6 +1,7 @@
 """A fixed list of runs, and their numbers in the store."""
 
 from collections.abc import Callable, Sequence
+from itertools import repeat
 from threading import RLock
 from typing import NamedTuple, TypeVar
 
@@ -11,10 +12,11 @@ from loadlens.core.analysis.histograms import Bytes
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.series import Channel
 from loadlens.core.store.channels import Layout
+from loadlens.core.store.entries import Entries
 from loadlens.core.store.folder import Store
 from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import FACTS
-from loadlens.core.store.segment import DamagedSegmentError, Entry, Note, Segment
+from loadlens.core.store.segment import DamagedSegmentError, Note, Segment
 
 #: Bytes of fields that a snapshot keeps in memory.
 CACHE_BYTES = 400 * 2**20
@@ -41,10 +43,10 @@ class Snapshot:
     whenever the numbers or notes may have changed.
     """
 
-    def __init__(self, store: Store, entries: Sequence[Entry]) -> None:
+    def __init__(self, store: Store, entries: Entries) -> None:
         self.store = store
         self.entries = entries
-        self._positions = {entry: run for run, entry in enumerate(entries)}
+        self._positions = dict(zip(entries.keys(), range(len(entries)), strict=True))
         self._lock = RLock()
         self._cache: LRUCache[tuple[str, int, int], Floats] = LRUCache(CACHE_BYTES, lambda a: a.nbytes)
         self._parts: list[_Part] = []
@@ -80,7 +82,7 @@ class Snapshot:
             self.notes[run] = self.notes.get(run, Note())._replace(error=error)
 
     def _take(self, segment: Segment) -> _Part:
-        runs = np.array([self._positions.get(entry, -1) for entry in segment.entries])
+        runs = np.fromiter(map(self._positions.get, segment.entries.keys(), repeat(-1)), np.int64)
         part = _Part(segment, np.flatnonzero(runs >= 0), runs[runs >= 0])
         if segment.layout and len(part.rows):
             for name, row in zip(FACTS, segment.values(0, len(FACTS)), strict=True):
@@ -91,7 +93,7 @@ class Snapshot:
                     self.layouts.append(Layout(channels))
             known = np.array([self._known[channels] for channels in segment.layouts])
             self.layout[part.runs] = known[segment.layout][part.rows]
-            for run in self.notes.keys() & part.runs.tolist():
+            for run in self.notes.keys() & part.runs.tolist() if self.notes else ():
                 self.notes[run] = self.notes[run]._replace(error=None)
             for key in [key for key in self._cache if key[0] in segment.columns]:
                 del self._cache[key]

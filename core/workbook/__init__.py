@@ -6,7 +6,7 @@ from loadlens.core.workbook.draft_file import Draft, write_draft
 from loadlens.core.workbook.edited import write_edited
 from loadlens.core.workbook.files import SUFFIXES, is_workbook
 from loadlens.core.workbook.formula import parse_formula, show_formula
-from loadlens.core.workbook.naming import dlc_id, parse_run, tag_key
+from loadlens.core.workbook.naming import dlc_id, parse_run, parse_runs, tag_key
 from loadlens.core.workbook.reader import read_workbook
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "is_workbook",
     "parse_formula",
     "parse_run",
+    "parse_runs",
     "read_workbook",
     "show_formula",
     "tag_key",

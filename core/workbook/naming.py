@@ -1,8 +1,9 @@
 """Which run is which: DLC ids and tags, as workbooks and file names spell them."""
 
 import re
-from collections.abc import Collection
-from functools import lru_cache
+from collections.abc import Callable, Collection, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from loadlens.core.model.basis import TagValue
 
@@ -10,6 +11,16 @@ _ID = r"\d[_-]\d(?!\d)[a-z]*|\d+(?:[.p]\d+)*(?:[a-z]+\d*)?"
 _DEFAULT_NAME = re.compile(rf"(?:^|_)dlc[_-]?({_ID})(?=_|$)")
 _NUMBER = re.compile(r"[-+]?\d{1,15}(?:[.p,]\d*)?")
 _DIRECTION = re.compile(r"dir(ection)?$|^(yaw|azi|heading|misalign)")
+
+#: One tag of many runs, with None for a run that lacks it.
+Values = list[TagValue | None]
+
+
+class _Place(NamedTuple):
+    """Where a tag's value stands in a name."""
+
+    span: slice
+    is_text: bool = False
 
 
 def dlc_id(value: str | float) -> str:
@@ -61,18 +72,39 @@ def parse_run(rel_path: str, file_pattern: str, tags: Collection[str] = ()) -> t
     Without a pattern, the path comes without its extension. `tags` are the workbook's tag names, which tell
     where a name ends and a text value begins. `wsp` is a number, and is absent if the name has none.
     """
-    path = rel_path.replace("\\", "/")
-    return _by_pattern(path, file_pattern) if file_pattern else _by_default(path, tuple(tags))
+    found = {name: own for name, [own] in parse_runs([rel_path], file_pattern, tags).items() if own is not None}
+    return (str(found.pop("dlc")), found) if "dlc" in found else None
 
 
-def _by_pattern(path: str, pattern: str) -> tuple[str, dict[str, TagValue]] | None:
-    match = re.search(pattern, path, re.IGNORECASE)
-    texts = {tag_name(name): text for name, text in match.groupdict().items() if text} if match else {}
-    dlc = texts.pop("dlc", None)
-    found = {name: tag_value(name, text) for name, text in texts.items()}
-    if dlc is None or isinstance(found.get("wsp"), str):
-        return None
-    return dlc_id(dlc), found
+def parse_runs(rel_paths: Sequence[str], file_pattern: str, tags: Collection[str] = ()) -> dict[str, Values]:
+    """`parse_run` for many paths: a column for `dlc` and for each tag. A path that names no DLC has only None."""
+    paths = [path.replace("\\", "/") for path in rel_paths]
+    return _by_pattern(paths, file_pattern) if file_pattern else _by_default(paths, tuple(tags))
+
+
+def _read(texts: Sequence[str | None], read: Callable[[str], TagValue]) -> Values:
+    values = {text: read(text) if text else None for text in set(texts)}
+    return list(map(values.__getitem__, texts))
+
+
+def _add(columns: dict[str, Values], name: str, values: Values) -> None:
+    before = columns.get(name)
+    columns[name] = [a if b is None else b for a, b in zip(before, values, strict=True)] if before else values
+
+
+def _by_pattern(paths: Sequence[str], pattern: str) -> dict[str, Values]:
+    compiled = re.compile(pattern, re.IGNORECASE)
+    matches = list(map(compiled.search, paths))
+    columns: dict[str, Values] = {"dlc": [None] * len(paths)}
+    for group in compiled.groupindex:
+        name, texts = tag_name(group), [match and match[group] for match in matches]
+        _add(columns, name, _read(texts, dlc_id if name == "dlc" else partial(tag_value, name)))
+    speeds = columns.get("wsp") or [None] * len(paths)
+    for run, (dlc, wsp) in enumerate(zip(columns["dlc"], speeds, strict=True)):
+        if dlc is None or isinstance(wsp, str):
+            for column in columns.values():
+                column[run] = None
+    return columns
 
 
 @lru_cache(maxsize=32)
@@ -81,29 +113,40 @@ def _numbered_tags(tags: tuple[str, ...]) -> re.Pattern[str]:
     return re.compile(rf"_({names}|[a-z]+)[_=]?((?:[-+]|(?<=dir)[mn])?\d{{1,15}}(?:[.p]\d+)?)(?=_|$)")
 
 
-def _by_default(path: str, tags: tuple[str, ...]) -> tuple[str, dict[str, TagValue]] | None:
-    name = path.rpartition("/")[2].casefold().replace("#", "_")
+def _by_default(paths: Sequence[str], tags: tuple[str, ...]) -> dict[str, Values]:
+    """Names that differ only in their digits have their tags in the same places, and so are searched once."""
+    names = [path.rpartition("/")[2].casefold().replace("#", "_") for path in paths]
+    digits = "".join(set("0123456789").difference(*tags))
+    shapes = "\0".join(names).translate(str.maketrans(digits, digits[:1] * len(digits))).split("\0")[: len(names)]
+    places = {shape: _places(shape, tags) for shape in dict.fromkeys(shapes)}
+    columns: dict[str, Values] = {"dlc": [None] * len(names)} if not any(places.values()) else {}
+    for tag, is_text in dict.fromkeys((tag, own.is_text) for found in places.values() for tag, own in found.items()):
+        spans = dict.fromkeys(places, slice(0))
+        spans |= {shape: own[tag].span for shape, own in places.items() if tag in own and own[tag].is_text == is_text}
+        texts = [name[spans[shape]] for name, shape in zip(names, shapes, strict=True)]
+        _add(columns, tag, _read(texts, dlc_id if tag == "dlc" else str if is_text else partial(tag_value, tag)))
+    return columns
+
+
+def _places(name: str, tags: tuple[str, ...]) -> dict[str, _Place]:
     match = _DEFAULT_NAME.search(name)
     if not match:
-        return None
-    rest = name[match.end() :]
-    found: dict[str, TagValue] = {}
-    for tag, text in _numbered_tags(tags).findall(rest):
-        found.setdefault(tag_name(tag), tag_value(tag, text))
-    found.pop("dlc", None)
+        return {}
+    found = {"dlc": _Place(slice(*match.span(1)))}
+    for numbered in _numbered_tags(tags).finditer(name, match.end()):
+        found.setdefault(tag_name(numbered[1]), _Place(slice(*numbered.span(2))))
     for tag in tags:
-        if tag not in found and tag not in ("dlc", "wsp", "s") and not is_direction(tag):
-            _take_text(tag, rest, found, tags)
-    return dlc_id(match[1]), found
+        if tag not in found and tag not in ("wsp", "s") and not is_direction(tag):
+            _take_text(tag, name, match.end(), found, tags)
+    return found
 
 
-def _take_text(tag: str, rest: str, found: dict[str, TagValue], tags: tuple[str, ...]) -> None:
+def _take_text(tag: str, name: str, start: int, found: dict[str, _Place], tags: tuple[str, ...]) -> None:
     """Read `_faultpitch2` as fault = pitch2, in place of faultpitch = 2."""
-    for match in re.finditer(rf"_({re.escape(tag)}[a-z]*)[^_]*", rest):
-        if match[1] != tag and match[1] in (*tags, "wsp", "wdir", "seed"):
-            continue
-        text = match[0][len(tag) + 1 :].lstrip("=-") or rest[match.end() + 1 :].partition("_")[0]
-        if text:
+    for match in re.compile(rf"_(?=({re.escape(tag)}[a-z]*)).{{{len(tag)}}}[=-]*([^_]*)(?=_?([^_]*))").finditer(
+        name, start
+    ):
+        if (match[1] == tag or match[1] not in (*tags, "dlc", "wsp", "wdir", "seed")) and (match[2] or match[3]):
             found.pop(match[1], None)
-            found[tag] = text
+            found[tag] = _Place(slice(*match.span(2 if match[2] else 3)), is_text=True)
             return
