@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from threading import RLock
 from typing import TypeVar
@@ -16,7 +17,7 @@ from loadlens.core.model.basis import DesignBasis, Sensor
 from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.results.cases import Runs
-from loadlens.core.results.matching import match_runs, objects
+from loadlens.core.results.matching import match_runs
 from loadlens.core.store.build import Progress, build
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
@@ -64,22 +65,21 @@ class Campaign:
         self.basis, self.access = basis, access
         self.listing = list_results(basis.results, stamped=True)
         self.store = Store(self.listing, access.store)
-        stored = self.store.stamps()
-        matching = match_runs(basis, self.listing.members, stored)
+        matching = match_runs(basis, self.listing.members, self.store.vanished())
         self.findings = [*self.listing.findings, *matching.findings]
         if not len(matching.ids):
             raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
         self.runs, files = Runs(basis, matching), matching.files.tolist()
-        now = list(map(self.listing.stamps.get, files))
-        self.gone = pd.isna(objects(now))
-        if access.build:
-            used = [stamp or stored.get(file, (0, 0)) for file, stamp in zip(files, now, strict=True)]
-        else:
-            used = [stored.get(file) or stamp or (0, 0) for file, stamp in zip(files, now, strict=True)]
-        self.stale = ~self.gone & (objects(now) != objects(used))
-        windows = np.array([(case.settling, case.duration) for case in basis.cases], dtype=object)[matching.row]
-        sizes, mtimes = [size for size, _ in used], [mtime for _, mtime in used]
-        self.snapshot = Snapshot(self.store, Entries(files, sizes, mtimes, *windows.T.tolist()))
+        now = used = list(map(self.listing.stamps.get, files))
+        self.gone, self.stale = np.zeros((2, len(files)), dtype=bool)
+        if not (access.build and all(now)):
+            stored = map(self.store.stamps().get, files)
+            used = [(a or b if access.build else b or a) or (0, 0) for a, b in zip(now, stored, strict=True)]
+            self.gone = np.array([stamp is None for stamp in now])
+            self.stale = ~self.gone & np.array([a != b for a, b in zip(now, used, strict=True)])
+        stamps = (list(map(itemgetter(part), used)) for part in (0, 1))
+        windows = np.array([(case.settling, case.duration) for case in basis.cases], dtype=float)[matching.row]
+        self.snapshot = Snapshot(self.store, Entries(files, *stamps, *windows.T))
         self._lock = RLock()
         self._tried: set[str] = set()
         #: For each campaign that this was compared with, the position there of each run's twin.

@@ -68,10 +68,15 @@ def stem_of(file: str) -> str:
 
 
 def _stems(files: Sequence[str]) -> list[str]:
-    """`stem_of` each. All but a case of a file lose the same from their end as any other with that extension."""
-    extensions = [file[file.rfind(".") :] for file in files]
-    ends = {own: -len(own) if run_stem(f"a{own}") == "a" else None for own in set(extensions)}
-    return [stem_of(file) if "#" in file else file[: ends[own]] for file, own in zip(files, extensions, strict=True)]
+    """`stem_of` each, but quicker where a file has the extension of the one before."""
+    stems, extension = [], "\0"
+    for file in files:
+        if file.endswith(extension) and "#" not in file:
+            stems.append(file[: -len(extension)])
+        else:
+            stems.append(stem_of(file))
+            extension = "\0" if "#" in file else file[len(stems[-1]) :] or "\0"
+    return stems
 
 
 def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: str = "") -> dict[str, str]:
@@ -222,14 +227,14 @@ def _ids(stems: Sequence[str]) -> Objects:
     return objects([stem if counts[name] > 1 else name for stem, name in zip(stems, names, strict=True)])
 
 
-def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], stored: Iterable[str]) -> Matching:
+def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], vanished: Collection[str]) -> Matching:
     """A run's id is its file's name without the extension, or its whole path where names repeat."""
-    vanished = [file for file in stored if file not in on_disk]
     chosen = one_file_a_run([*on_disk, *vanished], on_disk, basis.res_ext)
     listed, findings = _listed_by_file(basis, chosen, on_disk)
     claims, stems, files = _Claims(basis, chosen, listed), objects([*chosen]), objects([*chosen.values()])
     # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
-    removed = pd.Index(files, dtype=object).isin(vanished if on_disk else []) & ~claims.listed
+    removed = ~claims.listed & bool(on_disk and vanished)
+    removed[removed] = [file in vanished for file in files[removed]]
     for run in np.flatnonzero(claims.refused & ~removed & ~claims.excluded).tolist():
         message = f"{files[run]} is in no result, because {claims.why[run]}."
         findings.append(Finding("warning", "unclaimed", message, stems[run].rpartition("/")[2]))

@@ -4,7 +4,6 @@ Workers are threads: the readers and kernels release the GIL, and threads share 
 start-up time, and run inside a server as well as from a script.
 """
 
-import operator
 import os
 import time
 from collections import deque
@@ -16,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from loadlens.core.model.arrays import Bools, Ints
+from loadlens.core.model.arrays import Bools
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.store.cluster import on_cluster
@@ -118,13 +117,6 @@ class _Batch:
         self._size, self._since = 0, time.monotonic()
 
 
-def _restored(snapshot: Snapshot, among: Bools) -> Ints:
-    """Runs whose files are back in an earlier state. Should they vanish, the state stored last would count."""
-    stored, entries = snapshot.store.stamps(), snapshot.entries
-    differs = np.fromiter(map(operator.ne, map(stored.get, entries.files), entries.stamps()), bool, len(entries))
-    return np.flatnonzero(among & (snapshot.layout >= 0) & differs)
-
-
 def build(
     snapshot: Snapshot,
     recipes: Sequence[Recipe],
@@ -142,7 +134,8 @@ def build(
     rest = among.copy()
     for _, runs in groups:
         rest[runs] = False
-    groups.append(([], _restored(snapshot, rest)))
+    # Files that are back in an earlier state are noted again. Should they vanish, the state stored last would count.
+    groups.append(([], np.flatnonzero(rest & (snapshot.layout >= 0) & snapshot.superseded())))
     total, done, failed = sum(len(runs) for _, runs in groups), 0, 0
     errors: dict[Entry, Note] = {}
     for lacked, runs in groups:

@@ -1,9 +1,12 @@
 """The keys of the store's rows."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.store.listing import Stamp
 
 
@@ -17,27 +20,42 @@ class Entry(NamedTuple):
     duration: float | None
 
 
-@dataclass(frozen=True)
+def _whole_numbers(values: Sequence[int]) -> NDArray[Any]:
+    try:
+        return np.array(values, dtype=np.int64)
+    except OverflowError:  # The times of a run's many files are summed.
+        return np.array(values, dtype=object)
+
+
 class Entries:
     """Many, kept by column: making an object of each would be most of the work of opening a large store."""
 
-    files: list[str]
-    sizes: list[int]
-    mtimes: list[int]
-    settlings: list[float]
-    durations: list[float | None]
+    def __init__(
+        self,
+        files: Sequence[str],
+        sizes: Sequence[int],
+        mtimes: Sequence[int],
+        settlings: ArrayLike,
+        durations: ArrayLike,
+    ) -> None:
+        self.files, self._sizes, self._mtimes = files, _whole_numbers(sizes), _whole_numbers(mtimes)
+        self._settlings = np.asarray(settlings, dtype=float)
+        self._durations = np.nan_to_num(np.asarray(durations, dtype=float), nan=np.inf)
 
     def __len__(self) -> int:
         return len(self.files)
 
     def __getitem__(self, row: int) -> Entry:
-        return Entry(self.files[row], self.sizes[row], self.mtimes[row], self.settlings[row], self.durations[row])
+        stamp, duration = (int(self._sizes[row]), int(self._mtimes[row])), float(self._durations[row])
+        return Entry(self.files[row], *stamp, float(self._settlings[row]), None if duration == np.inf else duration)
 
     def __iter__(self) -> Iterator[Entry]:
-        return map(Entry._make, self.keys())
-
-    def keys(self) -> Iterator[tuple[str, int, int, float, float | None]]:
-        return zip(self.files, self.sizes, self.mtimes, self.settlings, self.durations, strict=True)
+        return map(self.__getitem__, range(len(self)))
 
     def stamps(self) -> Iterator[Stamp]:
-        return zip(self.sizes, self.mtimes, strict=True)
+        return zip(self._sizes.tolist(), self._mtimes.tolist(), strict=True)
+
+    def alike(self, other: "Entries", rows: Ints) -> tuple[Bools, Bools]:
+        """Whether each has the stamp of that row of the other; and whether it has its stretch of time too."""
+        stamp = (self._sizes == other._sizes[rows]) & (self._mtimes == other._mtimes[rows])
+        return stamp, stamp & (self._settlings == other._settlings[rows]) & (self._durations == other._durations[rows])

@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import os
 import time
+from itertools import filterfalse
 from pathlib import Path
 from threading import RLock
 
@@ -12,6 +13,7 @@ from platformdirs import user_cache_path
 from loadlens.assets import DEMO
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing, Stamp
+from loadlens.core.store.rewrite import Rows, mergeable, rewrite
 from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
 
 DAMAGED_SUFFIX = ".damaged"
@@ -59,7 +61,6 @@ class Store:
         self._all: dict[Path, Segment] = {}
         self._damaged: set[Path] = set()
         self._adopted: list[Finding] = []
-        self._stamps: tuple[list[Segment], dict[str, Stamp]] = [], {}
         self._lock = RLock()
         self.scan()
         if not self.segments:
@@ -110,15 +111,15 @@ class Store:
 
     def stamps(self) -> dict[str, Stamp]:
         """Each stored file's state when it was last read."""
-        with self._lock:
-            known, stamps = self._stamps
-            if known != self.segments:
-                extended = known == self.segments[: len(known)]
-                stamps = dict(stamps) if extended else {}
-                for segment in self.segments[len(known) if extended else 0 :]:
-                    stamps.update(zip(segment.entries.files, segment.entries.stamps(), strict=True))
-                self._stamps = self.segments, stamps
-            return stamps
+        stamps: dict[str, Stamp] = {}
+        for segment in self.segments:
+            stamps.update(zip(segment.entries.files, segment.entries.stamps(), strict=True))
+        return stamps
+
+    def vanished(self) -> set[str]:
+        """The stored files that are not listed."""
+        listed = self.listing.members.__contains__
+        return {file for segment in self.segments for file in filterfalse(listed, segment.entries.files)}
 
     def unreadable(self) -> set[str]:
         """The stored files that could not be read when last tried."""
@@ -135,6 +136,18 @@ class Store:
             write_segment(path, contents)
             self._all[path] = Segment(path)
             self.segments = [*self.segments, self._all[path]]
+        if small := mergeable(self.segments):
+            # Merging only makes reading quicker. Whatever stops it, such as a full disk, leaves the parts in use.
+            with contextlib.suppress(InputError, OSError, DamagedSegmentError):
+                self._replace(small, [Rows(segment) for segment in small])
+            self.scan()
+
+    def _replace(self, old: list[Segment], kept: list[Rows]) -> None:
+        """The new segment takes the last one's place in the order. A kill in between leaves runs stored twice."""
+        if kept:
+            rewrite(self.folder / f"{old[-1].path.name.partition('-')[0]}-{new_name().partition('-')[2]}", kept)
+        for segment in old:
+            segment.path.unlink(missing_ok=True)
 
     def set_aside(self, path: Path) -> None:
         """Stop using a damaged segment. It is renamed, never deleted: its runs' files may have gone."""
@@ -177,11 +190,7 @@ class Store:
 
     def _keep(self, segment: Segment, rows: list[int]) -> None:
         try:
-            if rows:
-                moment = segment.path.name.partition("-")[0]
-                name = f"{moment}-{new_name().partition('-')[2]}"
-                write_segment(self.folder / name, segment.subset(rows))
-            segment.path.unlink(missing_ok=True)
+            self._replace([segment], [Rows(segment, rows)] if rows else [])
         except DamagedSegmentError:
             self.set_aside(segment.path)
         except OSError as error:

@@ -41,9 +41,8 @@ class Listing:
 
     def only_headers(self) -> list[str]:
         """The HAWC2 and Bladed runs that have none of their data files, which would come last among their members."""
-        lasts = ((file, members[-1]) for file, members in self.members.items())
-        likely = ((file, name) for file, name in lasts if name[-1] in "lL" or BLADED in name)
-        return [file for file, name in likely if name[name.rfind(".") :].lower().startswith((".sel", BLADED))]
+        lasts = [(file, own[-1]) for file, own in self.members.items() if own[-1][-1] in "lL0123456789"]
+        return [file for file, name in lasts if name[name.rfind(".") :].lower().startswith((".sel", BLADED))]
 
     def path(self, file: str) -> str:
         """A run's file, without its case."""
@@ -53,17 +52,21 @@ class Listing:
         return open_result(self.root / self.path(file), self.cases.get(file))
 
 
-def _stamps(runs: Mapping[str, tuple[str, ...]], entries: Mapping[str, os.DirEntry[str]]) -> dict[str, Stamp]:
-    stamps = {}
+def _stamps(folder: Path, runs: Mapping[str, tuple[str, ...]]) -> dict[str, Stamp]:
+    """Where the system can, names are looked up from the open folder, which spares it the rest of the path."""
+    stamps, base = {}, os.open(folder, os.O_RDONLY) if os.stat in os.supports_dir_fd else None
+    prefix = f"{folder}/" if base is None else ""
     for file, members in runs.items():
         size = time = 0
         try:
             for name in members:
-                state = os.stat(entries[name].path)  # noqa: PTH116 - the entry's own may be stale on Windows
+                state = os.stat(prefix + name, dir_fd=base)
                 size, time = size + state.st_size, time + state.st_mtime_ns
         except OSError:  # It has just gone, or is a link to nothing.
             continue
         stamps[file] = size, time
+    if base is not None:
+        os.close(base)
     return stamps
 
 
@@ -85,18 +88,17 @@ def list_results(root: Path, *, stamped: bool = False) -> Listing:
         folder = (root / prefix).resolve()
         if folder in above:  # A link back to a folder that holds it.
             continue
+        names, folders = list[str](), list[str]()
         try:
             with os.scandir(folder) as scan:
-                entries = {entry.name: entry for entry in scan}
-            folders = [name for name, entry in entries.items() if entry.is_dir()]
+                for entry in scan:
+                    (folders if entry.is_dir() else names).append(entry.name)
+            runs = _runs_of_folder(listing, prefix, sorted(name for name in names if SEGMENT_SUFFIX not in name))
+            listing.stamps |= _stamps(folder, runs) if stamped else {}
         except OSError as error:
             message = f"{root / prefix} cannot be listed ({error.strerror}), so its runs are not seen."
             listing.findings.append(Finding("error", "unreadable", f"{message} Check its permissions."))
             continue
-        pending += [(f"{prefix}{name}/", (*above, folder)) for name in folders if not name.startswith(".")]
-        for name in folders:
-            del entries[name]
-        runs = _runs_of_folder(listing, prefix, [name for name in entries if SEGMENT_SUFFIX not in name])
         listing.members |= runs
-        listing.stamps |= _stamps(runs, entries) if stamped else {}
+        pending += [(f"{prefix}{name}/", (*above, folder)) for name in sorted(folders)[::-1] if name[0] != "."]
     return listing

@@ -10,7 +10,8 @@ import secrets
 import time
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,6 +71,9 @@ class _Columns(Mapping[str, Column]):
     def __getitem__(self, key: str) -> Column:
         return Column(*self._table[self._positions[key]].tolist())
 
+    def __contains__(self, key: object) -> bool:
+        return key in self._positions
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._positions)
 
@@ -83,11 +87,8 @@ def _channels(layout: tuple[tuple[int, str, str, str], ...]) -> tuple[Channel, .
 
 
 @dataclass
-class Contents:
-    """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run.
-
-    A segment of runs that could not be read has only their notes, and an empty `layout`.
-    """
+class Head:
+    """A segment's index. One of runs that could not be read has only their notes, and an empty `layout`."""
 
     results: str
     entries: list[Entry]
@@ -95,6 +96,12 @@ class Contents:
     layouts: list[tuple[Channel, ...]] = field(default_factory=list)
     layout: list[int] = field(default_factory=list)
     columns: dict[str, Column] = field(default_factory=dict)
+
+
+@dataclass
+class Contents(Head):
+    """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run."""
+
     values: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     packed: Bytes = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
 
@@ -151,37 +158,52 @@ def new_name(after: int = 0) -> str:
     return f"{max(time.time_ns(), after + 1):020d}-{secrets.token_hex(4)}{SEGMENT_SUFFIX}"
 
 
-def write_segment(path: Path, contents: Contents) -> None:
-    """Write under a hidden name and then rename, so that a reader sees the whole segment or none."""
-    values = np.ascontiguousarray(contents.values, dtype="<f8")
-    index = {
-        "results": contents.results,
-        "entries": [list(column) for column in zip(*contents.entries, strict=True)],
-        "notes": contents.notes,
-        "layouts": [[astuple(channel) for channel in layout] for layout in contents.layouts],
-        "layout": contents.layout,
-        "columns": contents.columns,
-    }
+@contextmanager
+def new_segment(path: Path, head: Head) -> Iterator[h5py.File]:
+    """Gives the file, for its numbers. It has a hidden name until it is whole, so a reader sees all of it or none.
+
+    The index is written last, so the head's columns may be filled in meanwhile.
+    """
     temporary = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("w+b") as stream:
             with h5py.File(stream, "w") as file:
+                yield file
                 file.attrs.update(format=FORMAT, version=VERSION)
-                file["index"] = np.frombuffer(zlib.compress(json.dumps(index).encode(), 1), dtype=np.uint8)
-                file["values"] = values
-                file["checks"] = np.array([zlib.crc32(row.data) for row in values], dtype="<u4")
-                file["packed"] = contents.packed
+                file["index"] = np.frombuffer(zlib.compress(json.dumps(_index(head)).encode(), 1), dtype=np.uint8)
             stream.flush()
             os.fsync(stream.fileno())
         temporary.replace(path)
     except OSError as error:
-        if temporary.exists():
-            temporary.unlink()
         raise InputError(
             f"The store {path.parent} cannot be written: {error.strerror}. What it held is whole. "
             "Make room or allow writing there, or choose another folder with --store."
         ) from None
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def _index(head: Head) -> dict[str, object]:
+    return {
+        "results": head.results,
+        "entries": [list(column) for column in zip(*head.entries, strict=True)],
+        "notes": head.notes,
+        "layouts": [[(c.nr, c.name, c.unit, c.description) for c in layout] for layout in head.layouts],
+        "layout": head.layout,
+        "columns": head.columns,
+    }
+
+
+def row_checks(values: Floats) -> NDArray[np.uint32]:
+    return np.array([zlib.crc32(row.data) for row in values], dtype="<u4")
+
+
+def write_segment(path: Path, contents: Contents) -> None:
+    values = np.ascontiguousarray(contents.values, dtype="<f8")
+    with new_segment(path, contents) as file:
+        file["values"], file["checks"], file["packed"] = values, row_checks(values), contents.packed
 
 
 class Segment:
@@ -201,6 +223,7 @@ class Segment:
         self.layouts = [_channels(tuple(map(tuple, layout))) for layout in index["layouts"]]
         self.layout: list[int] = index["layout"]
         self.columns = _Columns(index["columns"])
+        self.fields = len(self._checks)
 
     def _open(self, stream: io.BufferedReader) -> dict[str, Any]:
         try:
@@ -227,37 +250,20 @@ class Segment:
         """Some fields of every run. Plain reads at the dataset's offset spare HDF5's global lock."""
         out = np.empty((stop - first, len(self.entries)), dtype="<f8")
         self._fill(out, (self._values_at or 0) + first * out.strides[0])
-        if [zlib.crc32(row.data) for row in out] != self._checks[first:stop].tolist():
+        if not np.array_equal(row_checks(out), self._checks[first:stop]):
             raise DamagedSegmentError(self.path)
         return out
 
-    def packed(self, column: Column) -> tuple[Bytes, Ints]:
-        """A recipe's bytes, and each run's stretch of them."""
+    def spans(self, column: Column) -> Ints:
+        """Each run's stretch of a packed recipe's bytes."""
+        last = column.first + column.width
+        lengths = np.nan_to_num(self.values(last - 1, last)[0]).astype(np.int64)
+        stops = np.cumsum(lengths)
+        return np.column_stack([stops - lengths, stops])
+
+    def packed(self, column: Column) -> Bytes:
         out = np.empty(column.stop - column.start, dtype=np.uint8)
         self._fill(out, (self._packed_at or 0) + column.start)
         if zlib.crc32(out.data) != column.check:
             raise DamagedSegmentError(self.path)
-        last = column.first + column.width
-        lengths = np.nan_to_num(self.values(last - 1, last)[0]).astype(np.int64)
-        stops = np.cumsum(lengths)
-        return out, np.column_stack([stops - lengths, stops])
-
-    def subset(self, rows: list[int]) -> Contents:
-        """The contents with some rows only."""
-        contents = Contents(self.results, [self.entries[row] for row in rows], {}, self.layouts)
-        contents.notes = {new: self.notes[row] for new, row in enumerate(rows) if row in self.notes}
-        if self.layout:
-            contents.layout = [self.layout[row] for row in rows]
-            contents.values = self.values(0, len(self._checks))[:, rows]
-        parts, start = [contents.packed], 0
-        for key, column in self.columns.items():
-            part = parts[0]
-            if column.stop > column.start:
-                data, spans = self.packed(column)
-                part = gather(data, spans[rows])
-            stop = start + len(part)
-            contents.columns[key] = column._replace(start=start, stop=stop, check=zlib.crc32(part.data))
-            parts.append(part)
-            start = stop
-        contents.packed = np.concatenate(parts)
-        return contents
+        return out

@@ -29,11 +29,12 @@ class StoreChangedError(Exception):
 
 
 class _Part(NamedTuple):
-    """A segment's `rows` are the snapshot's `runs`."""
+    """A segment's `rows` are the snapshot's `runs`. Of the runs `otherwise`, it has another state of the file."""
 
     segment: Segment
     rows: Ints
     runs: Ints
+    otherwise: Ints
 
 
 class Snapshot:
@@ -46,7 +47,7 @@ class Snapshot:
     def __init__(self, store: Store, entries: Entries) -> None:
         self.store = store
         self.entries = entries
-        self._positions = dict(zip(entries.keys(), range(len(entries)), strict=True))
+        self._positions = dict(zip(entries.files, range(len(entries)), strict=True))
         self._lock = RLock()
         self._cache: LRUCache[tuple[str, int, int], Floats] = LRUCache(CACHE_BYTES, lambda a: a.nbytes)
         self._parts: list[_Part] = []
@@ -82,8 +83,10 @@ class Snapshot:
             self.notes[run] = self.notes.get(run, Note())._replace(error=error)
 
     def _take(self, segment: Segment) -> _Part:
-        runs = np.fromiter(map(self._positions.get, segment.entries.keys(), repeat(-1)), np.int64)
-        part = _Part(segment, np.flatnonzero(runs >= 0), runs[runs >= 0])
+        by_file = np.fromiter(map(self._positions.get, segment.entries.files, repeat(-1)), np.int64)
+        stamped, alike = segment.entries.alike(self.entries, by_file)
+        runs = np.where(alike, by_file, -1)
+        part = _Part(segment, np.flatnonzero(runs >= 0), runs[runs >= 0], by_file[~stamped & (by_file >= 0)])
         if segment.layout and len(part.rows):
             for name, row in zip(FACTS, segment.values(0, len(FACTS)), strict=True):
                 self.facts[name][part.runs] = row[part.rows]
@@ -103,6 +106,13 @@ class Snapshot:
                 gaps = {**old.gaps, **note.gaps}
                 self.notes[int(runs[row])] = Note(note.error, note.warnings or old.warnings, gaps)
         return part
+
+    def superseded(self) -> Bools:
+        """The runs of whose files another state was stored later."""
+        later = np.zeros(len(self.entries), dtype=bool)
+        for part in self._parts:
+            later[part.otherwise], later[part.runs] = True, False
+        return later
 
     def lacking(self, recipes: Sequence[Recipe], among: Bools) -> list[tuple[list[Recipe], Ints]]:
         """The runs `among` those given that were never read or lack a recipe, grouped by what they lack."""
@@ -143,7 +153,7 @@ class Snapshot:
 
         def read() -> Floats:
             out = np.full((key[2] - first, len(self.entries)), np.nan)
-            for segment, rows, runs in self._holding(recipe):
+            for segment, rows, runs, _ in self._holding(recipe):
                 offset = segment.columns[recipe.key].first
                 out[:, runs] = segment.values(offset + first, offset + key[2])[:, rows]
             out.flags.writeable = False
@@ -163,11 +173,11 @@ class Snapshot:
         def read() -> tuple[Bytes, Ints]:
             chunks, at = [np.zeros(0, dtype=np.uint8)], 0
             spans = np.zeros((len(self.entries), 2), dtype=np.int64)
-            for segment, rows, runs in self._holding(recipe):
-                data, own = segment.packed(segment.columns[recipe.key])
-                spans[runs] = own[rows] + at
-                chunks.append(data)
-                at += len(data)
+            for segment, rows, runs, _ in self._holding(recipe):
+                column = segment.columns[recipe.key]
+                chunks.append(segment.packed(column))
+                spans[runs] = segment.spans(column)[rows] + at
+                at += len(chunks[-1])
             return np.concatenate(chunks), spans
 
         return self._reading(read)

@@ -182,8 +182,9 @@ def test_a_damaged_segment_is_set_aside_and_its_runs_are_read_again(site, reads,
 
 def test_no_changed_byte_changes_a_number(site):
     def contents():
-        whole = Segment(path).subset([0, 1, 2, 3])
-        return whole.entries, whole.layouts, whole.columns, whole.values.tobytes(), whole.packed.tobytes()
+        own = Segment(path)
+        packed = [own.packed(column).tobytes() for column in own.columns.values()]
+        return list(own.entries), own.layouts, dict(own.columns), own.values(0, own.fields).tobytes(), packed
 
     site.open()
     [path] = site.segments()

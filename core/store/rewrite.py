@@ -1,0 +1,90 @@
+"""Copying rows of segments into a new one, a block at a time: to merge small ones, and to prune."""
+
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.store.segment import Head, Segment, gather, new_segment, row_checks
+
+BLOCK_BYTES = 8 * 2**20
+#: So many small segments become one. A field of 100,000 runs then takes tens of reads, and not hundreds.
+MERGED = 16
+SMALL_BYTES = 48 * 2**20
+
+
+class Rows(NamedTuple):
+    """Of a segment. None stands for all."""
+
+    segment: Segment
+    rows: list[int] | None = None
+
+    @property
+    def chosen(self) -> list[int] | slice:
+        return slice(None) if self.rows is None else self.rows
+
+    def length(self, key: str) -> int:
+        column = self.segment.columns[key]
+        if self.rows is None or column.stop == column.start:
+            return column.stop - column.start
+        return int(np.diff(self.segment.spans(column)[self.rows]).sum())
+
+    def packed(self, key: str) -> Bytes:
+        column = self.segment.columns[key]
+        data = self.segment.packed(column)
+        return gather(data, self.segment.spans(column)[self.rows]) if self.rows is not None and len(data) else data
+
+
+def mergeable(segments: Sequence[Segment]) -> list[Segment]:
+    """The newest segment and small ones of the same recipes, oldest first; none until there are `MERGED`.
+
+    They take the newest one's place. So none is among them that has a file which a later segment has too.
+    """
+    last, recent = segments[-1], segments[-4 * MERGED :]
+    small = [own for own in recent if own.layout and own.size < SMALL_BYTES and own.path.parent == last.path.parent]
+    if len(small) < MERGED or last not in small:
+        return []
+    found, later, keys = [], set[str](), list(last.columns)
+    for segment in reversed(recent):
+        if segment in small and later.isdisjoint(segment.entries.files) and list(segment.columns) == keys:
+            found.append(segment)
+        later.update(segment.entries.files)
+    return found[:MERGED][::-1] if len(found) >= MERGED else []
+
+
+def _head(parts: Sequence[Rows]) -> Head:
+    head = Head(parts[0].segment.results, [], {})
+    for segment, rows in parts:
+        head.layouts += [layout for layout in segment.layouts if layout not in head.layouts]
+        numbers = [head.layouts.index(layout) for layout in segment.layouts]
+        for row in range(len(segment.entries)) if rows is None else rows:
+            if row in segment.notes:
+                head.notes[len(head.entries)] = segment.notes[row]
+            head.entries.append(segment.entries[row])
+            head.layout += [numbers[segment.layout[row]]] if segment.layout else []
+    return head
+
+
+def rewrite(path: Path, parts: Sequence[Rows]) -> None:
+    """The parts must have the same recipes in the same order. All that is copied is checked first."""
+    head, first = _head(parts), parts[0].segment
+    lengths = {key: sum(part.length(key) for part in parts) for key in first.columns}
+    with new_segment(path, head) as file:
+        values = file.create_dataset("values", (first.fields, len(head.layout)), "<f8")
+        checks, step = np.zeros(first.fields, "<u4"), BLOCK_BYTES // (8 * len(head.entries)) + 1
+        for start in range(0, first.fields, step):
+            stop = min(start + step, first.fields)
+            block = np.ascontiguousarray(np.hstack([own.segment.values(start, stop)[:, own.chosen] for own in parts]))
+            values[start:stop], checks[start:stop] = block, row_checks(block)
+        file["checks"] = checks
+        packed, start = file.create_dataset("packed", (sum(lengths.values()),), np.uint8), 0
+        for key, length in lengths.items():
+            check = 0
+            if length:
+                packed[start : start + length] = data = np.concatenate([part.packed(key) for part in parts])
+                check = zlib.crc32(data.data)
+            head.columns[key] = first.columns[key]._replace(start=start, stop=start + length, check=check)
+            start += length
