@@ -10,7 +10,7 @@ from typing import Any, BinaryIO, Literal
 import pandas as pd
 
 from loadlens.core.analysis.rainflow import COUNTERS
-from loadlens.core.model.basis import Sensor
+from loadlens.core.model.basis import DesignBasis, Sensor
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.signal import Ref, Signal
@@ -77,6 +77,12 @@ class Project:
         jobs = None if jobs is None else whole("jobs", jobs)
         access = Access(None if store is None else Path(store), build, on_demand, jobs, progress, scheduler)
         self._study = Study.of(Campaign(read_workbook(Path(workbook)), access))
+
+    @classmethod
+    def _opened(cls, basis: DesignBasis, access: Access) -> "Project":
+        project = cls.__new__(cls)
+        project._study = Study.of(Campaign(basis, access))
+        return project
 
     def _with(self, study: Study) -> "Project":
         other = copy.copy(self)
@@ -222,12 +228,17 @@ class Project:
         *,
         m: float | Iterable[float] | None = None,
         by: Literal["dlc", "wsp", "bin", "run", "channel"] | None = None,
+        top: int | None = None,
     ) -> pd.DataFrame:
         """Lifetime DELs, a row for each sensor and slope. Without `m`, each sensor has its own.
 
         `by` gives shares of the damage instead (`bin` is DLC and wind speed), or each `channel`'s own DEL.
+        By `run`, `top` keeps that many of the worst, worst first, with the index that they have among all.
         """
         requests = fatigue.requests_for(self._fatigue_sensors(sensors), numbers("m", m))
+        if top is not None:
+            choice("by, with top,", by, ("run",))
+            return fatigue.top_runs(self._study, requests, whole("top", top))
         tables = {None: fatigue.lifetime_dels, "run": fatigue.run_shares, "channel": fatigue.channel_dels}
         if choice("by", by, (*tables, "dlc", "wsp", "bin")) in tables:
             return tables[by](self._study, requests)

@@ -74,6 +74,8 @@ class Slot:
             return None
         card, reads = Card(self.spec.title, pages=self._pages), Reads(view)
         body = self._fill(cast(Desk, reads), card)
+        if isinstance(body, Table) and (shown := self._parts.get((Table, body.key))):
+            shown.prepare(body)
         return partial(self._show, card, body, reads)
 
     def _fill(self, view: Desk, card: Card) -> Body:
@@ -91,7 +93,7 @@ class Slot:
             card.say("muted", str(empty))
         except Exception as error:  # noqa: BLE001 - one card's failure leaves the others standing
             card.say("error", explain(error))
-        card.legend, card.frame = [], None
+        card.legend, card.frame, card.make_frame = [], None, None
         return card.fallback
 
     def _read_runs(self, error: NotStoredError, card: Card) -> None:

@@ -131,6 +131,8 @@ class Card:
     #: A file that the browser saves as the card is shown.
     download: Download | None = None
     frame: pd.DataFrame | None = None
+    #: In place of a large `frame`: makes it when it is downloaded.
+    make_frame: Callable[[], pd.DataFrame] | None = None
     hidden: bool = False
     #: The pages of its group, for a card that heads a page.
     pages: Sequence[str] = ()
@@ -167,5 +169,6 @@ class Card:
 
 
 def _problems(frame: pd.DataFrame) -> list[str]:
-    problems = frame["problem"].to_numpy() if "problem" in frame else np.empty(0)
-    return list(dict.fromkeys(problems[pd.notna(problems)]))
+    return [
+        own for own in dict.fromkeys(frame["problem"].tolist() if "problem" in frame else ()) if isinstance(own, str)
+    ]

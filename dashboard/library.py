@@ -17,10 +17,12 @@ from loadlens.assets import DEMO
 from loadlens.core import InputError, Project
 from loadlens.core.formats import list_cases, open_result
 from loadlens.core.model.errors import suggestion
+from loadlens.core.results.campaign import Access
 from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.workbook import SUFFIXES, is_workbook, read_workbook
+from loadlens.dashboard.apart import apart
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.scenarios import Scenarios
 
@@ -164,10 +166,10 @@ class Library:
             return known.job
 
     def _open(self, path: Path, opening: Opening, progress: Progress) -> Project:
-        results = read_workbook(self.bounds.check(path)).results
-        opening.digest = self.bounds.survey(self.bounds.check(results, f"{path}: res_path"))
-        opening.results = results
-        return Project(path, store=self.store, build=self.build, on_demand=False, progress=progress)
+        basis = read_workbook(self.bounds.check(path))
+        opening.digest = self.bounds.survey(self.bounds.check(basis.results, f"{path}: res_path"))
+        opening.results = basis.results
+        return Project._opened(basis, Access(self.store, self.build, False, progress=progress, apart=apart))
 
     def scenarios(self, name: str) -> Scenarios:
         return Scenarios(self.root / name, self.bounds.check)

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gc
 import ipaddress
 import logging
 import re
@@ -66,6 +65,7 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
 
     from loadlens.dashboard.app import create
     from loadlens.dashboard.login import Login, oauth_login, password_login
+    from loadlens.dashboard.tuning import tune
 
     address, port, prefix = options.address, options.port, options.prefix
     login = password_login(options.users, prefix) if options.users else Login()
@@ -105,7 +105,7 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
         ) from None
     # The port is only known now, if any free one was asked for.
     server._tornado.websocket_origins.update(hosts(address, server.port or port, options.origins))
-    gc.freeze()  # Panel collects garbage whenever a user leaves. This spares it the libraries.
+    tune()
     server.start()
     for first in library.names[: not library.has_landing]:
         library.open(first)

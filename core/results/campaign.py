@@ -1,11 +1,12 @@
 """A workbook's runs joined to their stored numbers. Every what-if and edit of the workbook shares one."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 from threading import RLock
-from typing import TypeVar
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -30,6 +31,9 @@ from loadlens.core.workbook import show_formula
 
 T = TypeVar("T")
 
+#: Fewer runs than this are read in less time than another process takes to start.
+FEW_RUNS = 100
+
 
 class NotStoredError(InputError):
     """A result needs numbers that the store lacks, and the project was told not to read runs by itself."""
@@ -48,7 +52,10 @@ class NotStoredError(InputError):
 
 @dataclass(frozen=True)
 class Access:
-    """Where the store is, and when and how runs may be read into it."""
+    """Where the store is, and when and how runs may be read into it.
+
+    `apart` is given work that takes a `Progress`, and one. It does the work in another process.
+    """
 
     store: Path | None = None
     build: bool = True
@@ -56,6 +63,7 @@ class Access:
     jobs: int | None = None
     progress: Progress | None = None
     scheduler: str | None = None
+    apart: Callable[[Callable[[Progress], int], Progress | None], int] | None = None
 
 
 class Campaign:
@@ -77,18 +85,32 @@ class Campaign:
             used = [(a or b if access.build else b or a) or (0, 0) for a, b in zip(now, stored, strict=True)]
             self.gone = np.array([stamp is None for stamp in now])
             self.stale = ~self.gone & np.array([a != b for a, b in zip(now, used, strict=True)])
-        stamps = (list(map(itemgetter(part), used)) for part in (0, 1))
+        sizes, mtimes = (list(map(itemgetter(part), used)) for part in (0, 1))
         windows = np.array([(case.settling, case.duration) for case in basis.cases], dtype=float)[matching.row]
-        self.snapshot = Snapshot(self.store, Entries(files, *stamps, *windows.T))
-        self._lock = RLock()
+        self._attach(Entries(files, sizes, mtimes, *windows.T))
         self._tried: set[str] = set()
-        #: For each campaign that this was compared with, the position there of each run's twin.
-        self.twins: WeakKeyDictionary[Campaign, dict[int, int]] = WeakKeyDictionary()
         self._signal_facts: dict[Signal, tuple[str, str]] = {}
         self.runs_read = self.read_runs(standard(basis), access.progress) if access.build else 0
         if not access.build and not self.readable.any() and not self.snapshot.notes:
             raise NotStoredError(self, standard(basis))
         self._check_channels()
+
+    def _attach(self, entries: Entries) -> None:
+        self.snapshot, self._lock = Snapshot(self.store, entries), RLock()
+        self._described: dict[str, tuple[list[str], list[str], str]] = {}
+        #: For each campaign that this was compared with, the position there of each run's twin.
+        self.twins: WeakKeyDictionary[Campaign, dict[int, int]] = WeakKeyDictionary()
+
+    def __getstate__(self) -> tuple[dict[str, Any], Entries]:
+        """Another process gets the same runs in the same state, and takes their numbers from the store."""
+        own = {name: value for name, value in vars(self).items() if name not in ("store", "snapshot", "_lock", "twins")}
+        return own | {"access": replace(self.access, progress=None, apart=None)}, self.snapshot.entries
+
+    def __setstate__(self, state: tuple[dict[str, Any], Entries]) -> None:
+        vars(self).update(state[0])
+        self.store = Store(self.listing, self.access.store)
+        self._attach(state[1])
+        self._tried = {""} if self._tried else set()  # So that what the store has lost meanwhile is noticed.
 
     @property
     def readable(self) -> Bools:
@@ -104,7 +126,12 @@ class Campaign:
     def read_runs(self, recipes: Sequence[Recipe], progress: Progress | None) -> int:
         with self._lock:
             among = ~self.gone & ~self.stale & (self.readable if self._tried else True)
-            count = build(self.snapshot, recipes, among, self.access.jobs, progress, self.access.scheduler)
+            apart, count = self.access.apart, 0
+            if apart and sum(len(runs) for _, runs in self.snapshot.lacking(recipes, among)) >= FEW_RUNS:
+                count, progress = apart(partial(self.read_runs, recipes), progress), None
+                self.store.scan()
+                self.snapshot.refresh()
+            count += build(self.snapshot, recipes, among, self.access.jobs, progress, self.access.scheduler)
             self._tried.update(recipe.key for recipe in recipes)
             return count
 
@@ -131,9 +158,9 @@ class Campaign:
         """A row for each field from `first` to `stop`, and a column for each run."""
         return self._mending(recipe, lambda: self.snapshot.values(recipe, first, stop))
 
-    def packed(self, recipe: Recipe) -> tuple[Bytes, Ints]:
+    def packed(self, recipe: Recipe, wanted: Bools | None = None) -> tuple[Bytes, Ints]:
         """A recipe's bytes and each run's stretch. Ask for its `values` afterwards: this may find some lost."""
-        return self._mending(recipe, lambda: self.snapshot.packed(recipe))
+        return self._mending(recipe, lambda: self.snapshot.packed(recipe, wanted))
 
     def layouts(self) -> list[tuple[int, Layout]]:
         """The lists of channels that the runs have, by number, the commonest first."""
@@ -154,19 +181,28 @@ class Campaign:
         if problems:
             raise WorkbookError(self.basis.path, problems)
 
+    def _describe(self, sensor: Sensor) -> tuple[list[str], list[str], str]:
+        """No edit changes what this rests on, so it is kept by name."""
+        if sensor.name not in self._described:
+            plain = [show_formula(signal.formula) for signal in sensor.signals]
+            facts = [
+                self._signal_facts.get(signal, (own, "")) for signal, own in zip(sensor.signals, plain, strict=True)
+            ]
+            names, units = [name for name, _ in facts], [unit for _, unit in facts]
+            if len(set(names)) < len(names):
+                names = [name if name == own else f"{name} {own}" for name, own in zip(names, plain, strict=True)]
+            self._described[sensor.name] = names, units, sensor.unit or ", ".join(dict.fromkeys(filter(None, units)))
+        return self._described[sensor.name]
+
     def labels(self, sensor: Sensor) -> list[str]:
         """A name for each of a sensor's channels. Where they are all alike, their numbers are added."""
-        plain = [show_formula(signal.formula) for signal in sensor.signals]
-        names = [self._signal_facts.get(s, (p,))[0] for s, p in zip(sensor.signals, plain, strict=True)]
-        if len(set(names)) == len(names):
-            return names
-        return [name if name == own else f"{name} {own}" for name, own in zip(names, plain, strict=True)]
+        return self._describe(sensor)[0]
 
     def file_units(self, sensor: Sensor) -> list[str]:
-        return [self._signal_facts.get(signal, ("", ""))[1] for signal in sensor.signals]
+        return self._describe(sensor)[1]
 
     def unit(self, sensor: Sensor) -> str:
-        return sensor.unit or ", ".join(dict.fromkeys(filter(None, self.file_units(sensor))))
+        return self._describe(sensor)[2]
 
 
 def channel_cell(sensor: Sensor) -> Cell:

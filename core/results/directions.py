@@ -55,7 +55,7 @@ def _corners(study: Study, plane: Plane) -> tuple[Floats, Ints, Bools]:
     """The (x, y, time) of every ultimate run's hull, each corner's run, and the runs left out."""
     own = [Recipe("hull", signals) for signals in plane.signals]
     study.campaign.require(own)
-    packed = [study.campaign.packed(recipe) for recipe in own]
+    packed = [study.campaign.packed(recipe, ultimate_runs(study)) for recipe in own]
     usable = complete([study.campaign.values(recipe)[0] for recipe in own])
     used = np.flatnonzero(ultimate_runs(study) & usable)
     points, runs = [], []

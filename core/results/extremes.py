@@ -1,6 +1,7 @@
 """Extreme loads over the ultimate DLCs, with their partial safety factors."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,8 @@ from loadlens.core.analysis.extremes import characteristic_maximum
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.damage import nothing_usable
-from loadlens.core.results.statistics import mean_and_std, peaks, run_table
+from loadlens.core.results.frames import run_keys, run_table
+from loadlens.core.results.statistics import mean_and_std, peaks
 from loadlens.core.results.study import Study
 
 SIGNS = {"min": -1.0, "max": 1.0}
@@ -29,12 +31,14 @@ class Extreme(NamedTuple):
 
 
 def ultimate_runs(study: Study) -> Bools:
-    return study.included & np.array([case.ultimate for case in study.basis.cases])[study.runs.row]
+    ultimate = np.array([case.ultimate for case in study.basis.cases])
+    return study.keep("ultimate runs", lambda: study.included & ultimate[study.runs.row])
 
 
 def run_factors(study: Study, sensor: Sensor, psf: bool) -> Floats:
     applies = psf and not sensor.no_psf
-    return np.array([case.psf if applies else 1.0 for case in study.basis.cases])[study.runs.row]
+    by_row = np.array([case.psf if applies else 1.0 for case in study.basis.cases])
+    return study.keep(("factors", applies), lambda: by_row[study.runs.row])
 
 
 def shown_factors(study: Study, sensors: Sequence[Sensor], psf: bool) -> Floats:
@@ -92,9 +96,28 @@ def _row(study: Study, sensor: Sensor, psf: bool) -> dict[str, object]:
 
 
 def extremes_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
-    rows = [study.keep(("extremes", s.name, psf), lambda s=s: _row(study, s, psf)) for s in sensors]  # type: ignore[misc]
+    rows = [study.keep(("extremes", s.name, psf), partial(_row, study, s, psf)) for s in sensors]
     paired = [f"{name}{kind}" for name in ("", "run_", "dlc_", "t_", "psf_", "channel_") for kind in SIGNS]
     return pd.DataFrame(rows, columns=["sensor", "unit", *paired, "left_out", "problem"])
+
+
+def _dlc_rows(study: Study, sensor: Sensor, psf: bool) -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
+    for kind, sign in SIGNS.items():
+        own = peaks(study.campaign, sensor, kind)
+        found = by_dlc(study, sensor, own.value, kind, psf)
+        order = sorted(found, key=lambda extreme: -sign * extreme.value)
+        unit, missing = study.campaign.unit(sensor), left_out(study, own.value)
+        head = {"sensor": sensor.name, "unit": unit, "kind": kind, "left_out": missing, "problem": None}
+        if not found:
+            rows.append({**head, "problem": no_extreme(study, sensor)})
+        for extreme in found:
+            short, run = abs(order[0].value - extreme.value), extreme.run
+            share = 1 - short / abs(order[0].value) if order[0].value else np.nan if short else 1.0
+            where = {"dlc": study.runs.dlc[run], "run": study.runs.ids[run], "time": own.time[run]}
+            rank = order.index(extreme) + 1
+            rows.append({**head, **where, "value": extreme.value, "share": share, "rank": rank, "psf": extreme.psf})
+    return rows
 
 
 def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
@@ -103,46 +126,17 @@ def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataF
     That is the plain ratio where the governing load points away from zero, and stays below 1 where, as for
     a clearance, it does not. A sensor with no extreme at all has a row of each kind with its `problem`.
     """
-    rows: list[dict[str, object]] = []
-    for sensor in sensors:
-        for kind, sign in SIGNS.items():
-            own = peaks(study.campaign, sensor, kind)
-            found = by_dlc(study, sensor, own.value, kind, psf)
-            order = sorted(found, key=lambda extreme: -sign * extreme.value)
-            unit, missing = study.campaign.unit(sensor), left_out(study, own.value)
-            head = {"sensor": sensor.name, "unit": unit, "kind": kind, "left_out": missing, "problem": None}
-            if not found:
-                rows.append({**head, "problem": no_extreme(study, sensor)})
-            for extreme in found:
-                short, run = abs(order[0].value - extreme.value), extreme.run
-                share = 1 - short / abs(order[0].value) if order[0].value else np.nan if short else 1.0
-                where = {"dlc": study.runs.dlc[run], "run": study.runs.ids[run], "time": own.time[run]}
-                rank = order.index(extreme) + 1
-                rows.append({**head, **where, "value": extreme.value, "share": share, "rank": rank, "psf": extreme.psf})
-    return pd.DataFrame(
-        rows,
-        columns=[
-            "sensor",
-            "unit",
-            "kind",
-            "dlc",
-            "value",
-            "share",
-            "rank",
-            "run",
-            "time",
-            "psf",
-            "left_out",
-            "problem",
-        ],
-    )
+    kept = (study.keep(("dlc extremes", s.name, psf), partial(_dlc_rows, study, s, psf)) for s in sensors)
+    columns = "sensor unit kind dlc value share rank run time psf left_out problem"
+    return pd.DataFrame([row for rows in kept for row in rows], columns=columns.split())
 
 
 def run_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
     """Each ultimate run's minimum, mean and maximum, times its PSF."""
     if not sensors:
         return pd.DataFrame(columns=["run", "dlc", "wsp", "sensor", "min", "mean", "max", "t_min", "t_max", "psf"])
-    return pd.concat([_run_extremes(study, sensor, psf) for sensor in sensors], ignore_index=True)
+    kept = [study.keep(("run extremes", s.name, psf), partial(_run_extremes, study, s, psf)) for s in sensors]
+    return pd.concat(kept, ignore_index=True) if len(kept) > 1 else kept[0].copy(deep=False)
 
 
 def _run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
@@ -157,4 +151,6 @@ def _run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
         "t_max": high.time,
         "psf": factors,
     }
-    return run_table(study, columns, ultimate_runs(study))
+    rows = ultimate_runs(study)
+    name = f"ultimate {[case.id for case in study.basis.cases if case.ultimate]}"
+    return run_table(run_keys(study, name, rows), {name: own[rows] for name, own in columns.items()})

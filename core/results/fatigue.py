@@ -1,14 +1,17 @@
 """Lifetime damage-equivalent loads, and where their damage comes from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.rainflow import equivalent_load
-from loadlens.core.model.arrays import Floats
+from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.damage import Request, stack, weighted_damage
+from loadlens.core.results.frames import run_keys, texts
+from loadlens.core.results.matching import objects
 from loadlens.core.results.study import Study
 
 
@@ -34,17 +37,16 @@ def lifetime_dels(study: Study, requests: Sequence[Request]) -> pd.DataFrame:
     before = sums.governing(study.reference_factor, mean)[0].sum(axis=1)
     load = study.basis.psf_fatigue * equivalent_load(by_bin.sum(axis=1), m, neq)
     reference = study.basis.psf_fatigue * equivalent_load(before, m, neq)
-    pooled = [mean and len(sensor.signals) > 1 for sensor, _ in requests]
     return pd.DataFrame(
         {
-            "sensor": [sensor.name for sensor, _ in requests],
-            "unit": [study.campaign.unit(sensor) for sensor, _ in requests],
+            "sensor": texts(objects([sensor.name for sensor, _ in requests])),
+            "unit": texts(objects([study.campaign.unit(sensor) for sensor, _ in requests])),
             "m": m,
             "neq": neq,
             "del": load,
             "reference": reference,
             "change": ratio(load - reference, reference),
-            "channel": ["mean" if flag else sums.labels[row] for flag, row in zip(pooled, worst, strict=True)],
+            "channel": texts(np.where(mean & (np.diff(sums.starts) > 1), "mean", objects(sums.labels)[worst])),
             "coverage": study.coverage(sums.hours),
             "left_out": sums.left_out,
             "problem": sums.problems,
@@ -62,46 +64,90 @@ def channel_dels(study: Study, requests: Sequence[Request]) -> pd.DataFrame:
     return frame.assign(channel=sums.labels, **{"del": load}).reset_index(drop=True)
 
 
-def _long(study: Study, requests: Sequence[Request], keys: dict[str, np.ndarray], damage: Floats) -> pd.DataFrame:
-    """A row for each request and key, with the key's share of the request's damage."""
-    sums, width = stack(study, requests), damage.shape[1]
-    owner = np.repeat(np.arange(len(requests)), width)
-    return pd.DataFrame(
-        {
-            "sensor": pd.Series([sensor.name for sensor, _ in requests]).array.take(owner),
-            **{name: pd.Series(key).array.take(np.arange(damage.size) % max(width, 1)) for name, key in keys.items()},
-            "share": ratio(damage, damage.sum(axis=1, keepdims=True)).ravel(),
-            "m": _conventions(requests)[0][owner],
-            "coverage": study.coverage(sums.hours)[owner],
-            "left_out": sums.left_out[owner],
-            "problem": pd.Series(sums.problems, dtype=object).array.take(owner),
-        }
-    )
+def _long(study: Study, requests: Sequence[Request], keys: dict[str, Any], shares: Floats) -> pd.DataFrame:
+    """A row for each of the shares, which have a row for each request. `keys` are further columns."""
+    sums, width = stack(study, requests), shares.shape[1]
+    columns = {
+        "sensor": texts(objects([sensor.name for sensor, _ in requests])).repeat(width),
+        **keys,
+        "share": shares.ravel(),
+        "m": _conventions(requests)[0].repeat(width),
+        "coverage": study.coverage(sums.hours).repeat(width),
+        "left_out": sums.left_out.repeat(width),
+        "problem": pd.Series(objects(sums.problems).repeat(width), dtype=object, copy=False),
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def bin_shares(study: Study, requests: Sequence[Request], by: str) -> pd.DataFrame:
     """Shares of the lifetime damage by `dlc`, by `wsp`, or by `bin`, which is both."""
     runs, used = study.runs, study.bins.fatigue
     damage = stack(study, requests).governing(study.factor, study.channels == "mean")[0][:, used]
-    if by == "bin":
-        return _long(study, requests, {"dlc": runs.bin_dlc[used], "wsp": runs.bin_wsp[used]}, damage)
-    _, first, group = np.unique(
-        (runs.bin_row if by == "dlc" else runs.bin_wsp)[used], return_index=True, return_inverse=True
-    )
-    key = (runs.bin_dlc if by == "dlc" else runs.bin_wsp)[used][first]
-    return _long(study, requests, {by: key}, damage @ np.eye(len(first))[group])
+    keys = {"dlc": runs.bin_dlc[used], "wsp": runs.bin_wsp[used]}
+    if by != "bin":
+        order = (runs.bin_row if by == "dlc" else runs.bin_wsp)[used]
+        _, first, group = np.unique(order, return_index=True, return_inverse=True)
+        keys, damage = {by: keys[by][first]}, damage @ np.eye(len(first))[group]
+    columns = {name: texts(np.tile(key, len(requests))) for name, key in keys.items()}
+    return _long(study, requests, columns, ratio(damage, damage.sum(axis=1, keepdims=True)))
+
+
+class _Runs(NamedTuple):
+    """The fatigue runs' damage for a bin factor of 1, which is NaN for one left out; and their bins.
+
+    `places` are their positions among all fatigue runs.
+    """
+
+    damage: Floats
+    bin: Ints
+    places: Ints
+
+
+def _damaging(study: Study, sensor: Sensor, m: float, channel: int | None, top: int | None) -> _Runs:
+    """With `top`, only that many of each bin: no climate changes the order within one."""
+
+    def compute() -> _Runs:
+        damage, weighting, problem = weighted_damage(study, sensor, m)
+        own = (damage.mean(axis=0) if channel is None else damage[channel]) * weighting.base
+        used = study.selection.fatigue
+        own, bins = np.where(weighting.left_out | bool(problem), np.nan, own)[used], study.runs.bin[used]
+        places = np.arange(len(own))
+        if top is not None:
+            order = np.lexsort((-own, bins))
+            places = np.sort(order[places - np.searchsorted(bins[order], bins[order]) < top])
+        return _Runs(own[places], bins[places], places)
+
+    return study.selection.memo(("runs", sensor.name, m, sensor.lult, study.basis.rainflow, channel, top), compute)
+
+
+def _run_shares(study: Study, requests: Sequence[Request], top: int | None) -> Iterator[tuple[Floats, Ints]]:
+    sums, mean = stack(study, requests), study.channels == "mean"
+    by_bin, worst = sums.governing(study.factor, mean)
+    for (sensor, m), total, channel in zip(requests, by_bin.sum(axis=1), worst - sums.starts[:-1], strict=True):
+        own = _damaging(study, sensor, m, None if mean else int(channel), top)
+        yield own.damage * (study.factor / (total or 1))[own.bin], own.places
+
+
+def _fatigue_runs(study: Study) -> pd.DataFrame:
+    return run_keys(study, "fatigue", study.selection.fatigue)[["run", "dlc", "wsp"]]
 
 
 def run_shares(study: Study, requests: Sequence[Request]) -> pd.DataFrame:
     """Each fatigue run's share of the lifetime damage. A run that is left out has none: NaN."""
-    runs, used, sums = study.runs, study.selection.fatigue, stack(study, requests)
-    _, worst = sums.governing(study.factor, False)
-    rows, missing = np.zeros((len(requests), used.sum())), []
-    for i, (sensor, m) in enumerate(requests):
-        damage, weighting, problem = weighted_damage(study, sensor, m)
-        own = damage.mean(axis=0) if study.channels == "mean" else damage[worst[i] - sums.starts[i]]
-        rows[i] = np.nan if problem else (own * weighting.base * study.factor[runs.bin])[used]
-        missing += weighting.left_out[used].tolist()
-    frame = _long(study, requests, {"run": runs.ids[used], "dlc": runs.dlc[used], "wsp": runs.wsp[used]}, rows)
-    frame.loc[missing, "share"] = np.nan
+    runs = _fatigue_runs(study)
+    shares = np.array([own for own, _ in _run_shares(study, requests, None)]).reshape(len(requests), len(runs))
+    runs = runs if len(requests) == 1 else runs.iloc[np.tile(runs.index, len(requests))].reset_index(drop=True)
+    return _long(study, requests, dict(runs.items()), shares)  # type: ignore[arg-type]
+
+
+def top_runs(study: Study, requests: Sequence[Request], top: int) -> pd.DataFrame:
+    """The rows of `run_shares` with each request's largest shares, at a cost that does not grow with the runs."""
+    runs = _fatigue_runs(study)
+    shape = len(requests), min(top, len(runs))
+    shares, places = np.zeros(shape), np.zeros(shape, dtype=np.int64)
+    for row, (own, where) in enumerate(_run_shares(study, requests, top)):
+        worst = np.argsort(-own, kind="stable")[:top]
+        shares[row], places[row] = own[worst], where[worst]
+    frame = _long(study, requests, {str(name): own.array.take(places.ravel()) for name, own in runs.items()}, shares)
+    frame.index = pd.Index((places + len(runs) * np.arange(len(requests))[:, None]).ravel())
     return frame

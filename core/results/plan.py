@@ -9,6 +9,8 @@ from loadlens.core.analysis.wind import HOURS_A_YEAR
 from loadlens.core.model.basis import COUNT_KINDS
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.cases import BIN_TAGS, counted_tags
+from loadlens.core.results.frames import texts
+from loadlens.core.results.matching import objects
 from loadlens.core.results.study import Study
 
 
@@ -83,7 +85,7 @@ def bin_table(study: Study) -> pd.DataFrame:
     bins, runs = study.bins, study.runs
     return pd.DataFrame(
         {
-            "dlc": runs.bin_dlc,
+            "dlc": texts(runs.bin_dlc.copy()),
             "wsp": runs.bin_wsp,
             "lower": bins.edges[:, 0],
             "upper": bins.edges[:, 1],
@@ -101,24 +103,15 @@ def weights_table(study: Study) -> pd.DataFrame:
 
     def fixed() -> pd.DataFrame:
         states = [~study.included, ~campaign.readable, campaign.gone]
-        status = np.select(states, ["excluded", "unreadable", "file gone"], "ok")
-        return pd.DataFrame(
-            {
-                "run": runs.ids,
-                "dlc": runs.dlc,
-                "wsp": runs.wsp,
-                "duration": campaign.duration,
-                "status": status,
-            }
-        )
+        status = objects(["ok", "excluded", "unreadable", "file gone"])[np.select(states, [1, 2, 3])]
+        keys = {"run": texts(runs.ids), "dlc": texts(runs.dlc), "wsp": runs.wsp}
+        return pd.DataFrame({**keys, "duration": campaign.duration, "status": texts(status)})
 
+    frame = study.selection.memo("runs", fixed)
     weight = study.selection.whole.base * study.factor[runs.bin]
-    hours = weight * np.nan_to_num(campaign.duration) / 3600
-    frame = study.selection.memo("runs", fixed).copy()
-    frame.insert(4, "hours", hours)
-    frame.insert(5, "weight", weight)
-    frame.insert(6, "probability", hours / (study.basis.years * HOURS_A_YEAR))
-    return frame
+    hours = np.where(weight == 0, 0.0, weight * frame["duration"].to_numpy() / 3600)
+    live = {"hours": hours, "weight": weight, "probability": hours / (study.basis.years * HOURS_A_YEAR)}
+    return pd.DataFrame({**dict(frame.iloc[:, :4].items()), **live, "status": frame["status"]}, copy=False)
 
 
 def store_summary(campaign: Campaign) -> pd.DataFrame:

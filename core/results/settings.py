@@ -31,6 +31,7 @@ LIMITS = {
     "lult": (1e-30, 1e30),
     "bins": (1, 1000),
     "jobs": (1, 1024),
+    "top": (1, 1e9),
     **extrapolation.LIMITS,
     "period": (1e-3, 1e10),
     "percentile": (1.0, 99.999),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.histograms import Axis, Histograms, add_histograms, common_axes, total_counts
-from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.cases import sums
@@ -34,9 +34,9 @@ class _Summed:
     left_out: int
 
 
-def _histograms(study: Study, own: Sequence[Recipe]) -> list[Histograms]:
+def _histograms(study: Study, own: Sequence[Recipe], wanted: Bools) -> list[Histograms]:
     study.campaign.require(own)
-    packed = [study.campaign.packed(recipe) for recipe in own]
+    packed = [study.campaign.packed(recipe, wanted) for recipe in own]
     return [Histograms(study.campaign.values(recipe, 0, 3), *data) for recipe, data in zip(own, packed, strict=True)]
 
 
@@ -69,7 +69,7 @@ def _by_dlc(study: Study, sensor: Sensor, bins: int | None, factor: Floats) -> _
     runs, dlcs = study.runs, len(study.basis.cases)
 
     def summed(factors: Floats | float, groups: Ints, count: int) -> _Summed:
-        parts = _histograms(study, recipes.each("cycles", sensor, study.basis.rainflow))
+        parts = _histograms(study, recipes.each("cycles", sensor, study.basis.rainflow), study.selection.fatigue)
         weighting = lifetime_weighting(study, sensor, [part.heads[0] for part in parts])
         # Runs of no weight still shape the axes, so that these do not move with the climate.
         weights = np.maximum(0.5 * weighting.base * factors, np.finfo(float).tiny * (weighting.base > 0))
@@ -124,11 +124,11 @@ def markov(study: Study, sensor: Sensor, bins: int | None) -> pd.DataFrame:
 
 def run_markov(study: Study, sensor: Sensor, run: int, bins: int | None) -> pd.DataFrame:
     """One run's own cycles in the channel that governs the lifetime, with no weight and no factor."""
-    parts = _histograms(study, recipes.each("cycles", sensor, study.basis.rainflow))
+    alone = np.arange(len(study.runs)) == run
+    parts = _histograms(study, recipes.each("cycles", sensor, study.basis.rainflow), alone)
     if not np.isfinite([part.heads[0, run] for part in parts]).all():
         raise InputError(f"{sensor.name} has no value in {study.runs.ids[run]}. `loadlens check` says why.")
-    alone = 0.5 * (np.arange(len(study.runs)) == run)
-    weights = [alone * part for part in _governing(study, sensor, study.factor)]
+    weights = [0.5 * alone * part for part in _governing(study, sensor, study.factor)]
     counts, rows, columns = _sum(parts, weights, np.zeros(len(alone), dtype=np.int64), 1, bins, False)
     return _matrix(counts.sum(axis=(0, 1)), rows.edges, columns.edges)
 
@@ -164,7 +164,7 @@ def ldd(study: Study, sensor: Sensor, bins: int | None, absolute: bool) -> pd.Da
     """Lifetime hours by load level. Several channels count in equal parts."""
 
     def compute() -> _Summed:
-        parts = _histograms(study, recipes.each("levels", sensor))
+        parts = _histograms(study, recipes.each("levels", sensor), study.selection.fatigue)
         weighting = lifetime_weighting(study, sensor, [part.heads[0] for part in parts])
         hours = weighting.base * np.nan_to_num(study.campaign.duration) / 3600 / len(parts)
         weights = [ratio(hours, total_counts(part.data, part.spans)) for part in parts]

@@ -9,10 +9,11 @@ import pandas as pd
 from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.analysis.statistics import MOMENTS, circular, pooled
 from loadlens.core.analysis.units import radians_per
-from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.damage import nothing_usable, run_damage
+from loadlens.core.results.frames import run_keys, run_table
 from loadlens.core.results.study import Study
 from loadlens.core.store import recipes
 
@@ -36,6 +37,8 @@ class Peaks:
 def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> Peaks:
     """Of equal values, the earliest counts. A run in which any channel has no value has NaN."""
     values, times = moment(campaign, sensor, kind), moment(campaign, sensor, f"t_{kind}")
+    if len(values) == 1:
+        return Peaks(values[0], times[0], np.zeros(values.shape[1], dtype=np.int64))
     value = values.max(axis=0) if kind == "max" else values.min(axis=0)
     times = np.where(values == value, times, np.inf)
     return Peaks(value, np.where(np.isnan(value), np.nan, times.min(axis=0)), times.argmin(axis=0))
@@ -70,7 +73,7 @@ def _mean_of_means(means: Floats, radians: float | None) -> float:
 def statistics_table(study: Study, sensors: Sequence[Sensor]) -> pd.DataFrame:
     def row(sensor: Sensor) -> tuple[object, ...]:
         campaign, ids = study.campaign, study.runs.ids
-        low, high = (peaks(campaign, sensor, kind).value for kind in ("min", "max"))
+        low, high = moment(campaign, sensor, "min").min(axis=0), moment(campaign, sensor, "max").max(axis=0)
         mean, _ = mean_and_std(campaign, sensor)
         used = np.flatnonzero(study.included & np.isfinite(mean) & np.isfinite(low))
         counts = len(used), int(study.included.sum()) - len(used)
@@ -89,17 +92,14 @@ def statistics_table(study: Study, sensors: Sequence[Sensor]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns.split())
 
 
-def run_table(study: Study, columns: dict[str, np.ndarray], rows: Bools | slice) -> pd.DataFrame:
-    """The runs with their tags and more columns. A tag that has one of those names gets the prefix `tag_`."""
-    runs = study.runs
-    frame = pd.DataFrame({"run": runs.ids, "dlc": runs.dlc, "wsp": runs.wsp, **columns})
-    tags = runs.tags.rename(columns=lambda name: f"tag_{name}" if name in frame else name)
-    return pd.concat([frame, tags], axis=1)[rows].reset_index(drop=True)
-
-
 def run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
     """Without PSF. `del` is the short-term DEL at 1 Hz of the run's worst channel, or of their mean damage."""
-    campaign = study.campaign
+    key = "run statistics", sensor.name, sensor.m, sensor.lult, study.basis.rainflow, study.channels
+    return study.selection.memo(key, lambda: _run_statistics(study, sensor)).copy(deep=False)
+
+
+def _run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
+    campaign, rows = study.campaign, study.included
     low, high = peaks(campaign, sensor, "min"), peaks(campaign, sensor, "max")
     mean, std = mean_and_std(campaign, sensor)
     damage = run_damage(study, sensor, sensor.m)
@@ -114,4 +114,4 @@ def run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
         "t_max": high.time,
         "duration": campaign.duration,
     }
-    return run_table(study, columns, study.included)
+    return run_table(run_keys(study, "included", rows), {name: own[rows] for name, own in columns.items()})

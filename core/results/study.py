@@ -1,9 +1,9 @@
 """A study: a campaign under one climate and one set of edits. Every result is a function of one."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Literal
 
 import numpy as np
 
@@ -15,9 +15,9 @@ from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.site import Turbine
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.cases import Runs
+from loadlens.core.results.memo import Memo
 from loadlens.core.results.weights import Bins, Selection
 
-T = TypeVar("T")
 Names = str | Iterable[str] | None
 
 
@@ -33,7 +33,7 @@ class Study:
     wind: Weibull | WindTable | Turbine | None = None
     channels: Literal["worst", "mean"] = "worst"
     #: Results that depend on the edits but not on the wind, shared by the what-ifs of one set of edits.
-    kept: dict[Hashable, Any] = field(default_factory=dict)
+    keep: Memo = field(default_factory=Memo)
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Study":
@@ -53,12 +53,7 @@ class Study:
             included[self.runs.position[run]] = include
         same = np.array_equal(included, self.included) and np.array_equal(bins.fatigue, self.bins.fatigue)
         selection = self.selection if same else Selection(self.campaign, bins, included)
-        return replace(self, basis=basis, bins=bins, selection=selection, edits=edits, kept={})
-
-    def keep(self, key: Hashable, compute: Callable[[], T]) -> T:
-        if key not in self.kept:
-            self.kept[key] = compute()
-        return self.kept[key]
+        return replace(self, basis=basis, bins=bins, selection=selection, edits=edits, keep=Memo())
 
     @property
     def runs(self) -> Runs:
@@ -88,8 +83,12 @@ class Study:
         """The share of the lifetime that bins with these hours (the last axis) cover."""
         return hours @ self.factor / (self.basis.years * HOURS_A_YEAR)
 
+    @cached_property
+    def _by_name(self) -> dict[str, Sensor]:
+        return self.keep("sensors", lambda: {sensor.name: sensor for sensor in self.basis.sensors})
+
     def sensor(self, name: str) -> Sensor:
-        by_name = self.keep("sensors", lambda: {sensor.name: sensor for sensor in self.basis.sensors})
+        by_name = self._by_name
         alike = [by_name[name]] if name in by_name else [s for n, s in by_name.items() if n.lower() == name.lower()]
         if len(alike) != 1:
             known = suggestion(name, by_name) or f" It has {', '.join(list(by_name)[:20])}."

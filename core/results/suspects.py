@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from loadlens.core.model.arrays import Floats, Ints
-from loadlens.core.model.basis import Sensor
+from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.errors import Finding
+from loadlens.core.results.cases import numbered
 from loadlens.core.results.defects import listed
 from loadlens.core.results.statistics import moment
 from loadlens.core.results.study import Study
@@ -34,10 +34,9 @@ def _copies(study: Study) -> Iterator[Finding]:
     for sensor in study.basis.sensors:
         std = np.nan_to_num(moment(campaign, sensor, "std"))
         moving |= (std > 0).any(axis=0)
-        own = np.vstack([group, std[:, runs], np.nan_to_num(moment(campaign, sensor, "mean"))[:, runs]])
-        _, group, sizes = np.unique(own.T, axis=0, return_inverse=True, return_counts=True)
-        alike = sizes[group.ravel()] > 1
-        runs, group = runs[alike], group.ravel()[alike]
+        group = numbered(len(runs), [group, *std[:, runs], *np.nan_to_num(moment(campaign, sensor, "mean")[:, runs])])
+        alike = np.bincount(group)[group] > 1
+        runs, group = runs[alike], group[alike]
         if not len(runs):
             return
     first: dict[int, int] = {}
@@ -51,36 +50,49 @@ def _copies(study: Study) -> Iterator[Finding]:
             yield Finding("warning" if in_dlc == run else "error", "duplicate", message, name)
 
 
-def _medians(values: Floats, groups: Ints) -> Floats:
-    return pd.Series(values).groupby(groups).transform("median").to_numpy()
+def _peers(study: Study, usable: Bools) -> list[tuple[Ints, Bools]]:
+    """Tables with a group of runs in each row, and which of them are judged by that group.
 
-
-def _far_from_siblings(study: Study, sensor: Sensor) -> Ints:
-    """A case of too few seeds is compared with its whole wind bin."""
-    low, high = (
-        moment(study.campaign, sensor, "min").min(axis=0),
-        moment(study.campaign, sensor, "max").max(axis=0),
-    )
-    used = np.flatnonzero(study.included & np.isfinite(low))
-    low, high = low[used], high[used]
-    far, judged = np.zeros((2, len(used)), dtype=bool)
+    A case of too few seeds is compared with its whole wind bin.
+    """
+    used, judged, tables = np.flatnonzero(usable), np.zeros(len(usable), dtype=bool), []
     for groups in (study.runs.siblings[used], study.runs.bin[used]):
-        enough = (np.bincount(groups)[groups] >= FEWEST_SIBLINGS) & ~judged
-        if enough.any():
-            usual = _medians(high - low, groups)
-            odd = high - low < STUCK_RANGE * usual
-            for values in (low, high):
-                distance = np.abs(values - _medians(values, groups))
-                odd |= distance > np.maximum(OUTLIER_DEVIATIONS * _medians(distance, groups), OUTLIER_RANGE * usual)
-            far, judged = far | (odd & enough), judged | enough
-    return used[far]
+        sizes = np.bincount(groups)[groups]
+        order = np.lexsort((groups, sizes))
+        for size in np.unique(sizes[sizes >= FEWEST_SIBLINGS]):
+            table = used[order[slice(*np.searchsorted(sizes[order], [size, size + 1]))]].reshape(-1, size)
+            if len(table := table[~judged[table].all(axis=1)]):
+                tables.append((table, ~judged[table]))
+                judged[table] = True
+    return tables
+
+
+def _medians(table: Floats) -> Floats:
+    """Of each row. Sorting is quicker than NumPy's own median."""
+    rising, count = np.sort(table, axis=1), table.shape[1]
+    return (rising[:, [(count - 1) // 2]] + rising[:, [count // 2]]) / 2
+
+
+def _odd(low: Floats, high: Floats) -> Bools:
+    usual = _medians(high - low)
+    odd = high - low < STUCK_RANGE * usual
+    for values in (low, high):
+        distance = np.abs(values - _medians(values))
+        odd |= distance > np.maximum(OUTLIER_DEVIATIONS * _medians(distance), OUTLIER_RANGE * usual)
+    return odd
 
 
 def _outliers(study: Study) -> Iterator[Finding]:
     sensors: dict[int, list[str]] = {}
-    for sensor in study.basis.sensors:
-        for run in _far_from_siblings(study, sensor) if sensor.fatigue or sensor.ultimate else ():
-            sensors.setdefault(run, []).append(sensor.name)
+    peers: dict[bytes, list[tuple[Ints, Bools]]] = {}
+    for sensor in (sensor for sensor in study.basis.sensors if sensor.fatigue or sensor.ultimate):
+        low, high = moment(study.campaign, sensor, "min").min(axis=0), moment(study.campaign, sensor, "max").max(axis=0)
+        usable = study.included & np.isfinite(low)
+        if (key := usable.tobytes()) not in peers:
+            peers = {key: _peers(study, usable)}
+        for table, judged in peers[key]:
+            for run in table[_odd(low[table], high[table]) & judged].tolist():
+                sensors.setdefault(run, []).append(sensor.name)
     for run, names in sorted(sensors.items()):
         name = study.runs.ids[run]
         message = f"{name} is an outlier, far from its sibling seeds in {listed(names)}. Look at it before use."

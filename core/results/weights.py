@@ -5,13 +5,10 @@ small product, whatever the number of runs.
 """
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from threading import Lock
-from typing import Any, TypeVar
 
 import numpy as np
-from cachetools import LRUCache
 
 from loadlens.core.analysis.wind import HOURS_A_YEAR, adjusted_probability, union
 from loadlens.core.model.arrays import Bools, Floats
@@ -19,8 +16,7 @@ from loadlens.core.model.basis import COUNT_KINDS, WIND_KINDS, DesignBasis
 from loadlens.core.model.climate import Climate, Mixture, Weibull
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.cases import BIN_TAGS, Runs, amount, counted_tags
-
-T = TypeVar("T")
+from loadlens.core.results.memo import Memo
 
 
 class Bins:
@@ -105,18 +101,8 @@ class Selection:
         self.fatigue = included & bins.fatigue[campaign.runs.bin]
         self._timed = bins.timed[campaign.runs.bin]
         self._readable = campaign.readable
-        self._lock = Lock()
-        self._memo: LRUCache[Hashable, Any] = LRUCache(4096)
+        self.memo = Memo()
         self.whole = self._weighting(self._readable)
-
-    def memo(self, key: Hashable, compute: Callable[[], T]) -> T:
-        with self._lock:
-            found = self._memo.get(key)
-        if found is None:
-            found = compute()
-            with self._lock:
-                self._memo[key] = found
-        return found
 
     def _weighting(self, usable: Bools) -> Weighting:
         runs, duration = self.campaign.runs, self.campaign.duration

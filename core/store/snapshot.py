@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import repeat
-from threading import RLock
+from threading import Lock, RLock
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -18,8 +18,11 @@ from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import FACTS
 from loadlens.core.store.segment import DamagedSegmentError, Note, Segment
 
-#: Bytes of fields that a snapshot keeps in memory.
-CACHE_BYTES = 400 * 2**20
+#: Bytes of fields that all snapshots together keep in memory.
+CACHE_BYTES = 256 * 2**20
+
+_CACHE: LRUCache[tuple[object, ...], Floats] = LRUCache(CACHE_BYTES, lambda fields: fields.nbytes)
+_CACHE_LOCK = Lock()
 
 T = TypeVar("T")
 
@@ -49,7 +52,8 @@ class Snapshot:
         self.entries = entries
         self._positions = dict(zip(entries.files, range(len(entries)), strict=True))
         self._lock = RLock()
-        self._cache: LRUCache[tuple[str, int, int], Floats] = LRUCache(CACHE_BYTES, lambda a: a.nbytes)
+        #: Part of the key of a recipe's cached fields. It is dropped when they may have changed.
+        self._editions: dict[str, object] = {}
         self._parts: list[_Part] = []
         self.layouts: list[Layout] = []
         self._known: dict[tuple[Channel, ...], int] = {}
@@ -73,7 +77,7 @@ class Snapshot:
                     self.store.scan()
                     return self.refresh()
             if parts.keys() - {part.segment for part in fresh}:
-                self._cache.clear()
+                self._editions = {}
             self._parts = fresh
             self.revision += 1
 
@@ -98,8 +102,7 @@ class Snapshot:
             self.layout[part.runs] = known[segment.layout][part.rows]
             for run in self.notes.keys() & part.runs.tolist() if self.notes else ():
                 self.notes[run] = self.notes[run]._replace(error=None)
-            for key in [key for key in self._cache if key[0] in segment.columns]:
-                del self._cache[key]
+            self._editions = {key: own for key, own in self._editions.items() if key not in segment.columns}
         for row, note in segment.notes.items():
             if runs[row] >= 0:
                 old = self.notes.get(runs[row], Note())
@@ -149,31 +152,36 @@ class Snapshot:
 
     def values(self, recipe: Recipe, first: int = 0, stop: int | None = None) -> Floats:
         """A recipe's fields from `first` to `stop`, read-only."""
-        key = (recipe.key, first, recipe.width if stop is None else stop)
+        stop = recipe.width if stop is None else stop
 
         def read() -> Floats:
-            out = np.full((key[2] - first, len(self.entries)), np.nan)
+            out = np.full((stop - first, len(self.entries)), np.nan)
             for segment, rows, runs, _ in self._holding(recipe):
                 offset = segment.columns[recipe.key].first
-                out[:, runs] = segment.values(offset + first, offset + key[2])[:, rows]
+                out[:, runs] = segment.values(offset + first, offset + stop)[:, rows]
             out.flags.writeable = False
             return out
 
         with self._lock:
-            out = self._cache.get(key)
-            if out is None:
-                out = self._reading(read)
-                if out.nbytes < CACHE_BYTES:
-                    self._cache[key] = out
+            key = self._editions.setdefault(recipe.key, object()), first, stop
+        with _CACHE_LOCK:
+            out = _CACHE.get(key)
+        if out is None:
+            out = self._reading(read)
+            if out.nbytes < CACHE_BYTES // 4:
+                with _CACHE_LOCK:
+                    _CACHE[key] = out
         return out
 
-    def packed(self, recipe: Recipe) -> tuple[Bytes, Ints]:
-        """A recipe's bytes, and each run's stretch of them."""
+    def packed(self, recipe: Recipe, wanted: Bools | None = None) -> tuple[Bytes, Ints]:
+        """A recipe's bytes, and each run's stretch of them. That of a run that is not `wanted` may be empty."""
 
         def read() -> tuple[Bytes, Ints]:
             chunks, at = [np.zeros(0, dtype=np.uint8)], 0
             spans = np.zeros((len(self.entries), 2), dtype=np.int64)
             for segment, rows, runs, _ in self._holding(recipe):
+                if wanted is not None and not wanted[runs].any():
+                    continue
                 column = segment.columns[recipe.key]
                 chunks.append(segment.packed(column))
                 spans[runs] = segment.spans(column)[rows] + at

@@ -48,7 +48,7 @@ class Chart:
             self._drawn: list[tuple[Layer, Any] | None] = [None] * len(plot.layers)
         for name in ("x", "y"):
             axis: Axis = getattr(plot, name)
-            span = axis.span(np.concatenate([layer.coordinates(name) for layer in plot.layers]))
+            span = axis.span(np.concatenate([layer.extents[name] for layer in plot.layers]))
             self._set_axis(name, axis, span, old is not None and same)
         self._plot = plot
         self._send()

@@ -33,6 +33,6 @@ def thinned(layer: Layer, x: tuple[float, float], y: tuple[float, float]) -> Lay
     return replace(
         layer,
         data={name: column[kept] for name, column in layer.data.items()},
-        tips={name: column[kept] for name, column in layer.tips.items()},
+        tips={name: np.asarray(column[kept]) for name, column in layer.tips.items()},
         pick=pick and (lambda i: pick(int(kept[i]))),
     )

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.choices import Changes
@@ -37,6 +39,25 @@ class Layer:
         parts = [self.data[name] for name in names if name in self.data] + list(self.data.get(f"{axis}s", ()))
         return np.concatenate([np.empty(0), *parts])
 
+    @cached_property
+    def extents(self) -> dict[str, Floats]:
+        """By axis, all that it needs of the coordinates: the least, the least above zero and the greatest."""
+        found = {}
+        for axis in ("x", "y"):
+            values = self.coordinates(axis)
+            values = values[np.isfinite(values)]
+            ends = (
+                (values.min(), values.min(where=values > 0, initial=values.max()), values.max()) if len(values) else ()
+            )
+            found[str(axis)] = np.array(ends)
+        return found
+
+
+def _tip(values: Any) -> Any:
+    """Many names stay in their frame's own array, which all users share."""
+    many = isinstance(values, pd.Series) and values.dtype == "str" and len(values) > 10_000
+    return values.array if many else np.asarray(values)
+
 
 def _layer(glyph: Any, fixed: dict[str, Any], tips: Tips | None, pick: Pick | None, given: dict[str, Any]) -> Layer:
     """What is given as a single value becomes style."""
@@ -44,7 +65,7 @@ def _layer(glyph: Any, fixed: dict[str, Any], tips: Tips | None, pick: Pick | No
     data = {name: value for name, value in given.items() if name not in single}
     data = {name: value if name in ("xs", "ys") else np.asarray(value) for name, value in data.items()}
     style = {name: value for name, value in (fixed | single).items() if name not in data}
-    return Layer(glyph, data, style, {name: np.asarray(tip) for name, tip in (tips or {}).items()}, pick)
+    return Layer(glyph, data, style, {name: _tip(tip) for name, tip in (tips or {}).items()}, pick)
 
 
 def blocks(tips: Tips | None = None, pick: Pick | None = None, **given: Any) -> Layer:

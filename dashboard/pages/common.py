@@ -227,13 +227,13 @@ def wind_axis(speeds: Any) -> Axis:
 
 def run_points(view: View, runs: pd.DataFrame, sensors: Sequence[str], x: Any, y: str, **style: Any) -> Layer:
     """A point for each run, which opens it. At a minimum or maximum, it marks that instant."""
-    names, times = runs["run"].to_numpy(), runs.get(f"t_{y}")
+    names, times = runs["run"], runs.get(f"t_{y}")
     return points(
         x=x,
         y=style.pop("at", runs[y]),
         fill_color=colours_of(view, runs["dlc"]),
         tips={"Run": names, y.upper() if y == "del" else y.capitalize(): runs[y]},
-        pick=lambda i: open_run(names[i], sensors, None if times is None else times.iloc[i]) or {},
+        pick=lambda i: open_run(names.iloc[i], sensors, None if times is None else times.iloc[i]) or {},
         **style,
     )
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from loadlens.core import Project
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import INK, ramp
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, points, wedges
@@ -71,31 +72,39 @@ def stacked(view: View, card: Card) -> Plot:
     return Plot([bars], common.wind_axis(wsp), Axis(f"{sensor}: share of damage [%]", include=(0,)), height=350)
 
 
-def _fatigue_runs(view: View) -> tuple[pd.DataFrame, Layer, list[Key]]:
+def _fatigue_runs(project: Project, sensor: str, dlcs: list[str]) -> pd.DataFrame:
+    runs = project.run_statistics(sensor)
+    return runs[runs["dlc"].isin(dlcs)]
+
+
+def _run_points(view: View) -> tuple[Layer, list[str]]:
     sensor = focus(view, "fatigue")
-    runs = view.windless.run_statistics(sensor)
-    used = [dlc for dlc, own in view.design.dlcs.items() if own["included"] and "F" in own["load"]]
-    runs = runs[runs["dlc"].isin(used)]
-    return runs, common.run_points(view, runs, [sensor], runs["wsp"], "del", size=6), common.dlc_legend(view, used)
+    dlcs = [dlc for dlc, own in view.design.dlcs.items() if own["included"] and "F" in own["load"]]
+    runs = _fatigue_runs(view.windless, sensor, dlcs)
+    return common.run_points(view, runs, [sensor], runs["wsp"], "del", size=6), dlcs
+
+
+def _opened(view: View) -> Layer:
+    return common.opened_run(view, steady(view, _run_points)[0])
 
 
 @card("Short-term DEL against wind speed", 420)
 def short_term(view: View, card: Card) -> Plot:
-    sensor, ink = focus(view, "fatigue"), INK[view.theme]
+    sensor, ink, project = focus(view, "fatigue"), INK[view.theme], view.project
     card.note = "A point per run, at 1 Hz. Click one to open it"
-    shares = card.warn(view.project.fatigue(sensor, by="run"))["share"].to_numpy()
-    runs, layer, legend = steady(view, _fatigue_runs)
-    card.frame = runs.assign(share=shares)
-    card.legend = [*legend, Key("Share of the lifetime damage", ink, mark="ring")]
-    most = np.sort(np.argsort(-np.nan_to_num(shares))[:RINGED])
-    sizes = np.round(44 * np.sqrt(np.nan_to_num(shares[most]) / max(np.nanmax(shares, initial=0), 0.2)), 1)
-    x, y = (layer.data[name][most] for name in "xy")
-    rings = points(x=x, y=y, size=sizes, fill_color=None, line_color=ink, line_alpha=0.55)
-    loads = Axis(
-        common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"),
-        include=(0, 1.07 * np.nanmax(layer.data["y"], initial=0)),
+    most = card.warn(project.fatigue(sensor, by="run", top=RINGED))["share"].sort_index()
+    layer, dlcs = steady(view, _run_points)
+    card.make_frame = lambda: _fatigue_runs(project, sensor, dlcs).assign(
+        share=project.fatigue(sensor, by="run")["share"].to_numpy()
     )
-    return Plot([rings, layer, common.opened_run(view, layer)], common.wind_axis(layer.data["x"]), loads, height=350)
+    card.legend = [*common.dlc_legend(view, dlcs), Key("Share of the lifetime damage", ink, mark="ring")]
+    shares = np.nan_to_num(most.to_numpy())
+    sizes = np.round(44 * np.sqrt(shares / shares.max(initial=0.2)), 1)
+    x, y = (layer.data[name][most.index] for name in "xy")
+    rings = points(x=x, y=y, size=sizes, fill_color=None, line_color=ink, line_alpha=0.55)
+    highest = layer.extents["y"].max(initial=0)
+    loads = Axis(common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0, 1.1 * highest))
+    return Plot([rings, layer, steady(view, _opened)], common.wind_axis(layer.extents["x"]), loads, height=350)
 
 
 CARDS = [fatigue_bar, dels, pie, stacked, short_term]

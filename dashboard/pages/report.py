@@ -16,7 +16,8 @@ from loadlens.dashboard.choices import Changes, Choices, Update, defaults
 from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button, choose
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.report.describe import Progress, describe, fill, single
+from loadlens.dashboard.report.describe import Progress, fill, single
+from loadlens.dashboard.report.detached import write_apart
 from loadlens.dashboard.report.document import FORMATS, write
 from loadlens.dashboard.report.front import checksum
 from loadlens.dashboard.report.outline import SECTIONS, Part, outline
@@ -49,9 +50,8 @@ class Build:
                 raise InputError("Stopped.")
             progress(done, total)
 
-        report = describe(self.view, _digest(self.view), advance, sheets=self.format == "xlsx")
-        name = f"{PurePosixPath(self.view.workbook).stem}_report.{self.format}"
-        return Download(name, write(report, self.format)), report.problems
+        data, problems = write_apart(self.view, _digest(self.view), self.format, advance)
+        return Download(f"{PurePosixPath(self.view.workbook).stem}_report.{self.format}", data), problems
 
 
 def _start(view: View, format: str | None, _: object) -> Update:

@@ -35,7 +35,7 @@ def run_list(view: View, card: Card) -> Table | None:
     card.title = f"Runs of {' at '.join(where)}" if dlc else f"Runs at {where[0]}" if where else "All fatigue runs"
     frame = view.project.fatigue(sensor, by="run") if sensor else view.project.weights()
     frame = frame[
-        (frame["dlc"].to_numpy() == dlc if dlc else True)
+        ((frame["dlc"] == dlc).to_numpy() if dlc else True)
         & (frame["wsp"].to_numpy() == wsp if wsp is not None else np.ones(len(frame), bool))
     ]
     frame = card.vouch(frame.sort_values("share", ascending=False, kind="stable") if sensor else frame)

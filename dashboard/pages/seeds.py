@@ -17,7 +17,10 @@ seeds_bar = card("Seeds", look="bar")(common.fatigue_bar)
 @card("How sure the DELs are")
 def intervals(view: View, card: Card) -> Table:
     card.note = "90 % bootstrap interval over the runs of each wind bin. A bin with one run has an unknown scatter"
-    frame, current = card.vouch(view.project.uncertainty(common.affordable(view, card, 50_000))), focus(view, "fatigue")
+    frame, current = (
+        card.vouch(view.project.uncertainty(common.affordable(view, card, 500_000))),
+        focus(view, "fatigue"),
+    )
     load = np.where(frame["del"].to_numpy() > 0, frame["del"].to_numpy(), np.nan)
     frame = frame.assign(below=frame["lower"].to_numpy() / load - 1, above=frame["upper"].to_numpy() / load - 1)
     columns = [

@@ -11,30 +11,15 @@ from loadlens.core.results.settings import choice, whole
 from loadlens.core.workbook import is_workbook
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.library import Job, Library
 from loadlens.dashboard.report.cards import extrapolated
 from loadlens.dashboard.report.describe import Progress, describe
+from loadlens.dashboard.report.detached import Named
 from loadlens.dashboard.report.document import FORMATS, write
 from loadlens.dashboard.report.front import checksum
 from loadlens.dashboard.report.outline import SECTIONS
 from loadlens.dashboard.view import View, Viewer
 
 __all__ = ["checksum", "format_of", "omitted", "save", "view_of"]
-
-
-class _Named(Library):
-    """Only the site files and other designs that were named, wherever they lie."""
-
-    def __init__(self, site_files: Sequence[str], others: Mapping[str, Project], build: bool) -> None:
-        self.root, self.build, self._others = Path(), build, others
-        self.names, self.site_files = list(others), list(site_files)
-        self.bounds, self._opened = Bounds(list(map(Path, site_files))), {}
-
-    def open(self, name: str, *, again: bool = False) -> Job[Project]:
-        return Job(lambda _: self._others[name])
-
-    def is_current(self, name: str, job: Job[Project]) -> bool:
-        return True
 
 
 def format_of(target: Path) -> str:
@@ -66,7 +51,9 @@ def view_of(
         whole("bins", choices.bins)
     if choices.site_files:
         read_sites(*choices.site_files)
-    viewer = Viewer(project, _Named(choices.site_files, others or {}, build))
+    viewer = Viewer(
+        project, Named(Path(), Bounds(map(Path, choices.site_files)), choices.site_files, others or {}, build)
+    )
     view, _, problems = viewer.view(replace(choices, sensors=tuple(dict.fromkeys(choices.sensors))))
     if problems:
         raise InputError(problems[0])

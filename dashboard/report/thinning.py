@@ -38,5 +38,7 @@ def thinned(layer: Layer, most: int) -> Layer:
             if len(inner) + len(ends) <= most:
                 break
         kept = kept[np.union1d(ends, inner)]
-    data, tips = ({name: own[kept] for name, own in columns.items()} for columns in (layer.data, layer.tips))
+    data, tips = (
+        {name: np.asarray(own[kept]) for name, own in columns.items()} for columns in (layer.data, layer.tips)
+    )
     return replace(layer, data=data, tips=tips)

@@ -36,7 +36,7 @@ class Heading(Component):
             "note": card.note,
             "pages": [[page, page.capitalize()] for page in card.pages],
             "options": [_option(option) for option in card.options],
-            "csv": card.frame is not None,
+            "csv": card.frame is not None or card.make_frame is not None,
             "messages": card.messages,
             "progress": card.progress and [*card.progress, card.counted],
             "legend": [[*key[:4], key.pick is not None] for key in card.legend],
@@ -84,8 +84,8 @@ class Heading(Component):
 
     def on_csv(self) -> None:
         frame, name = self._card.frame, re.sub(r"\W+", "_", self._card.title).strip("_").lower()
-        if frame is not None:
-            self._save(lambda: Download(f"{name}.csv", as_csv(frame).encode("utf-8-sig")))
+        if make := self._card.make_frame if frame is None else lambda: frame:
+            self._save(lambda: Download(f"{name}.csv", as_csv(make()).encode("utf-8-sig")))
 
     def _save(self, make: Callable[[], Any]) -> None:
         """Make a file in a thread, and have the browser save it."""

@@ -1,14 +1,19 @@
 """A table that is filtered, sorted and paged on the server, so that only the visible rows travel."""
 
+import asyncio
 from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
+import panel as pn
 
 from loadlens.core import InputError
 from loadlens.dashboard.choices import Changes, Update
 from loadlens.dashboard.content import Column, Row, Table
 from loadlens.dashboard.widgets.component import Component, web
+
+#: So many are sorted and filtered in no time.
+_FEW_ROWS = 2000
 
 
 def shown_cell(column: Column, row: Row) -> dict[str, Any] | str:
@@ -28,6 +33,23 @@ def shown_cell(column: Column, row: Row) -> dict[str, Any] | str:
     return cell if len(cell) > 1 else cell["text"]
 
 
+def _holds(column: pd.Series, word: str) -> np.ndarray:
+    codes, values = pd.factorize(column)
+    return np.array([*(word in str(value).casefold() for value in values.tolist()), False])[codes]
+
+
+def _order(table: Table, words: str, sort: tuple[int, bool] | None) -> np.ndarray:
+    frame, columns = table.frame, table.columns
+    order = np.arange(len(frame)) if table.order is None else table.order
+    for word in words.casefold().split():
+        found = [_holds(frame[column.key].iloc[order], word) for column in columns if column.show is str]
+        order = order[np.any(found, axis=0)] if found else order[:0]
+    if sort and sort[0] < len(columns):
+        values = pd.Series(frame[columns[sort[0]].key].array[order], index=order)
+        order = values.sort_values(ascending=sort[1], kind="stable").index.to_numpy()
+    return order
+
+
 class TableView(Component):
     _esm = web("dom.js", "table.js")
     _stylesheets: ClassVar = [web("base.css", "table.css")]
@@ -36,29 +58,34 @@ class TableView(Component):
     _sort: tuple[int, bool] | None = None
     _filter = ""
     _page = 0
+    _ordered: tuple[Table, object, np.ndarray] | None = None
 
     def draw(self, table: Table) -> None:
-        self._table, self._values = table, {key: table.frame[key].array for key in table.frame}
+        self._table, self._values = table, {key: own.array for key, own in table.frame.items()}
         self._redraw()
 
-    def _order(self) -> np.ndarray:
-        frame, columns = self._table.frame, self._table.columns
-        order = np.arange(len(frame)) if self._table.order is None else self._table.order
-        for word in self._filter.casefold().split():
-            texts = (frame[column.key].iloc[order] for column in columns if column.show is str)
-            found = [text.astype(str).str.casefold().str.contains(word, regex=False, na=False) for text in texts]
-            order = order[np.any(found, axis=0)] if found else order[:0]
-        if self._sort and self._sort[0] < len(columns):
-            values = pd.Series(self._values[columns[self._sort[0]].key][order], index=order)
-            order = values.sort_values(ascending=self._sort[1], kind="stable").index.to_numpy()
-        return order
+    def prepare(self, table: Table) -> np.ndarray:
+        """The positions of the rows as they are shown. A thread may ask first, to spare the event loop."""
+        wanted, known = (self._filter, self._sort), self._ordered
+        if known is None or known[0] is not table or known[1] != wanted:
+            known = self._ordered = table, wanted, _order(table, *wanted)
+        return known[2]
+
+    def _reorder(self) -> None:
+        async def in_a_thread() -> None:
+            await asyncio.to_thread(self.prepare, self._table)
+            if self._ordered and self._ordered[1] == (self._filter, self._sort):  # Else another is on its way.
+                self._redraw()
+
+        self._page = 0
+        pn.state.execute(in_a_thread) if len(self._table.frame) > _FEW_ROWS else self._redraw()
 
     def _rows(self, positions: np.ndarray) -> list[Row]:
         columns = (values.take(positions).tolist() for values in self._values.values())
         return [dict(zip(self._values, row, strict=True)) for row in zip(*columns, strict=True)]
 
     def _redraw(self) -> None:
-        table, order = self._table, self._order()
+        table, order = self._table, self.prepare(self._table)
         self._page = max(min(self._page, (len(order) - 1) // table.rows), 0)
         first = self._page * table.rows
         self._visible = self._rows(order[first : first + table.rows])
@@ -83,12 +110,12 @@ class TableView(Component):
         """Falling for numbers and rising for text, then the other way, then as given."""
         rising = self._table.columns[column].show is str
         steps = {(column, rising): (column, not rising), (column, not rising): None}
-        self._sort, self._page = steps.get(self._sort, (column, rising)), 0  # type: ignore[arg-type]
-        self._redraw()
+        self._sort = steps.get(self._sort, (column, rising))  # type: ignore[arg-type]
+        self._reorder()
 
     def on_filter(self, text: str) -> None:
-        self._filter, self._page = text, 0
-        self._redraw()
+        self._filter = text
+        self._reorder()
 
     def on_page(self, step: int) -> None:
         self._page += step
