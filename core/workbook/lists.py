@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from loadlens.core.model.basis import WIND_KINDS, Distribution, Kind, TagValue
 from loadlens.core.model.errors import InputError, suggestion
-from loadlens.core.workbook.values import NOT_NEGATIVE, Bounds, Lookup, fraction, number
+from loadlens.core.workbook.values import NOT_NEGATIVE, Bounds, Lookup, fraction, number, plain_number
 
 MAX_VALUES = 10_000
 
@@ -39,6 +39,8 @@ def split(text: str) -> list[str]:
     """A list's items. A comma separates, unless the cell has another separator or a range."""
     if re.fullmatch(r"\[[^\[\]]*\]|\([^()]*\)", text):
         text = text[1:-1]
+    if re.fullmatch(r"[-+]?[\d.]+(\s+[-+]?[\d.]+)+", text) and plain_number(text) is None:
+        raise InputError(f"blanks do not separate a list's items. Write {'/'.join(text.split())}.")
     items = re.split("[/;]", text) if re.search("[/;:]", text) else text.split(",")
     items = [item.strip() for item in items]
     if not all(items):

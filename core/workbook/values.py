@@ -19,7 +19,8 @@ NO = frozenset(("no", "n", "false", "0", "off", "n/a"))
 
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([.,'\s])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_COMMA_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+#: A cell that holds a number never gives a trailing zero, so `1.200` was typed as text.
+_DECIMALS_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3}|\.\d\d0)")
 
 
 def is_blank(text: str) -> bool:
@@ -78,10 +79,10 @@ class Bounds:
 
     def parser(self, variable: Lookup) -> Callable[[str], float]:
         def parse(text: str) -> float:
-            if self.high > 1000 and _COMMA_OR_THOUSANDS.fullmatch(text):
+            if self.high > 1000 and _DECIMALS_OR_THOUSANDS.fullmatch(text):
                 raise InputError(
-                    f"the comma may mark decimals or thousands. Write {text.replace(',', '.')} or "
-                    f"{text.replace(',', '')}."
+                    f"the {'comma' if ',' in text else 'point'} may mark decimals or thousands. "
+                    f"Write {float(text.replace(',', '.')):g} or {re.sub('[.,]', '', text)}."
                 )
             return self.check(number(text, variable))
 

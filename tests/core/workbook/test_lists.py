@@ -61,7 +61,7 @@ def test_a_comma_that_looks_decimal_separates_with_a_remark():
         ("24:2:4", "never lead"),
         ("4//6", "empty item"),
         ("4:2:24, 30", "expected an operator"),
-        ("4 6 8", "expected an operator"),
+        ("4 Vr", "expected an operator"),
     ],
 )
 def test_refused_values(text, message):
@@ -163,3 +163,19 @@ def test_any_list_is_parsed_or_refused(text):
             assert parse(text, variable)
         except InputError as error:
             assert str(error).endswith((".", "?"))
+
+
+@pytest.mark.parametrize(("text", "mend"), [("#1.000/#50", "1 or 1000"), ("1.200h", "1.2 or 1200")])
+def test_a_point_that_may_group_thousands_is_refused(text, mend):
+    with pytest.raises(InputError, match=mend):
+        parse_distribution(text, variable)
+
+
+def test_a_point_that_cannot_group_thousands_marks_decimals():
+    assert parse_distribution("#366.667/#0.500", variable).amounts == (366.667, 0.5)
+    assert parse_distribution("12.500/87.500", variable).amounts == (0.125, 0.875)
+
+
+def test_a_list_with_blanks_gets_its_mend():
+    with pytest.raises(InputError, match="Write 4/6/8"):
+        parse_values("4 6 8", variable)

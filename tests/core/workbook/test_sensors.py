@@ -72,7 +72,7 @@ def test_preparation_keeps_its_order_and_takes_the_despike_variables(read):
         ({"ExtremeLoad": "x", "Nr": "(1,2,3)"}, "B2", "six channels"),
         ({"Prepare": "despik"}, "D2", "Did you mean 'despike'"),
         ({"Prepare": "average(0)"}, "D2", "from 1"),
-        ({"NeqL": "1,000"}, "D2", "Write 1.000 or 1000"),
+        ({"NeqL": "1,000"}, "D2", "Write 1 or 1000"),
         ({"M": 1e7}, "D2", "at most 30"),
         ({"NoPSF": "maybe"}, "D2", "yes"),
         ({"Pair": "Tower"}, "D2", "its own pair"),
