@@ -10,6 +10,7 @@ from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.table import Report, Row, Table
 from loadlens.core.workbook.tags import check_weights, read_tags, tag_columns, wind_bins
+from loadlens.core.workbook.unread import remark_default, remark_distributions
 from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, POSITIVE, choice
 from loadlens.core.workbook.variables import Variables
 
@@ -28,6 +29,8 @@ COLUMNS = (
     "Characteristic",
     "Group",
 )
+#: A factor beyond these is used, with a warning.
+USUAL_PSF = (0.5, 5.0)
 _AVERAGED: dict[str, Characteristic] = {"u_mw": "mean", "u_umw": "upper_half"}
 _LOAD = r"u_umw|u_mw|ultimate|fatigue|u|f"
 
@@ -83,12 +86,16 @@ def read_cases(table: Table, variables: Variables, listed: Collection[str]) -> t
     cases: dict[str, LoadCase] = {}
     rows = list(case_rows(table))
     factored = any(row.has("psf") for row in rows)
-    for row in rows:
-        case = _case(row, variables)
+    read = [(row, _case(row, variables)) for row in rows]
+    remark_default([row for row, case in read if case.ultimate], used_columns(table), "PSF", "1")
+    remark_distributions([row for row, case in read if case.fatigue], used_columns(table))
+    for row, case in read:
         if case.fatigue:
             check_weights(row, case.tags, case.id in listed)
         if case.ultimate and factored and not row.has("psf"):
             row.remark("psf", "psf", f"DLC {case.id} has no PSF, unlike others, so its loads take 1. Write its PSF.")
+        if case.ultimate and not USUAL_PSF[0] <= case.psf <= USUAL_PSF[1]:
+            row.remark("psf", "psf", f"a PSF of {case.psf:g} is far from the usual ones. Check its decimal mark.")
         if case.id and case.id in cases:
             first = cases[case.id].cells["dlc"].address
             row.problem(id_column(table), f"{first} is DLC {case.id} too. Give each row its own id.")

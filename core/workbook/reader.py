@@ -19,6 +19,7 @@ from loadlens.core.workbook.settings import SETTINGS, read_settings, read_weibul
 from loadlens.core.workbook.spelling import near_miss
 from loadlens.core.workbook.table import Report
 from loadlens.core.workbook.tags import tag_columns
+from loadlens.core.workbook.unread import remark_variables
 from loadlens.core.workbook.variables import Variables
 from loadlens.core.workbook.wind import read_wind
 
@@ -45,6 +46,7 @@ def read_workbook(path: Path) -> DesignBasis:
         for cell in _cells_of(("weibull", "rayleigh"), load_cases):
             report.problem(cell, "this needs a climate. Add the variable Vref, iec_wt_class or weibull_a.")
     variables.check_spelling(SETTINGS)
+    remark_variables(variables, SETTINGS, weibull)
     _raise_problems(path, report)
     return replace(
         basis,

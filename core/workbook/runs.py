@@ -11,6 +11,7 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.workbook.grid import Fault, Grid
 from loadlens.core.workbook.naming import dlc_id, is_direction, parse_run, tag_key, tag_name
 from loadlens.core.workbook.table import Report, Row, Table
+from loadlens.core.workbook.unread import remark_run_columns
 from loadlens.core.workbook.values import SPEED, Lookup, number, plain_number, switch
 
 COLUMNS = ("file", "dlc", "wsp", "exclude", "probability")
@@ -42,6 +43,7 @@ def read_runs(
     known = [*COLUMNS, *(tag for tag in tags if tag != "s")]
     if not table.grid.rows or not table.check_header(known, [("file",)]):
         return (), set()
+    remark_run_columns(table)
     columns = [key for key in table.columns if key == "wsp" or key not in (*COLUMNS, *_NOTES)]
     found: dict[str, tuple[Row, ListedRun]] = {}
     for row in table.rows(("wsp", "exclude", "probability")):

@@ -10,6 +10,7 @@ from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.settings import read_despike
 from loadlens.core.workbook.signals import is_nested, parse_azimuth, parse_channels, parse_expressions, parse_prepare
 from loadlens.core.workbook.table import Report, Row, Table, exact_name
+from loadlens.core.workbook.unread import remark_default
 from loadlens.core.workbook.values import ANY, NO, POSITIVE, SLOPE, switch
 from loadlens.core.workbook.variables import Variables
 
@@ -48,6 +49,9 @@ def read_sensors(table: Table, variables: Variables) -> tuple[Sensor, ...]:
             row.problem("name", f"{first.cell('name').address} has the same name. Give each sensor its own.")
     if not found:
         table.report.remark("no_sensors", Cell(table.grid.name, ""), "there is no sensor to analyse.")
+    fatigue, used = [row for row, sensor in found.values() if sensor.fatigue], [name.casefold() for name in COLUMNS]
+    remark_default(fatigue, used, "M", f"{Sensor.m:g}")
+    remark_default(fatigue, used, "NeqL", f"{Sensor.neq:,.0f}")
     sensors = {sensor.name: sensor for _, sensor in found.values()}
     return tuple(replace(sensor, pair=_pair(row, sensor, sensors)) for row, sensor in found.values())
 

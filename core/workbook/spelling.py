@@ -11,13 +11,18 @@ _SYNONYMS = {
     "nr": "no number channel channels",
     "wsp": "windspeed wind",
     "wsp_edges": "edges wspbins",
-    "settling": "settlingtime transient",
-    "exclude": "include included skip ignore",
-    "probability": "prob",
+    "settling": "settlingtime settle settletime transient transienttime tstart",
+    "characteristic": "characteristicvalue characteristicload",
+    "allowed_del": "allowabledel",
+    "allowed_min": "allowablemin",
+    "allowed_max": "allowablemax",
+    "exclude": "include included skip ignore use active enabled",
+    "probability": "prob weight occurrence",
     "file": "filename path run",
-    "lifetime": "life years designlife lifetimeyears designlifetime",
+    "lifetime": "life years designlife lifetimeyears designlifetime servicelife lifeyears",
     "weibull_a": "weibullscale aweibull",
     "weibull_k": "weibullshape kweibull",
+    "psf_fatigue": "fatiguepsf gammaf gammaff",
     "iec_wt_class": "iecclass windclass",
 }
 
@@ -28,7 +33,7 @@ def name_key(text: str) -> str:
     return re.sub(r"[\s-]+", "_", bare)
 
 
-def _letters(name: str) -> str:
+def letters(name: str) -> str:
     return re.sub(r"[\[(].*|[\W_]", "", name.casefold())
 
 
@@ -46,11 +51,11 @@ def _within(a: str, b: str, slips: int) -> bool:
 
 def near_miss(word: str, known: Iterable[str]) -> str | None:
     """The known name that a word was probably meant to be."""
-    letters = _letters(word)
-    names = {name: _letters(name) for name in known}
+    bare = letters(word)
+    names = {name: letters(name) for name in known}
     for slips, shortest in ((0, 1), (1, 3), (2, 9)):
         for name, target in names.items():
-            synonym = letters in _SYNONYMS.get(name.casefold(), "").split()
-            if synonym or (len(target) >= shortest and _within(letters, target, slips)):
+            synonym = bare in _SYNONYMS.get(name.casefold(), "").split()
+            if synonym or (len(target) >= shortest and _within(bare, target, slips)):
                 return name
     return None

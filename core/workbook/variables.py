@@ -97,12 +97,19 @@ class Variables:
             raise AlreadyReported(name)
         return value
 
+    def unused(self) -> dict[int, str]:
+        """The names, by row, that have a value and that nothing has asked for yet."""
+        return {
+            row: name
+            for row, name in self.names.items()
+            if row not in self._used and not is_blank(self.grid.text(row, self.value_column))
+        }
+
     def check_spelling(self, settings: Iterable[str]) -> None:
         """Refuse a name that nothing has used, if it looks like a setting that is not given."""
         absent = [name for name in settings if not self.has(name)]
-        for row, name in self.names.items():
-            filled = not is_blank(self.grid.text(row, self.value_column))
-            if filled and row not in self._used and (meant := near_miss(name, absent)):
+        for row, name in self.unused().items():
+            if meant := near_miss(name, absent):
                 self.report.problem(
                     self.grid.cell(row, self.name_column),
                     f"no such variable is read. Did you mean '{meant}'? If not, rename it.",
