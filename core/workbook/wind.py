@@ -1,7 +1,7 @@
 """The Wind sheet: frequencies by hand, in bins of 1 m/s."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from loadlens.core.analysis.wind import HOURS_A_YEAR
@@ -13,9 +13,11 @@ from loadlens.core.workbook.values import NOT_NEGATIVE, SPEED, Lookup, plain_num
 
 #: How far rounding may take the frequencies' sum above the whole.
 _ROUNDING = 1.01
+#: Headings of a bin's edge, and of other numbers that stand in wind tables.
+_OTHER_QUANTITY = r"(?<![a-z])(from|to|low(er)?|high(er)?|upper|min|max|edges?|cum\w*|cdf|exceed\w*|ti)(?![a-z])"
 
 
-def _layout(grid: Grid) -> tuple[list[int], int, int, str] | None:
+def _layout(grid: Grid, report: Report) -> tuple[list[int], int, int, str] | None:
     """The rows of the table, its columns of speeds and of frequencies, and the latter's heading."""
     rows = sorted(grid.rows)
     for index, row in enumerate(rows):
@@ -24,15 +26,34 @@ def _layout(grid: Grid) -> tuple[list[int], int, int, str] | None:
             continue
         above = [r for r in rows[:index] if not any(re.match(r"[-+]?\d", t) for t in grid.rows[r].values())]
         header = above[-1] if above else -1
-        headings = sorted(grid.rows.get(header, {}).items())
-        speed = next((c for c, text in headings if re.search("(?i)wsp|speed|m/s", text)), numbers[0])
-        speed = speed if speed in numbers else numbers[0]
-        others = [column for column in numbers if column != speed]
-        named = (c for c, text in headings if c in others and re.search("(?i)freq|prob|hour|%", text))
-        frequency = next(named, others[0])
+        speeds, frequencies = _candidates({column: grid.text(header, column) for column in numbers})
+        if len(speeds) != 1 or not frequencies:
+            mend = "Give a column WSP with each bin's centre, not its edges, and beside it a column Frequency."
+            report.problem(grid.cell(row, numbers[0]), f"it is not clear which numbers are which. {mend}")
+            return None
+        speed, frequency = speeds[0], frequencies[0]
+        if len(frequencies) > 1:
+            message = f"the frequencies are taken from this column, not from {grid.cell(header, frequencies[1])}."
+            report.remark("wind_table", grid.cell(header, frequency), message)
         body = [r for r in rows if r > header and grid.text(r, frequency) + grid.text(r, speed)]
         return body, speed, frequency, grid.text(header, frequency)
+    report.problem(Cell(grid.name, ""), "there is no table. Give wind speeds, and beside them frequencies.")
     return None
+
+
+def _candidates(headings: dict[int, str]) -> tuple[list[int], list[int]]:
+    """The columns that may hold the bins' centres, and their frequencies. Only two columns need no headings."""
+
+    def named(pattern: str, among: Iterable[int]) -> list[int]:
+        return [column for column in among if re.search(pattern, headings[column], re.IGNORECASE)]
+
+    plain = [column for column in headings if column not in named(_OTHER_QUANTITY, headings)]
+    speeds = named(r"wsp|speed|m/s|cent|^[uv]\b", set(plain) - set(named("percent", plain)))
+    if len(headings) == len(plain) == 2:
+        speed = min(speeds or plain)
+        return [speed], [column for column in plain if column != speed]
+    others = [column for column in plain if column not in speeds]
+    return speeds, named("freq|prob|hour", others) or named("%|percent", others) or (others if len(others) == 1 else [])
 
 
 def _is_bin(grid: Grid, row: int, speed: int, frequency: int) -> bool:
@@ -44,9 +65,8 @@ def _is_bin(grid: Grid, row: int, speed: int, frequency: int) -> bool:
 
 
 def read_wind(grid: Grid, variable: Lookup, report: Report) -> WindTable | None:
-    layout = _layout(grid)
+    layout = _layout(grid, report)
     if layout is None:
-        report.problem(Cell(grid.name, ""), "there is no table. Give wind speeds, and beside them frequencies.")
         return None
     rows, speed_column, column, heading = layout
     bins = []

@@ -102,3 +102,36 @@ def test_an_unused_wind_sheet_is_not_parsed(read):
     basis = read(Wind=[{"Site": "North"}])
     assert basis.wind_table is None
     assert "not used" in basis.findings[0].message
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Bin": (1, 2), "V": (7, 8), "Frequency": (75, 25)},
+        {"From": (6.5, 7.5), "To": (7.5, 8.5), "Centre": (7, 8), "Percent": (75, 25)},
+        {"WSP": (7, 8), "Cumulative probability": (0.75, 1), "Probability": (0.75, 0.25)},
+        {"WSP": (7, 8), "TI %": (15, 14), "f %": (75, 25)},
+    ],
+)
+def test_wind_columns_are_told_by_their_headings(read, columns):
+    basis = read(TABLE, Wind=[{name: own[row] for name, own in columns.items()} for row in (0, 1)])
+    assert (basis.wind_table, basis.findings) == (WindTable((7, 8), (0.75, 0.25)), ())
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"Speed from": 6, "Speed to": 7, "Frequency": 100},
+        {"Lower edge [m/s]": 6, "Frequency": 100},
+        {"WSP": 7, "Site A": 100, "Site B": 100},
+        {"WSP": "Frequency", 7: 50, 8: 25, 9: 25},
+    ],
+)
+def test_wind_columns_are_not_guessed(problems, row):
+    (message,) = problems(TABLE, Wind=[row]).values()
+    assert "centre" in message
+
+
+def test_a_second_column_of_frequencies_is_named(read):
+    (finding,) = read(TABLE, Wind=[{"WSP": 7, "Frequency A": 100, "Frequency B": 90}]).findings
+    assert "not from Wind!C1" in finding.message
