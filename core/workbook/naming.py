@@ -77,8 +77,9 @@ def _by_pattern(path: str, pattern: str) -> tuple[str, dict[str, TagValue]] | No
 
 @lru_cache(maxsize=32)
 def _numbered_tags(tags: tuple[str, ...]) -> re.Pattern[str]:
-    names = "|".join(re.escape(name) for name in sorted({*tags, "wdir"}, key=len, reverse=True))
-    return re.compile(rf"_({names}|[a-z]+)[_=]?((?:[-+]|(?<=dir)[mn])?\d{{1,15}}(?:[.p]\d+)?)(?=_|$)")
+    names = "|".join(re.escape(name) for name in sorted({*tags, "wdir", "yaw"}, key=len, reverse=True))
+    value = r"(?:[-+]|(?<=dir|yaw)[mn])?\d{1,15}(?:[.p,]\d+)?"
+    return re.compile(rf"_({names}|[a-z]+)[_=]?({value})(?:mps|ms|deg)?(?![a-z\d]|[-.,]\d)")
 
 
 def _by_default(path: str, tags: tuple[str, ...]) -> tuple[str, dict[str, TagValue]] | None:

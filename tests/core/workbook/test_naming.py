@@ -22,6 +22,9 @@ def test_an_id_keeps_its_letters():
         ("dlc12_wsp04_faultpitch2_wave_dir030", "12", {"wsp": 4, "fault": "pitch2", "wave_dir": 30}),
         ("dlc12_wsp04_fault_grid", "12", {"wsp": 4, "fault": "grid"}),
         ("all#dlc12_wsp04", "12", {"wsp": 4}),
+        ("dlc61_wsp70ms_wdir350deg_yawm8", "61", {"wsp": 70, "wdir": 350, "yaw": -8}),
+        ("dlc12_wsp11,4_wdir350 - Copy", "12", {"wsp": 11.4, "wdir": 350}),
+        ("dlc12_wdir350.T1_wsp4-6", "12", {"wdir": 350}),
         ("dlc81", "81", {}),
     ],
 )
