@@ -70,6 +70,8 @@ def group_files(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
             bladed.setdefault(stem, []).append(name)
         elif extension == ".sel" and stem in data:
             runs[name] = (name, data[stem])
+        elif extension == ".dat" and headers and stem not in headers:  # HAWC2 writes no header if it crashes.
+            runs[name] = (name,)
         elif extension in FLEX:
             runs[name] = (name, *[other for other in sensor_names(stem) if other in parts][:1])
         elif extension in _RANKS or (extension in in_house and not (extension == ".dat" and stem in headers)):

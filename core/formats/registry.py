@@ -81,8 +81,15 @@ def _read(source: Source) -> TimeSeries:
     if flex.is_result(source):
         return replace(flex.read(source), format="Flex")
     if _NOT_TEXT.match(source.head):
-        raise lookalikes.unknown(source)
+        raise _no_header(path) if path.suffix.lower() == ".dat" else lookalikes.unknown(source)
     return _read_text(as_text(source))
+
+
+def _no_header(path: Path) -> InputError:
+    return InputError(
+        f"{path} has no column named Time. If it is HAWC2 data, put {path.stem}.sel beside it, "
+        "or repeat the simulation if it crashed before writing that."
+    )
 
 
 def _read_text(source: Source) -> TimeSeries:
@@ -100,7 +107,7 @@ def _read_text(source: Source) -> TimeSeries:
     if found and (named_csv or delimited.time_column(found) is not None):
         return replace(delimited.read(source, found), format="Delimited text")
     if extension == ".dat":
-        raise InputError(f"{path} has no column named Time. If it is HAWC2 data, put {path.stem}.sel beside it.")
+        raise _no_header(path)
     if not found and (named_csv or extension == ".out"):
         raise InputError(
             f"{path} has no samples: no header with rows of numbers under it was found. "

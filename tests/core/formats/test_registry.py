@@ -193,11 +193,13 @@ def test_files_are_grouped_into_runs():
         "a.OUT": ("a.OUT",),
         "b.1.SEL": ("b.1.SEL", "b.1.dat"),
         "lone.sel": ("lone.sel",),
+        "crashed.dat": ("crashed.dat",),
         "c.int": ("c.int", "sensor"),
         "d.res": ("d.res", "d.Sensor"),
         "e.%25": ("e.%25", "e.%101", "e.$25", "e.$101"),
     }
-    others = ["ElastoDyn.dat", "e.$PJ", "e.$TE", "loads.xlsx", "._a.outb", "~$a.csv", "outb"]
+    assert group_files(["ElastoDyn.dat", "a.outb"]) == {"a.outb": ("a.outb",)}
+    others = ["e.$PJ", "e.$TE", "loads.xlsx", "._a.outb", "~$a.csv", "outb"]
     assert group_files({name for files in runs.values() for name in files} | set(others)) == runs
 
 
@@ -210,3 +212,9 @@ def test_stems_and_preference():
 def test_importing_loads_no_heavy_library():
     code = "import sys, loadlens.core.formats; print(sorted({'pandas', 'h5py', 'xarray'} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+@pytest.mark.parametrize("data", [b"0.1 2.5\n0.2 2.6\n", b"\1\2\3\4" * 50])
+def test_data_without_a_header_is_told_as_a_possible_crash(tmp_path, data):
+    (tmp_path / "run.dat").write_bytes(data)
+    assert "put run.sel beside it, or repeat the simulation" in refusal(tmp_path / "run.dat")
