@@ -19,10 +19,12 @@ Fill = Callable[[Ints, Floats], None]
 Label = tuple[str, str, str]
 
 TIME: Label = ("Time", "s", "")
+#: A step is a hole if it is longer than both this share of the run and this many of its other steps.
+HOLE_SHARE, HOLE_STEPS = 0.01, 20
 
 _TIME_NAME = re.compile(
     r"(.*\.)?((sim(ulation)?|elapsed)[ _]?)?(time|t|zeit|tid|tijd|temps|tiempo|tempo|timestamp|seconds)"
-    r"([ _](?P<unit>s|sec|seconds|ms|min|h))?",
+    r"([ _/]+(in[ _])?(?P<unit>s|secs?|seconds|ms|msec|milliseconds|us|min|minutes|h|hours))?",
     re.IGNORECASE,
 )
 _SECONDS = {
@@ -42,6 +44,10 @@ _SECONDS = {
 
 def is_time(name: str) -> bool:
     return _TIME_NAME.fullmatch(name) is not None
+
+
+def is_time_unit(unit: str) -> bool:
+    return unit.lower() in _SECONDS or unit.lower().removesuffix("s") in _SECONDS
 
 
 def seconds_per(path: Path, name: str, unit: str) -> float:
@@ -97,6 +103,20 @@ def check_time(path: Path, time: Floats) -> None:
     )
 
 
+def _holes(path: Path, time: Floats) -> list[str]:
+    """A stretch without samples lengthens a run, and so thins out its damage."""
+    steps = np.diff(time)
+    if len(steps) < 2:
+        return []
+    at, length = int(steps.argmax()), time[-1] - time[0]
+    if steps[at] <= max(HOLE_SHARE * length, HOLE_STEPS * (length - steps[at]) / (len(steps) - 1)):
+        return []
+    return [
+        f"{path.name} has no samples from {time[at]:.10g} s to {time[at + 1]:.10g} s. That time counts in its "
+        "duration but does no damage: split the file there, or close the gap."
+    ]
+
+
 def assemble(
     path: Path,
     channels: tuple[Channel, ...],
@@ -124,4 +144,4 @@ def assemble(
                 fill(wanted, out)
         return out
 
-    return TimeSeries(channels, time, read, tuple(warnings))
+    return TimeSeries(channels, time, read, (*warnings, *_holes(path, time)))

@@ -5,7 +5,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from loadlens.core.formats import cells
-from loadlens.core.formats.assemble import Label, bare_unit, is_time
+from loadlens.core.formats.assemble import Label, bare_unit, is_time, is_time_unit
 
 #: A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe precedes it.
 FORMULA = re.compile(r"'*[-+=@]")
@@ -55,7 +55,7 @@ def find_labels(preamble: list[str], separator: str, width: int) -> list[Label]:
     lines = [line for line in lines if _could_head(line, width)]
     if not lines:
         return []
-    unit_rows = [i for i in range(1, len(lines)) if are_units(lines[i].cells)]
+    unit_rows = [i for i in range(1, len(lines)) if are_units(lines[i].cells) or _times_unit(lines[i], lines[:i])]
 
     def merit(i: int) -> tuple[bool, bool, bool, int]:
         row, is_comment = lines[i]
@@ -65,6 +65,12 @@ def find_labels(preamble: list[str], separator: str, width: int) -> list[Label]:
     names = lines[best].cells
     units = next((lines[i].cells for i in unit_rows if i > best), [])
     return [_label(name, bare_unit(unit)) for name, unit in zip_longest(names, units[: len(names)], fillvalue="")]
+
+
+def _times_unit(line: _Line, above: list[_Line]) -> bool:
+    """Whether a line has a unit of time under the time's name, however strange its other units are."""
+    pairs = (pair for other in above for pair in zip(other.cells, line.cells, strict=False))
+    return any(is_time(name) and is_time_unit(bare_unit(cell)) for name, cell in pairs)
 
 
 def _label(cell: str, unit: str) -> Label:

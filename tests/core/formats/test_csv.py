@@ -119,3 +119,27 @@ def test_a_last_number_is_cut_if_it_breaks_the_pattern_above(csv, form, last, is
 )
 def test_what_is_wrong_or_ambiguous_is_refused(csv, text, words):
     assert words in refusal(csv(text))
+
+
+@pytest.mark.parametrize(
+    ("head", "seconds"),
+    [
+        ("Time,Mx\nminutes,kip-ft", 120),
+        ("Time,Mx\nHours,tonnes", 7200),
+        ("Time,Mx\nmilliseconds,microstrain", 0.002),
+        ("Time/ms,Mx", 0.002),
+        ("Time in minutes,Mx", 120),
+    ],
+)
+def test_the_unit_of_time_is_found_beside_any_others(csv, head, seconds):
+    series = open_result(csv(f"{head}\n0,5\n2,6\n"))
+    assert (series.time.tolist(), series.channels[1].name, series.warnings) == ([0, seconds], "Mx", ())
+
+
+def test_a_hole_in_time_is_named(csv):
+    def rows(times):
+        return csv("Time,Mx\n" + "".join(f"{time},{time % 3}\n" for time in times))
+
+    (warning,) = open_result(rows([*range(100), *range(300, 400)])).warnings
+    assert "from 99 s to 300 s" in warning
+    assert not open_result(rows([*range(100), *range(101, 200)])).warnings
