@@ -10,6 +10,7 @@ from itertools import chain
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loadlens.core.analysis.sampling import even_step
 from loadlens.core.formats.assemble import is_time
@@ -23,6 +24,8 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel, TimeSeries
 
 #: The integer that a channel's largest magnitude is packed to.
+#: How many of its last digits a Flex step may gain, each about 1e-7 of it.
+MOST_NUDGES = 16
 _FULL_SCALE = 32000
 _ROWS_AT_A_TIME = 2000
 _CLOCK = Channel(1, "Time", "s", "Time")
@@ -132,11 +135,24 @@ def _hawc2_line(nr: int, channel: Channel) -> str:
     return f"{nr:6d}{'':6}{cut_name:{NAME_WIDTH}}{cut_unit:{UNIT_WIDTH}}{description}"
 
 
+def _single_clock(first: float, step: float, samples: int) -> NDArray[np.float32]:
+    """The first time and the step. The step is rounded up where weio would count one sample too many.
+
+    It counts the steps to the end time, which it rounds to single precision.
+    """
+    start, own = np.float32(first), np.float32(step)
+    for _ in range(MOST_NUDGES):
+        if not (start + np.float32(samples) * own - start) / own > samples:
+            return np.array([start, own], "<f4")
+        own = np.nextafter(own, np.float32(np.inf))
+    return np.array([first, step], "<f4")
+
+
 def as_flex(path: Path, table: Table) -> Files:
     step, count = _even_step(path, table), len(table.channels)
     _refuse_gaps(path, table)
     with np.errstate(all="ignore"):
-        clock = np.array([table.time[0], step], "<f4")
+        clock = _single_clock(table.time[0], step, len(table.time))
         factors = (np.abs(table.values).max(axis=1) / _FULL_SCALE).astype("<f4")
     if not np.isfinite(factors).all():
         raise _cannot_hold(path, f"values as large as those of '{table.channels[factors.argmax()].name}'")

@@ -137,3 +137,13 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 def test_the_format_must_be_known_and_fit_the_extension(tmp_path, name, format, words):
     with pytest.raises(InputError, match=words):
         write_result(tmp_path / name, series(), format)
+
+
+@pytest.mark.parametrize(("first", "step", "samples"), [(100, 0.1, 6001), (0, 0.02, 3001), (30, 0.0125, 4801)])
+def test_weio_counts_a_flex_files_samples(tmp_path, first, step, samples):
+    from weio.flex_out_file import FLEXOutFile
+
+    time = first + step * np.arange(samples)
+    path = write(tmp_path, "flex", series(time, [np.sin(time)]))
+    assert len(FLEXOutFile(str(path)).time) == samples
+    np.testing.assert_allclose(open_result(path).time, time, rtol=1e-6)
