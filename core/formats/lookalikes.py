@@ -2,6 +2,7 @@
 
 import re
 
+from loadlens.core.formats.names import sensor_names
 from loadlens.core.formats.source import Source
 from loadlens.core.model.errors import InputError
 
@@ -35,6 +36,8 @@ _BY_EXTENSION = {
 
 def refuse_known(source: Source) -> None:
     message = next((message for pattern, message in _BY_CONTENT if pattern.match(source.head)), None)
+    if source.path.name in sensor_names(source.path.stem):
+        message = message or "a Flex sensor file, which only names channels. Open the .int or .res file beside it"
     if message := message or _BY_EXTENSION.get(source.path.suffix.lower()):
         raise InputError(f"{source.path} is {message}.")
 

@@ -56,3 +56,8 @@ def test_a_cut_file_is_read_only_if_it_holds_step_after_step(tmp_path):
 
 def test_version_12_is_refused_by_name(tmp_path):
     assert "version 12" in refusal(flex(tmp_path / "run.res", 12))
+
+
+def test_a_sensor_file_is_refused_by_name(tmp_path):
+    (tmp_path / "sensor").write_text("Sensor list\nNo\n  1  1.000   0.000      1.00     0.00 s       Time\n")
+    assert "Flex sensor file" in refusal(tmp_path / "sensor")
