@@ -91,6 +91,10 @@ def propose_cases(runs: Sequence[FoundRun]) -> tuple[list[Record], list[str], li
         row: Record = {"DLC": case.id, "Description": description, "WSP": _list(case.values("wsp"))}
         row["Load"] = Guess(case.load, "Usual for this DLC." if description else "This DLC is not a known one.")
         row["PSF"] = Guess(1.35 if usual == "F" and "U" in case.load else psf, "Check it against your standard.")
+        if holes := _join(_holes(case.values("wsp"))):
+            why = f"DLC {case.id} has no run at {holes} m/s, a gap in its steps. If one was planned, add it to WSP."
+            row["WSP"] = Guess(_list(case.values("wsp")), why)
+            notes.append(why)
         row |= {tag.title(): _list(case.values(tag)) for tag in tags}
         if "F" in case.load:
             row |= _frequencies(case, found, 1 / variants[case.kind])
@@ -152,6 +156,16 @@ def _list(values: Sequence[float]) -> str:
     if len(values) > 3 and len(steps) == 1:
         return _join((values[0], *steps, values[-1])).replace("/", ":")
     return _join(values)
+
+
+def _holes(speeds: Sequence[float]) -> list[float]:
+    """The few speeds that are missing from otherwise even steps, as when all of a bin's runs crashed."""
+    steps = [round(high - low, 6) for low, high in pairwise(speeds)]
+    if len(steps) < 3 or any(round(step / min(steps), 6) % 1 for step in steps):
+        return []
+    count = round((speeds[-1] - speeds[0]) / min(steps)) + 1
+    planned = [round(speeds[0] + i * min(steps), 6) for i in range(count)] if len(speeds) >= 0.75 * count else []
+    return [speed for speed in planned if speed not in speeds]
 
 
 def _shares(tag: str, values: Sequence[float]) -> Guess:

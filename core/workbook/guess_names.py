@@ -18,17 +18,19 @@ _START = "(?<![a-z])"
 #: The ways in which a path may spell each tag, the surest first.
 _SPELLINGS = {
     "dlc": (
-        r"dlc[_ -]?(?P<dlc>(?:\d[.p]\d+|\d[_-]\d(?!\d)|\d+)(?:[a-z](?![a-z\d]))?)",
+        r"dlc[_ =-]?(?P<dlc>(?:\d[.p]\d+|\d[_-]\d(?!\d)|\d+)(?:[a-z](?![a-z\d]))?)",
         r"(?<![^/])(?P<dlc>[1-8][.p]\d[a-z]?)(?=[/_-])",
     ),
     "wsp": (
-        rf"{_START}(?:wsp|wind(?:speed)?|vhub|uref)[_=-]?(?P<wsp>{_NUMBER})",
-        rf"(?<![\d.])(?<!\dp)(?P<wsp>{_NUMBER})_?(?:mps|m_s|ms)(?![a-z])",
+        rf"{_START}(?:wsp|wind(?:[_ ]?speed)?|vhub|uref)[_ =-]?(?P<wsp>{_NUMBER})",
+        rf"(?<![\d.])(?<!\dp)(?P<wsp>{_NUMBER})[_ ]?(?:mps|m_s|ms)(?![a-z])",
         rf"{_START}(?:ws|vw|v|u)[_=-]?(?P<wsp>{_NUMBER})",
     ),
-    "wdir": (rf"{_START}(?:wdir|wd|dir|yaw|ye|y)[_=]?(?P<wdir>[-+mn]?{_NUMBER})",),
-    "s": (rf"{_START}(?:seed|sd|rs|s)[_=-]?(?P<s>\d+)",),
+    "wdir": (rf"{_START}(?:wdir|wd|dir|yaw(?:[_ ]?err(?:or)?)?|ye|y)[_ =]?(?P<wdir>[-+mn]?{_NUMBER})",),
+    "s": (rf"{_START}(?:seed|sd|rs|s)[_ =-]?(?P<s>\d+)",),
 }
+#: A name or folder that starts with an id of IEC 61400-1, as in `12_08_a` or `1208a`.
+_BARE_DLC = r"(?<![^/])(?P<dlc>1[1-6]|2[1-5]|3[1-3]|4[12]|51|6[1-4]|7[12]|8[12])"
 _SITUATIONS = {
     "51": "emergency|e_?stop",
     "41": "shut_?down|stop",
@@ -70,6 +72,8 @@ def infer_naming(files: Sequence[str], mean_wind: MeanWind) -> Naming:
     told |= {file: _read(file, spellings, told[file]) for file in others}
     pattern = _pattern(told, spellings) if len(others) > len(usual) else ""
     known, notes = _with_dlcs(told)
+    if spellings.get("dlc") == _BARE_DLC:
+        notes.append("The two digits that start a name are taken for its DLC.")
     known = _with_winds(known, mean_wind, notes)
     runs = tuple(
         FoundRun(file, *named, named != (parse_run(file, pattern) if pattern else default[file]))
@@ -94,7 +98,16 @@ def _spellings(files: Sequence[str], mean_wind: MeanWind) -> dict[str, str]:
             found = {file: match[tag] for file in files if (match := _last(spelling, file))}
             if len(found) > best and (tag != "wsp" or _are_winds(found, mean_wind)):
                 chosen[tag], best = spelling, len(found)
+    if "dlc" not in chosen and _start_with_dlcs(files, mean_wind):
+        chosen["dlc"] = _BARE_DLC
     return chosen
+
+
+def _start_with_dlcs(files: Sequence[str], mean_wind: MeanWind) -> bool:
+    """Whether nearly all names start with one of several ids, which are neither counters nor wind speeds."""
+    found = {file: match["dlc"] for file in files if (match := _last(_BARE_DLC, file))}
+    ids = set(found.values())
+    return len(found) >= 0.9 * len(files) and 1 < len(ids) <= len(found) / 2 and not _are_winds(found, mean_wind)
 
 
 def _are_winds(found: dict[str, str], mean_wind: MeanWind) -> bool:

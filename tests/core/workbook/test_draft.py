@@ -58,6 +58,8 @@ def test_guesses_are_marked_and_facts_are_not(init):
         ("DLC1p2_NTM{}p5mps_Y00_RS0016010.outb", {"wsp": 7.5, "wdir": 0, "s": 16010}),
         ("DLC_1.2/ws{}_yaw-8_seed2.sel", {"wsp": 7, "wdir": -8, "s": 2}),
         ("1.2/{}ms/run.%04", {"wsp": 7}),
+        ("DLC 1.2 wind {} yaw -8 seed 2.outb", {"wsp": 7, "wdir": -8, "s": 2}),
+        ("dlc=1.2/wsp={},yaw_error=8,seed=2.outb", {"wsp": 7, "wdir": 8, "s": 2}),
         ("wind_{}/dlc12.csv", {"wsp": 7}),
     ],
 )
@@ -80,6 +82,24 @@ def test_names_that_tell_nothing_get_a_runs_sheet(init):
     }
     assert basis.weibull.mean == pytest.approx(8.5)
     assert "found for broken.csv" in guesses
+
+
+def test_leading_digits_are_dlcs_unless_they_are_winds(init):
+    winds = {"1204a.int": 4, "1206a.int": 6, "1208a.int": 8, "6150a.int": 50, "6150b.int": 50}
+    assert {case.id: case.tag("wsp").values for case in init(list(winds), winds=winds)[0].cases} == {
+        "12": (4, 6, 8),
+        "61": (50,),
+    }
+    winds = {f"{speed}_{seed}.int": speed for speed in (12, 14) for seed in "ab"}
+    assert {case.id: case.tag("wsp").values for case in init(list(winds), winds=winds)[0].cases} == {"12": (12, 14)}
+
+
+@pytest.mark.parametrize(
+    ("speeds", "told"), [((4, 6, 8, 12, 14), True), ((2, 26, 30, 34), False), ((4, 12, 24), False)]
+)
+def test_a_gap_in_even_wind_steps_is_told(init, speeds, told):
+    _, guesses = init([f"dlc12_wsp{speed}.out" for speed in speeds])
+    assert ("has no run at 10 m/s" in guesses) == ("a gap" in guesses) == told
 
 
 def test_a_few_odd_names_are_listed_or_named(init):
