@@ -7,7 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
-from loadlens.core.model.basis import COUNT_KINDS, DesignBasis, Edits
+from loadlens.core.model.basis import COUNT_KINDS, DesignBasis, Edits, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook import cases, runs, sensors
 from loadlens.core.workbook.draft_file import check_xlsx
@@ -45,7 +45,7 @@ def write_edited(
     editor = Editor(basis.path)
     try:
         _edit_cases(editor, cases.case_table(sheets["DLC"], report), basis, edits)
-        _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), edits)
+        _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), basis, edits)
         _edit_runs(editor, sheets.get("Runs"), edits, run_files)
     except InputError as error:
         raise InputError(f"{basis.path}: {error}") from error
@@ -106,10 +106,24 @@ def _edit_cases(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits
     _set_columns(editor, table, rows, changes, "DLC")
 
 
-def _edit_sensors(editor: "Editor", table: Table, edits: Edits) -> None:
+def _edit_sensors(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits) -> None:
     rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
     editor.freeze(table.grid, _columns(table, map(str.casefold, sensors.COLUMNS)))
     _set_columns(editor, table, rows, {"M": edits.m, "NeqL": edits.neq, "Lult": edits.lult}, "sensor")
+    for sensor in basis.sensors:
+        if sensor.allowed_del is not None:
+            _restate_allowed(editor, table, rows, sensor, edits)
+
+
+def _restate_allowed(editor: "Editor", table: Table, rows: Mapping[str, int], sensor: Sensor, edits: Edits) -> None:
+    """A certified DEL holds for its own M and NeqL. It converts to another NeqL, but to no other slope."""
+    m, neq = edits.m.get(sensor.name, sensor.m), edits.neq.get(sensor.name, sensor.neq)
+    if (m, neq) == (sensor.m, sensor.neq):
+        return
+    allowed = (sensor.allowed_del or 0.0) * (sensor.neq / neq) ** (1 / m) if m == sensor.m else None
+    _set_columns(editor, table, rows, {"Allowed_DEL": {sensor.name: allowed}}, "sensor")
+    note = f"This was {sensor.allowed_del:.15g}, for M {sensor.m:g} and NeqL {sensor.neq:g}."
+    editor.comment(table.grid, rows[sensor.name], table.columns["allowed_del"], note)
 
 
 def _columns(table: Table, keys: Iterable[str]) -> set[int]:

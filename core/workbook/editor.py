@@ -8,6 +8,7 @@ from pathlib import Path
 
 import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.comments import Comment
 
 from loadlens.core.workbook.files import is_xlsx, read_grids
 from loadlens.core.workbook.grid import Grid, as_text, is_percent
@@ -43,6 +44,10 @@ class Editor:
         self._unmerge(grid, row, column)
         self._store(grid, row, column, value)
         grid.rows.setdefault(row, {})[column] = as_text(value)
+
+    def comment(self, grid: Grid, row: int, column: int, text: str) -> None:
+        cell = self.book[grid.name].cell(row + 1, column + 1)
+        cell.comment = Comment(f"{cell.comment.text}\n{text}" if cell.comment else text, "loadlens")
 
     def column(self, table: Table, name: str) -> int:
         """A column's position. One that is missing is added right of everything."""

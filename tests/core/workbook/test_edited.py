@@ -36,7 +36,7 @@ def test_every_edit_reads_back_and_the_rest_stays(demo, edit):
     share = replace(cases[0].tags[0], dist=Distribution("share", (0.903,)))
     cases[0] = replace(cases[0], tags=(share, *cases[0].tags[1:]))
     cases[1], cases[4] = replace(cases[1], psf=1.5), replace(cases[4], fatigue=False)
-    sensors[4], sensors[8] = replace(sensors[4], lult=4e4), replace(sensors[8], m=5, neq=2e6)
+    sensors[4], sensors[8] = replace(sensors[4], lult=4e4), replace(sensors[8], m=5, neq=2e6, allowed_del=None)
     settings = {"weibull": Weibull(9.5, 2.2), "years": 25, "fold_tails": True, "rainflow": "windap"}
     assert copy == replace(source, path=copy.path, cases=tuple(cases), sensors=tuple(sensors), **settings)
     assert demo.read_bytes() == before
@@ -112,3 +112,10 @@ def test_refusals(read, edit):
     with pytest.raises(InputError, match="no DLC '99'"):
         edit(source, Edits(psf={"99": 2}))
     assert source.path.read_bytes() == before
+
+
+@pytest.mark.parametrize(("edits", "allowed"), [(Edits(neq={"Tower": 1e6}), 200), (Edits(m={"Tower": 5}), None)])
+def test_an_allowed_del_follows_neq_and_goes_with_its_slope(read, edit, edits, allowed):
+    copy = edit(read(sensor={"M": 4, "NeqL": 16e6, "Allowed_DEL": 100}), edits)
+    assert copy.sensors[0].allowed_del == allowed
+    assert "was 100, for M 4" in openpyxl.load_workbook(copy.path)["Sensors"]["F2"].comment.text
