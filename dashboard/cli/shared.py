@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -25,6 +26,9 @@ FormatOption = Annotated[Format, typer.Option("--format", help="JSON and CSV hav
 Slopes = Annotated[list[float] | None, typer.Option("--m", metavar="M", help="A Wöhler slope. Repeat it for several.")]
 Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that holds several.")]
 
+#: Up to this many runs times sensors, every result comes with the findings that compare the runs.
+MOST_COMPARED = 1_000_000
+
 Command = Callable[..., "pd.DataFrame"]
 
 
@@ -40,6 +44,15 @@ def _common(
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
 ) -> None:
     """The signature that every command on a workbook has."""
+
+
+def _findings(project: "core.Project") -> "pd.DataFrame":
+    """All of them, since a diverged or copied run changes a result. Comparing runs needs time and the store."""
+    if project.store_summary()["runs"].item() * len(project.sensors()) <= MOST_COMPARED:
+        with suppress(core.NotStoredError):
+            return project.check()
+    say("info: the runs are not compared for copies, outliers and wrong winds. `loadlens check` does that.")
+    return project.check(quick=True)
 
 
 def on_workbook(
@@ -73,7 +86,7 @@ def on_workbook(
                 format = given.pop("format")
                 frame = function(project, **given)
             if findings:
-                say_findings(project.check(quick=True))
+                say_findings(_findings(project))
             show(frame, format)
             if findings and frame.empty and not given.get("show"):
                 say(f"warning: {empty}")

@@ -332,3 +332,11 @@ def test_compare(loadlens, rows, tmp_path):
     assert rows("compare", base, other, "--align", "--by", "wsp")[0]["change"] == approx(0.2)
     assert [row["kind"] for row in rows("compare", base, other, "--show", "differences")] == ["m", "run"]
     assert [row["side"] for row in rows("compare", base, other, "--show", "runs")] == ["both", "base"]
+
+
+def test_a_diverged_run_is_told_beside_the_result(tmp_path, loadlens):
+    runs = {f"dlc12_wsp08_s{seed}": swing(size) for seed, size in enumerate((100, 101, 102, 1e5))}
+    write_campaign(tmp_path, runs, [STEADY])
+    done = loadlens("fatigue", next(tmp_path.glob("*.xlsx")))
+    assert done.status == 0
+    assert "dlc12_wsp08_s3 is an outlier" in done.err
