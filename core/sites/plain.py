@@ -37,10 +37,11 @@ _HEADINGS = {
 }
 _FIELDS = ("x", "y", "hub_height", "v50", "shear", "inflow", "density")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]|[\s_,/]+(?:in )?(m/s|m_s|ms|mps|km/h|mph|knots|kg/m[3³]|deg|m|%)\s*$", re.I)
+_OTHER_UNITS = {"direction": "degrees", "inflow": "degrees", "hub_height": "metres"}
 _METRES_A_SECOND = re.compile(r"(?i)|-|m\s*[/_p]?\s*s(ec)?(\^?-1|⁻¹)?")
 #: A coordinate in metres whose mark groups thousands, unless the row has the same mark for its decimals.
 _THOUSANDS = re.compile(r"-?[1-9]\d\d([.,])\d{3}")
-_SUMMARY = re.compile(r"(?i)((grand|farm|park) )?(totals?|sum|average|mean)\W*")
+_SUMMARY = re.compile(r"(?i)((grand|farm|park|site) )?(totals?|sum|average|mean)\W*")
 
 Row = tuple[int, list[str]]
 
@@ -142,6 +143,9 @@ def _table(reading: Reading, line: int, headings: list[str]) -> _Table:
             raise InputError(f"{reading.file}, line {line}: {first} and {second} are the same column. Remove one.")
     table = _Table(reading.file, headings, {name: indices[0] for name, indices in columns.items()})
     table.check_speeds(line, headings)
+    for name, unit in _OTHER_UNITS.items():
+        if re.search(r"(?i)[\[(]\s*(rad|ft|feet)", heading := table.text((line, headings), name)):
+            raise InputError(f"{reading.file}, line {line}: {values.quoted(heading)} is not in {unit}. Convert it.")
     used = {index for name, index in table.columns.items() if name != "mean" or "a" not in columns}
     if unread := [values.quoted(own) for index, own in enumerate(headings) if own and index not in used]:
         reading.warnings.append((None, f"{reading.file}: these columns are not read: {', '.join(unread[:20])}."))

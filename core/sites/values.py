@@ -14,6 +14,8 @@ MAX_TURBINES = 5000
 MAX_SECTORS = 72
 #: How far rounding may take the sum of the sectors' frequencies from the whole.
 _ROUNDING = 0.02
+#: A turbine whose Weibull parameters, averaged over its sectors, lie beyond these gets a warning.
+_USUAL_A, _USUAL_K = (3.0, 20.0), (1.0, 4.5)
 
 #: The least and greatest value of each quantity, and its unit. They catch a wrong unit or a lost decimal mark.
 _BOUNDS = {
@@ -54,6 +56,10 @@ class Reading:
         if len(self.turbines) == MAX_TURBINES:
             raise InputError(f"{self.file} has more than {MAX_TURBINES:,} turbines, which is the limit. Split it.")
         self.turbines.append(turbine)
+        a, k = (sum(sector.frequency * getattr(sector, name) for sector in turbine.sectors) for name in "ak")
+        if not (_USUAL_A[0] <= a <= _USUAL_A[1] and _USUAL_K[0] <= k <= _USUAL_K[1]):
+            message = f"{self.file}, turbine {turbine.name}: A {a:.3g} m/s with k {k:.3g} is no usual wind."
+            self.warnings.append((turbine.name, f"{message} Check the columns' order, units and decimal marks."))
 
     def sectors(self, place: str, name: str, given: Sequence[Sector]) -> tuple[Sector, ...]:
         """The sectors with their frequencies, given in percent or as fractions, as fractions that sum to 1."""

@@ -322,3 +322,16 @@ def test_site_files_are_told_from_other_files(tmp_path):
     for name, text in files.items():
         (tmp_path / name).write_text(text)
     assert [name for name in (*files, "absent", ".") if is_site_file(tmp_path / name)] == ["a.xml", "b.json", "c.csv"]
+
+
+@pytest.mark.parametrize("text", ["turbine,A,k\nT1,2.1,8.5", "turbine,A,k,,\nT1,8,5,2,1", "turbine,A,k\nT1,30,2"])
+def test_a_wind_that_no_site_has_gets_a_warning(text):
+    ((turbine, message),) = read_sites(("farm.csv", text.encode())).warnings
+    assert turbine == "T1"
+    assert "no usual wind" in message
+
+
+@pytest.mark.parametrize("heading", ["inflow [rad]", "direction (radians)", "hub height [ft]"])
+def test_a_column_in_another_unit_is_refused(heading):
+    with pytest.raises(InputError, match="Convert"):
+        read_sites(("farm.csv", f"turbine,A,k,{heading}\nT1,8,2,0.2".encode()))
