@@ -61,7 +61,7 @@ def test_a_comma_that_looks_decimal_separates_with_a_remark():
         ("24:2:4", "never lead"),
         ("4//6", "empty item"),
         ("4:2:24, 30", "expected an operator"),
-        ("4 Vr", "expected an operator"),
+        ("Vin Vr", "expected an operator"),
     ],
 )
 def test_refused_values(text, message):
