@@ -109,8 +109,9 @@ def _by_pattern(paths: Sequence[str], pattern: str) -> dict[str, Values]:
 
 @lru_cache(maxsize=32)
 def _numbered_tags(tags: tuple[str, ...]) -> re.Pattern[str]:
-    names = "|".join(re.escape(name) for name in sorted({*tags, "wdir"}, key=len, reverse=True))
-    return re.compile(rf"_({names}|[a-z]+)[_=]?((?:[-+]|(?<=dir)[mn])?\d{{1,15}}(?:[.p]\d+)?)(?=_|$)")
+    names = "|".join(re.escape(name) for name in sorted({*tags, "wdir", "yaw"}, key=len, reverse=True))
+    value = r"(?:[-+]|(?<=dir|yaw)[mn])?\d{1,15}(?:[.p,]\d+)?"
+    return re.compile(rf"_({names}|[a-z]+)[_=]?({value})(?:mps|ms|deg)?(?![a-z\d]|[-.,]\d)")
 
 
 def _by_default(paths: Sequence[str], tags: tuple[str, ...]) -> dict[str, Values]:
