@@ -12,7 +12,7 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 #: Seconds after which a page is taken to hang.
-PATIENCE = 300
+PATIENCE = 90
 _numbers = count()
 
 
@@ -31,13 +31,16 @@ class User:
         self.errors: list[str] = []
         self._waiting: list[tuple[Callable[[str], object], asyncio.Future[None]]] = []
 
-    async def enter(self, url: str, page: str) -> "User":
-        html = (await AsyncHTTPClient().fetch(f"{url}?page={page}", request_timeout=PATIENCE)).body.decode()
+    async def enter(self, url: str, page: str, workbook: str = "") -> "User":
+        html = (
+            await AsyncHTTPClient().fetch(f"{url}?page={page}&workbook={workbook}", request_timeout=PATIENCE)
+        ).body.decode()
         protocols = ["bokeh", re.search(r'"token":\s*"([^"]+)"', html)[1]]
         address = f"ws{url.removeprefix('http')}ws"
         self._socket = await websocket_connect(address, subprotocols=protocols, max_message_size=2**28)
         self._socket.protocol.set_nodelay(True)  # As browsers do.
         self._listening = asyncio.create_task(self._listen())
+        await self._answer(lambda text: '"ACK"' in text)
         await self._answer(lambda text: text.startswith('{"doc"'), self._message("PULL-DOC-REQ", {}))
         await self._answer(self._shows(page), self._event("document_ready"))
         return self
@@ -52,6 +55,7 @@ class User:
             for model in _objects(json.loads(text)) if '"css_classes"' in text else ():
                 own = model.get("attributes", {})
                 self.models |= dict.fromkeys(own.get("css_classes", ()), own | {"id": model["id"]})
+            text = text.replace('\\"', '"')  # A widget's content is JSON within JSON.
             self.errors += re.findall(r'\["error","([^"]*)"\]', text)
             for waiting in [own for own in self._waiting if own[0](text)]:
                 self._waiting.remove(waiting)
@@ -78,8 +82,8 @@ class User:
 
         def shown(text: str) -> bool:
             nonlocal seen
-            seen = seen or f'["title","{page.capitalize()}"]' in text
-            return seen and '["busy",true]' not in text
+            seen = seen or f'"title":"{page.capitalize()}"' in text
+            return seen and '"busy":true' not in text
 
         return shown
 

@@ -50,9 +50,8 @@ class Dashboard:
         board = partial(Board, act=self.act, build=library.build)
         self._boards: tuple[str, tuple[Board, Board]] | None = None
         self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
-        self._tabs = Tabs(
-            self.act, css_classes=["tabs"], shown={"pages": [[own[0].capitalize(), own] for own in GROUPS]}
-        )
+        self._tabs = Tabs(self.act, css_classes=["tabs"])
+        self._tabs.draw(pages=[[own[0].capitalize(), own] for own in GROUPS])
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0), styles=_STICKY)
         self._sidebar = Sidebar(self.act, lambda: self.choices, self._ask_reload, self._side.layout)
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)

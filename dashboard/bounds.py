@@ -1,12 +1,12 @@
 """The folders that a server may read, and noticing changes in them."""
 
-import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from loadlens.core import InputError
-from loadlens.core.formats import group_files
+from loadlens.core.formats.names import may_hold_results
 
 
 class Bounds:
@@ -22,26 +22,29 @@ class Bounds:
             )
         return path
 
-    def survey(self, results: Path) -> str:
-        """Check every link under a results folder. Gives a digest that changes when any run's files do."""
-        digest, seen, pending = hashlib.blake2b(), set(), [results]
+    def survey(self, results: Path) -> int:
+        """Check every link under a results folder. Gives a number that changes when any run's files do.
+
+        It takes a file at a time and sorts nothing, so that it never holds up the server's other threads.
+        """
+        digest, seen, pending = 0, set(), [os.fspath(results)]
         while pending:
             folder = pending.pop()
             if (real := os.path.realpath(folder)) in seen:
                 continue
             seen.add(real)
-            try:
-                with os.scandir(folder) as scan:
-                    entries = {entry.name: entry for entry in scan if not entry.name.startswith(".")}
-            except OSError:  # The project reports that.
-                continue
-            for entry in (entry for entry in entries.values() if entry.is_symlink()):
-                self.check(Path(entry.path), f"The link {entry.path}")
-            pending += sorted(Path(entry.path) for entry in entries.values() if os.path.isdir(entry))  # noqa: PTH112
-            for name in sorted({name for members in group_files(entries).values() for name in members}):
-                try:
-                    state = entries[name].stat()
-                except OSError:
-                    continue
-                digest.update(repr((folder, name, state.st_size, state.st_mtime_ns)).encode())
-        return digest.hexdigest()
+            for entry in _entries(folder):
+                if entry.is_symlink():
+                    self.check(Path(entry.path), f"The link {entry.path}")
+                with suppress(OSError):
+                    if entry.is_dir():
+                        pending.append(entry.path)
+                    elif may_hold_results(entry.name):
+                        state = entry.stat()
+                        digest += hash((real, entry.name, state.st_size, state.st_mtime_ns))
+        return digest
+
+
+def _entries(folder: str) -> Iterator[os.DirEntry[str]]:
+    with suppress(OSError), os.scandir(folder) as scan:  # The project reports a folder that cannot be listed.
+        yield from (entry for entry in scan if not entry.name.startswith("."))

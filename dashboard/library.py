@@ -79,7 +79,7 @@ class Opening:
     stamp: int | None
     job: Job[Project] = field(init=False)
     results: Path | None = None
-    digest: str = ""
+    digest: int = 0
     changed: bool = False
     next_look: float = 0.0
 

@@ -28,10 +28,20 @@ label:not(.MuiInputLabel-shrink) { transform: translate(14px, 8px) !important; }
 class Slider(mui.FloatSlider):
     _debounce = 0  # Panel would wait 50 ms before every step.
 
+    def _process_events(self, events: dict[str, Any]) -> None:
+        if "value" in events:  # The end of a drag is no news.
+            super()._process_events(events)
+
 
 def _caption(text: str) -> pn.pane.Str:
     styles = {"font": "12px var(--font)", "color": "var(--mui-palette-text-secondary)"}
     return pn.pane.Str(text, margin=0, styles=styles, stylesheets=["pre { font: inherit; margin: 0 }"])
+
+
+def _update(widget: Any, **values: object) -> None:
+    """Param takes its time even over a value that it has."""
+    if changed := {name: value for name, value in values.items() if getattr(widget, name) != value}:
+        widget.param.update(**changed)
 
 
 def _row(*objects: Any, top: int = 8) -> pn.Row:
@@ -126,13 +136,12 @@ class Sidebar:
         choices, self._syncing = self._current(), True
         try:
             names = list(dict.fromkeys([*workbooks, choices.workbook]))
-            self.workbook.param.update(options=names, value=choices.workbook)
-            self.workbook.visible = bool(workbooks)
-            self.what_if.visible = design is not None
+            _update(self.workbook, options=names, value=choices.workbook, visible=bool(workbooks))
+            _update(self.what_if, visible=design is not None)
             self._project = design.original.project if design else None
             if design:
-                self.sensors.param.update(options=list(design.sensors), value=list(choices.sensors))
-                self.sensors.label = "Sensors" if choices.sensors else "All sensors"
+                label = "Sensors" if choices.sensors else "All sensors"
+                _update(self.sensors, options=list(design.sensors), value=list(choices.sensors), label=label)
                 self._show_wind(choices, design.original.project)
         finally:
             self._syncing = False
@@ -144,15 +153,15 @@ class Sidebar:
             "shape": weibull.k,
             "years": cast(float, settings["years"]) if choices.years is None else choices.years,
         }
-        self.scale.value = choices.scale
+        _update(self.scale, value=choices.scale)
         for name, value in values.items():
-            self.fields[name].value = exact(value)
+            _update(self.fields[name], value=exact(value))
             slider = self.sliders.get(name)
             if slider and not math.isclose(slider.value, inside := min(max(value, slider.start), slider.end)):
                 slider.value = inside
         for name, switch in self.switches.items():
-            switch.value = settings[name] if getattr(choices, name) is None else getattr(choices, name)
+            _update(switch, value=settings[name] if getattr(choices, name) is None else getattr(choices, name))
         for name, own in _CLASSES.items():
             chosen = (settings["weibull"] or choices.a) and math.isclose(own.a, weibull.a) and own.k == weibull.k
-            self.presets[name].variant = "contained" if chosen else "outlined"
-        self.reset.disabled = all(getattr(choices, name) is None for name in RESET_WIND)
+            _update(self.presets[name], variant="contained" if chosen else "outlined")
+        _update(self.reset, disabled=all(getattr(choices, name) is None for name in RESET_WIND))

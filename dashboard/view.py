@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, TypeVar, cast
 
 import pandas as pd
@@ -41,6 +41,12 @@ class Design:
     @cached_property
     def sensors(self) -> dict[str, dict[Any, Any]]:
         return {row["sensor"]: row for row in self.project.sensors().to_dict("records")}
+
+    @cached_property
+    def marked(self) -> Callable[[tuple[str, ...], tuple[str, ...]], list[str]]:
+        """Gives those of some sensors, or else of all, that have any of some marks."""
+        sensors = self.sensors
+        return lru_cache(32)(lambda names, marks: [n for n in names or sensors if any(map(sensors[n].get, marks))])
 
     @cached_property
     def dlcs(self) -> dict[str, dict[Any, Any]]:

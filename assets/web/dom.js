@@ -20,8 +20,8 @@ function part(element, fill) {
 const toned = (tone) => (tone === "error" ? "fault" : tone)
 
 function follow(model, draw) {
-  const redraw = () => Object.keys(model.shown).length && draw(model.shown)
-  model.on("shown", redraw)
+  const redraw = () => model.content !== "{}" && draw(JSON.parse(model.content))
+  model.on("content", redraw)
   redraw()
 }
 

@@ -87,7 +87,8 @@ def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: st
 
     files = sorted(files)
     if extension:
-        files = [file for file in files if (split_case(file)[0] if "#" in file else file).lower().endswith(extension)]
+        endings = (extension, ".dat") if extension == ".sel" else extension  # A crashed HAWC2 run has no header.
+        files = [file for file in files if (split_case(file)[0] if "#" in file else file).lower().endswith(endings)]
     stems = _stems(files)
     chosen = dict(zip(stems, files, strict=True))
     for stem, file in zip(stems[::-1], files[::-1], strict=True) if len(chosen) < len(files) else ():

@@ -81,8 +81,9 @@ class Chart:
     def _set_axis(self, name: str, axis: Axis, span: tuple[float, float], same: bool) -> None:
         shown = getattr(self._figure, f"{name}_range")
         zoomed = same and (shown.start, shown.end) != (shown.reset_start, shown.reset_end)
-        shown.update(reset_start=span[0], reset_end=span[1])
-        if not zoomed:
+        if (shown.reset_start, shown.reset_end) != span:
+            shown.update(reset_start=span[0], reset_end=span[1])
+        if not zoomed and (shown.start, shown.end) != span:
             shown.update(start=span[0], end=span[1])
         if axis.label:
             set_label(getattr(self._figure, f"{name}axis")[0], axis.label)
@@ -90,7 +91,7 @@ class Chart:
     def _build(self, plot: Plot) -> None:
         size: dict[str, Any] = {"height": plot.height}
         if plot.square:
-            size = {"frame_width": plot.height, "frame_height": plot.height, "sizing_mode": None}
+            size = {"width": plot.height + 10, "height": plot.height + 10, "sizing_mode": "fixed"}
         scales = {f"{name}_axis_type": "log" if getattr(plot, name).log else "linear" for name in "xy"}
         zoomable = None not in (plot.x.label, plot.y.label) and not plot.small
         self._figure = figure = new_figure(name=self.name, title=plot.title, tools=zoomable, **size, **scales)

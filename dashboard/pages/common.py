@@ -19,8 +19,7 @@ _MARKS = {"fatigue": "Fatigue", "ultimate": "Ultimate", "statistic": "Statistic"
 
 def chosen(view: View, *marks: str) -> list[str]:
     """The sidebar's sensors that the workbook marks for any of these analyses."""
-    sensors = view.design.sensors
-    names = [name for name in view.sensors or sensors if any(sensors[name][mark] for mark in marks)]
+    names = list(view.design.marked(view.sensors, marks))
     if not names:
         column = " or ".join(_MARKS[mark] for mark in marks)
         mend = "Choose others in the sidebar." if view.sensors else "Mark one in the workbook's Sensors sheet."

@@ -5,6 +5,7 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
+from loadlens.core import InputError
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Update, edit_to, typed_number
 from loadlens.dashboard.content import Card, Column, Download, Option, Row, Table, Tone
@@ -36,7 +37,10 @@ def dlc_edits(view: View, card: Card) -> Table:
     def setting(name: str, label: str, scale: float, editable: str) -> Column:
         def edit(row: Row, text: str) -> Update:
             own = original[row["dlc"]][name]
-            return edit_to(name, row["dlc"], typed_number(text.removesuffix("%")) / scale if text.strip() else own, own)
+            value = typed_number(text.removesuffix("%")) / scale if text.strip() else own
+            if name == "share" and not 0 <= value <= 1:
+                raise InputError(f"A share of {exact(100 * value)} % cannot be. Type one from 0 to 100.")
+            return edit_to(name, row["dlc"], value, own)
 
         def tone(row: Row) -> Tone:
             return "warning" if row["dlc"] in edits.get(name, {}) else ""

@@ -49,7 +49,7 @@ def utilisation(view: View, card: Card) -> Table:
             "exceeded",
             "Verdict",
             lambda over: "exceeded" if over else "ok",
-            tone=lambda row: "muted" if row["exceeded"] is False else "error",
+            tone=lambda row: "error" if row["exceeded"] is None or row["exceeded"] else "muted",
             blank="unknown",
         ),
         common.dlc_column(view),

@@ -19,7 +19,10 @@ def production_bar(view: View, card: Card) -> None:
     card.note = "From the mean power of the fatigue runs, with their DLCs' shares of the time. Events are left out"
     frame = view.project.production()
     hours, energy = frame["hours"].to_numpy().sum(), frame["energy"].to_numpy().sum()
-    card.tiles = [energy_tile(view), Tile("Mean power", f"{figure(energy / 8760)} MW", f"{figure(hours)} h covered")]
+    card.tiles = [
+        energy_tile(view),
+        Tile("Mean power", f"{figure(energy / 8760)} MW", f"over the year, with {figure(hours)} h covered"),
+    ]
     if names := [name for name, sensor in view.design.sensors.items() if sensor["fatigue"]]:
         dels = card.warn(view.project.fatigue([name for name in view.sensors if name in names] or names))
         worst = int(np.nan_to_num(dels["change"].to_numpy(), nan=-np.inf).argmax())

@@ -37,6 +37,15 @@ def wind_tiles(view: View) -> list[Tile]:
         return [coverage_tile(view)]
 
 
+def _side_by_side(bins: np.ndarray) -> np.ndarray:
+    """Of bins that overlap, as those of two DLCs can, the narrowest. Each row starts with its edges."""
+    kept: list[list[float]] = []
+    for own in sorted(bins.tolist(), key=lambda own: own[1] - own[0]):
+        if all(min(own[1], other[1]) - max(own[0], other[0]) < 1e-9 for other in kept):
+            kept.append(own)
+    return np.array(sorted(kept))
+
+
 @card("", look="plain")
 def climate(view: View, card: Card) -> Plot:
     bins = view.project.wind_bins()
@@ -44,7 +53,7 @@ def climate(view: View, card: Card) -> Plot:
     rows = rows[np.isfinite(rows[:, 2])]
     if not len(rows):
         raise Empty("No fatigue DLC has a wind distribution, so the wind changes nothing.")
-    lower, upper, now, before = rows[np.unique(rows[:, 0] + 1j * rows[:, 1], return_index=True)[1]].T
+    lower, upper, now, before = _side_by_side(rows).T
     ink = INK[view.theme]
     if view.site:
         card.note = (

@@ -1,9 +1,11 @@
 """The base of the dashboard's own components. Their scripts put users' text in the page as text only."""
 
+import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import param
 from panel.custom import JSComponent
 
@@ -20,13 +22,28 @@ def web(*names: str) -> str:
 class Component(JSComponent):
     """`shown` is all that the script draws. It answers with messages `{do: name, ...}`, for `on_<name>`."""
 
-    shown: Any = param.Dict(default={})
+    #: `shown` as JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
+    content = param.String("{}")
 
     _debounce = 0
 
     def __init__(self, act: Act, **params: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
         self._act = act
+
+    @property
+    def shown(self) -> dict[str, Any]:
+        return json.loads(self.content)
+
+    def show(self, shown: dict[str, Any]) -> None:
+        if (content := json.dumps(shown, separators=(",", ":"), default=np.generic.item)) != self.content:
+            self.content = content
+
+    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, doc: Any, comm: Any) -> None:
+        if list(events) == ["content"]:  # Panel would first search the page for widgets that it might replace.
+            self._set_on_model({"content": self.content}, root, model.data)
+        else:
+            super()._update_model(events, msg, root, model, doc, comm)
 
     def _handle_msg(self, data: Any) -> None:
         self._act(partial(getattr(self, f"on_{data.pop('do')}"), **data))

@@ -31,17 +31,19 @@ class Heading(Component):
 
     def draw(self, card: Card) -> None:
         self._card = card
-        self.shown = {
-            "title": card.title,
-            "note": card.note,
-            "pages": [[page, page.capitalize()] for page in card.pages],
-            "options": [_option(option) for option in card.options],
-            "csv": card.frame is not None or card.make_frame is not None,
-            "messages": card.messages,
-            "progress": card.progress and [*card.progress, card.counted],
-            "legend": [[*key[:4], key.pick is not None] for key in card.legend],
-            "tiles": [list(tile) for tile in card.tiles],
-        }
+        self.show(
+            {
+                "title": card.title,
+                "note": card.note,
+                "pages": [[page, page.capitalize()] for page in card.pages],
+                "options": [_option(option) for option in card.options],
+                "csv": card.frame is not None or card.make_frame is not None,
+                "messages": card.messages,
+                "progress": card.progress and [*card.progress, card.counted],
+                "legend": [[*key[:4], key.pick is not None] for key in card.legend],
+                "tiles": [list(tile) for tile in card.tiles],
+            }
+        )
         if file := card.download:
             self._save(lambda: file)
 

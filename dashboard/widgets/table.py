@@ -61,7 +61,7 @@ class TableView(Component):
     _ordered: tuple[Table, object, np.ndarray] | None = None
 
     def draw(self, table: Table) -> None:
-        self._table, self._values = table, {key: own.array for key, own in table.frame.items()}
+        self._table = table
         self._redraw()
 
     def prepare(self, table: Table) -> np.ndarray:
@@ -81,30 +81,33 @@ class TableView(Component):
         pn.state.execute(in_a_thread) if len(self._table.frame) > _FEW_ROWS else self._redraw()
 
     def _rows(self, positions: np.ndarray) -> list[Row]:
-        columns = (values.take(positions).tolist() for values in self._values.values())
-        return [dict(zip(self._values, row, strict=True)) for row in zip(*columns, strict=True)]
+        frame = self._table.frame
+        names = frame.columns.tolist()
+        return [dict(zip(names, row, strict=True)) for row in frame.take(positions).to_numpy(object).tolist()]
 
     def _redraw(self) -> None:
         table, order = self._table, self.prepare(self._table)
         self._page = max(min(self._page, (len(order) - 1) // table.rows), 0)
         first = self._page * table.rows
         self._visible = self._rows(order[first : first + table.rows])
-        self.shown = {
-            "columns": [[c.label, "wrap" if c.wrap else "" if c.show is str else "number"] for c in table.columns],
-            "rows": [
-                {
-                    "name": self._name(row),
-                    "cells": [shown_cell(column, row) for column in table.columns],
-                    "current": bool(table.current and table.current(row)),
-                    "pick": bool(table.pick and table.pick(row)),
-                }
-                for row in self._visible
-            ],
-            "sort": self._sort,
-            "paged": len(table.frame) > table.rows or bool(self._filter) or table.searched,
-            "searched": table.searched,
-            "span": [first, len(order)],
-        }
+        self.show(
+            {
+                "columns": [[c.label, "wrap" if c.wrap else "" if c.show is str else "number"] for c in table.columns],
+                "rows": [
+                    {
+                        "name": self._name(row),
+                        "cells": [shown_cell(column, row) for column in table.columns],
+                        "current": bool(table.current and table.current(row)),
+                        "pick": bool(table.pick and table.pick(row)),
+                    }
+                    for row in self._visible
+                ],
+                "sort": self._sort,
+                "paged": len(table.frame) > table.rows or bool(self._filter) or table.searched,
+                "searched": table.searched,
+                "span": [first, len(order)],
+            }
+        )
 
     def on_sort(self, column: int) -> None:
         """Falling for numbers and rising for text, then the other way, then as given."""

@@ -42,12 +42,14 @@ def test_a_part_that_means_nothing_is_named(part):
     assert choices == Choices(k=3) and part.partition("=")[0] in problem
 
 
-@pytest.mark.parametrize(("text", "value"), [(" 8,5 ", 8.5), ("1e7", 1e7), ("−2", -2), ("0,125", 0.125), ("1.000", 1)])
+@pytest.mark.parametrize(
+    ("text", "value"), [(" 8,5 ", 8.5), ("1e7", 1e7), ("−2", -2), ("0,125", 0.125), ("1.350", 1.35)]
+)
 def test_typed_numbers(text, value):
     assert typed_number(text) == value
 
 
-@pytest.mark.parametrize("text", ["1,000", "1,000,000", "1.000,5", "", "inf", "1_0", "ten"])
+@pytest.mark.parametrize("text", ["1,000", "100.000", "1,000,000", "1.000,5", "", "inf", "1_0", "ten"])
 def test_doubtful_numbers_are_refused(text):
     with pytest.raises(InputError, match=f"'{text}'"):
         typed_number(text)

@@ -1,0 +1,113 @@
+"""A team at a server with 100,000 runs of 200 sensors: pages, memory, and twenty sliders at once.
+
+python benchmarks/team.py [FOLDER]
+
+It runs on Linux and needs 21 GB of space. The campaign is kept in FOLDER, if one is given, for the next time.
+"""
+
+import asyncio
+import random
+import shutil
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import psutil
+from browser import served
+from measure import Targets
+from synthetic import short_runs
+from user import User
+
+from loadlens.core import Project
+from loadlens.dashboard.pages import FREE, PAGES
+
+RUNS, SENSORS, USERS = 100_000, 200, 20
+#: Seconds for which the sliders are moved, and for which the server is given to notice that its users have left.
+SECONDS, FAREWELL = 30, 50
+#: The runs of the campaign that is built meanwhile.
+NEW_RUNS = 40_000
+
+
+async def slide(user: User, chance: random.Random) -> list[float]:
+    """A step a second, at a moment of the user's own. One that has to wait for the last has that time added."""
+    times, start = [], time.perf_counter()
+    for second in range(SECONDS):
+        due = start + second + chance.random()
+        await asyncio.sleep(due - time.perf_counter())
+        late = max(time.perf_counter() - due - 0.002, 0)
+        times.append(late + await user.step(round(chance.uniform(7, 12), 6)))
+    return times
+
+
+async def crowd(users: list[User], seed: int) -> list[float]:
+    each = await asyncio.gather(*(slide(user, random.Random(f"{seed} {n}")) for n, user in enumerate(users)))
+    return [seconds for own in each for seconds in own]
+
+
+async def tour(user: User, pages: list[str], report: bool = False) -> None:
+    for page in pages:
+        first = await user.go(page)
+        steps = (
+            [] if page in FREE else [await user.step(round(random.uniform(7, 12), 6)) for _ in range(1 + 4 * report)]
+        )
+        if report:
+            step = f"a step {statistics.median(steps) * 1e3:4.0f} ms" if steps else ""
+            print(f"{page:14} first visit {first:5.2f} s   {step}", flush=True)
+    assert not user.errors, user.errors
+
+
+async def measure(url: str, targets: Targets) -> None:
+    [server] = (own for own in psutil.Process().children() if "serve" in own.cmdline())
+
+    def megabytes(name: str = "VmRSS") -> float:
+        lines = Path(f"/proc/{server.pid}/status").read_text().splitlines()
+        return next(int(line.split()[1]) for line in lines if line.startswith(name)) * 1024 / 1e6
+
+    async def enter(page: str, workbook: str = "large") -> User:
+        return await User().enter(url, page, f"{workbook}/synthetic.xlsx")
+
+    pages = [page for page in PAGES if page not in ("projects", "fatigue")] + ["fatigue"]
+    first = await enter("projects")
+    await tour(first, pages, report=True)
+    lone = statistics.median(await crowd([first], 0))
+    alone, users = megabytes(), [first]
+    for _ in range(USERS - 1):
+        users.append(await enter("projects"))
+        await tour(users[-1], pages)
+    added = (megabytes() - alone) / (USERS - 1)
+    targets.at_most("memory of a user", "in MB, after a visit to every page", added, 20)
+
+    async def hold(what: str, seed: int) -> None:
+        slow = statistics.quantiles(await crowd(users, seed), n=20)[-1]
+        targets.at_most(what, f"95th percentile {slow * 1e3:.0f} ms, lone median {lone * 1e3:.0f} ms", slow / lone, 4)
+
+    await hold(f"{USERS} users", 1)
+    author = await enter("report")
+    await author.press("whole_report", "PDF", until="Making the PDF report")
+    await hold("beside a report", 2)
+    await author.press("whole_report", "Stop", until='"PDF"')
+    builder = asyncio.create_task(enter("overview", "new"))
+    await hold("beside a build", 3)
+    assert not builder.done(), "the build ended too soon"
+    for user in (*users[1:], author, await builder):
+        user.leave()
+    await asyncio.sleep(FAREWELL)
+    print(f"One user {alone:.0f} MB; after the others have left, with the new campaign open, {megabytes():.0f} MB")
+    targets.at_most("the server's memory", "its peak in MB", megabytes("VmHWM"), 2000)
+
+
+def main(folder: Path) -> None:
+    for name, runs, sensors in (("large", RUNS, SENSORS), ("new", NEW_RUNS, 10)):
+        if not (folder / name / "synthetic.xlsx").exists():
+            short_runs(folder / name, range(runs), sensors)
+    Project(folder / "large" / "synthetic.xlsx")
+    shutil.rmtree(folder / "new" / "res" / "stat", ignore_errors=True)
+    with Targets() as targets, served("loadlens.dashboard", "serve", folder) as url:
+        asyncio.run(measure(url, targets))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(sys.argv[1] if sys.argv[1:] else temporary))
