@@ -33,7 +33,6 @@ def served(*arguments: object) -> Iterator[str]:
     with subprocess.Popen(
         [sys.executable, "-m", module, command, "--port", str(port), *rest],
         stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
     ) as server:
         try:
             while server.poll() is None:

@@ -58,7 +58,7 @@ async def tour(user: User, pages: list[str], report: bool = False) -> None:
     assert not user.errors, user.errors
 
 
-async def measure(url: str, targets: Targets) -> None:
+async def measure(url: str, folder: Path, targets: Targets) -> None:
     [server] = (own for own in psutil.Process().children() if "serve" in own.cmdline())
 
     def megabytes(name: str = "VmRSS") -> float:
@@ -88,6 +88,7 @@ async def measure(url: str, targets: Targets) -> None:
     await author.press("whole_report", "PDF", until="Making the PDF report")
     await hold("beside a report", 2)
     await author.press("whole_report", "Stop", until='"PDF"')
+    (folder / "new" / "hidden").rename(folder / "new" / "synthetic.xlsx")
     builder = asyncio.create_task(enter("overview", "new"))
     await hold("beside a build", 3)
     assert not builder.done(), "the build ended too soon"
@@ -100,12 +101,12 @@ async def measure(url: str, targets: Targets) -> None:
 
 def main(folder: Path) -> None:
     for name, runs, sensors in (("large", RUNS, SENSORS), ("new", NEW_RUNS, 10)):
-        if not (folder / name / "synthetic.xlsx").exists():
-            short_runs(folder / name, range(runs), sensors)
-    Project(folder / "large" / "synthetic.xlsx")
+        short_runs(folder / name, range(0 if (folder / name).exists() else runs), sensors)
+    (folder / "new" / "synthetic.xlsx").rename(folder / "new" / "hidden")  # Until its turn.
+    Project(shutil.copy(folder / "large" / "synthetic.xlsx", folder / "large" / "other.xlsx"))  # For the Compare page.
     shutil.rmtree(folder / "new" / "res" / "stat", ignore_errors=True)
     with Targets() as targets, served("loadlens.dashboard", "serve", folder) as url:
-        asyncio.run(measure(url, targets))
+        asyncio.run(measure(url, folder, targets))
 
 
 if __name__ == "__main__":

@@ -438,7 +438,7 @@ class Project:
         """A run's whole file, its settling time included, to look at and to edit."""
         campaign = self._study.campaign
         file, listing = campaign.snapshot.entries[self._study.position(run)].file, campaign.listing
-        return Recording(listing.root / listing.path(file), listing.cases.get(file), name=run)
+        return Recording(listing.readable(file), listing.cases.get(file), name=run)
 
     def seeds(self, run: str) -> list[str]:
         """The runs of the same case, this one included."""

@@ -192,9 +192,7 @@ def typed_number(text: str) -> float:
     """A number as a person types it. One comma is a decimal mark, unless it could as well mark thousands."""
     whole, comma, rest = text.strip().replace("−", "-").partition(",")
     if comma and len(rest) == 3 and rest.isdigit() and whole.lstrip("+-") not in ("", "0"):
-        raise InputError(
-            f"'{text}' could mean {whole}.{rest} or {whole}{rest}. Type {whole}{rest} for the larger, or add a digit: {whole}.{rest}0."
-        )
+        raise InputError(f"'{text}' could mean {whole}.{rest} or {whole}{rest}. Type {whole}.{rest}0 or {whole}{rest}.")
     if thousands := re.fullmatch(r"([1-9]\d{0,2})\.000", whole):
         raise InputError(f"'{text}' could mean {thousands[1]} or {thousands[1]}000. Type one of those.")
     try:

@@ -154,8 +154,9 @@ class Card:
         """Say what is missing from a result, and why."""
         for problem in _problems(frame):
             self.say("error", problem)
-        if "left_out" in frame and (count := int(frame["left_out"].to_numpy().max(initial=0))):
-            several = count > frame["left_out"].to_numpy().min()
+        left_out = frame["left_out"].to_numpy() if "left_out" in frame else np.zeros(0)
+        if count := int(left_out.max(initial=0)):
+            several = count > left_out.min()
             runs = f"{'For some sensors, up to ' if several else ''}{count} run{'s are' if count > 1 else ' is'}"
             self.say("warning", f"{runs} left out for lack of a value. The Quality page says why.")
         return frame
@@ -163,7 +164,7 @@ class Card:
     def vouch(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Take a result as the card's own, and its download. One that is nothing but problems is refused."""
         self.frame = self.warn(frame)
-        if (problems := _problems(frame)) and frame["problem"].notna().all():
+        if self.messages and (problems := _problems(frame)) and frame["problem"].notna().all():
             raise InputError(problems[0])
         return frame
 

@@ -169,7 +169,8 @@ class Library:
         basis = read_workbook(self.bounds.check(path))
         opening.digest = self.bounds.survey(self.bounds.check(basis.results, f"{path}: res_path"))
         opening.results = basis.results
-        return Project._opened(basis, Access(self.store, self.build, False, progress=progress, apart=apart))
+        access = Access(self.store, self.build, False, progress=progress, apart=apart, guard=self.bounds.check)
+        return Project._opened(basis, access)
 
     def scenarios(self, name: str) -> Scenarios:
         return Scenarios(self.root / name, self.bounds.check)

@@ -7,6 +7,7 @@ from typing import Any, cast
 
 import panel as pn
 import panel_material_ui as mui
+import param
 
 from loadlens.core import Project
 from loadlens.core.model.climate import IEC_VREF, Weibull
@@ -14,7 +15,7 @@ from loadlens.core.results.settings import number
 from loadlens.dashboard.choices import LEAVE_WORKBOOK, RESET_WIND, Changes, Choices, typed_number, weibull_climate
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Design, weibull_of
-from loadlens.dashboard.widgets.component import Act
+from loadlens.dashboard.widgets.component import Act, send
 
 _WIDE = {"sizing_mode": "stretch_width", "size": "small"}
 _CLASSES = {f"IEC {'I' * n}": Weibull.from_mean(0.2 * vref) for n, vref in IEC_VREF.items()}
@@ -31,6 +32,10 @@ class Slider(mui.FloatSlider):
     def _process_events(self, events: dict[str, Any]) -> None:
         if "value" in events:  # The end of a drag is no news.
             super()._process_events(events)
+
+
+class Field(mui.TextInput):
+    value_input = param.String("")  # Not read-only, so that `send` can set it.
 
 
 def _caption(text: str) -> pn.pane.Str:
@@ -72,7 +77,7 @@ class Sidebar:
             for name, start, end in (("speed", 3, 16), ("shape", 1, 4))
         }
         self.fields = {
-            name: mui.TextInput(size="small", width=84, margin=0, css_classes=[f"typed-{name}"])
+            name: Field(size="small", width=84, margin=0, css_classes=[f"typed-{name}"])
             for name in ("speed", "shape", "years")
         }
         self.switches = {
@@ -155,7 +160,8 @@ class Sidebar:
         }
         _update(self.scale, value=choices.scale)
         for name, value in values.items():
-            _update(self.fields[name], value=exact(value))
+            if self.fields[name].value != (text := exact(value)):
+                send(self.fields[name], value=text, value_input=text)
             slider = self.sliders.get(name)
             if slider and not math.isclose(slider.value, inside := min(max(value, slider.start), slider.end)):
                 slider.value = inside

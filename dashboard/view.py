@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 import pandas as pd
 
@@ -65,6 +66,10 @@ class Design:
     def colours(self) -> dict[str, str]:
         """The fatigue DLCs come first, since they share the most charts."""
         return dlc_colours(sorted(self.dlcs, key=lambda dlc: "F" not in self.dlcs[dlc]["load"]))
+
+
+#: All users of a project share its unedited design, for as long as one of them is there.
+_UNEDITED: WeakValueDictionary[Project, Design] = WeakValueDictionary()
 
 
 class Kept(dict[Any, Any]):
@@ -135,7 +140,9 @@ class Viewer:
     def __init__(self, project: Project, library: Library) -> None:
         self.base = project
         same: Changes = dict.fromkeys(("windless", "own_wind", "project"), project)
-        self.last = View(design=Design(project, {}), **same, library=library, kept=Kept())
+        self.last = View(
+            design=_UNEDITED.setdefault(project, Design(project, {})), **same, library=library, kept=Kept()
+        )
 
     def _view(self, choices: Choices) -> View:
         last, design = self.last, self.last.design.with_edits(choices.edits)

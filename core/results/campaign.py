@@ -55,6 +55,7 @@ class Access:
     """Where the store is, and when and how runs may be read into it.
 
     `apart` is given work that takes a `Progress`, and one. It does the work in another process.
+    `guard` raises for a result file that may not be read.
     """
 
     store: Path | None = None
@@ -64,6 +65,7 @@ class Access:
     progress: Progress | None = None
     scheduler: str | None = None
     apart: Callable[[Callable[[Progress], int], Progress | None], int] | None = None
+    guard: Callable[[Path], object] | None = None
 
 
 class Campaign:
@@ -72,6 +74,7 @@ class Campaign:
     def __init__(self, basis: DesignBasis, access: Access) -> None:
         self.basis, self.access = basis, access
         self.listing = list_results(basis.results, stamped=True)
+        self.listing.guard = access.guard
         self.store = Store(self.listing, access.store)
         matching = match_runs(basis, self.listing.members, self.store.vanished())
         self.findings = [*self.listing.findings, *matching.findings]

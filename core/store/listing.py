@@ -1,7 +1,7 @@
 """The result files on disk."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,7 +21,7 @@ class Listing:
     """Every run below `root`, by its path from there with forward slashes.
 
     A case of a file that holds several is `file#case`. `members` has the names of all of a run's files.
-    `stamps` are those at the time of listing, if they were asked for.
+    `stamps` are those at the time of listing, if they were asked for. `guard` raises for a file that may not be read.
     """
 
     root: Path
@@ -29,6 +29,7 @@ class Listing:
     cases: dict[str, str] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     stamps: dict[str, Stamp] = field(default_factory=dict)
+    guard: Callable[[Path], object] | None = None
 
     def stamp(self, file: str) -> Stamp | None:
         """The run's stamp now; None if its files have gone."""
@@ -48,8 +49,16 @@ class Listing:
         """A run's file, without its case."""
         return file[: -len(self.cases[file]) - 1] if file in self.cases else file
 
+    def readable(self, file: str) -> Path:
+        """The path to open, once the guard has seen all of the run's files."""
+        path = self.root / self.path(file)
+        if self.guard:
+            for name in self.members.get(file, (path.name,)):
+                self.guard(path.with_name(name))
+        return path
+
     def open(self, file: str) -> TimeSeries:
-        return open_result(self.root / self.path(file), self.cases.get(file))
+        return open_result(self.readable(file), self.cases.get(file))
 
 
 def _stamps(folder: Path, runs: Mapping[str, tuple[str, ...]]) -> dict[str, Stamp]:

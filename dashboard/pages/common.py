@@ -209,8 +209,8 @@ def dlc_legend(view: View, dlcs: Iterable[str], pick: Callable[[str], Changes] |
 
 
 def colours_of(view: View, dlcs: pd.Series) -> np.ndarray:
-    codes, names = pd.factorize(dlcs)
-    return np.array([view.design.colours[name] for name in names], dtype=object)[codes]
+    codes, names = pd.factorize(dlcs.array)
+    return np.array([view.design.colours[name] for name in names.tolist()], dtype=object)[codes]
 
 
 def half_width(speeds: np.ndarray) -> float:

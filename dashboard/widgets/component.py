@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -17,6 +18,16 @@ Act = Callable[[Callable[[], Any]], None]
 
 def web(*names: str) -> str:
     return "\n".join((ASSETS / "web" / name).read_text(encoding="utf-8") for name in names)
+
+
+def send(widget: Any, **values: str) -> None:
+    """Set parameters that nothing watches, on the event loop, in a tenth of the time that Panel takes."""
+    with param.discard_events(widget):
+        widget.param.update(**values)
+    for reference, (model, _) in widget._models.items():
+        if reference in pn.state._views:
+            with pn.io.unlocked():
+                widget._set_on_model(values, pn.state._views[reference][1], model.data)
 
 
 class Component(JSComponent):
@@ -37,13 +48,7 @@ class Component(JSComponent):
 
     def show(self, shown: dict[str, Any]) -> None:
         if (content := json.dumps(shown, separators=(",", ":"), default=np.generic.item)) != self.content:
-            self.content = content
-
-    def _update_model(self, events: Any, msg: Any, root: Any, model: Any, doc: Any, comm: Any) -> None:
-        if list(events) == ["content"]:  # Panel would first search the page for widgets that it might replace.
-            self._set_on_model({"content": self.content}, root, model.data)
-        else:
-            super()._update_model(events, msg, root, model, doc, comm)
+            send(self, content=content)
 
     def _handle_msg(self, data: Any) -> None:
         self._act(partial(getattr(self, f"on_{data.pop('do')}"), **data))

@@ -6,7 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from loadlens.core import Project
+from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.pages import PAGES
+from loadlens.dashboard.scenarios import Scenario, Scenarios
 from loadlens.dashboard.text import figure
 from support.campaigns import LOAD, STEADY, Mixed, damage, swing, write_campaign
 
@@ -26,14 +28,23 @@ def test_names_stay_text(tmp_path, serve, visit):
     sensor = LOAD | {"Name": MARKUP, "Unit": MARKUP, "Description": MARKUP, "Pair": MARKUP + "2", "Allowed_DEL": 1}
     sensors = [sensor | {"Component": MARKUP, "Station": 1}, LOAD | {"Name": MARKUP + "2", "Unit": MARKUP}]
     run = f"dlc12_wsp08_s1_{MARKUP}"
-    book = write_campaign(tmp_path, [run], [STEADY | {"Description": MARKUP}], sensors)
-    book.rename(tmp_path / f"{MARKUP}.xlsx")
+    book = write_campaign(
+        tmp_path, [run], [STEADY | {"Description": MARKUP, "WSP_dist": "Weibull", "WSP_edges": "7..9"}], sensors
+    )
+    Scenarios(book.rename(tmp_path / f"{MARKUP}.xlsx")).save([Scenario(f"{MARKUP} scenario", Choices(a=7))])
+    (tmp_path / "farm.csv").write_text(f"turbine,A,k\n{MARKUP} turbine,8,2\n")
     screen = visit(f"page={MARKUP}&sensors={MARKUP}&sensors={MARKUP}2", serve(tmp_path))
     expect(screen.page.locator(".banner")).to_contain_text(MARKUP)
     screen.cell("weights", run, "Run").click()
     expect(screen.card("time_series").locator("h2")).to_have_text(run)
     for name in PAGES:
         screen.go(name.capitalize())
+        if name == "sites":
+            screen.row("indices", f"{MARKUP} turbine").click()
+            expect(screen.card("climate").first).to_contain_text(f"turbine {MARKUP} turbine's")
+        if name == "scenarios":
+            expect(screen.card("side_by_side").locator("thead")).to_contain_text(f"{MARKUP} scenario")
+        assert screen.page.locator("img[src=x], mjx-container").count() == 0, name
     screen.go("Statistics")
     screen.page.mouse.move(*screen.pixel("dataset", 8, 100))
     expect(screen.page.locator(".bk-Tooltip:visible")).to_contain_text(run)

@@ -9,8 +9,9 @@ import pytest
 from loadlens.core import Project
 from loadlens.dashboard.board import Board, card
 from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.content import Card
 from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR, compare
+from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR, compare, margins, wind
 from loadlens.dashboard.scenarios import Scenario, Scenarios
 from loadlens.dashboard.view import Viewer, steady
 from support.campaigns import LOAD, STEADY, swing, write_campaign
@@ -118,3 +119,31 @@ def test_a_reload_reads_the_other_design_again(tmp_path):
     write_campaign(tmp_path / "scratch", {RUN: [0.0, 145.0, 0.0, 0.0]})
     (tmp_path / "scratch" / "res" / f"{RUN}.outb").replace(tmp_path / "b" / "res" / f"{RUN}.outb")
     assert peak() == pytest.approx(145, rel=1e-4)
+
+
+def test_a_bug_in_a_card_is_logged_and_told_plainly_to_its_user_alone(demo, caplog):
+    @card("")
+    def faulty(view, card):
+        card.note = str(1 / (view.a - 9))
+
+    page = [[faulty, *PAGES["fatigue"]]]
+    unlucky, other = (said(demo, Choices(a=a), page) for a in (9, 10))
+    [(tone, message)] = unlucky["faulty"]["messages"]
+    assert tone == "error" and "ZeroDivisionError" in message and "Traceback" not in message
+    assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]
+    assert unlucky["dels"]["csv"] and other["faulty"]["note"] == "1.0"
+
+
+def test_the_wind_chart_draws_no_bin_over_another(tmp_path):
+    dlcs = [WINDY | {"WSP": "4:4:12"}, WINDY | {"DLC": "24", "WSP": "4/12/20"}]
+    project = Project(write_campaign(tmp_path, [RUN], dlcs))
+    bars = wind.climate.fill(Viewer(project, Library(None)).view(Choices())[0], Card("")).layers[0]
+    edges = zip(bars.tips["From [m/s]"], bars.tips["To [m/s]"], strict=True)
+    assert list(edges) == [(2, 6), (6, 10), (10, 14), (16, 24)]
+
+
+def test_only_an_exceeded_margin_is_red(demo):
+    board = Board([margins.utilisation], print, build=False)
+    board.prepare(Viewer(demo, Library(None)).view(Choices(years=100))[0])()
+    verdicts = {(row["cells"][6]["text"], row["cells"][6]["tone"]) for row in board.layout[0][1].shown["rows"]}
+    assert verdicts == {("exceeded", "error"), ("ok", "muted")}

@@ -60,6 +60,17 @@ def test_no_workbook_or_link_leads_outside_unless_allowed(tmp_path):
     assert len(project(Library(climbing).open("book.xlsx")).weights()) == 1
 
 
+def test_a_run_that_becomes_a_link_to_outside_is_not_read(tmp_path):
+    other = write_campaign(tmp_path / "other", ["dlc12_wsp08_s1"]).parent
+    opened = project(Library(write_campaign(tmp_path / "team", ["dlc12_wsp08_s1"]).parent).open("book.xlsx"))
+    run, outside = (folder / "res" / "dlc12_wsp08_s1.outb" for folder in (tmp_path / "team", other))
+    run.replace(outside)  # It keeps its size and time.
+    run.symlink_to(outside)
+    for read in (opened.recording, lambda name: opened.series(name, "Load")):
+        with pytest.raises(InputError, match="leads outside the served folders"):
+            read("dlc12_wsp08_s1")
+
+
 def test_a_new_run_is_noticed_but_not_the_store_or_a_log(tmp_path, monkeypatch):
     library = Library(write_campaign(tmp_path, ["dlc12_wsp08_s1"]))
     monkeypatch.setattr(library_module, "WATCH_PAUSE", 0)

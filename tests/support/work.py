@@ -1,0 +1,24 @@
+"""Work for another process, which must be able to import it."""
+
+import os
+import time
+
+from loadlens.core import InputError
+
+
+def join(progress, *files):
+    progress(len(files), len(files))
+    return os.getpid(), b"".join(files)
+
+
+def refuse(_):
+    raise InputError("Mend A1.")
+
+
+def die(_):
+    os._exit(1)
+
+
+def linger(seconds, progress):
+    progress(os.getpid(), 0)
+    time.sleep(seconds)
