@@ -1,28 +1,14 @@
 """The report as one HTML file that needs no network. Its charts are the page's, drawn as they come into view."""
 
-import base64
-import gzip
-import json
 from collections.abc import Iterator
 from typing import Any
 
-from bokeh.embed import json_item
 from bokeh.resources import Resources
 from jinja2 import Environment
 
 from loadlens.assets import ASSETS
-from loadlens.dashboard.charts.chart import Chart
-from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.report.document import INK, TONES, Heading, Report
-
-
-def _packed(plot: Plot) -> str:
-    chart = Chart("", print)
-    chart.draw(plot)
-    figure = chart.pane.object
-    figure.axis.axis_label_text_font_style = "normal"
-    item = json.dumps(json_item(figure), separators=(",", ":"))
-    return base64.b64encode(gzip.compress(item.encode(), 6, mtime=0)).decode()
+from loadlens.dashboard.report.packing import Packer
 
 
 def write(report: Report) -> bytes:
@@ -36,5 +22,5 @@ def write(report: Report) -> bytes:
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((ASSETS / "report" / "report.html").read_text(encoding="utf-8"))
     scripts = Resources(mode="inline", components=["bokeh"], log_level="warn").js_raw
-    names = {"packed": _packed, "tones": TONES, "plain": INK, "text": str, "scripts": scripts}
+    names = {"packed": Packer(), "tones": TONES, "plain": INK, "text": str, "scripts": scripts}
     return template.render(report=report, blocks=blocks(), headings=headings, **names).encode()

@@ -17,11 +17,13 @@ import openpyxl
 import pandas as pd
 import pypdf
 import pytest
+from bokeh.embed import json_item
 from pytest import approx
 
 from loadlens.core import InputError, Project
 from loadlens.dashboard.board import Board
-from loadlens.dashboard.charts.layers import Plot, points
+from loadlens.dashboard.charts.chart import Chart
+from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
 from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.cli import main
 from loadlens.dashboard.content import Card, Column, Table
@@ -31,6 +33,7 @@ from loadlens.dashboard.pages import report as page
 from loadlens.dashboard.report import batch, pdf
 from loadlens.dashboard.report.describe import describe
 from loadlens.dashboard.report.document import FORMATS, Element, Heading, Report, write
+from loadlens.dashboard.report.packing import Packer
 from loadlens.dashboard.report.thinning import thinned
 from loadlens.dashboard.text import as_csv, figure
 from loadlens.dashboard.view import Viewer
@@ -159,6 +162,24 @@ def test_names_print_as_typed_and_warnings_and_edits_reach_the_report(tmp_path, 
         assert b"<b>#x" not in data and not re.search(rb"<(script|link|img)[^>]*(src|href)=\"(?!data:)", data)
         plot = gzip.decompress(base64.b64decode(re.search(rb'data-plot="([^"]+)"', data)[1]))
         assert RUN.encode() in plot
+
+
+def test_a_chart_that_borrows_the_figure_of_another_is_the_same_as_one_built_for_it():
+    def plot(name, count):
+        x = np.append(np.linspace(1, count, count), np.nan)
+        layers = [points({"Run": [name] * len(x)}, x=x, y=-x, fill_color="red"), lines([x], [x], line_color="red")]
+        return Plot(layers, Axis(f"x of {name}", log=True), Axis(f"y of {name}"), title=name)
+
+    def unpacked(packed):
+        text, ids = gzip.decompress(base64.b64decode(packed)).decode(), {}
+        return json.loads(re.sub(r'"(p\d+|[\da-f-]{36})"', lambda own: str(ids.setdefault(own[0], len(ids))), text))
+
+    packer, second = Packer(), plot("Second", 500)
+    packer(plot("First", 3))
+    chart = Chart("", print)
+    chart.draw(second)
+    built = base64.b64encode(gzip.compress(json.dumps(json_item(chart.pane.object)).encode(), mtime=0))
+    assert unpacked(packer(second)) == unpacked(built)
 
 
 def one_table(rows, columns):
