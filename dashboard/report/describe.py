@@ -9,8 +9,8 @@ from typing import Any
 
 from loadlens.core import InputError, NotStoredError
 from loadlens.dashboard.board import Body
-from loadlens.dashboard.charts.export import printable
 from loadlens.dashboard.charts.layers import Plot
+from loadlens.dashboard.charts.lettering import printable
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN
 from loadlens.dashboard.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.pages.common import SENSOR, UNIT

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from loadlens.dashboard.charts.export import printable, render
+from loadlens.dashboard.charts.export import render
 from loadlens.dashboard.charts.layers import Plot
+from loadlens.dashboard.charts.lettering import printable
 from loadlens.dashboard.content import Card, Column, Row, Table
 from loadlens.dashboard.widgets.table import shown_cell
 

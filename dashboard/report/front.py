@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from loadlens.core import InputError
-from loadlens.dashboard.charts.export import printable
+from loadlens.dashboard.charts.lettering import printable
 from loadlens.dashboard.pages.common import plural, psf_note
 from loadlens.dashboard.report.document import Report
 from loadlens.dashboard.text import exact, percent

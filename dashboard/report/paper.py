@@ -2,19 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 from itertools import pairwise
-from pathlib import Path
 from typing import NamedTuple
 
-import matplotlib
 import numpy as np
-from matplotlib.ft2font import FT2Font, LoadFlags
 
-from loadlens.dashboard.charts.export import printable
+from loadlens.dashboard.charts.lettering import ems, printable
 from loadlens.dashboard.report.document import WIDTH_CM, Cell, Element
 
-FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 #: In points: the width of the text, the sizes of type to try, and the space on each side of a cell's text.
 WIDTH, SIZES, PADDING = WIDTH_CM * 72 / 2.54, (8, 7, 6.5, 6), 2.5
 #: In ems: a word may break beyond this width, and a column of text keeps at least that.
@@ -32,32 +27,19 @@ class Grid(NamedTuple):
     rows: list[list[Cell]]
 
 
-@cache
-def _advance(character: str, bold: bool) -> float:
-    """In ems of DejaVu Sans, which the PDF is set in. Word's Arial is narrower."""
-    font = FT2Font(str(FONTS / f"DejaVuSans{'-Bold' * bold}.ttf"))
-    if not font.get_char_index(ord(character)):
-        return 1.1
-    return float(font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM)
-
-
-def _ems(text: str, bold: bool = False) -> float:
-    return sum(_advance(character, bold) for character in text)
-
-
 def breakable(text: str, most: float = _LONGEST_WORD) -> str:
     """With places to break in any word that is too long for a line."""
-    return re.sub(r"\S+", lambda word: _BREAK.join(word[0]) if _ems(word[0], True) > most else word[0], text)
+    return re.sub(r"\S+", lambda word: _BREAK.join(word[0]) if ems(word[0], True) > most else word[0], text)
 
 
 def _needs(cells: list[Cell], right: bool) -> tuple[float, float]:
     """A column's least width, and that at which only its header wraps."""
 
     def longest(cell: Cell) -> float:
-        return min(max(_ems(word, cell.bold) for word in cell.text.split(" ")), _LONGEST_WORD)
+        return min(max(ems(word, cell.bold) for word in cell.text.split(" ")), _LONGEST_WORD)
 
     swatch = 1.4 * any(cell.swatch for cell in cells)
-    whole = max((_ems(cell.text, cell.bold) for cell in cells[1:]), default=0)
+    whole = max((ems(cell.text, cell.bold) for cell in cells[1:]), default=0)
     least = max(*map(longest, cells), whole if right else min(whole, _NARROWEST_TEXT))
     return least + swatch + 0.1, max(least, whole) + swatch + 0.1
 
@@ -73,8 +55,8 @@ def grids(element: Element) -> Iterator[Grid]:
     indents = 0.5 * np.array([False, *(before and not own for before, own in pairwise(right))])
     least, whole = least + indents, whole + indents
 
-    def room(size: float, piece: list[int], ems: np.ndarray) -> float:
-        return WIDTH - float((size * ems[piece] + 2 * PADDING).sum())
+    def room(size: float, piece: list[int], needs: np.ndarray) -> float:
+        return WIDTH - float((size * needs[piece] + 2 * PADDING).sum())
 
     every = list(range(len(columns)))
     size = next((size for size in SIZES if room(size, every, least) >= 0), SIZES[1])

@@ -9,8 +9,9 @@ from typing import Any
 import typst
 
 from loadlens.assets import ASSETS
+from loadlens.dashboard.charts.lettering import typst_fonts
 from loadlens.dashboard.report.document import INK, TONES, Element, Heading, Report
-from loadlens.dashboard.report.paper import FONTS, PADDING, breakable, grids
+from loadlens.dashboard.report.paper import PADDING, breakable, grids
 
 #: In ems: a word of a heading or note may break beyond this.
 _LINE = 38
@@ -44,4 +45,4 @@ def write(report: Report) -> bytes:
         data["blocks"] = [_block(block, folder / f"{number}.svg") for number, block in enumerate(report.blocks)]
         (folder / "report.json").write_text(json.dumps(data))
         source = shutil.copy(ASSETS / "report" / "report.typ", folder)
-        return typst.compile(str(source), root=name, font_paths=[str(FONTS)])
+        return typst.compile(str(source), root=name, font_paths=typst_fonts())

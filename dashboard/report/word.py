@@ -19,7 +19,7 @@ from docx.oxml.ns import nsdecls
 from docx.oxml.shape import CT_Inline
 from docx.shared import Cm, Pt, RGBColor
 
-from loadlens.dashboard.charts.export import printable
+from loadlens.dashboard.charts.lettering import printable
 from loadlens.dashboard.report.document import INK, TONES, WIDTH_CM, Cell, Element, Heading, Report
 from loadlens.dashboard.report.paper import PADDING, WIDTH, Grid, grids
 

@@ -1,6 +1,5 @@
 import io
 import re
-import struct
 import subprocess
 import sys
 import zipfile
@@ -12,6 +11,7 @@ import numpy as np
 import pytest
 from defusedxml import ElementTree
 from matplotlib.image import imread
+from PIL import Image
 from pytest import approx
 
 from loadlens.core import InputError
@@ -89,10 +89,52 @@ def test_the_dark_themes_ink_is_dark_on_paper():
 def test_sizes():
     plot = Plot([AT_2_7["multi_line"]], Axis("x"), Axis("y", log=True))
     size = {"width_cm": 10.16, "height_cm": 5.08}
-    assert struct.unpack(">ii", render([plot], "png", **size)[16:24]) == (1200, 600)
-    assert re.search(rb"/MediaBox \[ 0 0 288 144 \]", render([plot], "pdf", **size))
-    assert re.search(rb"font(-size)?: 13px", render([plot], "svg", font_size=13))
+    picture = Image.open(io.BytesIO(render([plot], "png", **size)))
+    assert picture.size == (1200, 600) and picture.info["dpi"] == approx((300, 300), abs=0.01)
+    assert re.search(rb"/MediaBox ?\[ ?0 0 288 144 ?\]", render([plot], "pdf", **size))
+    assert re.search(rb'font-size="13"', render([plot], "svg", font_size=13))
     assert {"1", "10"} <= set(texts([plot]))
+
+
+@pytest.mark.parametrize(
+    ("bounds", "log"),
+    [
+        ((0, 10), False),
+        ((-0.3, 0.7), False),
+        ((100000.01, 100000.06), False),
+        ((-3e-7, 1e-7), False),
+        ((1.9e9, 2.4e9), False),
+        ((0.04, 0.09), True),
+        ((0.3, 4), True),
+        ((1e-9, 1e12), True),
+        ((3e5, 8e6), True),
+    ],
+)
+def test_a_mark_lies_where_the_labels_of_its_axis_say(bounds, log):
+    scale = np.log if log else np.asarray
+    dots = points(x=bounds, y=[1, 1], fill_color=RED)
+    root = ElementTree.fromstring(render([Plot([dots], Axis("", log, bounds=bounds), TEN)], "svg"))
+    ends = [float(own.get("cx")) for own in root.findall(".//{*}circle")]
+    ticks = {}
+    for own in root.findall(".//{*}text"):
+        text = re.sub(r"(^|·)10(?=[^\d.]\S*)", lambda found: "e" if found[1] else "1e", own.text)
+        ticks[float(text.translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789")))] = float(own.get("x"))
+    assert 3 <= len(ticks) <= 11
+    assert list(ticks.values()) == approx(np.interp(scale(list(ticks)), scale(bounds), ends), abs=0.02)
+
+
+def test_a_line_breaks_at_a_missing_value_and_stays_inside_its_frame():
+    line = lines([[-50, 2, 5, 8, 60]], [[5, 5, np.nan, 5, 5]], line_color=RED, line_width=4)
+    red = np.abs(pixels([Plot([line], TEN, TEN), Plot([], TEN, TEN)], columns=2) - (1, 0, 0)).max(axis=2) < 0.25
+    across = [bool(own.any()) for own in np.array_split(red.any(axis=0), 40)]
+    assert all(across[1:3] + across[16:18])
+    assert not any(across[5:14] + across[20:])
+
+
+def test_names_too_long_to_stand_side_by_side_are_turned():
+    for count, turned in ((3, False), (20, True)):
+        axis = Axis("", bounds=(-1, count), ticks={n: f"Sensor {n}" for n in range(count)})
+        assert (b"rotate" in render([Plot([], axis, TEN)], "svg")) == turned
 
 
 def test_users_text_stays_text():
@@ -113,10 +155,9 @@ def test_threads_keep_their_own_font_sizes():
     plot = Plot([AT_2_7["multi_line"]], Axis("x"), Axis("y"))
     with ThreadPoolExecutor(4) as pool:
         files = list(pool.map(lambda size: render([plot], "svg", font_size=size), range(6, 10)))
-    assert [set(re.findall(rb"font(?:-size)?: ([\d.]+)px", file)) for file in files] == [{b"6"}, {b"7"}, {b"8"}, {b"9"}]
+    assert [set(re.findall(rb'font-size="([\d.]+)"', file)) for file in files] == [{b"6"}, {b"7"}, {b"8"}, {b"9"}]
 
 
-@pytest.mark.filterwarnings("ignore:constrained_layout")
 @pytest.mark.parametrize(
     ("options", "message"),
     [
