@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -72,6 +73,7 @@ class TailFit:
 
     `width` is that of the 84th percentile's interval, over the percentile. Of the `tried` sizes, `bounded`
     had a shape below the limit. Under any verdict but `passed`, the shape is held.
+    `excess` is the tail's mean height above its threshold.
     """
 
     tail: Tail
@@ -81,6 +83,18 @@ class TailFit:
     tried: int
     bounded: int
     verdict: Literal["passed", "shape", "unconverged"]
+    excess: float
+
+    @cached_property
+    def without_end(self) -> Tail:
+        """An exponential tail on the same peaks, unless they clearly have an end or the fit has none.
+
+        The search prefers bounded fits, and finds some by chance. The end is clear if the fit passes, and the
+        bootstrap interval of its shape lies below the held one.
+        """
+        own = Tail(*(field[0] for field in self.tail))
+        clear = self.verdict == "passed" and np.quantile(self.tail.shape[1:], BAND[1]) < HELD_SHAPE
+        return own if clear or own.shape >= 0 else own._replace(shape=0 * own.shape, scale=np.array(self.excess))
 
 
 def tail_sizes(peaks: int, runs: int) -> range:
@@ -140,14 +154,20 @@ def search_tail(
     own = _Samples(samples.tops[:1], samples.counts[:1], samples.seconds[:1])
     tails = {size: own.fit(size, np.nan, fitter) for size in sizes}
     bounded = sorted((_error(t, own.tops[0], size), size) for size, t in tails.items() if t.shape[0] < max_shape)
+
+    def excess(size: int) -> float:
+        above = own.tops[0, :size] - own.tops[0, size]
+        return float(above.sum() / max(np.count_nonzero(above), 1))
+
     for error, size in bounded:
         tick()
         tail = samples.fit(size, np.nan, fitter)
         if (width := _width(tail)) < max_width:
-            return TailFit(tail, size, error, width, len(sizes), len(bounded), "passed")
+            return TailFit(tail, size, error, width, len(sizes), len(bounded), "passed", excess(size))
     size = sizes[-1]
     tail, error = samples.fit(size, HELD_SHAPE, fitter), _error(own.fit(size, HELD_SHAPE, fitter), own.tops[0], size)
-    return TailFit(tail, size, error, _width(tail), len(sizes), len(bounded), "unconverged" if bounded else "shape")
+    verdict: Literal["shape", "unconverged"] = "unconverged" if bounded else "shape"
+    return TailFit(tail, size, error, _width(tail), len(sizes), len(bounded), verdict, excess(size))
 
 
 def stacked(tails: Sequence[Tail]) -> Tail:

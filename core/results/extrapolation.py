@@ -26,11 +26,13 @@ ONE_YEAR = 1.9e-5
 ASKED_RUNS = 15
 #: A bin with this share of the exceedance is said to govern.
 GOVERNING = 0.1
+#: A load that unbounded tails would raise by more than this share has a caution.
+NOTABLE = 0.01
 _CURVE_POINTS = 80
 
 _COLUMNS = {
     None: "value lower upper converged unit dlc exceedance one_year largest ratio run time dlc13 ratio_dlc13 marked "
-    "left_out caution problem",
+    "unbounded sector left_out caution problem",
     "bin": "wsp runs peaks tail threshold shape scale p84 width error tried bounded verdict probability share largest",
     "peak": "wsp load run time exceedance in_tail",
     "tail": "wsp load exceedance",
@@ -103,6 +105,13 @@ class LongTerm:
         return self._level(self.settings.exceedance)
 
     @cached_property
+    def unbounded(self) -> float:
+        """The value if each tail that may have no end has none."""
+        tails = [own.fit.without_end for own, used in zip(self.bins, self.used, strict=True) if used and own.fit]
+        level = long_term_level(stacked(tails), self.probability[self.used], self.settings.exceedance)
+        return max(float(level), self.value)
+
+    @cached_property
     def shares(self) -> Floats:
         """Each bin's part of the exceedance at the value."""
         if self.problem:
@@ -127,13 +136,20 @@ class LongTerm:
         if (flat := governing & np.array([bool(b.fit and b.fit.tail.shape[0] == -1) for b in self.bins])).any():
             yield f"At {self._speeds(flat)} the shape is -1: the tail ends at its largest peak, and adds nothing."
         if band > abs(self.value):
-            yield "The band is wider than the load: the data cannot rule out a tail with no end."
+            yield "The band is wider than the load."
+        if self.unbounded - self.value > NOTABLE * abs(self.value):
+            load = f"{float(f'{self.sign * self.unbounded:.4g}'):.10g} {self.study.campaign.unit(self.request.sensor)}"
+            yield (
+                "The method assumes a bounded load, and these peaks show no bound. Without one the result is too "
+                f"mild: exponential tails give {load.strip()}."
+            )
         if self.value < largest - 1e-3 * abs(largest):
             yield "The result falls short of a load that was simulated."
 
     def summary(self) -> dict[str, Any]:
         study, sensor, sign = self.study, self.request.sensor, self.sign
         row = {"unit": study.campaign.unit(sensor), "dlc": self.settings.dlc, "exceedance": self.settings.exceedance}
+        row["sector"] = "{:g}..{:g}".format(*self.settings.sector) if sensor.azimuth else None
         marked = int((self.verdicts != "passed").sum())
         row |= {"converged": not marked, "marked": marked, "left_out": self.tails.left_out}
         if self.problem:
@@ -146,6 +162,7 @@ class LongTerm:
         value, largest = sign * self.value, sign * top.peaks[0]
         row |= {"value": value, "lower": lower, "upper": upper, "one_year": sign * self._level(ONE_YEAR)}
         row |= {"largest": largest, "run": study.runs.ids[top.run[0]], "time": top.time[0], "dlc13": dlc13}
+        row["unbounded"] = sign * self.unbounded
         for name, other in (("ratio", largest), ("ratio_dlc13", dlc13)):
             row[name] = value / other if value * other > 0 else np.nan
         row |= {"caution": " ".join(self._cautions(top.peaks[0], upper - lower)) or None, "problem": None}

@@ -1,13 +1,14 @@
 """The 50-year load, and the evidence for it."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, NotStoredError
-from loadlens.core.results.extrapolation import ONE_YEAR
+from loadlens.core.results.extrapolation import NOTABLE, ONE_YEAR
 from loadlens.core.store.build import Progress
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
@@ -140,10 +141,12 @@ def extrapolation_bar(view: View, card: Card) -> None:
     def load(value: float) -> str:
         return f"{figure(value)} {row['unit']}".strip() if np.isfinite(value) else "none"
 
+    open_ended = abs(row["unbounded"] - row["value"]) > NOTABLE * abs(row["value"])
     card.tiles = [
         Tile(_level_name(row), load(row["value"]), f"90 % band: {figure(row['lower'])} to {figure(row['upper'])}"),
+        Tile("If unbounded", load(row["unbounded"]), "with exponential tails" if open_ended else "much the same"),
         Tile("1-year load", load(row["one_year"])),
-        Tile("Ratio to the simulated extreme", figure(row["ratio"]), load(row["largest"])),
+        Tile("Ratio to simulated", figure(row["ratio"]), load(row["largest"])),
         Tile("Ratio to DLC 1.3", figure(row["ratio_dlc13"]), load(row["dlc13"])),
         Tile("Bins that fail", str(row["marked"]), "", "" if row["converged"] else "warning"),
     ]
@@ -259,13 +262,14 @@ def tail_fits(view: View, card: Card) -> Table:
     def flag(failed: bool) -> Tone:
         return "warning" if failed else ""
 
+    load = partial(common.load_label, view, settings["sensors"])
     columns = [
         common.WSP,
         Column("said", "Verdict", tone=lambda row: flag(row["verdict"] != "passed")),
         *(Column(key, label, exact) for key, label in (("runs", "Runs"), ("peaks", "Peaks"), ("tail", "In tail"))),
-        *common.numbers(threshold="Threshold", shape="Shape", scale="Scale", p84="84th pct."),
+        *common.numbers(threshold=load("Threshold"), shape="Shape", scale=load("Scale"), p84=load("84th pct.")),
         Column("width", "Width", figure, tone=lambda row: flag(row["width"] >= settings["max_width"])),
-        *common.numbers(error="RMS error"),
+        *common.numbers(error=load("RMS error")),
         Column("bounded", "Shape met", exact, suffix=lambda row: f" of {exact(row['tried'])}"),
         Column("share", "Contribution", lambda share: percent(share, 3) if share > 1e-4 else "0 %"),
     ]

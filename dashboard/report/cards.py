@@ -186,8 +186,9 @@ def long_term_loads(view: View, card: Card) -> Table:
     card.note = "Without PSF. The band holds 90 %, and the exceedance is that of ten minutes"
     card.frame = frame = pd.concat(frames, ignore_index=True)
     columns = [common.SENSOR, Column("kind", "Extreme"), common.UNIT, Column("dlc", "DLC")]
+    columns += [Column("sector", "Azimuth [°]")] * int(frame["sector"].notna().any())
     columns += [Column("exceedance", "Exceedance", exact), *common.numbers(value="Load", lower="From", upper="To")]
-    columns += common.numbers(one_year="1-year load", largest="Simulated", dlc13="DLC 1.3")
+    columns += common.numbers(unbounded="If unbounded", one_year="1-year load", largest="Simulated", dlc13="DLC 1.3")
     failing = Column("marked", "Bins that fail", exact, tone=lambda row: "" if row["converged"] else "warning")
     return Table(frame, [*columns, failing])
 
@@ -201,17 +202,6 @@ def long_term_bar(view: View, card: Card) -> None:
     typed = [f"{own.label} {own.value}" for own in controls.options if own.kind in ("number", "text") and own.value]
     chosen = [own.choices[own.value] for own in controls.options if own.kind == "segments"]
     card.note = " · ".join([card.note, *typed, *chosen])
-
-
-@card("Fits")
-def tail_fits(view: View, card: Card) -> Table:
-    table = _table(extrapolation.tail_fits, view, card)
-    loads = ("threshold", "scale", "p84", "error")
-    columns = [
-        replace(own, label=common.load_label(view, view.sensor, own.label)) if own.key in loads else own
-        for own in table.columns
-    ]
-    return replace(table, columns=columns)
 
 
 @card(compare.explained.title)

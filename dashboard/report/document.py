@@ -82,7 +82,7 @@ class Element:
 
     @property
     def tiles_across(self) -> int:
-        return 5 if len(self.card.tiles) == 5 else 4
+        return {5: 5, 6: 3}.get(len(self.card.tiles), 4)
 
     @property
     def across(self) -> int:

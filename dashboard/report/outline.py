@@ -144,7 +144,7 @@ def _extrapolation(view: View) -> Iterator[Part]:
         yield part(cards.long_term_bar)
         yield part(extrapolation.long_term, in_sheets=False)
         yield part(extrapolation.contributions, in_sheets=False)
-        yield part(cards.tail_fits)
+        yield part(extrapolation.tail_fits, name="Fits")
         yield part(extrapolation.bin_tails, in_sheets=False)
 
 

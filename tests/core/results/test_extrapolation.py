@@ -109,6 +109,25 @@ def test_force_leaves_marked_bins_out_and_spreads_their_probability(tmp_path):
     assert "force leaves nothing" in project.extrapolate(kind="max", force=True, max_shape=-1)["problem"].item()
 
 
+@pytest.mark.parametrize(("kind", "sign"), [("max", 1), ("min", -1)])
+def test_a_tail_that_may_have_no_end_is_said_with_the_load_that_it_would_give(tmp_path, kind, sign):
+    runs = {f"dlc11_wsp12_s{s}": sign * (100 + np.random.default_rng(s).exponential(8, 601)) for s in range(6)}
+    project = project_of(tmp_path, runs, [DLC11 | {"WSP_edges": "10..14", "WSP": 12}], [MARKED])
+    row, peaks = project.extrapolate(kind=kind).iloc[0], project.extrapolate(kind=kind, by="peak")
+    loads, count = sign * peaks["load"].to_numpy(), peaks["in_tail"].sum()
+    one_peak = 1 - (1 - 3.8e-7 / wind_probability(10, 14)) ** (6 / len(loads))
+    expected = loads[count] + (loads[:count] - loads[count]).mean() * np.log(count / len(loads) / one_peak)
+    assert row["unbounded"] == approx(sign * expected, rel=1e-6) and expected > 1.05 * sign * row["value"]
+    assert f"too mild: exponential tails give {sign * expected:.4g} kN." in row["caution"]
+
+
+def test_peaks_that_clearly_end_have_no_such_caution(tmp_path):
+    runs = {f"dlc11_wsp12_s{s}": np.random.default_rng(s).uniform(100, 200, 601) for s in range(15)}
+    project = project_of(tmp_path, runs, [DLC11 | {"WSP_edges": "10..14", "WSP": 12}], [MARKED])
+    row = project.extrapolate(kind="max").iloc[0]
+    assert row["unbounded"] == row["value"] == approx(200, rel=1e-3) and "bound" not in str(row["caution"])
+
+
 def test_every_setting_is_read_from_the_workbook(tmp_path):
     own = {"peak_window": 20, "max_shape": -0.2, "max_width": 0.3, "resamples": 50, "exceedance": 1e-6}
     variables = own | {"extrapolation_dlc": "1.3", "extrapolation_seed": 3, "force": "yes", "azimuth_sector": "350..10"}
@@ -204,6 +223,7 @@ def test_tip_deflection_counts_only_at_the_tower(tmp_path, azimuth, unit):
 def test_the_demo_says_that_it_has_too_little_data(demo):
     rows = demo.extrapolate(kind="max").set_index("sensor")
     assert rows["caution"].str.startswith("Too little data").all()
+    assert rows["sector"].dropna().to_dict() == {"TipDeflection": "170..190"}
     assert (
         rows.loc["TipDeflection", "largest"]
         < demo.extrapolate("TipDeflection", kind="max", azimuth="")["largest"].item()
