@@ -108,7 +108,7 @@ def allowed_table(study: Study, sensors: Sequence[Sensor], ks: Sequence[float]) 
         barred = any(own["status"] == "none allowed" for own in found)
         for i, (sensor, own) in enumerate(zip(sensors, found, strict=True)):
             at_limit = {"a": climates.a[i, 0], "outside": shares[i]} if "highest" in own else {}
-            governs = own["status"] == "none allowed" if barred else bool(highest[i] == lowest)
+            governs = own["status"] == "none allowed" if barred else bool(highest[i] <= lowest + 1e-6)
             tail = {"left_out": indices.sums.left_out[i], "problem": indices.sums.problems[i]}
             rows.append({"sensor": sensor.name, "m": sensor.m, "k": k, "governs": governs, **own, **at_limit, **tail})
     columns = ["sensor", "m", "k", "highest", "a", "lowest", "status", "governs", "outside", "note"]

@@ -13,7 +13,7 @@ from loadlens.core.model.site import DesignClass, Turbine, Turbulence
 from loadlens.core.sites import Sites
 
 #: Each plain check's limit in the design class, its variables, its unit and what it is of.
-_PLAIN = {
+PLAIN = {
     "v50": ("vref", "Vref or iec_wt_class", "m/s", "50-year wind"),
     "shear": ("shear", "shear", "", "wind shear"),
     "inflow": ("inflow", "inflow", "deg", "inflow angle"),
@@ -94,7 +94,7 @@ def _turbulence(design: DesignClass, turbine: Turbine) -> Check:
 
 
 def _plain(basis: DesignBasis, turbine: Turbine, name: str) -> Check:
-    field, variables, unit, what = _PLAIN[name]
+    field, variables, unit, what = PLAIN[name]
     value, limit = getattr(turbine, name), getattr(basis.design_class, field)
     check = Check(turbine.name, name, value, limit, unit, "not checked")
     if value is None:
@@ -109,7 +109,7 @@ def _plain(basis: DesignBasis, turbine: Turbine, name: str) -> Check:
 
 def turbine_checks(basis: DesignBasis, turbine: Turbine) -> list[Check]:
     """The turbulence first, and then the others."""
-    return [_turbulence(basis.design_class, turbine), *(_plain(basis, turbine, name) for name in _PLAIN)]
+    return [_turbulence(basis.design_class, turbine), *(_plain(basis, turbine, name) for name in PLAIN)]
 
 
 def check_table(basis: DesignBasis, sites: Sites) -> pd.DataFrame:

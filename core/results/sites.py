@@ -13,7 +13,7 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.results.levels import Adjusted, adjusted_damage, turbulence_levels, varying_tags
 from loadlens.core.results.load_index import ROUNDING, Indices, grid_frame, outside, worst
 from loadlens.core.results.production import annual_energy, production
-from loadlens.core.results.site_checks import turbine_checks
+from loadlens.core.results.site_checks import PLAIN, turbine_checks
 from loadlens.core.results.study import Study
 from loadlens.core.sites import Sites
 
@@ -135,18 +135,26 @@ def _turbulence_remarks(sites: Sites, sensors: Sequence[Sensor]) -> Iterator[Rem
         yield "warning", kind, names[0] if len(names) == 1 else None, f"The turbulence of {_listed(names)} {fault}"
 
 
+def _check_remarks(study: Study, sites: Sites) -> Iterator[Remark]:
+    """One for each turbulent turbine, and one for all the turbines that fail another check."""
+    failed = defaultdict(list)
+    for check in (own for turbine in sites for own in turbine_checks(study.basis, turbine) if own.status == "failed"):
+        failed[check.check].append(check)
+    for check in failed.pop("turbulence", []):
+        more = f"σ is {check.value:.3g} against {check.limit:.3g} m/s at {check.wsp:g} m/s"
+        message = f"{check.turbine}'s turbulence exceeds the design's: {more}. Its load index does not include that."
+        yield "warning", "turbulence", check.turbine, message
+    for kind, checks in failed.items():
+        names, most = [own.turbine for own in checks], max(checks, key=lambda own: abs(own.value or 0))
+        value = "up to " * any(own.value != most.value for own in checks) + f"{most.value:g}"
+        message = f"The {PLAIN[kind][-1]} of {_listed(names)} is {value}, beyond {most.limit:g} {most.unit}"
+        yield "warning", kind, names[0] if len(names) == 1 else None, f"{message.strip()}."
+
+
 def _turbine_remarks(study: Study, sites: Sites, farm: _Farm) -> Iterator[Remark]:
     shares, aboves = outside(study, sites.climates)
     for row, turbine in enumerate(sites):
         name = turbine.name
-        for check in turbine_checks(study.basis, turbine):
-            if check.status == "failed" and check.check == "turbulence":
-                more = f"σ is {check.value:.3g} against {check.limit:.3g} m/s at {check.wsp:g} m/s"
-                message = f"{name}'s turbulence exceeds the design's: {more}. Its load index does not include that."
-                yield "warning", "turbulence", name, message
-            elif check.status == "failed":
-                limit = f"{check.limit:g} {check.unit}".strip()
-                yield "warning", check.check, name, f"{name}'s {check.check} is {check.value:g}, beyond {limit}."
         if shares[row] > OUTSIDE or aboves[row] > ABOVE:
             amounts = f"{100 * shares[row]:.3g} % of {name}'s wind is outside the simulated bins"
             yield "warning", "outside", name, f"{amounts}, and {100 * aboves[row]:.3g} % is above them all."
@@ -178,8 +186,9 @@ def warning_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.D
     farm = _Farm(study, sites, sensors)
     rows = [
         *(("warning", "file", turbine, message) for turbine, message in sites.warnings),
-        *_turbine_remarks(study, sites, farm),
         *_turbulence_remarks(sites, sensors),
+        *_check_remarks(study, sites),
+        *_turbine_remarks(study, sites, farm),
         *_campaign_remarks(study, farm),
     ]
     return pd.DataFrame(rows, columns=["severity", "kind", "turbine", "message"])

@@ -20,6 +20,8 @@ from loadlens.dashboard.view import View, steady, weibull_of
 
 #: The map is light in both themes, so its ink is dark in both.
 _INK = "#15202b"
+#: More turbines than this are not named on the map.
+_NAMED = 12
 
 
 def _at(mean: float, k: float) -> Changes:
@@ -72,7 +74,7 @@ def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
             pick=lambda i: _at(x[i], y[i]),
         ),
         points(x=classes, y=[2.0] * 3, marker="square", size=10, fill_color=_INK, pick=lambda i: _at(classes[i], 2)),
-        labels(x=classes, y=[2.0] * 3, text=names, text_color=_INK, y_offset=15),
+        labels(x=classes, y=[2.0] * 3, text=names, text_color=_INK, y_offset=18),
     ]
     return frame, layers, means, ks
 
@@ -82,7 +84,9 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
     frame = sites.turbines()
     tips = {"Turbine": frame["turbine"], "Mean [m/s]": frame["mean"], "k": frame["k"]}
     own = {"x": frame["mean"], "y": frame["k"], "fill_color": "white", "fill_alpha": 1, "line_color": _INK}
-    return [points(tips, lambda i: climate_of(sites[sites.names[i]]), **own)], frame
+    named = frame.head(_NAMED * (len(frame) <= _NAMED))
+    names = labels(x=named["mean"], y=named["k"], text=named["turbine"], text_color=_INK, y_offset=-12)
+    return [names, points(tips, lambda i: climate_of(sites[sites.names[i]]), **own)], frame
 
 
 @card("Load index by climate", 600)

@@ -19,10 +19,16 @@ _TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not chec
 _CHECKS = {"turbulence": "Turbulence σ", "v50": "50-year wind", "inflow": "Inflow angle", "density": "Air density"}
 #: More turbines than this are not named on the layout.
 _NAMED = 40
+#: With more turbines than fit the table, the worst come first. With more sensors, each turbine's verdict does.
+_ROWS, _SENSORS = 10, 7
 
 
 def _index(value: float) -> str:
     return f"{value:.3f}"
+
+
+def _shade(index: float) -> float:
+    return -0.4 - 4 * (index - 1) if index > 1 + 1e-9 else min(0.1 + 2.5 * (1 - index), 0.8)
 
 
 def _years(value: float) -> str:
@@ -43,7 +49,8 @@ def sites_bar(view: View, card: Card) -> None:
     short = f"{frame['exceeded'].sum()} would last under {exact(view.own_wind.settings['years'])} years"  # type: ignore[arg-type]
     if view.sensors:
         card.say("warning", "Indices and lives are those of the sensors chosen in the sidebar only.")
-    beyond = f"{rough} too turbulent, though below index 1" if rough else ""
+    notes = [f"{rough} too turbulent, though below index 1"] * bool(rough)
+    notes += [f"{unchecked} not fully checked"] * bool(unchecked)
     card.tiles = [
         Tile("Load index above 1", f"{above.sum()} of {len(sites)}", short),
         Tile(
@@ -53,15 +60,20 @@ def sites_bar(view: View, card: Card) -> None:
         ),
         Tile(
             "Outside the design class",
-            f"{failed} of {len(sites)}",
-            beyond or (f"{unchecked} not fully checked" if unchecked else ""),
+            f"{failed} of {len(sites)}" if failed or unchecked < len(sites) else "Not known",
+            "; ".join(notes),
             "warning",
         ),
     ]
+    if (adjusted := frame["turbulence_index"]).notna().any():
+        top = frame.loc[adjusted.idxmax()]
+        note = f"{top['turbine']}, {top['turbulence_sensor']}; {(adjusted > 1 + 1e-9).sum()} above 1"
+        note += "; extrapolated" * bool(top["extrapolated"])
+        card.tiles.insert(2, Tile("Worst with turbulence", figure(adjusted.max()), note))
     if (energy := frame["energy"].sum(skipna=False)) >= 0:
         gain = change(energy / frame["design_energy"].sum() - 1) if energy else "–"
         card.tiles.append(
-            Tile("Farm energy a year", f"{figure(energy / 1e3)} GWh", f"{gain} on the design's wind; no wake loss")
+            Tile("Farm energy a year", f"{figure(energy / 1e3)} GWh", f"{gain} against the design's wind; no wakes")
         )
 
 
@@ -86,29 +98,51 @@ def indices(view: View, card: Card) -> Table:
     tint = grids["load_index" if kind == "life" else kind]
     starred = grids["extrapolated"] & (kind == "turbulence_index")
     values = pd.DataFrame(grids[kind], columns=range(len(names)))
-    table = pd.concat([turbines.assign(place=range(len(sites))), values], axis=1)
+    verdicts = turbines["failed"].where(turbines["failed"].notna(), "not fully checked")
+    verdicts = verdicts.mask(turbines["failed"].isna() & turbines["unchecked"].isna(), "none")
+    highest = np.fmax.reduce(tint, axis=1)
+    table = pd.concat([turbines.assign(place=range(len(sites)), verdict=verdicts, highest=highest), values], axis=1)
 
     def sensor(number: int) -> Column:
-        def shade(row: Row) -> float:
-            index = tint[row["place"], number]
-            return -0.4 - 4 * (index - 1) if index > 1 + 1e-9 else min(0.1 + 2.5 * (1 - index), 0.8)
-
-        show = _years if kind == "life" else _index
         return Column(
-            number, names[number], show, shade=shade, suffix=lambda row: " *" if starred[row["place"], number] else ""
+            number,
+            names[number],
+            _years if kind == "life" else _index,
+            shade=lambda row: _shade(tint[row["place"], number]),
+            suffix=lambda row: " *" if starred[row["place"], number] else "",
+            tip=lambda _: common.slope_note(view, names[number]),
         )
 
-    columns = [
-        Column("turbine", "Turbine"),
-        Column("mean", "Mean [m/s]", figure),
-        *map(sensor, range(len(names))),
-        Column("failed", "Outside the class", tone=lambda _: "error", tip=lambda row: row["failed"]),
+    def tone(row: Row) -> Tone:
+        return "error" if isinstance(row["failed"], str) else "muted" if row["verdict"] == "none" else "warning"
+
+    def doubts(row: Row) -> str:
+        parts = (("Fails", row["failed"]), ("Not fully checked", row["unchecked"]))
+        return ". ".join(f"{label}: {checks}" for label, checks in parts if isinstance(checks, str))
+
+    facts = [
+        Column("verdict", "Outside the class", tone=tone, tip=doubts),
         Column("outside", "Wind not simulated", common.rough_percent),
         Column("energy", "Energy [MWh]", figure),
     ]
+    each = list(map(sensor, range(len(names))))
+    worst = Column(
+        "highest",
+        "Worst index",
+        _index,
+        shade=lambda row: _shade(row["highest"]),
+        suffix=lambda row: " *" if starred[row["place"]].any() else "",
+    )
+    columns = [Column("turbine", "Turbine"), Column("mean", "Mean [m/s]", figure)]
+    columns += [worst, *facts, *each] if len(names) > _SENSORS else [*each, *facts]
     current = view.site and view.site.name
     return Table(
-        table, columns, lambda row: climate_of(sites[row["turbine"]]), lambda row: row["turbine"] == current, 10
+        table,
+        columns,
+        lambda row: climate_of(sites[row["turbine"]]),
+        lambda row: row["turbine"] == current,
+        _ROWS,
+        order=np.argsort(-highest, kind="stable") if len(sites) > _ROWS else None,
     )
 
 
@@ -150,11 +184,12 @@ def layout(view: View, card: Card) -> Plot:
         ),
         labels(x=x[: few * _NAMED], y=y[: few * _NAMED], text=names[: few * _NAMED], text_color=ink, y_offset=21),
     ]
-    pad = 0.16 * max(np.ptp(x), np.ptp(y), 100)
+    reach, middles = 0.62 * max(np.ptp(x), np.ptp(y), 100), ((own.min() + own.max()) / 2 for own in (x, y))
     east, north = (
-        Axis(f"{label} [m]", bounds=(own.min() - pad, own.max() + pad)) for label, own in (("East", x), ("North", y))
+        Axis(f"{label} [m]", bounds=(middle - reach, middle + reach))
+        for label, middle in zip(("East", "North"), middles, strict=True)
     )
-    return Plot(layers, east, north, height=280)
+    return Plot(layers, east, north, height=240, square=True)
 
 
 @card("Wind rose of", 290)

@@ -208,6 +208,15 @@ def test_the_other_limits(small):
     assert small.site_turbulence(read("turbine,A,k\nT1,8,2")).empty
 
 
+def test_turbines_that_fail_one_check_share_a_remark(small):
+    sites = farm(wtg("A", InflowAngle=8.5, AirDensity=1.3), wtg("B", InflowAngle=-9, AirDensity=1.2))
+    messages = small.site_warnings(sites).query("kind in ('inflow', 'density')")["message"].tolist()
+    assert messages == [
+        "The inflow angle of A, B is up to -9, beyond 8 deg.",
+        "The air density of A is 1.3, beyond 1.225 kg/m³.",
+    ]
+
+
 def test_limits_that_the_workbook_gives_or_lacks(tmp_path):
     variables = {"Vref": None, "weibull_a": 9, "Vr": 10, "Vout": 20, "density": "thin"}
     found = checks(project_of(tmp_path / "a", TWO_RUNS, [WINDY], variables=variables), farm(wtg()))
@@ -227,6 +236,11 @@ def test_warnings_on_the_quantile_and_the_exponent(small):
         "The turbulence of B is for the Wöhler exponent 10, so it may not hold for Load (m = 4).",
     ]
     assert "wohler" not in small.site_warnings(farm(wtg()), "Load")["kind"].tolist()
+
+
+def test_at_the_designs_own_k_all_sensors_allow_its_mean_wind_and_so_govern_alike(demo):
+    found = demo.allowed_wind()
+    assert found["highest"].tolist() == approx([10] * 7) and found["governs"].all()
 
 
 def small_index(mean, k, m=4):
