@@ -14,7 +14,7 @@ from loadlens.dashboard.content import Card, Column, Empty, Option, Row, Table, 
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View, steady
 
 
@@ -49,11 +49,17 @@ def _errors(view: View) -> int:
     return int((other_design(view).check()["severity"] == "error").sum())
 
 
+def _kinds(view: View) -> list[str]:
+    """Of the differences between the workbooks themselves. The sliders' wind and lifetime hold for both."""
+    return list(dict.fromkeys(view.windless.differences(other_design(view), align=view.align)["kind"]))
+
+
 @card("Compare", look="bar")
 def compare_bar(view: View, card: Card) -> None:
     if view.edits:
         card.say("warning", f"Your edits hold for {view.workbook} only, and not for the other design.")
-    card.note = f"The base is {view.workbook} · {common.fatigue_note(view)}"
+    sides = f"The base is {view.workbook}" + f", and the other {other_name(view)}" * bool(other_name(view))
+    card.note = f"{sides} · {common.fatigue_note(view)} · extremes with PSF"
     names = {"": "Choose…"} if not other_name(view) else {}
     names |= {name: name for name in _others(view)}
     card.options = [
@@ -68,6 +74,8 @@ def compare_bar(view: View, card: Card) -> None:
         card.say(
             "error", f"{name} has {common.plural(errors, 'error')}. Choose it in the sidebar, and see its Quality page."
         )
+    if kinds := steady(view, _kinds):
+        card.say("warning", f"The designs differ in more than their loads ({', '.join(kinds)}). See Other differences.")
 
 
 def _twins(view: View) -> pd.DataFrame:
@@ -80,6 +88,17 @@ def _both(twins: Any, other: str, sensor: str) -> Changes:
     return {**CLOSE_LIST, **CLOSE_RUN, "run": base, "other_run": twin, "other": other, "run_sensors": (sensor,)}
 
 
+def _most_changed(view: View) -> str:
+    """Under the workbook's own wind, so that it stays while a slider moves."""
+    frame = view.windless.compare(other_design(view), align=view.align)
+    names = frame.loc[frame["quantity"] == "del", "sensor"]
+    return next((name for name in names if name in (view.sensors or view.design.sensors)), "")
+
+
+def _focus(view: View) -> str:
+    return view.sensor or steady(view, _most_changed) or common.first_load(view, list(view.design.sensors))
+
+
 @card("Design loads, largest change first")
 def ratios(view: View, card: Card) -> Table:
     other = card.needs(other_design, view)
@@ -88,6 +107,8 @@ def ratios(view: View, card: Card) -> Table:
     frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     if frame.empty:
         raise Empty("The designs have no fatigue or ultimate sensor in common.")
+    counts = frame["neq"].dropna().unique()
+    card.note += f" · Neq {exact(counts[0])}" if len(counts) == 1 else ""
     runs, name = steady(view, _twins), other_name(view)
 
     def pick(row: Row, side: str) -> Update | None:
@@ -112,22 +133,29 @@ def ratios(view: View, card: Card) -> Table:
         f"case_{side}": frame[f"run_{side}"].fillna("DLC " + frame[f"dlc_{side}"].astype("str"))
         for side in ("base", "other")
     }
-    columns = [SENSOR, Column("quantity", "Quantity"), UNIT, *common.numbers(base="Base", other="Other", ratio="Ratio")]
+    columns = [SENSOR, Column("quantity", "Quantity"), UNIT]
+    columns += [common.SLOPE, common.NEQ][: len(counts)] + common.numbers(base="Base", other="Other", ratio="Ratio")
     columns += [CHANGE, governing("base"), governing("other")] + [Column("note", "Note")] * int(
         frame["note"].notna().any()
     )
-    return Table(frame.assign(**cases), columns, common.focus_on, rows=10)
+    return Table(
+        frame.assign(**cases, quantity=frame["quantity"].replace("del", "DEL")), columns, common.focus_on, rows=10
+    )
 
 
 @card("What explains a DEL's change", 480)
 def explained(view: View, card: Card) -> Plot:
     other = card.needs(other_design, view)
-    sensor = common.offer_sensor(view, card, "fatigue")
+    names = common.chosen(view, "fatigue")
+    sensor = next(name for name in (_focus(view), steady(view, _most_changed), names[0]) if name in names)
+    card.options = [choose("select", "Sensor", "sensor", sensor, {name: name for name in names})]
     frame = card.vouch(view.project.compare(other, sensor, by="bin", align=view.align))
     dlc, wsp, part = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * np.nan_to_num(frame["change"].to_numpy())
     if not (abs(part) > 1e-9).any():
         raise Empty(f"{sensor} has the same damage in both designs, in every wind bin.")
     card.note = f"The bars sum to the change of {figure(part.sum())} %"
+    if unplaced := part[np.isnan(wsp)].sum():
+        card.say("warning", f"Of that, {figure(unplaced)} % comes from runs with no wind speed, and has no bar.")
     end = np.tril((wsp[:, None] == wsp) & ((part[:, None] > 0) == (part > 0))) @ part
     half = common.half_width(wsp)
     colours = [view.design.colours.get(own, GREY) for own in dlc]
@@ -141,7 +169,7 @@ def explained(view: View, card: Card) -> Plot:
 def twin_runs(view: View, card: Card) -> Table:
     card.needs(other_design, view)
     frame = card.vouch(steady(view, _twins))
-    sensor, name = view.sensor or common.first_load(view, list(view.design.sensors)), other_name(view)
+    sensor, name = _focus(view), other_name(view)
     card.note = f"A row overlays {sensor}"
 
     def pick(row: Row) -> Changes:
@@ -149,7 +177,8 @@ def twin_runs(view: View, card: Card) -> Table:
 
     side = Column("side", "In", tone=lambda row: "muted" if row["side"] == "both" else "warning")
     columns = [Column("run", "Run", pick=pick), common.dlc_column(view), WSP, side]
-    return Table(frame.assign(run=frame["run_base"].fillna(frame["run_other"])), columns, pick, rows=9)
+    order = np.argsort((frame["side"] == "both").to_numpy(), kind="stable")
+    return Table(frame.assign(run=frame["run_base"].fillna(frame["run_other"])), columns, pick, rows=9, order=order)
 
 
 @card("Other differences")

@@ -157,7 +157,9 @@ def side_by_side(view: View, card: Card) -> Table:
     )
     base, rows = _compared(view, card)
     data = {"sensor": base["sensor"], "unit": base["unit"], "workbook": base["value"]}
-    columns = [SENSOR, UNIT, Column("workbook", "The workbook", figure)]
+    conventions = [common.SLOPE, common.NEQ] * (view.quantity == "del")
+    data |= {own.key: base[own.key] for own in conventions}
+    columns = [SENSOR, UNIT, *conventions, Column("workbook", "The workbook", figure)]
     for number, (name, values, changes) in enumerate(rows):
         key = f"{number}: {name}"
         data |= {key: values, f"{key} change": changes}  # type: ignore[dict-item]

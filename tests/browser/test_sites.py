@@ -62,7 +62,7 @@ def test_two_designs_and_their_runs_overlaid(tmp_path, serve, visit):
     write_campaign(tmp_path / "before", {"dlc12_wsp08_s1": swing(80), "dlc12_wsp08_s2": swing(125)})
     screen = visit("page=compare", serve(tmp_path))
     expect(screen.cell("ratios", "max", "Ratio")).to_have_text("1.250")
-    expect(screen.cell("ratios", "del", "Ratio")).to_have_text(figure(((80**4 + 125**4) / (100**4 + 50**4)) ** 0.25))
+    expect(screen.cell("ratios", "DEL", "Ratio")).to_have_text(figure(((80**4 + 125**4) / (100**4 + 50**4)) ** 0.25))
     screen.cell("ratios", "max", "Governs the other").click()
     expect(screen.card("overlay").locator("h2")).to_have_text("dlc12_wsp08_s2")
     assert [round(max(line["y"])) for line in screen.data("overlay")[0][:2]] == [50, 125]
