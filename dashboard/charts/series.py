@@ -61,10 +61,10 @@ def as_plots(traces: Traces) -> list[Plot]:
             axis: dict[str, Any] = {"y_range_name": "second"} if own.second else {}
             layers.append(lines([own.time[chosen]], [own.values[chosen]], line_color=own.colour, line_width=1, **axis))
             drawn[own.second].append(own.values[chosen])
-        legend = [Key(own.name, own.colour, mark="line") for own in trace.signals] * (len(trace.signals) > 1)
+        legend = [Key(own.name + " (right)" * own.second, own.colour, mark="line") for own in trace.signals]
         x, y = Axis(_TIME, bounds=(start, end)), Axis(trace.label, bounds=_span(drawn[False]))
         second = Axis(trace.second, bounds=_span(drawn[True])) if trace.second else None
-        plots.append(Plot([*layers, *trace.marks], x, y, second=second, legend=legend))
+        plots.append(Plot([*layers, *trace.marks], x, y, second=second, legend=legend * (len(legend) > 1)))
     return plots
 
 

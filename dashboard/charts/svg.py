@@ -167,15 +167,17 @@ class _Panel:
 def sheet(
     plots: Sequence[Plot], columns: int, width: float, height: float, font: float, legends: bool, shared: Sequence[Key]
 ) -> str:
-    """A grid, filled row by row. Frames are in line with those above and beside them."""
-    parts, top = _above(shared if legends else (), width, _SMALL * font)
+    """A grid, filled row by row, under one legend. Only a square plot has room for its own beside it."""
+    keys = dict.fromkeys(key[:4] for key in (*shared, *(key for own in plots if not own.square for key in own.legend)))
+    parts, top = _above([Key(*key) for key in keys] * legends, width, _SMALL * font)
     rows, between = math.ceil(len(plots) / columns), _BETWEEN * font
     across, down = (width - 2 * _EDGE + between) / columns, (height - top - 2 * _EDGE + between / 2) / rows
     size = across - between, down - between / 2
-    panels = [_Panel(plot, *size, font, plot.legend if legends else ()) for plot in plots]
+    panels = [_Panel(plot, *size, font, plot.legend if legends and plot.square else ()) for plot in plots]
     for number, panel in enumerate(panels):
         row, column = divmod(number, columns)
         x, y = _EDGE + column * across, _EDGE + top + row * down
+        # Frames are in line with those above and beside them.
         above = [own.margins for own in panels[column::columns]]
         beside = [own.margins for own in panels[row * columns : (row + 1) * columns]]
         margins = _Box(*(max(own[side] for own in (beside if side % 2 else above)) for side in range(4)))

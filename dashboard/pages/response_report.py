@@ -14,8 +14,8 @@ from loadlens.dashboard.pages.common import with_unit
 from loadlens.dashboard.pages.response_plots import COLUMNS, METHODS, comparison, convention, evidence, titled
 from loadlens.dashboard.text import exact, figure
 
-#: Each figure takes about a second to draw.
-MOST_FIGURES = 8
+#: Each figure adds about 100 kB.
+MOST_FIGURES = 60
 
 _STYLE = (
     "body{font:14px system-ui,sans-serif;max-width:1000px;margin:2em auto;color:#1f2933}img{max-width:100%}"
@@ -38,7 +38,7 @@ def _figure(responses: Responses, first: pd.Series) -> str:
     if not (curves["source"] == "extreme").any():
         return ""
     plots = [*evidence(curves, label), comparison(curves, label)]
-    picture = render(plots, "svg", columns=3, width_cm=28, height_cm=14, font_size=8, legends=False)
+    picture = render(plots, "svg", columns=3, width_cm=28, height_cm=14, font_size=8)
     return f'<img alt="The fits and their data" src="data:image/svg+xml;base64,{base64.b64encode(picture).decode()}">'
 
 

@@ -75,8 +75,9 @@ def _later(view: Desk, make: Callable[[Desk], Download]) -> Callable[[None], Dow
 
 
 def _picture(view: Desk) -> Download:
-    body = draw(view, Card(""))
-    every = as_plots(body) if isinstance(body, Traces) else body
+    body = draw(view, card := Card(""))
+    marks = [key for key in card.legend if key.mark == "dot"]
+    every = [replace(own, legend=[*own.legend, *marks]) for own in as_plots(body)] if isinstance(body, Traces) else body
     chosen = every[view.part - 1 : view.part] if 0 < view.part <= len(every) else every
     size = {"width_cm": view.width, "height_cm": view.height, "font_size": view.font}
     columns = 2 if view.layout == "grid" and len(chosen) > 1 else 1
