@@ -76,9 +76,14 @@ def _present(sheet: Sheet, window: Window, *columns: Column) -> tuple[list[Float
     return [values[kept] for values in rows], [f"{fault} Those samples are left out." for fault in faults]
 
 
-def _bin(values: Floats, bins: object) -> tuple[Floats, Ints]:
+def _included(values: object) -> list[float]:
+    return [arguments.number("include", value) for value in arguments.several(values)]
+
+
+def _bin(values: Floats, bins: object, include: object = ()) -> tuple[Floats, Ints]:
     """Equal bins from the least value to the greatest, and each value's bin. The last includes its right edge."""
-    count, low, high = arguments.whole("bins", bins, 1, MAX_BINS), values.min(), values.max()
+    count, ends = arguments.whole("bins", bins, 1, MAX_BINS), [values.min(), values.max(), *_included(include)]
+    low, high = min(ends), max(ends)
     if high - low <= 1e-11 * abs(high):
         room = max(0.5, 1e-3 * abs(high))
         low, high = low - room, high + room
@@ -86,9 +91,9 @@ def _bin(values: Floats, bins: object) -> tuple[Floats, Ints]:
     return edges, np.minimum(edges.searchsorted(values, "right"), count) - 1
 
 
-def histogram(sheet: Sheet, channel: object, window: Window, bins: object) -> pd.DataFrame:
+def histogram(sheet: Sheet, channel: object, window: Window, bins: object, include: object) -> pd.DataFrame:
     [values], warnings = _present(sheet, window, sheet.column(channel))
-    edges, index = _bin(values, bins)
+    edges, index = _bin(values, bins, include)
     count = np.bincount(index, minlength=len(edges) - 1)
     share = count / len(values)
     frame = pd.DataFrame(
@@ -120,10 +125,12 @@ def complete(sheet: Sheet, channel: object, window: Window) -> Floats:
     return values
 
 
-def rainflow(sheet: Sheet, channel: object, window: Window, method: object, bins: object, m: object) -> pd.DataFrame:
+def rainflow(
+    sheet: Sheet, channel: object, window: Window, method: object, bins: object, m: object, include: object
+) -> pd.DataFrame:
     count, slope = arguments.whole("bins", bins, 1, MAX_BINS), _slope(m)
     ranges, counts = _count(complete(sheet, channel, window), window, arguments.choice("rainflow", method, COUNTERS))
-    edges = np.linspace(0, ranges.max(initial=0) or 1, count + 1)
+    edges = np.linspace(0, max([ranges.max(initial=0), *_included(include)]) or 1, count + 1)
     # Windap's ranges fall on the edges, and rounding must not scatter them to either side.
     index = np.clip(np.ceil(ranges / edges[1] - 1e-9).astype(np.int64) - 1, 0, count - 1)
     cycles = np.bincount(index, counts, count).astype(float)

@@ -150,9 +150,11 @@ class Recording:
         args = {"standard": standard, "length": length, "speed": speed, "segments": segments}
         return self._look(frequencies.kaimal, start, end, channel, **args)
 
-    def histogram(self, channel: Key, *, bins: int = 40, start: Seconds = None, end: Seconds = None) -> pd.DataFrame:
-        """The samples in equal bins."""
-        return self._look(distributions.histogram, start, end, channel, bins=bins)
+    def histogram(
+        self, channel: Key, *, bins: int = 40, include: Iterable[float] = (), start: Seconds = None, end: Seconds = None
+    ) -> pd.DataFrame:
+        """The samples in equal bins. These also span the values to `include`, so that two runs can share them."""
+        return self._look(distributions.histogram, start, end, channel, bins=bins, include=include)
 
     def binned_mean(
         self, x: Key, y: Key, *, bins: int = 20, start: Seconds = None, end: Seconds = None
@@ -166,12 +168,13 @@ class Recording:
         *,
         rainflow: str = "astm",
         bins: int = 25,
+        include: Iterable[float] = (),
         m: float = 4,
         start: Seconds = None,
         end: Seconds = None,
     ) -> pd.DataFrame:
         """The rainflow histogram, by `astm` or `windap`: cycles in equal bins of range, and their share of damage."""
-        return self._look(distributions.rainflow, start, end, channel, method=rainflow, bins=bins, m=m)
+        return self._look(distributions.rainflow, start, end, channel, method=rainflow, bins=bins, m=m, include=include)
 
     def worst_cycles(
         self, channel: Key, *, m: float = 4, count: int = 5, start: Seconds = None, end: Seconds = None

@@ -1,5 +1,7 @@
 """Looking into simulations and editing them, with or without a workbook."""
 
+import numpy as np
+
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Changes, Choices, Update
 from loadlens.dashboard.content import Card, Column, Option, Row, Table, button
@@ -42,6 +44,14 @@ def workbench_bar(view: Desk, card: Card) -> None:
         for warning in own["warnings"]:
             card.say("warning", warning if len(facts) == 1 else f"{own['name']}: {warning}")
     first = facts[0]
+    if view.opened and names[0].startswith(RUN) and not view.steps:
+        analysed = view.opened.runs["duration"].get(label(names[0]), np.nan)
+        if analysed < first["duration"] - (first["step"] or 0) / 2:
+            card.say(
+                "warning",
+                f"This is the whole file. Under its DLC's Settling and Duration, the other pages use {exact(analysed)} "
+                f"of its {exact(first['duration'])} s.",
+            )
     step = f"{'every' if first['even'] else 'unevenly, about every'} {exact(first['step'] or 0, 4)} s"
     span = f"{first['samples']:,} samples from {exact(first['start'])} to {exact(first['end'])} s, {step}"
     others = f" and {len(facts) - 1} more" * (len(facts) > 1)

@@ -12,16 +12,17 @@ import numpy as np
 import pytest
 
 from loadlens.assets import DEMO
-from loadlens.core import InputError, read_sites
+from loadlens.core import InputError, Project, read_sites
 from loadlens.dashboard.charts.layers import Traces
 from loadlens.dashboard.choices import Choices, Upload, climate_of
 from loadlens.dashboard.content import Card
 from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import FREE, PAGES
+from loadlens.dashboard.pages import FREE, PAGES, workbench
 from loadlens.dashboard.pages.bench import files, history, looking, takeaway
 from loadlens.dashboard.pages.bench.tools import TOOLS
 from loadlens.dashboard.pages.script import page_script
-from loadlens.dashboard.view import Desk, Kept, Viewer
+from loadlens.dashboard.view import Design, Desk, Kept, Viewer
+from support.campaigns import STEADY, write_campaign
 
 TABLE = "Time [s],A [kN],B [m/s]\n" + "".join(f"{t},{(0, 4, 1, 3)[t % 4]},{10 + t % 3}\n" for t in range(64))
 
@@ -120,6 +121,29 @@ def test_a_dense_scatter_counts_every_sample(desk, tmp_path):
     np.savetxt(tmp_path / "a.csv", rows, delimiter=",", header="Time,A,B", comments="")
     raster = looking.plotted.fill(replace(desk, mode="scatter", against="B"), Card(""))[0].layers[0]
     assert raster.tips["Samples"].sum() == 30_000 and raster.data["top"].max() == pytest.approx(50)
+
+
+def test_runs_in_one_histogram_share_their_bins(desk, tmp_path):
+    (tmp_path / "b.csv").write_text("Time [s],A [kN]\n0,0\n1,8\n2,0\n")
+    expected = {"histogram": [[0, 4], [0, 4]], "rainflow": [[0], [4]]}
+    for mode, lefts in expected.items():
+        [plot] = looking.plotted.fill(replace(desk, files=("a.csv", "b.csv"), mode=mode, classes=2), Card(""))
+        assert [layer.data["left"].tolist() for layer in plot.layers] == lefts
+        assert all((layer.data["right"] - layer.data["left"] == 4).all() for layer in plot.layers)
+
+
+def test_a_spectrum_stands_without_the_marks_that_cannot_be_had(desk, tmp_path):
+    rows = "".join(f"{t},{(-1) ** t},{'' if t == 9 else 12}\n" for t in range(64))
+    (tmp_path / "a.csv").write_text(f"Time [s],A [m/s],RotSpeed [rpm]\n{rows}")
+    [plot] = looking.plotted.fill(replace(desk, mode="spectrum", kaimal="iec"), card := Card(""))
+    assert len(plot.layers[0].data["xs"][0]) and [text[:9] for _, text in card.messages] == ["No Kaimal", "1P, 3P an"]
+
+
+def test_a_run_with_a_settling_time_says_that_the_other_pages_use_less_of_it(tmp_path):
+    project = Project(write_campaign(tmp_path, {"dlc12_wsp08_s1": np.arange(7.0)}, [STEADY | {"Settling": 200}]))
+    desk = Desk(library=Library(tmp_path), kept=Kept(), opened=Design(project, {}))
+    workbench.workbench_bar.fill(desk, card := Card(""))
+    assert "the other pages use 400 of its 600 s" in card.messages[0][1]
 
 
 def test_several_files_download_as_one_zip(desk):

@@ -102,7 +102,10 @@ def plotted(view: Desk, card: Card) -> Body:
 @card("Statistics")
 def window_statistics(view: Desk, card: Card) -> Table:
     recordings = card.needs(edited, view).recordings
-    card.note, card.options = f"Over {_span(view)}. The DEL is a range, at 1 Hz", [typed("m", "slope", view.slope)]
+    card.note, card.options = (
+        f"Over {_span(view)}. The DEL is a range, at 1 Hz, by ASTM",
+        [typed("m", "slope", view.slope)],
+    )
     shown = files.plotted(view)[0]
     card.hidden = not shown
     parts = [

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from loadlens.core import InputError
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, distinct, ramp
@@ -22,6 +23,8 @@ from loadlens.dashboard.view import Desk, steady
 #: More samples than this are drawn as a raster of counts, of so many cells.
 DENSE, CELLS = 20_000, (150, 90)
 MOST_PLOTS = 12
+#: Advice for Python, which the page cannot follow.
+_NO_CONTROL = " Give the mean wind speed."
 
 
 class Curve(NamedTuple):
@@ -110,9 +113,9 @@ def over_time(view: Desk, card: Card) -> Traces:
     card.legend = list(dict.fromkeys(keys))
     if view.cycles:
         traces = [replace(t, marks=_worst_cycles(view, curves, t)) for t, curves in zip(traces, groups, strict=True)]
-        card.legend.append(
-            Key(f"The five cycles in view that do most damage at m = {exact(view.slope)}", ACCENT, mark="dot")
-        )
+        whose = "first curve's " * any(len(curves) > 1 for curves in groups)
+        label = f"The {whose}five cycles in view that do most damage at m = {exact(view.slope)}"
+        card.legend.append(Key(label, ACCENT, mark="dot"))
     return Traces(
         tuple(edited(view).recordings),
         traces,
@@ -146,14 +149,18 @@ def is_wind(own: Shown) -> bool:
     return unit_key(own.unit) == unit_key("m/s")
 
 
-def _kaimal(view: Desk, curves: list[Curve]) -> tuple[list[Layer], list[Key]]:
+def _kaimal(view: Desk, card: Card, curves: list[Curve]) -> tuple[list[Layer], list[Key]]:
     winds = [own.shown for own in curves if is_wind(own.shown)]
     if not (view.kaimal and winds):
         return [], []
     own, ink = winds[0], INK[view.theme]
-    model = own.recording.kaimal(
-        own.key, standard=view.kaimal, length=view.length, segments=view.segments, **window(view)
-    )
+    try:
+        model = own.recording.kaimal(
+            own.key, standard=view.kaimal, length=view.length, segments=view.segments, **window(view)
+        )
+    except InputError as error:
+        card.say("warning", f"No Kaimal spectrum is drawn for {own.key}. {str(error).removesuffix(_NO_CONTROL)}")
+        return [], []
     how = f"L {figure(model.attrs['length'])} m, {'fitted' if model.attrs['fitted'] else 'as typed'}"
     x, y = _thinned(model["frequency"].to_numpy(), model["psd"].to_numpy())
     key = Key(f"Kaimal ({view.kaimal.upper()}) for {own.key}: {how}", ink, mark="dashed")
@@ -164,14 +171,18 @@ def spectrum(view: Desk, card: Card, curves: list[Curve]) -> Plot:
     frames = [own.shown.recording.psd(own.shown.key, segments=view.segments, **window(view)) for own in curves]
     _note(card, curves, frames)
     xs, ys = zip(*(_thinned(own["frequency"].to_numpy(), own["psd"].to_numpy()) for own in frames), strict=True)
-    model, legend = _kaimal(view, curves)
+    model, legend = _kaimal(view, card, curves)
     ends = float(min(x[0] for x in xs)), float(max(x[-1] for x in xs))
     x = Axis("Frequency [Hz]", view.logs == "both", bounds=ends if view.logs == "both" else (0, ends[1]))
     y = Axis(_label(curves, lambda unit: f"({unit})²/Hz" if unit else "1/Hz"), view.logs != "none", include=(0,))
     low, high = y.span(np.concatenate(ys))
     low = max(low, high * 1e-14) if y.log else low
     layers = [lines(xs, ys, line_color=[own.colour for own in curves], line_width=1.2), *model]
-    harmonics = curves[0].shown.recording.harmonics(**window(view))
+    try:
+        harmonics = curves[0].shown.recording.harmonics(**window(view))
+    except InputError as error:
+        card.say("warning", f"1P, 3P and 6P are not marked. {error}")
+        harmonics = pd.DataFrame(columns=["harmonic", "frequency"])
     at = harmonics["frequency"].to_numpy(float)
     top, names = np.full(len(at), high), harmonics["harmonic"].tolist()
     layers += [
@@ -233,7 +244,9 @@ def against(view: Desk, card: Card, curves: list[Curve]) -> Plot:
         paths = [own["x"] for own in means], [own["mean"] for own in means]
         layers += [lines(*paths, line_color=INK[view.theme], line_width=4), lines(*paths, line_color=colours)]
         legend.append(Key("Binned mean", INK[view.theme], mark="line"))
-    return Plot(layers, Axis(with_unit(across, channels["unit"].get(across, ""))), Axis(_label(curves)), legend=legend)
+    units = (own.shown.recording.channels().set_index("key")["unit"].get(across, "") for own in curves)
+    label = with_unit(across, ", ".join(dict.fromkeys(filter(None, units))))
+    return Plot(layers, Axis(label), Axis(_label(curves)), legend=legend)
 
 
 def _bars(
@@ -249,14 +262,26 @@ def _bars(
     return layers
 
 
+def _in_shared_bins(curves: list[Curve], count: Callable[[Shown, list[float]], pd.DataFrame]) -> list[pd.DataFrame]:
+    """Curves of one unit get the same bins, or their bars could not be compared."""
+    alone, units = [count(own.shown, []) for own in curves], [unit_key(own.shown.unit) for own in curves]
+    ends: dict[str, list[float]] = {}
+    for unit, frame in zip(units, alone, strict=True):
+        filled = frame[frame.iloc[:, 2] > 0]
+        ends.setdefault(unit, []).extend([filled["left"].min(), filled["right"].max()] * (len(filled) > 0))
+    triples = zip(curves, units, alone, strict=True)
+    return [count(own.shown, ends[unit]) if units.count(unit) > 1 else frame for own, unit, frame in triples]
+
+
 def histogram(view: Desk, card: Card, curves: list[Curve]) -> Plot:
-    frames = [own.shown.recording.histogram(own.shown.key, bins=view.classes, **window(view)) for own in curves]
+    settings = {"bins": view.classes, **window(view)}
+    frames = _in_shared_bins(curves, lambda own, ends: own.recording.histogram(own.key, include=ends, **settings))
     layers = _bars(card, curves, frames, "density", {"Samples": "count"}, 0)
     return Plot(layers, Axis(_label(curves)), Axis("Probability density", include=(0,)))
 
 
 def rainflow(view: Desk, card: Card, curves: list[Curve]) -> Plot:
     settings = {"rainflow": view.counting, "bins": view.classes, "m": view.slope, **window(view)}
-    frames = [own.shown.recording.cycles(own.shown.key, **settings) for own in curves]
+    frames = _in_shared_bins(curves, lambda own, ends: own.recording.cycles(own.key, include=ends, **settings))
     layers = _bars(card, curves, frames, "cycles", {"Cycles": "cycles", "Share of damage": "share"}, 0.1)
     return Plot(layers, Axis(f"Range of {_label(curves)}", include=(0,)), Axis("Cycles", log=True, include=(0.2,)))
