@@ -1,7 +1,7 @@
 """The short-term extreme response of each case and response of a file."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,11 @@ from loadlens.core.store.build import Progress
 
 PERIOD = 3 * 3600.0
 FACTORS = {"design_1_1": 1.1, "design_1_35": 1.35, "design_1_5": 1.5}
+_UNLIKELY = 0.001
+#: A time step of so many usual ones is a gap.
+_GAP = 10
 METHODS = (*PEAK_METHODS, *BLOCK_METHODS)
+_NEGATIVE = "The largest value is negative, so the factors lower it. For minima, negate the response."
 
 _COLUMNS = (
     *("case", "response", "unit", "method", "expected", "p90", "p95", "p50", "p99", "characteristic", *FACTORS),
@@ -38,6 +42,15 @@ class _Analysis:
     maxima: Floats
     in_period: float
     fits: dict[str, Fit | str]
+
+
+def _misfit(fit: Fit, peaks: Floats, in_period: float) -> str:
+    """A caution, if by the fit the record's own largest peak is all but impossible."""
+    low, high = fit.level(-np.log(-np.log([_UNLIKELY, 1 - _UNLIKELY])) + np.log(len(peaks) / in_period))
+    if low <= peaks.max() <= high or fit.shape < -0.999:
+        return ""
+    side, result = ("below", "low") if peaks.max() > high else ("above", "high")
+    return f"The fit lies far {side} the largest peak, so the result may be too {result}."
 
 
 def _analyse(path: Path, record: Record, period: float) -> _Analysis:
@@ -62,7 +75,21 @@ def _analyse(path: Path, record: Record, period: float) -> _Analysis:
             fits[name] = PEAK_METHODS[name](peaks, in_period) if name in PEAK_METHODS else BLOCK_METHODS[name](maxima)
         except NoFit as reason:
             fits[name] = str(reason)
+    for name, fit in fits.items():
+        if name in PEAK_METHODS and isinstance(fit, Fit) and (misfit := _misfit(fit, peaks, in_period)):
+            fits[name] = replace(fit, caution=f"{fit.caution} {misfit}".strip())
     return _Analysis(facts, peaks, maxima, in_period, fits)
+
+
+def _gaps(path: Path, time: Floats) -> list[str]:
+    steps = np.diff(time)
+    usual = np.median(steps[steps > 0]) if steps.any() else np.inf
+    if not (gaps := steps > _GAP * usual).any():
+        return []
+    return [
+        f"{path.name} has no samples for {steps[gaps].sum():g} of its {time[-1] - time[0]:g} s, first after "
+        f"{time[gaps.argmax()]:g} s. That time counts as calm, so the extremes are too low. Close the gaps."
+    ]
 
 
 class Responses:
@@ -93,6 +120,8 @@ class Responses:
                 record = next(each, None)
             if record is None:
                 break
+            if not self._found:
+                self.warnings += _gaps(path, record.time)
             self._found[record.case, record.response] = _analyse(path, record, self.period)
             if progress:
                 progress(len(self._found), record.total)
@@ -115,6 +144,8 @@ class Responses:
                     row |= {"shape": fit.shape, "scale": fit.scale, "location": mean + fit.location}
                     row["characteristic"] = row["expected"] if chosen is None else mean + fit.quantile(chosen)
                     row |= {name: factor * row["characteristic"] for name, factor in FACTORS.items()}
+                    if row["characteristic"] < 0:
+                        row["caution"] = f"{fit.caution} {_NEGATIVE}".strip()
                 rows.append(row)
         return pd.DataFrame(rows, columns=list(_COLUMNS))
 

@@ -49,6 +49,7 @@ def in_background(view: Desk, card: Card, name: str, key: object, work: Callable
             card.options.append(button("Start again", {"stopped": False}))
             raise Empty("The fitting was cancelled.")
         card.options.append(button("Cancel", {"stopped": True}))
+        card.counted = "series fitted" if name == "response" else "steps done"
         raise Waiting("Fitting in the background. This goes on if you open another page.", cast(Job, job).progress)
     if job.error:
         raise InputError(job.error)

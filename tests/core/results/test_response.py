@@ -165,3 +165,20 @@ def test_netcdf_refusals(tmp_path):
     with h5py.File(path := cases(tmp_path), "a") as file:
         file["time"].attrs["units"] = "seconds since 2024-01-01"
     assert "'time' holds dates ('seconds since 2024-01-01')" in refusal(path)
+
+
+def test_a_fit_that_misses_the_largest_peak_has_a_caution():
+    def cautions(values):
+        return Responses(csv(Time=TIME, z=values)).table()["caution"].fillna("")[:2].tolist()
+
+    # Some 430 Rayleigh peaks of unit variance reach 3.6, and pass 6 once in 150,000 records.
+    assert cautions(SEAS[0]) == ["", ""]
+    assert all("may be too low" in own for own in cautions(np.where(TIME == 900, 6.5, SEAS[0])))
+    assert "may be too high" in cautions(np.clip(SEAS[0], -2.3, 2.3))[0]
+    assert all("the factors lower it" in own for own in cautions(SEAS[0] - 50))
+
+
+def test_a_gap_in_the_time_is_said():
+    assert not Responses(csv(Time=TIME, z=SEAS[0])).warnings
+    warning = Responses(csv(Time=TIME + 999.5 * (TIME > 100), z=SEAS[0])).warnings[-1]
+    assert "no samples for 1000 of its 3999.5 s, first after 100 s" in warning
