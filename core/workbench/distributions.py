@@ -1,5 +1,7 @@
 """Statistics, histograms and rainflow cycles of a window of a recording."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,8 @@ from loadlens.core.workbench.sheet import Column, Sheet, missing, refuse_missing
 from loadlens.core.workbench.timeline import Window
 
 MAX_BINS = 10_000
+#: Samples whose cycles are in memory at a time, for a DEL.
+BLOCK = 2**19
 _STATISTICS = ("min", "mean", "max", "std", "t_min", "t_max")
 
 
@@ -27,6 +31,20 @@ def _count(values: Floats, window: Window, method: str) -> tuple[Floats, Floats]
         return np.abs(values[second] - values[first]), counts
     stretches = [COUNTERS[method](part) for part in np.split(values, window.edges[1:-1])]
     return np.concatenate([each.ranges for each in stretches]), np.concatenate([each.counts for each in stretches])
+
+
+def _in_pieces(values: Floats, window: Window, method: str) -> Iterator[tuple[Floats, Floats]]:
+    """What `_count` gives, a block at a time. Closed cycles are final, and open ones go on into the next block."""
+    if method != "astm" or len(window.edges) > 2:
+        yield _count(values, window, method)
+        return
+    carried = np.empty(0)
+    for start in range(0, len(values), BLOCK):
+        part = np.concatenate([carried, values[start : start + BLOCK]])
+        first, second, counts = locate_cycles(part, np.array([0, len(part)]))
+        final = (counts == 1) | (start + BLOCK >= len(values))
+        yield np.abs(part[second[final]] - part[first[final]]), counts[final]
+        carried = part[np.unique([0, *first[~final], *second[~final]])]
 
 
 def _damage(ranges: Floats, counts: Floats, m: float) -> Floats:
@@ -56,8 +74,10 @@ def statistics(sheet: Sheet, channels: object, window: Window, m: object, neq: o
         elif slopes and not cycles:
             row["problem"] = "The samples span no time, so there is no 1 Hz DEL."
         elif slopes:
-            counted = _count(values, window, counter)
-            row |= {name: _equivalent(*counted, slope, cycles) for name, slope in slopes.items()}
+            pieces = _in_pieces(values, window, counter)
+            loads = np.array([[_equivalent(*own, slope, cycles) for slope in slopes.values()] for own in pieces])
+            for (name, slope), own in zip(slopes.items(), loads.T, strict=True):
+                row[name] = _equivalent(own, np.ones(len(own)), slope, 1)  # The pieces' damages add up.
         rows.append(row)
     frame = pd.DataFrame(rows, columns=["key", "unit", "samples", *_STATISTICS, *slopes, "problem"])
     frame.attrs.update(duration=window.duration, neq=cycles)

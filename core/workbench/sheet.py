@@ -108,9 +108,9 @@ class Sheet:
 
 def missing(column: Column, time: Floats, values: Floats) -> str:
     """What to say of a channel that is not finite throughout; nothing of one that is."""
-    lacking = np.isnan(values)
-    if not lacking.any():
+    if not np.isnan(values.max(initial=0)):
         return ""
+    lacking = np.isnan(values)
     return (
         f"'{column.key}' lacks {lacking.sum():,} of {len(values):,} values, the first at {time[lacking.argmax()]:g} s."
     )

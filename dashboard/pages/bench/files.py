@@ -21,6 +21,8 @@ from loadlens.dashboard.view import Desk, steady
 RUN, UPLOAD = "run:", "upload:"
 UPLOAD_MB = 500
 MOST_OPEN = 12
+#: A file of more samples than this opens with one channel.
+_LONG = 10**6
 #: What no longer holds once other files are opened.
 CLOSE_FILES: Changes = {
     **defaults("steps", "tool", "draft", "start", "end", "browse", "across", "against"),
@@ -186,7 +188,7 @@ def _plotted(view: Desk) -> tuple[list[Shown], list[str]]:
     keys = [key for key in view.traces if any(key in own for own in units.values())]
     if not view.traces or (not keys and view.traces != ("",)):
         channels = edited(view).first.channels()
-        keys = channels["key"][~channels["is_time"]].tolist()[:2]
+        keys = channels["key"][~channels["is_time"]].tolist()[: 1 if len(edited(view).first.time()) > _LONG else 2]
     if not view.steps:  # An edit may well have renamed or deleted them.
         lacking += [f"There is no channel {key} here." for key in view.traces if key and key not in keys]
     for key in keys:

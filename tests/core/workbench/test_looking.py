@@ -8,6 +8,7 @@ from pytest import approx
 
 from loadlens.core import InputError, Recording, UnevenStepsError
 from loadlens.core.analysis.instants import locate_cycles
+from loadlens.core.workbench import distributions
 from support import formats
 
 #: The example of ASTM E1049-85. Its ranges are 3, 4, 6, 8 and 9, counted 0.5, 1.5, 0.5, 1 and 0.5 times.
@@ -237,3 +238,12 @@ def test_harmonics_of_a_channel_that_is_named(record):
 def test_refusals(turbine, look, message):
     with pytest.raises(InputError, match=f"s1001.outb: .*{message}"):
         look(turbine)
+
+
+@pytest.mark.parametrize("block", [1, 2, 7, 64])
+def test_a_del_is_the_same_however_its_samples_are_cut_into_blocks(record, monkeypatch, block):
+    values = np.random.default_rng(block).integers(0, 6, 400).cumsum() % 11.0
+    values[:9] = 3
+    monkeypatch.setattr(distributions, "BLOCK", block)
+    damage = sum(count * size**5 for size, count in rainflow.count_cycles(values))
+    assert record(values).statistics("x", m=5, neq=10)["del_m5"].item() == pytest.approx((damage / 10) ** 0.2)
