@@ -20,7 +20,7 @@
   text(fill: rgb(ink), weight: if bold { "bold" } else { "regular" }, words)
 })
 
-#let numbers(own) = block(above: 0.7em, {
+#let numbers(own) = block(above: 0.7em, breakable: not own.short, {
   set text(size: own.size * 1pt)
   set par(leading: 0.45em)
   table(

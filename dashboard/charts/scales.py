@@ -50,8 +50,10 @@ class Scale(NamedTuple):
         best: Ticks = {}
         for ticks in (_decades if self.axis.log and high >= 10 * low else _steps)(low, high):
             gaps = length * abs(np.diff(self._replace(start=0, end=1)(list(ticks))))
-            if len(best) > 1 and (len(ticks) > 11 or gaps.min(initial=length) < max(map(room, ticks.values()))):
-                break
+            needed = max(map(room, ticks.values()))
+            if len(ticks) > 11 or gaps.min(initial=np.inf) < needed:
+                stride = min(math.ceil(needed / max(gaps.min(), 1e-3)), len(ticks) - 1)
+                return best if len(best) > 1 else dict(list(ticks.items())[::stride])
             best = ticks if len(ticks) > len(best) else best
         return best
 

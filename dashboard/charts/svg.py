@@ -87,9 +87,10 @@ class _Panel:
             font * (max(map(ems, ticks.values()), default=0) + 2 * _GAP * bool(ticks) + LINE * len(label))
             for ticks, label in zip(self.y_ticks, self.y_labels, strict=True)
         ]
-        inner = width - sum(self.sides) - beside
+        room = width - sum(self.sides) - beside
+        inner = min(inner, room) if plot.square else room
         self.x_ticks = self.x.ticks(inner, lambda text: font * (ems(text) + 1.2))
-        self.x_label, self.title = (wrapped(own or "", max(inner / font, 8)) for own in (plot.x.label, plot.title))
+        self.x_label, self.title = (wrapped(own or "", max(room / font, 8)) for own in (plot.x.label, plot.title))
         places, halves = self.x(list(self.x_ticks)), font * np.array(list(map(ems, self.x_ticks.values()))) / 2
         self.upright = bool((inner * abs(np.diff(places)) < halves[1:] + halves[:-1] + font / 3).any())
         deep, halves = (2 * halves.max(), 0 * halves + font / 2) if self.upright else (font * LINE, halves)

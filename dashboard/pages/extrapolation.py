@@ -31,7 +31,7 @@ _NUMBERS = {
 _FIELDS = (*_NUMBERS, "tail_dlc", "azimuth", "azimuth_of", "sector_from", "sector_to", "force")
 _VERDICTS = {
     "passed": "Passes",
-    "shape": "Too heavy a tail: shape held",
+    "shape": "Too heavy: shape held",
     "unconverged": "Not converged: shape held",
     "few_peaks": "Too few peaks",
     "no_runs": "No run",

@@ -1,5 +1,6 @@
 """The site files that a user has chosen."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,8 @@ def offer_site_files(view: View, card: Card) -> None:
     card.options.append(Option("upload", "Upload", take, MAX_BYTES // 10**6))
 
 
-def _read(view: View) -> Sites:
+def site_sources(view: View) -> list[Path | tuple[str, bytes]]:
+    """Each chosen file's path, or an upload's name and bytes."""
     library, uploads = view.library, {own.name: own.data for own in view.uploads}
     if not (names := _chosen(view)) or not view.design:  # A reload gives a new design, and so reads them again.
         raise Empty(
@@ -54,12 +56,14 @@ def _read(view: View) -> Sites:
     for name in names:
         if name not in uploads and name not in library.site_files:
             raise InputError(f"No site file '{name}' is served here. An upload stays with its user: upload it again.")
-    return read_sites(
-        *(
-            (n.removesuffix(_UPLOADED), uploads[n]) if n in uploads else library.bounds.check(library.root / n)
-            for n in names
-        )
-    )
+    return [
+        (n.removesuffix(_UPLOADED), uploads[n]) if n in uploads else library.bounds.check(library.root / n)
+        for n in names
+    ]
+
+
+def _read(view: View) -> Sites:
+    return read_sites(*site_sources(view))
 
 
 def sites_of(view: View) -> Sites:

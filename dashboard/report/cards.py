@@ -1,6 +1,7 @@
 """The cards that only a report has. Most join or trim those of the pages."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -168,7 +169,7 @@ def extrapolated(view: View) -> list[Changes]:
 @card("Extrapolated loads")
 def long_term_loads(view: View, card: Card) -> Table:
     common.state_edits(view, card)
-    frames = []
+    frames, said = [], defaultdict(list)
     for choices in extrapolated(view):
         # Each keeps its own job, or the next would cancel it. The edits hold, but are not announced again.
         kept, own = view.kept.setdefault(("report", *choices.values()), Kept()), Card("Extrapolation")
@@ -180,7 +181,12 @@ def long_term_loads(view: View, card: Card) -> Table:
             own.say("error", str(error))
         frames += [] if own.frame is None else [own.frame]
         for tone, text in own.messages:
-            card.say(tone, f"{choices['sensor']}, {choices['kind']}ima: {text}")
+            # The table has the load with exponential tails, and what several results share is said once.
+            parts = re.split(r"(?<=\.) (?=T)", re.sub(r": exponential tails give .*", ".", text))
+            for part in parts if tone == "warning" else [text]:
+                said[tone, part].append(f"{choices['sensor']} {choices['kind']}ima")
+    for (tone, text), names in said.items():
+        card.say(tone, f"{'All' if len(names) == len(extrapolated(view)) else ', '.join(names)}: {text}")
     if not frames:
         raise Empty("No load could be extrapolated.")
     card.note = "Without PSF. The band holds 90 %, and the exceedance is that of ten minutes"

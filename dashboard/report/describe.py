@@ -4,6 +4,7 @@ import re
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,9 +16,9 @@ from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN
 from loadlens.dashboard.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.pages.common import SENSOR, UNIT
 from loadlens.dashboard.pages.compare import other_name
-from loadlens.dashboard.pages.farm import site_files
+from loadlens.dashboard.pages.farm import site_files, site_sources
 from loadlens.dashboard.report.document import Element, Heading, Report
-from loadlens.dashboard.report.front import title_page
+from loadlens.dashboard.report.front import checksum, title_page
 from loadlens.dashboard.report.outline import SECTIONS, Part, outline
 from loadlens.dashboard.report.thinning import is_dense, thinned
 from loadlens.dashboard.view import Kept, View
@@ -90,6 +91,22 @@ def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> 
     return element
 
 
+def _site_files(view: View) -> str:
+    """With their checksums. What keeps one from being read is said in its section."""
+    names = site_files(view)
+    with suppress(InputError):
+        names = [f"{name} (SHA-256 {checksum(own)})" for name, own in zip(names, site_sources(view), strict=True)]
+    return ", ".join(names)
+
+
+def _other_design(view: View) -> str:
+    name = other_name(view)
+    with suppress(InputError):
+        if name in view.library.names:
+            return f"{name} (SHA-256 {checksum(view.library.root / name)})"
+    return name
+
+
 def _scope(view: View, sections: dict[str, list[Part]]) -> list[tuple[str, str]]:
     """What the title page says of the report's inputs beside the workbook, and of what is not in it."""
     absent = [
@@ -100,8 +117,8 @@ def _scope(view: View, sections: dict[str, list[Part]]) -> list[tuple[str, str]]
     aligned = ", with the m, Neq and counting of this one" * view.align
     facts = {
         "Sensors": f"{len(view.sensors)} of the workbook's {len(view.design.sensors)}" * bool(view.sensors),
-        "Site files": ", ".join(site_files(view)) if "sites" in sections else "",
-        "Other design": other_name(view) + aligned if "comparison" in sections else "",
+        "Site files": _site_files(view) if "sites" in sections else "",
+        "Other design": _other_design(view) + aligned if "comparison" in sections else "",
         "Left out": "; ".join(absent),
     }
     return [(name, text) for name, text in facts.items() if text]

@@ -95,7 +95,9 @@ class Element:
     def height_cm(self) -> float:
         rows, first = -(-len(self.plots) // self.across), self.plots[0]
         keys = max(len(plot.legend) for plot in self.plots)
-        each = max(first.height / 54, 4.4, 0.38 * min(keys, 20)) if 1 in (rows, self.across) else 4.6
+        least = 8 if first.square and first.x.label else 4.4
+        in_grid = 3.6 if first.small else 4.6
+        each = max(first.height / 54, least, 0.38 * min(keys, 20)) if 1 in (rows, self.across) else in_grid
         return min(rows * each + 0.45 * -(-len(self.card.legend) // 9), 21)
 
     def picture(self, format: str, dpi: int = 300) -> bytes:

@@ -28,11 +28,12 @@ _CHANNELS = {
 _SETTINGS = {"share": "share of the lifetime", "psf": "PSF", "m": "m", "neq": "Neq", "lult": "Lult"}
 
 
-def checksum(workbook: Path) -> str:
+def checksum(file: Path | tuple[str, bytes]) -> str:
+    """Of a file, or of an upload's name and bytes."""
     try:
-        return hashlib.sha256(workbook.read_bytes()).hexdigest()
+        return hashlib.sha256(file.read_bytes() if isinstance(file, Path) else file[1]).hexdigest()
     except OSError as error:
-        raise InputError(f"{workbook} cannot be read ({error.strerror}). Check its path.") from error
+        raise InputError(f"{file} cannot be read ({error.strerror}). Check its path.") from error
 
 
 def _full(value: float | None) -> str:

@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loadlens.dashboard.charts.lettering import ems, printable
+from loadlens.dashboard.charts.lettering import ems, printable, wrapped
 from loadlens.dashboard.report.document import WIDTH_CM, Cell, Element
 
 #: In points: the width of the text, the sizes of type to try, and the space on each side of a cell's text.
 WIDTH, SIZES, PADDING = WIDTH_CM * 72 / 2.54, (8, 7, 6.5, 6), 2.5
 #: In ems: a word may break beyond this width, and a column of text keeps at least that.
 _LONGEST_WORD, _NARROWEST_TEXT = 22, 11
+#: The most rows of a table that stays on one page.
+_SHORT = 20
 _BREAK = "\u200b"
 
 
@@ -25,6 +27,15 @@ class Grid(NamedTuple):
     right: list[bool]
     indents: list[float]
     rows: list[list[Cell]]
+
+    @property
+    def is_short(self) -> bool:
+        """Whether it is sure to take under half a page, and so is not to be split."""
+        if len(self.rows) > _SHORT:
+            return False
+        room = (np.array(self.widths) - self.indents - 2 * PADDING) / self.size
+        lines = (max(len(wrapped(cell.text, own)) for cell, own in zip(row, room, strict=True)) for row in self.rows)
+        return sum(0.6 + max(own, 1) for own in lines) <= 2 * _SHORT
 
 
 def breakable(text: str, most: float = _LONGEST_WORD) -> str:

@@ -31,7 +31,11 @@ def _block(block: Heading | Element, picture: Path) -> dict[str, Any]:
         "tiles_across": block.tiles_across,
         "picture": picture.name if block.plots else None,
         "tables": [
-            grid._asdict() | {"rows": [[(breakable(cell.text), *cell[1:]) for cell in row] for row in grid.rows]}
+            grid._asdict()
+            | {
+                "short": grid.is_short,
+                "rows": [[(breakable(cell.text), *cell[1:]) for cell in row] for row in grid.rows],
+            }
             for grid in tables
         ],
     }

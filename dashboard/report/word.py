@@ -77,14 +77,14 @@ def _table(widths: Sequence[float], rows: Iterable[Sequence[tuple[str, str]]], h
 
 
 def _grid(grid: Grid) -> str:
-    def cell(own: Cell, right: bool, indent: float, head: bool) -> tuple[str, str]:
+    def cell(own: Cell, right: bool, indent: float, number: int) -> tuple[str, str]:
         lines = (_run(line, own.ink, grid.size, own.bold) for line in own.text.split("\n"))
         runs = _run("■ ", own.swatch, grid.size) * bool(own.swatch) + "<w:r><w:br/></w:r>".join(lines)
         place = '<w:jc w:val="right"/>' if right else f'<w:ind w:left="{20 * indent:.0f}"/>'
-        return _paragraph("Cell", runs, _KEEP * head + place), "e8eef3" if head else own.fill
+        return _paragraph("Cell", runs, _KEEP * (number < kept) + place), own.fill if number else "e8eef3"
 
-    columns = grid.right, grid.indents
-    rows = ([cell(*own, head=not n) for own in zip(row, *columns, strict=True)] for n, row in enumerate(grid.rows))
+    columns, kept = (grid.right, grid.indents), len(grid.rows) - 1 if grid.is_short else 1
+    rows = ([cell(*own, number=n) for own in zip(row, *columns, strict=True)] for n, row in enumerate(grid.rows))
     return _table(grid.widths, rows, header=True)
 
 

@@ -126,6 +126,7 @@ def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp
     report = describe(batch.view_of(mixed.project, replace(choices, extrapolated=("Mx",), resamples=50), other), "")
     report.blocks = list(report.blocks)
     found = elements(report)
+    assert hashlib.sha256(b"turbine,A,k\nT1,8,2\n").hexdigest() in dict(report.facts)["Site files"]
     tables = ["Governing results", "Sensors", "DLCs", "Statistics", "Design extremes", "Extreme loads – Base"]
     tables += ["Lifetime DELs", "DELs for all slopes", "Extrapolated loads", "Load index", "Design loads compared"]
     figures = ["Min, mean, max and std against wind speed", "Extremes against wind speed", "Share of the damage"]
@@ -202,6 +203,12 @@ def test_a_long_and_wide_table_repeats_its_header_and_loses_no_column_in_a_pdf()
     for own in pypdf.PdfReader(io.BytesIO(data)).pages:
         own.extract_text(visitor_text=lambda text, cm, tm, *_: text.strip() and starts.append(cm[4] + tm[4]))
     assert min(starts) > 50 and 500 < max(starts) < 545  # The margins of A4 are at 51 and 544 points.
+
+
+def test_a_short_table_is_not_split_between_pages():
+    report, _ = one_table(15, 2)
+    texts = pages(write(replace(report, blocks=[*report.blocks, *report.blocks[1:] * 5]), "pdf"))[2:]
+    assert len(texts) > 1 and all(text.count("row0_") == text.count("row14_") for text in texts)
 
 
 def test_a_wide_table_fits_a_word_page_with_headers_that_repeat():
