@@ -83,6 +83,9 @@ def test_a_step_that_fails_is_shown_and_the_next_one_replaces_it(desk):
     card = Card("")
     assert history.change.fill(view, card).frame["state"].tolist() == ["", "not applied"]
     assert "Nose" in card.messages[0][1]
+    again = press(history.change, view, "Mend the last step")
+    assert (again["tool"], json.loads(again["draft"])) == ("derive", {"name": "C", "expression": "A + Nose"})
+    assert len(json.loads(again["steps"])) == 1
     assert [step["method"] for step in json.loads(made(view, "despike").steps)] == ["normalise", "despike"]
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from loadlens.dashboard.board import card
-from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.choices import Changes, in_url
 from loadlens.dashboard.content import Card, Column, Option, Table, button
 from loadlens.dashboard.pages.bench.files import edited, offer_resampling
 from loadlens.dashboard.pages.bench.tools import TOOLS, form_of, trial
@@ -23,6 +23,14 @@ def _described(step: Any) -> tuple[str, str]:
     )
     tool = TOOLS.get(str(step.get("method")))
     return tool.label if tool else "?", " · ".join(f"{k} {v}" for k, v in zip(step["args"], values, strict=True))
+
+
+def _drafted(step: Any) -> Changes:
+    """The form as it was filled in for a step, so that a slip need not be typed all over again."""
+    if not (isinstance(step, dict) and isinstance(step.get("args"), dict) and str(step.get("method")) in TOOLS):
+        return {}
+    texts = {name: in_url(value) for name, value in step["args"].items() if not isinstance(value, list)}
+    return {"tool": step["method"], "draft": json.dumps(texts)}
 
 
 @card("Change", 620)
@@ -43,6 +51,8 @@ def change(view: Desk, card: Card) -> Table | None:
     def back_to(count: int) -> Changes:
         return {"steps": json.dumps(own.steps[:count]) if count else ""}
 
+    if own.problem and own.made == len(own.steps) - 1 and (again := _drafted(own.steps[-1])):
+        card.options.append(button("Mend the last step", {**back_to(own.made), **again}))
     card.options.append(button("Undo", back_to(len(own.steps) - 1)))
     rows = [
         (str(n + 1), *_described(step), "not applied" * (n >= own.made), "Go back to before")
