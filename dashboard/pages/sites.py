@@ -16,7 +16,13 @@ from loadlens.dashboard.text import change, exact, figure
 from loadlens.dashboard.view import View, steady
 
 _TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
-_CHECKS = {"turbulence": "Turbulence σ", "v50": "50-year wind", "inflow": "Inflow angle", "density": "Air density"}
+CHECKS = {
+    "turbulence": "Turbulence σ",
+    "v50": "50-year wind",
+    "shear": "Shear",
+    "inflow": "Inflow angle",
+    "density": "Air density",
+}
 #: More turbines than this are not named on the layout.
 _NAMED = 40
 #: With more turbines than fit the table, the worst come first. With more sensors, each turbine's verdict does.
@@ -35,6 +41,10 @@ def _years(value: float) -> str:
     return figure(value, 3) if value < 1000 else "> 1000"
 
 
+def _remarks(view: View) -> pd.DataFrame:
+    return view.own_wind.site_warnings(sites_of(view), chosen(view, "fatigue"))
+
+
 @card("Sites", look="bar")
 def sites_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
@@ -47,6 +57,9 @@ def sites_bar(view: View, card: Card) -> None:
     above = frame["load_index"] > 1 + 1e-9
     rough = int(((frame["turbulence"] == "failed") & ~above).sum())
     short = f"{frame['exceeded'].sum()} would last under {exact(view.own_wind.settings['years'])} years"  # type: ignore[arg-type]
+    remarks = steady(view, _remarks)
+    for message in remarks.loc[remarks["kind"] == "climate", "message"].head(3):
+        card.say("warning", message)
     if view.sensors:
         card.say("warning", "Indices and lives are those of the sensors chosen in the sidebar only.")
     notes = [f"{rough} too turbulent, though below index 1"] * bool(rough)
@@ -262,13 +275,13 @@ def class_checks(view: View, card: Card) -> Table:
         Column("status", "Verdict", tone=lambda row: _TONES[row["status"]]),
         Column("note", "Note", wrap=True),
     ]
-    return Table(frame.assign(label=[_CHECKS.get(check, check.capitalize()) for check in frame["check"]]), columns)
+    return Table(frame.assign(label=frame["check"].map(CHECKS)), columns)
 
 
 @card("What to know", 480)
 def site_warnings(view: View, card: Card) -> Table:
     sites, _ = card.needs(farm_of, view)
-    frame = card.vouch(view.own_wind.site_warnings(sites, chosen(view, "fatigue")))
+    frame = card.vouch(steady(view, _remarks))
     severity = Column("severity", "Severity", tone=lambda row: "warning" if row["severity"] == "warning" else "muted")
 
     def pick(row: Row) -> dict | None:

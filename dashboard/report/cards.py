@@ -11,7 +11,7 @@ from loadlens.core import InputError, NotStoredError
 from loadlens.dashboard.board import Body, Spec, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes
-from loadlens.dashboard.content import Card, Column, Empty, Table
+from loadlens.dashboard.content import Card, Column, Empty, Table, Tone
 from loadlens.dashboard.pages import (
     common,
     compare,
@@ -21,8 +21,10 @@ from loadlens.dashboard.pages import (
     overview,
     quality,
     sites,
+    spectra,
     statistics,
 )
+from loadlens.dashboard.pages.farm import sites_of
 from loadlens.dashboard.report.front import changes
 from loadlens.dashboard.text import exact, figure, percent
 from loadlens.dashboard.view import Kept, View
@@ -31,6 +33,7 @@ from loadlens.dashboard.view import Kept, View
 _OF_A_KIND = 10
 #: The letters of a run's name that fit beside its value in half a page's width.
 _HALF_A_LINE = 40
+_TONES: dict[str, Tone] = {"passed": "", "failed": "error"}
 
 
 def _table(spec: Spec, view: View, card: Card) -> Table:
@@ -158,6 +161,14 @@ def with_slope(spec: Spec) -> Spec:
     return replace(spec, fill=fill)
 
 
+@card(spectra.collective.title)
+def collective(view: View, card: Card) -> Body:
+    """A spreadsheet gets the whole collective, and then each DLC's part."""
+    plot = spectra.collective.fill(view, card)
+    card.frame = pd.concat([view.project.collective(view.sensor, bins=view.bins).assign(dlc="All"), card.frame])
+    return plot
+
+
 def extrapolated(view: View) -> list[Changes]:
     """The choices of each extrapolation that the workbook or the user asks for."""
     sensors = view.design.sensors
@@ -231,6 +242,29 @@ def lives(view: View, card: Card) -> Table:
     table = _by_sensor(replace(view, index="life"), card)
     card.note = "The years at the site that do the damage of the design's lifetime"
     return table
+
+
+@card("Design class checks")
+def all_checks(view: View, card: Card) -> Table:
+    """Each turbine's values. The page has one turbine's at a time."""
+    checks = card.needs(lambda own: own.windless.site_checks(sites_of(own)), view)
+    card.note = "Red fails, and amber is not fully checked. The ratio is the highest of σ over the class's"
+    turbulent = checks["check"] == "turbulence"
+    checks = checks.assign(value=checks["value"].mask(turbulent, checks["value"] / checks["limit"]))
+    frame, columns = checks[["turbine"]].drop_duplicates(ignore_index=True), [Column("turbine", "Turbine")]
+
+    def column(name: str, label: str) -> Column:
+        return Column(name, label, figure, tone=lambda row: _TONES.get(row[f"{name}_status"], "warning"), blank="–")
+
+    for name, own in checks.groupby("check", sort=False):
+        frame[name], frame[f"{name}_status"] = own["value"].to_numpy(), own["status"].to_numpy()
+        label, (limit, unit) = sites.CHECKS[str(name)], own[["limit", "unit"]].iloc[0]
+        if name == "turbulence":
+            label, limit, unit = "Turbulence ratio", 1, ""
+        columns.append(column(str(name), common.with_unit(label, unit)))
+        card.note += f" · {label} up to {exact(limit)}" * bool(np.isfinite(limit))
+    card.frame = frame
+    return Table(frame, columns)
 
 
 @card("Load index with turbulence")

@@ -130,7 +130,7 @@ def _spectra(view: View) -> Iterator[Part]:
     yield Part(spectra.spectra_bar)
     for sensor in marked(view, "fatigue", "ldd"):
         if view.design.sensors[sensor]["fatigue"]:
-            yield _figure(spectra.collective, sensor, columns=_COLLECTIVE)
+            yield _figure(cards.collective, sensor, columns=_COLLECTIVE)
             yield _figure(spectra.markov, sensor, columns=_MARKOV)
         level = "Absolute load" if view.absolute else "Load"
         hours = numbers(lower=f"{level} from", upper=f"{level} to", hours="Hours")
@@ -151,10 +151,10 @@ def _extrapolation(view: View) -> Iterator[Part]:
 def _sites(view: View) -> Iterator[Part]:
     yield from (Part(sites.sites_bar), Part(sites.indices, choices={"index": "load_index"}))
     yield Part(cards.turbulence_indices)
-    yield Part(cards.lives)
+    yield from (Part(cards.lives), Part(cards.all_checks))
     yield _figure(sites.layout)
     yield from (_figure(sites.wind_rose, name="Wind rose"), _figure(sites.turbulence, name="Turbulence"))
-    yield Part(sites.class_checks, name="Design class checks")
+    yield Part(sites.class_checks, name="One turbine's class checks")
     yield Part(sites.site_warnings, name="Remarks on the sites", most=LONG)
 
 

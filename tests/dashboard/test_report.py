@@ -141,6 +141,9 @@ def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp
     assert not re.search(r"click|opens|type over| page\b", said.lower())
     tables = sheets(write(report, "xlsx"))
     assert sum(row[-1] for row in tables["Load duration"][1:]) == approx(sum(row[-1] for row in tables["DLCs"][1:]))
+    whole, parts = ([row for row in tables["Load collective"][1:] if (row[2] == "All") == own] for own in (True, False))
+    assert whole[0][-1] == approx(sum(row[-2] for row in parts)) and len({row[2] for row in parts}) > 1
+    assert tables["Design class checks"][1] == ("T1", *[None] * 5)
     assert tables["Extreme loads – Base"][0][2] == "Fx [kN]"
 
 
