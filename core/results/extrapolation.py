@@ -28,6 +28,8 @@ ASKED_RUNS = 15
 GOVERNING = 0.1
 #: A load that unbounded tails would raise by more than this share has a caution.
 NOTABLE = 0.01
+#: The share of the time that may lie above the bins with no caution. Above a usual cut-out, class I has 0.7 %.
+ABOVE = 0.03
 _CURVE_POINTS = 80
 
 _COLUMNS = {
@@ -40,7 +42,8 @@ _COLUMNS = {
 }
 
 
-def _wind_probabilities(study: Study, request: Request, speeds: Sequence[float]) -> Floats:
+def _wind_probabilities(study: Study, request: Request, speeds: Sequence[float]) -> tuple[Floats, float]:
+    """Each bin's, and that of the winds above them all."""
     basis, case = study.basis, study.basis.cases[request.row]
     tag = case.tag("wsp")
     edges = {round(float(speed), 6): own for speed, own in zip(tag.values, case.wind_bins, strict=False)}
@@ -53,7 +56,8 @@ def _wind_probabilities(study: Study, request: Request, speeds: Sequence[float])
     climate = study.climate or own or basis.weibull or basis.wind_table
     if climate is None:
         raise InputError(f"{basis.path} has no wind climate. Add the variable Vref, iec_wt_class or weibull_a.")
-    return bin_probability(climate, np.array([edges[round(speed, 6)] for speed in speeds]))
+    bins = np.array([edges[round(speed, 6)] for speed in speeds])
+    return bin_probability(climate, bins), float(bin_probability(climate, np.array([[bins.max(), 1e3]]))[0])
 
 
 def _first(tail: Tail) -> Tail:
@@ -69,7 +73,7 @@ class LongTerm:
         self.sign, self.settings, self.bins = SIGNS[kind], request.settings, tails.bins
         self.verdicts = np.array([own.verdict for own in self.bins])
         self.used = self.verdicts == "passed" if self.settings.force else np.array([bool(b.fit) for b in self.bins])
-        wind = _wind_probabilities(study, request, [own.wsp for own in self.bins])
+        wind, self.above = _wind_probabilities(study, request, [own.wsp for own in self.bins])
         self.probability = np.where(self.used, wind, 0.0)
         if self.settings.force and self.probability.any():
             self.probability *= wind.sum() / self.probability.sum()
@@ -133,6 +137,8 @@ class LongTerm:
             yield f"The fit fails at {self._speeds(marked)}, so {fate}."
         if empty.any():
             yield f"There is no usable run at {self._speeds(empty)}, so those winds' loads are missing."
+        if self.above > ABOVE:
+            yield f"The wind is above the DLC's bins for {100 * self.above:.2g} % of the time. Those loads are missing."
         if (flat := governing & np.array([bool(b.fit and b.fit.tail.shape[0] == -1) for b in self.bins])).any():
             yield f"At {self._speeds(flat)} the shape is -1: the tail ends at its largest peak, and adds nothing."
         if band > abs(self.value):

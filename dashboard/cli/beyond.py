@@ -40,6 +40,8 @@ def extrapolate(
     given = {"kind": kind, "exceedance": exceedance, "force": force, **peaks, **fits}
     with progress_bar("Fitting tails, %") as progress:
         summary = project.extrapolate(sensors, progress=progress, **given)  # type: ignore[arg-type]
+    if sector and len(summary) and summary["sector"].isna().all():
+        raise core.InputError("--sector needs an azimuth. Name its channel with --azimuth, or under Azimuth.")
     for sensor, own, caution in summary[["sensor", "kind", "caution"]].dropna().to_numpy():
         say(f"warning: {sensor}, {own}: {caution}")
     return project.extrapolate(sensors, by=by, **given) if by else summary  # type: ignore[arg-type]

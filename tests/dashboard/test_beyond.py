@@ -47,6 +47,7 @@ def test_extrapolate(capsys, demo):
         ["kind", "upper", "converged"]
     ].to_numpy().tolist()
     assert command(capsys, *arguments, "--dlc", "9.9")[:2] == (2, None)
+    assert "needs an azimuth" in command(capsys, *arguments, "--seed", 3, "--kind", "max", "--sector", 10, 50)[2]
 
 
 def test_response(capsys, tmp_path):

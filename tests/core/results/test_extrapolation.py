@@ -68,6 +68,11 @@ def test_peaks_are_those_of_a_moving_window_and_name_their_instants(project):
         assert dict(zip(peaks["time"], peaks["load"], strict=True)) == expected.to_dict()
 
 
+def test_wind_above_the_bins_is_said(project):
+    assert "above the DLC's bins for 7.8 % of the time" in project.extrapolate(kind="max")["caution"].item()
+    assert "above the DLC" not in project.what_if(weibull=(8, 2)).extrapolate(kind="max")["caution"].item()
+
+
 def test_minima_are_the_maxima_of_the_negated_load(project):
     low, high = project.extrapolate("Load", kind="min").iloc[0], project.extrapolate("Minus", kind="max").iloc[0]
     assert [low["value"], low["lower"], low["upper"]] == approx([-high["value"], -high["upper"], -high["lower"]])
