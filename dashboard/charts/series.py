@@ -90,7 +90,8 @@ class _Panel(NamedTuple):
 class Series:
     def __init__(self, name: str, change: Callable[[Changes], None]) -> None:
         self.name, self._change = name, change
-        self.pane = pn.FlexBox(sizing_mode="stretch_width", margin=(0, 4))
+        # The page's theme does not reach a figure that is added to a FlexBox.
+        self.pane = pn.Row(sizing_mode="stretch_width", margin=(0, 4), styles={"flex-wrap": "wrap"})
         self._traces: Traces | None = None
         self._range: Any = None
         self._panels: list[_Panel] = []

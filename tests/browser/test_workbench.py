@@ -12,6 +12,9 @@ from playwright.sync_api import expect
 from loadlens.dashboard.text import figure
 from support.results import write_outb
 
+_THEMED = """() => [...Bokeh.documents[0].all_models].filter((own) => own.name === "plotted")
+  .every((figure) => figure.below[0].major_label_text_color !== "#444444")"""
+
 
 def test_from_a_run_to_its_seeds_and_neighbours(visit):
     screen = visit("run=dlc12_wsp12_wdir000_s1001&run_sensors=TowerForeAft")
@@ -19,6 +22,8 @@ def test_from_a_run_to_its_seeds_and_neighbours(visit):
     screen.page.get_by_role("button", name="Add 1 seed").click()
     expect(screen.card("plotted").locator(".key")).to_have_text([f"dlc12_wsp12_wdir000_s100{n}" for n in (1, 2)])
     screen.row("channel_list", "Wind1VelX").get_by_role("checkbox").click()
+    screen.data("plotted", "figures.length == 2")
+    assert screen.page.evaluate(_THEMED), "the figures that were built anew have the page's theme"
     screen.card("plotted").get_by_role("button", name="Spectrum").click()
     screen.card("plotted").get_by_label("Kaimal").select_option("iec")
     expect(screen.card("plotted")).to_contain_text("m, fitted")

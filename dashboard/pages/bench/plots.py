@@ -170,6 +170,8 @@ def _kaimal(view: Desk, card: Card, curves: list[Curve]) -> tuple[list[Layer], l
 def spectrum(view: Desk, card: Card, curves: list[Curve]) -> Plot:
     frames = [own.shown.recording.psd(own.shown.key, segments=view.segments, **window(view)) for own in curves]
     _note(card, curves, frames)
+    for name in (own.shown.key for own, frame in zip(curves, frames, strict=True) if not frame["psd"].any()):
+        card.say("muted", f"{name} is constant here, and so has no spectrum.")
     xs, ys = zip(*(_thinned(own["frequency"].to_numpy(), own["psd"].to_numpy()) for own in frames), strict=True)
     model, legend = _kaimal(view, card, curves)
     ends = float(min(x[0] for x in xs)), float(max(x[-1] for x in xs))
