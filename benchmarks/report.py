@@ -2,7 +2,7 @@
 
 python benchmarks/report.py [FORMAT...] [size]
 
-All of it takes a quarter of an hour, and some GB of temporary space.
+All of it takes several minutes, and some GB of temporary space.
 """
 
 import sys

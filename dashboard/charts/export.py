@@ -38,7 +38,8 @@ def _converted(svg: str, format: Any, width: float, height: float, dpi: float) -
 
     given = {"svg": svg, "width": f"{width:g}", "height": f"{height:g}"}
     dpi = min(dpi, 72 * _MOST_PIXELS / max(width, height))
-    data = typst.compile(_PAGE, font_paths=typst_fonts(), format=format, ppi=dpi, sys_inputs=given)
+    # pdfLaTeX warns of a figure in a later version of PDF.
+    data = typst.compile(_PAGE, font_paths=typst_fonts(), format=format, ppi=dpi, sys_inputs=given, pdf_standards="1.5")
     assert isinstance(data, bytes)
     return _with_resolution(data, dpi) if format == "png" else data
 
