@@ -79,7 +79,7 @@ def sites_bar(view: View, card: Card) -> None:
         ),
     ]
     if (adjusted := frame["turbulence_index"]).notna().any():
-        top = frame.loc[adjusted.idxmax()]
+        top = frame.iloc[int(np.nanargmax(adjusted))]
         note = f"{top['turbine']}, {top['turbulence_sensor']}; {(adjusted > 1 + 1e-9).sum()} above 1"
         note += "; extrapolated" * bool(top["extrapolated"])
         card.tiles.insert(2, Tile("Worst with turbulence", figure(adjusted.max()), note))

@@ -9,6 +9,7 @@ from loadlens.dashboard.library import Library
 from loadlens.dashboard.pages import compare, sites
 from loadlens.dashboard.view import Viewer, steady
 from support.campaigns import LOAD, STEADY, swing, write_campaign
+from support.sites import windpro, wtg
 
 WINDY = STEADY | {"WSP": "8/20", "WSP_dist": "Weibull", "WSP_edges": "3..14/14..25"}
 RUNS = {"dlc12_wsp08_s1": swing(1), "dlc12_wsp20_s1": swing(9)}
@@ -48,3 +49,14 @@ def test_a_comparison_opens_on_the_largest_change_and_names_what_else_differs(tm
     assert "m" in [column.key for column in table.columns] and card.note.endswith("Neq 1e7")
     twins, _ = filled(compare.twin_runs, view)
     assert twins.frame["run"].iloc[twins.order[0]] == "dlc12_wsp20_s2"
+
+
+def test_the_index_with_turbulence_heads_the_page_where_there_is_one(tmp_path):
+    runs = {f"dlc12_wsp08_ti{ti}_s1": swing(ti) for ti in (10, 20)}
+    dlc = STEADY | {"WSP_dist": "Weibull", "WSP_edges": "3..25", "TI": "10/20", "TI_dist": "100/0"}
+    book = write_campaign(tmp_path, runs, [dlc])
+    sigma = {speed: 0.25 * speed for speed in range(3, 26)}
+    (tmp_path / "farm.xml").write_text(windpro(wtg("T1", sectors=[(0, 100, 11.2838, 2)], sigma=sigma)))
+    view = Viewer(Project(book), Library(tmp_path)).view(Choices("book.xlsx"))[0]
+    tile = filled(sites.sites_bar, view)[1].tiles[2]
+    assert tile[:3] == ("Worst with turbulence", "2.500", "T1, Load; 1 above 1; extrapolated")
