@@ -26,11 +26,15 @@ ONE_YEAR = 1.9e-5
 ASKED_RUNS = 15
 #: A bin with this share of the exceedance is said to govern.
 GOVERNING = 0.1
+#: A load that unbounded tails would raise by more than this share has a caution.
+NOTABLE = 0.01
+#: The share of the time that may lie above the bins with no caution. Above a usual cut-out, class I has 0.7 %.
+ABOVE = 0.03
 _CURVE_POINTS = 80
 
 _COLUMNS = {
     None: "value lower upper converged unit dlc exceedance one_year largest ratio run time dlc13 ratio_dlc13 marked "
-    "left_out caution problem",
+    "unbounded sector left_out caution problem",
     "bin": "wsp runs peaks tail threshold shape scale p84 width error tried bounded verdict probability share largest",
     "peak": "wsp load run time exceedance in_tail",
     "tail": "wsp load exceedance",
@@ -38,7 +42,8 @@ _COLUMNS = {
 }
 
 
-def _wind_probabilities(study: Study, request: Request, speeds: Sequence[float]) -> Floats:
+def _wind_probabilities(study: Study, request: Request, speeds: Sequence[float]) -> tuple[Floats, float]:
+    """Each bin's, and that of the winds above them all."""
     basis, case = study.basis, study.basis.cases[request.row]
     tag = case.tag("wsp")
     edges = {round(float(speed), 6): own for speed, own in zip(tag.values, case.wind_bins, strict=False)}
@@ -51,7 +56,8 @@ def _wind_probabilities(study: Study, request: Request, speeds: Sequence[float])
     climate = study.climate or own or basis.weibull or basis.wind_table
     if climate is None:
         raise InputError(f"{basis.path} has no wind climate. Add the variable Vref, iec_wt_class or weibull_a.")
-    return bin_probability(climate, np.array([edges[round(speed, 6)] for speed in speeds]))
+    bins = np.array([edges[round(speed, 6)] for speed in speeds])
+    return bin_probability(climate, bins), float(bin_probability(climate, np.array([[bins.max(), 1e3]]))[0])
 
 
 def _first(tail: Tail) -> Tail:
@@ -67,7 +73,7 @@ class LongTerm:
         self.sign, self.settings, self.bins = SIGNS[kind], request.settings, tails.bins
         self.verdicts = np.array([own.verdict for own in self.bins])
         self.used = self.verdicts == "passed" if self.settings.force else np.array([bool(b.fit) for b in self.bins])
-        wind = _wind_probabilities(study, request, [own.wsp for own in self.bins])
+        wind, self.above = _wind_probabilities(study, request, [own.wsp for own in self.bins])
         self.probability = np.where(self.used, wind, 0.0)
         if self.settings.force and self.probability.any():
             self.probability *= wind.sum() / self.probability.sum()
@@ -103,6 +109,13 @@ class LongTerm:
         return self._level(self.settings.exceedance)
 
     @cached_property
+    def unbounded(self) -> float:
+        """The value if each tail that may have no end has none."""
+        tails = [own.fit.without_end for own, used in zip(self.bins, self.used, strict=True) if used and own.fit]
+        level = long_term_level(stacked(tails), self.probability[self.used], self.settings.exceedance)
+        return max(float(level), self.value)
+
+    @cached_property
     def shares(self) -> Floats:
         """Each bin's part of the exceedance at the value."""
         if self.problem:
@@ -124,16 +137,25 @@ class LongTerm:
             yield f"The fit fails at {self._speeds(marked)}, so {fate}."
         if empty.any():
             yield f"There is no usable run at {self._speeds(empty)}, so those winds' loads are missing."
+        if self.above > ABOVE:
+            yield f"The wind is above the DLC's bins for {100 * self.above:.2g} % of the time. Those loads are missing."
         if (flat := governing & np.array([bool(b.fit and b.fit.tail.shape[0] == -1) for b in self.bins])).any():
             yield f"At {self._speeds(flat)} the shape is -1: the tail ends at its largest peak, and adds nothing."
         if band > abs(self.value):
-            yield "The band is wider than the load: the data cannot rule out a tail with no end."
+            yield "The band is wider than the load."
+        if self.unbounded - self.value > NOTABLE * abs(self.value):
+            load = f"{float(f'{self.sign * self.unbounded:.4g}'):.10g} {self.study.campaign.unit(self.request.sensor)}"
+            yield (
+                "The method assumes a bounded load, and these peaks show no bound. Without one the result is too "
+                f"mild: exponential tails give {load.strip()}."
+            )
         if self.value < largest - 1e-3 * abs(largest):
             yield "The result falls short of a load that was simulated."
 
     def summary(self) -> dict[str, Any]:
         study, sensor, sign = self.study, self.request.sensor, self.sign
         row = {"unit": study.campaign.unit(sensor), "dlc": self.settings.dlc, "exceedance": self.settings.exceedance}
+        row["sector"] = "{:g}..{:g}".format(*self.settings.sector) if sensor.azimuth else None
         marked = int((self.verdicts != "passed").sum())
         row |= {"converged": not marked, "marked": marked, "left_out": self.tails.left_out}
         if self.problem:
@@ -146,6 +168,7 @@ class LongTerm:
         value, largest = sign * self.value, sign * top.peaks[0]
         row |= {"value": value, "lower": lower, "upper": upper, "one_year": sign * self._level(ONE_YEAR)}
         row |= {"largest": largest, "run": study.runs.ids[top.run[0]], "time": top.time[0], "dlc13": dlc13}
+        row["unbounded"] = sign * self.unbounded
         for name, other in (("ratio", largest), ("ratio_dlc13", dlc13)):
             row[name] = value / other if value * other > 0 else np.nan
         row |= {"caution": " ".join(self._cautions(top.peaks[0], upper - lower)) or None, "problem": None}

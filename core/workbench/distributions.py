@@ -1,5 +1,7 @@
 """Statistics, histograms and rainflow cycles of a window of a recording."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,8 @@ from loadlens.core.workbench.sheet import Column, Sheet, missing, refuse_missing
 from loadlens.core.workbench.timeline import Window
 
 MAX_BINS = 10_000
+#: Samples whose cycles are in memory at a time, for a DEL.
+BLOCK = 2**19
 _STATISTICS = ("min", "mean", "max", "std", "t_min", "t_max")
 
 
@@ -27,6 +31,20 @@ def _count(values: Floats, window: Window, method: str) -> tuple[Floats, Floats]
         return np.abs(values[second] - values[first]), counts
     stretches = [COUNTERS[method](part) for part in np.split(values, window.edges[1:-1])]
     return np.concatenate([each.ranges for each in stretches]), np.concatenate([each.counts for each in stretches])
+
+
+def _in_pieces(values: Floats, window: Window, method: str) -> Iterator[tuple[Floats, Floats]]:
+    """What `_count` gives, a block at a time. Closed cycles are final, and open ones go on into the next block."""
+    if method != "astm" or len(window.edges) > 2:
+        yield _count(values, window, method)
+        return
+    carried = np.empty(0)
+    for start in range(0, len(values), BLOCK):
+        part = np.concatenate([carried, values[start : start + BLOCK]])
+        first, second, counts = locate_cycles(part, np.array([0, len(part)]))
+        final = (counts == 1) | (start + BLOCK >= len(values))
+        yield np.abs(part[second[final]] - part[first[final]]), counts[final]
+        carried = part[np.unique([0, *first[~final], *second[~final]])]
 
 
 def _damage(ranges: Floats, counts: Floats, m: float) -> Floats:
@@ -56,8 +74,10 @@ def statistics(sheet: Sheet, channels: object, window: Window, m: object, neq: o
         elif slopes and not cycles:
             row["problem"] = "The samples span no time, so there is no 1 Hz DEL."
         elif slopes:
-            counted = _count(values, window, counter)
-            row |= {name: _equivalent(*counted, slope, cycles) for name, slope in slopes.items()}
+            pieces = _in_pieces(values, window, counter)
+            loads = np.array([[_equivalent(*own, slope, cycles) for slope in slopes.values()] for own in pieces])
+            for (name, slope), own in zip(slopes.items(), loads.T, strict=True):
+                row[name] = _equivalent(own, np.ones(len(own)), slope, 1)  # The pieces' damages add up.
         rows.append(row)
     frame = pd.DataFrame(rows, columns=["key", "unit", "samples", *_STATISTICS, *slopes, "problem"])
     frame.attrs.update(duration=window.duration, neq=cycles)
@@ -76,9 +96,14 @@ def _present(sheet: Sheet, window: Window, *columns: Column) -> tuple[list[Float
     return [values[kept] for values in rows], [f"{fault} Those samples are left out." for fault in faults]
 
 
-def _bin(values: Floats, bins: object) -> tuple[Floats, Ints]:
+def _included(values: object) -> list[float]:
+    return [arguments.number("include", value) for value in arguments.several(values)]
+
+
+def _bin(values: Floats, bins: object, include: object = ()) -> tuple[Floats, Ints]:
     """Equal bins from the least value to the greatest, and each value's bin. The last includes its right edge."""
-    count, low, high = arguments.whole("bins", bins, 1, MAX_BINS), values.min(), values.max()
+    count, ends = arguments.whole("bins", bins, 1, MAX_BINS), [values.min(), values.max(), *_included(include)]
+    low, high = min(ends), max(ends)
     if high - low <= 1e-11 * abs(high):
         room = max(0.5, 1e-3 * abs(high))
         low, high = low - room, high + room
@@ -86,9 +111,9 @@ def _bin(values: Floats, bins: object) -> tuple[Floats, Ints]:
     return edges, np.minimum(edges.searchsorted(values, "right"), count) - 1
 
 
-def histogram(sheet: Sheet, channel: object, window: Window, bins: object) -> pd.DataFrame:
+def histogram(sheet: Sheet, channel: object, window: Window, bins: object, include: object) -> pd.DataFrame:
     [values], warnings = _present(sheet, window, sheet.column(channel))
-    edges, index = _bin(values, bins)
+    edges, index = _bin(values, bins, include)
     count = np.bincount(index, minlength=len(edges) - 1)
     share = count / len(values)
     frame = pd.DataFrame(
@@ -120,10 +145,12 @@ def complete(sheet: Sheet, channel: object, window: Window) -> Floats:
     return values
 
 
-def rainflow(sheet: Sheet, channel: object, window: Window, method: object, bins: object, m: object) -> pd.DataFrame:
+def rainflow(
+    sheet: Sheet, channel: object, window: Window, method: object, bins: object, m: object, include: object
+) -> pd.DataFrame:
     count, slope = arguments.whole("bins", bins, 1, MAX_BINS), _slope(m)
     ranges, counts = _count(complete(sheet, channel, window), window, arguments.choice("rainflow", method, COUNTERS))
-    edges = np.linspace(0, ranges.max(initial=0) or 1, count + 1)
+    edges = np.linspace(0, max([ranges.max(initial=0), *_included(include)]) or 1, count + 1)
     # Windap's ranges fall on the edges, and rounding must not scatter them to either side.
     index = np.clip(np.ceil(ranges / edges[1] - 1e-9).astype(np.int64) - 1, 0, count - 1)
     cycles = np.bincount(index, counts, count).astype(float)

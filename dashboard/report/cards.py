@@ -1,6 +1,7 @@
 """The cards that only a report has. Most join or trim those of the pages."""
 
 import re
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from loadlens.core import InputError, NotStoredError
 from loadlens.dashboard.board import Body, Spec, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes
-from loadlens.dashboard.content import Card, Column, Empty, Table
+from loadlens.dashboard.content import Card, Column, Empty, Table, Tone
 from loadlens.dashboard.pages import (
     common,
     compare,
@@ -20,8 +21,10 @@ from loadlens.dashboard.pages import (
     overview,
     quality,
     sites,
+    spectra,
     statistics,
 )
+from loadlens.dashboard.pages.farm import sites_of
 from loadlens.dashboard.report.front import changes
 from loadlens.dashboard.text import exact, figure, percent
 from loadlens.dashboard.view import Kept, View
@@ -30,6 +33,7 @@ from loadlens.dashboard.view import Kept, View
 _OF_A_KIND = 10
 #: The letters of a run's name that fit beside its value in half a page's width.
 _HALF_A_LINE = 40
+_TONES: dict[str, Tone] = {"passed": "", "failed": "error"}
 
 
 def _table(spec: Spec, view: View, card: Card) -> Table:
@@ -157,6 +161,14 @@ def with_slope(spec: Spec) -> Spec:
     return replace(spec, fill=fill)
 
 
+@card(spectra.collective.title)
+def collective(view: View, card: Card) -> Body:
+    """A spreadsheet gets the whole collective, and then each DLC's part."""
+    plot = spectra.collective.fill(view, card)
+    card.frame = pd.concat([view.project.collective(view.sensor, bins=view.bins).assign(dlc="All"), card.frame])
+    return plot
+
+
 def extrapolated(view: View) -> list[Changes]:
     """The choices of each extrapolation that the workbook or the user asks for."""
     sensors = view.design.sensors
@@ -168,7 +180,7 @@ def extrapolated(view: View) -> list[Changes]:
 @card("Extrapolated loads")
 def long_term_loads(view: View, card: Card) -> Table:
     common.state_edits(view, card)
-    frames = []
+    frames, said = [], defaultdict(list)
     for choices in extrapolated(view):
         # Each keeps its own job, or the next would cancel it. The edits hold, but are not announced again.
         kept, own = view.kept.setdefault(("report", *choices.values()), Kept()), Card("Extrapolation")
@@ -180,14 +192,20 @@ def long_term_loads(view: View, card: Card) -> Table:
             own.say("error", str(error))
         frames += [] if own.frame is None else [own.frame]
         for tone, text in own.messages:
-            card.say(tone, f"{choices['sensor']}, {choices['kind']}ima: {text}")
+            # The table has the load with exponential tails, and what several results share is said once.
+            parts = re.split(r"(?<=\.) (?=T)", re.sub(r": exponential tails give .*", ".", text))
+            for part in parts if tone == "warning" else [text]:
+                said[tone, part].append(f"{choices['sensor']} {choices['kind']}ima")
+    for (tone, text), names in said.items():
+        card.say(tone, f"{'All' if len(names) == len(extrapolated(view)) else ', '.join(names)}: {text}")
     if not frames:
         raise Empty("No load could be extrapolated.")
     card.note = "Without PSF. The band holds 90 %, and the exceedance is that of ten minutes"
     card.frame = frame = pd.concat(frames, ignore_index=True)
     columns = [common.SENSOR, Column("kind", "Extreme"), common.UNIT, Column("dlc", "DLC")]
+    columns += [Column("sector", "Azimuth [°]")] * int(frame["sector"].notna().any())
     columns += [Column("exceedance", "Exceedance", exact), *common.numbers(value="Load", lower="From", upper="To")]
-    columns += common.numbers(one_year="1-year load", largest="Simulated", dlc13="DLC 1.3")
+    columns += common.numbers(unbounded="If unbounded", one_year="1-year load", largest="Simulated", dlc13="DLC 1.3")
     failing = Column("marked", "Bins that fail", exact, tone=lambda row: "" if row["converged"] else "warning")
     return Table(frame, [*columns, failing])
 
@@ -201,17 +219,6 @@ def long_term_bar(view: View, card: Card) -> None:
     typed = [f"{own.label} {own.value}" for own in controls.options if own.kind in ("number", "text") and own.value]
     chosen = [own.choices[own.value] for own in controls.options if own.kind == "segments"]
     card.note = " · ".join([card.note, *typed, *chosen])
-
-
-@card("Fits")
-def tail_fits(view: View, card: Card) -> Table:
-    table = _table(extrapolation.tail_fits, view, card)
-    loads = ("threshold", "scale", "p84", "error")
-    columns = [
-        replace(own, label=common.load_label(view, view.sensor, own.label)) if own.key in loads else own
-        for own in table.columns
-    ]
-    return replace(table, columns=columns)
 
 
 @card(compare.explained.title)
@@ -235,6 +242,29 @@ def lives(view: View, card: Card) -> Table:
     table = _by_sensor(replace(view, index="life"), card)
     card.note = "The years at the site that do the damage of the design's lifetime"
     return table
+
+
+@card("Design class checks")
+def all_checks(view: View, card: Card) -> Table:
+    """Each turbine's values. The page has one turbine's at a time."""
+    checks = card.needs(lambda own: own.windless.site_checks(sites_of(own)), view)
+    card.note = "Red fails, and amber is not fully checked. The ratio is the highest of σ over the class's"
+    turbulent = checks["check"] == "turbulence"
+    checks = checks.assign(value=checks["value"].mask(turbulent, checks["value"] / checks["limit"]))
+    frame, columns = checks[["turbine"]].drop_duplicates(ignore_index=True), [Column("turbine", "Turbine")]
+
+    def column(name: str, label: str) -> Column:
+        return Column(name, label, figure, tone=lambda row: _TONES.get(row[f"{name}_status"], "warning"), blank="–")
+
+    for name, own in checks.groupby("check", sort=False):
+        frame[name], frame[f"{name}_status"] = own["value"].to_numpy(), own["status"].to_numpy()
+        label, (limit, unit) = sites.CHECKS[str(name)], own[["limit", "unit"]].iloc[0]
+        if name == "turbulence":
+            label, limit, unit = "Turbulence ratio", 1, ""
+        columns.append(column(str(name), common.with_unit(label, unit)))
+        card.note += f" · {label} up to {exact(limit)}" * bool(np.isfinite(limit))
+    card.frame = frame
+    return Table(frame, columns)
 
 
 @card("Load index with turbulence")

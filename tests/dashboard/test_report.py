@@ -17,11 +17,13 @@ import openpyxl
 import pandas as pd
 import pypdf
 import pytest
+from bokeh.embed import json_item
 from pytest import approx
 
 from loadlens.core import InputError, Project
 from loadlens.dashboard.board import Board
-from loadlens.dashboard.charts.layers import Plot, points
+from loadlens.dashboard.charts.chart import Chart
+from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
 from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.cli import main
 from loadlens.dashboard.content import Card, Column, Table
@@ -31,6 +33,7 @@ from loadlens.dashboard.pages import report as page
 from loadlens.dashboard.report import batch, pdf
 from loadlens.dashboard.report.describe import describe
 from loadlens.dashboard.report.document import FORMATS, Element, Heading, Report, write
+from loadlens.dashboard.report.packing import Packer
 from loadlens.dashboard.report.thinning import thinned
 from loadlens.dashboard.text import as_csv, figure
 from loadlens.dashboard.view import Viewer
@@ -123,6 +126,7 @@ def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp
     report = describe(batch.view_of(mixed.project, replace(choices, extrapolated=("Mx",), resamples=50), other), "")
     report.blocks = list(report.blocks)
     found = elements(report)
+    assert hashlib.sha256(b"turbine,A,k\nT1,8,2\n").hexdigest() in dict(report.facts)["Site files"]
     tables = ["Governing results", "Sensors", "DLCs", "Statistics", "Design extremes", "Extreme loads – Base"]
     tables += ["Lifetime DELs", "DELs for all slopes", "Extrapolated loads", "Load index", "Design loads compared"]
     figures = ["Min, mean, max and std against wind speed", "Extremes against wind speed", "Share of the damage"]
@@ -137,6 +141,9 @@ def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp
     assert not re.search(r"click|opens|type over| page\b", said.lower())
     tables = sheets(write(report, "xlsx"))
     assert sum(row[-1] for row in tables["Load duration"][1:]) == approx(sum(row[-1] for row in tables["DLCs"][1:]))
+    whole, parts = ([row for row in tables["Load collective"][1:] if (row[2] == "All") == own] for own in (True, False))
+    assert whole[0][-1] == approx(sum(row[-2] for row in parts)) and len({row[2] for row in parts}) > 1
+    assert tables["Design class checks"][1] == ("T1", *[None] * 5)
     assert tables["Extreme loads – Base"][0][2] == "Fx [kN]"
 
 
@@ -161,6 +168,24 @@ def test_names_print_as_typed_and_warnings_and_edits_reach_the_report(tmp_path, 
         assert RUN.encode() in plot
 
 
+def test_a_chart_that_borrows_the_figure_of_another_is_the_same_as_one_built_for_it():
+    def plot(name, count):
+        x = np.append(np.linspace(1, count, count), np.nan)
+        layers = [points({"Run": [name] * len(x)}, x=x, y=-x, fill_color="red"), lines([x], [x], line_color="red")]
+        return Plot(layers, Axis(f"x of {name}", log=True), Axis(f"y of {name}"), title=name)
+
+    def unpacked(packed):
+        text, ids = gzip.decompress(base64.b64decode(packed)).decode(), {}
+        return json.loads(re.sub(r'"(p\d+|[\da-f-]{36})"', lambda own: str(ids.setdefault(own[0], len(ids))), text))
+
+    packer, second = Packer(), plot("Second", 500)
+    packer(plot("First", 3))
+    chart = Chart("", print)
+    chart.draw(second)
+    built = base64.b64encode(gzip.compress(json.dumps(json_item(chart.pane.object)).encode(), mtime=0))
+    assert unpacked(packer(second)) == unpacked(built)
+
+
 def one_table(rows, columns):
     frame = pd.DataFrame({f"c{c}": 1000 * (c + 1) + np.arange(rows) for c in range(columns)})
     frame.insert(0, "name", [f"row{row}_" + "w" * 80 * (row == 1) for row in range(rows)])
@@ -181,6 +206,12 @@ def test_a_long_and_wide_table_repeats_its_header_and_loses_no_column_in_a_pdf()
     for own in pypdf.PdfReader(io.BytesIO(data)).pages:
         own.extract_text(visitor_text=lambda text, cm, tm, *_: text.strip() and starts.append(cm[4] + tm[4]))
     assert min(starts) > 50 and 500 < max(starts) < 545  # The margins of A4 are at 51 and 544 points.
+
+
+def test_a_short_table_is_not_split_between_pages():
+    report, _ = one_table(15, 2)
+    texts = pages(write(replace(report, blocks=[*report.blocks, *report.blocks[1:] * 5]), "pdf"))[2:]
+    assert len(texts) > 1 and all(text.count("row0_") == text.count("row14_") for text in texts)
 
 
 def test_a_wide_table_fits_a_word_page_with_headers_that_repeat():
