@@ -124,7 +124,7 @@ class Slot:
             pane.align = "center" if body.square and self.spec.look == "card" else "start"
             return pane
         if isinstance(body, list):
-            grid = self._part(list, lambda: pn.FlexBox(sizing_mode="stretch_width"))
+            grid = self._part(list, lambda: pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}))
             panes = [self._chart(number, plot) for number, plot in enumerate(body, 1)]
             holders = [self._part(pane, partial(pn.Column, pane, margin=0)) for pane in panes]
             for holder, plot in zip(holders, body, strict=True):

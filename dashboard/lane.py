@@ -1,5 +1,6 @@
 """Work for one user's page, kept off the server's event loop."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -25,6 +26,13 @@ class Lane:
     queue builds up. `report` is told that the lane is slow, that it has caught up, or why it failed. Work
     that waits for something is done again after `poll` seconds.
     """
+
+    _last_asked = 0.0
+
+    @staticmethod
+    def idle_seconds() -> float:
+        """Since any user last asked for something."""
+        return time.monotonic() - Lane._last_asked
 
     def __init__(
         self, document: Document, work: Callable[[], Show], report: Callable[[bool, str], None], poll: float = 0.3
@@ -53,6 +61,10 @@ class Lane:
         self._loop.call_later(seconds, lambda: self._locked(callback) if count == self._count else None)
 
     def request(self) -> None:
+        Lane._last_asked = time.monotonic()
+        self._start()
+
+    def _start(self) -> None:
         self._again = self._running
         if not self._running:
             self._running, self._count = True, self._count + 1
@@ -81,6 +93,6 @@ class Lane:
             self._slow = False
             self._report(False, failure)
         if self._again:
-            self.request()
+            self._start()
         elif waiting:
-            self._later(self._poll, self.request)
+            self._later(self._poll, self._start)

@@ -1,6 +1,6 @@
 """A user's choices joined to the project that they describe."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar, cast
@@ -18,6 +18,7 @@ from loadlens.dashboard.library import Library, State
 T = TypeVar("T")
 V = TypeVar("V", bound="Desk")
 
+_SHARED: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
 _PASSING = {"project", "own_wind", "a", "k", "site", "shape", "run", "theme", "saved"}
 _SENSOR_FIELDS = ("sensor", "x_sensor", "table", "first", "second", "list_sensor", "sensors", "group", "run_sensors")
 
@@ -68,8 +69,14 @@ class Design:
         return dlc_colours(sorted(self.dlcs, key=lambda dlc: "F" not in self.dlcs[dlc]["load"]))
 
 
-#: All users of a project share its unedited design, for as long as one of them is there.
-_UNEDITED: WeakValueDictionary[Project, Design] = WeakValueDictionary()
+def shared(make: Callable[..., T], *arguments: Hashable) -> T:
+    """What `make` gives, the same for all users for as long as one of them holds it. None may change it."""
+    found = _SHARED.get((make, *arguments))
+    return _SHARED.setdefault((make, *arguments), make(*arguments)) if found is None else found
+
+
+def _unedited(project: Project) -> Design:
+    return Design(project, {})
 
 
 class Kept(dict[Any, Any]):
@@ -140,9 +147,7 @@ class Viewer:
     def __init__(self, project: Project, library: Library) -> None:
         self.base = project
         same: Changes = dict.fromkeys(("windless", "own_wind", "project"), project)
-        self.last = View(
-            design=_UNEDITED.setdefault(project, Design(project, {})), **same, library=library, kept=Kept()
-        )
+        self.last = View(design=shared(_unedited, project), **same, library=library, kept=Kept())
 
     def _view(self, choices: Choices) -> View:
         last, design = self.last, self.last.design.with_edits(choices.edits)

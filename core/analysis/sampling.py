@@ -6,6 +6,8 @@ from loadlens.core.model.arrays import Floats
 
 #: Beyond this many seconds a clock counts from some date, and cannot have been kept in single precision.
 _LONGEST_SINGLE = 1e5
+#: Samples that are compared at a time.
+_BLOCK = 2**18
 
 
 def even_step(time: Floats) -> float | None:
@@ -17,7 +19,8 @@ def even_step(time: Floats) -> float | None:
     if len(time) < 2 or time[-1] <= time[0]:
         return None
     step = float(time[-1] - time[0]) / (len(time) - 1)
-    error = np.abs(time - np.linspace(time[0], time[-1], len(time))).max()
+    parts = ((at, time[at : at + _BLOCK]) for at in range(0, len(time), _BLOCK))
+    error = max(np.abs(part - (time[0] + step * np.arange(at, at + len(part)))).max() for at, part in parts)
     largest = max(abs(time[0]), abs(time[-1]))
     single = largest * 2.0**-23 if largest < _LONGEST_SINGLE else 0.0
     if error > step / 4:

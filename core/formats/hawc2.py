@@ -130,10 +130,14 @@ def restore_time(packed: Floats, factor: float, step: float) -> Floats:
     for guess in (step, (packed[-1] - packed[0]) / max(len(packed) - 1, 1)):
         if not 0 < guess < 1e100:
             continue
-        time = np.arange(len(packed)) * guess
-        starts = packed - time
-        if np.ptp(starts) <= 1.5 * factor:
-            start = starts.mean()
+        starts = np.arange(len(packed), dtype=np.float64)
+        starts *= -guess
+        starts += packed
+        spread, start = np.ptp(starts), starts.mean()
+        del starts  # With the time, it would be a third array of this length.
+        if spread <= 1.5 * factor:
+            time = np.arange(len(packed), dtype=np.float64)
+            time *= guess
             whole = round(start / guess) * guess
             time += whole if abs(whole - start) <= 0.7 * factor else start
             return time

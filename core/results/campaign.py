@@ -102,7 +102,7 @@ class Campaign:
         self.snapshot, self._lock = Snapshot(self.store, entries), RLock()
         self._described: dict[str, tuple[list[str], list[str], str]] = {}
         #: For each campaign that this was compared with, the position there of each run's twin.
-        self.twins: WeakKeyDictionary[Campaign, dict[int, int]] = WeakKeyDictionary()
+        self.twins: WeakKeyDictionary[Campaign, Ints] = WeakKeyDictionary()
 
     def __getstate__(self) -> tuple[dict[str, Any], Entries]:
         """Another process gets the same runs in the same state, and takes their numbers from the store."""

@@ -121,10 +121,6 @@ class Runs:
         tags = {name: column[run] for name, column in self._tags.items() if column[run] is not None}
         return Run(self.ids[run], self.files[run], int(self.row[run]), tags)
 
-    @property
-    def items(self) -> list[Run]:
-        return list(map(self.item, range(len(self))))
-
     @cached_property
     def tags(self) -> pd.DataFrame:
         """Every tag but the DLC and the wind speed, a column each."""

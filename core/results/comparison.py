@@ -50,7 +50,7 @@ def _governing_changed(pair: Pair, ours: dict, theirs: dict) -> bool:
         return False
     if ours["quantity"] == "del":
         return bool(ours["dlc"] != theirs["dlc"])
-    return pair.runs.get(pair.base.position(ours["run"])) != pair.other.position(theirs["run"])
+    return bool(pair.twins[pair.base.position(ours["run"])] != pair.other.position(theirs["run"]))
 
 
 def _row(pair: Pair, ours: dict, theirs: dict) -> dict:

@@ -8,7 +8,7 @@ import pandas as pd
 from loadlens.core.model.basis import LoadCase
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.site import Turbine
-from loadlens.core.results.pairing import CLIMATE, CONVENTIONS, SENSOR_CONVENTIONS, Pair, run_table, shown
+from loadlens.core.results.pairing import CLIMATE, CONVENTIONS, SENSOR_CONVENTIONS, Pair, shown
 from loadlens.core.results.plan import dlc_table
 from loadlens.core.results.settings import VARIABLES
 from loadlens.core.results.study import Study
@@ -103,11 +103,8 @@ def _dlcs(pair: Pair) -> Iterator[Difference]:
 
 def difference_table(pair: Pair) -> pd.DataFrame:
     """Errors first: they are what keeps a sensor from having a ratio."""
-    runs = run_table(pair)
-    alone = [
-        _alone("run", run, f"the run {run}", side == "base")
-        for side in ("base", "other")
-        for run in runs.loc[runs["side"] == side, f"run_{side}"]
-    ]
+    twin, theirs = pair.sides()
+    sides = (True, pair.base.runs.ids[pair.base.included][twin < 0]), (False, pair.other.runs.ids[theirs])
+    alone = [_alone("run", run, f"the run {run}", ours) for ours, runs in sides for run in runs]
     rows = sorted([*_settings(pair), *_sensors(pair), *_dlcs(pair), *alone], key=lambda row: row[0] != "error")
     return pd.DataFrame(rows, columns=["severity", "kind", "name", "base", "other", "message"])

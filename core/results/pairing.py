@@ -1,19 +1,20 @@
 """Two designs made ready to compare: under one climate, with their sensors and runs paired."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.units import unit_key
+from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Mixture
 from loadlens.core.model.errors import InputError
-from loadlens.core.results.matching import Run
+from loadlens.core.results.cases import Runs
 from loadlens.core.results.study import Names, Study
 from loadlens.core.workbook import tag_key
 
@@ -51,20 +52,17 @@ def _wind_kinds(study: Study) -> set[tuple[str, str]]:
 
 
 def _paired(left: list[Hashable], right: list[Hashable]) -> dict[int, int]:
-    """The positions of the keys that each side has exactly once. None is no key."""
+    """The positions of the keys that each side has exactly once."""
     counts, places = (Counter(left), Counter(right)), {key: place for place, key in enumerate(right)}
-    return {i: places[key] for i, key in enumerate(left) if key is not None and counts[0][key] == counts[1][key] == 1}
+    return {i: places[key] for i, key in enumerate(left) if counts[0][key] == counts[1][key] == 1}
 
 
-def _by_either(left: list, right: list, *keys: Callable[..., Hashable]) -> dict[int, int]:
-    """Pair two lists by the first key, then what is left over by the second."""
-    pairs: dict[int, int] = {}
-    for key in keys:
-        taken = set(pairs.values())
-        if len(pairs) < min(len(left), len(right)):
-            free = [None if i in pairs else key(item) for i, item in enumerate(left)]
-            pairs |= _paired(free, [None if i in taken else key(item) for i, item in enumerate(right)])
-    return pairs
+def _by_name(left: list[str], right: list[str]) -> dict[int, int]:
+    """Pair the names that are the same, and then those that differ only in letter case."""
+    same = _paired([*left], [*right])
+    taken = set(same.values())
+    free: list[Hashable] = [("left", i) if i in same else name.casefold() for i, name in enumerate(left)]
+    return same | _paired(free, [("right", i) if i in taken else name.casefold() for i, name in enumerate(right)])
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class Pair:
     @classmethod
     def of(cls, base: Study, given: Study, align: bool) -> "Pair":
         ours, theirs = ([sensor.name for sensor in study.basis.sensors] for study in (base, given))
-        names = {ours[i]: theirs[j] for i, j in _by_either(ours, theirs, str, str.casefold).items()}
+        names = {ours[i]: theirs[j] for i, j in _by_name(ours, theirs).items()}
         other = _under_one_climate(base, given)
         if align:
             changes: dict[str, Any] = {
@@ -134,31 +132,39 @@ class Pair:
             "alike, or use --align to take the first's for both."
         )
 
-    @cached_property
-    def runs(self) -> dict[int, int]:
-        """The position of each base run's twin: the run of the same id, or else the only one with the same tags."""
-        campaigns = self.base.campaign, self.other.campaign
+    @property
+    def twins(self) -> Ints:
+        """The position of each base run's twin, or −1: the run of the same id, or else the only one with its tags."""
+        known, other = self.base.campaign.twins, self.other.campaign
+        if other not in known:
+            known[other] = _twins(self.base.runs, other.runs)
+        return known[other]
 
-        def listed(study: Study) -> list[tuple[str, Run]]:
-            return list(zip(study.runs.dlc, study.runs.items, strict=True))
+    def sides(self) -> tuple[Ints, Bools]:
+        """Each of the base's included runs' included twin, or −1; and the other's included runs that have none."""
+        twins, included = self.twins, self.other.included
+        twin = np.where((twins >= 0) & included[twins], twins, -1)[self.base.included]
+        alone = included.copy()
+        alone[twin[twin >= 0]] = False
+        return twin, alone
 
-        def tags(item: tuple[str, Run]) -> Hashable:
-            return item[0], frozenset((name, tag_key(name, value)) for name, value in item[1].tags.items())
 
-        known = campaigns[0].twins
-        if campaigns[1] not in known:
-            known[campaigns[1]] = _by_either(listed(self.base), listed(self.other), lambda item: item[1].id, tags)
-        return known[campaigns[1]]
+def _twins(ours: Runs, theirs: Runs) -> Ints:
+    def tags(runs: Runs, run: int) -> Hashable:
+        return runs.dlc[run], frozenset((name, tag_key(name, value)) for name, value in runs.item(run).tags.items())
+
+    twins = np.fromiter(map(theirs.position.get, ours.ids, repeat(-1)), np.int64)
+    left, right = np.flatnonzero(twins < 0), np.setdiff1d(np.arange(len(theirs)), twins)
+    if len(left) and len(right):
+        pairs = _paired([tags(ours, run) for run in left], [tags(theirs, run) for run in right])
+        twins[left[list(pairs)]] = right[list(pairs.values())]
+    return twins
 
 
 def run_table(pair: Pair) -> pd.DataFrame:
     """A row for each run that either design includes: the base's first, then those of the other alone."""
     base, other = pair.base, pair.other
-    twin = np.full(len(base.runs), -1)
-    twin[list(pair.runs)] = list(pair.runs.values())
-    twin = np.where((twin >= 0) & other.included[twin], twin, -1)[base.included]
-    alone = other.included.copy()
-    alone[twin[twin >= 0]] = False
+    twin, alone = pair.sides()
 
     def joined(name: str) -> np.ndarray:
         return np.concatenate([getattr(base.runs, name)[base.included], getattr(other.runs, name)[alone]])
@@ -168,6 +174,6 @@ def run_table(pair: Pair) -> pd.DataFrame:
         "run_other": np.concatenate([np.where(twin >= 0, other.runs.ids[twin], None), other.runs.ids[alone]]),
         "dlc": joined("dlc"),
         "wsp": joined("wsp"),
-        "side": np.concatenate([np.where(twin >= 0, "both", "base"), np.full(alone.sum(), "other")]),
+        "side": np.array(["base", "both", "other"], dtype=object)[np.append(twin >= 0, np.full(alone.sum(), 2))],
     }
     return pd.DataFrame(columns)

@@ -15,7 +15,7 @@ from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP
 from loadlens.dashboard.text import exact, figure
-from loadlens.dashboard.view import View, steady
+from loadlens.dashboard.view import View, shared, steady
 
 
 def _others(view: View) -> list[str]:
@@ -79,7 +79,7 @@ def compare_bar(view: View, card: Card) -> None:
 
 
 def _twins(view: View) -> pd.DataFrame:
-    return view.windless.paired_runs(other_design(view))
+    return shared(Project.paired_runs, view.design.project, other_design(view))
 
 
 def _both(twins: Any, other: str, sensor: str) -> Changes:

@@ -15,9 +15,9 @@ from loadlens.dashboard.view import Desk
 def _neighbours(view: Desk, names: tuple[str, ...]) -> list[Option]:
     """Stepping through the runs keeps the channels, the zoom and the edits."""
     catalogue = files.catalogue(view)
-    every, kinds = catalogue["file"].to_numpy(), catalogue["kind"].to_numpy()
+    every, kinds = catalogue["file"].array, catalogue["kind"].array
     options = []
-    for at in (every == names[0]).nonzero()[0][:1]:
+    for at in np.flatnonzero(every == names[0])[:1]:
         for text, to in (("‹ Previous", at - 1), ("Next ›", at + 1)):
             if 0 <= to < len(every) and kinds[to] == kinds[at]:
                 options.append(button(text, {"files": (every[to],)}))

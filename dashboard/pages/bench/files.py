@@ -15,7 +15,7 @@ from loadlens.core.formats import group_files
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Choices, Update, Upload, defaults, with_upload
 from loadlens.dashboard.content import Card, Empty, button
-from loadlens.dashboard.view import Desk, steady
+from loadlens.dashboard.view import Design, Desk, shared, steady
 
 #: What a name in `files` starts with, unless it is a served file's.
 RUN, UPLOAD = "run:", "upload:"
@@ -77,16 +77,19 @@ def _uploads(view: Desk) -> Uploads:
     return Uploads(folder, listing)
 
 
+def _listed(kind: str, prefix: str, names: list[str]) -> pd.DataFrame:
+    return pd.DataFrame({"file": [prefix + name for name in names], "name": names, "kind": kind})
+
+
+def _served(design: Design | None, listing: Listing, site_files: frozenset[str]) -> pd.DataFrame:
+    runs, files = design.runs.index.tolist() if design else [], sorted(listing.members.keys() - site_files)
+    return pd.concat([_listed("run", RUN, runs), _listed("file", "", files)], ignore_index=True)
+
+
 def _catalogue(view: Desk) -> pd.DataFrame:
-    runs = view.opened.runs.index.tolist() if view.opened else []
-    served = [name for name in sorted(view.results.members) if name not in view.library.site_files]
-    parts = (
-        ("upload", UPLOAD, sorted(steady(view, _uploads).listing.members)),
-        ("run", RUN, runs),
-        ("file", "", served),
-    )
-    rows = [(prefix + name, name, kind) for kind, prefix, names in parts for name in names]
-    return pd.DataFrame(rows, columns=["file", "name", "kind"])
+    served = shared(_served, view.opened, view.results, frozenset(view.library.site_files))
+    uploads = sorted(steady(view, _uploads).listing.members)
+    return pd.concat([_listed("upload", UPLOAD, uploads), served], ignore_index=True) if uploads else served
 
 
 def catalogue(view: Desk) -> pd.DataFrame:
@@ -109,9 +112,7 @@ def resolve(view: Desk, name: str) -> Recording:
     if name.startswith(RUN):
         if view.opened is None:
             raise Empty(f"{label(name)} is a run of a workbook that is not open.")
-        recording = view.opened.project.recording(label(name))
-        view.library.bounds.check(Path(recording.info()["path"]))
-        return recording
+        return view.opened.project.recording(label(name))
     listing = steady(view, _uploads).listing if name.startswith(UPLOAD) else view.results
     wanted = label(name)
     file = wanted if wanted in listing.members else next((f for f in listing.cases if listing.path(f) == wanted), None)
