@@ -12,7 +12,7 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 #: Seconds after which a page is taken to hang.
-PATIENCE = 90
+PATIENCE = 300
 _numbers = count()
 
 
@@ -77,12 +77,12 @@ class User:
 
     @staticmethod
     def _shows(page: str) -> Callable[[str], bool]:
-        """The page's heading has come, and then or later the sign that nothing is being computed."""
+        """The page's heading has come with no progress bar, and then or later the sign that all is computed."""
         seen = False
 
         def shown(text: str) -> bool:
             nonlocal seen
-            seen = seen or f'"title":"{page.capitalize()}"' in text
+            seen = seen or bool(re.search(f'"title":"{page.capitalize()}"((?!"progress":).)*"progress":null', text))
             return seen and '"busy":true' not in text
 
         return shown

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 from weakref import WeakValueDictionary
 
 import pandas as pd
@@ -84,6 +84,11 @@ class Kept(dict[Any, Any]):
 
     def __eq__(self, other: object) -> bool:
         return self is other
+
+    def leave_page(self) -> None:
+        """Keep only what is `lasting`, and what pages have put here themselves."""
+        for key in [key for key, own in list(self.items()) if isinstance(own, _Steady) and not own.lasting]:
+            self.pop(key, None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,6 +180,8 @@ class Viewer:
         """The view, the choices that had to be taken back for it, and why."""
         undone: Changes = {}
         problems = []
+        if choices.page != self.last.page:
+            self.last.kept.leave_page()
         try:
             self.last = self._view(choices)
         except InputError:
@@ -222,11 +229,19 @@ class Reads:
         return all(getattr(view, name) == value for name, value in self._read.items())
 
 
-def steady(view: V, compute: Callable[[V], T]) -> T:
-    """What `compute` gives, kept for as long as all that it read from the view stays the same."""
-    reads, result = view.kept.get(compute, (None, None))
-    if reads is None or not reads.hold_in(view):
+class _Steady(NamedTuple):
+    reads: Reads
+    result: Any
+    lasting: bool
+
+
+def steady(view: V, compute: Callable[[V], T], *, lasting: bool = False) -> T:
+    """What `compute` gives, kept for as long as all that it read from the view stays the same.
+
+    Of a workbook's pages, only what is `lasting` is kept when the user goes to another.
+    """
+    known = view.kept.get(compute)
+    if known is None or not known.reads.hold_in(view):
         reads = Reads(view)
-        result = compute(cast(V, reads))
-        view.kept[compute] = reads, result
-    return cast(T, result)
+        known = view.kept[compute] = _Steady(reads, compute(cast(V, reads)), lasting)
+    return cast(T, known.result)

@@ -13,6 +13,8 @@ from loadlens.core.model.arrays import Floats, Ints
 
 #: The seconds that a short-term extreme is taken over.
 PERIOD = 600.0
+#: Each size costs a fit to that many peaks. Of more than the first number of sizes, only the second are tried.
+MOST_SIZES, SPREAD_SIZES = 1000, 100
 LEAST_TAIL = 10
 #: With fewer runs than this, peaks are resampled in place of runs.
 LEAST_RUNS = 6
@@ -97,10 +99,13 @@ class TailFit:
         return own if clear or own.shape >= 0 else own._replace(shape=0 * own.shape, scale=np.array(self.excess))
 
 
-def tail_sizes(peaks: int, runs: int) -> range:
-    """From the largest to the smallest. It is empty where the peaks are too few for any."""
+def tail_sizes(peaks: int, runs: int) -> list[int]:
+    """From the largest to the smallest; of very many, some at equal ratios. None where the peaks are too few."""
     least = max(runs, LEAST_TAIL)
-    return range(max(peaks // 10, least), least - 1, -1) if peaks > least else range(0)
+    most = max(peaks // 10, least)
+    if most - least < MOST_SIZES:
+        return list(range(most, least - 1, -1)) if peaks > least else []
+    return list(dict.fromkeys(np.geomspace(most, least, SPREAD_SIZES).round().astype(int).tolist()))
 
 
 def _resampled(runs: Sequence[Floats], seconds: Floats, size: int, count: int, rng: np.random.Generator) -> _Samples:
@@ -110,12 +115,13 @@ def _resampled(runs: Sequence[Floats], seconds: Floats, size: int, count: int, r
     by_run = len(runs) >= LEAST_RUNS
     units = len(runs) if by_run else len(peaks)
     unit = np.repeat(np.arange(units), [len(run) for run in runs])[order] if by_run else np.arange(units)
-    falling = peaks[order]
+    falling, lengths = peaks[order], np.bincount(unit, minlength=units)
     out = _Samples(np.full((count + 1, size + 1), falling[-1]), np.empty(count + 1, np.int64), np.empty(count + 1))
     for row in range(count + 1):
         drawn = np.bincount(rng.integers(units, size=units), minlength=units) if row else np.ones(units, np.int64)
-        sample = np.repeat(falling, drawn[unit])
-        out.tops[row, : len(sample)], out.counts[row] = sample[: size + 1], len(sample)
+        sample = np.repeat(falling[: 2 * size], drawn[unit[: 2 * size]])  # That is nearly always enough.
+        sample = sample if len(sample) > size else np.repeat(falling, drawn[unit])
+        out.tops[row, : len(sample)], out.counts[row] = sample[: size + 1], drawn @ lengths
         out.seconds[row] = drawn @ seconds if by_run else seconds.sum()
     return out
 

@@ -177,7 +177,7 @@ class LongTerm:
     def by_bin(self) -> pd.DataFrame:
         rows = []
         for own, probability, share in zip(self.bins, self.probability, self.shares, strict=True):
-            row = {"wsp": own.wsp, "runs": own.runs, "peaks": len(own.peaks), "verdict": own.verdict}
+            row = {"wsp": own.wsp, "runs": own.runs, "peaks": own.count, "verdict": own.verdict}
             row |= {"probability": probability, "share": share}
             row["largest"] = self.sign * own.peaks[0] if len(own.peaks) else np.nan
             if fit := own.fit:
@@ -190,15 +190,13 @@ class LongTerm:
 
     def by_peak(self) -> dict[str, Any]:
         """Each peak, with the share of its bin's peaks that are as large: rank/(n + 1)."""
-        ranks = [np.arange(1, len(own.peaks) + 1) for own in self.bins]
-        pairs = list(zip(self.bins, ranks, strict=True))
         return {
-            "wsp": np.repeat([own.wsp for own in self.bins], [len(rank) for rank in ranks]),
+            "wsp": np.repeat([own.wsp for own in self.bins], [len(own.rank) for own in self.bins]),
             "load": self.sign * np.concatenate([own.peaks for own in self.bins]),
             "run": self.study.runs.ids[np.concatenate([own.run for own in self.bins])],
             "time": np.concatenate([own.time for own in self.bins]),
-            "exceedance": np.concatenate([rank / (len(rank) + 1) for rank in ranks]),
-            "in_tail": np.concatenate([rank <= (own.fit.size if own.fit else 0) for own, rank in pairs]),
+            "exceedance": np.concatenate([own.rank / (own.count + 1) for own in self.bins]),
+            "in_tail": np.concatenate([own.rank <= (own.fit.size if own.fit else 0) for own in self.bins]),
         }
 
     def by_tail(self) -> pd.DataFrame:
@@ -206,7 +204,7 @@ class LongTerm:
         rows = []
         for own in self.bins:
             if own.fit:
-                tail, count = _first(own.fit.tail), len(own.peaks)
+                tail, count = _first(own.fit.tail), own.count
                 chances = np.geomspace(tail.share or own.fit.size / count, 0.01 / count, _CURVE_POINTS // 2)
                 rows += [(own.wsp, *pair) for pair in zip(self.sign * tail.peak_level(chances), chances, strict=True)]
         return pd.DataFrame(rows, columns=["wsp", "load", "exceedance"])

@@ -23,19 +23,24 @@ def extreme_table(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
             f"{study.basis.path}: the sensor {sensor.name} has no extreme load table. Mark ExtremeLoad in the "
             f"Sensors sheet and give six channels, Fx to Mz, under Nr. Sensors so marked: {marked}."
         )
-    stored = study.campaign.values(Recipe("simultaneous", sensor.signals))
-    stored = stored.reshape(len(COMPONENTS), len(KINDS), len(COMPONENTS) + 1, -1)
-    rows = []
+    rows = study.keep(("extreme table", sensor.name, psf), lambda: _rows(study, sensor, psf))
+    return pd.DataFrame(rows, columns=["component", "kind", "run", "psf", *COMPONENTS, "time", "left_out"])
+
+
+def _rows(study: Study, sensor: Sensor, psf: bool) -> list[tuple[object, ...]]:
+    recipe, width = Recipe("simultaneous", sensor.signals), len(COMPONENTS) + 1
+    rows: list[tuple[object, ...]] = []
     for c, component in enumerate(COMPONENTS):
-        for k, kind in enumerate(KINDS):
-            found = governing(study, sensor, stored[c, k, c], kind, psf)
+        for kind in KINDS:
+            stored = study.campaign.values(recipe, width * len(rows), width * (len(rows) + 1))
+            found = governing(study, sensor, stored[c], kind, psf)
             if found is None:
                 raise InputError(no_extreme(study, sensor))
-            loads = stored[c, k, :-1, found.run] * found.scale
+            loads = stored[:-1, found.run] * found.scale
             loads[c] = found.value
-            tail = stored[c, k, -1, found.run], left_out(study, stored[c, k, c])
+            tail = stored[-1, found.run], left_out(study, stored[c])
             rows.append((component, kind, study.runs.ids[found.run], found.psf, *loads, *tail))
-    return pd.DataFrame(rows, columns=["component", "kind", "run", "psf", *COMPONENTS, "time", "left_out"])
+    return rows
 
 
 def _at_instant(study: Study, run: int, time: float, sensor: Sensor, like: tuple[int, int]) -> float:

@@ -20,6 +20,8 @@ from loadlens.core.store import recipes
 from loadlens.core.workbook.signals import parse_azimuth
 
 _USUAL_DLCS = ("11", "12")
+#: Of a bin with more peaks than the first number, about the second are kept after fitting, at equal ratios of rank.
+MOST_PEAKS, SPREAD_PEAKS = 10_000, 600
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,13 @@ class Request:
 
 @dataclass(frozen=True)
 class BinTail:
-    """A wind bin's peaks from the largest down, with their runs and times. Minima are negated."""
+    """A wind bin's `count` peaks from the largest down, or some, with their ranks, runs and times. Minima are negated."""
 
     wsp: float
     runs: int
     seconds: float
+    count: int
+    rank: Ints
     peaks: Floats
     run: Ints
     time: Floats
@@ -147,9 +151,13 @@ def _fit(study: Study, request: Request, kind: str, advance: Callable[[float], N
         criteria = settings.max_shape, settings.max_width, settings.resamples
         fit = search_tail(peaks, seconds, *criteria, rng, lambda done=done: advance(done / len(numbers)))  # type: ignore[misc]
         loads, times = np.concatenate([np.empty((0, 2)), *(stored[run] for run in members)]).T
-        order = np.argsort(-sign * loads, kind="stable")
+        rank = np.arange(1, len(loads) + 1)
+        if len(loads) > MOST_PEAKS:
+            rank = np.unique(np.geomspace(1, len(loads), SPREAD_PEAKS).round().astype(np.int64))
+        order = np.argsort(-sign * loads, kind="stable")[rank - 1]
         origin = np.repeat(members, [len(run) for run in peaks])
-        bins.append(BinTail(wsp, len(members), seconds.sum(), sign * loads[order], origin[order], times[order], fit))
+        kept = rank, sign * loads[order], origin[order], times[order]
+        bins.append(BinTail(wsp, len(members), seconds.sum(), len(loads), *kept, fit))
     largest = np.array([sign * (sign * own[:, 0]).max() if len(own) else np.nan for own in stored])
     return Tails(bins, largest, int((wanted & ~usable).sum()))
 

@@ -1,5 +1,7 @@
 """The load index over mean wind speed and Weibull k."""
 
+from functools import partial
+
 import contourpy
 import numpy as np
 import pandas as pd
@@ -46,7 +48,8 @@ def _filled(contours: contourpy.ContourGenerator) -> Layer:
 
 
 def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
-    frame = view.own_wind.climate_map(chosen(view, "fatigue"))
+    """The first of each sensor's rows, the layers, and the grid."""
+    frame = view.own_wind.climate_map(sensors := chosen(view, "fatigue"))
     worst = frame[frame["governs"]]
     if worst.empty:
         raise InputError(next(iter(frame["problem"].dropna()), "No chosen sensor has any damage, and so no index."))
@@ -76,7 +79,7 @@ def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
         points(x=classes, y=[2.0] * 3, marker="square", size=10, fill_color=_INK, pick=lambda i: _at(classes[i], 2)),
         labels(x=classes, y=[2.0] * 3, text=names, text_color=_INK, y_offset=18),
     ]
-    return frame, layers, means, ks
+    return frame.head(len(sensors)).copy(), layers, means, ks
 
 
 def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
@@ -93,8 +96,9 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
 def climate_map(view: View, card: Card) -> Plot:
     names = chosen(view, "fatigue")
     card.note = f"{names[0] if len(names) == 1 else f'The worst of {len(names)} sensors'}. A click sets the sliders"
-    card.frame, layers, means, ks = steady(view, _map)
-    card.warn(card.frame.head(len(names)))
+    firsts, layers, means, ks = steady(view, _map)
+    card.warn(firsts)
+    card.make_frame = partial(view.own_wind.climate_map, names)
     card.legend = [*index_legend(), Key("Index 1", "currentColor", mark="line"), Key("Now", "#f0b545", mark="dot")]
     try:
         marks, turbines = steady(view, _turbines)

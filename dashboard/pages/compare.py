@@ -37,7 +37,7 @@ def _opening(view: View) -> Job[Project]:
 
 
 def other_design(view: View) -> Project:
-    job = steady(view, _opening)
+    job = steady(view, _opening, lasting=True)
     if not job.finished.wait(0.3):
         raise Waiting(f"Opening {other_name(view)}.", job.progress)
     if job.result is None:
@@ -68,7 +68,7 @@ def compare_bar(view: View, card: Card) -> None:
     ]
     other_design(view)
     name = other_name(view)
-    if view.states and not view.library.is_current(name, steady(view, _opening)):
+    if view.states and not view.library.is_current(name, steady(view, _opening, lasting=True)):
         card.say("warning", f"{name} or its runs have changed. These are the numbers from before: press ↻.")
     if errors := steady(view, _errors):
         card.say(

@@ -285,7 +285,8 @@ def _peaks(view: View) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
 
 def _peak_points(peaks: pd.DataFrame, sensor: str) -> Layer:
     """All of the tail, and ever fewer of the peaks below it, down to their median."""
-    body = np.geomspace(1, (len(peaks) + 1) // 2, _BODY_POINTS).round().astype(int) - 1
+    chances = peaks["exceedance"].to_numpy()
+    body = np.searchsorted(chances, np.geomspace(chances[0], 0.5, _BODY_POINTS) * (1 + 1e-9), "right") - 1
     shown = peaks.iloc[np.union1d(body, np.flatnonzero(peaks["in_tail"]))]
     runs, times = shown["run"].to_numpy(), shown["time"].to_numpy()
     return points(
@@ -309,12 +310,12 @@ def bin_tails(view: View, card: Card) -> list[Plot]:
     ]
     card.legend += [Key("Fit that passes", ink, mark="line"), Key("Shape held", ACCENT, mark="line")]
     plots = []
-    for wsp, verdict in bins.loc[bins["peaks"] > 0, ["wsp", "verdict"]].to_numpy():
+    for wsp, verdict, count in bins.loc[bins["peaks"] > 0, ["wsp", "verdict", "peaks"]].to_numpy():
         own, tail = peaks[peaks["wsp"] == wsp], tails[tails["wsp"] == wsp]
         fit = lines(
             [tail["load"]], [tail["exceedance"]], line_color=ink if verdict == "passed" else ACCENT, line_width=1.5
         )
-        axes = Axis(common.load_label(view, sensor)), Axis("Exceedance", True, bounds=(0.01 / len(own), 1.3))
+        axes = Axis(common.load_label(view, sensor)), Axis("Exceedance", True, bounds=(0.01 / count, 1.3))
         title = f"{exact(wsp)} m/s · {_VERDICTS[verdict].partition(':')[0].lower()}"
         plots.append(Plot([fit, _peak_points(own, sensor)], *axes, 200, small=True, title=title, share="340px"))
     return plots

@@ -67,7 +67,7 @@ def _read(view: View) -> Sites:
 
 
 def sites_of(view: View) -> Sites:
-    return steady(view, _read)
+    return steady(view, _read, lasting=True)
 
 
 class Farm(NamedTuple):

@@ -69,7 +69,12 @@ def test_peaks_that_equal_the_threshold_are_no_excesses():
     [(135, 4, [13, 12, 11, 10]), (170, 15, [17, 16, 15]), (50, 1, [10]), (100, 20, [20]), (10, 1, []), (20, 20, [])],
 )
 def test_the_sizes_that_are_tried(peaks, runs, sizes):
-    assert list(tail_sizes(peaks, runs)) == sizes
+    assert tail_sizes(peaks, runs) == sizes
+
+
+def test_of_very_many_sizes_some_are_tried_at_equal_ratios():
+    sizes = tail_sizes(1_000_000, 1000)
+    assert sizes == pytest.approx([100_000 * 0.01 ** (step / 99) for step in range(100)], abs=0.5)
 
 
 def test_the_ten_minute_extreme_follows_its_formula():

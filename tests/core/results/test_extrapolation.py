@@ -9,6 +9,7 @@ from pytest import approx
 from scipy import ndimage, optimize, stats
 
 from loadlens.core import InputError, NotStoredError, Project
+from loadlens.core.results import tails
 from support.campaigns import LOAD, project_of, wind_probability, write_campaign
 
 MARKED = LOAD | {"Extrapolate": "x"}
@@ -233,3 +234,16 @@ def test_the_demo_says_that_it_has_too_little_data(demo):
         rows.loc["TipDeflection", "largest"]
         < demo.extrapolate("TipDeflection", kind="max", azimuth="")["largest"].item()
     )
+
+
+def test_a_bin_of_very_many_peaks_lists_some_with_their_true_exceedance(tmp_path, monkeypatch):
+    book = write_campaign(tmp_path, seeds(speeds=[8]), [DLC11], [MARKED])
+    whole = Project(book)
+    every = whole.extrapolate(kind="max", by="peak")
+    monkeypatch.setattr(tails, "MOST_PEAKS", 50)
+    monkeypatch.setattr(tails, "SPREAD_PEAKS", 20)
+    thinned = Project(book)
+    some = thinned.extrapolate(kind="max", by="peak")
+    assert len(some) <= 20 < len(every) and len(some.merge(every)) == len(some)
+    assert some["load"].iloc[[0, -1]].tolist() == [every["load"].max(), every["load"].min()]
+    assert thinned.extrapolate(kind="max", by="bin").equals(whole.extrapolate(kind="max", by="bin"))
