@@ -24,8 +24,8 @@ from loadlens.core import Project
 from loadlens.dashboard.pages import FREE, PAGES
 
 RUNS, SENSORS, USERS = 100_000, 200, 20
-#: Seconds for which the sliders are moved, and for which the server is given to notice that its users have left.
-SECONDS, FAREWELL = 30, 50
+#: Seconds for which the sliders are moved; and those that the server gets to collect garbage, and to miss its users.
+SECONDS, PAUSE, FAREWELL = 30, 13, 50
 #: The runs of the campaign that is built meanwhile.
 NEW_RUNS = 40_000
 
@@ -72,10 +72,12 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
     first = await enter("projects")
     await tour(first, pages, report=True)
     lone = statistics.median(await crowd([first], 0))
+    await asyncio.sleep(PAUSE)
     alone, users = megabytes(), [first]
     for _ in range(USERS - 1):
         users.append(await enter("projects"))
         await tour(users[-1], pages)
+    await asyncio.sleep(PAUSE)
     added = (megabytes() - alone) / (USERS - 1)
     targets.at_most("memory of a user", "in MB, after a visit to every page", added, 20)
 
@@ -92,10 +94,13 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
     builder = asyncio.create_task(enter("overview", "new"))
     await hold("beside a build", 3)
     assert not builder.done(), "the build ended too soon"
-    for user in (*users[1:], author, await builder):
+    users += [author, await builder]
+    await asyncio.sleep(PAUSE)
+    crowded = megabytes()
+    for user in users[1:]:
         user.leave()
     await asyncio.sleep(FAREWELL)
-    print(f"One user {alone:.0f} MB; after the others have left, with the new campaign open, {megabytes():.0f} MB")
+    print(f"One user {alone:.0f} MB; all, and the new campaign, {crowded:.0f} MB; one again {megabytes():.0f} MB")
     targets.at_most("the server's memory", "its peak in MB", megabytes("VmHWM"), 2000)
 
 

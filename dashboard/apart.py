@@ -1,12 +1,14 @@
 """Long work in a process of its own, which gives way to the server. Threads would share the users' interpreter."""
 
 import contextlib
+import io
 import multiprocessing
 import os
 import signal
 import time
 from collections.abc import Callable, Sequence
 from multiprocessing.connection import Connection
+from multiprocessing.reduction import ForkingPickler
 from threading import Semaphore
 from typing import Any, TypeVar
 
@@ -19,6 +21,14 @@ PROCESSES = 3
 _TURNS = Semaphore(PROCESSES)
 #: Seconds between reports of progress.
 _PAUSE = 0.2
+
+
+class _Pausing(io.BytesIO):
+    """A write in Python lets other threads run while a large project is packed for the journey."""
+
+    def write(self, data: Any) -> int:
+        time.sleep(0.002)
+        return super().write(data)
 
 
 def _child(pipe: Connection, files: int) -> None:
@@ -56,7 +66,8 @@ def apart(work: Callable[..., T], progress: Callable[[int, int], None] | None, f
         try:
             for data in files:
                 ours.send_bytes(data)
-            ours.send(work)
+            ForkingPickler(message := _Pausing()).dump(work)
+            ours.send_bytes(message.getvalue())
             return _outcome(ours, progress)
         except (EOFError, ConnectionError):
             raise InputError(

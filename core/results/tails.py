@@ -35,7 +35,7 @@ class Request:
 
 @dataclass(frozen=True)
 class BinTail:
-    """A wind bin's `count` peaks from the largest down, or some, with their ranks, runs and times. Minima are negated."""
+    """A wind bin's `count` peaks from the largest down, or some, with ranks, runs and times. Minima are negated."""
 
     wsp: float
     runs: int
