@@ -12,6 +12,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from threading import Lock
 
 import numpy as np
 
@@ -48,14 +49,16 @@ class _Reducer:
         self._listing = listing
         self._recipes = recipes
         self._plans: deque[tuple[tuple[Channel, ...], int, Plan]] = deque(maxlen=32)
+        self._planning = Lock()
 
     def _plan(self, channels: tuple[Channel, ...], samples: int) -> Plan:
         block = max(1, BLOCK_SAMPLES >> samples.bit_length())
-        for known, size, plan in tuple(self._plans):
-            if size == block and (known is channels or known == channels):
-                return plan
-        plan = Plan(channels, self._recipes, block)
-        self._plans.appendleft((channels, block, plan))
+        with self._planning:
+            for known, size, plan in self._plans:
+                if size == block and (known is channels or known == channels):
+                    return plan
+            plan = Plan(channels, self._recipes, block)
+            self._plans.appendleft((channels, block, plan))
         return plan
 
     def _relative(self, message: str) -> str:

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from loadlens.core.analysis.extremes import COMPONENTS, KINDS, ROSE_ANGLES
@@ -27,6 +27,7 @@ def _plain(formula: Formula) -> object:
     return float(formula)
 
 
+@lru_cache(maxsize=4096)
 def signal_key(signal: Signal) -> str:
     steps = [[step.name, *map(float, step.args)] for step in signal.prepare]
     return json.dumps([_plain(signal.formula), *steps], separators=(",", ":"))
@@ -136,8 +137,8 @@ def standard(basis: DesignBasis) -> list[Recipe]:
     recipes: list[Recipe] = []
     for sensor in basis.sensors:
         recipes += each("moments", sensor) + angles(sensor)
-        for m in (1, sensor.m, *basis.m_list) if sensor.fatigue else (sensor.m,):
-            recipes += damage(sensor, m, basis.rainflow)
+        for slope in dict.fromkeys(map(_own_slope, (1, sensor.m, *basis.m_list) if sensor.fatigue else [sensor.m])):
+            recipes += damage(sensor, slope or 1, basis.rainflow)
         if sensor.fatigue:
             recipes += each("cycles", sensor, basis.rainflow)
         if sensor.fatigue or sensor.ldd:
