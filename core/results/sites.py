@@ -19,8 +19,6 @@ from loadlens.core.sites import Sites
 
 #: The share of a site's time outside the simulated bins, and above them all, that earns a warning.
 OUTSIDE, ABOVE = 0.05, 0.001
-#: The mean wind speeds and the Weibull shapes of real sites.
-_MEANS, _SHAPES = (3, 16), (1, 5)
 #: A warning's severity, kind, turbine and message.
 Remark = tuple[str, str, str | None, str]
 
@@ -155,12 +153,8 @@ def _check_remarks(study: Study, sites: Sites) -> Iterator[Remark]:
 
 def _turbine_remarks(study: Study, sites: Sites, farm: _Farm) -> Iterator[Remark]:
     shares, aboves = outside(study, sites.climates)
-    means, shapes = sites.turbines()[["mean", "k"]].to_numpy().T
     for row, turbine in enumerate(sites):
         name = turbine.name
-        if not (_MEANS[0] <= means[row] <= _MEANS[1] and _SHAPES[0] <= shapes[row] <= _SHAPES[1]):
-            wind = f"a mean of {means[row]:.3g} m/s and k = {shapes[row]:.3g}"
-            yield "warning", "climate", name, f"{name}'s wind, with {wind}, is unlikely. Are A and k swapped?"
         if shares[row] > OUTSIDE or aboves[row] > ABOVE:
             amounts = f"{100 * shares[row]:.3g} % of {name}'s wind is outside the simulated bins"
             yield "warning", "outside", name, f"{amounts}, and {100 * aboves[row]:.3g} % is above them all."

@@ -218,10 +218,8 @@ def test_turbines_that_fail_one_check_share_a_remark(small):
 
 
 def test_a_wind_that_no_site_has_gets_a_warning(small):
-    found = small.site_warnings(read("turbine,A,k\nT1,8.5,2\nT2,2,8.5")).query("kind == 'climate'")
-    assert found["message"].tolist() == [
-        "T2's wind, with a mean of 1.89 m/s and k = 8.5, is unlikely. Are A and k swapped?"
-    ]
+    messages = small.site_warnings(read("turbine,A,k\nT1,8.5,2\nT2,2,8.5"))["message"]
+    assert ["T2: A 2 m/s with k 8.5" in text for text in messages if "no usual wind" in text] == [True]
 
 
 def test_limits_that_the_workbook_gives_or_lacks(tmp_path):
