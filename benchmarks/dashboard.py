@@ -27,7 +27,15 @@ def step(page: Page) -> None:
 
 def main(names: list[str]) -> None:
     with Targets() as targets, chromium() as browser, tempfile.TemporaryDirectory() as folder:
-        bare = served("bokeh", "serve", Path(__file__).with_name("bare_page.py"), "--args", DEMO / "campaign.xlsx")
+        bare = served(
+            "bokeh",
+            "serve",
+            Path(__file__).with_name("bare_page.py"),
+            "--log-level",
+            "error",
+            "--args",
+            DEMO / "campaign.xlsx",
+        )
         with served("loadlens.dashboard", "serve") as ours, bare as peer:
             times = step_times(browser, {"loadlens": f"{ours}?page=fatigue", "bare Bokeh": peer}, step)
         targets.at_most("slider to repaint", show_times(times, *times), times["loadlens"] / times["bare Bokeh"], 1.5)

@@ -4,6 +4,7 @@ python benchmarks/store_build.py
 """
 
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -14,6 +15,7 @@ from measure import Targets, best_times, corpus_file
 from pCrunch import Crunch, FatigueParams, OpenFASTBinary
 
 from loadlens.core import Project
+from loadlens.core.analysis.rainflow import count_cycles
 from loadlens.core.formats import open_result
 
 RUNS, ROUNDS = 200, 10
@@ -41,6 +43,12 @@ def main() -> None:
             assert project.store_summary()["read"].item() == RUNS
             return project
 
+        def kernel(jobs: int) -> None:
+            """Work that shares nothing and takes no lock, for about as long as a build."""
+            with ThreadPoolExecutor(jobs) as pool:
+                list(pool.map(lambda _: len(count_cycles(rows)), range(100)))
+
+        rows = np.tile(open_result(original).read(range(1, len(names) + 1)), 4)
         project, peer = build(full, 2), crunch(paths[:1], names)
         for name in ("RootMyc1", "TwrBsMyt"):  # pCrunch counts in bins, so its DELs are only near the exact ones.
             np.testing.assert_allclose(project.run_statistics(name)["del"], peer.dels[name].item(), rtol=0.02)
@@ -50,11 +58,16 @@ def main() -> None:
             "one core": partial(build, plain, 1),
             "two cores": partial(build, plain, 2),
             "everything": partial(build, full, 1),
+            "kernel alone": partial(kernel, 1),
+            "kernel in two threads": partial(kernel, 2),
         }
         times = best_times(tasks, ROUNDS)
         times["pCrunch"] *= ROUNDS  # Each round gave it another tenth of the files, and its quickest stands for all.
         targets.faster("build", times, "one core", "pCrunch", 15)
         targets.faster("build on two cores", times, "two cores", "one core", 1.7)
+        print(
+            f"The machine's own gain from a second core: {times['kernel alone'] / times['kernel in two threads']:.2f}"
+        )
         targets.faster("build with pairs and tables", times, "everything", "pCrunch", 10)
 
 

@@ -73,11 +73,16 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
     await tour(first, pages, report=True)
     lone = statistics.median(await crowd([first], 0))
     await asyncio.sleep(PAUSE)
-    alone, users = megabytes(), [first]
-    for _ in range(USERS - 1):
-        users.append(await enter("projects"))
-        await tour(users[-1], pages)
-    await asyncio.sleep(PAUSE)
+
+    async def team() -> list[User]:
+        users = [first]
+        for _ in range(USERS - 1):
+            users.append(await enter("projects"))
+            await tour(users[-1], pages)
+        await asyncio.sleep(PAUSE)
+        return users
+
+    alone, users = megabytes(), await team()
     added = (megabytes() - alone) / (USERS - 1)
     targets.at_most("memory of a user", "in MB, after a visit to every page", added, 20)
 
@@ -101,6 +106,8 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
         user.leave()
     await asyncio.sleep(FAREWELL)
     print(f"One user {alone:.0f} MB; all, and the new campaign, {crowded:.0f} MB; one again {megabytes():.0f} MB")
+    await team()
+    targets.at_most("the next team's memory", "in MB a user, above the first's", (megabytes() - crowded) / USERS, 2)
     targets.at_most("the server's memory", "its peak in MB", megabytes("VmHWM"), 2000)
 
 

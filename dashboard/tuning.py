@@ -15,10 +15,10 @@ from loadlens.dashboard.lane import Lane
 
 #: glibc's number for that setting.
 _ARENA_MAX = -8
-#: Seconds between full collections of garbage: the least, and the most if the users never pause.
-_OFTEN, _SELDOM = 10, 60
-#: Seconds without work that count as a pause.
-_PAUSE = 2
+#: The least number of seconds between full collections of garbage, and those without work that count as a pause.
+_OFTEN, _PAUSE = 10, 2
+#: If the users never pause, it is collected once Python holds so many more objects: some dozens of pages.
+_GROWTH = 400_000
 
 
 def _send_at_once() -> None:
@@ -50,16 +50,16 @@ def _collect_in_pauses() -> None:
     """A full collection stops the server for 20 ms a user, so it waits until nobody would notice."""
     gc.freeze()  # The libraries are no garbage.
     gc.set_threshold(*gc.get_threshold()[:2], 2**30)
-    last = time.monotonic()
+    last, blocks = time.monotonic(), sys.getallocatedblocks()
 
     def look() -> None:
-        nonlocal last
-        waited = time.monotonic() - last
-        if gc.get_count()[2] and waited > (_OFTEN if Lane.idle_seconds() > _PAUSE else _SELDOM):
+        nonlocal last, blocks
+        due = gc.get_count()[2] and time.monotonic() > last + _OFTEN
+        if due and (Lane.idle_seconds() > _PAUSE or sys.getallocatedblocks() > blocks + _GROWTH):
             gc.collect()
-            last = time.monotonic()
+            last, blocks = time.monotonic(), sys.getallocatedblocks()
 
-    PeriodicCallback(look, 1000).start()
+    PeriodicCallback(look, 2000).start()
 
 
 def tune() -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from operator import itemgetter
 from pathlib import Path
 from threading import RLock
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -23,7 +23,7 @@ from loadlens.core.store.build import Progress, build
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
 from loadlens.core.store.folder import Store
-from loadlens.core.store.listing import list_results
+from loadlens.core.store.listing import Stamp, list_results
 from loadlens.core.store.recipes import Recipe, standard
 from loadlens.core.store.segment import Note
 from loadlens.core.store.snapshot import Snapshot, StoreChangedError
@@ -81,7 +81,8 @@ class Campaign:
         if not len(matching.ids):
             raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
         self.runs, files = Runs(basis, matching), matching.files.tolist()
-        now = used = list(map(self.listing.stamps.get, files))
+        now = list(map(self.listing.stamps.get, files))
+        used = cast(list[Stamp], now)
         self.gone, self.stale = np.zeros((2, len(files)), dtype=bool)
         if not (access.build and all(now)):
             stored = map(self.store.stamps().get, files)

@@ -90,7 +90,11 @@ class Runs:
     def _of_rows(self, names: list[set[str]]) -> dict[str, Objects]:
         """The tags' columns, with None for a run whose row does not have that tag among its `names`."""
         named = {name: np.array([name in own for own in names]) for name in self._tags}
-        return {name: np.where(rows[self.row], self._tags[name], None) for name, rows in named.items() if rows.any()}
+        return {
+            name: np.where(rows[self.row], self._tags[name], np.array(None))
+            for name, rows in named.items()
+            if rows.any()
+        }
 
     def share_without(self, name: str) -> Floats:
         """Each run's `share` if this tag had no distribution."""

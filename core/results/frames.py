@@ -1,5 +1,6 @@
 """Frames with a row for each run. Their common columns exist once: pandas copies one only if it is written to."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ def run_keys(study: Study, name: str, rows: Bools) -> pd.DataFrame:
 
 def run_table(keys: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:
     """The columns go before the tags. A tag that has one of their names gets the prefix `tag_`."""
-    head, tags = dict(keys.iloc[:, :3].items()), keys.iloc[:, 3:].items()
-    own = {f"tag_{name}" if name in columns else name: tag for name, tag in tags}
-    return pd.DataFrame({**head, **{name: texts(column) for name, column in columns.items()}, **own}, copy=False)
+    frame: dict[Hashable, Any] = dict(keys.iloc[:, :3].items())
+    frame |= {name: texts(column) for name, column in columns.items()}
+    frame |= {f"tag_{name}" if name in columns else name: tag for name, tag in keys.iloc[:, 3:].items()}
+    return pd.DataFrame(frame, copy=False)

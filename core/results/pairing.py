@@ -156,7 +156,7 @@ def _twins(ours: Runs, theirs: Runs) -> Ints:
     twins = np.fromiter(map(theirs.position.get, ours.ids, repeat(-1)), np.int64)
     left, right = np.flatnonzero(twins < 0), np.setdiff1d(np.arange(len(theirs)), twins)
     if len(left) and len(right):
-        pairs = _paired([tags(ours, run) for run in left], [tags(theirs, run) for run in right])
+        pairs = _paired([tags(ours, run) for run in left.tolist()], [tags(theirs, run) for run in right.tolist()])
         twins[left[list(pairs)]] = right[list(pairs.values())]
     return twins
 
@@ -171,7 +171,7 @@ def run_table(pair: Pair) -> pd.DataFrame:
 
     columns = {
         "run_base": np.concatenate([base.runs.ids[base.included], np.full(alone.sum(), None)]),
-        "run_other": np.concatenate([np.where(twin >= 0, other.runs.ids[twin], None), other.runs.ids[alone]]),
+        "run_other": np.concatenate([np.where(twin >= 0, other.runs.ids[twin], np.array(None)), other.runs.ids[alone]]),
         "dlc": joined("dlc"),
         "wsp": joined("wsp"),
         "side": np.array(["base", "both", "other"], dtype=object)[np.append(twin >= 0, np.full(alone.sum(), 2))],

@@ -111,7 +111,9 @@ def weights_table(study: Study) -> pd.DataFrame:
     weight = study.selection.whole.base * study.factor[runs.bin]
     hours = np.where(weight == 0, 0.0, weight * frame["duration"].to_numpy() / 3600)
     live = {"hours": hours, "weight": weight, "probability": hours / (study.basis.years * HOURS_A_YEAR)}
-    return pd.DataFrame({**dict(frame.iloc[:, :4].items()), **live, "status": frame["status"]}, copy=False)
+    return pd.DataFrame(
+        {**{name: frame[name] for name in frame.columns[:4]}, **live, "status": frame["status"]}, copy=False
+    )
 
 
 def store_summary(campaign: Campaign) -> pd.DataFrame:

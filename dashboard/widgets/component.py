@@ -46,7 +46,7 @@ class Component(JSComponent):
     def shown(self) -> dict[str, Any]:
         return json.loads(self.content)
 
-    def show(self, shown: dict[str, Any]) -> None:
+    def display(self, shown: dict[str, Any]) -> None:
         if (content := json.dumps(shown, separators=(",", ":"), default=np.generic.item)) != self.content:
             send(self, content=content)
 

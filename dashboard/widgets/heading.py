@@ -31,7 +31,7 @@ class Heading(Component):
 
     def draw(self, card: Card) -> None:
         self._card = card
-        self.show(
+        self.display(
             {
                 "title": card.title,
                 "note": card.note,

@@ -90,7 +90,7 @@ class TableView(Component):
         self._page = max(min(self._page, (len(order) - 1) // table.rows), 0)
         first = self._page * table.rows
         self._visible = self._rows(order[first : first + table.rows])
-        self.show(
+        self.display(
             {
                 "columns": [[c.label, "wrap" if c.wrap else "" if c.show is str else "number"] for c in table.columns],
                 "rows": [

@@ -13,7 +13,7 @@ class Tabs(Component):
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
     def draw(self, **changed: object) -> None:
-        self.show({**self.shown, **changed})
+        self.display({**self.shown, **changed})
 
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if any(page in pages for _, pages in self.shown["pages"]) else None
