@@ -12,7 +12,7 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 #: Seconds after which a page is taken to hang.
-PATIENCE = 300
+PATIENCE = 120
 _numbers = count()
 
 

@@ -15,8 +15,15 @@ from loadlens.dashboard.library import explain
 #: Puts finished work on the page. It says whether some of it waits for a job, and so needs another look.
 Show = Callable[[], bool]
 
-_THREADS = ThreadPoolExecutor(64, "loadlens")
 SLOW_SECONDS = 0.4
+
+
+def _belong_to_nobody() -> None:
+    """Without a document of its own, a thread takes that of whichever user the event loop is serving just then."""
+    pn.state.curdoc = Document()
+
+
+_THREADS = ThreadPoolExecutor(64, "loadlens", _belong_to_nobody)
 
 
 class Lane:

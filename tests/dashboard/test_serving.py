@@ -3,9 +3,13 @@ import os
 import socket
 
 import numpy as np
+import panel as pn
 import pytest
+from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 
 from loadlens.core import InputError
+from loadlens.dashboard import lane
 from loadlens.dashboard import library as library_module
 from loadlens.dashboard.charts.series import SAMPLES, visible
 from loadlens.dashboard.cli import main
@@ -134,3 +138,11 @@ def test_a_spike_of_one_sample_is_always_drawn():
     chosen = visible(time, signal, 0, time[-1])
     assert len(chosen) <= SAMPLES + 2 and {0, 123_457, 700_001, 999_999} <= set(chosen)
     assert visible(time, signal, 10, 11).tolist() == list(range(499, 552))
+
+
+def test_a_lanes_thread_never_sees_the_user_who_is_being_served():
+    served = Document()
+    served._session_context = lambda: "another user's"
+    with patch_curdoc(served):
+        assert pn.state.curdoc is served
+        assert lane._THREADS.submit(lambda: pn.state.curdoc.session_context).result() is None
