@@ -22,7 +22,7 @@ PAGES = ["overview", "slopes", "seeds", "spectra", "directions", "margins", "pro
 
 
 def step(page: Page) -> None:
-    page.locator(".speed input[type=range], .noUi-handle").press("ArrowLeft")
+    page.locator("input.speed, .noUi-handle").press("ArrowLeft")
 
 
 def main(names: list[str]) -> None:

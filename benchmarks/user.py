@@ -105,9 +105,5 @@ class User:
 
     async def step(self, a: float) -> float:
         """Move the slider. The new numbers and the new address come in one message."""
-        slider = {"id": self.models["speed"]["data"]["id"]}
-        changes = (
-            {"kind": "ModelChanged", "model": slider, "attr": own, "new": a} for own in ("value", "value_throttled")
-        )
-        messages = (self._message("PATCH-DOC", {"events": [change]}) for change in changes)
-        return await self._answer(lambda text: f"&a={a!r}" in text, *messages)
+        slide = self._said("controls", do="slide", name="speed", value=a, count=next(_numbers))
+        return await self._answer(lambda text: f"&a={a!r}" in text, slide)

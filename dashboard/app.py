@@ -19,8 +19,8 @@ from loadlens.dashboard.lane import Lane, Show
 from loadlens.dashboard.library import Job, Library, explain
 from loadlens.dashboard.pages import BESIDE, FREE, GROUPS, PAGES, SIDEBAR
 from loadlens.dashboard.shell import shell
-from loadlens.dashboard.sidebar import Sidebar
 from loadlens.dashboard.view import Desk, Kept, View, Viewer
+from loadlens.dashboard.widgets.controls import Controls
 from loadlens.dashboard.widgets.heading import Heading
 from loadlens.dashboard.widgets.tabs import Tabs
 
@@ -40,7 +40,7 @@ class Dashboard:
         self._notices: list[str] = []
         self.choices = self._from_query(query)
         self._opening: tuple[str, Job[Project]] | None = None
-        self._reload = False
+        self._reload = self._panel_open = False
         self._desk = Desk(library=library, kept=Kept())
         self._viewer: Viewer | None = None
         self._view: View | None = None
@@ -49,17 +49,19 @@ class Dashboard:
 
         board = partial(Board, act=self.act, build=library.build)
         self._boards: tuple[str, tuple[Board, Board]] | None = None
-        self._new_board, self._side, self._beside = board, board(SIDEBAR), board(BESIDE)
+        self._new_board, self._beside = board, board(BESIDE)
         self._tabs = Tabs(self.act, css_classes=["tabs"])
         self._tabs.draw(pages=[[own[0].capitalize(), own] for own in GROUPS])
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0), styles=_STICKY)
-        self._sidebar = Sidebar(self.act, lambda: self.choices, self._ask_reload, self._side.layout)
+        self._controls = Controls(self.act, self._ask_reload, css_classes=["controls"])
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
         self._panel = pn.Column(self._beside.layout, sizing_mode="stretch_width", margin=12)
         main = pn.Column(self._banner, self._main, sizing_mode="stretch_width", margin=(12, 14))
-        self._own_side = pn.Column(sizing_mode="stretch_width", margin=(10, 0, 0, 0))
-        self._sidebar.layout.append(self._own_side)
-        self.page = shell(self._tabs, self._sidebar.layout, main, self._panel, self.choices.theme == "dark")
+        self._below = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
+        sidebar = pn.Column(self._controls, self._below, sizing_mode="stretch_width", margin=(8, 14))
+        self.page = shell(self._tabs, sidebar, main, self._panel, self.choices.theme == "dark")
+        # The browser can send an earlier value back.
+        self.page.param.watch(lambda _: self._show_panel(self._panel_open), "contextbar_open")
         self.page.param.watch(self._themed, "dark_theme")
 
         self._lane = Lane(document, self._prepare, self._report)
@@ -136,7 +138,9 @@ class Dashboard:
         if self._boards and self._boards[0] == page:
             return self._boards[1]
         main = self._new_board(PAGES[page], pages=next(own for own in GROUPS if page in own))
-        return main, self._new_board(FREE[page]) if page in FREE else self._side
+        if self._boards and page not in FREE and self._boards[0] not in FREE:
+            return main, self._boards[1][1]
+        return main, self._new_board(FREE.get(page, SIDEBAR))
 
     def _prepare(self) -> Show:
         choices, status = self.choices, Card("")
@@ -182,20 +186,25 @@ class Dashboard:
         self._view, self._status = view, status
         self._boards = self._boards if shown else None
         main, side = self._boards[1] if self._boards else (None, None)
-        for column, board in ((self._main, main), (self._own_side, None if view else side)):
+        for column, board in ((self._main, main), (self._below, side)):
             if column.objects != (objects := [board.layout] if board else []):
                 column.objects = objects
-        self._sidebar.draw(self.library.names, view.design if view else None)
+        self._controls.draw(self.choices, self.library.names, view.design if view else None)
         self._tabs.draw(page=(shown or self.choices).page, workbook=self.choices.workbook, query=to_query(self.choices))
         self._show_banner()
         if view and view.beside:
             self._run_lane.request()
         else:
-            self.page.contextbar_open = False
+            self._show_panel(False)
         windless = self._viewer.last.windless if self._viewer and (view or (shown and shown.opened)) else None
         if windless is not self._checked:
             self._checked = windless
             self._check_lane.request()
+
+    def _show_panel(self, opened: bool) -> None:
+        self._panel_open = opened
+        if self.page.contextbar_open != opened:
+            self.page.contextbar_open = opened
 
     def _show_banner(self) -> None:
         status = self._status
@@ -218,14 +227,14 @@ class Dashboard:
 
         def show() -> bool:
             now = self._view
-            self.page.contextbar_open = bool(now and now.beside)
+            self._show_panel(bool(now and now.beside))
             return cards()
 
         return show
 
     def _report_run(self, busy: bool, failure: str) -> None:
         self._panel.loading = busy
-        self.page.contextbar_open = self.page.contextbar_open or busy
+        self._show_panel(self._panel_open or busy)
         if failure:
             self._report(False, failure)
 

@@ -10,13 +10,6 @@ from loadlens.dashboard.widgets.component import web
 
 FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
 _HEADER = "#163f59"
-_BUTTON = {"fontSize": "12.5px", "whiteSpace": "nowrap", "padding": "3px 9px"}
-_COMPACT = {
-    "MuiButton": _BUTTON,
-    "MuiToggleButton": _BUTTON,
-    "MuiMenuItem": {"paddingTop": "3px", "paddingBottom": "3px"},
-    "MuiCheckbox": {"paddingTop": "2px", "paddingBottom": "2px"},
-}
 
 
 def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
@@ -26,9 +19,7 @@ def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
             "warning": {"main": warning},
             "background": {"default": page, "paper": paper},
         },
-        "typography": {"fontFamily": FONT, "fontSize": 12, "button": {"textTransform": "none"}},
-        "components": {name: {"styleOverrides": {"root": style}} for name, style in _COMPACT.items()},
-        "shape": {"borderRadius": 5},
+        "typography": {"fontFamily": FONT, "fontSize": 12},
     }
 
 

@@ -20,16 +20,6 @@ def web(*names: str) -> str:
     return "\n".join((ASSETS / "web" / name).read_text(encoding="utf-8") for name in names)
 
 
-def send(widget: Any, **values: str) -> None:
-    """Set parameters that nothing watches, on the event loop, in a tenth of the time that Panel takes."""
-    with param.discard_events(widget):
-        widget.param.update(**values)
-    for reference, (model, _) in widget._models.items():
-        if reference in pn.state._views:
-            with pn.io.unlocked():
-                widget._set_on_model(values, pn.state._views[reference][1], model.data)
-
-
 class Component(JSComponent):
     """`shown` is all that the script draws. It answers with messages `{do: name, ...}`, for `on_<name>`."""
 
@@ -43,12 +33,25 @@ class Component(JSComponent):
         self._act = act
 
     @property
+    def _linked_properties(self) -> tuple[str, ...]:
+        """The browser changes none."""
+        return ()
+
+    @property
     def shown(self) -> dict[str, Any]:
         return json.loads(self.content)
 
     def display(self, shown: dict[str, Any]) -> None:
-        if (content := json.dumps(shown, separators=(",", ":"), default=np.generic.item)) != self.content:
-            send(self, content=content)
+        """Nothing watches `content`, so it goes straight to the page, in a tenth of the time that Panel takes."""
+        content = json.dumps(shown, separators=(",", ":"), default=np.generic.item)
+        if content == self.content:
+            return
+        with param.discard_events(self):
+            self.content = content
+        for reference, (model, _) in self._models.items():
+            if reference in pn.state._views:
+                with pn.io.unlocked():
+                    model.data.content = content
 
     def _handle_msg(self, data: Any) -> None:
         self._act(partial(getattr(self, f"on_{data.pop('do')}"), **data))

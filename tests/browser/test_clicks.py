@@ -83,7 +83,7 @@ def test_a_run_whose_file_has_gone_says_so_and_keeps_its_statistics(tmp_path, se
     screen = visit("page=statistics", serve(write_campaign(tmp_path, ["dlc12_wsp08_s1", "dlc12_wsp08_s2"])))
     screen.row("statistics_table", "Load").wait_for()
     (tmp_path / "res" / "dlc12_wsp08_s2.outb").unlink()
-    screen.page.locator(".reload button").click()
+    screen.page.locator("button.reload").click()
     screen.cell("statistics_table", "Load", "Run of max").click()
     expect(screen.card("time_series")).to_contain_text("has gone")
     expect(screen.cell("statistics_table", "Load", "Max")).to_have_text("101.0")

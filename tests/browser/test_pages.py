@@ -48,8 +48,8 @@ def test_names_stay_text(tmp_path, serve, visit):
     screen.go("Statistics")
     screen.page.mouse.move(*screen.pixel("dataset", 8, 100))
     expect(screen.page.locator(".bk-Tooltip:visible")).to_contain_text(run)
-    screen.page.locator(".sensors [role=combobox]").click()
-    expect(screen.page.get_by_role("menuitem").last).to_have_text(MARKUP + "2")
+    screen.page.get_by_role("combobox", name="Sensors").click()
+    expect(screen.page.locator(".picker .list label").last).to_have_text(MARKUP + "2")
     assert screen.page.locator("img[src=x], mjx-container").count() == 0
 
 

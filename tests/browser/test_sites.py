@@ -23,8 +23,8 @@ def test_a_turbine_becomes_the_climate_and_a_map_sets_the_sliders(visit, expecte
 
     screen.go("Climate")
     screen.click("climate_map", 5.5, 2.8)
-    expect(screen.page.locator(".typed-speed input")).to_have_value("5.5")
-    expect(screen.page.locator(".typed-shape input")).to_have_value("2.8")
+    expect(screen.page.locator(".typed-speed")).to_have_value("5.5")
+    expect(screen.page.locator(".typed-shape")).to_have_value("2.8")
     expect(screen.card("allowed")).to_contain_text("At k = 2.8")
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import time
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -63,7 +64,7 @@ def test_a_typed_what_if_its_link_and_its_download(visit, expected):
 def test_presets_and_the_mean_speed(visit):
     screen = visit("page=fatigue")
     screen.page.get_by_role("button", name="IEC III").click()
-    speed = screen.page.locator(".typed-speed input")
+    speed = screen.page.locator(".typed-speed")
     expect(speed).to_have_value("8.46284")  # 7.5 / Γ(1.5)
     screen.page.get_by_role("button", name="Mean", exact=True).click()
     expect(speed).to_have_value("7.5")
@@ -82,7 +83,7 @@ def test_bad_values_are_refused_aloud(visit):
     expect(screen.page.locator(".bar .note")).to_contain_text("25 years")
     screen.type("years", "long")
     expect(banner).to_contain_text("'long' is not a number")
-    expect(screen.page.locator(".typed-years input")).to_have_value("25")
+    expect(screen.page.locator(".typed-years")).to_have_value("25")
     screen.type("shape", "2")
     screen.type("years", "20")
     expect(screen.cell("dels", "BladeFlap", "DEL")).to_have_text("10260")
@@ -92,9 +93,46 @@ def test_bad_values_are_refused_aloud(visit):
 def test_choosing_a_workbook_and_sensors(visit):
     screen = visit("page=extremes")
     expect(screen.cell("design_extremes", "BladeFlap", "Max")).to_have_text("19790")
-    screen.page.get_by_text("campaign.xlsx").click()
-    screen.page.get_by_role("menuitem", name="characteristic.xlsx").click()
+    screen.page.get_by_label("Workbook", exact=True).select_option("characteristic.xlsx")
     expect(screen.cell("design_extremes", "BladeFlap", "Max")).to_have_text("19310")
-    screen.page.locator(".sensors [role=combobox]").click()
-    screen.page.get_by_role("menuitem", name="YawTilt").click()
-    expect(screen.card("design_extremes").locator("tbody tr td:first-child")).to_have_text(["YawTilt"])
+    search = screen.page.get_by_role("combobox", name="Sensors")
+    listed = screen.card("design_extremes").locator("tbody tr td:first-child")
+    search.click()
+    screen.page.get_by_role("checkbox", name="YawTilt").click()
+    expect(listed).to_have_text(["YawTilt"])
+    screen.type(search, "BLADEF")
+    expect(listed).to_have_text(["YawTilt", "BladeFlap"])
+    screen.page.get_by_role("button", name="YawTilt ×").click()
+    expect(listed).to_have_text(["BladeFlap"])
+
+
+def test_late_answers_undo_nothing_that_the_user_did_since(browser, demo_address):
+    page, held, said = browser.new_page(), [], []
+    holding = False
+
+    def between(ours):
+        server = ours.connect_to_server()
+        ours.on_message(lambda message: (said.append(message), server.send(message)))
+        server.on_message(lambda message: held.append((ours, message)) if holding else ours.send(message))
+
+    page.route_web_socket(re.compile("/ws"), between)
+    page.goto(f"{demo_address}?page=fatigue&a=9")
+    slider, years = page.locator("input.speed"), page.locator(".typed-years")
+    expect(slider).to_have_value("9")
+    holding, answers = True, []
+    for speed in ("8", "7", "6"):
+        slider.fill(speed)
+        deadline = time.monotonic() + 30
+        while not any(f"&a={speed}&k" in str(message) for _, message in held):
+            assert time.monotonic() < deadline, said
+            page.wait_for_timeout(20)
+        answers.append(len(held))
+    years.fill("3")
+    said.clear()
+    for speed, start, end in zip(("8", "7", "6"), [0, *answers], answers, strict=False):
+        for ours, message in held[start:end]:
+            ours.send(message)
+        expect(page.locator(".typed-speed")).to_have_value(speed)
+        assert (slider.input_value(), years.input_value()) == ("6", "3")
+    assert not any("speed" in message or '"value"' in message for message in said), "nothing is sent back"
+    page.close()

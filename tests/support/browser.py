@@ -11,6 +11,8 @@ from loadlens.dashboard.pages import GROUPS
 
 expect.set_options(timeout=30_000)
 
+#: The width of a slider's thumb, in pixels.
+_THUMB = 16
 _FIGURES = "(name) => [...Bokeh.index.all_views()].filter((v) => v.frame && v.model.name === name && v.el.isConnected)"
 _PIXEL = f"""([name, x, y]) => {{
   const [view] = ({_FIGURES})(name), box = view.canvas_view.el.getBoundingClientRect()
@@ -74,18 +76,19 @@ class Screen:
         )
 
     def type(self, field, text):
-        field = self.page.locator(f".typed-{field} input") if isinstance(field, str) else field
+        field = self.page.locator(f".typed-{field}") if isinstance(field, str) else field
         field.fill(text)
         field.press("Enter")
 
     def drag(self, slider, fractions):
         """Press the slider's thumb and move it to these parts of its length, without letting go."""
-        rail, thumb = (self.page.locator(f".{slider} .MuiSlider-{part}").bounding_box() for part in ("rail", "thumb"))
-        y = thumb["y"] + thumb["height"] / 2
-        self.page.mouse.move(thumb["x"] + thumb["width"] / 2, y)
+        slider = self.page.locator(f"input.{slider}")
+        box, at = slider.bounding_box(), slider.evaluate("(own) => (own.value - own.min) / (own.max - own.min)")
+        y = box["y"] + box["height"] / 2
+        self.page.mouse.move(box["x"] + _THUMB / 2 + at * (box["width"] - _THUMB), y)
         self.page.mouse.down()
         for fraction in fractions:
-            self.page.mouse.move(rail["x"] + fraction * rail["width"], y)
+            self.page.mouse.move(box["x"] + fraction * box["width"], y)
 
     def pixel(self, chart, x, y):
         self.card(chart).locator("canvas").first.scroll_into_view_if_needed()

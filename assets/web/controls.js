@@ -1,0 +1,64 @@
+export function render({model}) {
+  let count = 0
+  const send = (name, more) => model.send_msg({do: name, count: ++count, ...more})
+  const row = (...children) => h("div", {className: "row"}, ...children)
+  const caption = (text, className = "") => h("span", {className: `caption ${className}`}, text)
+
+  const workbooks = h("select", {ariaLabel: "Workbook", onchange: () => send("workbook", {name: workbooks.value})})
+  const again = "Read new runs and workbooks"
+  const reload = h("button", {className: "reload", title: again, ariaLabel: again, onclick: () => send("reload")}, "↻")
+  const sensors = picker("Sensors", (names, on) => send("sensors", {names, on}))
+  const presets = h("div", {className: "row presets"})
+  const scales = [["Weibull A", false], ["Mean", true]].map(([text, mean]) =>
+    h("button", {onclick: () => send("scale", {mean})}, text))
+  const labels = {speed: "Wind speed [m/s]", shape: "Weibull k", years: "Lifetime [years]"}
+  const fields = Object.fromEntries(Object.entries(labels).map(([name, label]) =>
+    [name, Object.assign(field("", label, (text) => send("type", {name, text})), {className: `typed-${name}`})]))
+  const sliders = Object.fromEntries([["speed", 3, 16], ["shape", 1, 4]].map(([name, min, max]) => {
+    const oninput = (event) => send("slide", {name, value: event.target.valueAsNumber})
+    return [name, h("input", {type: "range", className: name, ariaLabel: labels[name], min, max, step: 0.01, oninput})]
+  }))
+  const switches = Object.fromEntries(["fold_tails", "renormalise"].map((name) =>
+    [name, h("input", {type: "checkbox", onchange: (event) => send("switch", {name, on: event.target.checked})})]))
+  const reset = h("button", {className: "action", onclick: () => send("reset")}, "Reset to the workbook's")
+
+  const whatIf = h("div", {className: "what-if", hidden: true},
+    sensors,
+    presets,
+    row(h("div", {className: "segments"}, ...scales), caption("m/s", "unit"), fields.speed),
+    sliders.speed,
+    row(caption("Weibull k"), caption("", "unit"), fields.shape),
+    sliders.shape,
+    row(caption("Lifetime"), caption("years", "unit"), fields.years),
+    row(
+      h("label", {title: "The wind below and above the simulated bins counts towards the outermost"}, switches.fold_tails, "Fold tails"),
+      h("label", {title: "The bins' probabilities are scaled to add up to 1"}, switches.renormalise, "Renormalise"),
+    ),
+    reset,
+  )
+  const drawWorkbooks = part(workbooks, (names) => names.map((name) => h("option", {value: name}, name || "Choose a workbook")))
+  const drawPresets = part(presets, (list) => list.map(([name, on]) =>
+    h("button", {className: "action", ariaPressed: `${on}`, onclick: () => send("preset", {name})}, name)))
+
+  follow(model, ({heard, wind, ...shown}) => {
+    workbooks.hidden = !shown.workbooks.length
+    whatIf.hidden = !wind
+    for (const [name, input] of Object.entries(wind ? fields : {})) {
+      const typing = input.value !== input.defaultValue
+      input.defaultValue = wind.numbers[name]
+      if (!typing) input.value = input.defaultValue
+    }
+    if (heard < count) return // The user is ahead of this answer.
+    count = heard
+    drawWorkbooks(shown.workbooks)
+    workbooks.value = shown.workbook
+    if (!wind) return
+    sensors.draw(shown.sensors, shown.chosen)
+    drawPresets(wind.presets)
+    scales.forEach((button, mean) => (button.ariaPressed = `${(wind.scale === "mean") === Boolean(mean)}`))
+    for (const [name, input] of Object.entries(sliders)) input.value = wind.numbers[name]
+    for (const [name, input] of Object.entries(switches)) input.checked = wind.switches[name]
+    reset.disabled = !wind.changed
+  })
+  return h("div", {className: "controls"}, row(workbooks, reload), whatIf)
+}
