@@ -210,7 +210,8 @@ class Dashboard:
         status = self._status
         card = replace(status, messages=[*(("error", notice) for notice in self._notices), *status.messages])
         self._banner.draw(card)
-        self._banner.visible = bool(card.title or card.messages)
+        if self._banner.visible != (visible := bool(card.title or card.messages)):
+            self._banner.visible = visible
 
     def _report(self, busy: bool, failure: str) -> None:
         self._tabs.draw(busy=busy)
@@ -247,7 +248,7 @@ class Dashboard:
 
         def show() -> bool:
             if unsaid or several:
-                self._lane.request()
+                self._lane.start()
             return True
 
         return show

@@ -8,6 +8,7 @@ from typing import Any, Literal, cast
 import panel as pn
 
 from loadlens.core import NotStoredError
+from loadlens.dashboard.charts import dense
 from loadlens.dashboard.charts.chart import Chart
 from loadlens.dashboard.charts.layers import Plot, Traces
 from loadlens.dashboard.charts.series import Series
@@ -76,7 +77,18 @@ class Slot:
         body = self._fill(cast(Desk, reads), card)
         if isinstance(body, Table) and (shown := self._parts.get((Table, body.key))):
             shown.prepare(body)
-        return partial(self._show, card, body, reads)
+        plots = body if isinstance(body, list) else [body] if isinstance(body, Plot) else []
+        if any(dense.is_dense(layer) for plot in plots for layer in plot.layers):
+            dense.load()
+        if not self.layout._models:  # No browser has it yet, so its figures are built here, not on the event loop.
+            self._place(body, reads)
+            return partial(self._show, card, reads)
+
+        def show() -> bool:
+            self._place(body, reads)
+            return self._show(card, reads)
+
+        return show
 
     def _fill(self, view: Desk, card: Card) -> Body:
         try:
@@ -121,7 +133,8 @@ class Slot:
     def _body(self, body: Table | Plot | list[Plot] | Traces) -> Any:
         if isinstance(body, Plot):
             pane = self._chart(0, body)
-            pane.align = "center" if body.square and self.spec.look == "card" else "start"
+            if pane.align != (align := "center" if body.square and self.spec.look == "card" else "start"):
+                pane.align = align
             return pane
         if isinstance(body, list):
             grid = self._part(list, lambda: pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}))
@@ -140,15 +153,18 @@ class Slot:
         table.draw(body)
         return table
 
-    def _show(self, card: Card, body: Body, reads: Reads) -> bool:
+    def _place(self, body: Body, reads: Reads) -> None:
         # Only what stays on the page is used again: a Bokeh figure that has left it and comes back takes no clicks.
         self._reads, self._shown_parts, self._parts = None, self._parts, {}
         self._subject = reads.subject()
-        self._heading.draw(card)
         objects = [self._heading] if body is None else [self._heading, self._body(body)]
         if self.layout.objects != objects:
             self.layout.objects = objects
-        self.layout.visible = not card.hidden
+
+    def _show(self, card: Card, reads: Reads) -> bool:
+        self._heading.draw(card)
+        if self.layout.visible == card.hidden:
+            self.layout.visible = not card.hidden
         self._reads = None if card.progress else reads
         return card.progress is not None
 
@@ -163,6 +179,6 @@ class Board:
         )
 
     def prepare(self, view: Desk) -> Show:
-        """Compute what has changed. It touches no widget, and so can run in a thread."""
+        """Compute what has changed. It touches no widget that is on a page, and so can run in a thread."""
         shows = [show for slot in self._slots if (show := slot.prepare(view))]
         return lambda: any([show() for show in shows])  # noqa: C419 - every one must run

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -56,6 +57,10 @@ class Column:
     editable: Callable[[Row], object] | None = None
     wrap: bool = False
     blank: str = ""
+
+    @cached_property
+    def looks(self) -> list[tuple[str, Callable[[Row], Any]]]:
+        return [(name, own) for name in ("colour", "tone", "tip", "shade", "bar") if (own := getattr(self, name))]
 
 
 @dataclass(frozen=True)

@@ -52,15 +52,12 @@ class Lane:
     def _locked(self, callback: Callable[[], None]) -> None:
         """Call back with the document's lock, and send all changes as one message. Safe from any thread."""
 
-        def held() -> None:
-            with set_curdoc(self._document), pn.io.hold(self._document):
+        async def held(document: Document) -> None:
+            with set_curdoc(document), pn.io.hold(document):
                 callback()
 
-        def schedule() -> None:
-            if self._document.session_context:  # The user may have left.
-                self._document.add_next_tick_callback(held)
-
-        self._loop.add_callback(schedule)
+        if context := self._document.session_context:  # The user may have left.
+            self._loop.add_callback(context.with_locked_document, held)
 
     def _later(self, seconds: float, callback: Callable[[], None]) -> None:
         """Call back, unless another run has started by then."""
@@ -68,10 +65,11 @@ class Lane:
         self._loop.call_later(seconds, lambda: self._locked(callback) if count == self._count else None)
 
     def request(self) -> None:
+        """For a user, who waits."""
         Lane._last_asked = time.monotonic()
-        self._start()
+        self.start()
 
-    def _start(self) -> None:
+    def start(self) -> None:
         self._again = self._running
         if not self._running:
             self._running, self._count = True, self._count + 1
@@ -100,6 +98,6 @@ class Lane:
             self._slow = False
             self._report(False, failure)
         if self._again:
-            self._start()
+            self.start()
         elif waiting:
-            self._later(self._poll, self._start)
+            self._later(self._poll, self.start)

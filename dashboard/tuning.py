@@ -1,5 +1,6 @@
 """Settings of the server's process that keep it quick and small with many users."""
 
+import asyncio
 import ctypes
 import gc
 import sys
@@ -8,10 +9,11 @@ from typing import Any
 
 import pandas as pd
 from panel.io.server import WSHandler
-from panel.io.state import state
 from tornado.ioloop import PeriodicCallback
+from tornado.websocket import WebSocketClosedError
 
 from loadlens.dashboard.lane import Lane
+from loadlens.dashboard.shortcuts import take_shortcuts
 
 #: glibc's number for that setting.
 _ARENA_MAX = -8
@@ -32,10 +34,14 @@ def _send_at_once() -> None:
     WSHandler.open = open_undelayed  # type: ignore[method-assign]
 
 
-def _count_no_callbacks() -> None:
-    """Panel keeps a list of running callbacks for a spinner that no page has. That is a tenth of a slider's step."""
-    for name in ("_add_busy_event", "_remove_busy_event"):
-        setattr(state, name, lambda _: None)
+def _let_users_leave() -> None:
+    """If a browser closes while a message is on its way, Panel leaves a failed write that asyncio would log."""
+
+    def handle(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        if not isinstance(context.get("exception"), WebSocketClosedError):
+            loop.default_exception_handler(context)
+
+    asyncio.get_running_loop().set_exception_handler(handle)
 
 
 def _give_memory_back() -> None:
@@ -64,7 +70,9 @@ def _collect_in_pauses() -> None:
 
 def tune() -> None:
     _send_at_once()
-    _count_no_callbacks()
+    _let_users_leave()
+    take_shortcuts()
+    sys.setswitchinterval(float(__import__("os").environ.get("SW", 0.005)))
     _give_memory_back()
     pd.set_option("mode.string_storage", "python")  # Arrow, if it is installed, is slower for small tables.
     _collect_in_pauses()

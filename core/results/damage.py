@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.arrays import Bools, Floats, Ints, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.study import Study
 from loadlens.core.results.weights import Weighting, complete
@@ -70,16 +70,18 @@ def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Wei
 class Stack:
     """Several sensors' damage by wind bin, for a bin factor of 1.
 
-    `damage` has a row for each channel: request i has those from `starts[i]` to `starts[i + 1]`. The other
-    arrays have a row for each request.
+    `damage` and `labels` have a row for each channel: request i has those from `starts[i]` to `starts[i + 1]`.
+    The other arrays have a row for each request.
     """
 
     damage: Floats
     starts: Ints
     hours: Floats
     left_out: Ints
-    labels: list[str]
-    problems: list[str | None]
+    labels: np.ndarray
+    sensors: np.ndarray
+    units: np.ndarray
+    problems: np.ndarray
 
     def governing(self, factor: Floats, mean: bool) -> tuple[Floats, Ints]:
         """Each request's lifetime damage by bin, and the row of its worst channel. NaN with a problem."""
@@ -128,8 +130,10 @@ def stack(study: Study, requests: Sequence[Request]) -> Stack:
             np.cumsum([0, *(len(part[0]) for part in parts)]),
             np.array([part[1] for part in parts]).reshape(-1, bins),
             np.array([part[2] for part in parts], dtype=np.int64),
-            [label for sensor, _ in requests for label in study.campaign.labels(sensor)],
-            [part[3] for part in parts],
+            objects([label for sensor, _ in requests for label in study.campaign.labels(sensor)]),
+            objects([sensor.name for sensor, _ in requests]),
+            objects([study.campaign.unit(sensor) for sensor, _ in requests]),
+            objects([part[3] for part in parts]),
         )
 
     return study.selection.memo(keys, compute)

@@ -31,14 +31,13 @@ class Extreme(NamedTuple):
 
 
 def ultimate_runs(study: Study) -> Bools:
-    ultimate = np.array([case.ultimate for case in study.basis.cases])
-    return study.keep("ultimate runs", lambda: study.included & ultimate[study.runs.row])
+    cases, row = study.basis.cases, study.runs.row
+    return study.keep("ultimate runs", lambda: study.included & np.array([case.ultimate for case in cases])[row])
 
 
 def run_factors(study: Study, sensor: Sensor, psf: bool) -> Floats:
-    applies = psf and not sensor.no_psf
-    by_row = np.array([case.psf if applies else 1.0 for case in study.basis.cases])
-    return study.keep(("factors", applies), lambda: by_row[study.runs.row])
+    applies, cases, row = psf and not sensor.no_psf, study.basis.cases, study.runs.row
+    return study.keep(("factors", applies), lambda: np.array([case.psf if applies else 1.0 for case in cases])[row])
 
 
 def shown_factors(study: Study, sensors: Sequence[Sensor], psf: bool) -> Floats:
@@ -152,5 +151,4 @@ def _run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
         "psf": factors,
     }
     rows = ultimate_runs(study)
-    name = f"ultimate {[case.id for case in study.basis.cases if case.ultimate]}"
-    return run_table(run_keys(study, name, rows), {name: own[rows] for name, own in columns.items()})
+    return run_table(run_keys(study, rows), {name: own[rows] for name, own in columns.items()})

@@ -10,8 +10,7 @@ from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.damage import Request, stack, weighted_damage
-from loadlens.core.results.frames import run_keys, texts
-from loadlens.core.results.matching import objects
+from loadlens.core.results.frames import quick_frame, run_keys, texts
 from loadlens.core.results.study import Study
 
 
@@ -37,16 +36,16 @@ def lifetime_dels(study: Study, requests: Sequence[Request]) -> pd.DataFrame:
     before = sums.governing(study.reference_factor, mean)[0].sum(axis=1)
     load = study.basis.psf_fatigue * equivalent_load(by_bin.sum(axis=1), m, neq)
     reference = study.basis.psf_fatigue * equivalent_load(before, m, neq)
-    return pd.DataFrame(
+    return quick_frame(
         {
-            "sensor": texts(objects([sensor.name for sensor, _ in requests])),
-            "unit": texts(objects([study.campaign.unit(sensor) for sensor, _ in requests])),
+            "sensor": texts(sums.sensors),
+            "unit": texts(sums.units),
             "m": m,
             "neq": neq,
             "del": load,
             "reference": reference,
             "change": ratio(load - reference, reference),
-            "channel": texts(np.where(mean & (np.diff(sums.starts) > 1), "mean", objects(sums.labels)[worst])),
+            "channel": texts(np.where(mean & (np.diff(sums.starts) > 1), "mean", sums.labels[worst])),
             "coverage": study.coverage(sums.hours),
             "left_out": sums.left_out,
             "problem": sums.problems,
@@ -61,22 +60,21 @@ def channel_dels(study: Study, requests: Sequence[Request]) -> pd.DataFrame:
     owner = np.repeat(np.arange(len(requests)), np.diff(sums.starts))
     load = study.basis.psf_fatigue * equivalent_load(sums.damage @ study.factor, m[owner], neq[owner])
     frame = lifetime_dels(study, requests).iloc[owner].drop(columns=["reference", "change"])
-    return frame.assign(channel=sums.labels, **{"del": load}).reset_index(drop=True)
+    return frame.assign(channel=texts(sums.labels.copy()), **{"del": load}).reset_index(drop=True)
 
 
-def _long(study: Study, requests: Sequence[Request], keys: dict[str, Any], shares: Floats) -> pd.DataFrame:
-    """A row for each of the shares, which have a row for each request. `keys` are further columns."""
+def _long(study: Study, requests: Sequence[Request], keys: dict[str, Any], shares: Floats) -> dict[str, Any]:
+    """Columns with a row for each of the shares, which have a row for each request. `keys` are further ones."""
     sums, width = stack(study, requests), shares.shape[1]
-    columns = {
-        "sensor": texts(objects([sensor.name for sensor, _ in requests])).repeat(width),
+    return {
+        "sensor": texts(sums.sensors.repeat(width)),
         **keys,
         "share": shares.ravel(),
         "m": _conventions(requests)[0].repeat(width),
         "coverage": study.coverage(sums.hours).repeat(width),
         "left_out": sums.left_out.repeat(width),
-        "problem": pd.Series(objects(sums.problems).repeat(width), dtype=object, copy=False),
+        "problem": sums.problems.repeat(width),
     }
-    return pd.DataFrame(columns, copy=False)
 
 
 def bin_shares(study: Study, requests: Sequence[Request], by: str) -> pd.DataFrame:
@@ -89,7 +87,7 @@ def bin_shares(study: Study, requests: Sequence[Request], by: str) -> pd.DataFra
         _, first, group = np.unique(order, return_index=True, return_inverse=True)
         keys, damage = {by: keys[by][first]}, damage @ np.eye(len(first))[group]
     columns = {name: texts(np.tile(key, len(requests))) for name, key in keys.items()}
-    return _long(study, requests, columns, ratio(damage, damage.sum(axis=1, keepdims=True)))
+    return quick_frame(_long(study, requests, columns, ratio(damage, damage.sum(axis=1, keepdims=True))))
 
 
 class _Runs(NamedTuple):
@@ -128,26 +126,24 @@ def _run_shares(study: Study, requests: Sequence[Request], top: int | None) -> I
         yield own.damage * (study.factor / (total or 1))[own.bin], own.places
 
 
-def _fatigue_runs(study: Study) -> pd.DataFrame:
-    return run_keys(study, "fatigue", study.selection.fatigue)[["run", "dlc", "wsp"]]
-
-
 def run_shares(study: Study, requests: Sequence[Request]) -> pd.DataFrame:
     """Each fatigue run's share of the lifetime damage. A run that is left out has none: NaN."""
-    runs = _fatigue_runs(study)
+    runs = run_keys(study, study.selection.fatigue)[["run", "dlc", "wsp"]]
     shares = np.array([own for own, _ in _run_shares(study, requests, None)]).reshape(len(requests), len(runs))
     runs = runs if len(requests) == 1 else runs.iloc[np.tile(runs.index, len(requests))].reset_index(drop=True)
-    return _long(study, requests, dict(runs.items()), shares)  # type: ignore[arg-type]
+    columns = _long(study, requests, dict(runs.items()), shares)  # type: ignore[arg-type]
+    return pd.DataFrame(columns | {"problem": pd.Series(columns["problem"], dtype=object, copy=False)}, copy=False)
 
 
 def top_runs(study: Study, requests: Sequence[Request], top: int) -> pd.DataFrame:
     """The rows of `run_shares` with each request's largest shares, at a cost that does not grow with the runs."""
-    runs = _fatigue_runs(study)
-    shape = len(requests), min(top, len(runs))
+    runs, used = study.runs, study.selection.memo("fatigue rows", lambda: np.flatnonzero(study.selection.fatigue))
+    shape = len(requests), min(top, len(used))
     shares, places = np.zeros(shape), np.zeros(shape, dtype=np.int64)
     for row, (own, where) in enumerate(_run_shares(study, requests, top)):
         worst = np.argsort(-own, kind="stable")[:top]
         shares[row], places[row] = own[worst], where[worst]
-    frame = _long(study, requests, {str(name): own.array.take(places.ravel()) for name, own in runs.items()}, shares)
-    frame.index = pd.Index((places + len(runs) * np.arange(len(requests))[:, None]).ravel())
-    return frame
+    rows = used[places.ravel()]
+    keys = {"run": texts(runs.ids[rows]), "dlc": texts(runs.dlc[rows]), "wsp": runs.wsp[rows]}
+    index = pd.Index((places + len(used) * np.arange(len(requests))[:, None]).ravel())
+    return quick_frame(_long(study, requests, keys, shares), index)

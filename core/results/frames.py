@@ -1,10 +1,15 @@
-"""Frames with a row for each run. Their common columns exist once: pandas copies one only if it is written to."""
+"""Making the results' frames.
+
+Those with a row for each run share their common columns: pandas copies one only if it is written to.
+"""
 
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.internals import create_dataframe_from_blocks
 
 from loadlens.core.model.arrays import Bools
 from loadlens.core.results.study import Study
@@ -12,11 +17,27 @@ from loadlens.core.results.study import Study
 
 def texts(column: np.ndarray) -> Any:
     """A column of strings as pandas' `str`. One of numbers stays as it is."""
-    return pd.array(column, dtype="str", copy=False) if column.dtype == object else column
+    return pd.array(column, dtype=pd.StringDtype(na_value=np.nan), copy=False) if column.dtype == object else column
 
 
-def run_keys(study: Study, name: str, rows: Bools) -> pd.DataFrame:
-    """Some runs with their tags. It is kept under the name, which must tell those rows from any others."""
+@lru_cache(64)
+def _heading(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
+
+
+def quick_frame(columns: dict[str, Any], index: pd.Index | None = None) -> pd.DataFrame:
+    """For results that follow a slider: a frame with a copy of these arrays, in a third of the usual time."""
+    [length] = {len(column) for column in columns.values()}
+    blocks = [
+        (np.array(column, ndmin=2) if isinstance(column, np.ndarray) else column.copy(), np.array([place]))
+        for place, column in enumerate(columns.values())
+    ]
+    index = pd.RangeIndex(length) if index is None else index
+    return create_dataframe_from_blocks(blocks, index, _heading(tuple(columns)).view())
+
+
+def run_keys(study: Study, rows: Bools) -> pd.DataFrame:
+    """Some runs with their tags."""
 
     def compute() -> pd.DataFrame:
         runs = study.runs
@@ -24,7 +45,7 @@ def run_keys(study: Study, name: str, rows: Bools) -> pd.DataFrame:
         tags = runs.tags[rows].reset_index(drop=True).rename(columns={"run": "tag_run"})
         return pd.concat([keys, tags], axis=1)
 
-    return study.selection.memo(("run keys", name), compute)
+    return study.selection.memo(("run keys", np.packbits(rows).tobytes()), compute)
 
 
 def run_table(keys: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.formats import extension_rank, run_stem
-from loadlens.core.model.arrays import Bools, Floats, Ints, Objects
+from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
 from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
 from loadlens.core.model.errors import Finding, WorkbookError, suggestion
 from loadlens.core.workbook import parse_runs, tag_key
@@ -42,10 +42,6 @@ class Matching:
     excluded: Bools
     probability: Floats
     findings: list[Finding]
-
-
-def objects(values: Sequence[object]) -> Objects:
-    return np.fromiter(values, object, len(values))
 
 
 def by_value(column: Objects, function: Callable[[Any], object]) -> Objects:

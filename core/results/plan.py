@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.model.arrays import objects
 from loadlens.core.model.basis import COUNT_KINDS
 from loadlens.core.results.campaign import Campaign
 from loadlens.core.results.cases import BIN_TAGS, counted_tags
-from loadlens.core.results.frames import texts
-from loadlens.core.results.matching import objects
+from loadlens.core.results.frames import quick_frame, texts
 from loadlens.core.results.study import Study
 
 
@@ -83,14 +83,15 @@ def _case_counts(study: Study) -> dict[str, np.ndarray]:
 def bin_table(study: Study) -> pd.DataFrame:
     """A row for each DLC and wind speed. The edges and probabilities are those of a wind distribution."""
     bins, runs = study.bins, study.runs
-    return pd.DataFrame(
+    reference = study.keep("reference probability", lambda: bins.probability(study.campaign.basis, None))
+    return quick_frame(
         {
-            "dlc": texts(runs.bin_dlc.copy()),
+            "dlc": texts(runs.bin_dlc),
             "wsp": runs.bin_wsp,
             "lower": bins.edges[:, 0],
             "upper": bins.edges[:, 1],
             "probability": np.where(bins.windy, bins.probability(study.basis, study.climate), np.nan),
-            "reference": np.where(bins.windy, bins.probability(study.campaign.basis, None), np.nan),
+            "reference": np.where(bins.windy, reference, np.nan),
             "hours": study.selection.whole.hours * study.factor,
             **study.selection.memo("case counts", lambda: _case_counts(study)),
         }

@@ -7,6 +7,7 @@ from loadlens.core.analysis.units import megawatts_per
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.fatigue import ratio
+from loadlens.core.results.frames import quick_frame, texts
 from loadlens.core.results.spectra import BinLevels, bin_levels
 from loadlens.core.results.study import Study
 
@@ -40,17 +41,16 @@ def production(study: Study) -> pd.DataFrame:
     """
     basis = study.basis
     levels, unit, megawatts = _power(study)
-    frame = pd.DataFrame(
-        {
-            "dlc": study.runs.bin_dlc,
-            "wsp": study.runs.bin_wsp,
-            "power": ratio(levels.mean_hours, levels.hours, np.nan),
-            "unit": unit,
-            "hours": levels.hours * study.factor / basis.years,
-            "energy": levels.mean_hours * megawatts * study.factor / basis.years,
-            "reference": levels.mean_hours * megawatts * study.reference_factor / study.campaign.basis.years,
-            "coverage": float(study.coverage(levels.hours)),
-            "left_out": levels.left_out,
-        }
-    )
-    return frame[study.bins.fatigue & study.bins.timed].reset_index(drop=True)
+    columns = {
+        "dlc": study.runs.bin_dlc,
+        "wsp": study.runs.bin_wsp,
+        "power": ratio(levels.mean_hours, levels.hours, np.nan),
+        "unit": np.full(len(levels.hours), unit, dtype=object),
+        "hours": levels.hours * study.factor / basis.years,
+        "energy": levels.mean_hours * megawatts * study.factor / basis.years,
+        "reference": levels.mean_hours * megawatts * study.reference_factor / study.campaign.basis.years,
+        "coverage": study.coverage(levels.hours),
+        "left_out": levels.left_out,
+    }
+    used = study.bins.fatigue & study.bins.timed
+    return quick_frame({name: texts(np.broadcast_to(own, used.shape)[used]) for name, own in columns.items()})

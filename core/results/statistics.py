@@ -114,4 +114,4 @@ def _run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
         "t_max": high.time,
         "duration": campaign.duration,
     }
-    return run_table(run_keys(study, "included", rows), {name: own[rows] for name, own in columns.items()})
+    return run_table(run_keys(study, rows), {name: own[rows] for name, own in columns.items()})

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import panel as pn
@@ -10,8 +10,8 @@ from bokeh.events import RangesUpdate, Tap
 from bokeh.models import FixedTicker, PlainText
 
 from loadlens.core.model.arrays import Floats
-from loadlens.dashboard.charts.dense import is_dense, thinned
-from loadlens.dashboard.charts.figures import add_layer, new_figure, sendable, set_label
+from loadlens.dashboard.charts.dense import Scale, bare, is_dense, shaded
+from loadlens.dashboard.charts.figures import add_layer, add_picture, new_figure, sendable, set_label
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot
 from loadlens.dashboard.choices import Changes
 
@@ -28,7 +28,16 @@ def _shape(plot: Plot) -> object:
 def _same(old: Any, new: Any) -> bool:
     if isinstance(new, list):
         return len(old) == len(new) and all(map(_same, old, new))
-    return bool(np.array_equal(old, new, equal_nan=new.dtype.kind == old.dtype.kind == "f"))
+    if object in (old.dtype, new.dtype):
+        return bool(old.tolist() == new.tolist())
+    return bool(old.dtype == new.dtype and old.tobytes() == new.tobytes())
+
+
+class _Drawn(NamedTuple):
+    given: Layer
+    #: Of a dense layer.
+    scales: tuple[Scale, Scale] | None
+    shown: Layer
 
 
 class Chart:
@@ -45,41 +54,45 @@ class Chart:
         old = self._plot if self._plot and _shape(self._plot) == _shape(plot) else None
         if old is None:
             self._build(plot)
-            self._drawn: list[tuple[Layer, Any] | None] = [None] * len(plot.layers)
         for name in ("x", "y"):
             axis: Axis = getattr(plot, name)
             span = axis.span(np.concatenate([layer.extents[name] for layer in plot.layers]))
-            self._set_axis(name, axis, span, old is not None and same)
+            if not same or self._axes.get(name) != (axis.label, span):
+                self._set_axis(name, axis, span, old is not None and same)
         self._plot = plot
-        self._send()
+        self._send(plot)
         if old is None:
             self.pane.object = self._figure
 
-    def _send(self) -> None:
+    def _scales(self, plot: Plot) -> tuple[Scale, Scale]:
+        x, y = self._figure.x_range, self._figure.y_range
+        return Scale(x.start, x.end, plot.x.log), Scale(y.start, y.end, plot.y.log)
+
+    def _send(self, plot: Plot) -> None:
         """Send the columns that the browser does not have yet."""
-        ranges = [(own.start, own.end) for own in (self._figure.x_range, self._figure.y_range)]
-        for number, layer in enumerate(self._plot.layers if self._plot else ()):
-            before = self._drawn[number]
-            origin = layer, ranges if is_dense(layer) else None
-            if before and before[1][0] is layer and before[1][1] == origin[1]:
+        for number, layer in enumerate(plot.layers):
+            before, scales = self._drawn[number], self._scales(plot) if is_dense(layer) else None
+            if before and before.given is layer and before.scales == scales:
                 continue
-            shown = thinned(layer, *ranges) if is_dense(layer) else layer
-            had, now = before and before[0].columns, shown.columns
+            shown = layer
+            if scales:
+                shown, self._pictures[number].data = shaded(layer, *scales)
+            had, now = before and before.shown.columns, shown.columns
             changed = {name: sendable(c) for name, c in now.items() if not (had and _same(had[name], c))}
             if len(changed) == len(now):
                 self._sources[number].data = changed
             elif changed:
                 cast(dict, self._sources[number].data).update(changed)
-            self._drawn[number] = shown, origin
+            self._drawn[number] = _Drawn(layer, scales, shown)
 
     def _zoomed(self, event: Any) -> None:
         with pn.io.hold():
             self._figure.x_range.update(start=event.x0, end=event.x1)
             self._figure.y_range.update(start=event.y0, end=event.y1)
-            self._send()
+            self._send(cast(Plot, self._plot))
 
     def _set_axis(self, name: str, axis: Axis, span: tuple[float, float], same: bool) -> None:
-        shown = getattr(self._figure, f"{name}_range")
+        shown, self._axes[name] = getattr(self._figure, f"{name}_range"), (axis.label, span)
         zoomed = same and (shown.start, shown.end) != (shown.reset_start, shown.reset_end)
         if (shown.reset_start, shown.reset_end) != span:
             shown.update(reset_start=span[0], reset_end=span[1])
@@ -95,7 +108,10 @@ class Chart:
         scales = {f"{name}_axis_type": "log" if getattr(plot, name).log else "linear" for name in "xy"}
         zoomable = None not in (plot.x.label, plot.y.label) and not plot.small
         self._figure = figure = new_figure(name=self.name, title=plot.title, tools=zoomable, **size, **scales)
-        self._sources = [add_layer(figure, layer) for layer in plot.layers]
+        self._axes: dict[str, object] = {}
+        self._drawn: list[_Drawn | None] = [None] * len(plot.layers)
+        self._pictures = {number: add_picture(figure) for number, own in enumerate(plot.layers) if is_dense(own)}
+        self._sources = [add_layer(figure, bare(own) if is_dense(own) else own) for own in plot.layers]
         for axis, drawn, grid in ((plot.x, figure.xaxis, figure.xgrid), (plot.y, figure.yaxis, figure.ygrid)):
             drawn.visible = axis.label is not None
             grid.visible = axis.label is not None and axis.ticks is None
@@ -131,7 +147,7 @@ class Chart:
 
     def _tapped(self, event: Any) -> None:
         """Choose the nearest mark here on the server: Bokeh's own tap tool is slow, and chooses dozens."""
-        layers = [own[0] for own in self._drawn if own] if None not in (event.x, event.y) else []
+        layers = [own.shown for own in self._drawn if own] if None not in (event.x, event.y) else []
         best: tuple[float, Callable[[int], Changes] | None, int] = (REACH, None, 0)
         for layer in layers:
             if layer.pick and len(distances := self._distances(layer, event.x, event.y)):

@@ -79,3 +79,10 @@ def add_layer(plot: figure, layer: Layer) -> ColumnDataSource:
     if layer.tips:
         add_tips(plot, renderer, {label: f"tip{number}" for number, label in enumerate(layer.tips)})
     return source
+
+
+def add_picture(plot: figure) -> ColumnDataSource:
+    """Gives the source of an RGBA image, as yet empty."""
+    source = ColumnDataSource({name: [] for name in ("image", "x", "y", "dw", "dh")})
+    plot.image_rgba(source=source, **{name: name for name in source.column_names})
+    return source

@@ -92,15 +92,16 @@ def _opened(view: View) -> Layer:
 def short_term(view: View, card: Card) -> Plot:
     sensor, ink, project = focus(view, "fatigue"), INK[view.theme], view.project
     card.note = "A point per run, at 1 Hz. Click one to open it"
-    most = card.warn(project.fatigue(sensor, by="run", top=RINGED))["share"].sort_index()
+    most = card.warn(project.fatigue(sensor, by="run", top=RINGED))["share"]
+    order = np.argsort(places := most.index.to_numpy())
     layer, dlcs = steady(view, _run_points)
     card.make_frame = lambda: _fatigue_runs(project, sensor, dlcs).assign(
         share=project.fatigue(sensor, by="run")["share"].to_numpy()
     )
     card.legend = [*common.dlc_legend(view, dlcs), Key("Share of the lifetime damage", ink, mark="ring")]
-    shares = np.nan_to_num(most.to_numpy())
+    shares = np.nan_to_num(most.to_numpy()[order])
     sizes = np.round(44 * np.sqrt(shares / shares.max(initial=0.2)), 1)
-    x, y = (layer.data[name][most.index] for name in "xy")
+    x, y = (layer.data[name][places[order]] for name in "xy")
     rings = points(x=x, y=y, size=sizes, fill_color=None, line_color=ink, line_alpha=0.55)
     highest = layer.extents["y"].max(initial=0)
     loads = Axis(common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0, 1.1 * highest))

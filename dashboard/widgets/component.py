@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 import panel as pn
 import param
+from bokeh.document import Document
 from panel.custom import JSComponent
 
 from loadlens.assets import ASSETS
 
 #: Is given a user's action, as a function that returns its changes or raises `InputError`.
 Act = Callable[[Callable[[], Any]], None]
+
+_ENCODE = json.JSONEncoder(separators=(",", ":"), default=np.generic.item).encode
 
 
 def web(*names: str) -> str:
@@ -26,7 +29,7 @@ class Component(JSComponent):
     #: `shown` as JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
     content = param.String("{}")
 
-    _debounce = 0
+    _content = "{}"
 
     def __init__(self, act: Act, **params: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
@@ -37,19 +40,25 @@ class Component(JSComponent):
         """The browser changes none."""
         return ()
 
+    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
+        properties = super()._get_properties(doc)
+        properties["data"].content = self._content
+        return properties
+
     @property
     def shown(self) -> dict[str, Any]:
-        return json.loads(self.content)
+        return json.loads(self._content)
 
     def display(self, shown: dict[str, Any]) -> None:
-        """Nothing watches `content`, so it goes straight to the page, in a tenth of the time that Panel takes."""
-        content = json.dumps(shown, separators=(",", ":"), default=np.generic.item)
-        if content == self.content:
+        """It goes straight to Bokeh's models, in a tenth of the time that a change of `content` would take."""
+        content = _ENCODE(shown)
+        if content == self._content:
             return
-        with param.discard_events(self):
-            self.content = content
-        for reference, (model, _) in self._models.items():
-            if reference in pn.state._views:
+        self._content = content
+        for model, _ in self._models.values():
+            if model.document is None or model.document.callbacks.hold_value:
+                model.data.content = content
+            else:
                 with pn.io.unlocked():
                     model.data.content = content
 

@@ -22,8 +22,8 @@ def shown_cell(column: Column, row: Row) -> dict[str, Any] | str:
     cell: dict[str, Any] = {"text": column.blank if missing else column.show(value)}
     if column.suffix and not missing:
         cell["text"] += column.suffix(row)
-    for name in ("colour", "tone", "tip", "shade", "bar"):
-        own = getattr(column, name) and getattr(column, name)(row)
+    for name, look in column.looks:
+        own = look(row)
         if own and own == own:
             cell[name] = own if isinstance(own, str) else round(min(max(float(own), -1), 1), 3)
     if column.pick and column.pick(row):
@@ -83,7 +83,9 @@ class TableView(Component):
     def _rows(self, positions: np.ndarray) -> list[Row]:
         frame = self._table.frame
         names = frame.columns.tolist()
-        return [dict(zip(names, row, strict=True)) for row in frame.take(positions).to_numpy(object).tolist()]
+        together = len(positions) and (np.diff(positions) == 1).all()
+        part = frame.iloc[positions[0] : positions[-1] + 1] if together else frame.take(positions)
+        return [dict(zip(names, row, strict=True)) for row in part.to_numpy(object).tolist()]
 
     def _redraw(self) -> None:
         table, order = self._table, self.prepare(self._table)

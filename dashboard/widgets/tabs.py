@@ -1,6 +1,7 @@
 """The tabs in the header. Their script also keeps the browser's address and history."""
 
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.widgets.component import Component, web
@@ -12,11 +13,14 @@ class Tabs(Component):
     _esm = web("dom.js", "place.js", "tabs.js")
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
+    _state: Mapping[str, Any] = {}
+
     def draw(self, **changed: object) -> None:
-        self.display({**self.shown, **changed})
+        self._state = {**self._state, **changed}
+        self.display(self._state)
 
     def on_page(self, page: str) -> Changes | None:
-        return {"page": page} if any(page in pages for _, pages in self.shown["pages"]) else None
+        return {"page": page} if any(page in pages for _, pages in self._state["pages"]) else None
 
     def on_history(self, query: str) -> str:
         return query

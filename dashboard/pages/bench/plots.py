@@ -11,6 +11,7 @@ from loadlens.core import InputError
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, distinct, ramp
+from loadlens.dashboard.charts.dense import counted
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot, Signal, Trace, Traces, blocks, labels, lines, points
 from loadlens.dashboard.charts.series import visible
 from loadlens.dashboard.content import Card, Empty, Key
@@ -207,8 +208,8 @@ def _note(card: Card, curves: Sequence[Curve], frames: Sequence[pd.DataFrame]) -
 def _raster(x: Floats, y: Floats) -> tuple[Layer, list[Key]]:
     """Every cell that holds a sample is drawn, so a lone outlier shows."""
     known = np.isfinite(x) & np.isfinite(y)
-    (xs, column), (ys, row) = (_cells(own[known], count) for own, count in zip((x, y), CELLS, strict=True))
-    counts = np.bincount(column * CELLS[1] + row, minlength=CELLS[0] * CELLS[1])
+    (xs, across), (ys, up) = (_cells(own[known], count) for own, count in zip((x, y), CELLS, strict=True))
+    counts = counted(across, up, CELLS).T.ravel()
     filled = np.flatnonzero(counts)
     (i, j), decade = np.divmod(filled, CELLS[1]), np.log10(counts[filled]).astype(int)
     colours = ramp(decade.max(initial=0) + 1)
@@ -217,10 +218,11 @@ def _raster(x: Floats, y: Floats) -> tuple[Layer, list[Key]]:
     return layer, [Key(f"≥ {10**power:,} samples", colour) for power, colour in enumerate(colours)]
 
 
-def _cells(values: Floats, count: int) -> tuple[Floats, np.ndarray]:
+def _cells(values: Floats, count: int) -> tuple[Floats, Floats]:
+    """The cells' edges, and how far along them each value lies."""
     low, high = (values.min(), values.max()) if len(values) else (0, 0)
-    width = (high - low) / count or 1.0
-    return low + width * np.arange(count + 1), np.minimum(((values - low) / width).astype(np.int64), count - 1)
+    width = high - low or float(count)
+    return low + np.linspace(0, width, count + 1), (values - low) / width
 
 
 def against(view: Desk, card: Card, curves: list[Curve]) -> Plot:
