@@ -13,6 +13,7 @@ from threading import Semaphore
 from typing import Any, TypeVar
 
 from loadlens.core import InputError
+from loadlens.core.model.pace import pause
 
 T = TypeVar("T")
 
@@ -24,10 +25,10 @@ _PAUSE = 0.2
 
 
 class _Pausing(io.BytesIO):
-    """A write in Python lets other threads run while a large project is packed for the journey."""
+    """Packing a large project for the journey is long work too."""
 
     def write(self, data: Any) -> int:
-        time.sleep(0.002)
+        pause()
         return super().write(data)
 
 

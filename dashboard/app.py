@@ -72,7 +72,7 @@ class Dashboard:
         self._show_status(Card("", messages=[("muted", "Opening the workbook…")]))()
         self._watch_lane = Lane(document, self._watch, lambda *_: None, WATCH_SECONDS)
         pn.state.onload(self._lane.request)
-        pn.state.onload(self._watch_lane.request)
+        pn.state.onload(self._watch_lane.start)
 
     def _from_query(self, query: str) -> Choices:
         choices, self._notices = from_query(query)
@@ -199,7 +199,7 @@ class Dashboard:
         windless = self._viewer.last.windless if self._viewer and (view or (shown and shown.opened)) else None
         if windless is not self._checked:
             self._checked = windless
-            self._check_lane.request()
+            self._check_lane.start()
 
     def _show_panel(self, opened: bool) -> None:
         self._panel_open = opened

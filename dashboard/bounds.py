@@ -7,6 +7,7 @@ from pathlib import Path
 
 from loadlens.core import InputError
 from loadlens.core.formats.names import may_hold_results
+from loadlens.core.model.pace import paced
 
 
 class Bounds:
@@ -23,17 +24,14 @@ class Bounds:
         return path
 
     def survey(self, results: Path) -> int:
-        """Check every link under a results folder. Gives a number that changes when any run's files do.
-
-        It takes a file at a time and sorts nothing, so that it never holds up the server's other threads.
-        """
+        """Check every link under a results folder. Gives a number that changes when any run's files do."""
         digest, seen, pending = 0, set(), [os.fspath(results)]
         while pending:
             folder = pending.pop()
             if (real := os.path.realpath(folder)) in seen:
                 continue
             seen.add(real)
-            for entry in _entries(folder):
+            for entry in paced(_entries(folder), 200):
                 if entry.is_symlink():
                     self.check(Path(entry.path), f"The link {entry.path}")
                 with suppress(OSError):

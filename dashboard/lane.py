@@ -1,6 +1,5 @@
 """Work for one user's page, kept off the server's event loop."""
 
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -11,6 +10,7 @@ from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
 from loadlens.dashboard.library import explain
+from loadlens.dashboard.traffic import SHORT, TRAFFIC
 
 #: Puts finished work on the page. It says whether some of it waits for a job, and so needs another look.
 Show = Callable[[], bool]
@@ -34,19 +34,12 @@ class Lane:
     that waits for something is done again after `poll` seconds.
     """
 
-    _last_asked = 0.0
-
-    @staticmethod
-    def idle_seconds() -> float:
-        """Since any user last asked for something."""
-        return time.monotonic() - Lane._last_asked
-
     def __init__(
         self, document: Document, work: Callable[[], Show], report: Callable[[bool, str], None], poll: float = 0.3
     ) -> None:
         self._document, self._work, self._report, self._poll = document, work, report, poll
         self._loop = IOLoop.current()
-        self._running = self._again = self._slow = False
+        self._running = self._again = self._slow = self._asked = False
         self._count = 0
 
     def _locked(self, callback: Callable[[], None]) -> None:
@@ -59,29 +52,33 @@ class Lane:
         if context := self._document.session_context:  # The user may have left.
             self._loop.add_callback(context.with_locked_document, held)
 
-    def _later(self, seconds: float, callback: Callable[[], None]) -> None:
+    def _later(self, seconds: float, callback: Callable[[], None], wanted: Callable[[], bool] = lambda: True) -> None:
         """Call back, unless another run has started by then."""
         count = self._count
-        self._loop.call_later(seconds, lambda: self._locked(callback) if count == self._count else None)
+        self._loop.call_later(seconds, lambda: self._locked(callback) if count == self._count and wanted() else None)
 
     def request(self) -> None:
         """For a user, who waits."""
-        Lane._last_asked = time.monotonic()
+        self._asked = True
         self.start()
 
     def start(self) -> None:
         self._again = self._running
         if not self._running:
             self._running, self._count = True, self._count + 1
-            self._later(SLOW_SECONDS, self._notice_slow)
-            _THREADS.submit(self._run)
+            asked, self._asked = self._asked, False
+            if asked:
+                TRAFFIC.begin((id(self), self._count))
+            self._later(SLOW_SECONDS, self._notice_slow, lambda: self._running)
+            _THREADS.submit(self._run, SHORT * asked)
 
     def _notice_slow(self) -> None:
         if self._running:
             self._slow = True
             self._report(True, "")
 
-    def _run(self) -> None:
+    def _run(self, unhindered: float) -> None:
+        TRAFFIC.give_way(unhindered)
         try:
             self._locked(partial(self._finish, self._work(), ""))
         except Exception as error:  # noqa: BLE001 - shown to the user
@@ -94,6 +91,7 @@ class Lane:
         except Exception as error:  # noqa: BLE001 - shown to the user
             failure = explain(error)
         self._running = False
+        self._loop.add_callback(TRAFFIC.end, (id(self), self._count))  # By then it has been sent.
         if failure or (self._slow and not self._again):
             self._slow = False
             self._report(False, failure)

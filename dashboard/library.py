@@ -17,6 +17,7 @@ from loadlens.assets import DEMO
 from loadlens.core import InputError, Project
 from loadlens.core.formats import list_cases, open_result
 from loadlens.core.model.errors import suggestion
+from loadlens.core.model.pace import paced
 from loadlens.core.results.campaign import Access
 from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
@@ -25,6 +26,7 @@ from loadlens.core.workbook import SUFFIXES, is_workbook, read_workbook
 from loadlens.dashboard.apart import apart
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.scenarios import Scenarios
+from loadlens.dashboard.traffic import TRAFFIC
 
 T = TypeVar("T")
 
@@ -57,6 +59,7 @@ class Job(Generic[T]):
         Thread(target=self._run, args=(work,), daemon=True).start()
 
     def _run(self, work: Callable[[Progress], T]) -> None:
+        TRAFFIC.give_way()
         try:
             self.result = work(lambda done, total: setattr(self, "progress", (done, total)))
         except Exception as error:  # noqa: BLE001 - shown to the user
@@ -138,7 +141,7 @@ class Library:
         for folder, folders, files in os.walk(self.root):
             folders[:] = [name for name in folders if self.path.is_dir() and not name.startswith(".")]
             for found, suffixes, fits in ((workbooks, SUFFIXES, is_workbook), (sites, _SITE_SUFFIXES, is_site_file)):
-                paths = [Path(folder, name) for name in files if name.lower().endswith(suffixes)]
+                paths = [Path(folder, name) for name in paced(files) if name.lower().endswith(suffixes)]
                 if found is workbooks or folder == str(self.root) or len(paths) <= _MOST_SITE_FILES:
                     found += [path.relative_to(self.root).as_posix() for path in paths if fits(path)]
         if not self.path.is_dir():

@@ -12,8 +12,8 @@ from panel.io.server import WSHandler
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
-from loadlens.dashboard.lane import Lane
 from loadlens.dashboard.shortcuts import take_shortcuts
+from loadlens.dashboard.traffic import TRAFFIC
 
 #: glibc's number for that setting.
 _ARENA_MAX = -8
@@ -61,7 +61,7 @@ def _collect_in_pauses() -> None:
     def look() -> None:
         nonlocal last, blocks
         due = gc.get_count()[2] and time.monotonic() > last + _OFTEN
-        if due and (Lane.idle_seconds() > _PAUSE or sys.getallocatedblocks() > blocks + _GROWTH):
+        if due and (TRAFFIC.idle_seconds() > _PAUSE or sys.getallocatedblocks() > blocks + _GROWTH):
             gc.collect()
             last, blocks = time.monotonic(), sys.getallocatedblocks()
 
@@ -72,7 +72,7 @@ def tune() -> None:
     _send_at_once()
     _let_users_leave()
     take_shortcuts()
-    sys.setswitchinterval(float(__import__("os").environ.get("SW", 0.005)))
+    sys.setswitchinterval(0.001)  # After each write to a socket, the event loop waits this long for a busy thread.
     _give_memory_back()
     pd.set_option("mode.string_storage", "python")  # Arrow, if it is installed, is slower for small tables.
     _collect_in_pauses()

@@ -16,6 +16,7 @@ from loadlens.core.analysis.histograms import Bytes
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import DesignBasis, Sensor
 from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
+from loadlens.core.model.pace import pause
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.results.cases import Runs
 from loadlens.core.results.matching import match_runs
@@ -80,6 +81,7 @@ class Campaign:
         self.findings = [*self.listing.findings, *matching.findings]
         if not len(matching.ids):
             raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
+        pause()
         self.runs, files = Runs(basis, matching), matching.files.tolist()
         now = list(map(self.listing.stamps.get, files))
         used = cast(list[Stamp], now)

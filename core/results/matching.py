@@ -13,6 +13,7 @@ from loadlens.core.formats import extension_rank, run_stem
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
 from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
 from loadlens.core.model.errors import Finding, WorkbookError, suggestion
+from loadlens.core.model.pace import paced, pause
 from loadlens.core.workbook import parse_runs, tag_key
 
 #: What OpenFAST's modules add to a run's name for their own output, as in `run.MD.out`.
@@ -64,9 +65,12 @@ def stem_of(file: str) -> str:
 
 
 def _stems(files: Sequence[str]) -> list[str]:
-    """`stem_of` each, but quicker where a file has the extension of the one before."""
+    """`stem_of` each, but quicker where all files have one extension, or one has that of the one before."""
+    text, extension = "\0".join([*files, ""]), "".join(own[len(stem_of(own)) :] + "\0" for own in files[:1])
+    if "#" not in text and len(extension) > 1 and text.count(extension) == len(files):
+        return text.replace(extension, "\0").split("\0")[:-1]
     stems, extension = [], "\0"
-    for file in files:
+    for file in paced(files, 5000):
         if file.endswith(extension) and "#" not in file:
             stems.append(file[: -len(extension)])
         else:
@@ -187,6 +191,7 @@ class _Claims:
 
     def _settle(self, dlc: str, tag: Tag, runs: Ints) -> None:
         """Give the runs the sheet's own value of a tag. A row with one value gives it to those that have none."""
+        pause()
         name, column = tag.name, self._column(tag.name)
         planned = {tag_key(name, value): value for value in tag.values}
         given = column[runs]
@@ -227,6 +232,7 @@ def _ids(stems: Sequence[str]) -> Objects:
 def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], vanished: Collection[str]) -> Matching:
     """A run's id is its file's name without the extension, or its whole path where names repeat."""
     chosen = one_file_a_run([*on_disk, *vanished], on_disk, basis.res_ext)
+    pause()
     listed, findings = _listed_by_file(basis, chosen, on_disk)
     claims, stems, files = _Claims(basis, chosen, listed), objects([*chosen]), objects([*chosen.values()])
     # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.

@@ -12,6 +12,7 @@ from platformdirs import user_cache_path
 
 from loadlens.assets import DEMO
 from loadlens.core.model.errors import Finding, InputError
+from loadlens.core.model.pace import paced
 from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing, Stamp
 from loadlens.core.store.rewrite import Rows, mergeable, rewrite
 from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
@@ -80,7 +81,7 @@ class Store:
         folders = [self.folder, self._read_only] if self._read_only else [self.folder]
         paths = [path for folder in folders for path in _segment_paths(folder)]
         found = {}
-        for path in sorted(set(paths) - self._damaged, key=lambda path: path.name):
+        for path in paced(sorted(set(paths) - self._damaged, key=lambda path: path.name), 1):
             try:
                 found[path] = self._all.get(path) or Segment(path)
             except DamagedSegmentError:

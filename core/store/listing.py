@@ -8,6 +8,7 @@ from pathlib import Path
 from loadlens.core.formats import group_files, list_cases, open_result
 from loadlens.core.formats.names import BLADED, NETCDF
 from loadlens.core.model.errors import Finding
+from loadlens.core.model.pace import paced
 from loadlens.core.model.series import TimeSeries
 
 #: The sums of the sizes and of the modification times (ns) of a run's files. A change of either is a new run.
@@ -42,7 +43,8 @@ class Listing:
 
     def only_headers(self) -> list[str]:
         """The HAWC2 and Bladed runs that have none of their data files, which would come last among their members."""
-        lasts = [(file, own[-1]) for file, own in self.members.items() if own[-1][-1] in "lL0123456789"]
+        text = "\0".join(self.members).lower()
+        lasts = [(file, own[-1]) for file, own in self.members.items()] if ".sel" in text or BLADED in text else []
         return [file for file, name in lasts if name[name.rfind(".") :].lower().startswith((".sel", BLADED))]
 
     def path(self, file: str) -> str:
@@ -65,7 +67,7 @@ def _stamps(folder: Path, runs: Mapping[str, tuple[str, ...]]) -> dict[str, Stam
     """Where the system can, names are looked up from the open folder, which spares it the rest of the path."""
     stamps, base = {}, os.open(folder, os.O_RDONLY) if os.stat in os.supports_dir_fd else None
     prefix = f"{folder}/" if base is None else ""
-    for file, members in runs.items():
+    for file, members in paced(runs.items()):
         size = time = 0
         try:
             for name in members:
@@ -100,7 +102,7 @@ def list_results(root: Path, *, stamped: bool = False) -> Listing:
         names, folders = list[str](), list[str]()
         try:
             with os.scandir(folder) as scan:
-                for entry in scan:
+                for entry in paced(scan):
                     (folders if entry.is_dir() else names).append(entry.name)
             runs = _runs_of_folder(listing, prefix, sorted(name for name in names if SEGMENT_SUFFIX not in name))
             listing.stamps |= _stamps(folder, runs) if stamped else {}

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import h5py
+import msgspec
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -196,6 +197,13 @@ def _index(head: Head) -> dict[str, object]:
     }
 
 
+def _parsed(index: bytes) -> dict[str, Any]:
+    try:
+        return msgspec.json.decode(index)
+    except msgspec.DecodeError:  # Only Python's slower parser takes NaN, and file names that are not Unicode.
+        return json.loads(index)
+
+
 def row_checks(values: Floats) -> NDArray[np.uint32]:
     return np.array([zlib.crc32(row.data) for row in values], dtype="<u4")
 
@@ -235,7 +243,7 @@ class Segment:
                     )
                 self._checks = file["checks"][()]
                 self._values_at, self._packed_at = (file[name].id.get_offset() for name in ("values", "packed"))
-                return json.loads(zlib.decompress(file["index"][()].tobytes()))
+                return _parsed(zlib.decompress(file["index"][()].tobytes()))
         except (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError, zlib.error) as error:
             raise DamagedSegmentError(self.path) from error
 

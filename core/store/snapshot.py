@@ -10,6 +10,7 @@ from cachetools import LRUCache
 
 from loadlens.core.analysis.histograms import Bytes
 from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.pace import paced, pause
 from loadlens.core.model.series import Channel
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
@@ -68,7 +69,7 @@ class Snapshot:
         with self._lock:
             parts = {part.segment: part for part in self._parts}
             fresh = []
-            for segment in self.store.segments:
+            for segment in paced(self.store.segments, 1):
                 try:
                     fresh.append(parts.get(segment) or self._take(segment))
                 except DamagedSegmentError:
@@ -137,6 +138,7 @@ class Snapshot:
         return groups
 
     def _reading(self, read: Callable[[], T]) -> T:
+        pause()
         try:
             return read()
         except (DamagedSegmentError, FileNotFoundError) as error:

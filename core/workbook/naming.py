@@ -3,9 +3,11 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache, partial
+from operator import getitem
 from typing import NamedTuple
 
 from loadlens.core.model.basis import TagValue
+from loadlens.core.model.pace import pause
 
 _ID = r"\d[_-]\d(?!\d)[a-z]*|\d+(?:[.p]\d+)*(?:[a-z]+\d*)?"
 _DEFAULT_NAME = re.compile(rf"(?:^|_)dlc[_-]?({_ID})(?=_|$)")
@@ -78,7 +80,7 @@ def parse_run(rel_path: str, file_pattern: str, tags: Collection[str] = ()) -> t
 
 def parse_runs(rel_paths: Sequence[str], file_pattern: str, tags: Collection[str] = ()) -> dict[str, Values]:
     """`parse_run` for many paths: a column for `dlc` and for each tag. A path that names no DLC has only None."""
-    paths = [path.replace("\\", "/") for path in rel_paths]
+    paths = [path.replace("\\", "/") for path in rel_paths] if "\\" in "".join(rel_paths) else rel_paths
     return _by_pattern(paths, file_pattern) if file_pattern else _by_default(paths, tuple(tags))
 
 
@@ -116,15 +118,17 @@ def _numbered_tags(tags: tuple[str, ...]) -> re.Pattern[str]:
 
 def _by_default(paths: Sequence[str], tags: tuple[str, ...]) -> dict[str, Values]:
     """Names that differ only in their digits have their tags in the same places, and so are searched once."""
-    names = [path.rpartition("/")[2].casefold().replace("#", "_") for path in paths]
+    text = "\0".join([path.rpartition("/")[2] for path in paths]).casefold().replace("#", "_")
     digits = "".join(set("0123456789").difference(*tags))
-    shapes = "\0".join(names).translate(str.maketrans(digits, digits[:1] * len(digits))).split("\0")[: len(names)]
+    plain = text.translate(str.maketrans(digits, digits[:1] * len(digits)))
+    names, shapes = (own.split("\0")[: len(paths)] for own in (text, plain))
     places = {shape: _places(shape, tags) for shape in dict.fromkeys(shapes)}
     columns: dict[str, Values] = {"dlc": [None] * len(names)} if not any(places.values()) else {}
     for tag, is_text in dict.fromkeys((tag, own.is_text) for found in places.values() for tag, own in found.items()):
         spans = dict.fromkeys(places, slice(0))
         spans |= {shape: own[tag].span for shape, own in places.items() if tag in own and own[tag].is_text == is_text}
-        texts = [name[spans[shape]] for name, shape in zip(names, shapes, strict=True)]
+        pause()
+        texts = list(map(getitem, names, map(spans.__getitem__, shapes)))
         _add(columns, tag, _read(texts, dlc_id if tag == "dlc" else str if is_text else partial(tag_value, tag)))
     return columns
 

@@ -1,0 +1,52 @@
+"""Who goes first: long work in the server's threads stands aside for users' short steps."""
+
+import time
+from threading import Condition
+
+from loadlens.core.model.pace import ON_PAUSE
+
+#: Seconds after which a step counts as long work. Nothing waits for longer at a time.
+SHORT = 0.15
+#: Seconds for which long work goes on after such a wait, so that it ends even if the steps never do.
+TURN = 0.05
+
+
+class Traffic:
+    def __init__(self) -> None:
+        self._changed = Condition()
+        self._steps: dict[object, float] = {}
+        self._last = 0.0
+
+    def idle_seconds(self) -> float:
+        """Since any user last asked for something."""
+        return time.monotonic() - self._last
+
+    def begin(self, step: object) -> None:
+        with self._changed:
+            self._last = now = time.monotonic()
+            self._steps = {own: at for own, at in self._steps.items() if at > now - SHORT} | {step: now}
+
+    def end(self, step: object) -> None:
+        with self._changed:
+            self._steps.pop(step, None)
+            self._changed.notify_all()
+
+    def _clear(self) -> bool:
+        return max(self._steps.values(), default=0.0) < time.monotonic() - SHORT
+
+    def give_way(self, after: float = 0.0) -> None:
+        """From so many seconds on, this thread waits at each `pause` while a short step is under way."""
+        free = time.monotonic() + after
+
+        def wait() -> None:
+            nonlocal free
+            if self._steps and (now := time.monotonic()) > free:
+                with self._changed:
+                    self._changed.wait_for(self._clear, SHORT)
+                if time.monotonic() >= now + SHORT:
+                    free = time.monotonic() + TURN
+
+        ON_PAUSE.set(wait)
+
+
+TRAFFIC = Traffic()
