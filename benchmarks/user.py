@@ -11,8 +11,8 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
-#: Seconds after which a page is taken to hang.
-PATIENCE = 120
+#: Seconds after which a page is taken to hang. The first visit to Extrapolation reads every run again.
+PATIENCE = 400
 _numbers = count()
 
 

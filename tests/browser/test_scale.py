@@ -13,7 +13,8 @@ def test_a_dense_plot_and_a_long_table_open_the_right_run(tmp_path, serve, visit
     sizes[1234] = 300
     runs = {f"dlc12_wsp08_s{seed:04d}": swing(size) for seed, size in enumerate(sizes)}
     screen = visit("page=statistics", serve(write_campaign(tmp_path, runs)))
-    [[drawn, _]] = screen.data("dataset")
+    [[picture, drawn, _]] = screen.data("dataset")
+    assert len(picture["image"]) == 1
     assert len(drawn["y"]) < 200 and round(max(drawn["y"])) == 300
     screen.click("dataset", 8, 300)
     expect(screen.card("time_series").locator("h2")).to_have_text("dlc12_wsp08_s1234")

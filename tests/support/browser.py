@@ -19,7 +19,8 @@ _PIXEL = f"""([name, x, y]) => {{
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
 }}"""
 _DATA = f"""(name) => ({_FIGURES})(name).map((view) => view.model.renderers.map((renderer) =>
-  Object.fromEntries(Object.entries(renderer.data_source.data).map(([key, column]) => [key, [...column]]))))"""
+  Object.fromEntries(Object.entries(renderer.data_source.data).map(([key, column]) =>
+    [key, key === "image" ? column.map((own) => own.shape) : [...column]]))))"""
 
 
 @contextmanager

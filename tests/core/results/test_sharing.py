@@ -48,6 +48,9 @@ def test_large_results_push_out_the_least_recently_used(monkeypatch):
         lambda project: project.fatigue("My", by="run"),
         lambda project: project.fatigue("My", by="bin"),
         lambda project: project.wind_bins(),
+        lambda project: project.fatigue(),
+        lambda project: project.fatigue(by="channel"),
+        lambda project: project.fatigue("My", by="run", top=99),
     ],
 )
 def test_writing_to_a_frame_changes_no_later_one(mixed, result):

@@ -1,0 +1,66 @@
+"""Long work stands aside for short steps."""
+
+import time
+from contextvars import Context
+from threading import Event, Thread
+
+from loadlens.core.model.pace import ON_PAUSE, paced
+from loadlens.dashboard import traffic
+
+
+def long_work(own, done, after=0):
+    started = Event()
+
+    def work():
+        own.give_way(after)
+        started.set()
+        done.extend(paced(range(5), 2))
+
+    thread = Thread(target=work, daemon=True)
+    thread.start()
+    started.wait()
+    return thread
+
+
+def test_paced_gives_every_item_and_pauses_between_batches():
+    seen = []
+
+    def work():
+        ON_PAUSE.set(lambda: seen.append("|"))
+        seen.extend(paced("abcde", 2))
+
+    Context().run(work)
+    assert "".join(seen) == "|ab|cd|e|"
+    assert list(paced("abc", 2)) == ["a", "b", "c"]
+
+
+def test_it_waits_for_the_last_step_to_end(monkeypatch):
+    monkeypatch.setattr(traffic, "SHORT", 600)
+    own, done = traffic.Traffic(), []
+    own.begin("one")
+    own.begin("another")
+    thread = long_work(own, done)
+    own.end("one")
+    time.sleep(0.05)
+    assert done == []
+    own.end("another")
+    thread.join(60)
+    assert done == [0, 1, 2, 3, 4]
+
+
+def test_a_step_does_not_wait_for_itself(monkeypatch):
+    monkeypatch.setattr(traffic, "SHORT", 600)
+    own, done = traffic.Traffic(), []
+    own.begin("mine")
+    long_work(own, done, after=600).join(60)
+    assert done == [0, 1, 2, 3, 4]
+
+
+def test_it_ends_even_if_the_steps_never_do():
+    own, done = traffic.Traffic(), []
+    own.begin("first")
+    thread, deadline = long_work(own, done), time.monotonic() + 60
+    while thread.is_alive() and time.monotonic() < deadline:
+        own.begin(object())
+        time.sleep(0.001)
+    assert done == [0, 1, 2, 3, 4]
