@@ -60,5 +60,5 @@ export function render({model}) {
     for (const [name, input] of Object.entries(switches)) input.checked = wind.switches[name]
     reset.disabled = !wind.changed
   })
-  return h("div", {className: "controls"}, row(workbooks, reload), whatIf)
+  return h("div", {className: "all"}, row(workbooks, reload), whatIf)
 }

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 
 import numpy as np
 import panel as pn
-from bokeh.events import RangesUpdate, Tap
+from bokeh.events import PressUp, RangesUpdate, Tap
 from bokeh.models import FixedTicker, PlainText
 
 from loadlens.core.model.arrays import Floats
@@ -122,7 +122,8 @@ class Chart:
         if any(map(is_dense, plot.layers)):
             figure.on_event(RangesUpdate, self._zoomed)
         if any(layer.pick for layer in plot.layers):
-            figure.on_event(Tap, self._tapped)
+            for click in (Tap, PressUp):  # To Bokeh, one that lasts over 0.3 s is no tap.
+                figure.on_event(click, self._tapped)
             figure.stylesheets = [".bk-Canvas, .bk-events { cursor: pointer; }"]
 
     def _pixels(self, name: str, values: Any) -> Floats:

@@ -59,7 +59,7 @@ def test_a_bar_and_a_slice_list_their_runs_by_damage(visit):
     expect(opened(screen)).to_contain_text("dlc12_wsp24")
     expect(screen.card("run_markov").locator("canvas").first).to_be_visible()
 
-    screen.click("pie", 0.75, 0)
+    screen.click("pie", 0.75, 0, delay=600)  # A slow click counts too.
     expect(runs.locator("h2")).to_have_text("Runs of DLC 12")
     screen.card("pie").get_by_role("button", name="DLC 41").click()
     expect(runs.locator("tbody tr")).to_have_count(3)

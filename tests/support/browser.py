@@ -14,7 +14,8 @@ expect.set_options(timeout=30_000)
 #: The width of a slider's thumb, in pixels.
 _THUMB = 16
 _FIGURES = "(name) => [...Bokeh.index.all_views()].filter((v) => v.frame && v.model.name === name && v.el.isConnected)"
-_PIXEL = f"""([name, x, y]) => {{
+_PIXEL = f"""async ([name, x, y]) => {{
+  await new Promise((go) => requestAnimationFrame(() => requestIdleCallback(go, {{timeout: 2000}})))
   const [view] = ({_FIGURES})(name), box = view.canvas_view.el.getBoundingClientRect()
   return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)]
 }}"""
@@ -94,10 +95,13 @@ class Screen:
     def pixel(self, chart, x, y):
         self.card(chart).locator("canvas").first.scroll_into_view_if_needed()
         self.page.wait_for_function(f"(name) => ({_FIGURES})(name)[0]?.has_finished()", arg=chart)
-        return self.page.evaluate(_PIXEL, [chart, x, y])
+        last = None
+        while (now := self.page.evaluate(_PIXEL, [chart, x, y])) != last:  # Other cards may still be moving it.
+            last = now
+        return now
 
-    def click(self, chart, x, y):
-        self.page.mouse.click(*self.pixel(chart, x, y))
+    def click(self, chart, x, y, **how):
+        self.page.mouse.click(*self.pixel(chart, x, y), **how)
 
     def data(self, chart, until="true"):
         """The columns of each layer of each figure, once the JavaScript condition on `figures` holds."""
