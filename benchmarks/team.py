@@ -83,8 +83,14 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
         return users
 
     alone, users = megabytes(), await team()
-    added = (megabytes() - alone) / (USERS - 1)
-    targets.at_most("memory of a user", "in MB, after a visit to every page", added, 20)
+    crowded = megabytes()
+    targets.at_most("memory of a user", "in MB, after a visit to every page", (crowded - alone) / (USERS - 1), 20)
+    for user in users[1:]:
+        user.leave()
+    await asyncio.sleep(FAREWELL)
+    left, users = megabytes(), await team()
+    print(f"One user {alone:.0f} MB, all {crowded:.0f} MB, one again {left:.0f} MB, the next team {megabytes():.0f} MB")
+    targets.at_most("the next team's memory", "in MB a user, above the first's", (megabytes() - crowded) / USERS, 2)
 
     async def hold(what: str, seed: int) -> None:
         slow = statistics.quantiles(await crowd(users, seed), n=20)[-1]
@@ -99,15 +105,7 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
     builder = asyncio.create_task(enter("overview", "new"))
     await hold("beside a build", 3)
     assert not builder.done(), "the build ended too soon"
-    users += [author, await builder]
-    await asyncio.sleep(PAUSE)
-    crowded = megabytes()
-    for user in users[1:]:
-        user.leave()
-    await asyncio.sleep(FAREWELL)
-    print(f"One user {alone:.0f} MB; all, and the new campaign, {crowded:.0f} MB; one again {megabytes():.0f} MB")
-    await team()
-    targets.at_most("the next team's memory", "in MB a user, above the first's", (megabytes() - crowded) / USERS, 2)
+    await builder
     targets.at_most("the server's memory", "its peak in MB", megabytes("VmHWM"), 2000)
 
 

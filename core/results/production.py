@@ -1,5 +1,7 @@
 """The power curve and the annual energy production."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -41,7 +43,7 @@ def production(study: Study) -> pd.DataFrame:
     """
     basis = study.basis
     levels, unit, megawatts = _power(study)
-    columns = {
+    columns: dict[str, Any] = {
         "dlc": study.runs.bin_dlc,
         "wsp": study.runs.bin_wsp,
         "power": ratio(levels.mean_hours, levels.hours, np.nan),

@@ -25,6 +25,11 @@ def moment(campaign: Campaign, sensor: Sensor, name: str) -> Floats:
     return np.concatenate([campaign.values(recipe, field, field + 1) for recipe in own])
 
 
+def bounds(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
+    """Each run's lowest and highest value, over the channels."""
+    return moment(campaign, sensor, "min").min(axis=0), moment(campaign, sensor, "max").max(axis=0)
+
+
 @dataclass(frozen=True)
 class Peaks:
     """Each run's extreme over a sensor's channels, with its time and its channel's position."""
@@ -73,7 +78,7 @@ def _mean_of_means(means: Floats, radians: float | None) -> float:
 def statistics_table(study: Study, sensors: Sequence[Sensor]) -> pd.DataFrame:
     def row(sensor: Sensor) -> tuple[object, ...]:
         campaign, ids = study.campaign, study.runs.ids
-        low, high = moment(campaign, sensor, "min").min(axis=0), moment(campaign, sensor, "max").max(axis=0)
+        low, high = bounds(campaign, sensor)
         mean, _ = mean_and_std(campaign, sensor)
         used = np.flatnonzero(study.included & np.isfinite(mean) & np.isfinite(low))
         counts = len(used), int(study.included.sum()) - len(used)

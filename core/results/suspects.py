@@ -9,7 +9,7 @@ from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.errors import Finding
 from loadlens.core.results.cases import numbered
 from loadlens.core.results.defects import listed
-from loadlens.core.results.statistics import moment
+from loadlens.core.results.statistics import bounds, moment
 from loadlens.core.results.study import Study
 
 #: An outlier's extreme is further from its siblings' median than both of these: a number of their median
@@ -86,7 +86,7 @@ def _outliers(study: Study) -> Iterator[Finding]:
     sensors: dict[int, list[str]] = {}
     peers: dict[bytes, list[tuple[Ints, Bools]]] = {}
     for sensor in (sensor for sensor in study.basis.sensors if sensor.fatigue or sensor.ultimate):
-        low, high = moment(study.campaign, sensor, "min").min(axis=0), moment(study.campaign, sensor, "max").max(axis=0)
+        low, high = bounds(study.campaign, sensor)
         usable = study.included & np.isfinite(low)
         if (key := usable.tobytes()) not in peers:
             peers = {key: _peers(study, usable)}

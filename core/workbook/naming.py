@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache, partial
-from operator import getitem
 from typing import NamedTuple
 
 from loadlens.core.model.basis import TagValue
@@ -128,7 +127,7 @@ def _by_default(paths: Sequence[str], tags: tuple[str, ...]) -> dict[str, Values
         spans = dict.fromkeys(places, slice(0))
         spans |= {shape: own[tag].span for shape, own in places.items() if tag in own and own[tag].is_text == is_text}
         pause()
-        texts = list(map(getitem, names, map(spans.__getitem__, shapes)))
+        texts = [name[spans[shape]] for name, shape in zip(names, shapes, strict=True)]
         _add(columns, tag, _read(texts, dlc_id if tag == "dlc" else str if is_text else partial(tag_value, tag)))
     return columns
 

@@ -71,11 +71,12 @@ class Scale(NamedTuple):
     def part(self, values: Floats) -> Floats:
         """How far along it the values lie."""
         with np.errstate(all="ignore"):
-            values, start, end = (np.log(own) if self.log else own for own in (values, self.start, self.end))
-            return (values - start) / (end - start)
+            if self.log:
+                return np.log(values / self.start) / np.log(self.end / self.start)
+            return (values - self.start) / (self.end - self.start)
 
 
-def shaded(layer: Layer, x: Scale, y: Scale) -> tuple[Layer, dict[str, list[Any]]]:
+def shaded(layer: Layer, x: Scale, y: Scale) -> tuple[Layer, dict[str, Any]]:
     """Real points for tooltips and clicks, of which only those that stand apart are visible; and the picture."""
     across, up = x.part(layer.data["x"]), y.part(layer.data["y"])
     kept = np.flatnonzero((abs(across - 0.5) <= 0.5) & (abs(up - 0.5) <= 0.5))

@@ -84,5 +84,5 @@ def add_layer(plot: figure, layer: Layer) -> ColumnDataSource:
 def add_picture(plot: figure) -> ColumnDataSource:
     """Gives the source of an RGBA image, as yet empty."""
     source = ColumnDataSource({name: [] for name in ("image", "x", "y", "dw", "dh")})
-    plot.image_rgba(source=source, **{name: name for name in source.column_names})
+    plot.image_rgba(image="image", x="x", y="y", dw="dw", dh="dh", source=source)
     return source
