@@ -1,7 +1,7 @@
 """Who goes first: long work in the server's threads stands aside for users' short steps."""
 
 import time
-from threading import Condition
+from threading import Condition, get_ident
 
 from loadlens.core.model.pace import ON_PAUSE
 
@@ -36,11 +36,12 @@ class Traffic:
 
     def give_way(self, after: float = 0.0) -> None:
         """From so many seconds on, this thread waits at each `pause` while a short step is under way."""
-        free = time.monotonic() + after
+        free, thread = time.monotonic() + after, get_ident()
 
         def wait() -> None:
             nonlocal free
-            if self._steps and (now := time.monotonic()) > free:
+            # The event loop inherits a thread's context with each of its callbacks, and must never wait.
+            if self._steps and get_ident() == thread and (now := time.monotonic()) > free:
                 with self._changed:
                     self._changed.wait_for(self._clear, SHORT)
                 if time.monotonic() >= now + SHORT:

@@ -11,8 +11,8 @@ import pandas as pd
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.dashboard.charts.layers import Layer
 
-#: Points that are drawn as they are.
-MOST_POINTS = 3000
+#: Points that are drawn as they are: with tooltips, and without.
+MOST_POINTS, MOST_DOTS = 3000, 20_000
 #: The picture's cells across and up the plot.
 CELLS = 300, 150
 #: A point stands apart if no more than so many lie within a marker's width, itself included.
@@ -22,7 +22,7 @@ _LOADING = Lock()
 
 
 def is_dense(layer: Layer) -> bool:
-    return layer.glyph == "scatter" and len(layer.data.get("x", ())) > MOST_POINTS
+    return layer.glyph == "scatter" and len(layer.data.get("x", ())) > (MOST_POINTS if layer.tips else MOST_DOTS)
 
 
 def _count(across: Floats, up: Floats, cells: tuple[int, int]) -> Any:

@@ -56,6 +56,17 @@ def test_a_step_does_not_wait_for_itself(monkeypatch):
     assert done == [0, 1, 2, 3, 4]
 
 
+def test_a_thread_that_inherits_the_context_does_not_wait(monkeypatch):
+    monkeypatch.setattr(traffic, "SHORT", 600)
+    own, context, done = traffic.Traffic(), Context(), []
+    own.begin("one")
+    context.run(own.give_way)
+    thread = Thread(target=context.run, args=(lambda: done.extend(paced("ab")),), daemon=True)
+    thread.start()
+    thread.join(60)
+    assert done == ["a", "b"]
+
+
 def test_it_ends_even_if_the_steps_never_do():
     own, done = traffic.Traffic(), []
     own.begin("first")

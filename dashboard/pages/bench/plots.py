@@ -11,7 +11,7 @@ from loadlens.core import InputError
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, distinct, ramp
-from loadlens.dashboard.charts.dense import counted
+from loadlens.dashboard.charts.dense import MOST_DOTS, counted
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot, Signal, Trace, Traces, blocks, labels, lines, points
 from loadlens.dashboard.charts.series import visible
 from loadlens.dashboard.content import Card, Empty, Key
@@ -21,8 +21,8 @@ from loadlens.dashboard.pages.common import with_unit
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import Desk, steady
 
-#: More samples than this are drawn as a raster of counts, of so many cells.
-DENSE, CELLS = 20_000, (150, 90)
+#: Of the raster of counts that stands for very many samples.
+CELLS = 150, 90
 MOST_PLOTS = 12
 #: Advice for Python, which the page cannot follow.
 _NO_CONTROL = " Give the mean wind speed."
@@ -233,7 +233,7 @@ def against(view: Desk, card: Card, curves: list[Curve]) -> Plot:
         [own.shown.recording.values(key or own.shown.key, **window(view)) for own in curves] for key in (across, "")
     )
     colours, legend = [own.colour for own in curves], list[Key]()
-    if sum(map(len, xs)) > DENSE:
+    if sum(map(len, xs)) > MOST_DOTS:
         raster, legend = _raster(np.concatenate(xs), np.concatenate(ys))
         layers = [raster]
     elif view.mode == "time":
