@@ -12,6 +12,7 @@ import statistics
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -30,10 +31,10 @@ SECONDS, PAUSE, FAREWELL = 30, 13, 50
 NEW_RUNS = 40_000
 
 
-async def slide(user: User, chance: random.Random) -> list[float]:
+async def slide(user: User, chance: random.Random, seconds: int) -> list[float]:
     """A step a second, at a moment of the user's own. One that has to wait for the last has that time added."""
     times, start = [], time.perf_counter()
-    for second in range(SECONDS):
+    for second in range(seconds):
         due = start + second + chance.random()
         await asyncio.sleep(due - time.perf_counter())
         late = max(time.perf_counter() - due - 0.002, 0)
@@ -41,9 +42,9 @@ async def slide(user: User, chance: random.Random) -> list[float]:
     return times
 
 
-async def crowd(users: list[User], seed: int) -> list[float]:
-    each = await asyncio.gather(*(slide(user, random.Random(f"{seed} {n}")) for n, user in enumerate(users)))
-    return [seconds for own in each for seconds in own]
+async def crowd(users: list[User], seed: int, seconds: int = SECONDS) -> list[float]:
+    each = (slide(user, random.Random(f"{seed} {n}"), seconds) for n, user in enumerate(users))
+    return [step for own in await asyncio.gather(*each) for step in own]
 
 
 async def tour(user: User, pages: list[str], report: bool = False) -> None:
@@ -71,7 +72,6 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
     pages = [page for page in PAGES if page not in ("projects", "fatigue")] + ["fatigue"]
     first = await enter("projects")
     await tour(first, pages, report=True)
-    lone = statistics.median(await crowd([first], 0))
     await asyncio.sleep(PAUSE)
 
     async def team() -> list[User]:
@@ -92,20 +92,32 @@ async def measure(url: str, folder: Path, targets: Targets) -> None:
     print(f"One user {alone:.0f} MB, all {crowded:.0f} MB, one again {left:.0f} MB, the next team {megabytes():.0f} MB")
     targets.at_most("the next team's memory", "in MB a user, above the first's", (megabytes() - crowded) / USERS, 2)
 
-    async def hold(what: str, seed: int) -> None:
-        slow = statistics.quantiles(await crowd(users, seed), n=20)[-1]
-        targets.at_most(what, f"95th percentile {slow * 1e3:.0f} ms, lone median {lone * 1e3:.0f} ms", slow / lone, 4)
+    async def report(seed: int) -> list[float]:
+        author = await enter("report")
+        await author.press("whole_report", "PDF", until="Making the PDF report")
+        times = await crowd(users, seed)
+        await author.press("whole_report", "Stop", until='"PDF"')
+        return times
 
-    await hold(f"{USERS} users", 1)
-    author = await enter("report")
-    await author.press("whole_report", "PDF", until="Making the PDF report")
-    await hold("beside a report", 2)
-    await author.press("whole_report", "Stop", until='"PDF"')
-    (folder / "new" / "hidden").rename(folder / "new" / "synthetic.xlsx")
-    builder = asyncio.create_task(enter("overview", "new"))
-    await hold("beside a build", 3)
-    assert not builder.done(), "the build ended too soon"
-    await builder
+    async def build(seed: int) -> list[float]:
+        (folder / "new" / "hidden").rename(folder / "new" / "synthetic.xlsx")
+        builder = asyncio.create_task(enter("overview", "new"))
+        times = await crowd(users, seed)
+        assert not builder.done(), "the build ended too soon"
+        await builder
+        return times
+
+    async def lone_steps(seed: int) -> list[float]:
+        await asyncio.sleep(PAUSE)
+        return await crowd([first], seed, SECONDS // 2)
+
+    # The machine's speed drifts, so the lone user moves just before and just after each crowd.
+    before = await lone_steps(0)
+    trials = {f"{USERS} users": partial(crowd, users), "beside a report": report, "beside a build": build}
+    for seed, (what, trial) in enumerate(trials.items(), 1):
+        slow, after = statistics.quantiles(await trial(seed), n=20)[-1], await lone_steps(-seed)
+        lone, before = statistics.median(before + after), after
+        targets.at_most(what, f"95th percentile {slow * 1e3:.0f} ms, lone median {lone * 1e3:.0f} ms", slow / lone, 4)
     targets.at_most("the server's memory", "its peak in MB", megabytes("VmHWM"), 2000)
 
 

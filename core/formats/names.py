@@ -1,7 +1,7 @@
 """What can be told from file names alone: which are results, and which belong together."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from loadlens.core.formats import plugins
 
@@ -61,15 +61,15 @@ def may_hold_results(name: str) -> bool:
     return not name.startswith("~$") and (name.endswith(_ALONE) or run_stem(name) != name or "sensor" in name.lower())
 
 
-def group_files(names: Iterable[str]) -> dict[str, tuple[str, ...]]:
+def group_files(names: Collection[str]) -> dict[str, tuple[str, ...]]:
     """The runs among one folder's file names: the name to open, and all the files that the run is read from.
 
     The name to open comes first among them, and the runs come in no order. Hidden files and the lock files of office
     programs are no runs.
     """
-    shown = [name for name in names if not name.startswith((".", "~$"))]
-    runs: dict[str, tuple[str, ...]] = {name: (name,) for name in shown if name.endswith(_ALONE)}
-    parts = {name: _parts(name) for name in sorted(name for name in shown if name not in runs)}
+    runs: dict[str, tuple[str, ...]] = {own: (own,) for own in names if own.endswith(_ALONE) and own[0] not in ".~"}
+    rest = [name for name in names if name not in runs] if len(runs) < len(names) else []
+    parts = {name: _parts(name) for name in sorted(rest) if not name.startswith((".", "~$"))}
     data = {stem: name for name, (stem, extension) in parts.items() if extension == ".dat"}
     headers = {stem for stem, extension in parts.values() if extension == ".sel"}
     in_house = plugins.installed()

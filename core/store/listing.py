@@ -1,7 +1,7 @@
 """The result files on disk."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -63,27 +63,30 @@ class Listing:
         return open_result(self.readable(file), self.cases.get(file))
 
 
-def _stamps(folder: Path, runs: Mapping[str, tuple[str, ...]]) -> dict[str, Stamp]:
+def _stamp(stamps: dict[str, Stamp], folder: Path, runs: Mapping[str, tuple[str, ...]]) -> None:
     """Where the system can, names are looked up from the open folder, which spares it the rest of the path."""
-    stamps, base = {}, os.open(folder, os.O_RDONLY) if os.stat in os.supports_dir_fd else None
+    base, stat = os.open(folder, os.O_RDONLY) if os.stat in os.supports_dir_fd else None, os.stat
     prefix = f"{folder}/" if base is None else ""
     for file, members in paced(runs.items()):
-        size = time = 0
         try:
-            for name in members:
-                state = os.stat(prefix + name, dir_fd=base)
-                size, time = size + state.st_size, time + state.st_mtime_ns
+            if len(members) == 1:
+                state = stat(prefix + members[0], dir_fd=base)
+                stamps[file] = state.st_size, state.st_mtime_ns
+            else:
+                states = [stat(prefix + name, dir_fd=base) for name in members]
+                stamps[file] = sum(own.st_size for own in states), sum(own.st_mtime_ns for own in states)
         except OSError:  # It has just gone, or is a link to nothing.
             continue
-        stamps[file] = size, time
     if base is not None:
         os.close(base)
-    return stamps
 
 
-def _runs_of_folder(listing: Listing, prefix: str, names: Iterable[str]) -> dict[str, tuple[str, ...]]:
-    runs = {prefix + name: members for name, members in group_files(names).items()}
-    for file in [file for file in runs if file[-1] in "cC4" and file.lower().endswith(NETCDF)]:
+def _runs_of_folder(listing: Listing, prefix: str, names: list[str]) -> dict[str, tuple[str, ...]]:
+    """One search of all the names spares most folders the passes for rare kinds of file."""
+    text = "\0".join(names).lower()
+    names = [name for name in names if SEGMENT_SUFFIX not in name] if SEGMENT_SUFFIX in text else names
+    runs = {prefix + name: members for name, members in group_files(sorted(names)).items()}
+    for file in [file for file in runs if file.lower().endswith(NETCDF)] if any(map(text.count, NETCDF)) else ():
         if cases := {f"{file}#{case}": case for case in list_cases(listing.root / file)}:
             listing.cases |= cases
             runs |= dict.fromkeys(cases, runs.pop(file))
@@ -104,8 +107,9 @@ def list_results(root: Path, *, stamped: bool = False) -> Listing:
             with os.scandir(folder) as scan:
                 for entry in paced(scan):
                     (folders if entry.is_dir() else names).append(entry.name)
-            runs = _runs_of_folder(listing, prefix, sorted(name for name in names if SEGMENT_SUFFIX not in name))
-            listing.stamps |= _stamps(folder, runs) if stamped else {}
+            runs = _runs_of_folder(listing, prefix, names)
+            if stamped:
+                _stamp(listing.stamps, folder, runs)
         except OSError as error:
             message = f"{root / prefix} cannot be listed ({error.strerror}), so its runs are not seen."
             listing.findings.append(Finding("error", "unreadable", f"{message} Check its permissions."))
