@@ -1,5 +1,6 @@
 """Who goes first: long work in the server's threads stands aside for users' short steps."""
 
+import math
 import time
 from threading import Condition, get_ident
 
@@ -15,7 +16,7 @@ class Traffic:
     def __init__(self) -> None:
         self._changed = Condition()
         self._steps: dict[object, float] = {}
-        self._last = 0.0
+        self._last = -math.inf
 
     def idle_seconds(self) -> float:
         """Since any user last asked for something."""
@@ -32,7 +33,7 @@ class Traffic:
             self._changed.notify_all()
 
     def _clear(self) -> bool:
-        return max(self._steps.values(), default=0.0) < time.monotonic() - SHORT
+        return max(self._steps.values(), default=-math.inf) < time.monotonic() - SHORT
 
     def give_way(self, after: float = 0.0) -> None:
         """From so many seconds on, this thread waits at each `pause` while a short step is under way."""

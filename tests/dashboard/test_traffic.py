@@ -3,6 +3,9 @@
 import time
 from contextvars import Context
 from threading import Event, Thread
+from types import SimpleNamespace
+
+import pytest
 
 from loadlens.core.model.pace import ON_PAUSE, paced
 from loadlens.dashboard import traffic
@@ -34,7 +37,10 @@ def test_paced_gives_every_item_and_pauses_between_batches():
     assert list(paced("abc", 2)) == ["a", "b", "c"]
 
 
-def test_it_waits_for_the_last_step_to_end(monkeypatch):
+@pytest.mark.parametrize("uptime", [0.0, 1e6])
+def test_it_waits_for_the_last_step_to_end(monkeypatch, uptime):
+    start = time.monotonic()
+    monkeypatch.setattr(traffic, "time", SimpleNamespace(monotonic=lambda: uptime + time.monotonic() - start))
     monkeypatch.setattr(traffic, "SHORT", 600)
     own, done = traffic.Traffic(), []
     own.begin("one")
