@@ -197,7 +197,7 @@ class Project:
         return float(self._study.coverage(self._study.selection.whole.hours))
 
     def check(self, *, quick: bool = False) -> pd.DataFrame:
-        """A row for each finding, errors first. `quick` leaves out those that compare the runs' numbers."""
+        """A row for each finding, errors first. `quick` leaves out those that compare the runs."""
         found: list[Finding] = defects.defects(self._study) + ([] if quick else suspects.suspects(self._study))
         found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
         rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]

@@ -1,4 +1,4 @@
-"""Findings that come from the runs' numbers: copies, outliers, and winds that contradict their tags."""
+"""Findings that come from comparing runs: copies, outliers, lost seeds, and winds that contradict their tags."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,9 @@ import pandas as pd
 
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.errors import Finding
-from loadlens.core.results.cases import numbered
+from loadlens.core.results.cases import BIN_TAGS, numbered
 from loadlens.core.results.defects import listed
+from loadlens.core.results.matching import show
 from loadlens.core.results.statistics import bounds, moment
 from loadlens.core.results.study import Study
 
@@ -99,6 +100,32 @@ def _outliers(study: Study) -> Iterator[Finding]:
         yield Finding("warning", "outlier", message, name)
 
 
+def _seeds(study: Study) -> Iterator[Finding]:
+    """A workbook plans cases and not seeds, so a run that left no file shows only beside the other wind speeds."""
+    runs = study.runs
+    _, firsts, counts = np.unique(runs.case, return_index=True, return_counts=True)
+    in_use = np.bincount(runs.case, study.included & study.campaign.readable) > 0
+    for row, case in enumerate(study.basis.cases):
+        own = np.flatnonzero(runs.row[firsts] == row)
+        if not (len(own) and (case.fatigue or case.ultimate)) or row in runs.by_probability:
+            continue
+        tags = [tag.name for tag in case.tags if tag.values and tag.name not in BIN_TAGS]
+        alike = pd.Series(counts[own]).groupby(numbered(len(own), [runs.tag(tag)[firsts[own]] for tag in tags]))
+        usual = alike.quantile(0.5, interpolation="lower").to_numpy()[alike.ngroup()]
+        few = (counts[own] < usual) & in_use[own]
+        cases = [
+            " ".join(f"{tag} {show(runs.tag(tag)[firsts[number]])}" for tag in ("wsp", *tags))
+            + f" ({counts[number]} of {wanted})"
+            for number, wanted in zip(own[few], usual[few], strict=True)
+        ]
+        if cases:
+            message = (
+                f"DLC {case.id} has fewer seeds at {listed(cases)} than at most wind speeds. The results rest "
+                "on the runs that are there. If one crashed and left no file, simulate it again."
+            )
+            yield Finding("info", "seeds", message)
+
+
 def _winds(study: Study) -> Iterator[Finding]:
     """The channel may be the wind's speed or its component along the rotor's axis, so both are accepted."""
     facts, runs = study.campaign.snapshot.facts, study.runs
@@ -118,4 +145,5 @@ def _winds(study: Study) -> Iterator[Finding]:
 
 
 def suspects(study: Study) -> list[Finding]:
-    return study.selection.memo("suspects", lambda: [*_copies(study), *_outliers(study), *_winds(study)])
+    found = study.selection.memo("suspects", lambda: [*_copies(study), *_outliers(study), *_winds(study)])
+    return [*found, *study.keep("lost seeds", lambda: list(_seeds(study)))]  # A selection outlasts edits of DLCs.

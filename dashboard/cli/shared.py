@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from loadlens import core
+from loadlens.dashboard.cli.contents import Contents
 from loadlens.dashboard.cli.output import Format, progress_bar, say, say_findings, show
 
 if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer(
+    cls=Contents,
     help="Live fatigue and extreme loads from wind turbine simulations.",
     no_args_is_help=True,
     add_completion=False,

@@ -3,14 +3,16 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 from types import SimpleNamespace
 
 import pytest
+import typer
 from pytest import approx
 
-from loadlens.dashboard.cli import main
+from loadlens.dashboard.cli import app, main
 from support import DATA
 from support.campaigns import LIFE, LOAD, STEADY, Mixed, swing, write_campaign, write_run
 from support.sites import class_sigma, windpro, wtg
@@ -286,6 +288,12 @@ def test_light_commands_import_nothing_heavy(arguments, unwanted):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & unwanted
+
+
+def test_the_help_lists_every_command_with_serve_first(loadlens):
+    listed = re.findall(r"^  ([a-z][a-z-]+)  ", loadlens("--help").out, re.MULTILINE)
+    assert listed[0] == "serve"
+    assert sorted(listed) == sorted(typer.main.get_command(app).commands)
 
 
 def test_a_terminal_gets_a_progress_bar_beside_a_clean_result(loadlens, tmp_path, monkeypatch):

@@ -40,6 +40,33 @@ def test_missing_cases(tmp_path):
     assert len(found(project.edit(runs={"dlc12_wsp08_wdir0": False}), "missing")) == 3
 
 
+@pytest.mark.parametrize(
+    ("seeds", "said"),
+    [
+        ((3, 2, 3), "wsp 8 wdir 0 (2 of 3)"),
+        ((1, 3, 4), "wsp 6 wdir 0 (1 of 3)"),
+        ((2, 3, 2), None),
+        ((2, 2, 2), None),
+    ],
+)
+def test_a_seed_that_left_no_file(tmp_path, seeds, said):
+    counts = dict(zip((6, 8, 10), seeds, strict=True))
+    runs = [f"dlc13_wsp{wsp}_wdir0_s{seed}" for wsp, count in counts.items() for seed in range(count)]
+    runs += [f"dlc13_wsp{wsp}_wdir10_s0" for wsp in counts]  # Fewer at every wind speed, and so by design.
+    project = project_of(
+        tmp_path, runs, [{"DLC": "13", "Load": "U", "WSP": "6/8/10", "Wdir": "0/10", "Wdir_dist": None}]
+    )
+    assert found(project, "seeds") == [("info", "seeds", "")] * bool(said)
+    assert all(f"DLC 13 has fewer seeds at {said} than" in message for message in messages(project, "seeds"))
+    assert found(project.edit(dlcs={"13": False}), "seeds") == []
+
+
+def test_an_excluded_seed_is_not_lost(tmp_path):
+    runs = [f"dlc13_wsp{wsp}_s{seed}" for wsp in (6, 8, 10) for seed in (1, 2)]
+    project = project_of(tmp_path, runs, [{"DLC": "13", "Load": "U", "WSP": "6/8/10"}])
+    assert found(project.edit(runs={runs[0]: False}), "seeds") == []
+
+
 def test_very_many_missing_cases_are_counted(tmp_path):
     row = {"DLC": "13", "Load": "U", "WSP": "1:1:40", "Wdir": "0:10:350", "Wdir_dist": None}
     listed = messages(project_of(tmp_path, ["dlc13_wsp08_wdir0"], [row]), "missing")

@@ -1,0 +1,23 @@
+"""The list of commands in `loadlens --help`, grouped so that the main job comes first."""
+
+from typing import Any
+
+from typer.core import TyperGroup
+
+GROUPS = {
+    "Start": "serve init build check add-user",
+    "Runs": "weights statistics production",
+    "Fatigue": "fatigue uncertainty collective markov ldd",
+    "Extremes": "extremes contingency rose envelope extrapolate response",
+    "Margins, sites and designs": "margins stations sites climate-map allowed-wind compare",
+    "Reports": "report export-stat",
+    "Files": "inspect convert",
+}
+
+
+class Contents(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, names in GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(n.ljust(width), self.commands[n].get_short_help_str(120)) for n in names.split()])
