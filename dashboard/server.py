@@ -65,6 +65,7 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
 
     from loadlens.dashboard.app import create
     from loadlens.dashboard.login import Login, oauth_login, password_login
+    from loadlens.dashboard.mends import mend
     from loadlens.dashboard.tuning import tune
 
     address, port, prefix = options.address, options.port, options.prefix
@@ -105,6 +106,7 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
         ) from None
     # The port is only known now, if any free one was asked for.
     server._tornado.websocket_origins.update(hosts(address, server.port or port, options.origins))
+    mend()
     tune()
     server.start()
     for first in library.names[: not library.has_landing]:

@@ -1,6 +1,5 @@
 """Settings of the server's process that keep it quick and small with many users."""
 
-import asyncio
 import ctypes
 import gc
 import sys
@@ -10,7 +9,6 @@ from typing import Any
 import pandas as pd
 from panel.io.server import WSHandler
 from tornado.ioloop import PeriodicCallback
-from tornado.websocket import WebSocketClosedError
 
 from loadlens.dashboard.shortcuts import take_shortcuts
 from loadlens.dashboard.traffic import TRAFFIC
@@ -32,16 +30,6 @@ def _send_at_once() -> None:
         return opened(self, *arguments, **options)
 
     WSHandler.open = open_undelayed  # type: ignore[method-assign]
-
-
-def _let_users_leave() -> None:
-    """If a browser closes while a message is on its way, Panel leaves a failed write that asyncio would log."""
-
-    def handle(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
-        if not isinstance(context.get("exception"), WebSocketClosedError):
-            loop.default_exception_handler(context)
-
-    asyncio.get_running_loop().set_exception_handler(handle)
 
 
 def _give_memory_back() -> None:
@@ -70,7 +58,6 @@ def _collect_in_pauses() -> None:
 
 def tune() -> None:
     _send_at_once()
-    _let_users_leave()
     take_shortcuts()
     sys.setswitchinterval(0.001)  # After each write to a socket, the event loop waits this long for a busy thread.
     _give_memory_back()

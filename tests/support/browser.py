@@ -43,7 +43,7 @@ class Screen:
 
     def __init__(self, browser, address, query, log_in=None, also=()):
         self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
-        self.page.set_default_timeout(60_000)
+        self.page.set_default_timeout(150_000)  # A build or a report yields to everything else on a busy machine.
         self.faults = []
         own = (address, *also, "data:", "blob:")
         self.page.on("request", lambda request: request.url.startswith(own) or self.faults.append(request.url))
