@@ -17,6 +17,7 @@ from loadlens.dashboard import mends
 def mended(request, monkeypatch):
     monkeypatch.setattr(document, "_dispatch_msgs", document._dispatch_msgs)
     monkeypatch.setattr(handlers, "record_modules", handlers.record_modules)
+    monkeypatch.setattr("bokeh.io.doc._PATCHED_CURDOCS", [])  # A visit that fails leaves its document there.
     if request.param:
         mends._send_every_message()
         mends._watch_no_modules()
