@@ -17,7 +17,7 @@ from loadlens.core.formats.writing import save_whole
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.project import Project
-from loadlens.core.results.damage import weighted_damage
+from loadlens.core.results.damage import run_damage, too_severe, weighted_damage
 from loadlens.core.results.study import Names
 
 _WRITER = "loadlens export-stat"
@@ -68,6 +68,8 @@ def _table(project: Project, sensor: Sensor) -> bytes:
         ("weight", "", "How often the run occurs in the lifetime", weight[included]),
     ]
     for m in sorted({*project.m_list, sensor.m}):
+        if problem := too_severe(study, sensor, m, run_damage(study, sensor, m)):
+            raise InputError(problem)
         loads = project.edit(m={name: m}).run_statistics(name)["del"]
         columns.append((f"eqload m={m:g}", unit, "The range that does the run's damage in Neq cycles", loads))
     columns.append(("Neq", "", "The run's duration in seconds, so that eqload is at 1 Hz", runs["duration"]))

@@ -50,10 +50,8 @@ def _goodman_fault(study: Study, sensor: Sensor, m: float) -> str | None:
     )
 
 
-def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Weighting, str | None]:
-    """The runs' damage with 0 for the unusable, the weights that go with it, and what prevents a result."""
-    damage = run_damage(study, sensor, m)
-    usable = complete(damage)
+def too_severe(study: Study, sensor: Sensor, m: float, damage: Floats) -> str | None:
+    """Why a fatigue run has no damage sum although it has loads. Leaving it out would drop the worst run."""
     problem = _goodman_fault(study, sensor, m)
     overflowed = np.isinf(damage).any(axis=0) & study.selection.fatigue
     if not problem and overflowed.any():
@@ -61,6 +59,13 @@ def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Wei
             f"{sensor.name}'s ranges in {study.runs.ids[overflowed.argmax()]} are too large to raise to the power "
             f"{m:g}. Exclude the run if it diverged, or use a larger unit."
         )
+    return problem
+
+
+def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Weighting, str | None]:
+    """The runs' damage with 0 for the unusable, the weights that go with it, and what prevents a result."""
+    damage = run_damage(study, sensor, m)
+    usable, problem = complete(damage), too_severe(study, sensor, m, damage)
     if not problem and not (usable & study.selection.fatigue).any():
         problem = nothing_usable(study, sensor, study.selection.fatigue, "F")
     return np.where(usable, damage, 0.0), study.selection.weighting(usable), problem

@@ -88,3 +88,17 @@ def test_only_its_own_files_are_replaced_and_a_failure_writes_none(tmp_path, mon
     with pytest.raises(InputError, match="No space"):
         export_stat(project, tmp_path / "full")
     assert not list((tmp_path / "full").iterdir()) and (out / "Twin.h5").read_bytes() == b"a result"
+
+
+@pytest.mark.parametrize(
+    ("sensor", "loads", "message"),
+    [
+        (LOAD | {"Lult": 100}, [110.0, 120.0, 110.0], "a mean of 115 in dlc12_wsp08_s2"),
+        (LOAD | {"Nr": None, "Expression": "M*1e30"}, swing(10), "dlc12_wsp08_s2 are too large"),
+    ],
+)
+def test_the_worst_run_is_never_dropped_for_having_no_damage_sum(tmp_path, sensor, loads, message):
+    project = project_of(tmp_path, {RUN: swing(1e-9), "dlc12_wsp08_s2": loads}, sensors=[sensor])
+    with pytest.raises(InputError, match=message):
+        export_stat(project, tmp_path / "out")
+    assert not list(tmp_path.glob("out/*"))
