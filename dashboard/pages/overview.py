@@ -29,8 +29,14 @@ def summary(view: View, card: Card) -> None:
 
 @card("Governing results")
 def governing(view: View, card: Card) -> Table:
+    return governing_table(view, card, psf=True)
+
+
+def governing_table(view: View, card: Card, psf: bool) -> Table:
     sensors, names = view.design.sensors, chosen(view, "fatigue", "ultimate")
-    card.note = "Lifetime DELs, their change against the workbook's climate, and extremes with PSF"
+    card.note = (
+        f"Lifetime DELs, their change against the workbook's climate, and extremes with{'' if psf else 'out'} PSF"
+    )
     columns = [SENSOR, UNIT]
     frame = pd.DataFrame({"sensor": names, "unit": [sensors[name]["unit"] for name in names]})
 
@@ -50,7 +56,7 @@ def governing(view: View, card: Card) -> Table:
             CHANGE,
         ]
     if ultimate := [name for name in names if sensors[name]["ultimate"]]:
-        join(view.windless.extremes(ultimate), "min", "run_min", "t_min", "max", "run_max", "t_max")
+        join(view.windless.extremes(ultimate, psf=psf), "min", "run_min", "t_min", "max", "run_max", "t_max")
         columns += [*extreme_columns("min"), *extreme_columns("max")]
     card.frame = frame
     return Table(frame, columns, rows=10)

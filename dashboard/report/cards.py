@@ -68,7 +68,7 @@ def summary(view: View, card: Card) -> None:
 
 @card("Governing results")
 def governing(view: View, card: Card) -> Table:
-    table = _table(overview.governing, view, card)
+    table = overview.governing_table(view, card, view.psf)
     for load in "UF":  # A campaign of only one kind of DLC is no error.
         if not has_dlc(view, load):
             card.messages = [("muted" if f"{load} under Load" in text else tone, text) for tone, text in card.messages]

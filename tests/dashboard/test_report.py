@@ -119,6 +119,12 @@ def test_numbers_are_the_same_on_the_page_from_the_command_line_and_in_every_for
     assert capsys.readouterr().out == ""
 
 
+def test_a_report_without_psf_has_none_in_its_summary(mixed):
+    summary = elements(described(mixed.project, "summary", sensors=("Mx",), psf=False))["Governing results"]
+    assert summary.table.frame["max"].item() == approx(max(mixed.runs[run]["Mx"].max() for run in mixed.psf), rel=1e-4)
+    assert summary.card.note.endswith("without PSF")
+
+
 def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp_path):
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     other = {"b.xlsx": mixed.project.edit(share={"12": 0.5})}
