@@ -104,13 +104,14 @@ def _seeds(study: Study) -> Iterator[Finding]:
     """A workbook plans cases and not seeds, so a run that left no file shows only beside the other wind speeds."""
     runs = study.runs
     _, firsts, counts = np.unique(runs.case, return_index=True, return_counts=True)
+    kept = np.bincount(runs.case, study.included).astype(int)
     in_use = np.bincount(runs.case, study.included & study.campaign.readable) > 0
     for row, case in enumerate(study.basis.cases):
         own = np.flatnonzero(runs.row[firsts] == row)
         if not (len(own) and (case.fatigue or case.ultimate)) or row in runs.by_probability:
             continue
         tags = [tag.name for tag in case.tags if tag.values and tag.name not in BIN_TAGS]
-        alike = pd.Series(counts[own]).groupby(numbered(len(own), [runs.tag(tag)[firsts[own]] for tag in tags]))
+        alike = pd.Series(kept[own]).groupby(numbered(len(own), [runs.tag(tag)[firsts[own]] for tag in tags]))
         usual = alike.quantile(0.5, interpolation="lower").to_numpy()[alike.ngroup()]
         few = (counts[own] < usual) & in_use[own]
         cases = [

@@ -65,6 +65,11 @@ def test_an_excluded_seed_is_not_lost(tmp_path):
     runs = [f"dlc13_wsp{wsp}_s{seed}" for wsp in (6, 8, 10) for seed in (1, 2)]
     project = project_of(tmp_path, runs, [{"DLC": "13", "Load": "U", "WSP": "6/8/10"}])
     assert found(project.edit(runs={runs[0]: False}), "seeds") == []
+    replaced = project_of(
+        tmp_path, {f"dlc13_wsp{wsp}_s3": swing(wsp) for wsp in (6, 8)}, [{"DLC": "13", "Load": "U", "WSP": "6/8/10"}]
+    )
+    assert len(found(replaced, "seeds")) == 1
+    assert found(replaced.edit(runs={runs[0]: False, runs[2]: False}), "seeds") == []
 
 
 def test_very_many_missing_cases_are_counted(tmp_path):
