@@ -165,6 +165,7 @@ class Project:
         """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written."""
         study, original = self._study, self._study.campaign.basis
         files = {run: study.runs.files[study.position(run)] for run in study.edits.runs}
+        files = {run: study.runs.spelt.get(file, file) for run, file in files.items()}
         target = Path(target) if isinstance(target, str | os.PathLike) else target
         write_edited(original, study.edits, target, files, settings.changed_variables(study))
 

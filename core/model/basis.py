@@ -126,7 +126,7 @@ class DesignBasis:
 
     `weibull` is None only where no cell needs it and no variable gives it. `res_ext` is in lower case with
     its dot. `findings` are the remarks made while reading, and `cells` the variables' value cells by
-    lower-case name.
+    lower-case name. `operands` are those of these names that stand in another cell's arithmetic.
     """
 
     path: Path
@@ -149,6 +149,7 @@ class DesignBasis:
     power_sensor: str | None = None
     extrapolation: Extrapolation = field(default_factory=Extrapolation)
     design_class: DesignClass = field(default_factory=DesignClass)
+    operands: frozenset[str] = field(default=frozenset(), compare=False)
     findings: tuple[Finding, ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
 

@@ -59,7 +59,7 @@ class Runs:
     def __init__(self, basis: DesignBasis, matching: Matching) -> None:
         self._cases, self._tags = basis.cases, matching.tags
         self.ids, self.files, self.row = matching.ids, matching.files, matching.row
-        self.excluded, self.probability = matching.excluded, matching.probability
+        self.excluded, self.probability, self.spelt = matching.excluded, matching.probability, matching.spelt
         self.dlc = np.array([case.id for case in basis.cases], dtype=object)[self.row]
         self.wsp = by_value(self.tag("wsp"), _speed).astype(float)
         self.by_probability = _rows_by_probability(basis, matching)

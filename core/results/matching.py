@@ -33,7 +33,7 @@ class Run(NamedTuple):
 class Matching:
     """The claimed runs by column, in the order of the DLC sheet and then of their paths, and what became of the rest.
 
-    A run has None for a tag that it lacks, and NaN for a probability.
+    A run has None for a tag that it lacks, and NaN for a probability. `spelt` is how the Runs sheet names a file.
     """
 
     ids: Objects
@@ -42,6 +42,7 @@ class Matching:
     tags: dict[str, Objects]
     excluded: Bools
     probability: Floats
+    spelt: dict[str, str]
     findings: list[Finding]
 
 
@@ -247,5 +248,7 @@ def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], vanished: Coll
         findings += _twins(dict(zip(stems[runs], files[runs], strict=True)), on_disk.keys() - set(files))
     runs = runs[np.argsort(claims.row[runs], kind="stable")]
     tags = {name: column[runs] for name, column in claims.tags.items() if not pd.isna(column[runs]).all()}
-    ids = _ids(stems[runs].tolist())
-    return Matching(ids, files[runs], claims.row[runs], tags, claims.excluded[runs], claims.probability[runs], findings)
+    ids, spelt = _ids(stems[runs].tolist()), {file: row.file for file, row in listed.items()}
+    return Matching(
+        ids, files[runs], claims.row[runs], tags, claims.excluded[runs], claims.probability[runs], spelt, findings
+    )

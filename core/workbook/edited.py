@@ -7,7 +7,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
-from loadlens.core.model.basis import COUNT_KINDS, DesignBasis, Edits, Sensor
+from loadlens.core.model.basis import DesignBasis, Edits, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook import cases, runs, sensors
 from loadlens.core.workbook.draft_file import check_xlsx
@@ -32,11 +32,16 @@ def write_edited(
 ) -> None:
     """Write the basis's workbook as .xlsx, with the edits made and the `variables` set.
 
-    `run_files` gives the file of each run that the edits name. Formulas in cells that loadlens reads give
-    way to their results. A copy in another folder gets a `res_path` that leads to the same runs.
+    `run_files` names each edited run as its row of the Runs sheet does, or else by its file. Formulas in cells that
+    loadlens reads give way to their results. A copy in another folder gets a `res_path` to the same runs.
     """
     from loadlens.core.workbook.editor import Editor
 
+    if used := sorted(basis.operands.intersection(variables)):
+        raise InputError(
+            f"{basis.path}: other cells compute with {used[0]}. They do not follow a what-if, but would once it is "
+            f"saved, and give other loads. Save with the workbook's own {used[0]}, or write numbers in those cells."
+        )
     if isinstance(target, Path):
         _check_target(basis.path, target)
         variables = {**_moved_results(basis, target), **variables}
@@ -44,7 +49,7 @@ def write_edited(
     sheets = read_sheets(basis.path, report)
     editor = Editor(basis.path)
     try:
-        _edit_cases(editor, cases.case_table(sheets["DLC"], report), basis, edits)
+        _edit_cases(editor, cases.case_table(sheets["DLC"], report), edits)
         _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), basis, edits)
         _edit_runs(editor, sheets.get("Runs"), edits, run_files)
     except InputError as error:
@@ -87,17 +92,12 @@ def _find(found: Mapping[str, T], key: str, what: str) -> T:
     return found[key]
 
 
-def _edit_cases(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits) -> None:
+def _edit_cases(editor: "Editor", table: Table, edits: Edits) -> None:
     rows = {dlc_id(row.text(cases.id_column(table))): row.index for row in cases.case_rows(table)}
     totals = {row for row in table.grid.rows if row > table.header} - set(rows.values())
     editor.freeze(table.grid, _columns(table, ("description", "type", *cases.used_columns(table))), totals)
     editor.freeze(table.grid, _columns(table, (cases.id_column(table), "load", "wsp")))
     shares = {dlc: float(f"{100 * share:.15g}") for dlc, share in edits.share.items()}
-    if "dlc_dist" not in table.columns:
-        # A new column stands right of any count and would scale it, whereas the DLC's share stood left of it.
-        for case in basis.cases:
-            if any(tag.dist and tag.dist.kind in COUNT_KINDS for tag in case.tags):
-                shares.pop(case.id, None)
     changes: dict[str, Mapping[str, Value]] = {
         "Load": dict.fromkeys(edits.excluded_dlcs),
         "PSF": edits.psf,
@@ -142,10 +142,6 @@ def _set_columns(
             editor.set(table.grid, _find(rows, key, what), editor.column(table, column), value)
 
 
-def _stem(file: str) -> str:
-    return runs.without_extension(file).casefold()
-
-
 def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Mapping[str, str]) -> None:
     if grid is None:
         if all(edits.runs.values()):
@@ -157,12 +153,11 @@ def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Map
     listed = defaultdict(list)
     for row in table.rows():
         if row.has("file"):
-            listed[_stem(runs.file_path(row.text("file")))].append(row.index)
+            listed[runs.file_path(row.text("file"))].append(row.index)
     end = max(grid.rows, default=0)
     for run, included in edits.runs.items():
         file = _find(run_files, run, "run")
-        # A row may give the bare name, which is the run's id unless several runs have it.
-        rows = listed[_stem(file)] or listed[run.casefold()]
+        rows = listed[file]
         if not rows and not included:
             end += 1
             rows = [end]

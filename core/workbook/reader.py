@@ -56,6 +56,7 @@ def read_workbook(path: Path) -> DesignBasis:
         wind_table=wind_table,
         design_class=design_class,
         listed_runs=listed,
+        operands=variables.operands(),
         findings=tuple(report.findings),
     )
 

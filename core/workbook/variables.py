@@ -97,6 +97,10 @@ class Variables:
             raise AlreadyReported(name)
         return value
 
+    def operands(self) -> frozenset[str]:
+        """The names, in lower case, that other cells' arithmetic has used so far."""
+        return frozenset(name.casefold() for name in self._numbers)
+
     def unused(self) -> dict[int, str]:
         """The names, by row, that have a value and that nothing has asked for yet."""
         return {

@@ -88,11 +88,30 @@ def test_edits_can_be_taken_back(mixed):
     assert_same(results(edited.edit(dlcs={"41": True}, runs={SEED: True}, share={"12": 0.9})), results(mixed.project))
 
 
-def test_a_saved_copy_includes_a_run_again(tmp_path):
-    project, copy = project_of(tmp_path, [ONE, TWO], Runs=[{"file": ONE, "exclude": "x"}]), io.BytesIO()
-    project.edit(runs={ONE: True, TWO: False}).save_workbook(copy)
+@pytest.mark.parametrize("spelt", ["{}", "a/{}", "A\\{}.outb", "{}.out"])
+@pytest.mark.parametrize("name", ["dlc12_wsp08_s{}", "dlc12_wsp08.seed{}"])
+def test_a_saved_copy_finds_a_runs_row_however_it_is_spelt(tmp_path, name, spelt):
+    one, two, three = (name.format(seed) for seed in (1, 2, 3))
+    rows = [{"file": spelt.format(one), "exclude": "x"}, {"file": spelt.format(two), "dlc": 12}]
+    project, copy = project_of(tmp_path, [f"a/{run}" for run in (one, two, three)], Runs=rows), io.BytesIO()
+    project.edit(runs={one: True, two: False, three: False}).save_workbook(copy)
     (tmp_path / "copy.xlsx").write_bytes(copy.getvalue())
-    assert Project(tmp_path / "copy.xlsx").weights()["hours"].tolist() == approx([LIFE, 0])
+    assert Project(tmp_path / "copy.xlsx").weights()["hours"].tolist() == approx([LIFE, 0, 0])
+
+
+def test_a_saved_copy_keeps_the_share_of_a_dlc_whose_count_gives_way_to_probabilities(tmp_path):
+    row = {"DLC": "12", "Load": "F", "WSP": 8, "WSP_dist": 100, "Wdir": 0, "Wdir_dist": "#5"}
+    project = project_of(tmp_path, ["dlc12_wsp08_wdir0"], [row], Runs=[{"file": "dlc12_wsp08_wdir0", "probability": 1}])
+    project.edit(share={"12": 0.1}).save_workbook(tmp_path / "copy.xlsx")
+    assert Project(tmp_path / "copy.xlsx").weights()["hours"].tolist() == approx([0.1 * LIFE])
+
+
+def test_a_what_if_is_not_saved_where_other_cells_would_change_with_it(tmp_path):
+    project = project_of(tmp_path, [ONE], sensors=[LOAD | {"NeqL": "Lifetime*1e6"}], variables={"lifetime": 20})
+    with pytest.raises(InputError, match="other cells compute with lifetime"):
+        project.what_if(years=40).save_workbook(tmp_path / "copy.xlsx")
+    project.what_if(psf_fatigue=1.1).save_workbook(tmp_path / "copy.xlsx")
+    assert Project(tmp_path / "copy.xlsx").sensors()["neq"].tolist() == [2e7]
 
 
 def test_what_cannot_be_saved_is_refused(tmp_path):

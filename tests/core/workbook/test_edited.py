@@ -68,7 +68,7 @@ def test_a_formula_that_is_read_keeps_the_value_that_it_had(tmp_path, edit):
 
 def test_runs(read, edit):
     source = read(Runs=[{"file": "a/one", "dlc": 12, "exclude": "x"}, {"file": "a\\two.outb", "dlc": 12}])
-    files = {"one": "a/one.outb", "two": "a/two.outb", "three": "=three.nc#1", "four": "four.outb"}
+    files = {"one": "a/one", "two": "a/two.outb", "three": "=three.nc#1", "four": "four.outb"}
     copy = edit(source, Edits(runs={"one": True, "two": False, "three": False, "four": True}), files)
     assert [(run.file, run.dlc, run.exclude) for run in copy.listed_runs] == [
         ("a/one", "12", False),
@@ -78,15 +78,9 @@ def test_runs(read, edit):
     assert openpyxl.load_workbook(copy.path)["Runs"]["A4"].data_type == "s"
 
 
-def test_a_row_with_a_bare_name_or_another_extension_is_the_runs_row(read, edit):
-    source = read(Runs=[{"file": "One.outb", "exclude": "x"}, {"file": "a/two.out", "exclude": "x"}])
-    copy = edit(source, Edits(runs={"one": True, "two": True}), {"one": "a/one.outb", "two": "a/two.outb"})
-    assert [run.exclude for run in copy.listed_runs] == [False, False]
-
-
 def test_missing_columns_and_sheets_are_added(read, edit):
     rows = [{"PSF": ..., "DLC_dist": ...}, {"PSF": ..., "DLC_dist": ..., "DLC": 41, "WSP_dist": "#1/#2/#3"}]
-    edits = Edits(runs={"a": False}, psf={"12": 1.1}, share={"12": 0.5, "41": 0.5}, m={"Tower": 6})
+    edits = Edits(runs={"a": False}, psf={"12": 1.1}, share={"12": 0.5}, m={"Tower": 6})
     copy = edit(read(rows), edits, {"a": "a.outb"})
     assert [case.tag("dlc").dist for case in copy.cases] == [Distribution("share", (0.5,)), None]
     assert (copy.cases[0].psf, copy.sensors[0].m, copy.listed_runs[0].exclude) == (1.1, 6, True)
