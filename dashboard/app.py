@@ -13,12 +13,12 @@ from bokeh.models import CustomJS
 
 from loadlens.core import InputError, Project
 from loadlens.dashboard.board import Board
-from loadlens.dashboard.choices import Changes, Choices, from_query, to_query
+from loadlens.dashboard.choices import Changes, Choices, from_query, revisited, to_query
 from loadlens.dashboard.content import Card, Option
 from loadlens.dashboard.lane import Lane, Show
 from loadlens.dashboard.library import Job, Library, explain
 from loadlens.dashboard.pages import BESIDE, FREE, GROUPS, PAGES, SIDEBAR
-from loadlens.dashboard.shell import shell
+from loadlens.dashboard.shell import panel_width, shell
 from loadlens.dashboard.view import Desk, Kept, View, Viewer
 from loadlens.dashboard.widgets.controls import Controls
 from loadlens.dashboard.widgets.heading import Heading
@@ -97,8 +97,7 @@ class Dashboard:
             if changes is None:
                 return
             if isinstance(changes, str):
-                self.choices = replace(self._from_query(changes), uploads=self.choices.uploads)
-                self.page.dark_theme = self.choices.theme == "dark"
+                self.choices = revisited(self.choices, self._from_query(changes))
             else:
                 changes = changes(self.choices) if callable(changes) else changes
                 self.choices = self._with_workbook(replace(self.choices, **changes))
@@ -203,6 +202,8 @@ class Dashboard:
 
     def _show_panel(self, opened: bool) -> None:
         self._panel_open = opened
+        if opened and self._tabs.window:  # Only once, since the user may drag it to another width.
+            self.page.contextbar_width, self._tabs.window = panel_width(self._tabs.window), 0
         if self.page.contextbar_open != opened:
             self.page.contextbar_open = opened
 

@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from urllib.parse import parse_qs, urlencode
@@ -43,7 +43,7 @@ class Upload:
 
 @dataclass(frozen=True)
 class Choices:
-    """Each field but `uploads`, `deleting` and `builds` is a parameter of the URL, so its name stays.
+    """Each field but `uploads`, `deleting`, `builds` and `earlier` is a parameter of the URL, so its name stays.
 
     None and "" leave the choice to the workbook.
     """
@@ -119,6 +119,8 @@ class Choices:
     classes: int = 40
     counting: Literal["astm", "windap"] = "astm"
     steps: str = ""
+    #: The steps of the files that were open before.
+    earlier: str = ""
     tool: str = ""
     draft: str = ""
     picture: Literal["png", "svg", "pdf", "latex"] = "png"
@@ -167,7 +169,8 @@ class Choices:
 
 
 DEFAULTS = Choices()
-_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name not in ("uploads", "deleting", "builds")}
+_UNLINKED = ("uploads", "deleting", "builds", "earlier")
+_TYPES = {name: kind for name, kind in get_type_hints(Choices).items() if name not in _UNLINKED}
 
 
 def defaults(*names: str) -> Changes:
@@ -273,6 +276,13 @@ def from_query(query: str) -> tuple[Choices, list[str]]:
         except (InputError, ValueError, LookupError, AttributeError, TypeError, OverflowError, RecursionError):
             problems.append(f"The link's {name}={', '.join(texts)[:80]} is not understood, and is left out.")
     return Choices(**values), problems
+
+
+def revisited(now: Choices, then: Choices) -> Choices:
+    """Back and Forward turn pages. The what-if, the edits and the workbench stay, unless the workbook was another."""
+    if then.workbook not in ("", now.workbook):
+        return replace(then, uploads=now.uploads, theme=now.theme)
+    return replace(now, **{name: getattr(then, name) for name in ("page", *CLOSE_RUN, *CLOSE_LIST)})
 
 
 def edit_to(name: str, key: str, value: object, original: object) -> Update:

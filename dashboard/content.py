@@ -100,9 +100,10 @@ class Option:
     """A control in a card's heading.
 
     `apply` is given the chosen key, the typed text, the `Upload` or None. An upload's `value` is its limit in MB.
+    A `text` is sent on leaving its field, and a `save` only by Enter or its button.
     """
 
-    kind: Literal["segments", "select", "chips", "number", "text", "button", "download", "upload", "copy"]
+    kind: Literal["segments", "select", "chips", "number", "text", "save", "button", "download", "upload", "copy"]
     label: str
     apply: Callable[[Any], Changes | Update | Download | str]
     value: Any = None

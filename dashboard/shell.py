@@ -10,6 +10,7 @@ from loadlens.dashboard.widgets.component import web
 
 FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
 _HEADER = "#163f59"
+_PANEL = 500
 
 
 def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
@@ -21,6 +22,11 @@ def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
         },
         "typography": {"fontFamily": FONT, "fontSize": 12},
     }
+
+
+def panel_width(window: float) -> int:
+    """The pixels that an open run may take, so that the page beside it stays readable."""
+    return round(min(max(0.35 * window, 380), _PANEL))
 
 
 def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.Page:
@@ -36,7 +42,7 @@ def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.
         contextbar=[beside],
         contextbar_variant="persistent",
         contextbar_resizable=True,
-        contextbar_width=500,
+        contextbar_width=_PANEL,
         busy_indicator=None,
         dark_theme=dark,
         raw_css=[f":root {{ --font: {FONT}; }}", web("page.css")],

@@ -20,6 +20,12 @@ function control({kind, label, value, choices}, send, upload) {
   }
   if (kind === "number") return named(field(value, label, send))
   if (kind === "text") return h("label", {className: "option wide"}, h("span", {}, label), field(value, label, send))
+  if (kind === "save") {
+    const input = h("input", {type: "text", ariaLabel: label, spellcheck: false})
+    const onsubmit = (event) => (event.preventDefault(), send(input.value), event.target.reset())
+    const button = h("button", {className: "action"}, "Save")
+    return h("form", {className: "option wide", onsubmit}, h("span", {}, label), input, button)
+  }
   if (kind === "upload") return upload(label, Number(value))
   return h("button", {className: "action", onclick: () => send(null)}, label)
 }

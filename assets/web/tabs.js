@@ -22,6 +22,7 @@ export function render({model}) {
     model.send_msg({do: "history", query: location.search})
   })
 
+  model.send_msg({do: "window", width: innerWidth})
   follow(model, ({pages, page, workbook, errors, query, busy}) => {
     drawTabs([pages, page, errors])
     if (query !== undefined) keepAddress(query, `${workbook} ${page}`)

@@ -222,7 +222,7 @@ def _label(signal: Signal, layout: Layout) -> str:
 
 def _why_no_runs(basis: DesignBasis, findings: list[Finding], store: Path) -> str:
     place = f"{basis.path}, {basis.cells['res_path']}" if "res_path" in basis.cells else str(basis.path)
-    if findings:
+    if findings and basis.results.is_dir():
         return f"{place}: no row of the DLC sheet claims a run in {basis.results}. {findings[0].message}"
     kind = f"{basis.res_ext} files" if basis.res_ext else "result files"
     state = f"has no {kind}" if basis.results.is_dir() else "does not exist"

@@ -70,10 +70,12 @@ def _damaged(study: Study) -> Iterator[Finding]:
     for run, note in sorted(study.campaign.snapshot.notes.items()):
         if not (study.included[run] and study.campaign.snapshot.layout[run] >= 0):
             continue
-        name = study.runs.ids[run]
+        name, folder = study.runs.ids[run], study.runs.files[run].rpartition("/")[0]
         for warning in note.warnings:
             cut = "truncated" in warning.lower()
-            yield Finding("error" if cut else "warning", "short" if cut else "file", warning, name)
+            message = f"In {folder}, {warning}" if folder else warning
+            message += " It counts as it is. If it crashed, simulate it again or exclude it." * cut
+            yield Finding("error" if cut else "warning", "short" if cut else "file", message, name)
         if note.error:
             yield Finding("error", "unreadable", f"{note.error} Results that need it read again leave it out.", name)
         gaps = [(key, time) for key, time in note.gaps.items() if key in users]

@@ -94,6 +94,12 @@ def harmonics(sheet: Sheet, channel: object, window: Window) -> pd.DataFrame:
                 f"'{column.key}' has the unit '{column.channel.unit}', not rpm, rad/s, deg/s or Hz. "
                 "Choose the rotor's speed, or rename this channel with its unit."
             )
-        turns = np.abs(complete(sheet, channel, window)) * hertz
+        speed = complete(sheet, channel, window)
+        if speed.min() < 0 < speed.max() and abs(speed.mean()) < speed.std() / 2:
+            raise InputError(
+                f"'{column.key}' swings about zero, so the rotor has no one frequency. "
+                "If an edit took its mean away, leave it out of that edit."
+            )
+        turns = np.abs(speed) * hertz
         rows = [(f"{n}P", n * turns.mean(), n * turns.min(), n * turns.max(), column.key) for n in HARMONICS]
     return pd.DataFrame(rows, columns=["harmonic", "frequency", "low", "high", "key"])

@@ -104,7 +104,7 @@ class Series:
         start, end = _window(traces)
         echo = traces.window in self._reported
         del self._reported[: self._reported.index(traces.window) + 1 if echo else None]
-        if old and (echo or (old.key, old.window) == (traces.key, traces.window)):
+        if old and (echo or (old.key, old.window, _whole(old)) == (traces.key, traces.window, _whole(traces))):
             start, end = self._range.start, self._range.end
         if old is None or self._look(old) != self._look(traces):
             self._build(traces)

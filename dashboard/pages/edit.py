@@ -25,7 +25,8 @@ def edit_bar(view: View, card: Card) -> None:
         return Download(name, stream.getvalue())
 
     count = plural(sum(map(len, view.edits.values())), "edit")
-    card.note = f"{count}. They hold on every page, and never change the workbook. A download has the sliders' wind too"
+    card.note = f"{count}. They hold on every page, and never change the workbook. Save a download beside the original"
+    card.note += "" if view.site else ". It has the sliders' wind too"
     card.options = [*common.undo_edits(view), Option("download", "Download as a new workbook", download)]
 
 

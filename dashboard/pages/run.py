@@ -14,7 +14,7 @@ from loadlens.dashboard.charts.series import extremes
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes
 from loadlens.dashboard.content import Card, Column, Key, Row, Table, button, choose
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN
+from loadlens.dashboard.pages.bench.files import RUN, open_files
 from loadlens.dashboard.pages.common import SHARE, WSP, plural, with_unit
 from loadlens.dashboard.pages.compare import other_design
 from loadlens.dashboard.pages.edit import include_run
@@ -110,8 +110,7 @@ def time_series(view: View, card: Card) -> Traces | None:
     card.frame = pd.concat([frame.reset_index(drop=number > 0) for number, frame in enumerate(frames)], axis=1)
     _legend(view, card, traces)
     shown = [str(name) for frame in frames for name in frame if name in names]
-    bench = {"page": "workbench", "files": (RUN + run,), "traces": tuple(shown), **CLOSE_FILES}
-    card.options.insert(0, button("Workbench", bench))
+    card.options.insert(0, button("Workbench", open_files((RUN + run,), page="workbench", traces=tuple(shown))))
     return Traces((run, view.run_sensors, view.run_time), _marked(traces), view.run_time, INK[view.theme])
 
 

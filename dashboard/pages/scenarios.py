@@ -46,7 +46,7 @@ def scenarios_bar(view: View, card: Card) -> None:
     def take(upload: Upload) -> Update:
         return lambda choices: keep(choices, from_json(upload.name, upload.data))
 
-    card.options = [Option("text", "Save the current one as", save, ""), Option("upload", "Import", take, 10)]
+    card.options = [Option("save", "Save the current one as", save, ""), Option("upload", "Import", take, 10)]
     if saved:
         card.options.append(Option("download", "Export", lambda _: Download("scenarios.json", to_json(saved.values()))))
 
@@ -72,7 +72,7 @@ def _described(choices: Choices) -> dict[str, str]:
 def saved_scenarios(view: View, card: Card) -> Table:
     shelf, (saved, _), ticked = view.library.scenarios(view.workbook), steady(view, _load), _ticked(view)
     if not saved:
-        raise Empty("None yet. Set the sliders, type a name above, and press Enter.")
+        raise Empty("None yet. Set the sliders, type a name above, and press Save.")
     rows = [
         {
             "id": key,
@@ -81,7 +81,7 @@ def saved_scenarios(view: View, card: Card) -> Table:
             **_described(own.choices),
             "saved": own.saved[:16].replace("T", " "),
         }
-        for key, own in saved.items()
+        for key, own in reversed(saved.items())
     ]
     card.frame = pd.DataFrame(rows)
 

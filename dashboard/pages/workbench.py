@@ -6,7 +6,7 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Changes, Choices, Update
 from loadlens.dashboard.content import Card, Column, Option, Row, Table, button
 from loadlens.dashboard.pages.bench import files, history, looking, takeaway
-from loadlens.dashboard.pages.bench.files import CLOSE_FILES, RUN, edited, label, open_names, plotted_keys
+from loadlens.dashboard.pages.bench.files import RUN, edited, label, open_files, open_names, plotted_keys
 from loadlens.dashboard.pages.common import UNIT, plural
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk
@@ -17,7 +17,10 @@ def _neighbours(view: Desk, names: tuple[str, ...]) -> list[Option]:
     catalogue = files.catalogue(view)
     every, kinds = catalogue["file"].array, catalogue["kind"].array
     options = []
-    for at in np.flatnonzero(every == names[0])[:1]:
+    places = np.flatnonzero(every == names[0])
+    if not len(places):  # A file of several cases opens at its first.
+        places = np.flatnonzero(catalogue["file"].str.startswith(f"{names[0]}#"))
+    for at in places[:1]:
         for text, to in (("‹ Previous", at - 1), ("Next ›", at + 1)):
             if 0 <= to < len(every) and kinds[to] == kinds[at]:
                 options.append(button(text, {"files": (every[to],)}))
@@ -73,7 +76,7 @@ def browser(view: Desk, card: Card) -> Table | None:
         return lambda _: {"files": tuple(name for name in names if name != row["file"]) + (row["file"],) * on}
 
     columns = [
-        Column("name", "Name", pick=lambda row: {**CLOSE_FILES, "files": (row["file"],)}),
+        Column("name", "Name", pick=lambda row: open_files((row["file"],))),
         Column("kind", "Kind"),
         Column("shown", "Shown", edit=tick),
     ]

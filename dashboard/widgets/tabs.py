@@ -14,6 +14,8 @@ class Tabs(Component):
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
     _state: Mapping[str, Any] = {}
+    #: The browser window's width in pixels, once it has told it.
+    window = 0.0
 
     def draw(self, **changed: object) -> None:
         self._state = {**self._state, **changed}
@@ -21,6 +23,9 @@ class Tabs(Component):
 
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if any(page in pages for _, pages in self._state["pages"]) else None
+
+    def on_window(self, width: float) -> None:
+        self.window = float(width)
 
     def on_history(self, query: str) -> str:
         return query

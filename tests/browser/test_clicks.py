@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from support.campaigns import write_campaign
+from support.campaigns import write_campaign, write_run
 
 GOVERNING = "dlc13_wsp16_wdir000_s1002"
 
@@ -87,3 +87,20 @@ def test_a_run_whose_file_has_gone_says_so_and_keeps_its_statistics(tmp_path, se
     screen.cell("statistics_table", "Load", "Run of max").click()
     expect(screen.card("time_series")).to_contain_text("has gone")
     expect(screen.cell("statistics_table", "Load", "Max")).to_have_text("101.0")
+
+
+def test_an_open_run_that_was_simulated_again_is_shown_whole(tmp_path, serve, visit):
+    path = write_campaign(tmp_path, ["dlc12_wsp08_s1"])
+    write_run(tmp_path, "dlc12_wsp08_s1", [0.0, 1.0, 0.0], seconds=100)
+    screen = visit("run=dlc12_wsp08_s1", serve(path))
+    assert screen.data("time_series")[0][0]["x"][-1] == 100
+    write_run(tmp_path, "dlc12_wsp08_s1", [0.0, 1.0, 0.0, 2.0, 0.0, 3.0, 0.0])
+    screen.page.locator("button.reload").click()
+    assert screen.data("time_series", "figures[0][1].y[0] > 2.5")[0][0]["x"][-1] == 600
+
+
+def test_in_a_narrow_window_the_dels_stay_in_view_beside_a_run(visit):
+    screen = visit(f"page=fatigue&run={GOVERNING}", width=1100)
+    expect(opened(screen)).to_have_text(GOVERNING)
+    screen.page.wait_for_timeout(600)  # The panel slides in.
+    expect(screen.cell("dels", "BladeFlap", "DEL")).to_be_in_viewport(ratio=0.95)

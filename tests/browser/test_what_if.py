@@ -55,8 +55,11 @@ def test_a_typed_what_if_its_link_and_its_download(visit, expected):
     colleague.go("Overview")
     expect(colleague.cell("weights", "dlc12_wsp04_wdir000_s1001", "Hours")).to_have_text("8822")
     query(colleague, "?workbook=campaign.xlsx&a=")
+    colleague.type("years", "30")
+    query(colleague, "years=30")
     colleague.page.go_back()
     expect(colleague.page.locator(".bar h2")).to_have_text("Fatigue")
+    expect(colleague.page.locator(".bar .note")).to_contain_text("30 years")
     colleague.page.get_by_role("button", name="Reset").click()
     expect(colleague.cell("dels", "BladeFlap", "DEL")).to_have_text("10260")
 

@@ -23,6 +23,7 @@ from loadlens.dashboard.pages.bench.tools import TOOLS
 from loadlens.dashboard.pages.script import page_script
 from loadlens.dashboard.view import Design, Desk, Kept, Viewer
 from support.campaigns import STEADY, write_campaign
+from support.formats import netcdf_cases
 
 TABLE = "Time [s],A [kN],B [m/s]\n" + "".join(f"{t},{(0, 4, 1, 3)[t % 4]},{10 + t % 3}\n" for t in range(64))
 
@@ -105,7 +106,7 @@ def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
     [
         ({"layout": "overlaid", "right": ("B",), "cycles": True, "picture": "svg"}, b"<?xml"),
         ({"mode": "spectrum", "kaimal": "ds472", "length": 150, "layout": "grid", "picture": "pdf"}, b"%PDF"),
-        ({"mode": "scatter", "part": 1}, b"\x89PNG"),
+        ({"mode": "scatter", "against": "Time", "part": 1}, b"\x89PNG"),
         ({"across": "B", "start": 3, "end": 20}, b"\x89PNG"),
         ({"mode": "histogram", "picture": "latex"}, b"PK"),
         ({"mode": "rainflow", "counting": "windap"}, b"\x89PNG"),
@@ -202,3 +203,29 @@ def test_a_script_takes_its_turbine_from_the_site_file(demo, tmp_path, monkeypat
     choices = Choices("campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
     project = run_script(Viewer(demo, Library(None)).view(choices)[0], tmp_path, monkeypatch)
     assert project.fatigue("BladeFlap")["del"][0] == pytest.approx(0.835267934 * 10259.055)
+
+
+def test_another_file_opens_unedited_and_can_repeat_the_steps(desk):
+    view = made(desk, "derive", name="C", expression="A + B")
+    view = replace(view, **files.open_files(("b.csv",))(view))
+    assert files.edited(view).steps == []
+    view = replace(view, **press(history.change, view, "Repeat the last file's edits"))
+    assert files.edited(view).recordings["b.csv"].values("C")[:2].tolist() == [10, 15]
+
+
+@pytest.mark.parametrize(("tool", "draft"), [("derive", {"name": "A", "expression": "B"}), ("rename", {"name": "C"})])
+def test_undo_leaves_the_plots_as_they_were(desk, tool, draft):
+    view = made(desk, tool, **draft)
+    shown, lacking = files.plotted(replace(view, **press(history.change, view, "Undo")))
+    assert ([own.key for own in shown], lacking) == (["A"], [])
+
+
+def test_no_channel_is_scattered_against_itself(desk):
+    [plot] = looking.draw(replace(desk, mode="scatter", traces=("A", "B")), Card(""))
+    assert (plot.x.label, plot.y.label) == ("A [kN]", "B [m/s]")
+
+
+def test_next_leads_to_the_second_case_of_an_upload(desk, tmp_path_factory):
+    data = netcdf_cases(tmp_path_factory.mktemp("own") / "sea.nc").read_bytes()
+    view = replace(desk, **files.take(Upload("sea.nc", data))(desk))
+    assert press(workbench.workbench_bar, view, "Next ›") == {"files": ("upload:1/sea.nc#storm",)}

@@ -41,8 +41,8 @@ def serving(log, *arguments):
 class Screen:
     """One browser window. `faults` collects console errors and requests that leave the server."""
 
-    def __init__(self, browser, address, query, log_in=None, also=()):
-        self.page = browser.new_context(viewport={"width": 1440, "height": 900}).new_page()
+    def __init__(self, browser, address, query, log_in=None, also=(), width=1440):
+        self.page = browser.new_context(viewport={"width": width, "height": 900}).new_page()
         self.page.set_default_timeout(150_000)  # A build or a report yields to everything else on a busy machine.
         self.faults = []
         own = (address, *also, "data:", "blob:")

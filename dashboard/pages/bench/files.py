@@ -23,12 +23,12 @@ UPLOAD_MB = 500
 MOST_OPEN = 12
 #: A file of more samples than this opens with one channel.
 _LONG = 10**6
-#: What no longer holds once other files are opened.
-CLOSE_FILES: Changes = {
-    **defaults("steps", "tool", "draft", "start", "end", "browse", "across", "against"),
-    **CLOSE_RUN,
-    **CLOSE_LIST,
-}
+
+
+def open_files(names: tuple[str, ...], **more: object) -> Update:
+    """They open unedited. The steps of those that close are kept, to be repeated on request."""
+    closed = defaults("steps", "tool", "draft", "start", "end", "browse", "across", "against") | CLOSE_RUN | CLOSE_LIST
+    return lambda choices: {**closed, "earlier": choices.steps or choices.earlier, "files": names, **more}
 
 
 def take(upload: Upload) -> Update:
@@ -43,12 +43,8 @@ def take(upload: Upload) -> Update:
         plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", upload.name).lstrip(". ")[-200:] or "file"
         changes = with_upload(choices, replace(upload, name=folder + plain))
         names = [own.name.removeprefix(folder) for own in changes["uploads"] if own.name.startswith(folder)]
-        return {
-            **changes,
-            **CLOSE_FILES,
-            "traces": (),
-            "files": tuple(folder + name for name in group_files(names) or [plain]),
-        }
+        opened = tuple(folder + name for name in group_files(names) or [plain])
+        return open_files(opened, traces=(), **changes)(choices)
 
     return update
 
@@ -103,7 +99,7 @@ def label(name: str) -> str:
 
 def open_names(view: Desk) -> tuple[str, ...]:
     if not view.files and view.opened:
-        return (RUN + view.opened.runs.index[0],)
+        return (RUN + (view.run or view.opened.runs.index[0]),)
     return view.files[:MOST_OPEN] or tuple(catalogue(view)["file"].head(1))
 
 
@@ -131,6 +127,10 @@ def _sources(view: Desk) -> dict[str, Recording]:
     if not (names := open_names(view)):
         raise Empty("Upload a result file. For HAWC2, Flex or Bladed, choose all of a run's files together.")
     return {name: resolve(view, name) for name in names}
+
+
+def unedited_keys(view: Desk) -> set[str]:
+    return {key for own in steady(view, _sources).values() for key in own.channels()["key"]}
 
 
 def read_json(text: str, kind: type) -> Any:

@@ -8,7 +8,7 @@ import pandas as pd
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Changes, in_url
 from loadlens.dashboard.content import Card, Column, Option, Table, button
-from loadlens.dashboard.pages.bench.files import edited, offer_resampling
+from loadlens.dashboard.pages.bench.files import edited, offer_resampling, unedited_keys
 from loadlens.dashboard.pages.bench.tools import TOOLS, form_of, trial
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk, steady
@@ -46,10 +46,14 @@ def change(view: Desk, card: Card) -> Table | None:
         card.say("error", str(problem))
         offer_resampling(view, card, problem)
     if not own.steps:
+        card.options += [button("Repeat the last file's edits", {"steps": view.earlier})] * bool(view.earlier)
         return None
 
+    known = {"", *unedited_keys(view)}
+    traces = tuple(key for key in view.traces if key in known)
+
     def back_to(count: int) -> Changes:
-        return {"steps": json.dumps(own.steps[:count]) if count else ""}
+        return {"steps": json.dumps(own.steps[:count])} if count else {"steps": "", "traces": traces}
 
     if own.problem and own.made == len(own.steps) - 1 and (again := _drafted(own.steps[-1])):
         card.options.append(button("Mend the last step", {**back_to(own.made), **again}))

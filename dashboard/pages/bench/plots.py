@@ -129,8 +129,15 @@ def over_time(view: Desk, card: Card) -> Traces:
     )
 
 
+def _across(view: Desk, curves: list[Curve]) -> str:
+    channels = curves[0].shown.recording.channels().set_index("key")
+    return view.across if view.mode == "time" else view.against or channels.index[~channels["is_time"]][0]
+
+
 def each_plot(view: Desk, card: Card, make: Callable[[Desk, Card, list[Curve]], Plot]) -> list[Plot]:
     groups, plots = _groups(view), []
+    if view.mode == "scatter":  # A channel against itself tells nothing.
+        groups = [own for own in groups if {curve.shown.key for curve in own} != {_across(view, own)}] or groups
     for curves in groups:
         plot = make(view, card, curves)
         size = {"height": _height(view, len(groups)) + 50, "share": "45%" if view.layout == "grid" else "100%"}
@@ -227,8 +234,7 @@ def _cells(values: Floats, count: int) -> tuple[Floats, Floats]:
 
 def against(view: Desk, card: Card, curves: list[Curve]) -> Plot:
     """As dots with their binned means, or in the mode `time` as lines."""
-    channels = curves[0].shown.recording.channels().set_index("key")
-    across = view.across if view.mode == "time" else view.against or channels.index[~channels["is_time"]][0]
+    across = _across(view, curves)
     xs, ys = (
         [own.shown.recording.values(key or own.shown.key, **window(view)) for own in curves] for key in (across, "")
     )

@@ -125,7 +125,8 @@ class Form(NamedTuple):
             elif self.tool == "rename" and "name" in args:
                 traces += [args["name"]] * (args["channel"] in traces)
             files = {"files": self.files[:1], "start": None, "end": None} if self.tool == "join" else {}
-            return {"steps": json.dumps([*made, *steps]), "tool": "", "draft": "", "traces": tuple(traces), **files}
+            plotted = tuple(dict.fromkeys(traces))
+            return {"steps": json.dumps([*made, *steps]), "tool": "", "draft": "", "traces": plotted, **files}
 
         return update
 

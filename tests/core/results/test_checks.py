@@ -281,3 +281,11 @@ def test_vanished_runs(tmp_path):
     assert ("error", "vanished", TWO) in found(project_of(tmp_path, {}, sensors=[LOAD | {"M": 3.5}]))
     (tmp_path / "res" / f"{ONE}.outb").unlink()
     assert found(project_of(tmp_path, {})) == [("info", "vanished", "")]
+
+
+def test_a_truncated_run_is_named_with_its_folder_and_said_to_count(tmp_path):
+    path = write_campaign(tmp_path, {f"a/{ONE}": list(range(100))})
+    file = tmp_path / "res" / "a" / f"{ONE}.outb"
+    file.write_bytes(file.read_bytes()[:-20])
+    [message] = messages(Project(path), "short")
+    assert message.startswith(f"In a, {ONE}.outb is truncated") and "It counts as it is" in message

@@ -233,6 +233,7 @@ def test_harmonics_of_a_channel_that_is_named(record):
         (lambda r: r.calculate(2, "-", statistic="mean").kaimal(2), "Give the mean wind speed"),
         (lambda r: r.kaimal(2, speed=1e9), "no length scale"),
         (lambda r: r.harmonics("GenPwr"), "unit 'kW'"),
+        (lambda r: r.high_pass(r.rotor_speed, 0.05).harmonics(), "swings about zero"),
     ],
 )
 def test_refusals(turbine, look, message):
