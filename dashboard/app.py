@@ -40,7 +40,7 @@ class Dashboard:
         self._notices: list[str] = []
         self.choices = self._from_query(query)
         self._opening: tuple[str, Job[Project]] | None = None
-        self._reload = self._panel_open = False
+        self._reload = self._panel_open = self._loaded = False
         self._desk = Desk(library=library, kept=Kept())
         self._viewer: Viewer | None = None
         self._view: View | None = None
@@ -71,8 +71,12 @@ class Dashboard:
         document.config.reconnect_session = document.config.notify_connection_status = False
         self._show_status(Card("", messages=[("muted", "Opening the workbook…")]))()
         self._watch_lane = Lane(document, self._watch, lambda *_: None, WATCH_SECONDS)
-        pn.state.onload(self._lane.request)
-        pn.state.onload(self._watch_lane.start)
+        pn.state.onload(self._start)
+
+    def _start(self) -> None:
+        self._loaded = True
+        self._lane.request()
+        self._watch_lane.start()
 
     def _from_query(self, query: str) -> Choices:
         choices, self._notices = from_query(query)
@@ -104,7 +108,8 @@ class Dashboard:
                 self._notices = []
         except Exception as error:  # noqa: BLE001 - shown to the user
             self._notices = [explain(error)]
-        self._lane.request()
+        if self._loaded:  # Until then, Panel drops whatever is drawn.
+            self._lane.request()
 
     def _themed(self, event: Any) -> None:
         theme = "dark" if event.new else "light"

@@ -139,3 +139,31 @@ def test_late_answers_undo_nothing_that_the_user_did_since(browser, demo_address
         assert (slider.input_value(), years.input_value()) == ("6", "3")
     assert not any("speed" in message or '"value"' in message for message in said), "nothing is sent back"
     page.close()
+
+
+def test_a_click_while_the_page_is_still_loading_counts(browser, demo_address):
+    page, frames, held = browser.new_page(), [], []
+
+    def between(ours):
+        server = ours.connect_to_server()
+
+        def forward(frame):
+            frames.append(frame)
+            if len(frames) == 3:  # A whole message.
+                for own in frames:
+                    held.append((server, own)) if "document_ready" in frame else server.send(own)
+                frames.clear()
+
+        ours.on_message(forward)
+
+    page.route_web_socket(re.compile("/ws"), between)
+    page.goto(f"{demo_address}?page=overview")
+    page.locator("nav button", has_text="Fatigue").click()
+    page.wait_for_timeout(1500)
+    deadline = time.monotonic() + 60
+    while not held and time.monotonic() < deadline:
+        page.wait_for_timeout(20)
+    for server, frame in held:
+        server.send(frame)
+    expect(page.locator(".slot-dels")).to_contain_text("10260")
+    page.context.close()
