@@ -27,5 +27,6 @@ lint: .venv/test
 
 .venv/test: .venv/run
 	$(BIN)/pip install --quiet --no-compile --editable '.[test,lint]'
-	command -v chromium || $(BIN)/playwright install chromium || echo "No Chromium: the browser tests will be skipped."
+	command -v chromium-headless-shell || command -v chromium || $(BIN)/playwright install chromium \
+		|| echo "No Chromium: the browser tests will be skipped."
 	touch $@

@@ -12,9 +12,10 @@ from support.browser import Screen, serving
 
 @pytest.fixture(scope="package")
 def browser():
+    program = shutil.which("chromium-headless-shell") or shutil.which("chromium")  # The shell is a quarter quicker.
     with sync_playwright() as playwright:
         try:
-            chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+            chromium = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
         except Error:
             reason = "no Chromium: put `chromium` on the PATH, or run `playwright install chromium`"
             (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
