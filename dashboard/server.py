@@ -57,6 +57,22 @@ def hosts(address: str, port: int, origins: Sequence[str]) -> list[str]:
     return [f"{name}:{port}" for name in dict.fromkeys(names) if ":" not in name] + [*origins, *default_ports]
 
 
+def _stop_on_signals() -> asyncio.Event:
+    """An orderly end, which deletes the uploads' folders. A second signal ends it at once.
+
+    Panel's own handler gives a traceback, and an exception would be lost if it met the garbage collector.
+    """
+    stopped, loop = asyncio.Event(), asyncio.get_running_loop()
+
+    def stop(number: int, _: object) -> None:
+        signal.signal(number, signal.SIG_DFL)
+        loop.call_soon_threadsafe(stopped.set)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+    return stopped
+
+
 async def _serve(library: Library, options: Listening, show: bool) -> None:
     import panel as pn
     from bokeh.server.util import create_hosts_allowlist
@@ -106,6 +122,7 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
         ) from None
     # The port is only known now, if any free one was asked for.
     server._tornado.websocket_origins.update(hosts(address, server.port or port, options.origins))
+    stopped = _stop_on_signals()
     mend()
     tune()
     server.start()
@@ -115,12 +132,11 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
     print(f"loadlens serves {library.path} at {url}  (Ctrl+C stops it)", flush=True)
     if show:
         webbrowser.open(url)
-    await asyncio.Event().wait()
+    await stopped.wait()
 
 
 def run_server(library: Library, options: Listening, show: bool) -> None:
     options.check()
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that uploads' folders are deleted then too.
     with contextlib.suppress(KeyboardInterrupt):
         asyncio.run(_serve(library, options, show))

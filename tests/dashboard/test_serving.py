@@ -1,6 +1,8 @@
 import io
 import os
 import socket
+import subprocess
+import sys
 
 import numpy as np
 import panel as pn
@@ -146,3 +148,21 @@ def test_a_lanes_thread_never_sees_the_user_who_is_being_served():
     with patch_curdoc(served):
         assert pn.state.curdoc is served
         assert lane._THREADS.submit(lambda: pn.state.curdoc.session_context).result() is None
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT"])
+def test_the_server_stops_even_if_the_signal_comes_where_python_ignores_exceptions(tmp_path, name):
+    script = f"""
+import signal, sys, webbrowser
+from loadlens.dashboard.cli import main
+
+class Garbage:
+    def __del__(self):
+        signal.raise_signal(signal.{name})
+
+webbrowser.open = lambda url: bool(Garbage())
+main(["serve", sys.argv[1], "--port", "0", "--show"])
+"""
+    (tmp_path / "run.csv").write_text("Time,A\n0,1\n1,2\n")
+    done = subprocess.run([sys.executable, "-c", script, tmp_path], capture_output=True, text=True, timeout=90)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -35,6 +35,10 @@ def serving(log, *arguments):
             yield address[0]
         finally:
             server.terminate()
+            try:
+                server.wait(60)
+            finally:
+                server.kill()
     assert "Traceback" not in log.read_text(), log.read_text()
 
 
