@@ -47,7 +47,8 @@ def served(*arguments: object) -> Iterator[str]:
 @contextlib.contextmanager
 def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        program = shutil.which("chromium") or shutil.which("chromium-headless-shell")
+        yield playwright.chromium.launch(executable_path=program)
 
 
 def step_times(browser: Browser, urls: Mapping[str, str], act: Callable[[Page], object]) -> dict[str, float]:

@@ -52,14 +52,15 @@ def _goodman_fault(study: Study, sensor: Sensor, m: float) -> str | None:
 
 def too_severe(study: Study, sensor: Sensor, m: float, damage: Floats) -> str | None:
     """Why a fatigue run has no damage sum although it has loads. Leaving it out would drop the worst run."""
-    problem = _goodman_fault(study, sensor, m)
+    if problem := _goodman_fault(study, sensor, m):
+        return problem
     overflowed = np.isinf(damage).any(axis=0) & study.selection.fatigue
-    if not problem and overflowed.any():
-        problem = (
+    if overflowed.any():
+        return (
             f"{sensor.name}'s ranges in {study.runs.ids[overflowed.argmax()]} are too large to raise to the power "
             f"{m:g}. Exclude the run if it diverged, or use a larger unit."
         )
-    return problem
+    return None
 
 
 def weighted_damage(study: Study, sensor: Sensor, m: float) -> tuple[Floats, Weighting, str | None]:

@@ -23,6 +23,7 @@ COVERAGE = (0.95, 1.01)
 SHORT = 0.95
 #: Missing cases that are listed one by one, in each DLC.
 LISTED_CASES = 1000
+_STILL_COUNTS = " It counts as it is. If it crashed, simulate it again or exclude it."
 
 
 def _unread(study: Study) -> Iterator[Finding]:
@@ -74,7 +75,7 @@ def _damaged(study: Study) -> Iterator[Finding]:
         for warning in note.warnings:
             cut = "truncated" in warning.lower()
             message = f"In {folder}, {warning}" if folder else warning
-            message += " It counts as it is. If it crashed, simulate it again or exclude it." * cut
+            message += _STILL_COUNTS * cut
             yield Finding("error" if cut else "warning", "short" if cut else "file", message, name)
         if note.error:
             yield Finding("error", "unreadable", f"{note.error} Results that need it read again leave it out.", name)
@@ -109,11 +110,8 @@ def _short(study: Study) -> Iterator[Finding]:
                     study.runs.ids[run],
                     "its Duration is" if case.duration else "its DLC's runs last",
                 )
-                message = (
-                    f"{name} is short: it lasts {duration[run]:.6g} s, but {against} {usual:.6g} s. It counts as it "
-                    "is. If it crashed, simulate it again or exclude it."
-                )
-                yield Finding("error", "short", message, name)
+                message = f"{name} is short: it lasts {duration[run]:.6g} s, but {against} {usual:.6g} s."
+                yield Finding("error", "short", message + _STILL_COUNTS, name)
 
 
 def _difference(sensor: Sensor, layout: Layout, usual: Layout) -> tuple[str, str] | None:

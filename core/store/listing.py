@@ -17,6 +17,10 @@ Stamp = tuple[int, int]
 SEGMENT_SUFFIX = ".segment.h5"
 
 
+def _summed(states: list[os.stat_result]) -> Stamp:
+    return sum(state.st_size for state in states), sum(state.st_mtime_ns for state in states)
+
+
 @dataclass(eq=False)
 class Listing:
     """Every run below `root`, by its path from there with forward slashes.
@@ -39,7 +43,7 @@ class Listing:
             stats = [os.stat(prefix + name) for name in self.members[file]]  # noqa: PTH116 - much faster
         except (OSError, KeyError):
             return None
-        return sum(stat.st_size for stat in stats), sum(stat.st_mtime_ns for stat in stats)
+        return _summed(stats)
 
     def only_headers(self) -> list[str]:
         """The HAWC2 and Bladed runs that have none of their data files, which would come last among their members."""
@@ -73,8 +77,7 @@ def _stamp(stamps: dict[str, Stamp], folder: Path, runs: Mapping[str, tuple[str,
                 state = stat(prefix + members[0], dir_fd=base)
                 stamps[file] = state.st_size, state.st_mtime_ns
             else:
-                states = [stat(prefix + name, dir_fd=base) for name in members]
-                stamps[file] = sum(own.st_size for own in states), sum(own.st_mtime_ns for own in states)
+                stamps[file] = _summed([stat(prefix + name, dir_fd=base) for name in members])
         except OSError:  # It has just gone, or is a link to nothing.
             continue
     if base is not None:

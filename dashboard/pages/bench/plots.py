@@ -130,8 +130,12 @@ def over_time(view: Desk, card: Card) -> Traces:
 
 
 def _across(view: Desk, curves: list[Curve]) -> str:
+    if view.mode == "time":
+        return view.across
+    if view.against:
+        return view.against
     channels = curves[0].shown.recording.channels().set_index("key")
-    return view.across if view.mode == "time" else view.against or channels.index[~channels["is_time"]][0]
+    return channels.index[~channels["is_time"]][0]
 
 
 def each_plot(view: Desk, card: Card, make: Callable[[Desk, Card, list[Curve]], Plot]) -> list[Plot]:
