@@ -20,6 +20,9 @@ T = TypeVar("T")
 #: So many processes work at once, and further work waits.
 PROCESSES = 3
 _TURNS = Semaphore(PROCESSES)
+#: Added to the server's niceness. On Linux the work then keeps a quarter of a core that it shares with a busy process.
+#: At 19 it would keep 1.4 %, and under SCHED_IDLE 0.3 %: a report would never end on a busy machine.
+NICENESS = 5
 #: Seconds between reports of progress.
 _PAUSE = 0.2
 
@@ -34,9 +37,8 @@ class _Pausing(io.BytesIO):
 
 def _child(pipe: Connection, files: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The server stops it.
-    with contextlib.suppress(AttributeError, OSError):  # Each as far as the system has it.
-        os.nice(19)
-        os.sched_setscheduler(0, os.SCHED_IDLE, os.sched_param(0))
+    if hasattr(os, "nice"):  # Windows has none.
+        os.nice(NICENESS)
     last = 0.0
 
     def progress(done: int, total: int) -> None:

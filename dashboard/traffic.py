@@ -8,8 +8,9 @@ from loadlens.core.model.pace import ON_PAUSE
 
 #: Seconds after which a step counts as long work. Nothing waits for longer at a time.
 SHORT = 0.15
-#: Seconds for which long work goes on after such a wait, so that it ends even if the steps never do.
-TURN = 0.05
+#: After a wait, long work goes on for this part of the time that it waited. So it has a quarter of the time at least,
+#: however closely the steps follow each other.
+TURN = 1 / 3
 
 
 class Traffic:
@@ -25,7 +26,7 @@ class Traffic:
     def begin(self, step: object) -> None:
         with self._changed:
             self._last = now = time.monotonic()
-            self._steps = {own: at for own, at in self._steps.items() if at > now - SHORT} | {step: now}
+            self._steps = {other: at for other, at in self._steps.items() if at > now - SHORT} | {step: now}
 
     def end(self, step: object) -> None:
         with self._changed:
@@ -45,8 +46,8 @@ class Traffic:
             if self._steps and get_ident() == thread and (now := time.monotonic()) > free:
                 with self._changed:
                     self._changed.wait_for(self._clear, SHORT)
-                if time.monotonic() >= now + SHORT:
-                    free = time.monotonic() + TURN
+                resumed = time.monotonic()
+                free = resumed + TURN * (resumed - now)
 
         ON_PAUSE.set(wait)
 

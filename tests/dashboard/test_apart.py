@@ -46,3 +46,11 @@ def test_a_project_that_is_handed_over_keeps_its_runs_while_more_arrive(tmp_path
     assert Project(book).extremes()["max"].item() == pytest.approx(300)
     handed = pickle.loads(message)  # noqa: S301 - as multiprocessing does
     assert handed.run_statistics("Load")["max"].tolist() == pytest.approx([100])
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_getscheduler"), reason="Linux's scheduler")
+def test_the_work_keeps_a_fair_part_of_a_busy_core():
+    """Linux weighs a process by 1.25 to the power of minus its niceness: 5 steps leave 1 / (1 + 1.25^5) = 25 %."""
+    policy, niceness = apart(work.priority, None)
+    assert policy == os.sched_getscheduler(0)
+    assert niceness == min(os.nice(0) + 5, 19)

@@ -2,7 +2,7 @@
 
 import time
 from contextvars import Context
-from threading import Event, Thread
+from threading import Condition, Event, Thread
 from types import SimpleNamespace
 
 import pytest
@@ -81,3 +81,25 @@ def test_it_ends_even_if_the_steps_never_do():
         own.begin(object())
         time.sleep(0.001)
     assert done == [0, 1, 2, 3, 4]
+
+
+def test_it_has_a_quarter_of_the_time_between_steps_that_follow_closely(monkeypatch):
+    """On a made-up clock, each step takes 90 ms and the next begins at once. The work is 3000 batches of 1 ms."""
+    clock = SimpleNamespace(now=0.0)
+    monkeypatch.setattr(traffic, "time", SimpleNamespace(monotonic=lambda: clock.now))
+
+    class StepsInARow(Condition):
+        def wait_for(self, predicate, timeout):
+            clock.now += 0.09
+
+    monkeypatch.setattr(traffic, "Condition", StepsInARow)
+    busy = traffic.Traffic()
+
+    def work():
+        busy.give_way()
+        for _ in paced(range(3000), 1):
+            busy.begin("step")
+            clock.now += 0.001
+
+    Context().run(work)
+    assert clock.now == pytest.approx(4 * 3.0, rel=0.05)

@@ -22,3 +22,7 @@ def die(_):
 def linger(seconds, progress):
     progress(os.getpid(), 0)
     time.sleep(seconds)
+
+
+def priority(progress):
+    return os.sched_getscheduler(0), os.nice(0)
