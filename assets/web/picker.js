@@ -21,11 +21,19 @@ function picker(label, change) {
   }
   open(false)
   search.onfocus = search.oninput = search.onclick = () => open(true)
-  search.onkeydown = ({key}) => {
-    if (key === "Enter" && search.value.trim()) (change(matching(), true), open(false))
-  }
-  element.onkeydown = ({key}) => key === "Escape" && (search.focus(), open(false))
-  element.addEventListener("focusout", ({relatedTarget}) => element.contains(relatedTarget) || open(false))
+  search.addEventListener("keydown", ({key}) => {
+    if (key !== "Enter" || !search.value.trim()) return
+    change(matching(), true)
+    open(false)
+  })
+  element.addEventListener("keydown", ({key}) => {
+    if (key !== "Escape") return
+    search.focus()
+    open(false)
+  })
+  element.addEventListener("focusout", ({relatedTarget}) => {
+    if (!element.contains(relatedTarget)) open(false)
+  })
   popup.onmousedown = (event) => event.preventDefault() // The search keeps the cursor.
 
   const drawChips = part(chips, (own) => [

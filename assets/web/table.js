@@ -36,7 +36,9 @@ export function render({model}) {
     if (td && target.tagName !== "INPUT" && td.closest(".pick")) send("pick", place(td))
   }
   body.onclick = pick
-  body.onkeydown = (event) => event.key === "Enter" && pick(event)
+  body.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") pick(event)
+  })
 
   let timer
   const filter = h("input", {type: "search", placeholder: "Filter by name", ariaLabel: "Filter"})

@@ -106,7 +106,7 @@ def test_tables_filter_sort_and_turn(visit):
     table = screen.card("weights")
     table.get_by_label("Next rows").click()
     expect(table.locator(".foot")).to_contain_text("13–24 of 71")
-    table.get_by_label("Filter").fill("DLC41")
+    screen.type(table.get_by_label("Filter"), "DLC41", then=None)
     expect(table.locator("tbody tr")).to_have_count(3)
     for first in ("20000", "1000"):  # 1000 and 50 shutdowns a year.
         table.get_by_role("button", name="Weight", exact=False).last.click()

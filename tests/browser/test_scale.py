@@ -22,7 +22,7 @@ def test_a_dense_plot_and_a_long_table_open_the_right_run(tmp_path, serve, visit
     screen.go("Overview")
     table = screen.card("weights")
     expect(table.locator("tbody tr")).to_have_count(12)
-    table.get_by_label("Filter").fill("s3199")
+    screen.type(table.get_by_label("Filter"), "s3199", then=None)
     expect(table.locator("tbody tr")).to_have_count(1)
     screen.cell("weights", "dlc12_wsp08_s3199", "Run").click()
     expect(screen.card("time_series").locator("h2")).to_have_text("dlc12_wsp08_s3199")

@@ -123,20 +123,22 @@ def test_late_answers_undo_nothing_that_the_user_did_since(browser, demo_address
     slider, years = page.locator("input.speed"), page.locator(".typed-years")
     expect(slider).to_have_value("9")
     holding, answers = True, []
-    for speed in ("8", "7", "6"):
-        slider.fill(speed)
+    speeds = ("8.99", "8.98", "8.97")
+    for speed in speeds:
+        slider.press("ArrowLeft")
         deadline = time.monotonic() + 30
         while not any(f"&a={speed}&k" in str(message) for _, message in held):
             assert time.monotonic() < deadline, said
             page.wait_for_timeout(20)
         answers.append(len(held))
-    years.fill("3")
+    years.press("ControlOrMeta+a")
+    years.press("3")
     said.clear()
-    for speed, start, end in zip(("8", "7", "6"), [0, *answers], answers, strict=False):
+    for speed, start, end in zip(speeds, [0, *answers], answers, strict=False):
         for ours, message in held[start:end]:
             ours.send(message)
         expect(page.locator(".typed-speed")).to_have_value(speed)
-        assert (slider.input_value(), years.input_value()) == ("6", "3")
+        assert (slider.input_value(), years.input_value()) == ("8.97", "3")
     assert not any("speed" in message or '"value"' in message for message in said), "nothing is sent back"
     page.close()
 

@@ -81,10 +81,15 @@ class Screen:
             f"xpath=td[{heading} and position() = count({heading}/preceding-sibling::th) + 1]"
         )
 
-    def type(self, field, text):
+    def type(self, field, text, then="Enter"):
+        """Click a field and type over its text, key by key. `then` is the last key, or None to stay in the field."""
         field = self.page.locator(f".typed-{field}") if isinstance(field, str) else field
-        field.fill(text)
-        field.press("Enter")
+        field.click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.press("Backspace")
+        self.page.keyboard.type(text)
+        if then:
+            self.page.keyboard.press(then)
 
     def drag(self, slider, fractions):
         """Press the slider's thumb and move it to these parts of its length, without letting go."""
