@@ -39,12 +39,16 @@ class WorkbookError(InputError):
 
 @dataclass(frozen=True)
 class Finding:
-    """Something that does not stop the work, but that a reader of the results should know."""
+    """Something that does not stop the work, but that a reader of the results should know.
+
+    `run` is the run that it is about, if any. `sensors` are the only ones that it bears on; empty means all.
+    """
 
     severity: Severity
     kind: str
     message: str
     run: str | None = None
+    sensors: tuple[str, ...] = ()
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

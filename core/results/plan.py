@@ -69,7 +69,12 @@ def planned_cases(study: Study, row: int) -> int:
     return math.prod(len(tag.values) or 1 for tag in study.basis.cases[row].tags if tag.name not in BIN_TAGS)
 
 
-def _case_counts(study: Study) -> dict[str, np.ndarray]:
+def case_counts(study: Study) -> dict[str, np.ndarray]:
+    """For each wind bin: its usable `runs`, its planned `cases`, and how many of those are `missing` a usable run."""
+    return study.selection.memo("case counts", lambda: _count_cases(study))
+
+
+def _count_cases(study: Study) -> dict[str, np.ndarray]:
     runs, usable = study.runs, study.included & study.campaign.readable
     planned = np.array([planned_cases(study, row) for row in range(len(study.basis.cases))])[runs.bin_row]
     filled = np.unique(np.column_stack([runs.bin, runs.case])[usable], axis=0)[:, 0]
@@ -93,7 +98,7 @@ def bin_table(study: Study) -> pd.DataFrame:
             "probability": np.where(bins.windy, bins.probability(study.basis, study.climate), np.nan),
             "reference": np.where(bins.windy, reference, np.nan),
             "hours": study.selection.whole.hours * study.factor,
-            **study.selection.memo("case counts", lambda: _case_counts(study)),
+            **case_counts(study),
         }
     )
 

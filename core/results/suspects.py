@@ -145,6 +145,11 @@ def _winds(study: Study) -> Iterator[Finding]:
         yield Finding("warning", "wind", message, name)
 
 
+def copies(study: Study) -> list[Finding]:
+    """Runs that have the same content as another."""
+    return study.selection.memo("copies", lambda: list(_copies(study)))
+
+
 def suspects(study: Study) -> list[Finding]:
-    found = study.selection.memo("suspects", lambda: [*_copies(study), *_outliers(study), *_winds(study)])
+    found = study.selection.memo("suspects", lambda: [*copies(study), *_outliers(study), *_winds(study)])
     return [*found, *study.keep("lost seeds", lambda: list(_seeds(study)))]  # A selection outlasts edits of DLCs.

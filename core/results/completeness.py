@@ -1,0 +1,102 @@
+"""Whether the runs behind a result are complete enough for a verdict.
+
+A load that passes on half its runs has not passed. An excess is different: it stands, whatever is missing.
+"""
+
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.errors import Finding
+from loadlens.core.results.defects import defects, listed
+from loadlens.core.results.plan import case_counts
+from loadlens.core.results.study import Study
+from loadlens.core.results.suspects import copies
+
+
+def dlcs_for(study: Study, analysis: Literal["fatigue", "ultimate"]) -> tuple[str, ...]:
+    """The ids of the included DLCs that count in this analysis."""
+    return tuple(case.id for case in study.basis.cases if getattr(case, analysis))
+
+
+def why_incomplete(study: Study, sensor: Sensor, dlcs: Collection[str], left_out: int) -> str | None:
+    """Why no pass can be given to a result of this sensor over these DLCs. None if its runs are complete.
+
+    `left_out` is the number of runs that the result had to leave out. The answer is one or two sentences that
+    end with the mend. What does not depend on the sensor is kept, so a slider's step can afford to ask.
+    """
+    dlcs = tuple(dlcs)
+    if missing := study.keep(("missing cases", dlcs), lambda: _missing_cases(study, dlcs)):
+        return missing
+    key = ("run errors", dlcs, study.campaign.snapshot.revision, study.basis.rainflow)
+    for error in study.keep(key, lambda: _errors(study, dlcs)):
+        if not error.sensors or sensor.name in error.sensors:
+            return error.message
+    if left_out:
+        runs = "1 run gives" if left_out == 1 else f"{left_out} runs give"
+        return f"{runs} {sensor.name} no value. Mend or exclude what the quality findings name."
+    return None
+
+
+def _missing_cases(study: Study, dlcs: tuple[str, ...]) -> str | None:
+    runs = study.runs
+    lacking = case_counts(study)["missing"].copy()
+    if runs.by_probability:
+        # Where the Runs sheet gives the probabilities, each run is a case of its own.
+        unusable = ~(study.included & study.campaign.readable) & (runs.probability > 0)
+        whole = runs.per_bin(np.where(unusable, 0.0, runs.share)) > 1 - 1e-3
+        lacking = np.maximum(lacking, np.where(whole, 0, runs.per_bin(unusable).astype(int)))
+    lacking[~np.isin(runs.bin_dlc, dlcs)] = 0
+    if not lacking.any():
+        return None
+    places = []
+    for dlc in dict.fromkeys(runs.bin_dlc[lacking > 0]):
+        speeds = [f"{wsp:g}" for wsp in runs.bin_wsp[(lacking > 0) & (runs.bin_dlc == dlc)] if np.isfinite(wsp)]
+        places.append(f"DLC {dlc} at {listed(speeds)} m/s" if speeds else f"DLC {dlc}")
+    count = int(lacking.sum())
+    if count == 1:
+        return f"1 planned case has no usable run: {places[0]}. Supply its run, or take it off the DLC sheet."
+    return (
+        f"{count} planned cases have no usable run: {'; '.join(places)}. Supply them, or take them off the DLC sheet."
+    )
+
+
+def _errors(study: Study, dlcs: tuple[str, ...]) -> list[Finding]:
+    """The errors that may bear on these DLCs: the first for each set of sensors."""
+    runs = study.runs
+    first: dict[tuple[str, ...], Finding] = {}
+    for finding in (*defects(study), *copies(study)):
+        if finding.severity != "error" or (finding.kind == "missing" and finding.run is None):
+            continue  # Planned cases are counted by DLC in `_missing_cases`.
+        position = runs.position.get(finding.run) if finding.run else None
+        if position is None or runs.dlc[position] in dlcs:
+            first.setdefault(finding.sensors, finding)
+    return list(first.values())
+
+
+def gone_caution(study: Study, dlcs: Collection[str] | None = None) -> str | None:
+    """Says that a result over these DLCs, or over all, rests on runs whose files have gone while others are there.
+
+    Such a run may have been deleted because it was bad. Where every file is away, the store stands in for them.
+    """
+    campaign = study.campaign
+
+    def find() -> str | None:
+        if campaign.gone.all():
+            return None
+        counted = np.flatnonzero(campaign.gone & study.included & campaign.readable)
+        if dlcs is not None:
+            counted = counted[np.isin(study.runs.dlc[counted], list(dlcs))]
+        if not len(counted):
+            return None
+        names = listed(study.runs.ids[counted], 3)
+        if len(counted) == 1:
+            return f"This rests on {names}, whose file has gone. If it was deleted on purpose, exclude the run."
+        return (
+            f"This rests on {len(counted):,} runs whose files have gone: {names}. If they were deleted on "
+            "purpose, exclude them."
+        )
+
+    return study.keep(("gone runs", None if dlcs is None else tuple(dlcs)), find)
