@@ -85,28 +85,48 @@ def _row(study: Study, dlc: str | None) -> int:
     rows = [ids.index(usual) for usual in _USUAL_DLCS if usual in ids]
     if not rows:
         raise InputError(
-            f"{study.basis.path} has neither DLC 1.1 nor 1.2. Name the DLC to extrapolate, with --dlc or the "
+            f"{study.basis.path} has neither DLC 1.1 nor 1.2. Choose the DLC to extrapolate, or name it in the "
             f"variable extrapolation_dlc. It has {', '.join(ids)}."
         )
     return next((row for row in rows if study.included[study.runs.row == row].any()), rows[0])
 
 
-def request_for(study: Study, sensor: Sensor, given: Mapping[str, Any]) -> Request:
-    """The workbook's settings, with those `given` in their place."""
+def changed_settings(study: Study, given: Mapping[str, Any]) -> Extrapolation:
+    """The workbook's settings, with those `given` in their place. `azimuth` belongs to a sensor, and is passed over."""
     known = [*(field.name for field in fields(Extrapolation)), "azimuth"]
     for name in given.keys() - known:
         raise InputError(f"There is no setting '{name}'.{suggestion(name, known) or f' Give {listed(known, 99)}.'}")
-    changes = {name: value for name, value in given.items() if value is not None}
-    if "azimuth" in changes:
-        text = instance("azimuth", changes.pop("azimuth"), str, "a channel's name or number, as text").strip()
-        try:
-            azimuth = parse_azimuth(text, len(sensor.signals)) if text else ()
-        except InputError as error:
-            raise InputError(f"The azimuth '{text}' of {sensor.name}: {error}") from None
-        sensor = replace(sensor, azimuth=tuple(map(Signal, azimuth)))
-    settings = replace(study.basis.extrapolation, **{name: _checked(name, value) for name, value in changes.items()})
+    changes = {name: _checked(name, value) for name, value in given.items() if value is not None and name != "azimuth"}
+    if "dlc" in changes:
+        changes["dlc"] = study.basis.cases[dlc_row(study, changes["dlc"])].id
+    return replace(study.basis.extrapolation, **changes)
+
+
+def with_azimuth(sensor: Sensor, given: object) -> Sensor:
+    """The sensor with another Azimuth cell. A blank gives it none."""
+    text = instance("azimuth", given, str, "a channel's name or number, as text").strip()
+    try:
+        azimuth = parse_azimuth(text, len(sensor.signals)) if text else ()
+    except InputError as error:
+        raise InputError(f"The azimuth '{text}' of {sensor.name}: {error}") from None
+    return replace(sensor, azimuth=tuple(map(Signal, azimuth)))
+
+
+def request_for(study: Study, sensor: Sensor, given: Mapping[str, Any]) -> Request:
+    """The workbook's settings, with those `given` in their place."""
+    settings = changed_settings(study, given)
+    if given.get("azimuth") is not None:
+        sensor = with_azimuth(sensor, given["azimuth"])
+        if fault := _azimuth_fault(study, sensor):
+            raise InputError(f"The azimuth '{given['azimuth']}' of {sensor.name}: in the runs, {fault}")
     row = _row(study, settings.dlc)
     return Request(sensor, replace(settings, dlc=study.basis.cases[row].id), row)
+
+
+def _azimuth_fault(study: Study, sensor: Sensor) -> str | None:
+    """Why the sensor's azimuth can be had from none of the runs."""
+    faults = [layout.fault(sensor.azimuth) for _, layout in study.campaign.layouts()]
+    return faults[0] if faults and all(faults) else None
 
 
 def _stored_peaks(study: Study, request: Request, kind: str) -> tuple[list[Floats], Floats]:
@@ -114,9 +134,8 @@ def _stored_peaks(study: Study, request: Request, kind: str) -> tuple[list[Float
     campaign, sensor = study.campaign, request.sensor
     if sensor.extreme_load:
         raise InputError(f"{sensor.name} has forces and moments together. Give one of them a row to extrapolate it.")
-    faults = [layout.fault(sensor.azimuth) for _, layout in campaign.layouts()]
-    if faults and all(faults):
-        raise InputError(f"{study.basis.path}, the Azimuth of {sensor.name}: in the runs, {faults[0]}")
+    if fault := _azimuth_fault(study, sensor):
+        raise InputError(f"{study.basis.path}, the Azimuth of {sensor.name}: in the runs, {fault}")
     recipe = recipes.peaks(sensor, request.settings)
     data, spans = campaign.packed(recipe)
     even, maxima, _ = campaign.values(recipe)
@@ -140,7 +159,7 @@ def _fit(study: Study, request: Request, kind: str, advance: Callable[[float], N
     if not usable.any():
         raise InputError(
             f"No run of DLC {settings.dlc} gives peaks of {request.sensor.name}: its channels have no values, or the "
-            "result files have gone. `loadlens check` says which."
+            "result files have gone. The quality checks say which."
         )
     numbers, bins = np.flatnonzero(runs.bin_row == request.row), []
     for done, own in enumerate(numbers):

@@ -29,11 +29,13 @@ def write_edited(
     target: Path | BinaryIO,
     run_files: Mapping[str, str] = MappingProxyType({}),
     variables: Mapping[str, float | bool | str] = MappingProxyType({}),
+    azimuths: Mapping[str, str] = MappingProxyType({}),
 ) -> None:
     """Write the basis's workbook as .xlsx, with the edits made and the `variables` set.
 
-    `run_files` names each edited run as its row of the Runs sheet does, or else by its file. Formulas in cells that
-    loadlens reads give way to their results. A copy in another folder gets a `res_path` to the same runs.
+    `run_files` names each edited run as its row of the Runs sheet does, or else by its file. `azimuths` has new
+    Azimuth cells by sensor. Formulas in cells that loadlens reads give way to their results. A copy in another folder
+    gets a `res_path` to the same runs.
     """
     from loadlens.core.workbook.editor import Editor
 
@@ -50,7 +52,7 @@ def write_edited(
     editor = Editor(basis.path)
     try:
         _edit_cases(editor, cases.case_table(sheets["DLC"], report), edits)
-        _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), basis, edits)
+        _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), basis, edits, azimuths)
         _edit_runs(editor, sheets.get("Runs"), edits, run_files)
     except InputError as error:
         raise InputError(f"{basis.path}: {error}") from error
@@ -106,10 +108,13 @@ def _edit_cases(editor: "Editor", table: Table, edits: Edits) -> None:
     _set_columns(editor, table, rows, changes, "DLC")
 
 
-def _edit_sensors(editor: "Editor", table: Table, basis: DesignBasis, edits: Edits) -> None:
+def _edit_sensors(
+    editor: "Editor", table: Table, basis: DesignBasis, edits: Edits, azimuths: Mapping[str, str]
+) -> None:
     rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
     editor.freeze(table.grid, _columns(table, map(str.casefold, sensors.COLUMNS)))
     _set_columns(editor, table, rows, {"M": edits.m, "NeqL": edits.neq, "Lult": edits.lult}, "sensor")
+    _set_columns(editor, table, rows, {"Azimuth": azimuths}, "sensor")
     for sensor in basis.sensors:
         if sensor.allowed_del is not None:
             _restate_allowed(editor, table, rows, sensor, edits)

@@ -1,6 +1,7 @@
 """The variables of the 50-year load."""
 
 import re
+from dataclasses import asdict
 
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.extrapolation import LIMITS, Extrapolation
@@ -8,10 +9,10 @@ from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.values import Bounds, Lookup, switch
 from loadlens.core.workbook.variables import Variables
 
-EXTRAPOLATION_SETTINGS = (
-    *("extrapolation_dlc", "peak_window", "azimuth_sector", "max_shape", "max_width", "resamples"),
-    *("extrapolation_seed", "exceedance", "force"),
-)
+_RENAMED = {"dlc": "extrapolation_dlc", "sector": "azimuth_sector", "seed": "extrapolation_seed"}
+#: The variable that holds each field of `Extrapolation`.
+_VARIABLES = {name: _RENAMED.get(name, name) for name in asdict(Extrapolation())}
+EXTRAPOLATION_SETTINGS = tuple(_VARIABLES.values())
 
 
 def _sector(text: str, variable: Lookup) -> tuple[float, float]:
@@ -27,10 +28,10 @@ def _sector(text: str, variable: Lookup) -> tuple[float, float]:
 def read_extrapolation(variables: Variables) -> Extrapolation:
     plain = Extrapolation()
 
-    def number(name: str, variable: str = "") -> float:
+    def number(name: str) -> float:
         default = getattr(plain, name)
         bounds = Bounds(*LIMITS[name], closed=True, whole=isinstance(default, int))
-        return variables.read(variable or name, bounds.parser(variables.number), default)
+        return variables.read(_VARIABLES[name], bounds.parser(variables.number), default)
 
     return Extrapolation(
         dlc=variables.read("extrapolation_dlc", dlc_id, None),
@@ -39,7 +40,15 @@ def read_extrapolation(variables: Variables) -> Extrapolation:
         max_shape=number("max_shape"),
         max_width=number("max_width"),
         resamples=int(number("resamples")),
-        seed=int(number("seed", "extrapolation_seed")),
+        seed=int(number("seed")),
         exceedance=number("exceedance"),
         force=variables.read("force", switch, plain.force),
     )
+
+
+def extrapolation_variables(settings: Extrapolation, original: Extrapolation) -> dict[str, float | bool | str]:
+    """The rows of the Variables sheet that turn the `original` settings into these."""
+    changed = {name: value for name, value in asdict(settings).items() if value != getattr(original, name)}
+    if "sector" in changed:
+        changed["sector"] = "{:.15g}..{:.15g}".format(*settings.sector)
+    return {_VARIABLES[name]: value for name, value in changed.items()}
