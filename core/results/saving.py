@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 from loadlens.core.results.settings import changed_variables, instance
 from loadlens.core.results.study import Study
-from loadlens.core.results.tails import changed_settings, request_for
+from loadlens.core.results.tails import changed_settings, with_azimuth
 from loadlens.core.workbook import write_edited
 from loadlens.core.workbook.extrapolation import extrapolation_variables
 
@@ -16,7 +16,7 @@ def _azimuth_cells(study: Study, given: object) -> dict[str, str]:
     cells = {}
     for name, text in instance("azimuth", given, dict, "a dict of channels by sensor").items():
         sensor = study.sensor(name)
-        if request_for(study, sensor, {"azimuth": text}).sensor.azimuth != sensor.azimuth:
+        if with_azimuth(sensor, text).azimuth != sensor.azimuth:
             cells[sensor.name] = text.strip()
     return cells
 
