@@ -12,11 +12,15 @@ from loadlens.core.model.signal import Signal
 from loadlens.core.model.site import DesignClass
 
 TagValue = float | str
+Axis = Literal["x", "y", "z"]
 Kind = Literal["share", "weibull", "rayleigh", "table", "events", "hours", "lifetime_events"]
 
 #: Distributions that come from a wind climate, and those that stop the product of probabilities.
 WIND_KINDS: tuple[Kind, ...] = ("weibull", "rayleigh", "table")
 COUNT_KINDS: tuple[Kind, ...] = ("events", "hours", "lifetime_events")
+
+#: The signals of a six-component sensor, in their order.
+SIX_COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,8 @@ class Sensor:
 
     `circular` is None where the unit decides. `pair` is another sensor's exact name. `azimuth` has one
     signal for each blade, one for the first, or none. `cells` has the row's cells by lower-case column name.
+    `unloaded` is the value under no load, or None where the workbook does not say, which counts as 0.
+    `axis` is the one along which the part lies.
     """
 
     name: str
@@ -101,7 +107,19 @@ class Sensor:
     allowed_max: float | None = None
     extrapolate: bool = False
     azimuth: tuple[Signal, ...] = ()
+    unloaded: float | None = None
+    axis: Axis = "z"
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+
+    @property
+    def shear_forces(self) -> tuple[str, ...]:
+        """The two of `SIX_COMPONENTS` that make up Fres: the forces across the part's axis."""
+        return tuple(f"F{axis}" for axis in "xyz" if axis != self.axis)
+
+    @property
+    def bending_moments(self) -> tuple[str, ...]:
+        """The two of `SIX_COMPONENTS` that make up Mres: the moments that are not the part's torsion."""
+        return tuple(f"M{axis}" for axis in "xyz" if axis != self.axis)
 
 
 @dataclass(frozen=True)
@@ -152,6 +170,8 @@ class DesignBasis:
     operands: frozenset[str] = field(default=frozenset(), compare=False)
     findings: tuple[Finding, ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+    #: Whether a sensor of several channels takes its worst channel's damage or their mean.
+    channel_damage: Literal["worst", "mean"] = "worst"
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -17,17 +17,37 @@ from loadlens.core.results.study import Study
 
 SIGNS = {"min": -1.0, "max": 1.0}
 
+Load = TypeVar("Load", float, Floats)
+
 
 class Extreme(NamedTuple):
-    """A DLC's characteristic value times `psf`, and the run nearest to it.
+    """A DLC's design value under `psf`, and the run nearest to it.
 
-    `scale` takes that run's own loads to the value: it is the PSF, unless extremes are averaged.
+    `scale` takes that run's own load to the characteristic value, before the PSF. It is 1 unless extremes are averaged.
     """
 
     value: float
     run: int
     psf: float
     scale: float
+
+
+def design_value(sensor: Sensor, value: Load, psf: float | Floats) -> Load:
+    """Unloaded + PSF × (value - Unloaded), in the sensor's unit: a PSF factors a load, not what is left of a distance.
+
+    `psf` is what applies to this sensor, as `run_factors` gives it: 1 under `NoPSF`.
+    """
+    if not sensor.unloaded:
+        return cast(Load, value * psf)
+    return cast(Load, value + (psf - 1) * (value - sensor.unloaded))  # Exact for a PSF of 1.
+
+
+def eased_by_psf(sensor: Sensor, kind: str, value: float, psf: float) -> bool:
+    """Whether the PSF makes this `min` or `max` less severe, and the workbook does not say that it should.
+
+    So it is with a positive minimum or a negative maximum, such as a clearance, without `Unloaded` or `NoPSF`.
+    """
+    return sensor.unloaded is None and not sensor.no_psf and psf > 1 and SIGNS[kind] * value < 0
 
 
 def ultimate_runs(study: Study) -> Bools:
@@ -57,8 +77,9 @@ def by_dlc(study: Study, sensor: Sensor, values: Floats, kind: str, psf: bool) -
         groups = runs.siblings if by_case else runs.bin if case.group == "wsp" else runs.row
         level, nearest = characteristic_maximum(sign * values[own], groups[own], case.characteristic)
         run, level = int(own[nearest]), sign * level
-        scale = level / values[run] if np.sign(level) * values[run] > 0 else 1.0
-        found.append(Extreme(level * factors[run], run, factors[run], scale * factors[run]))
+        load, run_load = level - (sensor.unloaded or 0.0), values[run] - (sensor.unloaded or 0.0)
+        scale = load / run_load if load * run_load > 0 else 1.0
+        found.append(Extreme(design_value(sensor, level, factors[run]), run, factors[run], scale))
     return found
 
 
@@ -131,7 +152,7 @@ def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataF
 
 
 def run_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
-    """Each ultimate run's minimum, mean and maximum, times its PSF."""
+    """Each ultimate run's minimum, mean and maximum, as design values under its PSF."""
     if not sensors:
         return pd.DataFrame(columns=["run", "dlc", "wsp", "sensor", "min", "mean", "max", "t_min", "t_max", "psf"])
     kept = [study.keep(("run extremes", s.name, psf), partial(_run_extremes, study, s, psf)) for s in sensors]
@@ -143,9 +164,9 @@ def _run_extremes(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
     factors = run_factors(study, sensor, psf)
     columns = {
         "sensor": np.full(len(factors), sensor.name, dtype=object),
-        "min": low.value * factors,
-        "mean": mean_and_std(study.campaign, sensor)[0] * factors,
-        "max": high.value * factors,
+        "min": design_value(sensor, low.value, factors),
+        "mean": design_value(sensor, mean_and_std(study.campaign, sensor)[0], factors),
+        "max": design_value(sensor, high.value, factors),
         "t_min": low.time,
         "t_max": high.time,
         "psf": factors,

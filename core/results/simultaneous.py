@@ -8,11 +8,11 @@ import pandas as pd
 from loadlens.core.analysis.extremes import COMPONENTS, KINDS
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
-from loadlens.core.results.extremes import governing, left_out, no_extreme, shown_factors
+from loadlens.core.results.extremes import design_value, governing, left_out, no_extreme, shown_factors
 from loadlens.core.results.series import read_signals
 from loadlens.core.results.statistics import peaks
 from loadlens.core.results.study import Study
-from loadlens.core.store.recipes import Recipe
+from loadlens.core.store import recipes
 
 
 def extreme_table(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
@@ -28,15 +28,17 @@ def extreme_table(study: Study, sensor: Sensor, psf: bool) -> pd.DataFrame:
 
 
 def _rows(study: Study, sensor: Sensor, psf: bool) -> list[tuple[object, ...]]:
-    recipe, width = Recipe("simultaneous", sensor.signals), len(COMPONENTS) + 1
+    recipe, stored_order = recipes.simultaneous(sensor)
+    fields, width = [stored_order.index(component) for component in COMPONENTS], len(COMPONENTS) + 1
     rows: list[tuple[object, ...]] = []
     for c, component in enumerate(COMPONENTS):
         for kind in KINDS:
-            stored = study.campaign.values(recipe, width * len(rows), width * (len(rows) + 1))
+            first = width * (len(KINDS) * fields[c] + KINDS.index(kind))
+            stored = study.campaign.values(recipe, first, first + width)[[*fields, -1]]
             found = governing(study, sensor, stored[c], kind, psf)
             if found is None:
                 raise InputError(no_extreme(study, sensor))
-            loads = stored[:-1, found.run] * found.scale
+            loads = stored[:-1, found.run] * found.scale * found.psf
             loads[c] = found.value
             tail = stored[-1, found.run], left_out(study, stored[c])
             rows.append((component, kind, study.runs.ids[found.run], found.psf, *loads, *tail))
@@ -72,10 +74,14 @@ def contingency_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.
             like = int(own.channel[run]), len(leader.signals)
             factor = shown_factors(study, sensors, psf)[run]
             for sensor in sensors:
-                scale = 1.0 if sensor.no_psf else found.scale / found.psf * factor
+                scale = 1.0 if sensor.no_psf else found.scale * factor
                 try:
                     led = sensor is leader
-                    values.append(found.value if led else scale * _at_instant(study, run, own.time[run], sensor, like))
+                    values.append(
+                        found.value
+                        if led
+                        else design_value(sensor, _at_instant(study, run, own.time[run], sensor, like), scale)
+                    )
                 except InputError as error:
                     values.append(np.nan)
                     problem = str(error)

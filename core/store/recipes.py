@@ -1,6 +1,7 @@
 """Recipes: what is computed from each run. A recipe's key names its column in the store."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal
@@ -9,7 +10,7 @@ from loadlens.core.analysis.extremes import COMPONENTS, KINDS, ROSE_ANGLES
 from loadlens.core.analysis.rainflow import WHOLE_SLOPES
 from loadlens.core.analysis.statistics import MOMENTS
 from loadlens.core.analysis.units import radians_per, unit_key
-from loadlens.core.model.basis import DesignBasis, Sensor
+from loadlens.core.model.basis import SIX_COMPONENTS, DesignBasis, Sensor
 from loadlens.core.model.extrapolation import Extrapolation
 from loadlens.core.model.signal import Call, Formula, Ref, Signal
 
@@ -109,10 +110,23 @@ def angles(sensor: Sensor) -> list[Recipe]:
     return [Recipe("angles", (signal,), unit=unit) for signal in sensor.signals]
 
 
+def _signals(sensor: Sensor, components: Sequence[str]) -> tuple[Signal, ...]:
+    return tuple(sensor.signals[SIX_COMPONENTS.index(component)] for component in components)
+
+
+def simultaneous(sensor: Sensor) -> tuple[Recipe, list[str]]:
+    """The recipe of a six-component sensor's extreme load table, and the order of its eight stored components.
+
+    The reduction takes the resultants of the first two forces and moments, so the part's own axis goes last.
+    """
+    forces, moments = [*sensor.shear_forces, f"F{sensor.axis}"], [*sensor.bending_moments, f"M{sensor.axis}"]
+    return Recipe("simultaneous", _signals(sensor, forces + moments)), [*forces, "Fres", *moments, "Mres"]
+
+
 def planes(first: Sensor, second: Sensor | None) -> list[tuple[Signal, ...]]:
-    """The (x, y) signals of a pair, channel by channel; a lone six-component sensor gives Mx and My."""
+    """The (x, y) signals of a pair, channel by channel; a lone six-component sensor gives its bending moments."""
     if second is None:
-        return [first.signals[3:5]] if first.extreme_load else []
+        return [_signals(first, first.bending_moments)] if first.extreme_load else []
     if len(first.signals) != len(second.signals):
         return []
     return list(zip(first.signals, second.signals, strict=True))
@@ -144,7 +158,7 @@ def standard(basis: DesignBasis) -> list[Recipe]:
         if sensor.fatigue or sensor.ldd:
             recipes += each("levels", sensor)
         if sensor.extreme_load:
-            recipes.append(Recipe("simultaneous", sensor.signals))
+            recipes.append(simultaneous(sensor)[0])
         elif sensor.extrapolate:
             recipes.append(peaks(sensor, basis.extrapolation))
         for plane in planes(sensor, by_name.get(sensor.pair or "")):

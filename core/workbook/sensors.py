@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import get_args
 
-from loadlens.core.model.basis import Sensor
-from loadlens.core.model.errors import Cell
+from loadlens.core.model.basis import Axis, Sensor
+from loadlens.core.model.errors import Cell, InputError
 from loadlens.core.model.signal import Formula, Signal, Step
 from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.settings import read_despike
@@ -17,7 +18,7 @@ from loadlens.core.workbook.variables import Variables
 _NOT_COMPUTED = ("BearingDamage", "MinDistance", "MaxDistance")
 _TYPED = (
     *("Statistic", "Ultimate", "Fatigue", "ExtremeLoad", "M", "NeqL", "LDD", "Lult", "Circular", "NoPSF"),
-    *("Station", "Allowed_DEL", "Allowed_min", "Allowed_max", "Extrapolate", *_NOT_COMPUTED),
+    *("Station", "Allowed_DEL", "Allowed_min", "Allowed_max", "Extrapolate", "Unloaded", "Axis", *_NOT_COMPUTED),
 )
 COLUMNS = ("Name", "Nr", "Expression", "Description", "Unit", "Prepare", "Pair", "Component", "Azimuth", *_TYPED)
 
@@ -118,6 +119,8 @@ def _sensor(row: Row, variables: Variables, despike: Step) -> Sensor:
         allowed_max=row.read("allowed_max", ANY.parser(number), None),
         extrapolate=row.read("extrapolate", lambda text: text.casefold() not in NO, False),
         azimuth=tuple(map(Signal, row.read("azimuth", lambda text: parse_azimuth(text, len(formulas)), ()))),
+        unloaded=row.read("unloaded", ANY.parser(number), None),
+        axis=row.read("axis", _axis, Sensor.axis),
         cells=row.cells(),
     )
     _check(row, sensor)
@@ -128,10 +131,26 @@ def _unit(text: str) -> str:
     return text[1:-1].strip() if text[0] + text[-1] == "[]" else text
 
 
+def _axis(text: str) -> Axis:
+    for axis in get_args(Axis):
+        if text.casefold() == axis:
+            return axis
+    raise InputError("write x, y or z: the axis along which the part lies. A hub or shaft often lies along x.")
+
+
 def _check(row: Row, sensor: Sensor) -> None:
     low, high = sensor.allowed_min, sensor.allowed_max
     if low is not None and high is not None and low >= high:
         row.problem("allowed_min", f"this must be below Allowed_max, {high:g}. A minimum keeps its sign.")
+    if sensor.extreme_load and sensor.unloaded:
+        message = "one value cannot hold for three forces and three moments."
+        row.problem("unloaded", f"{message} Clear it, and give the component that needs it a row of its own.")
+    if sensor.no_psf and sensor.unloaded:
+        row.remark("unread", "unloaded", "this changes nothing beside NoPSF. Clear NoPSF if the PSF is to apply.")
+    if row.has("axis") and not sensor.extreme_load:
+        row.remark(
+            "unread", "axis", "this changes nothing, since only a sensor marked ExtremeLoad has resultants.", "info"
+        )
     if sensor.extreme_load and (sensor.statistic or sensor.ultimate or sensor.fatigue):
         message = "Statistic, Ultimate and Fatigue treat these forces and moments as one quantity."
         row.remark("mixed_channels", "extremeload", f"{message} Give each its own row for those.")
