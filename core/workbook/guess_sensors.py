@@ -40,6 +40,7 @@ class Proposal:
     channels: tuple[Channel, ...]
     analyses: str
     m: float = STEEL
+    axis: str = ""
 
 
 def propose_sensors(channels: Sequence[Channel]) -> tuple[list[Proposal], list[str]]:
