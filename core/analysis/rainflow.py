@@ -187,3 +187,14 @@ def damage_sums(cycles: Cycles, slopes: Sequence[float]) -> Floats:
 def equivalent_load(damage: Floats, m: float | Floats, neq: float | Floats) -> Floats:
     """The range that, repeated `neq` times, does `damage`: (D / neq)^(1/m)."""
     return (damage / neq) ** (1 / m)
+
+
+def equivalent_loads(signals: Floats, slopes: Floats, neq: float) -> Floats:
+    """The DELs of finite signals, with a row for each signal and a column for each slope.
+
+    Each signal's ranges are taken as parts of its largest, so that no power overflows, whatever the signal's size.
+    """
+    cycles = count_cycles(signals)
+    spans = np.ptp(signals, axis=1)
+    relative = cycles._replace(ranges=cycles.ranges / np.repeat(spans, np.diff(cycles.starts)))
+    return spans[:, None] * equivalent_load(_damage(relative, slopes), slopes, neq)
