@@ -8,6 +8,9 @@ from numba import njit
 from loadlens.core.model.arrays import Floats
 
 MOMENTS = ("min", "max", "mean", "std", "t_min", "t_max", "min_abs", "mean_abs")
+#: No quantity of a turbine reaches this size in any usual unit: a tower's moment is some 1e12 N mm. A run that
+#: does has diverged, or holds a logger's mark for a missing value.
+DIVERGED = 1e20
 
 #: Taylor's coefficients of sin(h)/h and cos(h) in h², highest first. Up to π/2 they leave an error under 1e-17.
 _SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -1)])

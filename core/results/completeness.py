@@ -15,6 +15,9 @@ from loadlens.core.results.plan import case_counts
 from loadlens.core.results.study import Study
 from loadlens.core.results.suspects import copies
 
+#: Kinds of error for which a result leaves the run out, and counts it in its column `left_out`.
+_LEAVING_OUT = ("nan", "unreadable", "vanished")
+
 
 def dlcs_for(study: Study, analysis: Literal["fatigue", "ultimate"]) -> tuple[str, ...]:
     """The ids of the included DLCs that count in this analysis."""
@@ -76,27 +79,46 @@ def _errors(study: Study, dlcs: tuple[str, ...]) -> list[Finding]:
     return list(first.values())
 
 
-def gone_caution(study: Study, dlcs: Collection[str] | None = None) -> str | None:
-    """Says that a result over these DLCs, or over all, rests on runs whose files have gone while others are there.
+def cautions(study: Study, analysis: Literal["fatigue", "ultimate"] | None) -> list[str]:
+    """What a reader of this analysis's results must know of the runs behind them. With None, of all included runs."""
+    every = tuple(case.id for case in study.basis.cases)
+    dlcs = dlcs_for(study, analysis) if analysis else every
 
-    Such a run may have been deleted because it was bad. Where every file is away, the store stands in for them.
-    """
+    def find() -> list[str]:
+        planned = dlcs if analysis else (*dlcs_for(study, "fatigue"), *dlcs_for(study, "ultimate"))
+        found = (_missing_cases(study, planned), _faulty_runs(study, dlcs), _gone_runs(study, dlcs))
+        return [sentence for sentence in found if sentence]
+
+    return study.keep(("cautions", analysis, study.campaign.snapshot.revision, study.basis.rainflow), find)
+
+
+def _faulty_runs(study: Study, dlcs: tuple[str, ...]) -> str | None:
+    """Runs that count although they have an error, such as those cut short. Those left out are in `left_out`."""
+    runs, readable = study.runs, study.campaign.readable
+    kinds: dict[str, str] = {}
+    for finding in defects(study):
+        if finding.severity == "error" and finding.kind not in _LEAVING_OUT and finding.run in runs.position:
+            position = runs.position[finding.run]
+            if readable[position] and runs.dlc[position] in dlcs:
+                kinds.setdefault(finding.run, finding.kind)
+    if not kinds:
+        return None
+    names = listed([f"{run} ({kind})" for run, kind in kinds.items()], 3)
+    count = "a run that has" if len(kinds) == 1 else f"{len(kinds):,} runs that have"
+    return f"These numbers rest on {count} an error: {names}. The quality findings say more."
+
+
+def _gone_runs(study: Study, dlcs: tuple[str, ...]) -> str | None:
+    """A run whose file has gone may have been deleted because it was bad. Where all are away, the store stands in."""
     campaign = study.campaign
-
-    def find() -> str | None:
-        if campaign.gone.all():
-            return None
-        counted = np.flatnonzero(campaign.gone & study.included & campaign.readable)
-        if dlcs is not None:
-            counted = counted[np.isin(study.runs.dlc[counted], list(dlcs))]
-        if not len(counted):
-            return None
-        names = listed(study.runs.ids[counted], 3)
-        if len(counted) == 1:
-            return f"This rests on {names}, whose file has gone. If it was deleted on purpose, exclude the run."
-        return (
-            f"This rests on {len(counted):,} runs whose files have gone: {names}. If they were deleted on "
-            "purpose, exclude them."
-        )
-
-    return study.keep(("gone runs", None if dlcs is None else tuple(dlcs)), find)
+    counted = np.flatnonzero(campaign.gone & study.included & campaign.readable)
+    counted = counted[np.isin(study.runs.dlc[counted], dlcs)]
+    if campaign.gone.all() or not len(counted):
+        return None
+    names = listed(study.runs.ids[counted], 3)
+    if len(counted) == 1:
+        return f"These numbers still include {names}, whose file has gone. If it was deleted on purpose, exclude it."
+    return (
+        f"These numbers still include {len(counted):,} runs whose files have gone: {names}. If they were deleted "
+        "on purpose, exclude them."
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.model.arrays import Bools, Floats, Ints, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.study import Study
@@ -12,6 +13,9 @@ from loadlens.core.results.weights import Weighting, complete
 from loadlens.core.store import recipes
 
 Request = tuple[Sensor, float]
+
+#: A run's damage sum above this could overflow once it is weighted and summed over the lifetime.
+_LARGEST_DAMAGE = 1e290
 
 
 def run_damage(study: Study, sensor: Sensor, m: float) -> Floats:
@@ -54,12 +58,15 @@ def too_severe(study: Study, sensor: Sensor, m: float, damage: Floats) -> str | 
     """Why a fatigue run has no damage sum although it has loads. Leaving it out would drop the worst run."""
     if problem := _goodman_fault(study, sensor, m):
         return problem
-    overflowed = np.isinf(damage).any(axis=0) & study.selection.fatigue
-    if overflowed.any():
+    worst = np.where(study.selection.fatigue, np.nan_to_num(damage, posinf=np.inf).max(axis=0), 0.0)
+    run = study.runs.ids[worst.argmax()]
+    if worst.max() > _LARGEST_DAMAGE:
         return (
-            f"{sensor.name}'s ranges in {study.runs.ids[overflowed.argmax()]} are too large to raise to the power "
-            f"{m:g}. Exclude the run if it diverged, or use a larger unit."
+            f"{sensor.name}'s ranges in {run} are too large to raise to the power {m:g}. Exclude the run if it "
+            "diverged, or use a larger unit."
         )
+    if m >= 1 and worst.max() ** (1 / m) > DIVERGED:
+        return f"{sensor.name}'s ranges in {run} are too large to be real: it has diverged. Mend or exclude it."
     return None
 
 

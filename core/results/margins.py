@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.model.basis import Sensor
+from loadlens.core.results.completeness import dlcs_for, why_incomplete
 from loadlens.core.results.damage import stack
 from loadlens.core.results.extremes import SIGNS, extremes_table
 from loadlens.core.results.fatigue import lifetime_dels, requests_for
@@ -43,29 +44,64 @@ def _allowed_del(sensor: Sensor, certified: Sensor) -> tuple[float, str | None]:
     return (certified.allowed_del or 0.0) * (certified.neq / sensor.neq) ** (1 / sensor.m), None
 
 
+def _psf_problem(study: Study, sensor: Sensor, quantity: str, value: float) -> str | None:
+    """A PSF takes a positive minimum, such as a clearance, further from its limit unless it knows the unloaded value."""
+    if quantity == "del" or sensor.no_psf or sensor.unloaded is not None:
+        return None
+    factored = any(case.ultimate and case.psf > 1 for case in study.basis.cases)
+    if not (factored and SIGNS[quantity] * value < 0):
+        return None
+    return (
+        f"No verdict on the {quantity}imum of {sensor.name}: a PSF would move it away from its Allowed_{quantity}. In "
+        f"the Sensors sheet of {study.basis.path.name}, give its value under no load as Unloaded, or mark it NoPSF."
+    )
+
+
+def _judged(study: Study, load: dict, certified: Sensor) -> dict:
+    """A design load with its `allowed` value, `utilisation` and verdict. `certified` is its sensor without edits."""
+    sensor, quantity = study.sensor(load["sensor"]), load["quantity"]
+    value, allowed, problem = load["value"], getattr(sensor, f"allowed_{quantity}"), None
+    if quantity == "del":
+        allowed, problem = _allowed_del(sensor, certified)
+    elif problem := _psf_problem(study, sensor, quantity, value):
+        value = np.nan
+    excess = SIGNS.get(quantity, 1.0) * (value - allowed)
+    exceeded = None if np.isnan(excess) else bool(excess > 0)
+    if exceeded is False:
+        dlcs = dlcs_for(study, "fatigue" if quantity == "del" else "ultimate")
+        if reason := why_incomplete(study, sensor, dlcs, load["left_out"]):
+            exceeded, problem = None, f"No verdict: {reason}"
+    return load | {
+        "value": value,
+        "allowed": allowed,
+        "utilisation": 1 + excess / abs(allowed) if allowed else np.nan,
+        "exceeded": exceeded,
+        "problem": problem or load["problem"],
+    }
+
+
 def margins(study: Study) -> pd.DataFrame:
     """Utilisation, worst first: 1 plus the excess over the size of the allowed value.
 
     That is value / allowed for an ordinary load, and still passes 1 on the unsafe side for a limit of the
-    other sign, such as a least clearance. A limit of 0 has no utilisation, only `exceeded`. That is None,
-    and the row comes first, where there is no verdict.
+    other sign, such as a least clearance. A limit of 0 has no utilisation, only `exceeded`. That is None
+    where there is no verdict, and `problem` says why. Incomplete runs can show an excess, but give no pass.
+    Excesses come first, then the rows without a verdict.
     """
     sensors = study.basis.sensors
     fatigue = [sensor for sensor in sensors if sensor.allowed_del is not None]
     ultimate = [sensor for sensor in sensors if (sensor.allowed_min, sensor.allowed_max) != (None, None)]
-    certified, rows = {sensor.name: sensor for sensor in study.campaign.basis.sensors}, []
-    for row in design_loads(study, fatigue, ultimate):
-        sensor = study.sensor(row["sensor"])
-        allowed = getattr(sensor, f"allowed_{row['quantity']}")
-        if allowed is None:
-            continue
-        if row["quantity"] == "del":
-            allowed, problem = _allowed_del(sensor, certified[sensor.name])
-            row["problem"] = problem or row["problem"]
-        excess = SIGNS.get(row["quantity"], 1.0) * (row["value"] - allowed)
-        verdict = {"utilisation": 1 + excess / abs(allowed) if allowed else np.nan, "exceeded": bool(excess > 0)}
-        rows.append({**row, "allowed": allowed, **verdict, **({"exceeded": None} if np.isnan(excess) else {})})
-    rows.sort(key=lambda row: ((None, True, False).index(row["exceeded"]), -np.nan_to_num(row["utilisation"])))
+    certified = {sensor.name: sensor for sensor in study.campaign.basis.sensors}
+    rows = [
+        _judged(study, load, certified[load["sensor"]])
+        for load in design_loads(study, fatigue, ultimate)
+        if getattr(certified[load["sensor"]], f"allowed_{load['quantity']}") is not None
+    ]
+
+    def rank(row: dict) -> tuple[int, float]:
+        return (True, None, False).index(row["exceeded"]), -np.nan_to_num(row["utilisation"], nan=np.inf)
+
+    rows.sort(key=rank)
     return pd.DataFrame(rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:]])
 
 

@@ -1,10 +1,11 @@
-"""Findings that come from comparing runs: copies, outliers, lost seeds, and winds that contradict their tags."""
+"""Findings that come from comparing runs: copies, diverged runs, outliers, lost seeds, and wrong winds."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
+from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.errors import Finding
 from loadlens.core.results.cases import BIN_TAGS, numbered
@@ -20,6 +21,8 @@ OUTLIER_RANGE = 0.5
 #: A run whose range is below this share of its siblings' has a channel that is stuck.
 STUCK_RANGE = 0.1
 FEWEST_SIBLINGS = 3
+#: A run whose largest magnitude is this many times that of every other run is an outlier, siblings or none.
+TOWERING = 1000
 #: A mean wind may differ from its tag by the larger of these: m/s, and a share of the tag.
 WIND_SLACK = (1.0, 0.06)
 #: In a run shorter than this many seconds a gust may shift the mean, so the wind need only reach its tag.
@@ -83,20 +86,44 @@ def _odd(low: Floats, high: Floats) -> Bools:
     return odd
 
 
+def _towering(size: Floats) -> list[int]:
+    """The run, if there is one, whose size dwarfs that of every other. It needs no sibling seeds to be found."""
+    if len(size) < 2:
+        return []
+    second, largest = np.argpartition(size, -2)[-2:]
+    return [int(largest)] if size[largest] > TOWERING * size[second] > 0 else []
+
+
 def _outliers(study: Study) -> Iterator[Finding]:
-    sensors: dict[int, list[str]] = {}
+    """Runs that have diverged, and runs far from their like."""
+    diverged: dict[int, dict[str, float]] = {}
+    odd: dict[int, list[str]] = {}
     peers: dict[bytes, list[tuple[Ints, Bools]]] = {}
-    for sensor in (sensor for sensor in study.basis.sensors if sensor.fatigue or sensor.ultimate):
+    for sensor in study.basis.sensors:
         low, high = bounds(study.campaign, sensor)
         usable = study.included & np.isfinite(low)
+        size = np.where(usable, np.maximum(-low, high), 0.0)
+        for run in np.flatnonzero(size > DIVERGED).tolist():
+            diverged.setdefault(run, {})[sensor.name] = size[run]
+        if not (sensor.fatigue or sensor.ultimate):
+            continue
         if (key := usable.tobytes()) not in peers:
             peers = {key: _peers(study, usable)}
+        found = set(_towering(size))
         for table, judged in peers[key]:
-            for run in table[_odd(low[table], high[table]) & judged].tolist():
-                sensors.setdefault(run, []).append(sensor.name)
-    for run, names in sorted(sensors.items()):
+            found.update(table[_odd(low[table], high[table]) & judged].tolist())
+        for run in found:
+            odd.setdefault(run, []).append(sensor.name)
+    for run, sizes in sorted(diverged.items()):
         name = study.runs.ids[run]
-        message = f"{name} is an outlier, far from its sibling seeds in {listed(names)}. Look at it before use."
+        message = (
+            f"{name} has diverged: its values reach {max(sizes.values()):.3g} in {listed(sizes)}. "
+            "Simulate it again, or exclude it."
+        )
+        yield Finding("error", "diverged", message, name)
+    for run in sorted(odd.keys() - diverged.keys()):
+        name = study.runs.ids[run]
+        message = f"{name} is an outlier, far from its sibling seeds in {listed(odd[run])}. Look at it before use."
         yield Finding("warning", "outlier", message, name)
 
 
