@@ -2,10 +2,11 @@
 
 import copy
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import wraps
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, TypeVar, cast
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ from loadlens.core.model.site import Turbine
 from loadlens.core.results import (
     climate_map,
     comparison,
+    completeness,
     defects,
     differences,
     directions,
@@ -51,6 +53,22 @@ _SEVERITIES = ("error", "warning", "info")
 
 def _farm(sites: object) -> Sites:
     return instance("sites", sites, Sites, "what read_sites gives")
+
+
+_Result = TypeVar("_Result", bound=Callable[..., pd.DataFrame])
+
+
+def _rests_on(analysis: completeness.Analysis | None) -> Callable[[_Result], _Result]:
+    """Mark a method whose frame gets a column `caution` while the runs of this analysis are incomplete."""
+
+    def decorate(method: _Result) -> _Result:
+        @wraps(method)
+        def cautioned(project: "Project", *arguments: Any, **keywords: Any) -> pd.DataFrame:
+            return completeness.with_caution(method(project, *arguments, **keywords), project.cautions(analysis))
+
+        return cast(_Result, cautioned)
+
+    return decorate
 
 
 class Project:
@@ -204,8 +222,16 @@ class Project:
         rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]
         return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
 
+    def cautions(self, analysis: Literal["fatigue", "ultimate"] | None = None) -> list[str]:
+        """What makes the runs of this analysis, or of all, incomplete: missing cases, errors, files that have gone.
+
+        While there is any, each result that rests on those runs has them in a column `caution`.
+        """
+        return completeness.cautions(self._study, choice("analysis", analysis, (None, "fatigue", "ultimate")))
+
     # Statistics
 
+    @_rests_on(None)
     def statistics(self, sensors: Names = None) -> pd.DataFrame:
         """A row for each sensor, over all included runs, with no PSF and no weights."""
         return statistics.statistics_table(self._study, self._study.sensors(sensors, lambda s: s.statistic))
@@ -214,6 +240,7 @@ class Project:
         """A row for each included run: its tags, and the sensor's statistics and 1 Hz DEL in it."""
         return statistics.run_statistics(self._study, self._study.sensor(sensor))
 
+    @_rests_on("fatigue")
     def production(self) -> pd.DataFrame:
         """The power curve, a row for each DLC and wind speed. `energy` sums to the annual production in MWh."""
         return production.production(self._study)
@@ -223,6 +250,7 @@ class Project:
     def _fatigue_sensors(self, sensors: Names) -> list[Sensor]:
         return self._study.sensors(sensors, lambda sensor: sensor.fatigue)
 
+    @_rests_on("fatigue")
     def fatigue(
         self,
         sensors: Names = None,
@@ -245,6 +273,7 @@ class Project:
             return tables[by](self._study, requests)
         return fatigue.bin_shares(self._study, requests, str(by))
 
+    @_rests_on("fatigue")
     def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
         """Each DEL's 90 % bootstrap interval; by `bin`, where more seeds would narrow it most."""
         table = uncertainty.bin_scatter if choice("by", by, (None, "bin")) else uncertainty.intervals
@@ -259,9 +288,11 @@ class Project:
         """Cycles by range and mean, a row for each filled cell: the lifetime's, or one run's."""
         study = self._study
         if run is None:
-            return spectra.markov(study, study.sensor(sensor), self._bins(bins))
+            lifetime = spectra.markov(study, study.sensor(sensor), self._bins(bins))
+            return completeness.with_caution(lifetime, self.cautions("fatigue"))
         return spectra.run_markov(study, study.sensor(sensor), study.position(run), self._bins(bins))
 
+    @_rests_on("fatigue")
     def collective(
         self, sensor: str, *, by: Literal["dlc"] | None = None, bins: int | Literal["stored"] | None = None
     ) -> pd.DataFrame:
@@ -269,6 +300,7 @@ class Project:
         by_dlc = choice("by", by, (None, "dlc")) is not None
         return spectra.collective(self._study, self._study.sensor(sensor), self._bins(bins), by_dlc)
 
+    @_rests_on("fatigue")
     def ldd(
         self,
         sensor: str,
@@ -284,6 +316,7 @@ class Project:
 
     # Extremes
 
+    @_rests_on("ultimate")
     def extremes(
         self, sensors: Names = None, *, psf: bool = True, by: Literal["dlc", "run"] | None = None
     ) -> pd.DataFrame:
@@ -292,10 +325,12 @@ class Project:
         chosen = self._study.sensors(sensors, lambda sensor: sensor.ultimate)
         return tables[choice("by", by, tables)](self._study, chosen, psf)
 
+    @_rests_on("ultimate")
     def extreme_table(self, sensor: str, *, psf: bool = True) -> pd.DataFrame:
         """The 16 rows of simultaneous loads of a six-component sensor."""
         return simultaneous.extreme_table(self._study, self._study.sensor(sensor), psf)
 
+    @_rests_on("ultimate")
     def contingency(self, sensors: Sequence[str], *, psf: bool = True) -> pd.DataFrame:
         """Each sensor's extremes with the others at that instant. It reads the governing runs' files."""
         return simultaneous.contingency_table(self._study, self._study.sensors(sensors, bool), psf)
@@ -325,6 +360,7 @@ class Project:
     def _plane(self, x: str, y: str | None) -> directions.Plane:
         return directions.plane_of(self._study, self._study.sensor(x), self._study.sensor(y) if y else None)
 
+    @_rests_on(None)
     def rose(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
         """The DEL and the extreme of x·cos θ + y·sin θ, a row for every 15°.
 
@@ -332,20 +368,24 @@ class Project:
         """
         return directions.rose(self._study, self._plane(x, y), psf)
 
+    @_rests_on("ultimate")
     def envelope(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
         """The corners of the hull round two sensors' simultaneous loads in all ultimate runs. See `rose`."""
         return directions.envelope(self._study, self._plane(x, y), psf)
 
+    @_rests_on(None)
     def margins(self) -> pd.DataFrame:
         """Design loads against the workbook's `Allowed_` columns, worst first."""
         return margins.margins(self._study)
 
+    @_rests_on(None)
     def stations(self) -> pd.DataFrame:
         """DELs and extremes along each `Component`, with the governing DLC."""
         return margins.stations(self._study)
 
     # Sites. The design is this project under its workbook's own wind, whatever wind a what-if has.
 
+    @_rests_on("fatigue")
     def sites(self, sites: Sites, sensors: Names = None, *, by: Literal["turbine"] | None = None) -> pd.DataFrame:
         """The DEL, load index and life at equal damage, a row for each turbine and sensor.
 
@@ -366,6 +406,7 @@ class Project:
         """A row for each thing that a reader of the load indices should know."""
         return warning_table(self._study, _farm(sites), self._fatigue_sensors(sensors))
 
+    @_rests_on("fatigue")
     def climate_map(
         self, sensors: Names = None, means: Iterable[float] | None = None, ks: Iterable[float] | None = None
     ) -> pd.DataFrame:
@@ -373,6 +414,7 @@ class Project:
         grid = numbers("mean wind", means) or climate_map.MEANS, numbers("Weibull k", ks) or climate_map.SHAPES
         return climate_map.map_table(self._study, self._fatigue_sensors(sensors), *grid)
 
+    @_rests_on("fatigue")
     def allowed_wind(self, sensors: Names = None, k: float | Iterable[float] | None = None) -> pd.DataFrame:
         """The highest mean wind speed with a load index within 1, for each k and sensor. By default, the current k."""
         ks = numbers("Weibull k", k) or [climate_map.current_shape(self._study)]
@@ -405,8 +447,11 @@ class Project:
         """
         pair, names = self._pair(other, align), sensors if sensors is None or isinstance(sensors, str) else [*sensors]
         if choice("by", by, (None, "dlc", "wsp", "bin")):
-            return comparison.damage_table(pair, names, str(by))
-        return comparison.load_table(pair, names)
+            frame = comparison.damage_table(pair, names, str(by))
+        else:
+            frame = comparison.load_table(pair, names)
+        cautions = [f"{side._study.basis.path.name}: {text}" for side in (self, other) for text in side.cautions()]
+        return completeness.with_caution(frame, cautions)
 
     def differences(self, other: "Project", *, align: bool = False) -> pd.DataFrame:
         """A row for each sensor, DLC and run that only one design has, and for each setting in which they differ."""

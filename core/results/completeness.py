@@ -3,10 +3,11 @@
 A load that passes on half its runs has not passed. An excess is different: it stands, whatever is missing.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import Finding
@@ -15,11 +16,13 @@ from loadlens.core.results.plan import case_counts
 from loadlens.core.results.study import Study
 from loadlens.core.results.suspects import copies
 
+Analysis = Literal["fatigue", "ultimate"]
+
 #: Kinds of error for which a result leaves the run out, and counts it in its column `left_out`.
 _LEAVING_OUT = ("nan", "unreadable", "vanished")
 
 
-def dlcs_for(study: Study, analysis: Literal["fatigue", "ultimate"]) -> tuple[str, ...]:
+def dlcs_for(study: Study, analysis: Analysis) -> tuple[str, ...]:
     """The ids of the included DLCs that count in this analysis."""
     return tuple(case.id for case in study.basis.cases if getattr(case, analysis))
 
@@ -79,17 +82,31 @@ def _errors(study: Study, dlcs: tuple[str, ...]) -> list[Finding]:
     return list(first.values())
 
 
-def cautions(study: Study, analysis: Literal["fatigue", "ultimate"] | None) -> list[str]:
+def cautions(study: Study, analysis: Analysis | None) -> list[str]:
     """What a reader of this analysis's results must know of the runs behind them. With None, of all included runs."""
-    every = tuple(case.id for case in study.basis.cases)
-    dlcs = dlcs_for(study, analysis) if analysis else every
+    return cautions_on(study, dlcs_for(study, analysis) if analysis else [case.id for case in study.basis.cases])
+
+
+def cautions_on(study: Study, dlcs: Collection[str]) -> list[str]:
+    """A message for each way in which these DLCs' runs are incomplete: missing cases, errors, files that have gone."""
+    dlcs = tuple(dlcs)
 
     def find() -> list[str]:
-        planned = dlcs if analysis else (*dlcs_for(study, "fatigue"), *dlcs_for(study, "ultimate"))
+        planned = tuple(case.id for case in study.basis.cases if case.id in dlcs and (case.fatigue or case.ultimate))
         found = (_missing_cases(study, planned), _faulty_runs(study, dlcs), _gone_runs(study, dlcs))
-        return [sentence for sentence in found if sentence]
+        return [message for message in found if message]
 
-    return study.keep(("cautions", analysis, study.campaign.snapshot.revision, study.basis.rainflow), find)
+    return list(study.keep(("cautions", dlcs, study.campaign.snapshot.revision, study.basis.rainflow), find))
+
+
+def with_caution(frame: pd.DataFrame, messages: Sequence[str]) -> pd.DataFrame:
+    """The frame with these messages in its column `caution`, after any that a row has. Without any, as it is."""
+    if not messages:
+        return frame
+    text = " ".join(messages)
+    if "caution" in frame:
+        return frame.assign(caution=[f"{had} {text}" if isinstance(had, str) else text for had in frame["caution"]])
+    return frame.assign(caution=text)
 
 
 def _faulty_runs(study: Study, dlcs: tuple[str, ...]) -> str | None:

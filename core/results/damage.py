@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loadlens.core.analysis.statistics import DIVERGED
+from loadlens.core.model.advice import SEE_FINDINGS
 from loadlens.core.model.arrays import Bools, Floats, Ints, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.study import Study
@@ -37,7 +38,7 @@ def nothing_usable(study: Study, sensor: Sensor, wanted: Bools, load: str) -> st
             f"The store lacks these numbers for {sensor.name}, and the result files have gone from "
             f"{study.basis.results}. Restore them, or build the store where they are."
         )
-    return f"No run gives {sensor.name} a value. `loadlens check` says why."
+    return f"No run gives {sensor.name} a value. {SEE_FINDINGS}"
 
 
 def _goodman_fault(study: Study, sensor: Sensor, m: float) -> str | None:

@@ -45,7 +45,7 @@ def _allowed_del(sensor: Sensor, certified: Sensor) -> tuple[float, str | None]:
 
 
 def _psf_problem(study: Study, sensor: Sensor, quantity: str, value: float) -> str | None:
-    """A PSF takes a positive minimum, such as a clearance, further from its limit unless it knows the unloaded value."""
+    """A PSF takes a positive minimum, such as a clearance, away from its limit, unless `Unloaded` is given."""
     if quantity == "del" or sensor.no_psf or sensor.unloaded is not None:
         return None
     factored = any(case.ultimate and case.psf > 1 for case in study.basis.cases)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.histograms import Axis, Histograms, add_histograms, common_axes, total_counts
+from loadlens.core.model.advice import SEE_FINDINGS
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
@@ -127,7 +128,7 @@ def run_markov(study: Study, sensor: Sensor, run: int, bins: int | None) -> pd.D
     alone = np.arange(len(study.runs)) == run
     parts = _histograms(study, recipes.each("cycles", sensor, study.basis.rainflow), alone)
     if not np.isfinite([part.heads[0, run] for part in parts]).all():
-        raise InputError(f"{sensor.name} has no value in {study.runs.ids[run]}. `loadlens check` says why.")
+        raise InputError(f"{sensor.name} has no value in {study.runs.ids[run]}. {SEE_FINDINGS}")
     weights = [0.5 * alone * part for part in _governing(study, sensor, study.factor)]
     counts, rows, columns = _sum(parts, weights, np.zeros(len(alone), dtype=np.int64), 1, bins, False)
     return _matrix(counts.sum(axis=(0, 1)), rows.edges, columns.edges)

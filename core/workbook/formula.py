@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from loadlens.core.model.advice import SEE_CHANNELS
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.signal import FUNCTIONS, Call, Formula, Ref
 
@@ -86,7 +87,7 @@ def plain_signs(text: str) -> str:
 def channel_number(text: str) -> Ref:
     number = float(text)
     if not (number.is_integer() and 1 <= number <= MAX_CHANNEL):
-        raise InputError(f"{text} is no channel number. They are whole numbers from 1, as `inspect` shows.")
+        raise InputError(f"{text} is no channel number. They are whole numbers from 1. {SEE_CHANNELS}")
     return Ref(int(number))
 
 

@@ -62,12 +62,14 @@ def on_workbook(
     failed: Callable[["pd.DataFrame"], bool] | None = None,
     findings: bool = True,
     own_wind: bool = False,
+    verdict: bool = False,
     empty: str = "there is nothing to list. See that the workbook marks a sensor and a DLC for this analysis.",
 ) -> Callable[[Command], Command]:
     """Make a command of a function from a project, and its own options, to a table.
 
-    The exit status is 1 where `failed` holds for the table, and 2 where a row has a `problem`. `empty` is
-    said of a table with no rows. A command with its `own_wind` has no use for another climate.
+    The exit status is 1 where `failed` holds for the table, or else 2 where a row has a `problem`. `empty` is
+    said of a table with no rows, which is no pass where a `verdict` was asked for. A command with its
+    `own_wind` has no use for another climate.
     """
 
     def register(function: Command) -> Command:
@@ -91,13 +93,15 @@ def on_workbook(
                 say_findings(_findings(project))
             show(frame, format)
             if findings and frame.empty and not given.get("show"):
-                say(f"warning: {empty}")
+                say(f"{'error' if verdict else 'warning'}: {empty}")
             if "left_out" in frame and (most := frame["left_out"].max()) > 0:
                 say(f"warning: up to {most:.0f} run(s) are left out of these results: see the column left_out.")
             problems = frame["problem"].dropna().unique() if "problem" in frame else ()
             for problem in problems:
                 say(f"error: {problem}")
-            raise typer.Exit(2 if len(problems) else 1 if failed and failed(frame) else 0)
+            if failed and failed(frame):
+                raise typer.Exit(1)
+            raise typer.Exit(2 if len(problems) or (verdict and frame.empty) else 0)
 
         workbook, *options = inspect.signature(_common).parameters.values()
         own = list(inspect.signature(function).parameters.values())[1:]
