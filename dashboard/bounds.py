@@ -18,8 +18,8 @@ class Bounds:
         """Refuse a path that leads outside, by `..` or through a link."""
         if not any(Path(os.path.realpath(path)).is_relative_to(folder) for folder in self.folders):
             raise InputError(
-                f"{what or path} leads outside the served folders. If it should be read, start the server with "
-                "--allow and the folder that it leads to."
+                f"{what or path} leads outside the served folders. If it should be read, ask whoever runs the server "
+                "to add the folder that it leads to, with --allow."
             )
         return path
 

@@ -23,10 +23,11 @@ def sensor_table(study: Study) -> pd.DataFrame:
             study.campaign.unit(sensor),
             ", ".join(study.campaign.labels(sensor)),
             *tuple(getattr(sensor, name) for name in own),
+            (sensor.allowed_del, sensor.allowed_min, sensor.allowed_max) != (None, None, None),
         )
         for sensor in study.basis.sensors
     ]
-    return pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own]).astype({"lult": float})
+    return pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own, "allowed"]).astype({"lult": float})
 
 
 def editable_share(study: Study, row: int) -> float | None:

@@ -13,6 +13,7 @@ from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update
 from loadlens.dashboard.content import Card, Column, Empty, Option, Row, Table, Waiting, choose
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View, shared, steady
@@ -66,8 +67,10 @@ def compare_bar(view: View, card: Card) -> None:
         Option("select", "Other", lambda name: {"other": name, **CLOSE_RUN}, other_name(view), names),
         choose("segments", "Conventions", "align", view.align, {False: "Own m and Neq", True: "The base's"}),
     ]
-    other_design(view)
-    name = other_name(view)
+    state_cautions(view, card)
+    other, name = other_design(view), other_name(view)
+    for caution in other.cautions():
+        card.say("warning", f"{name}: {caution}")
     if view.states and not view.library.is_current(name, steady(view, _opening, lasting=True)):
         card.say("warning", f"{name} or its runs have changed. These are the numbers from before: press ↻.")
     if errors := steady(view, _errors):

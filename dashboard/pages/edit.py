@@ -10,8 +10,10 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Update, edit_to, typed_number
 from loadlens.dashboard.content import Card, Column, Download, Option, Row, Table, Tone
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT, WSP, plural
-from loadlens.dashboard.text import exact, figure
+from loadlens.dashboard.pages.exclusions import include_run, state_losses
+from loadlens.dashboard.text import exact, figure, percent
 from loadlens.dashboard.view import View
 
 
@@ -27,6 +29,7 @@ def edit_bar(view: View, card: Card) -> None:
     count = plural(sum(map(len, view.edits.values())), "edit")
     card.note = f"{count}. They hold on every page, and never change the workbook. Save a download beside the original"
     card.note += "" if view.site else ". It has the sliders' wind too"
+    state_cautions(view, card)
     card.options = [*common.undo_edits(view), Option("download", "Download as a new workbook", download)]
 
 
@@ -34,6 +37,11 @@ def edit_bar(view: View, card: Card) -> None:
 def dlc_edits(view: View, card: Card) -> Table:
     original, edits = view.design.original.dlcs, view.edits
     card.note = "Type over a share or a PSF. A blank gives the workbook's value back"
+    if "dlcs" in edits or "share" in edits:
+        covered = percent(view.project.coverage)
+        card.say(
+            "warning", f"No other DLC makes up for these edits. The fatigue runs now cover {covered} of the lifetime."
+        )
 
     def setting(name: str, label: str, scale: float, editable: str) -> Column:
         def edit(row: Row, text: str) -> Update:
@@ -78,13 +86,10 @@ def sensor_edits(view: View, card: Card) -> Table:
     return Table(frame, [SENSOR, UNIT, *settings, Column("del", "DEL", figure)])
 
 
-def include_run(view: View, run: str, on: bool) -> Update:
-    return edit_to("runs", run, on, view.design.original.runs["status"][run] != "excluded")
-
-
 @card("Runs", 480)
 def run_edits(view: View, card: Card) -> Table:
-    card.note = "An excluded run's hours go to the other runs of its case"
+    card.note = "An excluded run's hours go to the other seeds of its case. With the last seed, they are lost"
+    state_losses(view, card)
     runs = view.design.runs.reset_index()
     card.frame = frame = runs.assign(included=runs["status"] != "excluded")
     included = Column("included", "Included", edit=lambda row, on: include_run(view, row["run"], on))

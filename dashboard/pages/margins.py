@@ -6,11 +6,15 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import GREY
 from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
 from loadlens.dashboard.choices import Changes
-from loadlens.dashboard.content import Card, Column, Empty, Row, Table, choose
+from loadlens.dashboard.content import Card, Column, Empty, Row, Table, Tile, Tone, choose
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT
+from loadlens.dashboard.pages.cautions import state_cautions
+from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT, plural
+from loadlens.dashboard.pages.wind import coverage_tile
 from loadlens.dashboard.text import exact, percent
 from loadlens.dashboard.view import View
+
+_VERDICT_TONES: dict[bool, Tone] = {True: "error", False: "muted"}
 
 
 def _behind(row: Row) -> Changes:
@@ -21,7 +25,21 @@ def _behind(row: Row) -> Changes:
 @card("Margins", look="bar")
 def margins_bar(view: View, card: Card) -> None:
     common.fatigue_settings(view, card)
+    state_cautions(view, card, "ultimate")
     card.note += " · extremes with PSF"
+
+
+def verdict_tile(frame: pd.DataFrame) -> Tile:
+    """The verdict on all the certified loads. One excess decides it, and a pass needs every one of them."""
+    verdicts = frame["exceeded"].tolist()
+    exceeded, unknown = verdicts.count(True), verdicts.count(None)
+    loads = plural(len(verdicts), "certified load")
+    if exceeded:
+        undecided = f", and no verdict on {unknown}" if unknown else ""
+        return Tile("Margins", "Exceeded", f"{exceeded} of {loads}{undecided}", "error")
+    if unknown:
+        return Tile("Margins", "No verdict", f"on {unknown} of {loads}", "warning")
+    return Tile("Margins", "Not exceeded", f"in {loads}")
 
 
 @card("Utilisation of the certified loads")
@@ -29,10 +47,14 @@ def utilisation(view: View, card: Card) -> Table:
     frame = view.project.margins()
     if frame.empty:
         raise Empty("No sensor has a certified load. Add Allowed_DEL, Allowed_min or Allowed_max to the Sensors sheet.")
-    verdicts = frame["exceeded"].tolist()
-    unknown = f" and {verdicts.count(None)} unknown" * (None in verdicts)
-    card.note = f"Worst first. Of {len(frame)} loads of all sensors, {verdicts.count(True)} exceeded{unknown}"
-    frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
+    card.tiles = [verdict_tile(frame)]
+    if (frame["quantity"] == "del").any():
+        card.tiles.append(coverage_tile(view))
+    card.note = "Worst first"
+    if view.sensors:
+        card.note += ". The table has the chosen sensors, and the verdict is on all"
+        frame = frame[frame["sensor"].isin(view.sensors)]
+    card.frame = card.warn(frame)
     columns = [
         SENSOR,
         Column("quantity", "Quantity"),
@@ -49,8 +71,9 @@ def utilisation(view: View, card: Card) -> Table:
             "exceeded",
             "Verdict",
             lambda over: "exceeded" if over else "ok",
-            tone=lambda row: "error" if row["exceeded"] is None or row["exceeded"] else "muted",
-            blank="unknown",
+            tone=lambda row: _VERDICT_TONES.get(row["exceeded"], "warning"),
+            tip=lambda row: row["problem"] if isinstance(row["problem"], str) else "",
+            blank="no verdict",
         ),
         common.dlc_column(view),
         RUN,

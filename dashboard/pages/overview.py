@@ -5,6 +5,7 @@ import pandas as pd
 from loadlens.dashboard.board import card
 from loadlens.dashboard.content import Card, Column, Row, Table, Tile, choose
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, chosen, numbers, open_run, plural
 from loadlens.dashboard.pages.matrix import case_matrix
 from loadlens.dashboard.pages.wind import wind_tiles
@@ -15,6 +16,7 @@ from loadlens.dashboard.view import View
 @card("Overview", look="bar")
 def summary(view: View, card: Card) -> None:
     common.state_edits(view, card)
+    state_cautions(view, card)
     design, years = view.design, view.project.settings["years"]
     card.note = f"{view.workbook} · {common.fatigue_note(view)}"
     dlcs = [dlc for dlc in design.dlcs.values() if dlc["included"]]

@@ -17,7 +17,7 @@ from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.bench.files import RUN, open_files
 from loadlens.dashboard.pages.common import SHARE, WSP, plural, with_unit
 from loadlens.dashboard.pages.compare import other_design
-from loadlens.dashboard.pages.edit import include_run
+from loadlens.dashboard.pages.exclusions import include_run, state_losses
 from loadlens.dashboard.pages.spectra import markov_plot
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View
@@ -83,6 +83,7 @@ def time_series(view: View, card: Card) -> Traces | None:
     card.options.insert(0, button("Include" if excluded else "Exclude", include_run(view, run, excluded)))
     if excluded:
         card.say("warning", "This run is excluded from every result.")
+        state_losses(view, card, facts["dlc"])
     names = [own["channel"] for own in channels]
     keys = {own["channel"] if names.count(own["channel"]) == 1 else f"#{own['nr']}": own for own in channels}
     choices = {key: with_unit(f"{own['nr']} {own['channel']}", own["unit"]) for key, own in keys.items()}

@@ -18,6 +18,7 @@ from loadlens.dashboard.pages import (
     extrapolation,
     extremes,
     fatigue,
+    margins,
     overview,
     quality,
     sites,
@@ -64,6 +65,8 @@ def summary(view: View, card: Card) -> None:
     checked = Card("")
     quality.quality_bar.fill(view, checked)
     card.tiles += [tile for tile in checked.tiles if tile not in card.tiles]
+    if any(sensor["allowed"] for sensor in view.design.sensors.values()):
+        card.tiles.append(margins.verdict_tile(view.project.margins()))
 
 
 @card("Governing results")

@@ -22,6 +22,7 @@ from loadlens.dashboard.report.front import checksum, title_page
 from loadlens.dashboard.report.outline import SECTIONS, Part, outline
 from loadlens.dashboard.report.thinning import is_dense, thinned
 from loadlens.dashboard.view import Kept, View
+from loadlens.dashboard.wording import wording_of
 
 #: Is told how many parts are done, and of how many. It stops the work if it raises.
 Progress = Callable[[int, int], None]
@@ -75,6 +76,7 @@ def _patiently(part: Part, view: View, alive: Callable[[], None]) -> tuple[Card,
 
 def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> Element:
     card, body = _patiently(part, view, alive)
+    body = wording_of(view.library).card(card, body)
     element = Element(card, part.subject, most=part.most)
     if isinstance(body, Table):
         element.table, element.sheet = body, card.title

@@ -13,6 +13,7 @@ from loadlens.dashboard.pages import (
     extrapolation,
     extremes,
     fatigue,
+    margins,
     overview,
     quality,
     sites,
@@ -137,6 +138,10 @@ def _spectra(view: View) -> Iterator[Part]:
         yield _figure(spectra.duration, sensor, columns=hours)
 
 
+def _margins(view: View) -> Iterator[Part]:
+    yield from (Part(margins.margins_bar), Part(margins.utilisation))
+
+
 def _extrapolation(view: View) -> Iterator[Part]:
     yield Part(cards.long_term_loads)
     for choices in cards.extrapolated(view):
@@ -196,6 +201,12 @@ SECTIONS: Mapping[str, Section] = {
     "load-tables": Section("Extreme load tables", _load_tables, _needs("U", extreme_load="ExtremeLoad")),
     "fatigue": Section("Fatigue", _fatigue, _needs("F", fatigue="Fatigue"), paged=True),
     "spectra": Section("Load spectra", _spectra, _needs("F", fatigue="Fatigue", ldd="LDD"), paged=True),
+    "margins": Section(
+        "Margins",
+        _margins,
+        lambda view: "" if marked(view, "allowed") else "no sensor has an Allowed_DEL, Allowed_min or Allowed_max",
+        extra=True,
+    ),
     "extrapolation": Section(
         "Extrapolation",
         _extrapolation,

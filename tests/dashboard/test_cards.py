@@ -103,7 +103,8 @@ def test_margins_give_no_verdict_that_they_cannot_stand_by(demo):
     assert rows.loc["BladeFlap", "utilisation"] == pytest.approx(10259.055 / 10800)
     assert set(rows.index[:2]) == {"YawTilt", "YawTorsion"} and rows["exceeded"].tolist()[:3] == [None, None, False]
     assert "for m = 4" in rows.loc["YawTilt", "problem"]
-    assert "2 unknown" in said(edited, Choices(), [PAGES["margins"]])["utilisation"]["note"]
+    verdict = said(edited, Choices(), [PAGES["margins"]])["utilisation"]["tiles"][0]
+    assert verdict[1] == "No verdict" and verdict[2].startswith("on 2 of")
 
 
 def test_a_reload_reads_the_other_design_again(tmp_path):

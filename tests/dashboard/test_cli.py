@@ -73,7 +73,6 @@ def rows(loadlens):
         ("uncertainty --by bin", "sensor dlc wsp runs share variance narrowing"),
         ("rose --sensor Mx", "angle unit m neq del reference max run time"),
         ("envelope --sensor My --pair Mx", "x y run dlc time psf"),
-        ("margins", "sensor quantity value allowed utilisation"),
         ("stations", "component station sensor quantity value"),
         ("climate-map --mean 8 --mean 9 --k 2", "mean k a sensor m load_index governs outside"),
         ("allowed-wind --k 2 --k 3", "sensor m k highest a lowest status governs outside note"),
@@ -208,7 +207,9 @@ def test_margins_fail_on_an_excess(rows, tmp_path, allowed, status):
 
 
 def test_margins_never_pass_quietly_on_nothing(loadlens, tmp_path):
-    assert "nothing is checked" in loadlens("margins", write_campaign(tmp_path, [ONE])).err
+    done = loadlens("margins", write_campaign(tmp_path, [ONE]), "--format", "csv")
+    assert done.status == 2 and "error: nothing is checked" in done.err
+    assert done.out.startswith("sensor,quantity,value,allowed,utilisation,")
     done = loadlens("margins", write_campaign(tmp_path, {}, [STEADY | {"Load": "F"}], [LOAD | {"Allowed_max": 1}]))
     assert done.status == 2
     assert "DLC with U" in done.err

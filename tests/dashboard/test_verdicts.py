@@ -1,0 +1,64 @@
+"""The demo's verdicts and losses, as the command line, the pages and the report give them."""
+
+import shutil
+
+import pytest
+
+from loadlens.assets import DEMO
+from loadlens.core import Project
+from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.cli import main
+from loadlens.dashboard.content import Card
+from loadlens.dashboard.library import Library
+from loadlens.dashboard.pages import edit, margins, run
+from loadlens.dashboard.view import Viewer
+
+
+@pytest.fixture(scope="module")
+def without_two_speeds(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("gaps") / "demo"
+    shutil.copytree(DEMO, folder, ignore=shutil.ignore_patterns("dlc12_wsp14*", "dlc12_wsp16*", "stat"))
+    return folder / "campaign.xlsx"
+
+
+def status(*arguments):
+    with pytest.raises(SystemExit) as end:
+        main([str(argument) for argument in arguments])
+    return end.value.code
+
+
+def filled(spec, project, **choices):
+    card = Card("")
+    spec.fill(Viewer(project, Library(None)).view(Choices(**choices))[0], card)
+    return card
+
+
+def test_margins_do_not_pass_with_wind_speeds_missing(without_two_speeds, capsys):
+    assert status("margins", without_two_speeds) == 2
+    assert "No verdict: 6 planned cases have no usable run: DLC 12 at 14 and 16 m/s" in capsys.readouterr().err
+
+
+def test_the_page_gives_no_pass_either(without_two_speeds, demo):
+    assert filled(margins.utilisation, Project(without_two_speeds)).tiles[0].value == "No verdict"
+    assert filled(margins.utilisation, demo).tiles[0].value == "Not exceeded"
+    assert filled(margins.utilisation, demo, years=100).tiles[0].value == "Exceeded"
+
+
+def test_nor_does_the_report(without_two_speeds, tmp_path):
+    target = tmp_path / "report.html"
+    assert status("report", without_two_speeds, "-o", target, "--section", "summary", "--section", "margins") == 2
+    text = target.read_text()
+    assert "No verdict" in text and "DLC 12 at 14 and 16 m/s" in text and "Not exceeded" not in text
+
+
+@pytest.mark.parametrize("spec", [edit.run_edits, run.time_series])
+def test_excluding_a_cases_last_run_says_what_is_lost(demo, spec):
+    last = "dlc64_wsp02_wdir000_s1001"
+    card = filled(spec, demo, edits={"runs": {last: False}}, run=last)
+    assert any("DLC 64" in text and "from 13,240 to 1,287 h" in text for _, text in card.messages)
+
+
+def test_excluding_one_seed_of_two_loses_nothing_and_an_ultimate_case_its_extremes(demo):
+    assert filled(edit.run_edits, demo, edits={"runs": {"dlc12_wsp04_wdir000_s1001": False}}).messages == []
+    [(_, text)] = filled(edit.run_edits, demo, edits={"runs": {"dlc14_wsp10_wdir000": False}}).messages
+    assert text == "DLC 14 has a case at 10 m/s with no run left. Its extremes there are unknown."
