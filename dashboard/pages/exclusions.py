@@ -3,7 +3,7 @@
 from loadlens.core.results.defects import listed
 from loadlens.dashboard.choices import Update, edit_to
 from loadlens.dashboard.content import Card
-from loadlens.dashboard.text import exact
+from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View
 
 
@@ -32,7 +32,7 @@ def state_losses(view: View, card: Card, dlc: str | None = None) -> None:
         load, losses = view.design.dlcs[str(name)]["load"], []
         if "F" in load:
             hours_before, hours_now = (frame.loc[frame["dlc"] == name, "hours"].sum() for frame in (before, now))
-            losses.append(f"It falls from {hours_before:,.0f} to {hours_now:,.0f} h, and the lost hours do no damage.")
+            losses.append(f"It falls from {figure(hours_before)} to {figure(hours_now)} h. Lost hours do no damage.")
         if "U" in load:
             losses.append("Its extremes there are unknown.")
         speeds = listed([exact(speed) for speed in bins["wsp"]])

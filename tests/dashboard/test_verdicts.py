@@ -35,7 +35,7 @@ def filled(spec, project, **choices):
 
 def test_margins_do_not_pass_with_wind_speeds_missing(without_two_speeds, capsys):
     assert status("margins", without_two_speeds) == 2
-    assert "No verdict: 6 planned cases have no usable run: DLC 12 at 14 and 16 m/s" in capsys.readouterr().err
+    assert "No verdict: 6 planned cases have no usable run: DLC 12 at 14, 16 m/s" in capsys.readouterr().err
 
 
 def test_the_page_gives_no_pass_either(without_two_speeds, demo):
@@ -48,14 +48,14 @@ def test_nor_does_the_report(without_two_speeds, tmp_path):
     target = tmp_path / "report.html"
     assert status("report", without_two_speeds, "-o", target, "--section", "summary", "--section", "margins") == 2
     text = target.read_text()
-    assert "No verdict" in text and "DLC 12 at 14 and 16 m/s" in text and "Not exceeded" not in text
+    assert "No verdict" in text and "DLC 12 at 14, 16 m/s" in text and "Not exceeded" not in text
 
 
 @pytest.mark.parametrize("spec", [edit.run_edits, run.time_series])
 def test_excluding_a_cases_last_run_says_what_is_lost(demo, spec):
     last = "dlc64_wsp02_wdir000_s1001"
     card = filled(spec, demo, edits={"runs": {last: False}}, run=last)
-    assert any("DLC 64" in text and "from 13,240 to 1,287 h" in text for _, text in card.messages)
+    assert any("DLC 64" in text and "from 13240 to 1287 h" in text for _, text in card.messages)
 
 
 def test_excluding_one_seed_of_two_loses_nothing_and_an_ultimate_case_its_extremes(demo):
