@@ -1,6 +1,7 @@
-"""The demo campaign against results computed with openfast_io and the `rainflow` package."""
+"""The demo campaign against the results of an independent script, tests/data/make_demo_expected.py."""
 
 import json
+import runpy
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,11 @@ def climate(request, demo):
     if request.param == "what_if":
         return demo.what_if(weibull=expected["weibull"], years=expected["years"]), expected
     return demo, expected
+
+
+def test_the_expected_values_are_the_scripts():
+    made = runpy.run_path(str(DATA / "make_demo_expected.py"))["expected"]()
+    assert json.loads(json.dumps(made), parse_float=lambda text: pytest.approx(float(text), rel=1e-9)) == EXPECTED
 
 
 def test_weights(climate):
