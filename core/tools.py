@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from loadlens.core.analysis.rainflow import count_cycles, damage_sums, equivalent_load
-from loadlens.core.analysis.statistics import moments
+from loadlens.core.analysis.rainflow import equivalent_loads
+from loadlens.core.analysis.statistics import DIVERGED, moments
 from loadlens.core.formats import check_target, open_result, write_result
+from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.results.matching import one_file_a_run
@@ -32,24 +33,23 @@ SAMPLED_RUNS = 5
 def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case: str | None = None) -> pd.DataFrame:
     """A row for each channel of a result file, with its statistics and its 1 Hz DEL for each slope `m`.
 
-    A channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that and other defects.
+    A channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that, of a channel that
+    has diverged, and of other defects.
     """
     series, exponents = open_result(Path(file), case), np.array(numbers("m", m) or INSPECT_SLOPES)
     time, count = series.time, len(series.channels)
     statistics, dels = np.empty((count, 4)), np.full((count, len(exponents)), np.nan)
     warnings = list(series.warnings)
     block = max(1, BLOCK_SAMPLES // len(time))
-    for own in np.split(np.arange(count), range(block, count, block)):
-        rows = series.read(own.tolist())
-        statistics[own] = moments(rows, time)[:, :4]
-        finite = np.isfinite(statistics[own, 0])
+    for positions in np.split(np.arange(count), range(block, count, block)):
+        rows = series.read(positions.tolist())
+        statistics[positions] = moments(rows, time)[:, :4]
+        finite = np.isfinite(statistics[positions, 0])
         if time[-1] > time[0] and finite.any():
-            damage = damage_sums(count_cycles(rows[finite]), exponents.tolist())
-            dels[own[finite]] = equivalent_load(damage, exponents, time[-1] - time[0])
-        for position, row in zip(own[~finite], rows[~finite], strict=True):
-            channel, start = series.channels[position], time[np.argmin(np.isfinite(row))]
-            place = f"{file}: channel {channel.nr}, {channel.name}, has NaN or overflow from {start:g} s"
-            warnings.append(f"{place}, so it gets no statistics. Look for the cause in the simulation's log.")
+            dels[positions[finite]] = equivalent_loads(rows[finite], exponents, time[-1] - time[0])
+        sound = np.abs(statistics[positions, :2]).max(axis=1) <= DIVERGED
+        for position, row in zip(positions[~sound], rows[~sound], strict=True):
+            warnings.append(_unsound(file, series.channels[position], time, row))
     frame = pd.DataFrame(
         {
             "nr": [channel.nr for channel in series.channels],
@@ -65,6 +65,17 @@ def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case
     )
     frame.attrs["warnings"] = warnings
     return frame
+
+
+def _unsound(file: PathLike, channel: Channel, time: Floats, values: Floats) -> str:
+    """The warning for a channel that has missing values or has diverged."""
+    place, finite = f"{file}: channel {channel.nr}, {channel.name},", np.isfinite(values)
+    if not finite.all():
+        fault = f"has NaN or overflow from {time[finite.argmin()]:g} s, so it gets no statistics"
+    else:
+        start, peak = time[np.argmax(np.abs(values) > DIVERGED)], values[np.abs(values).argmax()]
+        fault = f"has diverged from {start:g} s and reaches {peak:.3g}, so its statistics and DELs are not real loads"
+    return f"{place} {fault}. Look for the cause in the simulation's log."
 
 
 def convert(

@@ -22,9 +22,10 @@ TIME: Label = ("Time", "s", "")
 #: A step is a hole if it is longer than both this share of the run and this many of its other steps.
 HOLE_SHARE, HOLE_STEPS = 0.01, 20
 
+#: A name may be a member of a structure (`Clock%Time` in Fortran), and QBlade writes a tilde for a blank.
 _TIME_NAME = re.compile(
-    r"(.*\.)?((sim(ulation)?|elapsed)[ _]?)?(time|t|zeit|tid|tijd|temps|tiempo|tempo|timestamp|seconds)"
-    r"([ _/]+(in[ _])?(?P<unit>s|secs?|seconds|ms|msec|milliseconds|us|min|minutes|h|hours))?",
+    r"(.*[.%])?((sim(ulation)?|elapsed)[ _]?)?(time|t|zeit|tid|tijd|temps|tiempo|tempo|timestamp|seconds)"
+    r"([ _/]+(in[ _])?(?P<unit>s|secs?|seconds|ms|msec|milliseconds|us|min|minutes|h|hours))?~?",
     re.IGNORECASE,
 )
 _SECONDS = {
@@ -50,11 +51,16 @@ def is_time_unit(unit: str) -> bool:
     return unit.lower() in _SECONDS or unit.lower().removesuffix("s") in _SECONDS
 
 
-def seconds_per(path: Path, name: str, unit: str) -> float:
-    """The length of a time channel's unit, which may be part of its name. None given means seconds."""
+def time_unit(name: str, unit: str) -> str:
+    """The unit that a time channel states, in lower case. It may be part of its name."""
     if not unit and (match := _TIME_NAME.fullmatch(name)):
         unit = match["unit"] or ""
-    word = unit.lower().partition(" since ")[0].strip(" .-")
+    return unit.lower().partition(" since ")[0].strip(" .-")
+
+
+def seconds_per(path: Path, name: str, unit: str) -> float:
+    """The length of a time channel's unit. None given means seconds."""
+    word = time_unit(name, unit)
     seconds = _SECONDS.get(word or "s") or _SECONDS.get(word.removesuffix("s"))
     if seconds is None:
         raise InputError(f"{path}: the time '{name}' has the unknown unit '{unit}'. Give it in seconds.")
@@ -103,9 +109,18 @@ def check_time(path: Path, time: Floats) -> None:
     )
 
 
-def _holes(path: Path, time: Floats) -> list[str]:
+def _repeats(path: Path, time: Floats, steps: Floats) -> list[str]:
+    if not len(steps) or steps.min() > 0:
+        return []
+    return [
+        f"{path.name} repeats a time in {np.count_nonzero(steps == 0):,} of its {len(time):,} samples, first at "
+        f"{time[steps.argmin()]:.10g} s. All count, in the file's order. If they belong to several series, split the "
+        "file; if not, write the time with more digits."
+    ]
+
+
+def _holes(path: Path, time: Floats, steps: Floats) -> list[str]:
     """A stretch without samples lengthens a run, and so thins out its damage."""
-    steps = np.diff(time)
     if len(steps) < 2:
         return []
     at, length = int(steps.argmax()), time[-1] - time[0]
@@ -144,4 +159,5 @@ def assemble(
                 fill(wanted, out)
         return out
 
-    return TimeSeries(channels, time, read, (*warnings, *_holes(path, time)))
+    steps = np.diff(time)
+    return TimeSeries(channels, time, read, (*warnings, *_repeats(path, time, steps), *_holes(path, time, steps)))

@@ -9,7 +9,8 @@ from pathlib import Path
 from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import Label
 from loadlens.core.formats.limits import check_shape
-from loadlens.core.formats.source import as_text, decode, open_source
+from loadlens.core.formats.source import as_text, open_source
+from loadlens.core.formats.text import decode
 from loadlens.core.model.errors import InputError
 
 _KEYWORDS = (

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from loadlens.core.formats.assemble import TIME, Label, assemble, channel_table, is_time, seconds_per
+from loadlens.core.formats.assemble import TIME, Label, assemble, channel_table, is_time, seconds_per, time_unit
+from loadlens.core.formats.clock import in_seconds, refuse_interleaved
 from loadlens.core.formats.dialect import Dialect
 from loadlens.core.formats.source import Source
 from loadlens.core.formats.table import Layout, read_table
@@ -18,11 +19,14 @@ _MARKS = (-999.0, -9999.0)
 
 
 def time_column(dialect: Dialect) -> int | None:
-    """The column that is named as the time. `Time` goes before `T`, which may be a temperature."""
+    """The column that is named as the time.
+
+    `Time` goes before `T`, which may be a temperature, and one with a unit before a stamp, which may be a date.
+    """
     found = [
-        (i in dialect.words, name.lower() != "time", len(name) == 1, i)
-        for i, (name, _, _) in enumerate(dialect.labels)
-        if is_time(name) and (len(name) > 1 or i == 0 or dialect.labels[i][1] == "s")
+        (i in dialect.words, name.lower() != "time", len(name) == 1, not time_unit(name, unit), i)
+        for i, (name, unit, _) in enumerate(dialect.labels)
+        if is_time(name) and (len(name) > 1 or i == 0 or unit == "s")
     ]
     return min(found)[-1] if found else None
 
@@ -45,7 +49,9 @@ def read(source: Source, dialect: Dialect) -> TimeSeries:
     else:
         name, unit, _ = labels[clock]
         values = _in_time_order(path, values, clock, warnings)
-        time, first = values[:, clock] * seconds_per(path, name, unit), (name or "Time", "s", "")
+        first = (name or "Time", "s", "")
+        time = in_seconds(path, first[0], unit, values[:, clock], warnings)
+        refuse_interleaved(path, time, values, [label[0] or f"column {i}" for i, label in enumerate(labels, 1)])
     columns = [i for i in columns if i != clock]
     named = [(labels[i][0] or f"Channel {nr}", *labels[i][1:]) for nr, i in enumerate(columns, 2)]
     suspect = ((values == _MARKS[0]) | (values == _MARKS[1])).any(axis=0)

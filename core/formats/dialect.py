@@ -10,7 +10,8 @@ from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import Label
 from loadlens.core.formats.headings import are_units, find_labels, names_time
 from loadlens.core.formats.limits import MAX_HEADER_BYTES, check_shape
-from loadlens.core.formats.source import Source, decode
+from loadlens.core.formats.source import Source
+from loadlens.core.formats.text import decode
 from loadlens.core.model.errors import InputError
 
 _SEPARATORS = (";", "\t", "|", ",", cells.BLANKS)
@@ -59,7 +60,7 @@ def sniff(source: Source) -> Dialect | None:
     first = _first_row(raw, separator, words, filled)
     if not rows or first is None:
         return None
-    labels = find_labels([_text(line) for line in raw[:first]], separator, filled)
+    labels = find_labels(source.path, [_text(line) for line in raw[:first]], separator, rows)
     fitted, warnings = _fit_labels(source, labels, separator, filled, width)
     decimal = _decimal(source, raw[first:], separator, rows)
     start = sum(len(line) + 1 for line in raw[:first])
@@ -145,8 +146,8 @@ def _fit_labels(
     named = max(i + 1 for i, label in enumerate(labels) if label[0] or i == 0)
     if len(labels) < filled or (separator == cells.BLANKS and named > filled):
         raise InputError(
-            f"{source.path} has {named} names above {filled} columns. Give each column one name; "
-            "with decimal commas or blanks in names, separate the columns by semicolons."
+            f"{source.path} has {named} names above {filled} columns. Give each column one name, and do not "
+            "double the separators. With decimal commas or blanks in names, separate the columns by semicolons."
         )
     surplus = ", ".join(name for name, _, _ in labels[width:named])
     warning = f"{source.path.name} has more names than columns. These are left out: {surplus}."

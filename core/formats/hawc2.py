@@ -9,8 +9,9 @@ import numpy as np
 from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import assemble, channel_table, check_time, even_time, is_time
 from loadlens.core.formats.limits import check_shape, shortfall, whole_samples
-from loadlens.core.formats.source import Source, as_text, decode, open_source, sibling
+from loadlens.core.formats.source import Source, as_text, open_source, sibling
 from loadlens.core.formats.table import Layout, read_table
+from loadlens.core.formats.text import decode
 from loadlens.core.formats.unpack import from_channels, from_table
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError

@@ -10,7 +10,8 @@ import h5py
 import numpy as np
 
 from loadlens.core.formats.limits import MAX_BYTES
-from loadlens.core.formats.source import Source, decode
+from loadlens.core.formats.source import Source
+from loadlens.core.formats.text import decode
 from loadlens.core.model.errors import InputError
 
 #: No compression packs tighter than this. A dataset that claims to was declared but never written.

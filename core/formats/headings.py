@@ -2,10 +2,12 @@
 
 import re
 from itertools import zip_longest
+from pathlib import Path
 from typing import NamedTuple
 
 from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import Label, bare_unit, is_time, is_time_unit
+from loadlens.core.model.errors import InputError
 
 #: A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe precedes it.
 FORMULA = re.compile(r"'*[-+=@]")
@@ -49,9 +51,13 @@ def are_units(row: list[str]) -> bool:
     return 2 * sum(bool(_UNIT.fullmatch(bare_unit(cell))) for cell in filled) > len(filled)
 
 
-def find_labels(preamble: list[str], separator: str, width: int) -> list[Label]:
-    """A label for each name above `width` columns; none if no line could hold the names."""
+def find_labels(path: Path, preamble: list[str], separator: str, rows: list[list[str]]) -> list[Label]:
+    """A label for each name above the sample `rows`; none if no line could hold the names."""
+    used = [i for i, column in enumerate(zip(*rows, strict=True)) if any(column)]
+    width = used[-1] + 1
     lines = [_split(text, separator, width) for text in preamble]
+    if separator == "\t":
+        lines = _without_aligning_tabs(path, lines, used, len(rows[0]))
     lines = [line for line in lines if _could_head(line, width)]
     if not lines:
         return []
@@ -65,6 +71,33 @@ def find_labels(preamble: list[str], separator: str, width: int) -> list[Label]:
     names = lines[best].cells
     units = next((lines[i].cells for i in unit_rows if i > best), [])
     return [_label(name, bare_unit(unit)) for name, unit in zip_longest(names, units[: len(names)], fillvalue="")]
+
+
+def _without_aligning_tabs(path: Path, lines: list[_Line], used: list[int], row_length: int) -> list[_Line]:
+    """Put names over the columns that have values, where extra tabs between them only align them on a screen."""
+    places = [[i for i, cell in enumerate(line.cells) if cell] for line in lines]
+    shifted = [
+        line.cells
+        for line, filled in zip(lines, places, strict=True)
+        if len(filled) == len(used) > 1
+        and filled != used
+        and ((line.is_comment and filled[0] > 0) or filled[-1] - filled[0] >= len(filled))
+        and not are_units(line.cells)
+    ]
+    if not shifted:
+        return lines
+    if len(shifted[-1]) == row_length:
+        raise InputError(
+            f"{path} has doubled tabs, which leave a name without values and values without a name. "
+            "Put one tab between any two columns, in the heading and in the rows."
+        )
+    aligned = []
+    for line, filled in zip(lines, places, strict=True):
+        if len(filled) == len(used):
+            by_column = {column: line.cells[i] for column, i in zip(used, filled, strict=True)}
+            line = line._replace(cells=[by_column.get(column, "") for column in range(used[-1] + 1)])
+        aligned.append(line)
+    return aligned
 
 
 def _times_unit(line: _Line, above: list[_Line]) -> bool:
@@ -99,6 +132,7 @@ def _split(text: str, separator: str, width: int) -> _Line:
             re.findall(r"\([^)]*\)|\[[^]]*\]|\S+", text),
             re.findall(r"\S+(?: [(\[][^)\]]*[)\]])?", text),
             re.split(r"\s{2,}|\t", text.strip()),
+            re.findall(r"[^\s(]*\([^)]*\)|\S+", text),
         )
         row = next((way for way in ways if len(way) == width), row)
     return _Line(row, is_comment)

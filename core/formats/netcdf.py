@@ -1,5 +1,10 @@
-"""NetCDF with one series, or with variables over case and time. Dimensions go by name, not by order."""
+"""NetCDF with one series, or with variables over case and time. Dimensions go by name, not by order.
 
+xarray decodes the values, but h5py and SciPy find the arrays: `xarray.open_dataset` takes two to three times as long
+for a NetCDF-4 file, and would need these checks of a damaged one beforehand.
+"""
+
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,7 +14,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from loadlens.core.formats.assemble import assemble, bare_unit, channel_table, is_time, seconds_per
+from loadlens.core.formats.assemble import assemble, bare_unit, channel_table, is_time
+from loadlens.core.formats.clock import in_seconds
 from loadlens.core.formats.hdf import attribute, contents, member, opened, text
 from loadlens.core.formats.limits import check_shape
 from loadlens.core.formats.source import Source
@@ -17,18 +23,26 @@ from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.series import TimeSeries
 
-_ATTRIBUTES = (
-    "units",
-    "name",
-    "long_name",
-    "_FillValue",
-    "missing_value",
-    "scale_factor",
-    "add_offset",
-    "_Unsigned",
-)
+_PACKING = ("scale_factor", "add_offset")
+_LIMITS: dict[str, tuple[np.ufunc, ...]] = {
+    "valid_range": (np.less, np.greater),
+    "valid_min": (np.less,),
+    "valid_max": (np.greater,),
+}
+_ATTRIBUTES = ("units", "name", "long_name", "_FillValue", "missing_value", "_Unsigned", *_PACKING, *_LIMITS)
 #: What NetCDF leaves where nothing was written, in a variable that names no fill value.
-_DEFAULT_FILL = {"f4": 15 * 2.0**119, "f8": 15 * 2.0**119, "i2": -32767, "i4": -2147483647}
+_DEFAULT_FILL = {
+    "f4": 15 * 2.0**119,
+    "f8": 15 * 2.0**119,
+    "i2": -(2**15) + 1,
+    "i4": -(2**31) + 1,
+    "i8": -(2**63) + 2,
+    "u4": 2**32 - 1,
+    "u8": 2**64 - 2,
+}
+
+# That a variable has several marks for a missing value is no news to a user. Only `_decode` uses this name.
+warnings.filterwarnings("ignore", "variable 'loadlens_channel' has multiple fill values")
 
 
 @dataclass(frozen=True)
@@ -73,12 +87,13 @@ def read(source: Source, case: str | None) -> TimeSeries:
             for row in np.flatnonzero(columns >= 0):
                 out[row] = load(arrays, names[columns[row]])
 
+    notes: list[str] = []
     with _arrays(source) as arrays:
-        time = load(arrays, clock) * seconds_per(path, clock, bare_unit(variables[clock].note("units")))
+        time = in_seconds(path, clock, bare_unit(variables[clock].note("units")), load(arrays, clock), notes)
     labels = [(n, bare_unit(variables[n].note("units")), variables[n].note("name", "long_name")) for n in names]
-    others = ", ".join(sorted(set(timed) - set(names)))
-    warnings = [f"{path.name}: left out, as they are not one number for each time: {others}."] if others else []
-    return assemble(path, channel_table(((clock, "s", ""), *labels)), time, fill, warnings)
+    if others := ", ".join(sorted(set(timed) - set(names))):
+        notes.append(f"{path.name}: left out, as they are not one number for each time: {others}.")
+    return assemble(path, channel_table(((clock, "s", ""), *labels)), time, fill, notes)
 
 
 def _find_clock(source: Source, outline: _Outline) -> str:
@@ -109,22 +124,49 @@ def _case_index(source: Source, cases: tuple[str, ...], case: str | None) -> int
 
 
 def _unpack(stored: np.ndarray, variable: _Variable) -> Floats:
-    attributes = variable.attributes
-    marks = [
-        attributes.get("_FillValue", _DEFAULT_FILL.get(stored.dtype.str[1:])),
-        attributes.get("missing_value"),
-    ]
-    missing = np.zeros(len(stored), dtype=bool)
+    """Stored numbers as physical values, with NaN for those that are marked as missing or invalid."""
+    attributes, written_type = variable.attributes, stored.dtype
+    if variable.note("_Unsigned").lower() == "true":
+        stored = stored.view(written_type.str.replace("i", "u"))
+    fill = attributes.get("_FillValue", _DEFAULT_FILL.get(written_type.str[1:]))
+    given = [np.ravel(mark) for mark in (fill, attributes.get("missing_value")) if mark is not None]
+    # In double precision, whatever the file's: xarray would otherwise follow it.
+    packing = {key: np.float64(np.ravel(attributes[key])[0]) for key in _PACKING if key in attributes}
     with np.errstate(all="ignore"):
-        for mark in (mark for mark in marks if mark is not None):
-            missing |= np.isin(stored, np.asarray(mark).astype(stored.dtype))
-        if variable.note("_Unsigned").lower() == "true":
-            stored = stored.view(stored.dtype.str.replace("i", "u"))
+        marks = [mark for group in given for mark in group.astype(written_type).view(stored.dtype)]
+        marks = [mark for mark in marks if (stored == mark).any()]
         values = stored.astype(np.float64)
-        values *= float(np.ravel(attributes.get("scale_factor", 1))[0])
-        values += float(np.ravel(attributes.get("add_offset", 0))[0])
-    values[missing | ~np.isfinite(values)] = np.nan
+        if packing or marks:
+            values = _decode(values, packing | {"missing_value": np.array(marks, dtype=np.float64)})
+        values[~np.isfinite(values)] = np.nan
+        for limit, is_beyond in _valid_limits(variable):
+            if packing and limit.dtype.kind == "f" and limit.dtype.str[1:] != written_type.str[1:]:
+                # The conventions ask for limits in the packed type. In another, writers mean physical values.
+                values[is_beyond(values.astype(limit.dtype), limit)] = np.nan
+            elif written_type.kind == "f" or limit.dtype.str[1:] == written_type.str[1:]:
+                values[is_beyond(stored, limit.astype(written_type).view(stored.dtype))] = np.nan
+            else:
+                values[is_beyond(stored, limit)] = np.nan
     return values
+
+
+def _decode(values: Floats, attributes: dict[str, Any]) -> Floats:
+    import xarray as xr
+
+    packed = xr.Dataset({"loadlens_channel": ("time", values, attributes)})
+    return xr.decode_cf(packed, decode_times=False).variables["loadlens_channel"].to_numpy()
+
+
+def _valid_limits(variable: _Variable) -> Iterator[tuple[np.ndarray, np.ufunc]]:
+    """Each limit of the valid values, with the comparison that is true beyond it. xarray does not apply these."""
+    for key, comparisons in _LIMITS.items():
+        if key in variable.attributes:
+            limits = np.ravel(variable.attributes[key])
+            if limits.dtype.kind not in "fiu":
+                limits = np.array(variable.note(key).strip("[]()").replace(",", " ").split(), dtype=np.float64)
+            if len(limits) != len(comparisons):
+                raise ValueError(f"the attribute {key} must have {len(comparisons)} number(s)")
+            yield from zip(np.sort(limits)[:, None], comparisons, strict=True)
 
 
 @lru_cache(maxsize=16)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from loadlens.core.formats.limits import MAX_BYTES, MAX_HEADER_BYTES, MAX_TEXT_BYTES, check_size
+from loadlens.core.formats.text import to_text
 from loadlens.core.model.errors import InputError
 
 #: Read on opening: enough to recognise any format, and all of a short run.
@@ -78,7 +79,7 @@ def as_text(source: Source) -> Source:
     check_size(source.path, source.size, MAX_TEXT_BYTES)
     head = source.head
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        data = source.take(0, source.size // 2 * 2).decode("utf-16", "replace").encode()
+        data = to_text(source.take(0, source.size // 2 * 2)).encode()
     elif head.startswith(codecs.BOM_UTF8) or (b"\n" not in head and b"\r" in head):
         data = source.take(0, source.size).removeprefix(codecs.BOM_UTF8)
     else:
@@ -86,14 +87,6 @@ def as_text(source: Source) -> Source:
     if b"\n" not in data:
         data = data.replace(b"\r", b"\n")
     return source._replace(size=len(data), head=data)
-
-
-def decode(text: bytes) -> str:
-    """UTF-8, or else Latin-1. A no-break space becomes a blank, which is what people will type for it."""
-    try:
-        return text.decode().replace("\xa0", " ")
-    except UnicodeDecodeError:
-        return text.decode("latin-1").replace("\xa0", " ")
 
 
 @contextmanager

@@ -9,7 +9,8 @@ import numpy as np
 from loadlens.core.formats import cells
 from loadlens.core.formats.limits import MAX_HEADER_BYTES, MAX_SAMPLES, check_shape
 from loadlens.core.formats.scan import scan_rows
-from loadlens.core.formats.source import Source, decode
+from loadlens.core.formats.source import Source
+from loadlens.core.formats.text import decode
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 

@@ -146,3 +146,12 @@ def test_init_on_real_folders_builds(corpus, tmp_path, folder):
     project = Project(tmp_path / "first.xlsx", store=tmp_path / "store")
     assert all(run in guesses for run in project.check().query("kind == 'unclaimed'")["run"])
     assert project.fatigue()["del"].max() > 0
+
+
+def test_a_diverged_channel_gets_its_del_and_a_warning(tmp_path):
+    """Two half cycles of 1e34 in 4 s; the others are lost beside them."""
+    (path := tmp_path / "run.csv").write_text("Time,Mx,My\n0,0,0\n1,1,1\n2,0,0\n3,1e34,1\n4,0,0\n")
+    frame = inspect(path)
+    assert frame["del_m10"].tolist()[1:] == approx([1e34 / 4**0.1, 0.5**0.1])
+    [warning] = frame.attrs["warnings"]
+    assert "channel 2, Mx, has diverged from 3 s and reaches 1e+34" in warning

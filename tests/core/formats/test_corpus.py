@@ -37,7 +37,10 @@ def test_files_read_as_other_programs_read_them(corpus, folder):
         file = entry["file"]
         series = open_result(corpus / file)
         assert len(series.time) == entry["samples"], file
-        assert not series.warnings or "mler" in file
+        if folder == "adams":
+            assert ["repeats a time in 1 of" in warning for warning in series.warnings] == [True]
+        else:
+            assert not series.warnings or "mler" in file
         # The expected times of binary HAWC2 files are packed to a 32000th of the largest.
         near = entry["t_end"] / 32000 if file.endswith(".sel") else 1e-6
         assert series.time[[0, -1]] == pytest.approx([entry["t0"], entry["t_end"]], rel=0, abs=near), file

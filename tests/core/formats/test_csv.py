@@ -143,3 +143,59 @@ def test_a_hole_in_time_is_named(csv):
     (warning,) = open_result(rows([*range(100), *range(300, 400)])).warnings
     assert "from 99 s to 300 s" in warning
     assert not open_result(rows([*range(100), *range(101, 200)])).warnings
+
+
+@pytest.mark.parametrize(
+    ("heading", "first", "step", "seconds", "words"),
+    [
+        ("Time", 45900.25, 1 / 86400, 1, "in days"),
+        ("Time", 45900, 1 / 144, 600, "in days"),
+        ("Time", 739859.5, 1 / 8640, 10, "in days"),
+        ("Time", 1756e12, 50_000, 0.05, "microseconds"),
+        ("Time", 1756e15, 2**30, 2**30 / 1e9, "nanoseconds"),
+        ("Time", 45900.25, 0.001, 0.001, ""),
+        ("Time", 45900.25, 0.02, 0.02, ""),
+        ("Time", 1756e6, 0.5, 0.5, ""),
+        ("Time [s]", 45900.25, 0.0001, 0.0001, ""),
+        ("Time [ms]", 1756e9, 250, 0.25, ""),
+    ],
+)
+def test_a_time_without_a_unit_may_be_a_date(csv, heading, first, step, seconds, words):
+    series = open_result(csv(f"{heading},Mx\n" + "".join(f"{first + i * step!r},{i % 3}\n" for i in range(5))))
+    assert np.diff(series.time) == pytest.approx([seconds] * 4, rel=1e-5)
+    assert [words in warning for warning in series.warnings] == ([True] if words else [])
+
+
+def test_interleaved_turbines_are_told_from_a_coarse_clock(csv):
+    loads = 1000 + 100 * np.sin(np.arange(60) / 5)
+    coarse = open_result(csv("Time,Mx\n" + "".join(f"{i // 3},{load}\n" for i, load in enumerate(loads))))
+    assert coarse.read([1])[0] == pytest.approx(loads)
+    assert "repeats a time in 40 of its 60 samples" in coarse.warnings[0]
+    rows = "".join(f"T{turbine},{i},{load / turbine}\n" for i, load in enumerate(loads) for turbine in (1, 2, 3))
+    assert "3 rows at the same time, first at 0 s, and 'Mx'" in refusal(csv("Turbine,Time,Mx\n" + rows))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time\t\tMx\t\tMy\n0\t1\t2\n1\t3\t4\n",
+        "Time\tMx\t\tMy\ns\t\tkNm\t\t\tkNm\n0\t1\t2\n1\t3\t4\n",
+        "Time\t\tMx\t\tMy\n0\t\t1\t\t2\n1\t\t3\t\t4\n",
+        "Time\t\tMx\t\tMy\n0\t1\t\t2\n1\t3\t\t4\n",
+        "#\tTime\tMx\tMy\n0\t1\t2\n1\t3\t4\n",
+    ],
+)
+def test_tabs_that_only_align_leave_names_on_their_columns(csv, text):
+    series = open_result(csv(text))
+    assert [name for name, _ in labels(series)] == ["Time", "Mx", "My"]
+    assert everything(series).tolist() == [[0, 1], [1, 3], [2, 4]]
+
+
+def test_doubled_tabs_that_could_be_empty_cells_are_refused(csv):
+    assert "doubled tabs" in refusal(csv("Time\t\tMx\tMy\n0\t1\t\t2\n1\t3\t\t4\n"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("name", ["Mx – root", "‰", "°", "åå"])
+def test_signs_read_the_same_in_any_encoding(csv, encoding, name):
+    assert labels(open_result(csv(f"Time,{name}\n0,1\n1,2\n", encoding)))[1] == (name, "")

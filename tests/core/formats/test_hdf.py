@@ -108,3 +108,32 @@ def test_files_that_cannot_be_used(tmp_path):
     damaged = cut(netcdf_cases(tmp_path / "runs.nc"), 100)
     assert list_cases(damaged) == ()
     assert "truncated" in refusal(damaged)
+
+
+HALVED = {"scale_factor": np.float32(0.5), "add_offset": np.float32(100)}
+
+
+@pytest.mark.parametrize(
+    ("stored", "attributes", "values"),
+    [
+        (np.array([-50, 9999, 50, -51], "f4"), {"valid_range": [-50, 50]}, [-50, np.nan, 50, np.nan]),
+        (np.array([-50, 9999, 50, -51], "f8"), {"valid_range": "-50, 50"}, [-50, np.nan, 50, np.nan]),
+        (np.array([0, 9999, 1, -1], "i4"), {"valid_min": 0}, [0, 9999, 1, np.nan]),
+        (np.array([0.1, 9999, 0, 0], "f4"), {"valid_max": 0.1}, [np.float32(0.1), np.nan, 0, 0]),
+        (np.array([2, 4, 6, 8], "i2"), HALVED | {"valid_max": np.int16(6)}, [101, 102, 103, np.nan]),
+        (np.array([2, 4, 6, 8], "i2"), HALVED | {"valid_max": np.float32(102)}, [101, 102, np.nan, np.nan]),
+        (np.array([1, -56, -2, -1], "i1"), {"_Unsigned": "true", "valid_max": np.int8(-2)}, [1, 200, 254, np.nan]),
+        (np.array([1, -56, -2, -1], "i1"), {"_Unsigned": "true", "_FillValue": np.int8(-2)}, [1, 200, np.nan, 255]),
+        (np.array([1, 2, 3, 4], "f4"), {"_FillValue": np.float32(2), "missing_value": 4}, [1, np.nan, 3, np.nan]),
+        (np.array([1, 2**32 - 1, 3, 4], "u4"), {}, [1, np.nan, 3, 4]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*multiple fill values")
+def test_netcdf_values_that_are_not_valid_are_missing(tmp_path, stored, attributes, values):
+    path = netcdf(tmp_path / "run.nc", {"time": np.arange(4.0)}, {"Mx": (["time"], stored, attributes)})
+    np.testing.assert_equal(open_result(path).read([1])[0], values)
+
+
+def test_a_valid_range_needs_two_numbers(tmp_path):
+    path = netcdf(tmp_path / "run.nc", {"time": [0, 1]}, {"Mx": (["time"], [1, 2], {"valid_range": 5})})
+    assert "valid_range must have 2" in refusal(path)
