@@ -32,12 +32,19 @@ class Turbulence:
     m: float | None
     effective: bool
 
+    @property
+    def understated(self) -> bool:
+        """Whether the σ that the standard asks for, the 90 % quantile with wakes, may be higher."""
+        return not self.effective or self.quantile is None or self.quantile < 90
+
 
 @dataclass(frozen=True)
 class Turbine:
     """One turbine of a site. What its file does not give is None.
 
     `x` and `y` are longitude and latitude, or metres east and north. `rated_power` is in kW.
+    `inflow` is the angle for all directions, and `steepest_inflow` that of the worst one, both in degrees.
+    `wind_doubt` says how the file contradicts its own sectors, where that is too much for a pass.
     """
 
     name: str
@@ -56,6 +63,8 @@ class Turbine:
     inflow: float | None = None
     density: float | None = None
     complexity: float | None = None
+    steepest_inflow: float | None = None
+    wind_doubt: str | None = None
 
     @property
     def mean(self) -> float:
@@ -67,6 +76,7 @@ class Turbine:
 class DesignClass:
     """The conditions that a design allows. None is a limit that its workbook does not give.
 
+    The wind shear exponent may lie from `shear_min` to `shear`. The defaults are those of IEC 61400-1 edition 3.
     `turbulence_tag` names the runs' tag of turbulence levels, and `turbulence_unit` says what its values are.
     """
 
@@ -79,3 +89,4 @@ class DesignClass:
     density: float | None = 1.225
     turbulence_tag: str | None = None
     turbulence_unit: TurbulenceUnit | None = None
+    shear_min: float | None = 0.0

@@ -13,6 +13,7 @@ from loadlens.core.model.climate import Mixture, Weibull, WindTable
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Turbine
 from loadlens.core.results.load_index import ROUNDING, Indices, grid_frame, outside, worst
+from loadlens.core.results.site_verdict import NO_VERDICT, beyond_the_runs, judge, verdict_words
 from loadlens.core.results.study import Study
 
 MEANS = np.round(4 + 0.15 * np.arange(60), 2).tolist()
@@ -33,14 +34,18 @@ def map_table(study: Study, sensors: Sequence[Sensor], means: Sequence[float], k
         raise InputError(f"This map needs {rows:,} values, and the limit is {MAX_ROWS:,}. Ask for a coarser one.")
     indices, climates = Indices(study, sensors), _climates(np.array(means), ks)
     factor = indices.factor(climates)
-    index = indices.of(indices.damage(factor))
+    damage = indices.damage(factor)
+    index, verdicts = indices.of(damage), judge(indices, climates, damage)
     points = {"mean": np.tile(means, len(ks)), "k": climates.k[:, 0], "a": climates.a[:, 0]}
     columns = {
         "sensor": [sensor.name for sensor in sensors],
         "m": indices.m,
         "load_index": index,
-        "governs": (np.arange(len(sensors)) == worst(index)[:, None]) & np.isfinite(index),
+        "governs": (np.arange(len(sensors)) == worst(verdicts.utilisation)[:, None]) & np.isfinite(index),
         "outside": np.repeat(outside(study, climates)[0][:, None], len(sensors), axis=1),
+        "utilisation": verdicts.utilisation,
+        "verdict": verdict_words(verdicts.exceeded, verdicts.withheld),
+        "reason": verdicts.reason,
     }
     return grid_frame(index.shape, points, columns | indices.qualifiers(factor))
 
@@ -75,33 +80,54 @@ def _described(low: float, high: float) -> str:
     return f"from {low:.2f} to {high:.2f}"
 
 
-def _allowed(index: Floats, design_mean: float) -> dict[str, object]:
-    """The stretch nearest to the design's own mean wind speed, and words for all that it does not say."""
+def _allowed(index: Floats, design_mean: float, judged_up_to: float) -> dict[str, object]:
+    """The stretch nearest to the design's own mean wind speed, and words for all that it does not say.
+
+    `index` is the utilisation at each searched mean. Above the mean `judged_up_to`, in m/s, the wind leaves the runs.
+    """
     if np.isnan(index).any():
         return {"status": "no index"}
-    searched = f"from {_SEARCHED[0]:g} to {_SEARCHED[-1]:g} m/s"
-    stretches = _stretches(index)
+    end = min(judged_up_to, _SEARCHED[-1])
+    searched = f"from {_SEARCHED[0]:g} to {end:.4g} m/s"
+    stretches = [(low, high) for low, high in _stretches(index) if low < judged_up_to]
     if not stretches:
         return {"status": "none allowed", "note": f"The index is above 1 at every mean wind speed {searched}."}
     low, high = nearest = min(stretches, key=lambda ends: max(ends[0] - design_mean, design_mean - ends[1]))
-    notes = []
-    if math.isinf(high):
+    status, notes = "limited", []
+    if high > judged_up_to:
+        status, high = "runs end", judged_up_to
+        notes.append(f"At means above {high:.2f} m/s, too much of the wind is above the simulated bins for a verdict.")
+    elif math.isinf(high):
         since = searched if math.isinf(low) else f"from {low:.2f} to {_SEARCHED[-1]:g} m/s"
+        status = "unlimited"
         notes.append(f"The index stays within 1 {since}.")
     if math.isfinite(low):
         notes.append(f"It is the lighter winds that do more damage: the index passes 1 below {low:.2f} m/s.")
-    if others := [_described(*ends) for ends in stretches if ends != nearest]:
+    if others := [_described(ends[0], min(ends[1], judged_up_to)) for ends in stretches if ends != nearest]:
         notes.append(f"The index is also within 1 {' and '.join(others)} m/s.")
-    ends = {name: end for name, end in (("lowest", low), ("highest", high)) if math.isfinite(end)}
-    return {**ends, "status": "limited" if "highest" in ends else "unlimited", "note": " ".join(notes) or None}
+    limits = {name: limit for name, limit in (("lowest", low), ("highest", high)) if math.isfinite(limit)}
+    return {**limits, "status": status, "note": " ".join(notes) or None}
+
+
+def _allowed_by_sensor(indices: Indices, k: float) -> list[dict[str, object]]:
+    study, climates = indices.study, _climates(_SEARCHED, [k])
+    utilisation = indices.utilisation(indices.damage(indices.factor(climates)))
+    beyond = beyond_the_runs(study, climates)
+    judged_up_to = _SEARCHED[max(beyond.argmax() - 1, 0)] if beyond.any() else math.inf
+    rows = []
+    for by_mean, reason in zip(utilisation.T, indices.incomplete(), strict=True):
+        row = _allowed(by_mean, _design_mean(study), judged_up_to)
+        if reason and row["status"] not in ("no index", "none allowed"):
+            row = {"status": NO_VERDICT, "note": reason}
+        rows.append(row)
+    return rows
 
 
 def allowed_table(study: Study, sensors: Sequence[Sensor], ks: Sequence[float]) -> pd.DataFrame:
-    indices, design_mean = Indices(study, sensors), _design_mean(study)
+    indices = Indices(study, sensors)
     rows: list[dict[str, object]] = []
     for k in ks:
-        index = indices.of(indices.damage(indices.factor(_climates(_SEARCHED, [k]))))
-        found = [_allowed(own, design_mean) for own in index.T]
+        found = _allowed_by_sensor(indices, k)
         highest = np.array([own.get("highest", np.nan) for own in found])
         climates = _climates(np.nan_to_num(highest, nan=1.0), [k])
         shares, lowest = outside(study, climates)[0], np.fmin.reduce(highest, initial=np.nan)

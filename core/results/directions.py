@@ -9,11 +9,18 @@ from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project
 from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.arrays import Bools, Floats, Ints
-from loadlens.core.model.basis import Sensor
+from loadlens.core.model.basis import SIX_COMPONENTS, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
 from loadlens.core.results.damage import nothing_usable
-from loadlens.core.results.extremes import governing, no_extreme, run_factors, shown_factors, ultimate_runs
+from loadlens.core.results.extremes import (
+    design_value,
+    governing,
+    no_extreme,
+    run_factors,
+    shown_factors,
+    ultimate_runs,
+)
 from loadlens.core.results.study import Study
 from loadlens.core.results.weights import complete
 from loadlens.core.store import recipes
@@ -22,11 +29,16 @@ from loadlens.core.store.segment import gather
 
 #: The directions of a rose, once round.
 DIRECTIONS = np.concatenate([ROSE_ANGLES, ROSE_ANGLES + 180])
+#: What a rose under a site's wind must say, lest it be read like the site's wind rose.
+OWN_ANGLES = (
+    "The angles are the turbine's own, and not compass bearings. The site's sectors weigh the wind speeds, "
+    "but their directions are not used."
+)
 
 
 @dataclass(frozen=True)
 class Plane:
-    """Two sensors, channel by channel, or the Mx and My of a six-component one, which is then both."""
+    """Two sensors, channel by channel, or the bending moments of a six-component one, which is then both."""
 
     x: Sensor
     y: Sensor
@@ -41,8 +53,8 @@ def plane_of(study: Study, x: Sensor, y: Sensor | None) -> Plane:
     if y is None and not signals:
         raise InputError(f"{x.name} has no Pair in {study.basis.path.name}. Name a second sensor to go with it.")
     if y is None:
-        mx, my = campaign.file_units(x)[3:5]
-        return Plane(x, x, signals, (f"{x.name} Mx", f"{x.name} My"), (mx, my))
+        units, (first, second) = dict(zip(SIX_COMPONENTS, campaign.file_units(x), strict=True)), x.bending_moments
+        return Plane(x, x, signals, (f"{x.name} {first}", f"{x.name} {second}"), (units[first], units[second]))
     if not signals:
         raise InputError(
             f"{x.name} has {len(x.signals)} channel(s) and {y.name} has {len(y.signals)}, so they cannot be "
@@ -66,13 +78,19 @@ def _corners(study: Study, plane: Plane) -> tuple[Floats, Ints, Bools]:
     return np.concatenate(points)[order], np.concatenate(runs)[order], ultimate_runs(study) & ~usable
 
 
+def _design_loads(study: Study, plane: Plane, points: Floats, runs: Ints, psf: bool) -> tuple[Floats, Floats]:
+    """The corners' x and y, each under its own sensor's PSF and `Unloaded`."""
+    x = design_value(plane.x, points[:, 0], run_factors(study, plane.x, psf)[runs])
+    y = design_value(plane.y, points[:, 1], run_factors(study, plane.y, psf)[runs])
+    return x, y
+
+
 def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
-    """The corners, anticlockwise, of the hull of all ultimate runs' loads times their PSF. None is averaged."""
+    """The corners, anticlockwise, of the hull of all ultimate runs' design loads. None is averaged."""
     points, runs, left_out = _corners(study, plane)
     if not len(runs):
         raise InputError(no_extreme(study, plane.x))
-    factors = [run_factors(study, sensor, psf)[runs] for sensor in (plane.x, plane.y)]
-    x, y = points[:, 0] * factors[0], points[:, 1] * factors[1]
+    x, y = _design_loads(study, plane, points, runs, psf)
     hull = convex_hull(x, y)
     where = {"run": study.runs.ids[runs[hull]], "dlc": study.runs.dlc[runs[hull]], "time": points[hull, 2]}
     shown = shown_factors(study, (plane.x, plane.y), psf)[runs[hull]]
@@ -82,10 +100,10 @@ def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
 def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[str, list], Bools]:
     points, runs, left_out = _corners(study, plane)
     columns: dict[str, list] = {"max": [], "run": [], "time": []}
-    for along in project(points[:, 0], points[:, 1], DIRECTIONS):
+    for along in project(*_design_loads(study, plane, points, runs, psf), DIRECTIONS):
         values = np.full(len(study.runs), np.nan)
         np.fmax.at(values, runs, along)
-        found = governing(study, plane.x, values, "max", psf)
+        found = governing(study, plane.x, values, "max", psf=False)  # The values have their PSF already.
         own = np.flatnonzero(runs == (found.run if found else -1))
         columns["max"].append(found.value if found else np.nan)
         columns["run"].append(study.runs.ids[found.run] if found else None)
@@ -108,6 +126,7 @@ def _damage_by_direction(study: Study, plane: Plane) -> tuple[Floats, Floats, Bo
 def rose(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
     """The DEL and the largest value of x·cos θ + y·sin θ, with the first sensor's m and Neq and no Goodman.
 
+    θ is in the sensors' own axes, and never a compass bearing: a site's sectors only weigh the wind speeds.
     A workbook with only fatigue or only ultimate DLCs has half a rose, which is no problem.
     """
     if len({unit_key(unit) for unit in plane.units}) > 1:

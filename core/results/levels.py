@@ -42,12 +42,14 @@ class Adjusted:
     """Lifetime damage at each turbine's turbulence, with a row for each turbine and a column for each sensor.
 
     The shares are those of that damage from the bins that are extrapolated, and from those with under two levels.
+    `fixed_bins` has a row for each sensor, which marks those last bins.
     """
 
     damage: Floats
     extrapolated: Bools
     extrapolated_share: Floats
     unadjusted_share: Floats
+    fixed_bins: Bools
 
 
 def varying_tags(study: Study) -> set[str]:
@@ -155,6 +157,7 @@ def adjusted_damage(indices: Indices, sites: Sites, factor: Floats) -> Adjusted 
     sigma, beyond = map(np.array, zip(*(_site_sigma(t.turbulence, study.runs.bin_wsp) for t in sites), strict=True))
     damage, outer, fixed = np.full((3, len(sites), len(indices.sensors)), np.nan)
     marked, turbines = np.zeros(damage.shape, dtype=bool), np.arange(len(sites))
+    fixed_bins = np.ones((len(indices.sensors), factor.shape[1]), dtype=bool)
     brackets: dict[bytes, tuple[Ints, Ints, Ints, Floats]] = {}
     for column, sensor in enumerate(indices.sensors):
         if indices.sums.problems[column]:
@@ -166,6 +169,7 @@ def adjusted_damage(indices: Indices, sites: Sites, factor: Floats) -> Adjusted 
         bins, low, high, place = brackets[known.tobytes()]
         if not len(bins):
             continue
+        fixed_bins[column, bins] = False
         by_bin = np.maximum(loads[:, low] * (1 - place) + loads[:, high] * place, 0) ** sensor.m * factor[:, bins]
         others = indices.sums.damage[indices.sums.starts[column] : indices.sums.starts[column + 1]].copy()
         others[:, bins] = 0
@@ -175,4 +179,4 @@ def adjusted_damage(indices: Indices, sites: Sites, factor: Floats) -> Adjusted 
         own = parts.mean(axis=1) if study.channels == "mean" else parts[:, parts[0].argmax(axis=0), turbines]
         damage[:, column], outer[:, column], fixed[:, column] = own
         marked[:, column] = out.any(axis=1)
-    return Adjusted(damage, marked, ratio(outer, damage), ratio(fixed, damage))
+    return Adjusted(damage, marked, ratio(outer, damage), ratio(fixed, damage), fixed_bins)

@@ -9,8 +9,9 @@ from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.analysis.wind import HOURS_A_YEAR, bin_probability, exceedance, union
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.basis import Sensor
-from loadlens.core.model.climate import Mixture
+from loadlens.core.model.climate import Climate, Mixture
 from loadlens.core.model.errors import InputError
+from loadlens.core.results.completeness import dlcs_for, why_incomplete
 from loadlens.core.results.damage import stack
 from loadlens.core.results.fatigue import ratio, requests_for
 from loadlens.core.results.study import Study
@@ -47,6 +48,22 @@ class Indices:
         """NaN for a sensor that has no damage in the design."""
         return ratio(damage, self.design, np.nan) ** (1 / self.m)
 
+    def utilisation(self, damage: Floats) -> Floats:
+        """The DEL over the lifetime now asked for, over the design's in the workbook's own lifetime.
+
+        It is the index where the two lifetimes are equal, and above 1 wherever the life is too short.
+        """
+        return self.of(damage * (self.study.basis.years / self.study.campaign.basis.years))
+
+    def incomplete(self) -> list[str | None]:
+        """For each sensor, why its runs allow no pass. None where they are complete."""
+        study, sums = self.study, self.sums
+        dlcs = dlcs_for(study, "fatigue")
+        return [
+            problem or why_incomplete(study, sensor, dlcs, int(left_out))
+            for sensor, problem, left_out in zip(self.sensors, sums.problems, sums.left_out, strict=True)
+        ]
+
     @property
     def design_del(self) -> Floats:
         neq = np.array([sensor.neq for sensor in self.sensors])
@@ -67,12 +84,21 @@ class Indices:
         }
 
 
+def _simulated(study: Study) -> Floats:
+    """The stretches of wind speed that fatigue bins with a usable run cover, as rows of (low, high) in m/s."""
+    simulated = study.bins.windy & (study.selection.whole.hours * study.bins.amount > 0)
+    return union(map(tuple, study.bins.edges[simulated]))
+
+
+def share_above(study: Study, climates: Climate) -> Floats:
+    """The share of each climate's time that is above all fatigue bins with a usable run."""
+    return exceedance(climates, np.array([_simulated(study).max(initial=0)]))[..., 0]
+
+
 def outside(study: Study, climates: Mixture) -> tuple[Floats, Floats]:
     """The share of each climate's time that no fatigue bin with a usable run covers, and the part above all."""
-    simulated = study.bins.windy & (study.selection.whole.hours * study.bins.amount > 0)
-    covered = union(map(tuple, study.bins.edges[simulated]))
-    above = exceedance(climates, np.array([covered.max(initial=0)]))[..., 0]
-    return np.maximum(1 - bin_probability(climates, covered).sum(axis=-1), above), above
+    above = share_above(study, climates)
+    return np.maximum(1 - bin_probability(climates, _simulated(study)).sum(axis=-1), above), above
 
 
 def grid_frame(shape: tuple[int, int], by_row: Mapping[str, object], rest: Mapping[str, object]) -> pd.DataFrame:
@@ -80,8 +106,10 @@ def grid_frame(shape: tuple[int, int], by_row: Mapping[str, object], rest: Mappi
     row, column = np.indices(shape).reshape(2, -1)
 
     def spread(values: object, index: np.ndarray) -> object:
+        if isinstance(values, np.ndarray) and values.ndim == 2:
+            return pd.Series(values.ravel(), dtype=values.dtype, copy=False)  # Inferring a type for words is slow.
         if isinstance(values, np.ndarray):
-            return values.ravel() if values.ndim == 2 else values[index]
+            return values[index]
         series = pd.Series(values)
         return pd.Series(series.array.take(index), dtype=series.dtype, copy=False)
 

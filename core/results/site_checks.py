@@ -12,6 +12,8 @@ from loadlens.core.model.basis import DesignBasis
 from loadlens.core.model.site import DesignClass, Turbine, Turbulence
 from loadlens.core.sites import Sites
 
+#: Where the default limits, and the range of wind speeds for the turbulence, come from: its clause 11.9.
+STANDARD = "IEC 61400-1 ed. 3 with A1:2010"
 #: Each plain check's limit in the design class, its variables, its unit and what it is of.
 PLAIN = {
     "v50": ("vref", "Vref or iec_wt_class", "m/s", "50-year wind"),
@@ -19,12 +21,17 @@ PLAIN = {
     "inflow": ("inflow", "inflow", "deg", "inflow angle"),
     "density": ("density", "density", "kg/m³", "air density"),
 }
+#: Wind speeds in m/s that lie between 0.6 of rated and cut-out for any usual turbine. An excess there needs neither.
+_ALWAYS_CHECKED = (10.0, 20.0)
 #: A file's last digit may round a value that is at its limit to above it.
 _ROUNDING = 1e-5
 
 
 class Check(NamedTuple):
-    """`status` is `passed`, `failed`, `not checked`, or `incomplete` where what could be checked has passed."""
+    """`status` is `passed`, `failed`, `not checked`, or `incomplete` where what could be checked has passed.
+
+    `limit` is the `upper_limit`, unless the value fails the `lower_limit`.
+    """
 
     turbine: str
     check: str
@@ -34,6 +41,8 @@ class Check(NamedTuple):
     status: str
     wsp: float | None = None
     note: str | None = None
+    lower_limit: float | None = None
+    upper_limit: float | None = None
 
 
 class _Curve(NamedTuple):
@@ -54,7 +63,7 @@ def _curve(design: DesignClass, turbine: Turbine, given: Turbulence) -> _Curve:
     speeds = np.array(given.speeds)
     rated, cut_out = turbine.rated_speed or design.rated_speed, turbine.cut_out or design.cut_out
     span = (0.6 * rated, cut_out) if rated and cut_out else None
-    low, high = span if span and design.iref else (math.inf, math.inf)
+    low, high = (span or _ALWAYS_CHECKED) if design.iref else (math.inf, math.inf)
     limit = normal_turbulence(design.iref or math.nan, speeds)
     return _Curve(speeds, np.array(given.sigma), limit, (speeds >= low - 1e-9) & (speeds <= high + 1e-9), span)
 
@@ -78,33 +87,65 @@ def _turbulence(design: DesignClass, turbine: Turbine) -> Check:
     curve = _curve(design, turbine, given)
     if design.iref is None:
         return unchecked._replace(note="The workbook has no turbulence class. Add iec_wt_class, such as 1B, or Iref.")
-    if curve.span is None:
+    if curve.span is None and not curve.exceeded.any():
         return unchecked._replace(note="The rated and cut-out speeds are not known. Add the variables Vr and Vout.")
+    low, high = span = curve.span or _ALWAYS_CHECKED
     if not curve.checked.any():
-        low, high = curve.span
         return unchecked._replace(note=f"The site file has no turbulence from {low:.3g} to {high:.3g} m/s.")
     at = np.where(curve.checked, curve.sigma / curve.limit, 0).argmax()
-    notes, over = _doubts(given, curve.speeds[curve.checked], curve.span), curve.speeds[curve.exceeded]
+    notes, over = _doubts(given, curve.speeds[curve.checked], span), curve.speeds[curve.exceeded]
     status = "failed" if len(over) else "incomplete" if notes else "passed"
     if len(over):
         where = f"{len(over)} wind speeds from {over[0]:g} to {over[-1]:g}" if len(over) > 1 else f"{over[0]:g}"
         notes.insert(0, f"It exceeds the class's at {where} m/s.")
     note = " ".join(notes) or None
-    return Check(turbine.name, "turbulence", curve.sigma[at], curve.limit[at], "m/s", status, curve.speeds[at], note)
+    sigma, limit, wsp = curve.sigma[at], curve.limit[at], curve.speeds[at]
+    return Check(turbine.name, "turbulence", sigma, limit, "m/s", status, wsp, note, upper_limit=limit)
+
+
+def _value_and_limits(design: DesignClass, turbine: Turbine, name: str) -> tuple[float | None, ...]:
+    """The site's value, and the least and the most that the design allows. None is what is not known."""
+    value, upper = getattr(turbine, name), getattr(design, PLAIN[name][0])
+    if name == "inflow":
+        angles = [angle for angle in (value, turbine.steepest_inflow) if angle is not None]
+        return max(angles, key=abs, default=None), None if upper is None else -upper, upper
+    return value, design.shear_min if name == "shear" else None, upper
+
+
+def _broken_limit(value: float | None, lower: float | None, upper: float | None) -> float | None:
+    if value is None:
+        return None
+    if lower is not None and value < lower - abs(lower) * _ROUNDING:
+        return lower
+    return upper if upper is not None and value > upper * (1 + _ROUNDING) else None
+
+
+def _source_of_limits(basis: DesignBasis, name: str) -> str | None:
+    variables = {"v50": (), "shear": ("shear_min", "shear")}.get(name, (name,))
+    unset = [variable for variable in variables if not (variable in basis.cells and basis.cells[variable].text)]
+    if not unset:
+        return None
+    if len(unset) > 1:
+        return f"The limits are those of {STANDARD}. The variables {' and '.join(unset)} set others."
+    which = {"shear_min": "lower limit", "shear": "upper limit"}.get(unset[0], "limit")
+    return f"The {which} is that of {STANDARD}. The variable {unset[0]} sets another."
 
 
 def _plain(basis: DesignBasis, turbine: Turbine, name: str) -> Check:
-    field, variables, unit, what = PLAIN[name]
-    value, limit = getattr(turbine, name), getattr(basis.design_class, field)
-    check = Check(turbine.name, name, value, limit, unit, "not checked")
+    _, variables, unit, what = PLAIN[name]
+    value, lower, upper = _value_and_limits(basis.design_class, turbine, name)
+    check = Check(turbine.name, name, value, upper, unit, "not checked", lower_limit=lower, upper_limit=upper)
     if value is None:
         return check._replace(note=f"The site file gives no {what}.")
-    if limit is None:
+    notes = ["This is the steepest direction's." if name == "inflow" and value != turbine.inflow else None]
+    note = " ".join(filter(None, [*notes, _source_of_limits(basis, name)])) or None
+    if (broken := _broken_limit(value, lower, upper)) is not None:
+        return check._replace(status="failed", limit=broken, note=note)
+    if upper is None:
         return check._replace(note=f"The workbook has no limit. Give the variable {variables}.")
-    failed = (abs(value) if name == "inflow" else value) > limit * (1 + _ROUNDING)
-    default = name != "v50" and not (field in basis.cells and basis.cells[field].text)
-    note = f"The limit is the default. The variable {variables} sets another." if default else None
-    return check._replace(status="failed" if failed else "passed", note=note)
+    if name == "shear" and lower is None:
+        return check._replace(status="incomplete", note="The workbook has no lower limit. Mend the variable shear_min.")
+    return check._replace(status="passed", note=note)
 
 
 def turbine_checks(basis: DesignBasis, turbine: Turbine) -> list[Check]:
@@ -112,9 +153,22 @@ def turbine_checks(basis: DesignBasis, turbine: Turbine) -> list[Check]:
     return [_turbulence(basis.design_class, turbine), *(_plain(basis, turbine, name) for name in PLAIN)]
 
 
+def too_turbulent_speeds(design: DesignClass, turbine: Turbine) -> Floats:
+    """The wind speeds in m/s at which the turbine fails its check of turbulence."""
+    if turbine.turbulence is None or design.iref is None:
+        return np.zeros(0)
+    curve = _curve(design, turbine, turbine.turbulence)
+    return curve.speeds[curve.exceeded]
+
+
+def failed_conditions(design: DesignClass, turbine: Turbine) -> list[str]:
+    """What the turbine fails besides turbulence, in words such as `wind shear`."""
+    return [PLAIN[name][-1] for name in PLAIN if _broken_limit(*_value_and_limits(design, turbine, name)) is not None]
+
+
 def check_table(basis: DesignBasis, sites: Sites) -> pd.DataFrame:
     rows = [check for turbine in sites for check in turbine_checks(basis, turbine)]
-    return pd.DataFrame(rows).astype(dict.fromkeys(("value", "limit", "wsp"), float))
+    return pd.DataFrame(rows).astype(dict.fromkeys(("value", "limit", "wsp", "lower_limit", "upper_limit"), float))
 
 
 def turbulence_table(basis: DesignBasis, sites: Sites) -> pd.DataFrame:

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from loadlens.core.model.arrays import Floats
+from loadlens.core.model.arrays import Bools, Floats, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
-from loadlens.core.results.levels import Adjusted, adjusted_damage, turbulence_levels, varying_tags
-from loadlens.core.results.load_index import ROUNDING, Indices, grid_frame, outside, worst
+from loadlens.core.results.levels import adjusted_damage, turbulence_levels, varying_tags
+from loadlens.core.results.load_index import Indices, grid_frame, outside, worst
 from loadlens.core.results.production import annual_energy, production
 from loadlens.core.results.site_checks import PLAIN, turbine_checks
+from loadlens.core.results.site_verdict import Verdicts, exceeded_column, judge_sites, verdict_words
 from loadlens.core.results.study import Study
 from loadlens.core.sites import Sites
 
@@ -30,33 +31,47 @@ class _Farm:
         self.indices = indices = Indices(study, sensors)
         self.factor = indices.factor(sites.climates)
         damage = indices.damage(self.factor)
-        self.index, self.life = indices.of(damage), indices.life(damage)
-        self.exceeded = self.life < study.basis.years * (1 - ROUNDING)
+        self.index = indices.of(damage)
         adjusted = adjusted_damage(indices, sites, self.factor)
-        self.turbulence_index = indices.of(adjusted.damage) if adjusted else np.full(damage.shape, np.nan)
-        self.adjusted = adjusted or Adjusted(damage, np.zeros(damage.shape, bool), *np.full((2, *damage.shape), np.nan))
+        self.verdicts = judge_sites(indices, sites, self.factor, adjusted)
+        unknown = np.full(damage.shape, np.nan)
+        self.turbulence_index = indices.of(adjusted.damage) if adjusted else unknown
+        self.extrapolated = adjusted.extrapolated if adjusted else np.zeros(damage.shape, dtype=bool)
+        self.extrapolated_share = adjusted.extrapolated_share if adjusted else unknown
+        self.unadjusted_share = adjusted.unadjusted_share if adjusted else unknown
+
+
+def _follows(with_turbulence: Bools) -> np.ndarray:
+    """What of the site's conditions the verdict's damage takes in."""
+    return objects(["wind", "wind, turbulence"])[with_turbulence.astype(np.intp)]
 
 
 def index_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
     farm = _Farm(study, sites, sensors)
-    indices, adjusted = farm.indices, farm.adjusted
+    indices, verdicts = farm.indices, farm.verdicts
     design = indices.design_del
     columns = {
         "sensor": [sensor.name for sensor in sensors],
         "m": indices.m,
         "del": np.where(design == 0, 0.0, design * farm.index),
         "load_index": farm.index,
-        "life": farm.life,
-        "exceeded": farm.exceeded,
+        "life": verdicts.life,
+        "exceeded": verdicts.exceeded,
         "design": design,
         "unit": [study.campaign.unit(sensor) for sensor in sensors],
         "neq": np.array([sensor.neq for sensor in sensors]),
         "turbulence_index": farm.turbulence_index,
-        "extrapolated": adjusted.extrapolated,
-        "extrapolated_share": adjusted.extrapolated_share,
-        "unadjusted_share": adjusted.unadjusted_share,
+        "extrapolated": farm.extrapolated,
+        "extrapolated_share": farm.extrapolated_share,
+        "unadjusted_share": farm.unadjusted_share,
+        "utilisation": verdicts.utilisation,
+        "verdict": verdict_words(verdicts.exceeded, verdicts.withheld),
+        "follows": _follows(np.isfinite(farm.turbulence_index)),
+        "reason": verdicts.reason,
     }
-    return grid_frame(farm.index.shape, {"turbine": sites.names}, columns | indices.qualifiers(farm.factor))
+    frame = grid_frame(farm.index.shape, {"turbine": sites.names}, columns | indices.qualifiers(farm.factor))
+    frame["exceeded"] = exceeded_column(verdicts.exceeded, verdicts.withheld)
+    return frame
 
 
 def _highest(values: Floats, sensors: Sequence[Sensor]) -> tuple[Floats, list[str | None]]:
@@ -75,10 +90,17 @@ def _energy(study: Study, factor: Floats) -> tuple[Floats, str | None]:
 
 
 def turbine_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
-    """The shortest life need not be that of the highest index, since slopes differ."""
+    """One sensor's excess fails a turbine, and a pass takes every sensor's.
+
+    The shortest life need not be that of the highest index, since slopes differ.
+    """
     farm, given = _Farm(study, sites, sensors), sites.turbines()
     index, sensor = _highest(farm.index, sensors)
-    inverse, life_sensor = _highest(1 / np.where(farm.life > 0, farm.life, np.nan), sensors)
+    lives, exceeded = farm.verdicts.life, farm.verdicts.exceeded.any(axis=1)
+    withheld = (farm.verdicts.withheld.any(axis=1) | (not sensors)) & ~exceeded
+    known = (lives > 0) & ~withheld[:, None]
+    inverse, life_sensor = _highest(1 / np.where(known, lives, np.nan), sensors)
+    utilisation, utilisation_sensor = _highest(farm.verdicts.utilisation, sensors)
     turbulence_index, turbulence_sensor = _highest(farm.turbulence_index, sensors)
     checks = [turbine_checks(study.basis, turbine) for turbine in sites]
     energy = _energy(study, np.vstack([farm.factor, farm.indices.design_factor]))[0]
@@ -94,18 +116,23 @@ def turbine_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.D
         "sensor": sensor,
         "life": 1 / inverse,
         "life_sensor": life_sensor,
-        "exceeded": farm.exceeded.any(axis=1),
+        "exceeded": exceeded_column(exceeded, withheld),
         "turbulence": [own[0].status for own in checks],
         "failed": having("failed"),
         "unchecked": having("incomplete", "not checked"),
         "turbulence_index": turbulence_index,
         "turbulence_sensor": turbulence_sensor,
-        "extrapolated": farm.adjusted.extrapolated.any(axis=1),
+        "extrapolated": farm.extrapolated.any(axis=1),
         "energy": energy[:-1],
         "design_energy": energy[-1],
         "outside": share,
         "above": above,
         **{name: given[name] for name in ("mean", "k", "east", "north")},
+        "utilisation": utilisation,
+        "utilisation_sensor": utilisation_sensor,
+        "verdict": verdict_words(exceeded, withheld),
+        "follows": _follows(np.isfinite(turbulence_index)),
+        "reason": [next(filter(None, reasons), None) for reasons in farm.verdicts.reason],
         "coverage": np.fmin.reduce(farm.indices.coverage(farm.factor), axis=1, initial=np.nan),
         "left_out": sums.left_out.max(initial=0),
         "problem": next(filter(None, sums.problems), None),
@@ -136,18 +163,26 @@ def _turbulence_remarks(sites: Sites, sensors: Sequence[Sensor]) -> Iterator[Rem
 
 
 def _check_remarks(study: Study, sites: Sites) -> Iterator[Remark]:
-    """One for each turbulent turbine, and one for all the turbines that fail another check."""
-    failed = defaultdict(list)
-    for check in (own for turbine in sites for own in turbine_checks(study.basis, turbine) if own.status == "failed"):
-        failed[check.check].append(check)
-    for check in failed.pop("turbulence", []):
+    """One for each turbulent turbine, and one for all that fail another check or have unchecked turbulence."""
+    failed, unchecked = defaultdict(list), defaultdict(list)
+    for check in (check for turbine in sites for check in turbine_checks(study.basis, turbine)):
+        if check.status == "failed":
+            failed[check.check, None if check.check == "turbulence" else check.limit].append(check)
+        elif check.check == "turbulence" and check.status == "not checked":
+            unchecked[check.note].append(check.turbine)
+    for why, names in unchecked.items():
+        message = f"The turbulence of {_listed(names)} is not checked, so a pass says nothing of it. {why}"
+        yield "warning", "unchecked", names[0] if len(names) == 1 else None, message
+    for check in failed.pop(("turbulence", None), []):
         more = f"σ is {check.value:.3g} against {check.limit:.3g} m/s at {check.wsp:g} m/s"
         message = f"{check.turbine}'s turbulence exceeds the design's: {more}. Its load index does not include that."
         yield "warning", "turbulence", check.turbine, message
-    for kind, checks in failed.items():
-        names, most = [own.turbine for own in checks], max(checks, key=lambda own: abs(own.value or 0))
-        value = "up to " * any(own.value != most.value for own in checks) + f"{most.value:g}"
-        message = f"The {PLAIN[kind][-1]} of {_listed(names)} is {value}, beyond {most.limit:g} {most.unit}"
+    for (kind, limit), checks in failed.items():
+        names, values = [check.turbine for check in checks], [check.value or 0.0 for check in checks]
+        too_low = values[0] < (limit or 0.0)
+        reach, side = ("down to ", "below") if too_low else ("up to ", "beyond")
+        value = f"{reach if len(set(values)) > 1 else ''}{min(values) if too_low else max(values):g}"
+        message = f"The {PLAIN[kind][-1]} of {_listed(names)} is {value}, {side} {limit:g} {checks[0].unit}"
         yield "warning", kind, names[0] if len(names) == 1 else None, f"{message.strip()}."
 
 
@@ -158,10 +193,20 @@ def _turbine_remarks(study: Study, sites: Sites, farm: _Farm) -> Iterator[Remark
         if shares[row] > OUTSIDE or aboves[row] > ABOVE:
             amounts = f"{100 * shares[row]:.3g} % of {name}'s wind is outside the simulated bins"
             yield "warning", "outside", name, f"{amounts}, and {100 * aboves[row]:.3g} % is above them all."
-        if farm.adjusted.extrapolated[row].any():
-            most = 100 * np.nanmax(farm.adjusted.extrapolated_share[row])
+        if farm.extrapolated[row].any():
+            most = 100 * np.nanmax(farm.extrapolated_share[row])
             message = f"{name}'s turbulence index is extrapolated, in bins that do up to {most:.3g} % of the damage."
             yield "warning", "extrapolated", name, message
+
+
+def _verdict_remarks(sites: Sites, verdicts: Verdicts) -> Iterator[Remark]:
+    """One for all the turbines that have no verdict for the same reason."""
+    denied = defaultdict(list)
+    for row in np.flatnonzero(~verdicts.exceeded.any(axis=1)):
+        for reason in dict.fromkeys(verdicts.reason[row, verdicts.withheld[row]]):
+            denied[reason].append(sites.names[row])
+    for reason, names in denied.items():
+        yield "warning", "verdict", names[0] if len(names) == 1 else None, f"No verdict on {_listed(names)}. {reason}"
 
 
 def _campaign_remarks(study: Study, farm: _Farm) -> Iterator[Remark]:
@@ -174,7 +219,7 @@ def _campaign_remarks(study: Study, farm: _Farm) -> Iterator[Remark]:
     elif (lacking := production(study)["left_out"].max()) > 0:
         yield "warning", "energy", None, f"{lacking} run(s) have no power, and are left out of the energy production."
     if levels := turbulence_levels(study):
-        scope = f"turbulence_index also interpolates between the levels of the tag {levels.tag}."
+        scope = f"The life and the verdict also follow turbulence, between the levels of the tag {levels.tag}."
     else:
         likely = sorted(tag for tag in varying_tags(study) if re.match("turb|ti|sig", tag))
         scope = "Turbulence is checked beside it."
@@ -185,6 +230,7 @@ def _campaign_remarks(study: Study, farm: _Farm) -> Iterator[Remark]:
 def warning_table(study: Study, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
     farm = _Farm(study, sites, sensors)
     rows = [
+        *_verdict_remarks(sites, farm.verdicts),
         *(("warning", "file", turbine, message) for turbine, message in sites.warnings),
         *_turbulence_remarks(sites, sensors),
         *_check_remarks(study, sites),

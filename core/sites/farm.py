@@ -15,7 +15,7 @@ from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.site import Turbine
 
 _EARTH_RADIUS = 6_371_000.0
-_NUMBERS = [field.name for field in fields(Turbine)][4:]
+_NUMBERS = [field.name for field in fields(Turbine) if field.type == float | None]
 
 
 @dataclass(frozen=True, repr=False)

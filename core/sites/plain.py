@@ -12,6 +12,7 @@ from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Sector, Turbine
 from loadlens.core.sites import values
+from loadlens.core.sites.cross_check import check_mean
 from loadlens.core.sites.values import Reading
 from loadlens.core.workbook.values import plain_number
 
@@ -127,7 +128,7 @@ class _Table:
 
     def check_speeds(self, line: int, row: list[str]) -> None:
         """Refuse a heading, or a row of units, that gives a wind speed in anything but m/s."""
-        for name in ("a" if "a" in self.columns else "mean", "v50"):
+        for name in ("a", "mean", "v50"):
             text = self.text((line, row), name)
             found = _UNIT.search(text)
             unit = (found[1] or found[2] or "") if found else "" if row is self.headings else text
@@ -146,7 +147,7 @@ def _table(reading: Reading, line: int, headings: list[str]) -> _Table:
     for name, unit in _OTHER_UNITS.items():
         if re.search(r"(?i)[\[(]\s*(rad|ft|feet)", heading := table.text((line, headings), name)):
             raise InputError(f"{reading.file}, line {line}: {values.quoted(heading)} is not in {unit}. Convert it.")
-    used = {index for name, index in table.columns.items() if name != "mean" or "a" not in columns}
+    used = set(table.columns.values())
     if unread := [values.quoted(own) for index, own in enumerate(headings) if own and index not in used]:
         reading.warnings.append((None, f"{reading.file}: these columns are not read: {', '.join(unread[:20])}."))
     return table
@@ -192,7 +193,19 @@ def _turbine(reading: Reading, table: _Table, name: str, rows: list[Row]) -> Tur
         if other := next((row for row, value in given if value != given[0][1]), None):
             raise InputError(f"{table.given(other, field)[0]} differs from line {given[0][0][0]}. Give one value.")
         fields[field] = given[0][1] if given else None
-    return Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None, **fields)
+    turbine = Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None, **fields)
+    return check_mean(reading, turbine, _stated_mean(table, rows, turbine), "its column of means")
+
+
+def _stated_mean(table: _Table, rows: list[Row], turbine: Turbine) -> float | None:
+    """The mean wind speed in m/s by a column beside A. It may hold each sector's mean, or repeat the turbine's."""
+    if "a" not in table.columns:
+        return None
+    windy = [(row, sector) for row, sector in zip(rows, turbine.sectors, strict=True) if sector.frequency]
+    means = [(table.optional(row, "mean"), sector.frequency) for row, sector in windy]
+    if any(mean is None for mean, _ in means):
+        return None
+    return sum((mean or 0.0) * frequency for mean, frequency in means)
 
 
 def _directions(table: _Table, rows: list[Row]) -> list[float]:

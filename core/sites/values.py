@@ -1,7 +1,8 @@
 """What the readers of site files share: numbers within their bounds, and the tables made of them."""
 
 import json
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
@@ -16,6 +17,7 @@ MAX_SECTORS = 72
 _ROUNDING = 0.02
 #: A turbine whose Weibull parameters, averaged over its sectors, lie beyond these gets a warning.
 _USUAL_A, _USUAL_K = (3.0, 20.0), (1.0, 4.5)
+_ABSENT = re.compile(r"|[-–—]+|#?n[./]?a\.?|nan|null|none", re.IGNORECASE)
 
 #: The least and greatest value of each quantity, and its unit. They catch a wrong unit or a lost decimal mark.
 _BOUNDS = {
@@ -56,6 +58,9 @@ class Reading:
         if len(self.turbines) == MAX_TURBINES:
             raise InputError(f"{self.file} has more than {MAX_TURBINES:,} turbines, which is the limit. Split it.")
         self.turbines.append(turbine)
+        if (turbine.x is None) != (turbine.y is None):
+            message = f"{self.file}, turbine {turbine.name}: only one of its two coordinates is given."
+            self.warnings.append((turbine.name, f"{message} Give both to place it."))
         a, k = (sum(sector.frequency * getattr(sector, name) for sector in turbine.sectors) for name in "ak")
         if not (_USUAL_A[0] <= a <= _USUAL_A[1] and _USUAL_K[0] <= k <= _USUAL_K[1]):
             message = f"{self.file}, turbine {turbine.name}: A {a:.3g} m/s with k {k:.3g} is no usual wind."
@@ -99,8 +104,19 @@ def number(place: str, quantity: str, given: object) -> float:
     return value
 
 
+def is_absent(given: object) -> bool:
+    """Whether this stands for no value: null, nothing, or a mark such as N/A or a dash. An overflow does not."""
+    return given is None or (isinstance(given, str) and _ABSENT.fullmatch(given.strip()) is not None)
+
+
 def optional(place: str, quantity: str, given: object) -> float | None:
-    return None if given is None or given == "" else number(place, quantity, given)
+    return None if is_absent(given) else number(place, quantity, given)
+
+
+def steepest(inflow_angles: Iterable[tuple[str, object]]) -> float | None:
+    """Of pairs of a place and an inflow angle in degrees, the angle that is furthest from level."""
+    angles = (optional(place, "inflow", given) for place, given in inflow_angles)
+    return max((angle for angle in angles if angle is not None), key=abs, default=None)
 
 
 def sector(direction: float | None, frequency: float, a: tuple[str, object], k: tuple[str, object]) -> Sector:

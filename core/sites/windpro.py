@@ -8,9 +8,11 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
+from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Sector, Turbine, Turbulence
 from loadlens.core.sites import values
+from loadlens.core.sites.cross_check import check_mean
 from loadlens.core.sites.values import Reading
 
 ROOT = "WindPROSITECOMPLIANCEexport"
@@ -159,12 +161,24 @@ class _Wtg:
         quantile, m = self.optional(block, "Quantile", "quantile"), self.optional(block, "WohlerExponent", "m")
         return values.turbulence(f"{self.place(table)}: the effective turbulence in {unit}", points, quantile, m, True)
 
+    def stated_mean(self) -> float | None:
+        """The mean wind speed in m/s of the Weibull for all directions, where the export has one."""
+        block = self.find(self.root, "WindDistribution/WindDistributionOmniDirectional")
+        if block is None:
+            return None
+        a, k = self.optional(block, "WeibullA", "a"), self.optional(block, "Weibullk", "k")
+        return Weibull(a, k).mean if a and k else None
+
+    def steepest_inflow(self) -> float | None:
+        block = self.find(self.root, "FlowInclination/FlowInclinationSectorWise")
+        return values.steepest(self.given(sector, "InflowAngle") for sector in block.items("Sector")) if block else None
+
     def turbine(self) -> Turbine:
         root = self.root
         kind = self.need(root, "WindTurbineCharacteristics")
         inflow = self.need(root, "FlowInclination/FlowInclinationOmniDirectional")
         shear = self.need(root, "WindShear/WindShearOmniDirectional")
-        return Turbine(
+        turbine = Turbine(
             self.name,
             self.reading.file,
             self.sectors(),
@@ -181,7 +195,9 @@ class _Wtg:
             inflow=self.optional(inflow, "InflowAngle", "inflow"),
             density=self.optional(self.need(root, "AirDensity"), "AirDensity", "density"),
             complexity=self.optional(root, "TerrainComplexity/Ic", "complexity"),
+            steepest_inflow=self.steepest_inflow(),
         )
+        return check_mean(self.reading, turbine, self.stated_mean(), "its Weibull for all directions")
 
 
 def recognises(head: str) -> bool:

@@ -11,7 +11,7 @@ from loadlens.core.workbook.values import Bounds, choice, plain_number
 from loadlens.core.workbook.variables import Variables
 
 #: The names whose misspelling would quietly leave a default in force.
-CLASS_SETTINGS = ("shear", "inflow", "density", "turbulence_tag", "turbulence_unit")
+CLASS_SETTINGS = ("shear", "shear_min", "inflow", "density", "turbulence_tag", "turbulence_unit")
 WIND = Bounds(0, 1000)
 
 
@@ -60,6 +60,7 @@ def read_design_class(variables: Variables) -> DesignClass:
         rated_speed=_limit(variables, "Vr", Bounds(0, 50), None),
         cut_out=_limit(variables, "Vout", Bounds(0, 100), None),
         shear=_limit(variables, "shear", Bounds(0, 2, closed=True), plain.shear),
+        shear_min=_limit(variables, "shear_min", Bounds(-2, 2, closed=True), plain.shear_min),
         inflow=_limit(variables, "inflow", Bounds(0, 90, closed=True), plain.inflow),
         density=_limit(variables, "density", Bounds(0.3, 2), plain.density),
         turbulence_tag=variables.read("turbulence_tag", tag_name, None),

@@ -18,6 +18,14 @@ if TYPE_CHECKING:
 Shapes = Annotated[list[float] | None, typer.Option("--k", metavar="K", help="A Weibull shape. Repeatable.")]
 
 
+def _say_verdicts(rows: "DataFrame") -> None:
+    verdicts = rows.groupby("turbine")["verdict"].agg(set)
+    exceeded = sum("exceeded" in found for found in verdicts)
+    passed = sum(found == {"ok"} for found in verdicts)
+    counts = f"{exceeded} exceeded, {len(verdicts) - exceeded - passed} without a verdict, {passed} ok"
+    say(f"{'info' if passed == len(verdicts) else 'warning'}: of {len(verdicts)} turbine(s), {counts}.")
+
+
 @on_workbook("sites", own_wind=True)
 def sites(
     project: "Project",
@@ -25,9 +33,9 @@ def sites(
     sensors: Sensors = None,
     by: Annotated[Literal["turbine"] | None, typer.Option(help="Each turbine's worst, and its energy.")] = None,
     show: Annotated[Literal["checks", "turbulence", "warnings"] | None, typer.Option(help="That table.")] = None,
-    channels: Channels = "worst",
+    channels: Channels = None,
 ) -> "DataFrame":
-    """Each turbine's load indices: its lifetime DELs over the design's."""
+    """Each turbine's load indices, which are its lifetime DELs over the design's, with lives and verdicts."""
     if by and show:
         raise core.InputError("--by and --show each choose the table. Give one of them.")
     farm, project = core.read_sites(*files), project.what_if(channels=channels)
@@ -36,11 +44,13 @@ def sites(
     warnings = project.site_warnings(farm, sensors)
     if show:
         return warnings
-    turbulent = warnings["kind"] == "turbulence"
-    for message in warnings.loc[turbulent, "message"]:  # However many they are, since no index shows it.
+    decisive = warnings["kind"].isin(["verdict", "turbulence"])
+    for message in warnings.loc[decisive, "message"]:  # However many they are, since no index shows it.
         say(f"warning: {message}")
-    say_findings(warnings[~turbulent], "--show warnings")
-    return project.sites(farm, sensors, by=by)
+    say_findings(warnings[~decisive], "--show warnings")
+    rows = project.sites(farm, sensors, by=by)
+    _say_verdicts(rows)
+    return rows
 
 
 @on_workbook("climate-map", own_wind=True)
@@ -49,7 +59,7 @@ def climate_map(
     sensors: Sensors = None,
     means: Annotated[list[float] | None, typer.Option("--mean", metavar="V", help="In m/s. Repeatable.")] = None,
     ks: Shapes = None,
-    channels: Channels = "worst",
+    channels: Channels = None,
 ) -> "DataFrame":
     """The load index by mean wind speed and Weibull k."""
     return project.what_if(channels=channels).climate_map(sensors, means, ks)
@@ -57,9 +67,9 @@ def climate_map(
 
 @on_workbook("allowed-wind")
 def allowed_wind(
-    project: "Project", sensors: Sensors = None, ks: Shapes = None, channels: Channels = "worst"
+    project: "Project", sensors: Sensors = None, ks: Shapes = None, channels: Channels = None
 ) -> "DataFrame":
-    """The highest mean wind speed that keeps each load index within 1."""
+    """The highest mean wind speed at which each sensor lasts the lifetime."""
     return project.what_if(channels=channels).allowed_wind(sensors, ks)
 
 
@@ -72,7 +82,7 @@ def compare(
     show: Annotated[Literal["differences", "runs"] | None, typer.Option(help="That table.")] = None,
     align: Annotated[bool, typer.Option("--align", help="Give OTHER the m, Neq and such of WORKBOOK.")] = False,
     other_store: Annotated[Path | None, typer.Option(metavar="DIR", help="OTHER's store.")] = None,
-    channels: Channels = "worst",
+    channels: Channels = None,
 ) -> "DataFrame":
     """Two designs' DELs and extremes under the first one's climate, largest change first."""
     if show and (by or sensors):

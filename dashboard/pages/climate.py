@@ -13,10 +13,18 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import INDEX_BOUNDS, INDEX_COLOURS
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, labels, lines, points
 from loadlens.dashboard.choices import Changes, climate_of, weibull_climate
-from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table
+from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table, Tone
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import SENSOR, SLOPE, chosen, plural
-from loadlens.dashboard.pages.farm import index_legend, offer_site_files, sites_of
+from loadlens.dashboard.pages.farm import (
+    NO_VERDICT_COLOUR,
+    farm_of,
+    lifetimes,
+    offer_site_files,
+    verdict_colours,
+    verdict_legend,
+)
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View, steady, weibull_of
 
@@ -24,6 +32,7 @@ from loadlens.dashboard.view import View, steady, weibull_of
 _INK = "#15202b"
 #: More turbines than this are not named on the map.
 _NAMED = 12
+_STATUS_TONES: dict[str, Tone] = {"none allowed": "error", "no verdict": "warning", "no index": "warning"}
 
 
 def _at(mean: float, k: float) -> Changes:
@@ -33,7 +42,11 @@ def _at(mean: float, k: float) -> Changes:
 @card("Climate", look="bar")
 def climate_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
-    card.note = "The load index covers the wind distribution only, and is against the design at the same lifetime"
+    state_cautions(view, card, "fatigue")
+    card.note = "The map covers the wind distribution only: it takes the design's turbulence, shear and air density"
+    asked, design = lifetimes(view)
+    if asked != design:
+        card.say("muted", f"Colours and allowed winds hold {asked} years at the site against the design's {design}.")
     offer_site_files(view, card)
 
 
@@ -47,13 +60,28 @@ def _filled(contours: contourpy.ContourGenerator) -> Layer:
     return lines([p[:, 0] for p in paths], [p[:, 1] for p in paths], "patches", fill_color=colours, line_color=None)
 
 
-def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
-    """The first of each sensor's rows, the layers, and the grid."""
+def _withheld(worst: pd.DataFrame, dx: float, dy: float) -> Layer:
+    """Grey over the cells with no verdict, as one block for each unbroken stretch of a k."""
+    grid = worst.pivot(index="k", columns="mean", values="withheld")
+    means, ks = grid.columns.to_numpy(float), grid.index.to_numpy(float)
+    steps = np.diff(grid.to_numpy(int), axis=1, prepend=0, append=0)
+    (rows, starts), (_, ends) = np.nonzero(steps == 1), np.nonzero(steps == -1)
+    left, right = means[starts] - dx, means[ends - 1] + dx
+    colour = {"fill_color": NO_VERDICT_COLOUR, "fill_alpha": 1, "line_color": NO_VERDICT_COLOUR}
+    return blocks(left=left, right=right, bottom=ks[rows] - dy, top=ks[rows] + dy, **colour)
+
+
+def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floats]:
+    """The first of each sensor's rows, the reasons for cells with no verdict, the layers, and the grid."""
     frame = view.own_wind.climate_map(sensors := chosen(view, "fatigue"))
     worst = frame[frame["governs"]]
     if worst.empty:
         raise InputError(next(iter(frame["problem"].dropna()), "No chosen sensor has any damage, and so no index."))
-    grid = worst.pivot(index="k", columns="mean", values="load_index")
+    undecided = (frame["verdict"] == "no verdict").to_numpy().reshape(-1, len(sensors))
+    withheld = undecided.any(axis=1)[worst.index // len(sensors)] & (worst["verdict"] != "exceeded").to_numpy()
+    worst = worst.assign(withheld=withheld, verdict=worst["verdict"].mask(withheld, "no verdict"))
+    reasons = list(frame.loc[undecided.ravel(), "reason"].unique()) if withheld.any() else []
+    grid = worst.pivot(index="k", columns="mean", values="utilisation")
     means, ks = grid.columns.to_numpy(float), grid.index.to_numpy(float)
     contours = contourpy.contour_generator(
         means, ks, grid.to_numpy() - 1e-9, fill_type="OuterOffset", line_type="Separate"
@@ -62,10 +90,12 @@ def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
     x, y = worst["mean"].to_numpy(), worst["k"].to_numpy()
     dx, dy = (means[1] - means[0]) / 2, (ks[1] - ks[0]) / 2
     tips = {"Mean [m/s]": x, "k": y, "Load index": worst["load_index"], "Sensor": worst["sensor"]}
+    tips |= {"Utilisation": worst["utilisation"], "Verdict": worst["verdict"]}
     classes = np.array([0.2 * vref for vref in IEC_VREF.values()])
     names = [f"IEC {'I' * number}" for number in IEC_VREF]
     layers = [
         _filled(contours),
+        _withheld(worst, dx, dy),
         lines([own[:, 0] for own in edge], [own[:, 1] for own in edge], line_color=_INK, line_width=2.5),
         blocks(
             left=x - dx,
@@ -79,14 +109,15 @@ def _map(view: View) -> tuple[pd.DataFrame, list[Layer], Floats, Floats]:
         points(x=classes, y=[2.0] * 3, marker="square", size=10, fill_color=_INK, pick=lambda i: _at(classes[i], 2)),
         labels(x=classes, y=[2.0] * 3, text=names, text_color=_INK, y_offset=18),
     ]
-    return frame.head(len(sensors)).copy(), layers, means, ks
+    return frame.head(len(sensors)).copy(), reasons, layers, means, ks
 
 
 def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
-    sites = sites_of(view)
-    frame = sites.turbines()
-    tips = {"Turbine": frame["turbine"], "Mean [m/s]": frame["mean"], "k": frame["k"]}
-    own = {"x": frame["mean"], "y": frame["k"], "fill_color": "white", "fill_alpha": 1, "line_color": _INK}
+    """A turbine has the colour of its own verdict, which knows its sectors and its checks, and the map does not."""
+    sites, frame = farm_of(view)
+    tips = {"Turbine": frame["turbine"], "Mean [m/s]": frame["mean"], "k": frame["k"], "Verdict": frame["verdict"]}
+    colours = verdict_colours(frame["utilisation"].to_numpy(), frame["verdict"].to_numpy())
+    own = {"x": frame["mean"], "y": frame["k"], "fill_color": colours, "fill_alpha": 1, "line_color": _INK, "size": 12}
     named = frame.head(_NAMED * (len(frame) <= _NAMED))
     names = labels(x=named["mean"], y=named["k"], text=named["turbine"], text_color=_INK, y_offset=-12)
     return [names, points(tips, lambda i: climate_of(sites[sites.names[i]]), **own)], frame
@@ -96,13 +127,18 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
 def climate_map(view: View, card: Card) -> Plot:
     names = chosen(view, "fatigue")
     card.note = f"{names[0] if len(names) == 1 else f'The worst of {len(names)} sensors'}. A click sets the sliders"
-    firsts, layers, means, ks = steady(view, _map)
+    firsts, reasons, layers, means, ks = steady(view, _map)
     card.warn(firsts)
+    for reason in reasons[:2]:
+        card.say("muted", f"Grey has no verdict. {reason}")
     card.make_frame = partial(view.own_wind.climate_map, names)
-    card.legend = [*index_legend(), Key("Index 1", "currentColor", mark="line"), Key("Now", "#f0b545", mark="dot")]
+    limit = Key(f"Lasts {lifetimes(view)[0]} years", "currentColor", mark="line")
+    card.legend = [*verdict_legend(with_no_verdict=True), limit, Key("Now", "#f0b545", mark="dot")]
     try:
         marks, turbines = steady(view, _turbines)
-        card.legend.append(Key("Turbines, at their nearest Weibull", "currentColor", mark="ring"))
+        card.legend.append(
+            Key("Turbines, at their nearest Weibull and with their own verdict", "currentColor", mark="ring")
+        )
         if off := int((~turbines["mean"].between(means[0], means[-1]) | ~turbines["k"].between(ks[0], ks[-1])).sum()):
             card.say("warning", f"Off the map: {plural(off, 'turbine')}.")
     except Empty:
@@ -123,9 +159,10 @@ def _allowed(view: View) -> pd.DataFrame:
 @card("The highest mean wind speed that each sensor allows", 400)
 def allowed(view: View, card: Card) -> Table:
     frame = card.vouch(steady(view, _allowed))
-    card.note = f"At k = {exact(view.shape, 4)}. A row sets the sliders"
-    for sensor, note in frame[["sensor", "note"]].dropna().head(6).to_numpy():
-        card.say("muted", f"{sensor}: {note}")
+    card.note = f"At k = {exact(view.shape, 4)}, for {lifetimes(view)[0]} years. A row sets the sliders"
+    for note, sensors in list(frame.groupby("note", sort=False)["sensor"])[:6]:
+        named = ", ".join(sensors) if len(sensors) <= 3 else plural(len(sensors), "sensor")
+        card.say("muted", f"{named}: {note}")
 
     def pick(row: Row) -> Changes | None:
         return _at(row["highest"], row["k"]) if row["highest"] > 0 else None
@@ -134,10 +171,11 @@ def allowed(view: View, card: Card) -> Table:
         SENSOR,
         SLOPE,
         Column("highest", "Mean [m/s]", figure, tone=lambda row: "strong" if row["governs"] else ""),
-        Column("status", "Status", tip=lambda row: row["note"]),
+        Column("status", "Status", tone=lambda row: _STATUS_TONES.get(row["status"], ""), tip=lambda row: row["note"]),
         Column("outside", "Not simulated", common.rough_percent),
     ]
-    return Table(frame, columns, pick, rows=16, order=np.argsort(frame["highest"].to_numpy(), kind="stable"))
+    strictest = frame["highest"].mask(frame["status"] == "none allowed", 0.0)
+    return Table(frame, columns, pick, rows=16, order=np.argsort(strictest.to_numpy(), kind="stable"))
 
 
 CARDS = [climate_bar, climate_map, allowed]

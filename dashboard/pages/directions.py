@@ -6,30 +6,34 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.model.arrays import Floats
+from loadlens.core.results.directions import OWN_ANGLES
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
 from loadlens.dashboard.charts.polar import polar
 from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Table, choose
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import open_run, psf_note
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import View
 
 
 class Plane(NamedTuple):
-    """`y` is None for the Mx and My of a six-component sensor."""
+    """`y` is None for the two bending moments of a six-component sensor. `names` are those of the two loads."""
 
     x: str
     y: str | None
+    names: tuple[str, str]
 
     @property
     def sensors(self) -> list[str]:
-        return [name for name in self if name]
+        return [name for name in (self.x, self.y) if name]
 
-    @property
-    def names(self) -> tuple[str, str]:
-        return (self.x, self.y) if self.y else (f"{self.x} Mx", f"{self.x} My")
+
+def _bending_moments(view: View, name: str) -> list[str]:
+    """A six-component sensor's two moments that are not about its own axis."""
+    return [f"M{axis}" for axis in "xyz" if axis != view.design.sensors[name].get("axis", "z")]
 
 
 def _partner(view: View, name: str) -> str | None:
@@ -48,15 +52,21 @@ def plane_of(view: View) -> Plane:
     y = view.second or _partner(view, x)
     if not y and not view.design.sensors[x]["extreme_load"]:
         raise Empty(f"Choose a second sensor above, to go with {x}.")
-    return Plane(x, y)
+    if y:
+        return Plane(x, y, (x, y))
+    first, second = _bending_moments(view, x)
+    return Plane(x, None, (f"{x} {first}", f"{x} {second}"))
 
 
 @card("Directions", look="bar")
 def directions_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
-    card.note = f"x·cos θ + y·sin θ · {common.fatigue_note(view)}"
+    state_cautions(view, card)
+    card.note = f"x·cos θ + y·sin θ, in the turbine's own axes · {common.fatigue_note(view)}"
     x, names = _first(view), {name: name for name in view.design.sensors}
-    unset = _partner(view, x) or ("Its Mx and My" if view.design.sensors[x]["extreme_load"] else "Choose…")
+    unset = _partner(view, x) or "Choose…"
+    if view.design.sensors[x]["extreme_load"] and not _partner(view, x):
+        unset = f"Its {' and '.join(_bending_moments(view, x))}"
     card.options = [
         Option("select", "x", lambda name: {"first": name, "second": ""}, x, names),
         choose("select", "y", "second", view.second, {"": unset, **names}),
@@ -71,7 +81,7 @@ def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
 def _rose(view: View, card: Card, column: str, load: str) -> tuple[pd.DataFrame, Floats, Floats, int]:
     plane = plane_of(view)
     project = view.project if column == "del" else view.windless
-    frame = card.vouch(project.rose(*plane, psf=view.psf))
+    frame = card.vouch(project.rose(plane.x, plane.y, psf=view.psf))
     angles, values = frame["angle"].to_numpy(), frame[column].to_numpy()
     if np.isnan(values).all():
         raise Empty(f"No included run is in a DLC with {load} under Load.")
@@ -84,6 +94,8 @@ def _rose(view: View, card: Card, column: str, load: str) -> tuple[pd.DataFrame,
 def fatigue_rose(view: View, card: Card) -> Plot:
     frame, angles, loads, worst = _rose(view, card, "del", "F")
     card.note += f" · m {exact(frame['m'].iloc[0])} · Neq {exact(frame['neq'].iloc[0])}"
+    if view.site:
+        card.say("warning", OWN_ANGLES)
     reference, ink = frame["reference"].to_numpy(), INK[view.theme]
     (x, y), before = _outline(angles, loads), _outline(angles, reference)
     card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="dashed")]
@@ -122,8 +134,8 @@ def extreme_rose(view: View, card: Card) -> Plot:
 
 def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:
     plane = plane_of(view)
-    frame = card.vouch(view.windless.envelope(*plane, psf=view.psf))
-    units = [view.design.sensors[name or plane.x]["unit"].split(", ")[-1] for name in plane]
+    frame = card.vouch(view.windless.envelope(plane.x, plane.y, psf=view.psf))
+    units = [view.design.sensors[name or plane.x]["unit"].split(", ")[-1] for name in (plane.x, plane.y)]
     return plane, frame, [common.with_unit(name, unit) for name, unit in zip(plane.names, units, strict=True)]
 
 

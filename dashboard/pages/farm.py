@@ -8,13 +8,15 @@ import pandas as pd
 
 from loadlens.core import InputError, Sites, read_sites
 from loadlens.core.sites.reader import MAX_BYTES
-from loadlens.dashboard.charts.colours import GREY, INDEX_BOUNDS, INDEX_COLOURS
+from loadlens.dashboard.charts.colours import INDEX_BOUNDS, INDEX_COLOURS
 from loadlens.dashboard.choices import Changes, Choices, Update, Upload, with_upload
 from loadlens.dashboard.content import Card, Empty, Key, Option, choose
 from loadlens.dashboard.pages.common import chosen
+from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import View, steady
 
 _UPLOADED = " (uploaded site)"
+NO_VERDICT_COLOUR = "#b9b9b4"
 
 
 def _chosen(view: View) -> tuple[str, ...]:
@@ -84,12 +86,19 @@ def farm_of(view: View) -> Farm:
     return steady(view, _farm)
 
 
-def index_colours(indices: np.ndarray) -> np.ndarray:
-    """An index within rounding of 1 is within the design."""
-    colours = np.array(INDEX_COLOURS)[np.searchsorted(INDEX_BOUNDS, indices - 1e-9)]
-    return np.where(np.isnan(indices), GREY, colours)
+def verdict_colours(utilisation: np.ndarray, verdict: np.ndarray) -> np.ndarray:
+    """Red where the life is too short, blue where it passes, and grey with no verdict. Rounding never fails."""
+    colours = np.array(INDEX_COLOURS)[np.searchsorted(INDEX_BOUNDS, utilisation - 1e-9)]
+    return np.where(np.isnan(utilisation) | (verdict == "no verdict"), NO_VERDICT_COLOUR, colours)
 
 
-def index_legend() -> list[Key]:
+def verdict_legend(with_no_verdict: bool) -> list[Key]:
     labels = [*(f"≤ {bound:g}" for bound in INDEX_BOUNDS), f"> {INDEX_BOUNDS[-1]:g}"]
-    return [Key(label, colour) for label, colour in zip(labels, INDEX_COLOURS, strict=True)]
+    keys = [Key(label, colour) for label, colour in zip(labels, INDEX_COLOURS, strict=True)]
+    return [*keys, Key("No verdict", NO_VERDICT_COLOUR)] if with_no_verdict else keys
+
+
+def lifetimes(view: View) -> tuple[str, str]:
+    """The years now asked for, and the workbook's own, as text."""
+    asked, design = (project.settings["years"] for project in (view.own_wind, view.design.original.project))
+    return exact(asked), exact(design)  # type: ignore[arg-type]

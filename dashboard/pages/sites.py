@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from loadlens.core.results.site_checks import STANDARD
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Plot, labels, lines, points
@@ -10,12 +11,22 @@ from loadlens.dashboard.charts.polar import polar
 from loadlens.dashboard.choices import climate_of
 from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table, Tile, Tone, choose
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import WIND_SPEED, chosen, plural
-from loadlens.dashboard.pages.farm import Farm, farm_of, index_colours, index_legend, offer_site_files, sites_of
+from loadlens.dashboard.pages.farm import (
+    Farm,
+    farm_of,
+    lifetimes,
+    offer_site_files,
+    sites_of,
+    verdict_colours,
+    verdict_legend,
+)
 from loadlens.dashboard.text import change, exact, figure
 from loadlens.dashboard.view import View, steady
 
 _TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
+_VERDICT_TONES: dict[str, Tone] = {"exceeded": "error", "no verdict": "warning", "ok": "muted"}
 CHECKS = {
     "turbulence": "Turbulence σ",
     "v50": "50-year wind",
@@ -33,8 +44,17 @@ def _index(value: float) -> str:
     return f"{value:.3f}"
 
 
-def _shade(index: float) -> float:
-    return -0.4 - 4 * (index - 1) if index > 1 + 1e-9 else min(0.1 + 2.5 * (1 - index), 0.8)
+def _shade(utilisation: float, verdict: str) -> float:
+    """Red for an excess and blue for a pass, deeper with the distance from 1. No verdict has no tint."""
+    if verdict == "exceeded":
+        return max(-0.4 - 4 * (utilisation - 1), -1.0)
+    return min(0.1 + 2.5 * (1 - utilisation), 0.8) if verdict == "ok" and utilisation >= 0 else 0.0
+
+
+def _worst_first(turbines: pd.DataFrame) -> np.ndarray:
+    """The positions of the turbines: those exceeded, those with no verdict, and the rest, each by utilisation."""
+    rank = turbines["verdict"].map({"exceeded": 0, "no verdict": 1, "ok": 2}).to_numpy()
+    return np.lexsort((-np.nan_to_num(turbines["utilisation"].to_numpy()), rank))
 
 
 def _years(value: float) -> str:
@@ -45,27 +65,34 @@ def _remarks(view: View) -> pd.DataFrame:
     return view.own_wind.site_warnings(sites_of(view), chosen(view, "fatigue"))
 
 
+def _verdict_tile(turbines: pd.DataFrame, years: str) -> Tile:
+    exceeded, withheld, passed = ((turbines["verdict"] == word).sum() for word in _VERDICT_TONES)
+    note = f"{withheld} with no verdict; {passed} ok" if withheld else f"{passed} ok"
+    if ((turbines["verdict"] == "ok") & turbines["unchecked"].notna()).any():
+        note += ", as far as checked"
+    value = f"{exceeded} of {len(turbines)}" if exceeded or not withheld else "Not known"
+    return Tile(f"Would last under {years} years", value, note, "warning" if withheld else "")
+
+
 @card("Sites", look="bar")
 def sites_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
-    card.note = "The load index covers the wind distribution only. Turbulence and the rest are checked beside it"
+    state_cautions(view, card, "fatigue")
+    card.note = "The load index covers the wind distribution only. The verdict also takes in the design class's checks"
     offer_site_files(view, card)
     sites, frame = farm_of(view)
     card.warn(frame)
     worst = frame.iloc[int(np.nan_to_num(frame["load_index"].to_numpy()).argmax())]
-    failed, unchecked = (int(frame[name].notna().sum()) for name in ("failed", "unchecked"))
-    above = frame["load_index"] > 1 + 1e-9
-    rough = int(((frame["turbulence"] == "failed") & ~above).sum())
-    short = f"{frame['exceeded'].sum()} would last under {exact(view.own_wind.settings['years'])} years"  # type: ignore[arg-type]
+    failed = int(frame["failed"].notna().sum())
+    unchecked = int((frame["unchecked"].notna() & frame["failed"].isna()).sum())
     remarks = steady(view, _remarks)
-    for message in remarks.loc[remarks["kind"] == "climate", "message"].head(3):
-        card.say("warning", message)
+    for kind in ("verdict", "file"):
+        for message in remarks.loc[remarks["kind"] == kind, "message"].head(2):
+            card.say("warning", message)
     if view.sensors:
-        card.say("warning", "Indices and lives are those of the sensors chosen in the sidebar only.")
-    notes = [f"{rough} too turbulent, though below index 1"] * bool(rough)
-    notes += [f"{unchecked} not fully checked"] * bool(unchecked)
+        card.say("warning", "Indices, lives and verdicts are those of the sensors chosen in the sidebar only.")
     card.tiles = [
-        Tile("Load index above 1", f"{above.sum()} of {len(sites)}", short),
+        _verdict_tile(frame, lifetimes(view)[0]),
         Tile(
             "Worst load index",
             figure(worst["load_index"]),
@@ -73,15 +100,15 @@ def sites_bar(view: View, card: Card) -> None:
         ),
         Tile(
             "Outside the design class",
-            f"{failed} of {len(sites)}" if failed or unchecked < len(sites) else "Not known",
-            "; ".join(notes),
+            f"{failed} of {len(sites)}" if failed or not unchecked else "Not known",
+            f"{unchecked} not fully checked" if unchecked else "",
             "warning",
         ),
     ]
     if (adjusted := frame["turbulence_index"]).notna().any():
         top = frame.iloc[int(np.nanargmax(adjusted))]
         note = f"{top['turbine']}, {top['turbulence_sensor']}; {(adjusted > 1 + 1e-9).sum()} above 1"
-        note += "; extrapolated" * bool(top["extrapolated"])
+        note += "; extrapolated" if top["extrapolated"] else ""
         card.tiles.insert(2, Tile("Worst with turbulence", figure(adjusted.max()), note))
     if (energy := frame["energy"].sum(skipna=False)) >= 0:
         gain = change(energy / frame["design_energy"].sum() - 1) if energy else "–"
@@ -94,60 +121,91 @@ def _indices(view: View) -> pd.DataFrame:
     return view.own_wind.sites(sites_of(view), chosen(view, "fatigue"))
 
 
+def _index_note(kind: str, years: str, with_turbulence: bool) -> str:
+    what = {
+        "load_index": "The site's DEL over the design's, by the wind distribution alone",
+        "turbulence_index": "With each bin's damage interpolated to the site's turbulence",
+        "life": "At the site's wind and turbulence" if with_turbulence else "At the site's wind",
+    }[kind]
+    star = ". * marks an extrapolation" if with_turbulence and kind != "load_index" else ""
+    return f"{what}{star}. Red lasts under {years} years, blue passes, and no colour is no verdict"
+
+
 @card("Load index")
 def indices(view: View, card: Card) -> Table:
     (sites, turbines), names = card.needs(farm_of, view), chosen(view, "fatigue")
     frame = card.vouch(steady(view, _indices))
     kinds = {"load_index": "Index", "turbulence_index": "With turbulence", "life": "Life"}
-    if frame["turbulence_index"].isna().all():
+    with_turbulence = bool(frame["turbulence_index"].notna().any())
+    if not with_turbulence:
         del kinds["turbulence_index"]
     kind = view.index if view.index in kinds else "load_index"
     card.options = [choose("segments", "Show", "index", kind, kinds)]
     card.title = "Life at equal damage [years]" if kind == "life" else "Load index"
-    card.note = "The site's DEL over the design's. A click makes a turbine's wind the current one on every page"
-    if kind == "turbulence_index":
-        card.note = "With each bin's damage interpolated to the site's turbulence. * marks an extrapolation"
-    grids = {name: frame[name].to_numpy().reshape(len(sites), -1) for name in ("load_index", kind, "extrapolated")}
-    tint = grids["load_index" if kind == "life" else kind]
-    starred = grids["extrapolated"] & (kind == "turbulence_index")
-    values = pd.DataFrame(grids[kind], columns=range(len(names)))
-    verdicts = turbines["failed"].where(turbines["failed"].notna(), "not fully checked")
-    verdicts = verdicts.mask(turbines["failed"].isna() & turbines["unchecked"].isna(), "none")
-    highest = np.fmax.reduce(tint, axis=1)
-    table = pd.concat([turbines.assign(place=range(len(sites)), verdict=verdicts, highest=highest), values], axis=1)
+    card.note = (
+        f"{_index_note(kind, lifetimes(view)[0], with_turbulence)}. A click takes a turbine's wind to every page"
+    )
+    shown, utilisation, verdict, reason, extrapolated = (
+        frame[name].to_numpy().reshape(len(sites), -1)
+        for name in (kind, "utilisation", "verdict", "reason", "extrapolated")
+    )
+    starred = extrapolated & (kind != "load_index")
+    outside_class = turbines["failed"].where(turbines["failed"].notna(), "not fully checked")
+    outside_class = outside_class.mask(turbines["failed"].isna() & turbines["unchecked"].isna(), "none")
+    worst = turbines["life"] if kind == "life" else np.fmax.reduce(shown, axis=1)
+    table = turbines.assign(place=range(len(sites)), outside_class=outside_class, worst=worst)
+    table = pd.concat([table, pd.DataFrame(shown, columns=range(len(names)))], axis=1)
+    show = _years if kind == "life" else _index
 
     def sensor(number: int) -> Column:
+        def tip(row: Row) -> str:
+            cell = row["place"], number
+            why = f"No verdict. {reason[cell]}" if verdict[cell] == "no verdict" else None
+            return why or common.slope_note(view, names[number])
+
         return Column(
             number,
             names[number],
-            _years if kind == "life" else _index,
-            shade=lambda row: _shade(tint[row["place"], number]),
+            show,
+            shade=lambda row: _shade(utilisation[row["place"], number], verdict[row["place"], number]),
             suffix=lambda row: " *" if starred[row["place"], number] else "",
-            tip=lambda _: common.slope_note(view, names[number]),
+            tip=tip,
+            blank="–",
         )
 
-    def tone(row: Row) -> Tone:
-        return "error" if isinstance(row["failed"], str) else "muted" if row["verdict"] == "none" else "warning"
+    def class_tone(row: Row) -> Tone:
+        return "error" if isinstance(row["failed"], str) else "muted" if row["outside_class"] == "none" else "warning"
 
     def doubts(row: Row) -> str:
         parts = (("Fails", row["failed"]), ("Not fully checked", row["unchecked"]))
         return ". ".join(f"{label}: {checks}" for label, checks in parts if isinstance(checks, str))
 
+    def grounds(row: Row) -> str:
+        return row["reason"] if row["verdict"] == "no verdict" else f"It follows the site's {row['follows']}"
+
+    def reservation(row: Row) -> str:
+        return ", as far as checked" if row["verdict"] == "ok" and isinstance(row["unchecked"], str) else ""
+
+    columns = [
+        Column("turbine", "Turbine"),
+        Column("mean", "Mean [m/s]", figure),
+        Column("verdict", "Verdict", tone=lambda row: _VERDICT_TONES[row["verdict"]], tip=grounds, suffix=reservation),
+    ]
     facts = [
-        Column("verdict", "Outside the class", tone=tone, tip=doubts),
+        Column("outside_class", "Outside the class", tone=class_tone, tip=doubts),
         Column("outside", "Wind not simulated", common.rough_percent),
         Column("energy", "Energy [MWh]", figure),
     ]
     each = list(map(sensor, range(len(names))))
-    worst = Column(
-        "highest",
-        "Worst index",
-        _index,
-        shade=lambda row: _shade(row["highest"]),
+    summary = Column(
+        "worst",
+        "Shortest life" if kind == "life" else "Worst index",
+        show,
+        shade=lambda row: _shade(row["utilisation"], row["verdict"]),
         suffix=lambda row: " *" if starred[row["place"]].any() else "",
+        blank="–",
     )
-    columns = [Column("turbine", "Turbine"), Column("mean", "Mean [m/s]", figure)]
-    columns += [worst, *facts, *each] if len(names) > _SENSORS else [*each, *facts]
+    columns += [summary, *facts, *each] if len(names) > _SENSORS else [*each, *facts]
     current = view.site and view.site.name
     return Table(
         table,
@@ -155,20 +213,20 @@ def indices(view: View, card: Card) -> Table:
         lambda row: climate_of(sites[row["turbine"]]),
         lambda row: row["turbine"] == current,
         _ROWS,
-        order=np.argsort(-highest, kind="stable") if len(sites) > _ROWS else None,
+        order=_worst_first(turbines) if len(sites) > _ROWS else None,
     )
 
 
 def _turbine(view: View, card: Card) -> tuple[Farm, str]:
     """The turbine whose wind is the current one, or else the worst."""
     farm = card.needs(farm_of, view)
-    name = farm.sites.names[int(np.nan_to_num(farm.turbines["load_index"].to_numpy()).argmax())]
+    name = farm.sites.names[_worst_first(farm.turbines)[0]]
     name = view.site.name if view.site and view.site.name in farm.sites else name
     card.title = f"{card.title} {name}" if card.title.endswith("of") else card.title
     return farm, name
 
 
-@card("The farm, by worst load index", 400)
+@card("The farm, by verdict", 400)
 def layout(view: View, card: Card) -> Plot:
     (sites, frame), name = _turbine(view, card)
     if view.site and view.site.name in sites and view.site.sectors != sites[name].sectors:
@@ -178,9 +236,13 @@ def layout(view: View, card: Card) -> Plot:
         raise Empty("The site file gives no positions.")
     if len(placed) < len(frame):
         card.say("warning", f"Not drawn for lack of a position: {plural(len(frame) - len(placed), 'turbine')}.")
-    x, y, names, index = (placed[key].to_numpy() for key in ("east", "north", "turbine", "load_index"))
+    x, y, names, utilisation, verdict = (
+        placed[key].to_numpy() for key in ("east", "north", "turbine", "utilisation", "verdict")
+    )
+    asked, design = lifetimes(view)
+    card.note = f"The worst DEL in {asked} years, over the design's" + (f" in {design}" if asked != design else "")
     ink, rough, few = INK[view.theme], (placed["turbulence"] == "failed").to_numpy(), len(placed) <= _NAMED
-    card.legend = [*index_legend(), Key("Too turbulent", ink, mark="up")]
+    card.legend = [*verdict_legend("no verdict" in verdict), Key("Too turbulent", ink, mark="up")]
     layers = [
         points(x=x[names == name], y=y[names == name], size=30, fill_color=None, line_color=ACCENT, line_width=2),
         points(
@@ -188,11 +250,16 @@ def layout(view: View, card: Card) -> Plot:
             y=y,
             size=17 if few else 10,
             marker=np.where(rough, "triangle", "circle"),
-            fill_color=index_colours(index),
+            fill_color=verdict_colours(utilisation, verdict),
             fill_alpha=1,
             line_color=ink,
             line_alpha=0.5,
-            tips={"Turbine": names, "Load index": index, "Sensor": placed["sensor"].fillna("")},
+            tips={
+                "Turbine": names,
+                "Verdict": verdict,
+                "Utilisation": utilisation,
+                "Sensor": placed["utilisation_sensor"].fillna(""),
+            },
             pick=lambda i: climate_of(sites[names[i]]),
         ),
         labels(x=x[: few * _NAMED], y=y[: few * _NAMED], text=names[: few * _NAMED], text_color=ink, y_offset=21),
@@ -263,6 +330,13 @@ def _checks(view: View) -> pd.DataFrame:
     return view.windless.site_checks(sites_of(view))
 
 
+def allowed_range(lower: float, upper: float) -> str:
+    """A check's limits in words. NaN is a limit that it does not have."""
+    if np.isnan(lower):
+        return "" if np.isnan(upper) else f"up to {exact(upper, 4)}"
+    return f"from {exact(lower, 4)}" if np.isnan(upper) else f"{exact(lower, 4)} to {exact(upper, 4)}"
+
+
 @card("Design class checks of", 520)
 def class_checks(view: View, card: Card) -> Table:
     _, name = _turbine(view, card)
@@ -270,12 +344,15 @@ def class_checks(view: View, card: Card) -> Table:
     frame = frame[frame["turbine"] == name]
     columns = [
         Column("label", "Check"),
-        *common.numbers(value="Site", limit="Design"),
+        *common.numbers(value="Site"),
+        Column("allowed", "Design"),
         common.UNIT,
         Column("status", "Verdict", tone=lambda row: _TONES[row["status"]]),
         Column("note", "Note", wrap=True),
     ]
-    return Table(frame.assign(label=frame["check"].map(CHECKS)), columns)
+    card.note = f"After {STANDARD}"
+    allowed = list(map(allowed_range, frame["lower_limit"], frame["upper_limit"]))
+    return Table(frame.assign(label=frame["check"].map(CHECKS), allowed=allowed), columns)
 
 
 @card("What to know", 480)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, NotStoredError
+from loadlens.core.results.site_checks import STANDARD
 from loadlens.dashboard.board import Body, Spec, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes
@@ -237,13 +238,14 @@ def explained(view: View, card: Card) -> Body:
 def _by_sensor(view: View, card: Card) -> Table:
     """Without the turbines' own columns, which the table of load indices has."""
     table = _table(sites.indices, view, card)
-    return replace(table, columns=[own for own in table.columns if own.key == "turbine" or isinstance(own.key, int)])
+    kept = [column for column in table.columns if column.key in ("turbine", "verdict") or isinstance(column.key, int)]
+    return replace(table, columns=kept)
 
 
 @card("Life at equal damage [years]")
 def lives(view: View, card: Card) -> Table:
     table = _by_sensor(replace(view, index="life"), card)
-    card.note = "The years at the site that do the damage of the design's lifetime"
+    card.note = f"The years that do the damage of the design's lifetime. {card.note}"
     return table
 
 
@@ -251,7 +253,8 @@ def lives(view: View, card: Card) -> Table:
 def all_checks(view: View, card: Card) -> Table:
     """Each turbine's values. The page has one turbine's at a time."""
     checks = card.needs(lambda own: own.windless.site_checks(sites_of(own)), view)
-    card.note = "Red fails, and amber is not fully checked. The ratio is the highest of σ over the class's"
+    card.note = f"After {STANDARD}. Red fails, and amber is not fully checked. "
+    card.note += "The ratio is the highest of σ over the class's"
     turbulent = checks["check"] == "turbulence"
     checks = checks.assign(value=checks["value"].mask(turbulent, checks["value"] / checks["limit"]))
     frame, columns = checks[["turbine"]].drop_duplicates(ignore_index=True), [Column("turbine", "Turbine")]
@@ -261,11 +264,12 @@ def all_checks(view: View, card: Card) -> Table:
 
     for name, own in checks.groupby("check", sort=False):
         frame[name], frame[f"{name}_status"] = own["value"].to_numpy(), own["status"].to_numpy()
-        label, (limit, unit) = sites.CHECKS[str(name)], own[["limit", "unit"]].iloc[0]
+        label, (lower, upper, unit) = sites.CHECKS[str(name)], own[["lower_limit", "upper_limit", "unit"]].iloc[0]
         if name == "turbulence":
-            label, limit, unit = "Turbulence ratio", 1, ""
+            label, upper, unit = "Turbulence ratio", 1, ""
         columns.append(column(str(name), common.with_unit(label, unit)))
-        card.note += f" · {label} up to {exact(limit)}" * bool(np.isfinite(limit))
+        if allowed := sites.allowed_range(lower, upper):
+            card.note += f" · {label} {allowed}"
     card.frame = frame
     return Table(frame, columns)
 

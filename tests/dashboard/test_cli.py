@@ -313,7 +313,7 @@ def test_sites(loadlens, rows, mixed, tmp_path):
     assert list(first)[:5] == ["turbine", "sensor", "m", "del", "load_index"] and second["turbine"] == "T1"
     assert [first["del"], first["load_index"]] == approx([there, there / mixed.lifetime_del("My", 4, years=25)])
     assert rows("fatigue", mixed.path, "--site", table, "T0", "--years", 25)[2]["del"] == approx(there)
-    counts = {"--by turbine": 1, "--show checks": 5, "--show turbulence": 24, "--show warnings": 4}
+    counts = {"--by turbine": 1, "--show checks": 5, "--show turbulence": 24, "--show warnings": 5}
     assert {options: len(rows("sites", mixed.path, export, *options.split())) for options in counts} == counts
     assert "change nothing here" in loadlens("sites", mixed.path, table, "--weibull", 9, 2).err
     export.write_text(windpro(wtg("T1", without=["Turbulence"])))
@@ -327,6 +327,7 @@ def test_sites_flags_every_turbulent_turbine(loadlens, tmp_path):
     (tmp_path / "farm.xml").write_text(windpro(*(wtg(f"T{n}", sigma=class_sigma(0.13)) for n in range(7))))
     done = loadlens("sites", path, tmp_path / "farm.xml")
     assert done.status == 0 and done.err.count("turbulence exceeds") == 7 and "wind distribution only" in done.err
+    assert "of 7 turbine(s), 0 exceeded, 7 without a verdict, 0 ok" in done.err
 
 
 def test_compare(loadlens, rows, tmp_path):

@@ -3,13 +3,15 @@
 import numpy as np
 
 from loadlens.core import Project
-from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.charts.colours import INDEX_COLOURS
+from loadlens.dashboard.choices import Choices, climate_of
 from loadlens.dashboard.content import Card
 from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import compare, sites
+from loadlens.dashboard.pages import climate, compare, directions, sites
+from loadlens.dashboard.pages.farm import NO_VERDICT_COLOUR
 from loadlens.dashboard.view import Viewer, steady
-from support.campaigns import LOAD, STEADY, swing, write_campaign
-from support.sites import windpro, wtg
+from support.campaigns import CLASS_1, LOAD, STEADY, swing, write_campaign
+from support.sites import class_sigma, farm, windpro, wtg
 
 WINDY = STEADY | {"WSP": "8/20", "WSP_dist": "Weibull", "WSP_edges": "3..14/14..25"}
 RUNS = {"dlc12_wsp08_s1": swing(1), "dlc12_wsp20_s1": swing(9)}
@@ -26,8 +28,9 @@ def test_a_large_farm_has_its_worst_first_and_no_pass_for_what_was_not_checked(t
     (tmp_path / "farm.csv").write_text(f"turbine,A,k,x,y\n{rows}")
     view = Viewer(Project(book), Library(tmp_path)).view(Choices("book.xlsx"))[0]
     table, _ = filled(sites.indices, view)
-    assert table.order.tolist() == list(range(11, -1, -1)) and set(table.frame["verdict"]) == {"not fully checked"}
-    assert [column.label for column in table.columns[2:4]] == ["Worst index", "Outside the class"]
+    assert table.order.tolist() == list(range(11, -1, -1))
+    assert set(table.frame["outside_class"]) == {"not fully checked"}
+    assert [column.label for column in table.columns[2:5]] == ["Verdict", "Worst index", "Outside the class"]
     assert filled(sites.sites_bar, view)[1].tiles[2][1:3] == ("Not known", "12 not fully checked")
     plot, _ = filled(sites.layout, view)
     assert plot.square and np.isclose(np.ptp(plot.x.bounds), np.ptp(plot.y.bounds))
@@ -60,3 +63,32 @@ def test_the_index_with_turbulence_heads_the_page_where_there_is_one(tmp_path):
     view = Viewer(Project(book), Library(tmp_path)).view(Choices("book.xlsx"))[0]
     tile = filled(sites.sites_bar, view)[1].tiles[2]
     assert tile[:3] == ("Worst with turbulence", "2.500", "T1, Load; 1 above 1; extrapolated")
+
+
+def test_colours_follow_the_verdict_at_the_lifetime_that_is_asked_for(tmp_path):
+    """The first turbine has the design's own wind, and so lasts 20 years."""
+    book = write_campaign(tmp_path, RUNS, [WINDY], variables={"iec_wt_class": "1B"})
+    calm = [(0, 100, 7, 2)]
+    turbines = wtg("Same", [(0, 100, CLASS_1 - 0.01, 2)]), wtg("Calm", calm), wtg("Rough", calm, class_sigma(0.2))
+    (tmp_path / "farm.xml").write_text(windpro(*turbines))
+    viewer = Viewer(Project(book), Library(tmp_path))
+    for years, first in ((20, 1), (25, -1)):
+        for kind in ("life", "load_index"):
+            view = viewer.view(Choices("book.xlsx", years=years, index=kind))[0]
+            table, _ = filled(sites.indices, view)
+            [load] = [column for column in table.columns if column.label == "Load"]
+            assert [np.sign(load.shade(row)) for row in table.frame.to_dict("records")] == [first, 1, 0]
+        for spec, layer in ((sites.layout, 1), (climate.climate_map, -2)):
+            same, calm, rough = filled(spec, view)[0].layers[layer].data["fill_color"]
+            assert (same in INDEX_COLOURS[4:], calm in INDEX_COLOURS[:4]) == (years == 25, True)
+            assert rough == NO_VERDICT_COLOUR
+    tile = filled(sites.sites_bar, view)[1].tiles[0]
+    assert tile[:3] == ("Would last under 25 years", "1 of 3", "1 with no verdict; 1 ok")
+
+
+def test_a_rose_under_a_site_says_that_its_angles_are_no_bearings(tmp_path):
+    book = write_campaign(tmp_path, RUNS, [WINDY], [LOAD | {"Pair": "Other"}, LOAD | {"Name": "Other"}])
+    viewer = Viewer(Project(book), Library(tmp_path))
+    for changes, said in (({}, False), (climate_of(farm(wtg())["T1"]), True)):
+        card = filled(directions.fatigue_rose, viewer.view(Choices("book.xlsx", **changes))[0])[1]
+        assert any("not compass bearings" in message for _, message in card.messages) == said

@@ -177,7 +177,7 @@ def test_turbulence_is_checked_from_six_tenths_of_rated_to_cut_out(small):
 def test_a_turbulent_turbine_is_flagged_though_its_index_is_low(small):
     sites = farm(wtg(sectors=[(0, 100, 6, 2)], sigma=class_sigma(0.16)))
     [row] = small.sites(sites, by="turbine").to_dict("records")
-    assert row["load_index"] < 1 and not row["exceeded"] and row["turbulence"] == "failed"
+    assert row["load_index"] < 1 and row["exceeded"] is None and row["turbulence"] == "failed"
     messages = column(small.site_warnings(sites), "kind", "message")
     assert "T1's turbulence exceeds" in messages["turbulence"] and "wind distribution only" in messages["scope"]
 
@@ -209,11 +209,12 @@ def test_the_other_limits(small):
 
 
 def test_turbines_that_fail_one_check_share_a_remark(small):
-    sites = farm(wtg("A", InflowAngle=8.5, AirDensity=1.3), wtg("B", InflowAngle=-9, AirDensity=1.2))
+    sites = farm(wtg("A", InflowAngle=8.5, AirDensity=1.3), wtg("B", InflowAngle=-9), wtg("C", InflowAngle=9))
     messages = small.site_warnings(sites).query("kind in ('inflow', 'density')")["message"].tolist()
     assert messages == [
-        "The inflow angle of A, B is up to -9, beyond 8 deg.",
+        "The inflow angle of A, C is up to 9, beyond 8 deg.",
         "The air density of A is 1.3, beyond 1.225 kg/m³.",
+        "The inflow angle of B is -9, below -8 deg.",
     ]
 
 
@@ -267,21 +268,21 @@ def test_the_climate_map(small):
         small.climate_map(means=np.linspace(4, 12, 1000), ks=np.linspace(1, 3, 1000))
 
 
-def test_the_allowed_wind_names_the_second_stretch_where_the_wind_leaves_the_bins(small):
+def test_the_allowed_wind_ignores_the_low_index_where_the_wind_leaves_the_bins(small):
     found = small.what_if(weibull=(8, 3)).allowed_wind()
     for row in found.to_dict("records"):
-        first, second = (brentq(lambda v, m=row["m"]: small_index(v, 3, m) - 1, *ends) for ends in ((4, 11), (11, 20)))
+        first = brentq(lambda v, m=row["m"]: small_index(v, 3, m) - 1, 4, 11)
         assert (row["k"], row["status"], row["highest"]) == (3, "limited", approx(first, abs=1e-4))
-        assert row["note"] == f"The index is also within 1 above {second:.2f} m/s." and math.isnan(row["lowest"])
+        assert small_index(18, 3, row["m"]) < 1 and row["note"] is None and math.isnan(row["lowest"])
     assert found["governs"].tolist() == (found["highest"] == found["highest"].min()).tolist()
     assert small.allowed_wind("Load")["highest"][0] == approx(10, abs=1e-4)
 
 
-def test_an_index_that_never_reaches_one_has_no_highest_wind(small):
+def test_an_index_that_never_reaches_one_allows_only_the_winds_that_the_runs_cover(small):
     [row] = small.allowed_wind("Load", k=1.2).to_dict("records")
     assert max(small_index(mean, 1.2) for mean in np.linspace(2, 20, 50)) < 1
-    assert (row["status"], row["note"]) == ("unlimited", "The index stays within 1 from 2 to 20 m/s.")
-    assert math.isnan(row["highest"]) and not row["governs"]
+    a = 14 / (-math.log(wind_probability(14, math.inf) + 0.02)) ** (1 / 1.2)
+    assert (row["status"], row["highest"]) == ("runs end", approx(a * math.gamma(1 + 1 / 1.2), abs=0.02))
 
 
 def test_a_sensor_that_light_winds_harm(tmp_path):
