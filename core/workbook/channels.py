@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from loadlens.core.analysis.units import unit_key
+from loadlens.core.model.basis import Axis
 from loadlens.core.model.series import Channel
 
 COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
@@ -39,18 +40,24 @@ _NAMES = (
 )
 _ALIASES = {"mflp": "Myb", "medg": "Mxb", "moop": "Myc", "mip": "Mxc"}
 _HAWC2 = re.compile(r"(?i)(?:moment|force)\s*([FM][xyz]) Mbdy:\s*(\S+) nodenr:\s*(\d+)(?: coo:\s*(\S*))?(.*)")
+#: The places among `_NAMES` that do not lie along z. Where Flex has these names, y points downwind.
+_AXES: dict[str, Axis] = {"Shaft": "x", "ShaftFixed": "x", "MainBearing": "y"}
 _BLADE = re.compile(r"(?i)(?<=blade)[ _]*(\d)(?!\d)")
 
 
 @dataclass(frozen=True)
 class Load:
-    """One component of the load at a place. Channels with the same `place` and `frame` belong together."""
+    """One component of the load at a place. Channels with the same `place` and `frame` belong together.
+
+    `axis` is the one along which the part lies, by the solver's convention.
+    """
 
     channel: Channel
     component: str
     place: str
     frame: str = ""
     blade: int | None = None
+    axis: Axis = "z"
 
 
 def matching(channels: Sequence[Channel], patterns: Sequence[str]) -> list[Channel]:
@@ -88,7 +95,8 @@ def _by_short_name(channel: Channel) -> Load | None:
         if match := re.fullmatch(pattern, name, re.IGNORECASE):
             parts = match.groupdict()
             blade = int(parts["b"]) if "b" in parts else None
-            return Load(channel, (parts["F"] + parts["x"]).title(), place + parts.get("n", ""), "", blade)
+            component = (parts["F"] + parts["x"]).title()
+            return Load(channel, component, place + parts.get("n", ""), "", blade, _AXES.get(place, "z"))
     return None
 
 
@@ -107,7 +115,10 @@ def _by_body(channel: Channel) -> Load | None:
     place = camel_case(label) or f"{camel_case(body)}Node{node}"
     if blade and "blade" not in place.casefold():
         place = f"Blade{place}"
-    return Load(channel, component.title(), place, f"{body} {node} {axes}", int(blade[1]) if blade else None)
+    # A body lies along its own z. In the ground's or the tower's axes, a shaft points downwind, along y.
+    downwind = "shaft" in body.casefold() and re.match("(?i)global|tower", axes)
+    number = int(blade[1]) if blade else None
+    return Load(channel, component.title(), place, f"{body} {node} {axes}", number, "y" if downwind else "z")
 
 
 def _by_words(channel: Channel) -> Load | None:
@@ -120,4 +131,10 @@ def _by_words(channel: Channel) -> Load | None:
     blade = _BLADE.search(rest)
     place, frame = camel_case(_without_blade(rest)), _without_blade(channel.description)
     frame = re.sub(r"(?i)\b([FM][xyz]T?|forces?|moments?)\b|\s", "", frame)
-    return Load(channel, match[0].title(), place, frame, int(blade[1]) if blade else None)
+    return Load(channel, match[0].title(), place, frame, int(blade[1]) if blade else None, _axis_by_words(rest))
+
+
+def _axis_by_words(place: str) -> Axis:
+    """In the GL axes, which Bladed uses, a hub and a shaft lie along x. So does a member of its support structure."""
+    along_x = re.search(r"(?i)hub(?![ _]*\d)|shaft|main[ _]?bearing|(?<![a-z])(lss|mbr|member)(?![a-z])", place)
+    return "x" if along_x and "blade" not in place.casefold() else "z"

@@ -37,6 +37,9 @@ _SENSOR_COLUMNS = {
     "M": "The Wöhler slope.",
     "NeqL": "The number of cycles that the lifetime DEL stands for.",
     "ExtremeLoad": "x makes an extreme load table of the six channels Fx, Fy, Fz, Mx, My, Mz.",
+    "Axis": "For that table: x, y or z, along which the part lies. Fres and Mres are of the other two.",
+    "NoPSF": "x keeps the PSF off a sensor that is no load, such as a speed or an angle.",
+    "Unloaded": "The value under no load, such as a clearance at rest. The PSF acts on the change from it. Blank: 0.",
     "Expression": "In place of Nr: arithmetic on channels, such as hypot(TwrBsMxt, TwrBsMyt).",
 }
 _FLAGS = {"S": "Statistic", "U": "Ultimate", "F": "Fatigue", "T": "ExtremeLoad"}
@@ -119,6 +122,8 @@ def _sensor_row(sensor: Proposal, channels: Sequence[Channel]) -> Record:
         "Description": "Forces and moments" if sensor.analyses == "T" else description,
     }
     row |= {_FLAGS[letter]: "x" for letter in sensor.analyses}
+    if sensor.axis:
+        row["Axis"] = Guess(sensor.axis, f"By the channels' names, M{sensor.axis} is the torsion.")
     if "F" in sensor.analyses:
         material = "glass fibre" if sensor.m == COMPOSITE else "welded steel"
         row |= {"M": Guess(sensor.m, f"Usual for {material}."), "NeqL": Guess(1e7, "A usual count.")}

@@ -34,7 +34,10 @@ _USUAL = (
 
 @dataclass(frozen=True)
 class Proposal:
-    """`analyses` has S, U and F for statistics, ultimate and fatigue, or T for the extreme load table."""
+    """`analyses` has S, U and F for statistics, ultimate and fatigue, or T for the extreme load table.
+
+    Only a table has an `axis`.
+    """
 
     name: str
     channels: tuple[Channel, ...]
@@ -104,7 +107,7 @@ def _at_place(loads: Sequence[Load]) -> Iterator[Proposal]:
         own = {load.component: load.channel for load in loads if load.blade == blade}
         if len(own) == len(COMPONENTS):
             table = f"{name}_{blade}" if blade else name or "Loads"
-            yield Proposal(table, tuple(own[key] for key in COMPONENTS), "T")
+            yield Proposal(table, tuple(own[key] for key in COMPONENTS), "T", axis=own["Mx"].axis)
 
 
 def _slope(name: str) -> float:
