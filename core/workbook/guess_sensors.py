@@ -107,7 +107,7 @@ def _at_place(loads: Sequence[Load]) -> Iterator[Proposal]:
         own = {load.component: load.channel for load in loads if load.blade == blade}
         if len(own) == len(COMPONENTS):
             table = f"{name}_{blade}" if blade else name or "Loads"
-            yield Proposal(table, tuple(own[key] for key in COMPONENTS), "T", axis=own["Mx"].axis)
+            yield Proposal(table, tuple(own[key] for key in COMPONENTS), "T", axis=loads[0].axis)
 
 
 def _slope(name: str) -> float:
