@@ -20,15 +20,14 @@ from loadlens.dashboard.view import View
 
 
 class Plane(NamedTuple):
-    """`y` is None for the two bending moments of a six-component sensor. `names` are those of the two loads."""
+    """`y` is None for the two bending moments of a six-component sensor."""
 
     x: str
     y: str | None
-    names: tuple[str, str]
 
     @property
     def sensors(self) -> list[str]:
-        return [name for name in (self.x, self.y) if name]
+        return [name for name in self if name]
 
 
 def _bending_moments(view: View, name: str) -> list[str]:
@@ -52,10 +51,11 @@ def plane_of(view: View) -> Plane:
     y = view.second or _partner(view, x)
     if not y and not view.design.sensors[x]["extreme_load"]:
         raise Empty(f"Choose a second sensor above, to go with {x}.")
-    if y:
-        return Plane(x, y, (x, y))
-    first, second = _bending_moments(view, x)
-    return Plane(x, None, (f"{x} {first}", f"{x} {second}"))
+    return Plane(x, y)
+
+
+def _load_names(view: View, plane: Plane) -> list[str]:
+    return plane.sensors if plane.y else [f"{plane.x} {moment}" for moment in _bending_moments(view, plane.x)]
 
 
 @card("Directions", look="bar")
@@ -136,7 +136,7 @@ def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:
     plane = plane_of(view)
     frame = card.vouch(view.windless.envelope(plane.x, plane.y, psf=view.psf))
     units = [view.design.sensors[name or plane.x]["unit"].split(", ")[-1] for name in (plane.x, plane.y)]
-    return plane, frame, [common.with_unit(name, unit) for name, unit in zip(plane.names, units, strict=True)]
+    return plane, frame, list(map(common.with_unit, _load_names(view, plane), units))
 
 
 @card("Load envelope", 380)
