@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Literal
 
@@ -53,6 +52,7 @@ class Finding:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence offering the known name nearest to a misspelt one, or nothing if none is near."""
-    names = {name.casefold(): name for name in known}
-    close = get_close_matches(word.casefold(), names, n=1, cutoff=0.7)
-    return f" Did you mean '{names[close[0]]}'?" if close else ""
+    from rapidfuzz import fuzz, process
+
+    nearest = process.extractOne(word, list(known), scorer=fuzz.ratio, processor=str.casefold, score_cutoff=70)
+    return f" Did you mean '{nearest[0]}'?" if nearest else ""

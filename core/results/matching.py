@@ -12,9 +12,10 @@ import pandas as pd
 from loadlens.core.formats import extension_rank, run_stem
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
 from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
-from loadlens.core.model.errors import Finding, WorkbookError, suggestion
+from loadlens.core.model.errors import Cell, Finding, WorkbookError, suggestion
 from loadlens.core.model.pace import paced, pause
 from loadlens.core.workbook import parse_runs, tag_key
+from loadlens.core.workbook.pattern import PatternError
 
 #: What OpenFAST's modules add to a run's name for their own output, as in `run.MD.out`.
 _MODULE = re.compile(r"\.[A-Za-z][A-Za-z0-9_]*(\.[A-Za-z0-9_]+)*$")
@@ -146,7 +147,11 @@ class _Claims:
     def __init__(self, basis: DesignBasis, chosen: Mapping[str, str], listed: Mapping[str, ListedRun]) -> None:
         self._basis, files, count = basis, list(chosen.values()), len(chosen)
         names = {tag.name for case in basis.cases for tag in case.tags}
-        parsed = parse_runs(files if basis.file_pattern else list(chosen), basis.file_pattern, names)
+        try:
+            parsed = parse_runs(files if basis.file_pattern else list(chosen), basis.file_pattern, names)
+        except PatternError as error:
+            cell = basis.cells.get("file_pattern", Cell("Variables", "", basis.file_pattern))
+            raise WorkbookError(basis.path, [(cell, str(error))]) from error
         self.tags = {name: objects(values) for name, values in parsed.items()}
         self.listed, self.excluded, self.refused = np.zeros((3, count), dtype=bool)
         self.probability, self.row = np.full(count, np.nan), np.full(count, -1)

@@ -59,10 +59,10 @@ class Editor:
 
     def freeze(self, grid: Grid, columns: Iterable[int], spared: Container[int] = ()) -> None:
         """Outside the `spared` rows, replace formulas by their results, which saving would lose."""
-        for column in columns:
-            for (cell,) in self.book[grid.name].iter_rows(min_col=column + 1, max_col=column + 1):
-                if cell.data_type == "f" and cell.row - 1 not in spared:
-                    self._store(grid, cell.row - 1, column, _typed(grid.text(cell.row - 1, column)))
+        sheet, frozen = self.book[grid.name], set(columns)
+        for row, column in grid.formulas:
+            if column in frozen and row not in spared and sheet.cell(row + 1, column + 1).data_type == "f":
+                self._store(grid, row, column, _typed(grid.text(row, column)))
 
     def save(self) -> bytes:
         data = BytesIO()

@@ -8,6 +8,8 @@ from loadlens.core.model.errors import Cell, InputError
 
 #: A sheet's last filled row times its last filled column.
 MAX_CELLS = 20_000_000
+#: The cells of a sheet that large merged or repeated blocks may fill. A block of a few cells does not count.
+MAX_SPREAD, _SMALL_BLOCK = 250_000, 100
 
 #: First row, first column, last row and last column, all from 0.
 Area = tuple[int, int, int, int]
@@ -91,10 +93,24 @@ def check_size(sheet: str, row: int, column: int) -> None:
 
 @dataclass
 class Grid:
-    """The filled cells of one sheet, by row and column from 0."""
+    """The filled cells of one sheet, by row and column from 0. `formulas` are the cells of an .xlsx that have one."""
 
     name: str
     rows: dict[int, dict[int, str]] = field(default_factory=dict)
+    formulas: list[tuple[int, int]] = field(default_factory=list, compare=False)
+    _spread: int = field(default=0, compare=False, repr=False)
+
+    def allow_block(self, area: Area) -> None:
+        """Refuse a block of cells that would take too much memory, before one value is spread over it."""
+        top, left, bottom, right = area
+        check_size(self.name, bottom, right)
+        cells = (bottom - top + 1) * (right - left + 1)
+        self._spread += cells if cells > _SMALL_BLOCK else 0
+        if self._spread > MAX_SPREAD:
+            raise InputError(
+                f"sheet {self.name} has one value merged or repeated over {address(top, left)}:{address(bottom, right)}"
+                f", past the limit of {MAX_SPREAD:,} such cells. Unmerge or clear those outside its table."
+            )
 
     def put(self, row: int, column: int, text: str) -> None:
         if text or isinstance(text, Fault):
@@ -113,7 +129,7 @@ class Grid:
         text = self.text(top, left)
         if not text:
             return
-        check_size(self.name, bottom, right)
+        self.allow_block(area)
         covered = Fault("", f"the cell is merged with {address(top, left)}. Unmerge them, and fill in each.")
         for row in range(top, bottom + 1):
             for column in range(left, right + 1):

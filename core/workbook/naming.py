@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from loadlens.core.model.basis import TagValue
 from loadlens.core.model.pace import pause
+from loadlens.core.workbook.pattern import search_paths
 
 _ID = r"\d[_-]\d(?!\d)[a-z]*|\d+(?:[.p]\d+)*(?:[a-z]+\d*)?"
 _DEFAULT_NAME = re.compile(rf"(?:^|_)dlc[_-]?({_ID})(?=_|$)")
@@ -94,11 +95,9 @@ def _add(columns: dict[str, Values], name: str, values: Values) -> None:
 
 
 def _by_pattern(paths: Sequence[str], pattern: str) -> dict[str, Values]:
-    compiled = re.compile(pattern, re.IGNORECASE)
-    matches = list(map(compiled.search, paths))
     columns: dict[str, Values] = {"dlc": [None] * len(paths)}
-    for group in compiled.groupindex:
-        name, texts = tag_name(group), [match and match[group] for match in matches]
+    for group, texts in search_paths(pattern, paths).items():
+        name = tag_name(group)
         _add(columns, name, _read(texts, dlc_id if name == "dlc" else partial(tag_value, name)))
     speeds = columns.get("wsp") or [None] * len(paths)
     for run, (dlc, wsp) in enumerate(zip(columns["dlc"], speeds, strict=True)):

@@ -9,7 +9,6 @@ from loadlens.core.workbook.grid import (
     Area,
     Grid,
     as_text,
-    check_size,
     date_value,
     error_value,
     not_calculated,
@@ -40,7 +39,7 @@ def _grid(table: Element) -> Grid:
         for cell in line:
             width, text = _count(cell, "columns-repeated"), _text(cell)
             if text:
-                check_size(grid.name, top + height - 1, left + width - 1)
+                grid.allow_block((top, left, top + height - 1, left + width - 1))
                 for index in range(height * width):
                     grid.put(top + index // width, left + index % width, text)
                 down, across = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")

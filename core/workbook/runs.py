@@ -9,7 +9,8 @@ from functools import partial
 from loadlens.core.model.basis import ListedRun, TagValue
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook.grid import Fault, Grid
-from loadlens.core.workbook.naming import dlc_id, is_direction, parse_run, tag_key, tag_name
+from loadlens.core.workbook.naming import dlc_id, is_direction, parse_runs, tag_key, tag_name
+from loadlens.core.workbook.pattern import PatternError
 from loadlens.core.workbook.table import Report, Row, Table
 from loadlens.core.workbook.unread import remark_run_columns
 from loadlens.core.workbook.values import SPEED, Lookup, number, plain_number, switch
@@ -94,12 +95,17 @@ def _run(row: Row, columns: Sequence[str], tags: Collection[str], variable: Look
 
 def _check_probabilities(listed: Sequence[tuple[Row, ListedRun]], tags: Collection[str], file_pattern: str) -> set[str]:
     bins: dict[tuple[str, TagValue], list[tuple[Row, ListedRun]]] = defaultdict(list)
+    untold = [run.file for _, run in listed if run.dlc is None or "wsp" not in run.tags]
+    try:
+        named = parse_runs(untold if file_pattern else list(map(without_extension, untold)), file_pattern, tags)
+    except PatternError as error:
+        listed[0][0].problem("file", f"the variable file_pattern cannot be used: {error}")
+        return set()
+    by_name = dict(zip(untold, zip(named["dlc"], named.get("wsp") or [None] * len(untold), strict=True), strict=True))
     for row, run in listed:
-        dlc, wsp = run.dlc, run.tags.get("wsp")
-        if dlc is None or wsp is None:
-            name = run.file if file_pattern else without_extension(run.file)
-            named_dlc, named = parse_run(name, file_pattern, tags) or (None, {})
-            dlc, wsp = dlc or named_dlc, named.get("wsp", "") if wsp is None else wsp
+        named_dlc, named_wsp = by_name.get(run.file, (None, None))
+        dlc = run.dlc or (None if named_dlc is None else str(named_dlc))
+        wsp = run.tags.get("wsp", "" if named_wsp is None else named_wsp)
         if dlc is not None:
             bins[dlc, tag_key("wsp", wsp)].append((row, run))
         elif row.has("probability"):

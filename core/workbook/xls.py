@@ -13,7 +13,7 @@ def read_xls(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise InputError("it is protected by a password. Save a copy without one.")
     try:
-        book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=StringIO())
+        book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=StringIO())
     except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError) as error:
         raise ValueError(error) from error
     return [_grid(book, sheet) for sheet in book.sheets() if wanted(sheet.name)]

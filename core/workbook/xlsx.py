@@ -1,11 +1,13 @@
 """Sheets of .xlsx and .xlsm files.
 
 calamine gives the values. It does not tell of number formats, and it returns an error value or a formula
-without a result as an empty cell, so those come from the file's XML.
+without a result as an empty cell, so those come from the file's XML. It also sets memory aside for every cell
+up to the last row and column, so a sheet that is nearly all empty is read by openpyxl, which is slower.
 """
 
 import posixpath
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from io import BytesIO
@@ -16,6 +18,7 @@ from zipfile import ZipFile
 from python_calamine import CalamineWorkbook
 
 from loadlens.core.workbook.grid import (
+    Area,
     Grid,
     as_text,
     check_size,
@@ -25,12 +28,19 @@ from loadlens.core.workbook.grid import (
 )
 
 _BUILT_IN_PERCENT = {"9", "10"}
+#: A sheet is nearly all empty if it spans more cells than the first, and the second times as many as it fills.
+_SPARSE_CELLS, _SPARSE_RATIO = 500_000, 20
+
+Values = Iterator[tuple[int, int, object]]
 
 
 @dataclass
 class _Marks:
     percent: set[tuple[int, int]] = field(default_factory=set)
     faults: dict[tuple[int, int], str] = field(default_factory=dict)
+    formulas: list[tuple[int, int]] = field(default_factory=list)
+    merges: list[Area] = field(default_factory=list)
+    filled: int = 0
     last_row: int = 0
     last_column: int = 0
 
@@ -41,27 +51,43 @@ def read_xlsx(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
     # Programs that cannot calculate save 0 for each formula, and ask for a calculation on opening.
     stale = any(item.get("fullCalcOnLoad") in ("1", "true") for item in book.iterfind("{*}calcPr"))
     styles = _percent_styles(archive)
-    values = CalamineWorkbook.from_filelike(BytesIO(data))
+    calamine = CalamineWorkbook.from_filelike(BytesIO(data))
     grids = []
     for name, part in _sheet_parts(archive, book).items():
         if wanted(name):
             marks = _marks(archive.open(part), styles, stale)
             check_size(name, marks.last_row, marks.last_column)
-            grids.append(_grid(values, name, marks))
+            spanned = (marks.last_row + 1) * (marks.last_column + 1)
+            is_sparse = spanned > max(_SPARSE_CELLS, _SPARSE_RATIO * marks.filled)
+            grids.append(_grid(name, _sparse_values(data, name) if is_sparse else _values(calamine, name), marks))
     return grids
 
 
-def _grid(values: CalamineWorkbook, name: str, marks: _Marks) -> Grid:
-    sheet = values.get_sheet_by_name(name)
-    grid = Grid(name)
-    for row, cells in enumerate(sheet.to_python(skip_empty_area=False)):
+def _values(calamine: CalamineWorkbook, name: str) -> Values:
+    for row, cells in enumerate(calamine.get_sheet_by_name(name).to_python(skip_empty_area=False)):
         for column, value in enumerate(cells):
             if value != "":
-                grid.put(row, column, as_text(value, (row, column) in marks.percent))
+                yield row, column, value
+
+
+def _sparse_values(data: bytes, name: str) -> Values:
+    import openpyxl
+
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Of Excel's extensions being left out.
+        sheet = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)[name]
+        sheet.reset_dimensions()
+        rows = [(row, cells) for row, cells in enumerate(sheet.iter_rows(values_only=True)) if cells]
+    return ((row, column, value) for row, cells in rows for column, value in enumerate(cells) if value is not None)
+
+
+def _grid(name: str, values: Values, marks: _Marks) -> Grid:
+    grid = Grid(name, formulas=marks.formulas)
+    for row, column, value in values:
+        grid.put(row, column, as_text(value, (row, column) in marks.percent))
     for (row, column), fault in marks.faults.items():
         grid.put(row, column, fault)
-    for first, last in sheet.merged_cell_ranges or ():
-        grid.merge((*first, *last))
+    for area in marks.merges:
+        grid.merge(area)
     return grid
 
 
@@ -101,6 +127,9 @@ def _marks(part: IO[bytes], percent_styles: set[str], stale: bool) -> _Marks:
     row = -1
     for _, element in iterparse(part):
         if not element.tag.endswith("}row"):
+            if element.tag.endswith("}mergeCell"):
+                first, _, last = element.attrib["ref"].partition(":")
+                marks.merges.append((*_position(first), *_position(last or first)))
             continue
         row = int(element.get("r", row + 2)) - 1
         column = -1
@@ -108,6 +137,9 @@ def _marks(part: IO[bytes], percent_styles: set[str], stale: bool) -> _Marks:
             letters = cell.get("r", "").rstrip("0123456789")
             column = _column(letters) if letters else column + 1
             if len(cell):
+                marks.filled += 1
+                if cell[0].tag.endswith("}f"):
+                    marks.formulas.append((row, column))
                 marks.last_row, marks.last_column = max(row, marks.last_row), max(column, marks.last_column)
                 if cell.get("s", "0") in percent_styles:
                     marks.percent.add((row, column))
@@ -115,6 +147,11 @@ def _marks(part: IO[bytes], percent_styles: set[str], stale: bool) -> _Marks:
                     marks.faults[row, column] = fault
         element.clear()
     return marks
+
+
+def _position(address: str) -> tuple[int, int]:
+    letters = address.rstrip("0123456789")
+    return int(address[len(letters) :]) - 1, _column(letters)
 
 
 @lru_cache(maxsize=1024)
