@@ -3,6 +3,10 @@
 import io
 import sys
 from collections.abc import Sequence
+from importlib import metadata
+from typing import Annotated
+
+import typer
 
 from loadlens.core import InputError
 from loadlens.dashboard.cli import beyond, files, report, results, serving, sites
@@ -10,6 +14,19 @@ from loadlens.dashboard.cli.output import say
 from loadlens.dashboard.cli.shared import app
 
 __all__ = ["beyond", "files", "main", "report", "results", "serving", "sites"]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"loadlens {metadata.version('loadlens')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
