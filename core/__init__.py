@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from loadlens.core.model.cache import place_compiled_kernels
 from loadlens.core.model.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ __all__ = [
     "inspect",
     "read_sites",
 ]
+
+place_compiled_kernels()
 
 # These are imported on first use, so that `--help` need not wait for pandas and numba.
 _HOMES = {
