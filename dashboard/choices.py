@@ -64,7 +64,7 @@ class Choices:
     renormalise: bool | None = None
     psf_fatigue: float | None = None
     rainflow: Literal["astm", "windap"] | None = None
-    channels: Literal["worst", "mean"] = "worst"
+    channels: Literal["worst", "mean"] | None = None
     edits: Edits = field(default_factory=dict)
 
     # Options of pages
@@ -147,6 +147,7 @@ class Choices:
     stopped: bool = False
     period: float | None = None
     percentile: float | None = None
+    response_file: str = ""
     case: str = ""
     response: str = ""
 

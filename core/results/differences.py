@@ -53,6 +53,8 @@ def _settings(pair: Pair) -> Iterator[Difference]:
         if ours != theirs:
             then = _TAKEN if getattr(other.basis, name) == ours else _BARRED
             yield _unlike(VARIABLES[name], None, VARIABLES[name], ours, theirs, then)
+    if base.channels != given.channels:
+        yield _unlike("channel_damage", None, "channel_damage", base.channels, given.channels, _TAKEN)
 
 
 def _sensors(pair: Pair) -> Iterator[Difference]:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.units import unit_key
+from loadlens.core.model.advice import ALIGN, ONE_CLIMATE
 from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Mixture
@@ -40,7 +41,7 @@ def _under_one_climate(base: Study, other: Study) -> Study:
         if _wind_kinds(base) != _wind_kinds(other):
             raise InputError(
                 f"{base.basis.path} has several wind distributions, and the DLCs of {other.basis.path} do not take "
-                "the same ones. Give one climate for both, such as with --weibull."
+                f"the same ones. {ONE_CLIMATE}"
             )
         basis = replace(basis, weibull=base.basis.weibull, wind_table=base.basis.wind_table)
     return replace(other, basis=basis, wind=wind, channels=base.channels)
@@ -129,7 +130,7 @@ class Pair:
             return None
         return (
             f"The DELs of {ours.name} in {base.path} and {other.path} differ in {', '.join(unlike)}. Make them "
-            "alike, or use --align to take the first's for both."
+            f"alike. {ALIGN}"
         )
 
     @property

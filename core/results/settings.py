@@ -141,6 +141,8 @@ def changed_variables(study: Study) -> dict[str, float | bool | str]:
         for name, variable in VARIABLES.items()
         if getattr(basis, name) != getattr(original, name)
     }
+    if study.channels != original.channel_damage:
+        changed["channel_damage"] = study.channels
     wind = study.wind
     if isinstance(wind, Turbine):
         if len(wind.sectors) > 1:

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.model.advice import SEE_RUNS
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import DesignBasis, Distribution, Edits, LoadCase, Sensor
 from loadlens.core.model.climate import Climate, Mixture, Weibull, WindTable
@@ -38,7 +39,8 @@ class Study:
     @classmethod
     def of(cls, campaign: Campaign) -> "Study":
         bins = Bins(campaign.basis, campaign.runs)
-        return cls(campaign, campaign.basis, bins, Selection(campaign, bins, ~campaign.runs.excluded))
+        selection = Selection(campaign, bins, ~campaign.runs.excluded)
+        return cls(campaign, campaign.basis, bins, selection, channels=campaign.basis.channel_damage)
 
     def with_edits(self, edits: Edits) -> "Study":
         original = self.campaign.basis
@@ -105,7 +107,7 @@ class Study:
     def position(self, run: str) -> int:
         if run not in self.runs.position:
             close = suggestion(run, self.runs.ids[:2000])
-            raise InputError(f"{self.basis.path} claims no run '{run}'.{close or ' `weights` lists them.'}")
+            raise InputError(f"{self.basis.path} claims no run '{run}'.{close or f' {SEE_RUNS}'}")
         return self.runs.position[run]
 
 

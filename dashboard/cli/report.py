@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from loadlens.core import Project
 
 _SECTIONS = (
-    "summary, quality, basis, statistics, extremes, load-tables, fatigue, spectra, extrapolation, sites, comparison"
+    "summary, quality, basis, statistics, extremes, load-tables, fatigue, spectra, margins, "
+    "extrapolation, sites, comparison"
 )
 
 
@@ -38,7 +39,7 @@ def report(
     no_psf: NoPsf = False,
     bins: Bins = None,
     rainflow: Counting = None,
-    channels: Channels = "worst",
+    channels: Channels = None,
     store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
     no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
@@ -86,7 +87,7 @@ def export_stat(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder to write in.")],
     sensors: Sensors = None,
     rainflow: Counting = None,
-    channels: Channels = "worst",
+    channels: Channels = None,
 ) -> "DataFrame":
     """Write Pdap's statistic table: a gtsdf file for each sensor, with a row for each run."""
     return core.export_stat(project.what_if(rainflow=rainflow, channels=channels), output, sensors)

@@ -20,7 +20,10 @@ Second = Annotated[str | None, typer.Option("--pair", metavar="S", help="The sec
 NoPsf = Annotated[bool, typer.Option("--no-psf", help="Leave out the partial safety factors.")]
 Bins = Annotated[int | None, typer.Option(metavar="N", help="Default: the workbook's no_bins.")]
 Counting = Annotated[Literal["astm", "windap"] | None, typer.Option(help="Default: the workbook's.")]
-Channels = Annotated[Literal["worst", "mean"], typer.Option(help="Whose damage a sensor of several channels takes.")]
+Channels = Annotated[
+    Literal["worst", "mean"] | None,
+    typer.Option(help="Whose damage a sensor of several channels takes. Default: the workbook's, or worst."),
+]
 
 
 @on_workbook("build", findings=False)
@@ -67,7 +70,7 @@ def fatigue(
         Literal["dlc", "wsp", "bin", "run", "channel"] | None,
         typer.Option(help="Shares of the damage instead, or each channel's DEL."),
     ] = None,
-    channels: Channels = "worst",
+    channels: Channels = None,
     rainflow: Counting = None,
 ) -> "DataFrame":
     """Lifetime damage-equivalent loads, as ranges."""
@@ -160,11 +163,12 @@ def envelope(project: "Project", sensor: Sensor, pair: Second = None, no_psf: No
 
 @on_workbook(
     "margins",
+    verdict=True,
     failed=lambda rows: bool(rows["exceeded"].any()),
     empty="nothing is checked, since no sensor has Allowed_DEL, Allowed_min or Allowed_max.",
 )
 def margins(project: "Project") -> "DataFrame":
-    """Loads against the allowed ones. Exits with 1 if any is exceeded."""
+    """Loads against the allowed ones. Exits with 1 if any is exceeded, or else with 2 if any has no verdict."""
     return project.margins()
 
 

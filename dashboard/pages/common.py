@@ -10,10 +10,12 @@ from loadlens.dashboard.charts.colours import ACCENT
 from loadlens.dashboard.charts.layers import Axis, Layer, points
 from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update, edit_to, typed_number
 from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Tone, button, choose
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.text import change, exact, figure, percent
 from loadlens.dashboard.view import View
 
 WIND_SPEED = "Wind speed [m/s]"
+CHANNEL_DAMAGE = {"worst": "Worst channel", "mean": "Mean damage"}
 _MARKS = {"fatigue": "Fatigue", "ultimate": "Ultimate", "statistic": "Statistic", "extreme_load": "ExtremeLoad"}
 
 
@@ -85,12 +87,16 @@ def fatigue_note(view: View) -> str:
     parts = [f"{exact(settings['years'])} years, {percent(view.project.coverage)} covered", "DELs are ranges"]
     parts += [f"wind of turbine {view.site.name}"] if view.site else []
     parts += [f"fatigue PSF {exact(settings['psf_fatigue'])}"] * (settings["psf_fatigue"] != 1)
-    parts += ["Windap counting"] * (settings["rainflow"] == "windap") + ["mean damage"] * (view.channels == "mean")
+    if settings["rainflow"] == "windap":
+        parts.append("Windap counting")
+    if settings["channels"] == "mean":
+        parts.append("mean damage")
     return " · ".join(parts)
 
 
 def fatigue_settings(view: View, card: Card) -> None:
     state_edits(view, card)
+    state_cautions(view, card, "fatigue")
     settings: dict[str, Any] = view.project.settings
     card.note = fatigue_note(view)
     card.options += [
@@ -98,7 +104,7 @@ def fatigue_settings(view: View, card: Card) -> None:
             "number", "Fatigue PSF", lambda text: {"psf_fatigue": typed_number(text)}, exact(settings["psf_fatigue"])
         ),
         choose("segments", "Counting", "rainflow", settings["rainflow"], {"astm": "ASTM", "windap": "Windap"}),
-        choose("segments", "Channels", "channels", view.channels, {"worst": "Worst channel", "mean": "Mean damage"}),
+        choose("segments", "Channels", "channels", settings["channels"], CHANNEL_DAMAGE),
     ]
 
 

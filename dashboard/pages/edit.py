@@ -1,36 +1,27 @@
 """Changes to the workbook, tried out live and taken away as a new one."""
 
-import io
-from pathlib import PurePosixPath
-
 import pandas as pd
 
 from loadlens.core import InputError
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Update, edit_to, typed_number
-from loadlens.dashboard.content import Card, Column, Download, Option, Row, Table, Tone
+from loadlens.dashboard.content import Card, Column, Row, Table, Tone
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT, WSP, plural
 from loadlens.dashboard.pages.exclusions import include_run, state_losses
+from loadlens.dashboard.pages.new_workbook import workbook_option
 from loadlens.dashboard.text import exact, figure, percent
 from loadlens.dashboard.view import View
 
 
 @card("Edit", look="bar")
 def edit_bar(view: View, card: Card) -> None:
-    project, name = view.project, f"{PurePosixPath(view.workbook).stem}_edited.xlsx"
-
-    def download(_: None) -> Download:
-        stream = io.BytesIO()
-        project.save_workbook(stream)
-        return Download(name, stream.getvalue())
-
     count = plural(sum(map(len, view.edits.values())), "edit")
     card.note = f"{count}. They hold on every page, and never change the workbook. Save a download beside the original"
     card.note += "" if view.site else ". It has the sliders' wind too"
     state_cautions(view, card)
-    card.options = [*common.undo_edits(view), Option("download", "Download as a new workbook", download)]
+    card.options = [*common.undo_edits(view), workbook_option(view)]
 
 
 @card("DLCs")

@@ -7,6 +7,7 @@ from loadlens.dashboard.charts.colours import GREY, INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines, points
 from loadlens.dashboard.content import Card, Column, Key, Table, Tile
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import WIND_SPEED, list_runs
 from loadlens.dashboard.pages.wind import coverage_tile, energy_tile
 from loadlens.dashboard.text import change, figure
@@ -16,6 +17,7 @@ from loadlens.dashboard.view import View
 @card("Production", look="bar")
 def production_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
+    state_cautions(view, card, "fatigue")
     card.note = "From the mean power of the fatigue runs, with their DLCs' shares of the time. Events are left out"
     frame = view.project.production()
     hours, energy = frame["hours"].to_numpy().sum(), frame["energy"].to_numpy().sum()

@@ -16,6 +16,7 @@ from loadlens.dashboard.choices import Changes, Choices, Update, defaults
 from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button, choose
 from loadlens.dashboard.library import Job
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.report.describe import Progress, fill, single
 from loadlens.dashboard.report.detached import write_apart
 from loadlens.dashboard.report.document import FORMATS, write
@@ -66,6 +67,7 @@ def _start(view: View, format: str | None, _: object) -> Update:
 @card("Report", look="bar")
 def report_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
+    state_cautions(view, card)
     card.note = f"{view.workbook} · {common.fatigue_note(view)}"
     standard = defaults("omit", "sensors", "extrapolated")
     card.options = [button("Standard report", standard)] * any(getattr(view, name) for name in standard)

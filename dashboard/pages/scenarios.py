@@ -59,7 +59,9 @@ def _described(choices: Choices) -> dict[str, str]:
         if (on := getattr(choices, name)) is not None
     ]
     rest += [f"fatigue PSF {exact(choices.psf_fatigue)}"] if choices.psf_fatigue else []
-    rest += [f"{choices.rainflow} counting"] * bool(choices.rainflow) + ["mean damage"] * (choices.channels == "mean")
+    rest += [f"{choices.rainflow} counting"] * bool(choices.rainflow)
+    if choices.channels:
+        rest.append(common.CHANNEL_DAMAGE[choices.channels].lower())
     rest += [plural(sum(map(len, choices.edits.values())), "edit")] * bool(choices.edits)
     return {
         "wind": f"turbine {choices.site.name}" if choices.site else ", ".join(weibull) or "the workbook's",

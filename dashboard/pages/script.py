@@ -65,7 +65,7 @@ def page_script(view: View) -> str:
     if view.edits:
         lines.append(f"project = project.{_call('edit', **view.edits)}")
     own = {name: getattr(view, name) for name in ("years", "fold_tails", "renormalise", "psf_fatigue", "rainflow")}
-    own["channels"] = view.channels if view.channels != "worst" else None
+    own["channels"] = view.channels
     own["weibull"] = None if (view.a, view.k) == (None, None) else weibull_of(view, view.design.original.project)
     if any(value is not None for value in own.values()):
         lines.append(f"project = project.{_call('what_if', **own)}")

@@ -95,7 +95,7 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
         ("Lifetime", f"{_full(settings['years'])} years of 8760 hours, {percent(view.project.coverage)} covered"),
         ("Edits", _listed(edits)),
         ("Excluded by the workbook", _listed(own.drop(edits.index))),
-        ("Counting", f"{_COUNTING[settings['rainflow']]} {_CHANNELS[view.channels]}"),
+        ("Counting", f"{_COUNTING[settings['rainflow']]} {_CHANNELS[settings['channels']]}"),
         (
             "DELs",
             "Ranges, not amplitudes: PSF × (Σ weight · Σ n · S^m / Neq)^(1/m), with a fatigue PSF of "
