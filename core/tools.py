@@ -16,7 +16,7 @@ from loadlens.core.formats import check_target, open_result, write_result
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
-from loadlens.core.results.matching import one_file_a_run
+from loadlens.core.results.first_runs import first_runs
 from loadlens.core.results.settings import numbers
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.store.reduce import BLOCK_SAMPLES
@@ -121,7 +121,7 @@ def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
     if workbook.suffix.lower() != ".xlsx":
         raise InputError(f"{workbook}: a new workbook is written as .xlsx. Give its name that ending.")
     listing = list_results(folder)
-    files = list(one_file_a_run(listing.members, listing.members).values())
+    files, res_ext, left_out = first_runs(listing)
     if not files:
         state = "holds no result files" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {state}. Give the folder that holds the simulations' results.")
@@ -141,6 +141,6 @@ def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
     except ValueError:  # Another drive.
         res_path = folder.resolve().as_posix()
     claimed = [run.file for run in infer_naming(files, mean_wind).runs]
-    draft = draft_workbook(files, _usual_channels(listing, claimed or files), res_path, mean_wind)
+    draft = draft_workbook(files, _usual_channels(listing, claimed or files), res_path, mean_wind, res_ext, left_out)
     write_draft(draft, workbook)
     return [*(finding.message for finding in listing.findings), *draft.guesses]

@@ -14,6 +14,7 @@ from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries
 
+NO_TIME = "has no column named Time"
 #: What loggers write for a missing value.
 _MARKS = (-999.0, -9999.0)
 
@@ -66,7 +67,7 @@ def _unnamed_clock(
     path: Path, labels: tuple[Label, ...], values: Floats, columns: list[int], warnings: list[str]
 ) -> int | None:
     """The first column, if it rises and has no unit other than one of time."""
-    missing = f"{path.name} has no column named Time"
+    missing = f"{path.name} {NO_TIME}"
     if len(columns) > 1 and (np.diff(values[:, columns[0]]) > 0).all():
         try:
             seconds_per(path, *labels[columns[0]][:2])

@@ -50,6 +50,16 @@ def list_cases(path: Path) -> tuple[str, ...]:
         return ()
 
 
+def table_headings(path: Path) -> tuple[str, ...]:
+    """The names above the numbers of a table of text, without reading its rows. None if it is no such table."""
+    try:
+        with reading(path):
+            found = dialect.sniff(as_text(open_source(path)))
+    except InputError:
+        return ()
+    return tuple(name for name, _, _ in found.labels) if found else ()
+
+
 def _refuse_case(path: Path, case: str | None) -> None:
     if case is not None:
         raise InputError(f"{path} holds one series, and no case '{case}'. Open it without a case.")

@@ -1,6 +1,5 @@
 """Which run is which: from result files to the rows of the DLC sheet."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,16 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from loadlens.core.formats import extension_rank, run_stem
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
 from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
 from loadlens.core.model.errors import Cell, Finding, WorkbookError, suggestion
-from loadlens.core.model.pace import paced, pause
+from loadlens.core.model.pace import pause
+from loadlens.core.results.run_files import left_out, one_file_a_run, split_case, stem_of
 from loadlens.core.workbook import parse_runs, tag_key
 from loadlens.core.workbook.pattern import PatternError
-
-#: What OpenFAST's modules add to a run's name for their own output, as in `run.MD.out`.
-_MODULE = re.compile(r"\.[A-Za-z][A-Za-z0-9_]*(\.[A-Za-z0-9_]+)*$")
 
 
 class Run(NamedTuple):
@@ -51,59 +47,6 @@ def by_value(column: Objects, function: Callable[[Any], object]) -> Objects:
     """The function of each item, called once for each different one. None stays None."""
     codes, values = pd.factorize(column)
     return objects([*map(function, values), None])[codes]
-
-
-def split_case(file: str) -> tuple[str, str]:
-    """`a/b.nc#3` gives `a/b.nc` and `#3`. Other names may hold a `#` too, and stay whole."""
-    found = re.search(r"\.(nc4?)(#.*)$", file, re.IGNORECASE) if "#" in file else None
-    return (file[: found.start(2)], found[2]) if found else (file, "")
-
-
-def stem_of(file: str) -> str:
-    """A run's path without its extension."""
-    path, case = split_case(file)
-    folder, slash, name = path.rpartition("/")
-    return folder + slash + run_stem(name) + case
-
-
-def _stems(files: Sequence[str]) -> list[str]:
-    """`stem_of` each, but quicker where all files have one extension, or one has that of the one before."""
-    text, extension = "\0".join([*files, ""]), "".join(own[len(stem_of(own)) :] + "\0" for own in files[:1])
-    if "#" not in text and len(extension) > 1 and text.count(extension) == len(files):
-        return text.replace(extension, "\0").split("\0")[:-1]
-    stems, extension = [], "\0"
-    for file in paced(files, 5000):
-        if file.endswith(extension) and "#" not in file:
-            stems.append(file[: -len(extension)])
-        else:
-            stems.append(stem_of(file))
-            extension = "\0" if "#" in file else file[len(stems[-1]) :] or "\0"
-    return stems
-
-
-def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: str = "") -> dict[str, str]:
-    """Each run's file by its stem. Of one run in several formats, one on disk wins, and then the exactest."""
-
-    def rank(file: str) -> tuple[bool, int]:
-        return file not in on_disk, extension_rank(split_case(file)[0].rpartition("/")[2])
-
-    files = sorted(files)
-    if extension:
-        endings = (extension, ".dat") if extension == ".sel" else extension  # A crashed HAWC2 run has no header.
-        files = [file for file in files if (split_case(file)[0] if "#" in file else file).lower().endswith(endings)]
-    stems = _stems(files)
-    chosen = dict(zip(stems, files, strict=True))
-    for stem, file in zip(stems[::-1], files[::-1], strict=True) if len(chosen) < len(files) else ():
-        chosen[stem] = min(file, chosen[stem], key=rank) if file != chosen[stem] else file
-    dotted = [stem for stem in chosen if "." in stem and _is_module_output(stem, chosen)]
-    for stem in (stem for stem in dotted if chosen[stem].lower().endswith((".out", ".outb"))):
-        del chosen[stem]
-    return chosen
-
-
-def _is_module_output(stem: str, stems: Collection[str]) -> bool:
-    suffix = _MODULE.search(stem)
-    return suffix is not None and stem[: suffix.start()] in stems
 
 
 def _listed_by_file(
@@ -251,6 +194,7 @@ def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], vanished: Coll
     runs = np.flatnonzero(~claims.refused & ~(removed & np.isin(claims.row, weighted)))
     if not basis.res_ext and len(chosen) < len(on_disk) + len(vanished):  # Else it has settled which format counts.
         findings += _twins(dict(zip(stems[runs], files[runs], strict=True)), on_disk.keys() - set(files))
+    findings += left_out(on_disk, chosen, basis.res_ext)
     runs = runs[np.argsort(claims.row[runs], kind="stable")]
     tags = {name: column[runs] for name, column in claims.tags.items() if not pd.isna(column[runs]).all()}
     ids, spelt = _ids(stems[runs].tolist()), {file: row.file for file, row in listed.items()}

@@ -1,6 +1,5 @@
 """From site files, of any of the three kinds, to a farm."""
 
-import codecs
 import os
 import re
 from contextlib import suppress
@@ -8,6 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from loadlens.core.formats.source import reading
+from loadlens.core.formats.text import document_text
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Turbine
 from loadlens.core.sites import iec_def, plain, windpro
@@ -84,24 +84,8 @@ def _kind(text: str) -> ModuleType:
 
 
 def _decode(file: str, data: bytes) -> str:
-    """UTF-8 or UTF-16; or else what an XML declaration says, or Windows-1252. Lines end in LF."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    elif wide := re.match(rb"([\t-~]\0){4}|(\0[\t-~]){4}", data):
-        text = data.decode("utf-16-le" if wide[1] else "utf-16-be", "replace")
-    else:
-        try:
-            text = data.decode()
-        except UnicodeDecodeError:
-            text = data.decode(_narrow_encoding(data), "replace")
-    text = text.lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
+    """The file's text, with lines that end in LF."""
+    text = document_text(data).lstrip("\ufeff").rstrip("\0\x1a \t\r\n")
     if "\0" in text:
         raise InputError(f"{file} is not a text file. Save the site as CSV, or give a windPRO or IEC 61400-15-1 file.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _narrow_encoding(data: bytes) -> str:
-    if declared := re.match(rb"""(?i)\s*<\?xml[^>]*encoding=["']((?:iso-8859|windows)-\d+)""", data):
-        with suppress(LookupError):
-            return codecs.lookup(declared[1].decode()).name
-    return "cp1252"

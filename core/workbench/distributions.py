@@ -7,7 +7,7 @@ import pandas as pd
 
 from loadlens.core.analysis.instants import locate_cycles
 from loadlens.core.analysis.rainflow import COUNTERS
-from loadlens.core.analysis.statistics import MOMENTS, moments
+from loadlens.core.analysis.statistics import DIVERGED, MOMENTS, moments
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbench import arguments
@@ -78,6 +78,8 @@ def statistics(sheet: Sheet, channels: object, window: Window, m: object, neq: o
             loads = np.array([[_equivalent(*own, slope, cycles) for slope in slopes.values()] for own in pieces])
             for (name, slope), own in zip(slopes.items(), loads.T, strict=True):
                 row[name] = _equivalent(own, np.ones(len(own)), slope, 1)  # The pieces' damages add up.
+        if (size := max(-row["min"], row["max"])) > DIVERGED:
+            row["problem"] = f"{column.key} has diverged: it reaches {size:.3g}. Its numbers are not real loads."
         rows.append(row)
     frame = pd.DataFrame(rows, columns=["key", "unit", "samples", *_STATISTICS, *slopes, "problem"])
     frame.attrs.update(duration=window.duration, neq=cycles)

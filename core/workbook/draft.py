@@ -47,8 +47,18 @@ _FLAGS = {"S": "Statistic", "U": "Ultimate", "F": "Fatigue", "T": "ExtremeLoad"}
 _GUST = 1.4
 
 
-def draft_workbook(files: Sequence[str], channels: Sequence[Channel], res_path: str, mean_wind: MeanWind) -> Draft:
-    """`files` are the runs' paths below `res_path`, and `mean_wind` gives a file's mean wind at the hub."""
+def draft_workbook(
+    files: Sequence[str],
+    channels: Sequence[Channel],
+    res_path: str,
+    mean_wind: MeanWind,
+    res_ext: str = "",
+    left_out: Sequence[str] = (),
+) -> Draft:
+    """`files` are the runs' paths below `res_path`, and `mean_wind` gives a file's mean wind at the hub.
+
+    `res_ext` is the ending by which they were chosen, if any, and `left_out` tells of the folder's other files.
+    """
     if not files:
         raise InputError(f"{res_path}: there are no result files. Give the folder that holds the runs.")
     naming = infer_naming(sorted(files), mean_wind)
@@ -57,6 +67,7 @@ def draft_workbook(files: Sequence[str], channels: Sequence[Channel], res_path: 
     vref = _vref(naming.runs)
     listed = [run for run in naming.runs if run.listed]
     guesses = (
+        *left_out,
         *_naming_notes(naming, len(listed)),
         *case_notes,
         f"The climate has Vref {vref.value} m/s. {vref.why} The lifetime is 20 years.",
@@ -64,6 +75,9 @@ def draft_workbook(files: Sequence[str], channels: Sequence[Channel], res_path: 
         f"Wöhler slopes are {COMPOSITE:g} for blades and {STEEL:g} for all else, with NeqL 1e7.",
     )
     variables = _variables(res_path, naming.pattern, vref, sensors)
+    if res_ext:
+        ending = Guess(res_ext, "The farm's first turbine.")
+        variables.append({"Name": "res_ext", "Value": ending, "Description": "The ending of the files to read"})
     sheets = [
         DraftSheet("DLC", _DLC_COLUMNS | _tag_columns(tags) | _OPTIONAL_DLC_COLUMNS, cases),
         DraftSheet("Sensors", _SENSOR_COLUMNS, [_sensor_row(sensor, channels) for sensor in sensors]),

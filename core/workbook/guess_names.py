@@ -19,6 +19,7 @@ _START = "(?<![a-z])"
 _SPELLINGS = {
     "dlc": (
         r"dlc[_ =-]?(?P<dlc>(?:\d[.p]\d+|\d[_-]\d(?!\d)|\d+)(?:[a-z](?![a-z\d]))?)",
+        rf"{_START}lc[_ =-]?(?P<dlc>[1-8][.p]?\d)(?!\d)",
         r"(?<![^/])(?P<dlc>[1-8][.p]\d[a-z]?)(?=[/_-])",
     ),
     "wsp": (
@@ -42,6 +43,8 @@ _SITUATIONS = {
     "13": "etm",
     "12": "production|ntm|normal",
 }
+#: With no wind channel to ask, a `v2` that every name has is a version.
+_VERSION = re.compile(rf"{_START}v\d(?!\d)", re.IGNORECASE)
 _HIGHEST_WIND = 120
 _SAMPLES = 5
 
@@ -117,7 +120,9 @@ def _are_winds(found: dict[str, str], mean_wind: MeanWind) -> bool:
         return False
     sample = [(speed, mean_wind(file)) for file, speed in speeds[:: math.ceil(len(speeds) / _SAMPLES)]]
     near = [abs(abs(mean) - speed) <= max(1, 0.15 * speed) for speed, mean in sample if mean is not None]
-    return 2 * sum(near) > len(near) or not near
+    if not near:
+        return len({speed for _, speed in speeds}) > 1 or not _VERSION.search(speeds[0][0])
+    return 2 * sum(near) > len(near)
 
 
 def _read(file: str, spellings: dict[str, str], default: Named) -> Named:

@@ -1,0 +1,114 @@
+"""Which file stands for each run, and which result files are thereby left out."""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from loadlens.core.formats import extension_rank, run_stem
+from loadlens.core.model.errors import Finding
+from loadlens.core.model.pace import paced
+
+#: What OpenFAST's modules add to a run's name for their own output, as in `run.MD.out`.
+_MODULE = re.compile(r"\.[A-Za-z][A-Za-z0-9_]*(\.[A-Za-z0-9_]+)*$")
+#: How FAST.Farm ends the name of each turbine's output, as in `run.T2.outb`.
+_TURBINE = re.compile(r"\.T(\d+)\.outb?$", re.IGNORECASE)
+
+
+def split_case(file: str) -> tuple[str, str]:
+    """`a/b.nc#3` gives `a/b.nc` and `#3`. Other names may hold a `#` too, and stay whole."""
+    found = re.search(r"\.(nc4?)(#.*)$", file, re.IGNORECASE) if "#" in file else None
+    return (file[: found.start(2)], found[2]) if found else (file, "")
+
+
+def stem_of(file: str) -> str:
+    """A run's path without its extension."""
+    path, case = split_case(file)
+    folder, slash, name = path.rpartition("/")
+    return folder + slash + run_stem(name) + case
+
+
+def _stems(files: Sequence[str]) -> list[str]:
+    """`stem_of` each, but quicker where all files have one extension, or one has that of the one before."""
+    text, extension = "\0".join([*files, ""]), "".join(own[len(stem_of(own)) :] + "\0" for own in files[:1])
+    if "#" not in text and len(extension) > 1 and text.count(extension) == len(files):
+        return text.replace(extension, "\0").split("\0")[:-1]
+    stems, extension = [], "\0"
+    for file in paced(files, 5000):
+        if file.endswith(extension) and "#" not in file:
+            stems.append(file[: -len(extension)])
+        else:
+            stems.append(stem_of(file))
+            extension = "\0" if "#" in file else file[len(stems[-1]) :] or "\0"
+    return stems
+
+
+def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: str = "") -> dict[str, str]:
+    """Each run's file by its stem. Of one run in several formats, one on disk wins, and then the exactest."""
+
+    def rank(file: str) -> tuple[bool, int]:
+        return file not in on_disk, extension_rank(split_case(file)[0].rpartition("/")[2])
+
+    files = sorted(files)
+    if extension:
+        endings = (extension, ".dat") if extension == ".sel" else extension  # A crashed HAWC2 run has no header.
+        files = [file for file in files if (split_case(file)[0] if "#" in file else file).lower().endswith(endings)]
+    stems = _stems(files)
+    chosen = dict(zip(stems, files, strict=True))
+    for stem, file in zip(stems[::-1], files[::-1], strict=True) if len(chosen) < len(files) else ():
+        chosen[stem] = min(file, chosen[stem], key=rank) if file != chosen[stem] else file
+    dotted = [stem for stem in chosen if "." in stem and _is_module_output(stem, chosen)]
+    for stem in (stem for stem in dotted if chosen[stem].lower().endswith((".out", ".outb"))):
+        del chosen[stem]
+    return chosen
+
+
+def _is_module_output(stem: str, stems: Collection[str]) -> bool:
+    suffix = _MODULE.search(stem)
+    dots = range(suffix.start(), len(stem)) if suffix else ()
+    return any(stem[dot] == "." and stem[:dot] in stems for dot in dots)
+
+
+def turbine_endings(files: Iterable[str]) -> dict[str, list[str]]:
+    """The files of a farm's turbines by their ending, such as `.T1.outb`: by turbine, the best format first."""
+    found = [match for file in files if (".T" in file or ".t" in file) and (match := _TURBINE.search(file))]
+    endings: dict[str, list[str]] = {}
+    for match in sorted(found, key=lambda match: (int(match[1]), extension_rank(match.string), match.string)):
+        endings.setdefault(match[0], []).append(match.string)
+    return endings
+
+
+def _ending(file: str) -> str:
+    """The extension, with what a module has added before it."""
+    name = split_case(file)[0].rpartition("/")[2]
+    ending = _MODULE.search(name) or re.search(r"\.[^.]*$", name)
+    return ending[0] if ending else ""
+
+
+def by_ending(files: Iterable[str]) -> str:
+    """Names files in few words: `4 × .MD.out (such as a.MD.out), notes.csv`."""
+    groups: dict[str, list[str]] = {}
+    for file in sorted(files):
+        groups.setdefault(_ending(file), []).append(file)
+    return ", ".join(
+        group[0] if len(group) == 1 else f"{len(group)} × {ending or 'no extension'} (such as {group[0]})"
+        for ending, group in groups.items()
+    )
+
+
+def left_out(on_disk: Collection[str], chosen: Mapping[str, str], extension: str) -> list[Finding]:
+    """Tell of result files that stand for no run, given what `one_file_a_run` chose with this `extension`."""
+    findings = []
+    used, mend = set(chosen.values()), "Give each turbine a workbook, with the variable res_ext set to its ending."
+    turbines_read = turbine_endings(chosen.values())
+    if len({ending.lower().split(".")[1] for ending in turbines_read}) > 1:
+        message = f"The files ending in {', '.join(turbines_read)} are of several turbines, but count as runs of one."
+        findings.append(Finding("warning", "duplicate", f"{message} {mend}"))
+    unused = {file for file in on_disk if file not in used and stem_of(file) not in chosen}
+    turbines = set() if turbines_read else {file for group in turbine_endings(unused).values() for file in group}
+    if turbines:
+        message = f"The results of a farm's turbines are not read: {by_ending(turbines)}."
+        findings.append(Finding("warning", "unclaimed", f"{message} {mend}"))
+    if others := unused - turbines:
+        reason = f"res_ext is {extension}" if extension else "they are the output of a run's modules"
+        message = f"These files are not read, as {reason}: {by_ending(others)}. The variable res_ext chooses the files."
+        findings.append(Finding("info", "unclaimed", message))
+    return findings
