@@ -1,6 +1,5 @@
 """One user's dashboard: their choices, and the cards that follow them."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -12,17 +11,22 @@ from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 
 from loadlens.core import InputError, Project
+from loadlens.dashboard.actions import Action, ActionQueue
 from loadlens.dashboard.board import Board
-from loadlens.dashboard.choices import Changes, Choices, from_query, revisited, to_query
+from loadlens.dashboard.choices import Changes, Choices, Update, from_query
 from loadlens.dashboard.content import Card, Option
 from loadlens.dashboard.lane import Lane, Show
 from loadlens.dashboard.library import Job, Library, explain
+from loadlens.dashboard.limits import check_ranges, within_ranges
 from loadlens.dashboard.pages import BESIDE, FREE, GROUPS, PAGES, SIDEBAR
+from loadlens.dashboard.pages.beside import following_sensor
 from loadlens.dashboard.shell import panel_width, shell
+from loadlens.dashboard.unsaved import Unsaved
 from loadlens.dashboard.view import Desk, Kept, View, Viewer
 from loadlens.dashboard.widgets.controls import Controls
 from loadlens.dashboard.widgets.heading import Heading
 from loadlens.dashboard.widgets.tabs import Tabs
+from loadlens.dashboard.wording import wording_of
 
 #: Seconds to wait for a workbook before its progress is shown.
 PATIENCE = 0.3
@@ -46,12 +50,19 @@ class Dashboard:
         self._view: View | None = None
         self._checked: Project | None = None
         self._status = Card("")
+        self._unsaved = Unsaved()
+        #: The typed values that the page has yet to show, and the last one that was refused.
+        self._typed: list[Action] = []
+        self._refused: Action | None = None
+        self._actions = ActionQueue(self._perform, lambda: self._lane.is_behind or self._run_lane.is_behind)
+        self.act = self._actions.add
 
         board = partial(Board, act=self.act, build=library.build)
         self._boards: tuple[str, tuple[Board, Board]] | None = None
         self._new_board, self._beside = board, board(BESIDE)
         self._tabs = Tabs(self.act, css_classes=["tabs"])
-        self._tabs.draw(pages=[[own[0].capitalize(), own] for own in GROUPS])
+        logout = getattr(document.session_context, "logout_url", None)
+        self._tabs.draw(pages=[[group[0].capitalize(), group] for group in GROUPS], logout=logout)
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0), styles=_STICKY)
         self._controls = Controls(self.act, self._ask_reload, css_classes=["controls"])
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
@@ -64,8 +75,8 @@ class Dashboard:
         self.page.param.watch(lambda _: self._show_panel(self._panel_open), "contextbar_open")
         self.page.param.watch(self._themed, "dark_theme")
 
-        self._lane = Lane(document, self._prepare, self._report)
-        self._run_lane = Lane(document, self._prepare_run, self._report_run)
+        self._lane = Lane(document, self._prepare, self._report, caught_up=self._actions.resume)
+        self._run_lane = Lane(document, self._prepare_run, self._report_run, caught_up=self._actions.resume)
         self._check_lane = Lane(document, self._check, lambda _, failure: self._report(False, failure))
         document.js_on_event(ConnectionLost, CustomJS(code="document.documentElement.classList.add('lost')"))
         document.config.reconnect_session = document.config.notify_connection_status = False
@@ -79,7 +90,9 @@ class Dashboard:
         self._watch_lane.start()
 
     def _from_query(self, query: str) -> Choices:
-        choices, self._notices = from_query(query)
+        choices, not_understood = from_query(query)
+        choices, out_of_range = within_ranges(choices)
+        self._notices = not_understood + out_of_range
         if choices.page not in PAGES:
             self._notices.append(f"The link's page '{choices.page}' does not exist. This is the Overview.")
             choices = replace(choices, page="overview")
@@ -94,26 +107,55 @@ class Dashboard:
         first = "" if choices.page == "projects" else next(iter(self.library.names), "")
         return replace(choices, workbook=choices.workbook or first)
 
-    def act(self, action: Callable[[], Any]) -> None:
-        """Do what a user asked. It gives changes, an `Update`, a query, or None."""
+    def _perform(self, action: Action) -> None:
+        refused = self._refused
+        if refused and action.gesture == refused.gesture and action.waits:
+            return  # The click that entered a refused value does not go on as if it had been taken.
+        had_notices = bool(self._notices)
+        if action.gesture is not None:  # What was said of the user's last action is past.
+            self._notices = []
+            if refused and action.gesture != refused.gesture:
+                self._refuse(None)
         try:
-            changes = action()
-            if changes is None:
+            outcome = action.do()
+            if outcome is None and not had_notices:
                 return
-            if isinstance(changes, str):
-                self.choices = revisited(self.choices, self._from_query(changes))
-            else:
-                changes = changes(self.choices) if callable(changes) else changes
-                self.choices = self._with_workbook(replace(self.choices, **changes))
-                self._notices = []
+            self._follow(outcome)
+            if action.refuse:
+                self._typed.append(action)
         except Exception as error:  # noqa: BLE001 - shown to the user
-            self._notices = [explain(error)]
+            if action.refuse:
+                self._refuse(action, explain(error))
+            else:
+                self._notices = [explain(error)]
         if self._loaded:  # Until then, Panel drops whatever is drawn.
             self._lane.request()
 
+    def _follow(self, outcome: Changes | Update | str | None) -> None:
+        """Change the choices. A text is the query of an entry in the browser's history."""
+        now = self.choices
+        if isinstance(outcome, str):
+            self.choices = replace(self._from_query(outcome), uploads=now.uploads, theme=now.theme, builds=now.builds)
+            self._unsaved.revisit(now, self.choices)
+        elif outcome is not None:
+            changes = outcome(now) if callable(outcome) else outcome
+            check_ranges(changes)
+            if self._view and now.beside:
+                changes = changes | following_sensor(replace(self._view, **now.values()), changes)
+            if self._unsaved.allows(now, changes):
+                self.choices = self._with_workbook(replace(now, **changes))
+
+    def _refuse(self, action: Action | None, reason: str = "") -> None:
+        """Say beside its field why a typed value is refused, in place of any earlier refusal."""
+        if self._refused and self._refused.refuse:
+            self._refused.refuse("")
+        self._refused = action
+        if action and action.refuse:
+            action.refuse(wording_of(self.library).text(reason))
+
     def _themed(self, event: Any) -> None:
         theme = "dark" if event.new else "light"
-        self.act(lambda: None if theme == self.choices.theme else {"theme": theme})
+        self.act(Action(lambda: None if theme == self.choices.theme else {"theme": theme}))
 
     def _ask_reload(self) -> Changes:
         self._reload = True
@@ -147,7 +189,7 @@ class Dashboard:
         return main, self._new_board(FREE.get(page, SIDEBAR))
 
     def _prepare(self) -> Show:
-        choices, status = self.choices, Card("")
+        typed, choices, status = list(self._typed), self.choices, Card("")
         opened, undone, problems = self._open(choices.workbook), Changes(), list[str]()
         if isinstance(opened, Project) and (self._viewer is None or self._viewer.base is not opened):
             self._viewer = Viewer(opened, self.library)
@@ -168,7 +210,11 @@ class Dashboard:
         def show() -> bool:
             now = self.choices
             self.choices = replace(now, **{k: v for k, v in undone.items() if getattr(now, k) == getattr(choices, k)})
-            self._notices += problems
+            del self._typed[: len(typed)]
+            if problems and len(typed) == 1 and boards == (self._boards and self._boards[1]):
+                self._refuse(typed[0], " ".join(problems))
+            else:
+                self._notices += problems
             waiting = [own() for own in shows]
             self._boards = view.page, boards
             self._show_frame(view, status)
@@ -194,7 +240,8 @@ class Dashboard:
             if column.objects != (objects := [board.layout] if board else []):
                 column.objects = objects
         self._controls.draw(self.choices, self.library.names, view.design if view else None)
-        self._tabs.draw(page=(shown or self.choices).page, workbook=self.choices.workbook, query=to_query(self.choices))
+        self._tabs.draw(page=(shown or self.choices).page)
+        self._tabs.draw_address(self.choices)
         self._show_banner()
         if view and view.beside:
             self._run_lane.request()
@@ -214,7 +261,10 @@ class Dashboard:
 
     def _show_banner(self) -> None:
         status = self._status
-        card = replace(status, messages=[*(("error", notice) for notice in self._notices), *status.messages])
+        card = replace(status, messages=[("error", notice) for notice in self._notices], options=[*status.options])
+        card.messages += status.messages
+        self._unsaved.ask(self.choices, card)
+        wording_of(self.library).card(card, None)
         self._banner.draw(card)
         if self._banner.visible != (visible := bool(card.title or card.messages)):
             self._banner.visible = visible
@@ -278,4 +328,4 @@ def create(library: Library) -> Any:
     try:
         return Dashboard(library, document, urlencode(arguments, doseq=True)).page
     except Exception as error:  # noqa: BLE001 - Panel would show the traceback
-        return pn.pane.Str(explain(error))
+        return pn.pane.Str(wording_of(library).text(explain(error)))

@@ -8,6 +8,7 @@ from typing import Any, Literal, cast
 import panel as pn
 
 from loadlens.core import NotStoredError
+from loadlens.dashboard.actions import Act, Action
 from loadlens.dashboard.charts import dense
 from loadlens.dashboard.charts.chart import Chart
 from loadlens.dashboard.charts.layers import Plot, Traces
@@ -17,9 +18,9 @@ from loadlens.dashboard.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.lane import Show
 from loadlens.dashboard.library import Job, explain
 from loadlens.dashboard.view import Desk, Reads
-from loadlens.dashboard.widgets.component import Act
 from loadlens.dashboard.widgets.heading import Heading
 from loadlens.dashboard.widgets.table import TableView
+from loadlens.dashboard.wording import wording_of
 
 Body = Table | Plot | list[Plot] | Traces | None
 #: Is given a `View`, or on a page that needs no workbook, a `Desk`.
@@ -75,6 +76,7 @@ class Slot:
             return None
         card, reads = Card(self.spec.title, pages=self._pages), Reads(view)
         body = self._fill(cast(Desk, reads), card)
+        body = wording_of(view.library).card(card, body)
         if isinstance(body, Table) and (shown := self._parts.get((Table, body.key))):
             shown.prepare(body)
         plots = body if isinstance(body, list) else [body] if isinstance(body, Plot) else []
@@ -123,7 +125,7 @@ class Slot:
         return self._parts[key]
 
     def _change(self, changes: Changes) -> None:
-        self._act(lambda: changes)
+        self._act(Action(lambda: changes, gesture=object()))
 
     def _chart(self, number: int, plot: Plot) -> Any:
         chart = self._part(number, partial(Chart, self.spec.fill.__name__, self._change))

@@ -31,16 +31,24 @@ class Lane:
 
     Requests made meanwhile become one more run. So a dragged slider's last value is always shown, and no
     queue builds up. `report` is told that the lane is slow, that it has caught up, or why it failed. Work
-    that waits for something is done again after `poll` seconds.
+    that waits for something is done again after `poll` seconds. `caught_up` is called when no request is left.
     """
 
     def __init__(
-        self, document: Document, work: Callable[[], Show], report: Callable[[bool, str], None], poll: float = 0.3
+        self,
+        document: Document,
+        work: Callable[[], Show],
+        report: Callable[[bool, str], None],
+        poll: float = 0.3,
+        caught_up: Callable[[], None] = lambda: None,
     ) -> None:
         self._document, self._work, self._report, self._poll = document, work, report, poll
         self._loop = IOLoop.current()
         self._running = self._again = self._slow = self._asked = False
         self._count = 0
+        self._caught_up = caught_up
+        #: Whether a request has yet to be shown.
+        self.is_behind = False
 
     def _locked(self, callback: Callable[[], None]) -> None:
         """Call back with the document's lock, and send all changes as one message. Safe from any thread."""
@@ -59,7 +67,7 @@ class Lane:
 
     def request(self) -> None:
         """For a user, who waits."""
-        self._asked = True
+        self._asked = self.is_behind = True
         self.start()
 
     def start(self) -> None:
@@ -95,7 +103,11 @@ class Lane:
         if failure or (self._slow and not self._again):
             self._slow = False
             self._report(False, failure)
+        answered = self.is_behind and not self._asked
         if self._again:
             self.start()
         elif waiting:
             self._later(self._poll, self.start)
+        if answered:
+            self.is_behind = False
+            self._caught_up()

@@ -1,6 +1,5 @@
 export function render({model}) {
-  let count = 0
-  const send = (name, more) => model.send_msg({do: name, count: ++count, ...more})
+  const send = sender(model)
   const row = (...children) => h("div", {className: "row"}, ...children)
   const caption = (text, className = "") => h("span", {className: `caption ${className}`}, text)
 
@@ -13,7 +12,7 @@ export function render({model}) {
     h("button", {onclick: () => send("scale", {mean})}, text))
   const labels = {speed: "Wind speed [m/s]", shape: "Weibull k", years: "Lifetime [years]"}
   const fields = Object.fromEntries(Object.entries(labels).map(([name, label]) =>
-    [name, Object.assign(field("", label, (text) => send("type", {name, text})), {className: `typed-${name}`})]))
+    [name, Object.assign(field("", label, (text, id) => send("type", {name, text, field: id})), {className: `typed-${name}`})]))
   const sliders = Object.fromEntries([["speed", 3, 16], ["shape", 1, 4]].map(([name, min, max]) => {
     const oninput = (event) => send("slide", {name, value: event.target.valueAsNumber})
     return [name, h("input", {type: "range", className: name, ariaLabel: labels[name], min, max, step: 0.01, oninput})]
@@ -35,6 +34,7 @@ export function render({model}) {
       h("label", {title: "The bins' probabilities are scaled to add up to 1"}, switches.renormalise, "Renormalise"),
     ),
     reset,
+    refusalLine(model),
   )
   const drawWorkbooks = part(workbooks, (names) => names.map((name) => h("option", {value: name}, name || "Choose a workbook")))
   const drawPresets = part(presets, (list) => list.map(([name, on]) =>
@@ -43,19 +43,16 @@ export function render({model}) {
   follow(model, ({heard, wind, ...shown}) => {
     workbooks.hidden = !shown.workbooks.length
     whatIf.hidden = !wind
-    for (const [name, input] of Object.entries(wind ? fields : {})) {
-      const typing = input.value !== input.defaultValue
-      input.defaultValue = wind.numbers[name]
-      if (!typing) input.value = input.defaultValue
-    }
-    if (heard < count) return // The user is ahead of this answer.
-    count = heard
+    for (const [name, input] of Object.entries(wind ? fields : {})) showValue(input, wind.numbers[name])
+    if (heard < send.count) return // The user is ahead of this answer.
+    send.count = heard
     drawWorkbooks(shown.workbooks)
     workbooks.value = shown.workbook
     if (!wind) return
     sensors.draw(shown.sensors, shown.chosen)
     drawPresets(wind.presets)
-    scales.forEach((button, mean) => (button.ariaPressed = `${(wind.scale === "mean") === Boolean(mean)}`))
+    scales[0].ariaPressed = `${wind.scale === "a"}`
+    scales[1].ariaPressed = `${wind.scale === "mean"}`
     for (const [name, input] of Object.entries(sliders)) input.value = wind.numbers[name]
     for (const [name, input] of Object.entries(switches)) input.checked = wind.switches[name]
     reset.disabled = !wind.changed

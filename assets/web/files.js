@@ -32,19 +32,23 @@ function encoded(blob) {
 }
 
 // Saves what the server sends, and gives a maker of upload buttons. Each piece waits for the last one's receipt.
-function transfers(model) {
+function transfers(model, send) {
   let receipt
-  model.on("msg:custom", (message) => ("more" in message ? receipt(message.more) : "text" in message ? offer(message) : save(message)))
+  model.on("msg:custom", (message) => {
+    if ("more" in message) receipt(message.more)
+    else if ("text" in message) offer(message)
+    else if ("data" in message) save(message)
+  })
 
-  async function send(file, batch, label, limit, report) {
+  async function sendFile(file, batch, label, limit, report) {
     const {name, size} = file
-    if (size > limit * 1e6) return model.send_msg({do: "refused", name, size, limit})
+    if (size > limit * 1e6) return send("refused", {name, size, limit})
     for (let at = 0, more = true; more && (at < size || at === 0); at += CHUNK) {
       report(`Sending: ${Math.round((100 * at) / (size || 1))} %`)
       const data = await encoded(file.slice(at, at + CHUNK))
       more = await new Promise((resolve) => {
         receipt = resolve
-        model.send_msg({do: "chunk", label, name, batch, first: at === 0, last: at + CHUNK >= size, data})
+        send("chunk", {label, name, batch, first: at === 0, last: at + CHUNK >= size, data})
       })
     }
   }
@@ -57,7 +61,7 @@ function transfers(model) {
       input.value = ""
       button.disabled = true
       try {
-        for (const file of files) await send(file, batch, label, limit, (text) => (button.textContent = text))
+        for (const file of files) await sendFile(file, batch, label, limit, (text) => (button.textContent = text))
         button.textContent = label
       } catch {
         button.textContent = `${label}: the file could not be read`

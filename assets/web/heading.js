@@ -1,33 +1,86 @@
-function control({kind, label, value, choices}, send, upload) {
-  const options = (list) => list.map(([key, text]) => h("option", {value: key, selected: key === value}, text))
-  const named = (...children) => h("label", {className: "option"}, h("span", {}, label), ...children)
-  if (kind === "segments") {
-    const buttons = choices.map(([key, text]) =>
-      h("button", {ariaPressed: `${key === value}`, onclick: () => send(key)}, text))
-    return h("div", {className: "segments", role: "group", ariaLabel: label}, ...buttons)
+// Each of these makes a control of one kind. It is given its label, and gives its element and a function to draw it.
+
+const optionsOf = (choices) => choices.map(([key, text]) => h("option", {value: key}, text))
+
+function segments(label, send) {
+  const element = h("div", {className: "segments", role: "group", ariaLabel: label})
+  const drawButtons = part(element, (choices) => choices.map(([key, text]) =>
+    h("button", {value: key, onclick: () => send("option", {label, value: key})}, text)))
+  const draw = ({value, choices}) => {
+    drawButtons(choices)
+    for (const button of element.children) button.ariaPressed = `${button.value === value}`
   }
-  if (kind === "select") {
-    return named(h("select", {ariaLabel: label, onchange: (event) => send(event.target.value)}, ...options(choices)))
+  return [element, draw]
+}
+
+function select(label, send) {
+  const list = h("select", {id: `select-${label}`, ariaLabel: label})
+  const drawChoices = part(list, optionsOf)
+  let kept = 0 // The place of the server's value.
+  let unanswered = [] // Arrow keys choose faster than the server answers.
+  list.onchange = () => {
+    unanswered.push(list.value)
+    send("option", {label, value: list.value, field: list.id})
   }
-  if (kind === "chips") {
+  list.addEventListener("refused", () => {
+    unanswered = []
+    list.selectedIndex = kept
+  })
+  const draw = ({value, choices}) => {
+    drawChoices(choices)
+    kept = Math.max(choices.findIndex(([key]) => key === value), 0)
+    const answered = unanswered.lastIndexOf(value)
+    unanswered = answered < 0 ? [] : unanswered.slice(answered + 1)
+    if (unanswered.length) list.value = unanswered.at(-1)
+    else list.selectedIndex = kept
+  }
+  return [h("label", {className: "option"}, h("span", {}, label), list), draw]
+}
+
+function chips(label, send) {
+  const chosen = h("span", {className: "holder"})
+  const add = h("select", {ariaLabel: label})
+  add.onchange = () => {
+    send("chip", {label, key: add.value, on: true})
+    add.value = ""
+  }
+  const drawChosen = part(chosen, (list) => list.map(([key, text]) =>
+    h("button", {className: "chip", title: "Remove", onclick: () => send("chip", {label, key, on: false})}, `${text} ×`)))
+  const drawRest = part(add, optionsOf)
+  const draw = ({value, choices}) => {
     const names = new Map(choices)
-    const chips = value.map((key) =>
-      h("button", {className: "chip", title: "Remove", onclick: () => send(value.filter((own) => own !== key))},
-        `${names.get(key)} ×`))
-    const rest = options([["", `${label}…`], ...choices.filter(([key]) => !value.includes(key))])
-    const add = h("select", {ariaLabel: label, onchange: (event) => send([...value, event.target.value])}, ...rest)
-    return h("div", {className: "chips"}, ...chips, add)
+    drawChosen(value.map((key) => [key, names.get(key) ?? key]))
+    drawRest([["", `${label}…`], ...choices.filter(([key]) => !value.includes(key))])
   }
-  if (kind === "number") return named(field(value, label, send))
-  if (kind === "text") return h("label", {className: "option wide"}, h("span", {}, label), field(value, label, send))
-  if (kind === "save") {
-    const input = h("input", {type: "text", ariaLabel: label, spellcheck: false})
-    const onsubmit = (event) => (event.preventDefault(), send(input.value), event.target.reset())
-    const button = h("button", {className: "action"}, "Save")
-    return h("form", {className: "option wide", onsubmit}, h("span", {}, label), input, button)
+  return [h("div", {className: "chips"}, chosen, add), draw]
+}
+
+function typed(label, send, className) {
+  const input = field("", label, (value, id) => send("option", {label, value, field: id}))
+  return [h("label", {className}, h("span", {}, label), input), ({value}) => showValue(input, value)]
+}
+
+function saveAs(label, send) {
+  const input = h("input", {type: "text", id: "save-as", ariaLabel: label, spellcheck: false})
+  const form = h("form", {className: "option wide"}, h("span", {}, label), input, h("button", {className: "action"}, "Save"))
+  form.onsubmit = (event) => {
+    event.preventDefault()
+    send("option", {label, value: input.value, field: input.id})
+    form.reset()
   }
-  if (kind === "upload") return upload(label, Number(value))
-  return h("button", {className: "action", onclick: () => send(null)}, label)
+  return [form]
+}
+
+function control({kind, label, value}, send, upload) {
+  if (kind === "segments") return segments(label, send)
+  if (kind === "select") return select(label, send)
+  if (kind === "chips") return chips(label, send)
+  if (kind === "number") return typed(label, send, "option")
+  if (kind === "text") return typed(label, send, "option wide")
+  if (kind === "save") return saveAs(label, send)
+  if (kind === "upload") return [upload(label, Number(value))]
+  if (kind === "csv") return [h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, label)]
+  return [h("button", {className: "action", onclick: () => send("option", {label, value: null})}, label)]
 }
 
 function key([label, colour, value, mark, pickable], send) {
@@ -40,25 +93,27 @@ function key([label, colour, value, mark, pickable], send) {
 export function render({model}) {
   const [titles, options, messages, legend, tiles] =
     ["titles", "options", "messages", "legend", "tiles"].map((className) => h("div", {className}))
-  const send = (name, more) => model.send_msg({do: name, ...more})
-  const upload = transfers(model)
+  const send = sender(model)
+  const upload = transfers(model, send)
   const draw = [
     part(titles, ([title, note, pages]) => [
       title && h("div", {className: "pages"}, ...(pages.length ? pages : [["", title]]).map(([page, name]) =>
         name === title ? h("h2", {}, name) : h("button", {onclick: () => send("page", {page})}, name))),
       note && h("p", {className: "note"}, note),
     ]),
-    // Each control is drawn apart, so that a change to one does not take the cursor from another.
+    // Controls are changed in place, so that none loses the cursor, or the text that is being typed in it.
     ([list, csv]) => {
-      const all = csv ? [...list, "csv"] : list
-      resize(options, all.length, () => {
-        const holder = h("span", {className: "holder"})
-        holder.draw = part(holder, (option) => [option === "csv"
-          ? h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, "CSV")
-          : control(option, (value) => send("option", {label: option.label, value}), upload)])
-        return holder
+      const all = csv ? [...list, {kind: "csv", label: "CSV"}] : list
+      arrange(options, all.map(({kind, label}) => `${kind} ${label}`), () => h("span", {className: "holder"}))
+      all.forEach((option, index) => {
+        const holder = options.children[index]
+        if (!holder.firstChild) {
+          const [element, drawControl] = control(option, send, upload)
+          holder.append(element)
+          holder.draw = drawControl
+        }
+        holder.draw?.(option)
       })
-      all.forEach((option, index) => options.children[index].draw(option))
     },
     part(messages, ([list, progress]) => [
       ...list.map(([tone, text]) => h("p", {className: `message ${toned(tone)}`, role: "status"}, text)),
@@ -73,5 +128,5 @@ export function render({model}) {
     const top = [[card.title, card.note, card.pages], [card.options, card.csv], [card.messages, card.progress]]
     top.concat([card.legend, card.tiles]).forEach((value, index) => draw[index](value))
   })
-  return h("div", {className: "head"}, h("div", {className: "top"}, titles, options), messages, legend, tiles)
+  return h("div", {className: "head"}, h("div", {className: "top"}, titles, options), refusalLine(model), messages, legend, tiles)
 }

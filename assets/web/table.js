@@ -1,10 +1,20 @@
 // Cells are changed in place. That is fast, and a field that is being typed in keeps its text.
 
+// Its tick comes from the server, which may refuse it.
+function tickBox(send) {
+  const box = h("input", {type: "checkbox"})
+  box.onclick = (event) => {
+    send(box.checked)
+    event.preventDefault()
+  }
+  return box
+}
+
 function fill(td, given, [label, style], send) {
   const cell = typeof given === "string" ? {text: given} : given
   const key = JSON.stringify([cell, label, style])
-  if (td.key === key) return
-  td.key = key
+  if (td.shown === key) return
+  td.shown = key
   td.className = [style, toned(cell.tone), cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
   td.title = cell.tip ?? (style || cell.text.length < 24 ? "" : cell.text)
   td.tabIndex = cell.pick ? 0 : -1
@@ -13,11 +23,11 @@ function fill(td, given, [label, style], send) {
   td.style.setProperty("--bar", Math.max(cell.bar ?? 0, 0))
   if (cell.edit === "text") {
     if (td.firstChild?.type !== "text") td.replaceChildren(field("", label, send))
-    td.firstChild.defaultValue = cell.text
-    if (!td.firstChild.matches(":focus")) td.firstChild.value = cell.text
+    td.firstChild.ariaLabel = label
+    showValue(td.firstChild, cell.text)
   } else if (cell.edit !== undefined) {
-    const onclick = (event) => (event.preventDefault(), send(!cell.edit))
-    td.replaceChildren(h("input", {type: "checkbox", checked: cell.edit, ariaLabel: label, onclick}))
+    if (td.firstChild?.type !== "checkbox") td.replaceChildren(tickBox(send))
+    Object.assign(td.firstChild, {checked: cell.edit, ariaLabel: label})
   } else if (cell.colour) {
     const swatch = h("i", {className: "mark box"})
     swatch.style.color = cell.colour
@@ -29,13 +39,16 @@ function fill(td, given, [label, style], send) {
 
 export function render({model}) {
   const [head, body] = [h("tr"), h("tbody")]
-  const send = (name, more) => model.send_msg({do: name, ...more})
-  const place = (td) => ({row: td.parentNode.sectionRowIndex, column: td.cellIndex, name: td.parentNode.rowName})
+  const send = sender(model)
+  const place = (td) => ({row: td.parentNode.sectionRowIndex, column: td.cellIndex, name: td.parentNode.key})
   const pick = ({target}) => {
     const td = target.closest("td") ?? target.cells?.[0]
     if (td && target.tagName !== "INPUT" && td.closest(".pick")) send("pick", place(td))
   }
-  body.onclick = pick
+  body.onclick = (event) => {
+    // The second half of a double click would answer a question that the first half has only just raised.
+    if (event.detail < 2) pick(event)
+  }
   body.addEventListener("keydown", (event) => {
     if (event.key === "Enter") pick(event)
   })
@@ -61,17 +74,21 @@ export function render({model}) {
   }))
   follow(model, ({columns, rows, sort, paged, searched, span: [first, total]}) => {
     drawHead([columns, sort])
-    resize(body, rows.length, () => h("tr"))
+    if (body.matches(":focus-within") || body.querySelector("[aria-invalid]")) {
+      arrange(body, rows.map((row) => row.name), () => h("tr")) // The cursor stays with its row, wherever that goes.
+    } else {
+      resize(body, rows.length, () => h("tr"))
+    }
     rows.forEach((row, number) => {
       const tr = body.rows[number]
-      tr.rowName = row.name
+      tr.key = row.name
       tr.tabIndex = row.pick ? 0 : -1
       tr.classList.toggle("pick", row.pick)
       tr.classList.toggle("current", row.current)
       resize(tr, columns.length, () => h("td"))
       row.cells.forEach((cell, index) => {
         const td = tr.cells[index]
-        fill(td, cell, columns[index], (value) => send("edit", {...place(td), value}))
+        fill(td, cell, columns[index], (value, id = null) => send("edit", {...place(td), value, field: id}))
       })
     })
     foot.hidden = !paged
@@ -80,5 +97,5 @@ export function render({model}) {
     back.disabled = first === 0
     next.disabled = first + rows.length >= total
   })
-  return h("div", {className: "table"}, scroll, foot)
+  return h("div", {className: "table"}, scroll, foot, refusalLine(model))
 }

@@ -1,32 +1,28 @@
 export function render({model}) {
-  const [tabs, toTop] = [h("nav"), keepPlace()]
+  const send = sender(model)
+  const tabs = h("nav")
+  const signOut = h("a", {hidden: true}, "Sign out")
+  const toTop = keepPlace()
+  const drawAddress = keepAddress(send)
   const drawTabs = part(tabs, ([groups, current, errors]) => groups.map(([title, pages]) => {
-    const count = `${errors} error${errors > 1 ? "s" : ""}`
-    const badge = pages[0] === "quality" && errors > 0 && h("span", {className: "badge"}, count)
-    const onclick = () => (toTop(), model.send_msg({do: "page", page: pages[0]}))
-    return h("button", {ariaCurrent: pages.includes(current) ? "page" : null, title: pages.join(", "), onclick}, title, badge)
+    const tab = h("button", {ariaCurrent: pages.includes(current) ? "page" : null, title: pages.join(", ")}, title)
+    if (pages[0] === "quality" && errors > 0) {
+      tab.append(h("span", {className: "badge"}, `${errors} error${errors > 1 ? "s" : ""}`))
+    }
+    tab.onclick = () => {
+      toTop()
+      send("page", {page: pages[0]})
+    }
+    return tab
   }))
 
-  // Browsers limit how often the address may change, so it waits for a slider to rest.
-  let timer, shownPage
-  const keepAddress = (query, page) => {
-    clearTimeout(timer)
-    timer = setTimeout(() => {
-      const turned = shownPage !== undefined && page !== shownPage
-      if (`?${query}` !== location.search) history[turned ? "pushState" : "replaceState"](null, "", `?${query}`)
-      shownPage = page
-    }, 150)
-  }
-  addEventListener("popstate", () => {
-    shownPage = undefined
-    model.send_msg({do: "history", query: location.search})
+  send("window", {width: innerWidth, gesture: null})
+  follow(model, (shown) => {
+    drawTabs([shown.pages, shown.page, shown.errors])
+    drawAddress(shown)
+    signOut.hidden = !shown.logout
+    signOut.href = shown.logout ?? ""
+    document.documentElement.classList.toggle("busy", Boolean(shown.busy))
   })
-
-  model.send_msg({do: "window", width: innerWidth})
-  follow(model, ({pages, page, workbook, errors, query, busy}) => {
-    drawTabs([pages, page, errors])
-    if (query !== undefined) keepAddress(query, `${workbook} ${page}`)
-    document.documentElement.classList.toggle("busy", Boolean(busy))
-  })
-  return tabs
+  return h("div", {className: "header"}, tabs, signOut)
 }

@@ -84,9 +84,8 @@ def weights(view: View, card: Card) -> Table:
     card.note = "The probability of each bin's wind, and its hours in the lifetime"
     columns = [*head, Column("lower", "From [m/s]", exact), Column("upper", "To [m/s]", exact)]
     columns += [Column("probability", "Probability", percent), *numbers(hours="Hours"), Column("runs", "Runs", exact)]
-    return Table(
-        card.vouch(view.project.wind_bins()), columns, lambda row: common.list_runs("", row["dlc"], row["wsp"])
-    )
+    bins = card.vouch(view.project.wind_bins())
+    return Table(bins, columns, lambda row: common.list_runs("", row["dlc"], row["wsp"]), key="bin")
 
 
 @card("Sensors", 480)

@@ -1,7 +1,6 @@
 """The base of the dashboard's own components. Their scripts put users' text in the page as text only."""
 
 import json
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,9 +11,7 @@ from bokeh.document import Document
 from panel.custom import JSComponent
 
 from loadlens.assets import ASSETS
-
-#: Is given a user's action, as a function that returns its changes or raises `InputError`.
-Act = Callable[[Callable[[], Any]], None]
+from loadlens.dashboard.actions import Act, Action
 
 _ENCODE = json.JSONEncoder(separators=(",", ":"), default=np.generic.item).encode
 
@@ -30,6 +27,8 @@ class Component(JSComponent):
     content = param.String("{}")
 
     _content = "{}"
+    #: The number of the last message that has taken effect. By it, a script tells an answer that is out of date.
+    _heard = 0
 
     def __init__(self, act: Act, **params: Any) -> None:
         super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
@@ -62,5 +61,19 @@ class Component(JSComponent):
                 with pn.io.unlocked():
                     model.data.content = content
 
+    def waits(self, name: str, arguments: dict[str, Any]) -> bool:
+        """Whether a message uses what the page shows, and so must wait until the page has caught up."""
+        return False
+
     def _handle_msg(self, data: Any) -> None:
-        self._act(partial(getattr(self, f"on_{data.pop('do')}"), **data))
+        name, count, gesture, field = (data.pop(key, None) for key in ("do", "count", "gesture", "field"))
+
+        def do() -> Any:
+            self._heard = count
+            return getattr(self, f"on_{name}")(**data)
+
+        refuse = partial(self._refuse, field) if field else None
+        self._act(Action(do, gesture, self.waits(name, data), refuse))
+
+    def _refuse(self, field: str, reason: str) -> None:
+        self._send_msg({"field": field, "refusal": reason})

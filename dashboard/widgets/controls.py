@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from loadlens.core import Project
 from loadlens.core.model.climate import IEC_VREF, Weibull
 from loadlens.core.results.settings import number
+from loadlens.dashboard.actions import Act
 from loadlens.dashboard.choices import (
     LEAVE_WORKBOOK,
     RESET_WIND,
@@ -22,7 +23,7 @@ from loadlens.dashboard.choices import (
 )
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Design, weibull_of
-from loadlens.dashboard.widgets.component import Act, Component, web
+from loadlens.dashboard.widgets.component import Component, web
 
 _CLASSES = {f"IEC {'I' * n}": Weibull.from_mean(0.2 * vref) for n, vref in IEC_VREF.items()}
 _SWITCHES = ("fold_tails", "renormalise")
@@ -52,8 +53,6 @@ class Controls(Component):
     _stylesheets: ClassVar = [web("base.css", "controls.css")]
 
     _project: Project | None = None
-    #: The number of the browser's last message. Until that comes back, a control stays where the user put it.
-    _heard = 0
 
     def __init__(self, act: Act, reload: Callable[[], Changes], **params: Any) -> None:
         super().__init__(act, **params)
@@ -72,10 +71,6 @@ class Controls(Component):
                 "wind": self._project and _wind(choices, self._project),
             }
         )
-
-    def _handle_msg(self, data: Any) -> None:
-        self._heard = data.pop("count")
-        super()._handle_msg(data)
 
     def on_workbook(self, name: str) -> Changes:
         return {**LEAVE_WORKBOOK, "workbook": str(name)}

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import panel as pn
 
 from loadlens.core import InputError
+from loadlens.dashboard.actions import Action
 from loadlens.dashboard.choices import Changes, Upload
 from loadlens.dashboard.content import Card, Download, Option
 from loadlens.dashboard.text import as_csv
@@ -47,8 +48,15 @@ class Heading(Component):
         if file := card.download:
             self._save(lambda: file)
 
+    def _labelled(self, label: str) -> Option | None:
+        return next((option for option in self._card.options if option.label == label), None)
+
+    def waits(self, name: str, arguments: dict[str, Any]) -> bool:
+        option = self._labelled(arguments["label"]) if name == "option" else None
+        return name in ("csv", "chip") or (option is not None and option.kind in ("button", "download", "copy", "save"))
+
     def on_option(self, label: str, value: Any) -> Any:
-        option = next((option for option in self._card.options if option.label == label), None)
+        option = self._labelled(label)
         if option is None:  # It went while the click was on its way.
             return None
         if option.kind == "download":
@@ -56,16 +64,22 @@ class Heading(Component):
         if option.kind == "copy":
             return self._send_msg({"text": option.apply(None)})
         keys = {str(key): key for key in option.choices}
-        if option.kind == "chips":
-            return option.apply(tuple(keys[key] for key in value if key in keys))
         return option.apply(keys.get(value, option.value) if keys else value)
+
+    def on_chip(self, label: str, key: str, on: bool) -> Any:
+        option = self._labelled(label)
+        if option is None:
+            return None
+        others = [chosen for chosen in option.value if str(chosen) != key]
+        added = [choice for choice in option.choices if on and str(choice) == key]
+        return option.apply((*others, *added))
 
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if page in self._card.pages else None
 
     def on_chunk(self, label: str, name: str, batch: str, first: bool, last: bool, data: str) -> Any:
         """Take a piece of a file. Whole files would not fit the socket's messages."""
-        option = next((option for option in self._card.options if option.label == label), None)
+        option = self._labelled(label)
         if first:
             self._received = io.BytesIO()
         self._received.write(base64.b64decode(data))
@@ -86,8 +100,10 @@ class Heading(Component):
 
     def on_csv(self) -> None:
         frame, name = self._card.frame, re.sub(r"\W+", "_", self._card.title).strip("_").lower()
-        if make := self._card.make_frame if frame is None else lambda: frame:
-            self._save(lambda: Download(f"{name}.csv", as_csv(make()).encode("utf-8-sig")))
+        make = self._card.make_frame if frame is None else lambda: frame
+        if make is None:
+            raise InputError("Nothing was downloaded, since that card has no numbers just now.")
+        self._save(lambda: Download(f"{name}.csv", as_csv(make()).encode("utf-8-sig")))
 
     def _save(self, make: Callable[[], Any]) -> None:
         """Make a file in a thread, and have the browser save it."""
@@ -95,7 +111,7 @@ class Heading(Component):
         async def send() -> None:
             made = asyncio.get_running_loop().run_in_executor(None, make)
             await asyncio.wait([made])
-            self._act(lambda: self._send_file(made.result()))
+            self._act(Action(lambda: self._send_file(made.result())))
 
         pn.state.execute(send)
 

@@ -14,6 +14,8 @@ from loadlens.dashboard.widgets.component import Component, web
 
 #: So many are sorted and filtered in no time.
 _FEW_ROWS = 2000
+#: A column's key, and whether it rises. Columns come and go, so a place would not do.
+Sort = tuple[Any, bool]
 
 
 def shown_cell(column: Column, row: Row) -> dict[str, Any] | str:
@@ -38,14 +40,14 @@ def _holds(column: pd.Series, word: str) -> np.ndarray:
     return np.array([*(word in str(value).casefold() for value in values.tolist()), False])[codes]
 
 
-def _order(table: Table, words: str, sort: tuple[int, bool] | None) -> np.ndarray:
+def _order(table: Table, words: str, sort: Sort | None) -> np.ndarray:
     frame, columns = table.frame, table.columns
     order = np.arange(len(frame)) if table.order is None else table.order
     for word in words.casefold().split():
         found = [_holds(frame[column.key].iloc[order], word) for column in columns if column.show is str]
         order = order[np.any(found, axis=0)] if found else order[:0]
-    if sort and sort[0] < len(columns):
-        values = pd.Series(frame[columns[sort[0]].key].array[order], index=order)
+    if sort and any(column.key == sort[0] for column in columns):
+        values = pd.Series(frame[sort[0]].array[order], index=order)
         order = values.sort_values(ascending=sort[1], kind="stable").index.to_numpy()
     return order
 
@@ -55,7 +57,7 @@ class TableView(Component):
     _stylesheets: ClassVar = [web("base.css", "table.css")]
 
     _table = Table(pd.DataFrame(), ())
-    _sort: tuple[int, bool] | None = None
+    _sort: Sort | None = None
     _filter = ""
     _page = 0
     _ordered: tuple[Table, object, np.ndarray] | None = None
@@ -104,18 +106,29 @@ class TableView(Component):
                     }
                     for row in self._visible
                 ],
-                "sort": self._sort,
+                "sort": self._shown_sort(),
                 "paged": len(table.frame) > table.rows or bool(self._filter) or table.searched,
                 "searched": table.searched,
                 "span": [first, len(order)],
             }
         )
 
+    def _shown_sort(self) -> tuple[int, bool] | None:
+        """The place of the sorted column, and whether it rises."""
+        keys = [column.key for column in self._table.columns]
+        return (keys.index(self._sort[0]), self._sort[1]) if self._sort and self._sort[0] in keys else None
+
     def on_sort(self, column: int) -> None:
         """Falling for numbers and rising for text, then the other way, then as given."""
-        rising = self._table.columns[column].show is str
-        steps = {(column, rising): (column, not rising), (column, not rising): None}
-        self._sort = steps.get(self._sort, (column, rising))  # type: ignore[arg-type]
+        if column >= len(self._table.columns):
+            return
+        key, rising = self._table.columns[column].key, self._table.columns[column].show is str
+        if self._sort == (key, rising):
+            self._sort = key, not rising
+        elif self._sort == (key, not rising):
+            self._sort = None
+        else:
+            self._sort = key, rising
         self._reorder()
 
     def on_filter(self, text: str) -> None:
@@ -126,12 +139,17 @@ class TableView(Component):
         self._page += step
         self._redraw()
 
+    def waits(self, name: str, arguments: dict[str, Any]) -> bool:
+        """A tick may build on the other ticks that the table shows."""
+        return name == "edit" and isinstance(arguments["value"], bool)
+
     def _at(self, row: int, column: int, name: str) -> tuple[Row, Column]:
-        """The cell that the user saw. `name` tells whether its row has moved under the click."""
-        rows, columns = self._visible, self._table.columns
-        if row >= len(rows) or column >= len(columns) or name != self._name(rows[row]):
+        """The cell that the user saw. If its row has moved meanwhile, it is found by its `name`."""
+        columns = self._table.columns
+        named = [place for place, visible in enumerate(self._visible) if self._name(visible) == name]
+        if column >= len(columns) or (row not in named and len(named) != 1):
             raise InputError("The table changed just then. Please try again.")
-        return rows[row], columns[column]
+        return self._visible[row if row in named else named[0]], columns[column]
 
     def _name(self, row: Row) -> str:
         return "|".join(str(row[column.key]) for column in self._table.columns[:2] if column.show is str)

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from loadlens.dashboard.choices import Changes
+from loadlens.dashboard.choices import Changes, Choices, to_query
 from loadlens.dashboard.widgets.component import Component, web
 
 
 class Tabs(Component):
-    """`shown` has the `pages` by group, the `page`, the URL's `query`, the count of `errors` and `busy`."""
+    """`shown` has the `pages` by group, the `page`, the count of `errors`, `busy` and the `logout` address."""
 
-    _esm = web("dom.js", "place.js", "tabs.js")
+    _esm = web("dom.js", "place.js", "address.js", "tabs.js")
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
     _state: Mapping[str, Any] = {}
@@ -20,6 +20,10 @@ class Tabs(Component):
     def draw(self, **changed: object) -> None:
         self._state = {**self._state, **changed}
         self.display(self._state)
+
+    def draw_address(self, choices: Choices) -> None:
+        """Each new `place` is a new entry in the browser's history."""
+        self.draw(query=to_query(choices), place=f"{choices.workbook} {choices.page}", heard=self._heard)
 
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if any(page in pages for _, pages in self._state["pages"]) else None

@@ -59,7 +59,7 @@ def test_a_typed_what_if_its_link_and_its_download(visit, expected):
     query(colleague, "years=30")
     colleague.page.go_back()
     expect(colleague.page.locator(".bar h2")).to_have_text("Fatigue")
-    expect(colleague.page.locator(".bar .note")).to_contain_text("30 years")
+    expect(colleague.page.locator(".bar .note")).to_contain_text("25 years")
     colleague.page.get_by_role("button", name="Reset").click()
     expect(colleague.cell("dels", "BladeFlap", "DEL")).to_have_text("10260")
 
@@ -85,7 +85,7 @@ def test_bad_values_are_refused_aloud(visit):
         expect(banner).to_contain_text(words)
     expect(screen.page.locator(".bar .note")).to_contain_text("25 years")
     screen.type("years", "long")
-    expect(banner).to_contain_text("'long' is not a number")
+    expect(screen.page.locator(".controls .refusal")).to_contain_text("'long' is not a number")
     expect(screen.page.locator(".typed-years")).to_have_value("25")
     screen.type("shape", "2")
     screen.type("years", "20")

@@ -57,8 +57,8 @@ def test_a_lone_file_is_zoomed_edited_and_taken_away(tmp_path, serve, visit):
         max(after["y"]) == pytest.approx(np.sin(0.21 * np.pi) / (21 * np.sin(0.01 * np.pi))) and max(before["y"]) == 1
     )
     change.get_by_label("Edit").select_option("derive")
-    change.get_by_label("Name").fill("Twice")
-    change.get_by_label("Expression").fill("2 * Mx + 1")
+    screen.type(change.get_by_label("Name"), "Twice", then=None)
+    screen.type(change.get_by_label("Expression"), "2 * Mx + 1", then=None)
     change.get_by_role("button", name="Apply").click()
     expect(screen.cell("window_statistics", "Twice", "Max")).to_have_text("3.000")
 
