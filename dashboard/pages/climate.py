@@ -127,12 +127,15 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
 def climate_map(view: View, card: Card) -> Plot:
     names = chosen(view, "fatigue")
     card.note = f"{names[0] if len(names) == 1 else f'The worst of {len(names)} sensors'}. A click sets the sliders"
+    asked, design = lifetimes(view)
+    if asked != design:
+        card.title = f"Utilisation in {asked} years by climate"
     firsts, reasons, layers, means, ks = steady(view, _map)
     card.warn(firsts)
     for reason in reasons[:2]:
         card.say("muted", f"Grey has no verdict. {reason}")
     card.make_frame = partial(view.own_wind.climate_map, names)
-    limit = Key(f"Lasts {lifetimes(view)[0]} years", "currentColor", mark="line")
+    limit = Key(f"Lasts {asked} years", "currentColor", mark="line")
     card.legend = [*verdict_legend(with_no_verdict=True), limit, Key("Now", "#f0b545", mark="dot")]
     try:
         marks, turbines = steady(view, _turbines)
@@ -147,9 +150,9 @@ def climate_map(view: View, card: Card) -> Plot:
         marks = []
         card.say("error", str(error))
     now = Weibull(*weibull_of(view, view.design.original.project))
-    here = points(x=[now.mean], y=[now.k], size=15, fill_color="#f0b545", fill_alpha=1, line_color=_INK, line_width=2)
+    here = points(x=[now.mean], y=[now.k], size=19, fill_color="#f0b545", fill_alpha=1, line_color=_INK, line_width=2)
     x, y = Axis("Mean wind speed [m/s]", bounds=(means[0], means[-1])), Axis("Weibull k", bounds=(ks[0], ks[-1]))
-    return Plot([*layers, *marks, here], x, y, height=560)
+    return Plot([*layers, here, *marks], x, y, height=560)
 
 
 def _allowed(view: View) -> pd.DataFrame:

@@ -269,7 +269,7 @@ def layout(view: View, card: Card) -> Plot:
         Axis(f"{label} [m]", bounds=(middle - reach, middle + reach))
         for label, middle in zip(("East", "North"), middles, strict=True)
     )
-    return Plot(layers, east, north, height=240, square=True)
+    return Plot(layers, east, north, height=300, square=True)
 
 
 @card("Wind rose of", 290)

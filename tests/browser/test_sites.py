@@ -15,6 +15,7 @@ def test_a_turbine_becomes_the_climate_and_a_map_sets_the_sliders(visit, expecte
     screen = visit("page=sites")
     expect(screen.cell("indices", "T1", "BladeFlap")).to_have_text(f"{index:.3f}")
     expect(screen.cell("indices", "T1", "Outside the class")).to_contain_text("turbulence")
+    expect(screen.cell("indices", "T1", "Verdict")).to_have_text("no verdict")
     screen.row("indices", "T1").click()
     expect(screen.card("wind_rose").locator("h2")).to_have_text("Wind rose of T1")
     screen.go("Fatigue")

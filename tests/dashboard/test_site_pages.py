@@ -78,7 +78,7 @@ def test_colours_follow_the_verdict_at_the_lifetime_that_is_asked_for(tmp_path):
             table, _ = filled(sites.indices, view)
             [load] = [column for column in table.columns if column.label == "Load"]
             assert [np.sign(load.shade(row)) for row in table.frame.to_dict("records")] == [first, 1, 0]
-        for spec, layer in ((sites.layout, 1), (climate.climate_map, -2)):
+        for spec, layer in ((sites.layout, 1), (climate.climate_map, -1)):
             same, calm, rough = filled(spec, view)[0].layers[layer].data["fill_color"]
             assert (same in INDEX_COLOURS[4:], calm in INDEX_COLOURS[:4]) == (years == 25, True)
             assert rough == NO_VERDICT_COLOUR
