@@ -20,7 +20,7 @@ from loadlens.dashboard.library import Job, Library, explain
 from loadlens.dashboard.limits import check_ranges, within_ranges
 from loadlens.dashboard.pages import BESIDE, FREE, GROUPS, PAGES, SIDEBAR
 from loadlens.dashboard.pages.beside import following_sensor
-from loadlens.dashboard.shell import panel_width, shell
+from loadlens.dashboard.shell import Panel, shell
 from loadlens.dashboard.unsaved import Unsaved
 from loadlens.dashboard.view import Desk, Kept, View, Viewer
 from loadlens.dashboard.widgets.controls import Controls
@@ -44,7 +44,7 @@ class Dashboard:
         self._notices: list[str] = []
         self.choices = self._from_query(query)
         self._opening: tuple[str, Job[Project]] | None = None
-        self._reload = self._panel_open = self._loaded = False
+        self._reload = self._loaded = False
         self._desk = Desk(library=library, kept=Kept())
         self._viewer: Viewer | None = None
         self._view: View | None = None
@@ -71,8 +71,7 @@ class Dashboard:
         self._below = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
         sidebar = pn.Column(self._controls, self._below, sizing_mode="stretch_width", margin=(8, 14))
         self.page = shell(self._tabs, sidebar, main, self._panel, self.choices.theme == "dark")
-        # The browser can send an earlier value back.
-        self.page.param.watch(lambda _: self._show_panel(self._panel_open), "contextbar_open")
+        self._run_panel = Panel(self.page)
         self.page.param.watch(self._themed, "dark_theme")
 
         self._lane = Lane(document, self._prepare, self._report, caught_up=self._actions.resume)
@@ -253,11 +252,8 @@ class Dashboard:
             self._check_lane.start()
 
     def _show_panel(self, opened: bool) -> None:
-        self._panel_open = opened
-        if opened and self._tabs.window:  # Only once, since the user may drag it to another width.
-            self.page.contextbar_width, self._tabs.window = panel_width(self._tabs.window), 0
-        if self.page.contextbar_open != opened:
-            self.page.contextbar_open = opened
+        self._run_panel.show(opened, self._tabs.window)
+        self._tabs.draw(beside=opened)
 
     def _show_banner(self) -> None:
         status = self._status
@@ -291,7 +287,7 @@ class Dashboard:
 
     def _report_run(self, busy: bool, failure: str) -> None:
         self._panel.loading = busy
-        self._show_panel(self._panel_open or busy)
+        self._show_panel(self._run_panel.is_open or busy)
         if failure:
             self._report(False, failure)
 

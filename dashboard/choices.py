@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from urllib.parse import parse_qs, urlencode
@@ -185,7 +185,7 @@ RESET_WIND = defaults("a", "k", "site", "years", "fold_tails", "renormalise")
 LEAVE_WORKBOOK = {
     **defaults("sensors", "sensor", "edits", "x", "y", "x_sensor", "table", "group", "first", "second"),
     **defaults("element", "extrapolated"),
-    **defaults("component", "scenarios", "other", "run_channels"),
+    **defaults("component", "scenarios", "deleting", "other", "run_channels"),
     **defaults("tail_dlc", "azimuth", "azimuth_of"),
     **CLOSE_RUN,
     **CLOSE_LIST,
@@ -277,13 +277,6 @@ def from_query(query: str) -> tuple[Choices, list[str]]:
         except (InputError, ValueError, LookupError, AttributeError, TypeError, OverflowError, RecursionError):
             problems.append(f"The link's {name}={', '.join(texts)[:80]} is not understood, and is left out.")
     return Choices(**values), problems
-
-
-def revisited(now: Choices, then: Choices) -> Choices:
-    """Back and Forward turn pages. The what-if, the edits and the workbench stay, unless the workbook was another."""
-    if then.workbook not in ("", now.workbook):
-        return replace(then, uploads=now.uploads, theme=now.theme)
-    return replace(now, **{name: getattr(then, name) for name in ("page", *CLOSE_RUN, *CLOSE_LIST)})
 
 
 def edit_to(name: str, key: str, value: object, original: object) -> Update:

@@ -10,7 +10,24 @@ from loadlens.dashboard.widgets.component import web
 
 FONT = '-apple-system, "Segoe UI", Roboto, "Liberation Sans", Arial, sans-serif'
 _HEADER = "#163f59"
-_PANEL = 500
+_SIDEBAR, _PANEL, _NARROWEST_PANEL = 280, 500, 380
+#: The pixels that a page needs for its tables of results.
+_PAGE = 620
+#: In a window that is too narrow for the page and the panel, the panel takes the lower half.
+_STACKED = {
+    "& > nav:last-of-type": {"width": 0},
+    "& .contextbar.MuiDrawer-paper": {
+        "position": "fixed",
+        "inset": "auto 0 0",
+        "width": "100vw",
+        "height": "50vh",
+        "borderTop": "1px solid var(--mui-palette-divider)",
+        "boxShadow": "0 -2px 8px #0003",
+    },
+    "& .contextbar > .MuiToolbar-root, & [aria-label='Resize contextbar']": {"display": "none"},
+    "& main.main": {"marginRight": 0},
+    "& main.main, & .sidebar.MuiDrawer-paper": {"height": "var(--above-panel, 100vh)"},
+}
 
 
 def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
@@ -24,9 +41,34 @@ def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
     }
 
 
-def panel_width(window: float) -> int:
-    """The pixels that an open run may take, so that the page beside it stays readable."""
-    return round(min(max(0.35 * window, 380), _PANEL))
+class Panel:
+    """Opens and closes the panel for a run, so that the page stays readable."""
+
+    def __init__(self, page: mui.Page) -> None:
+        self._page = page
+        self.is_open = False
+        self._sized_for = 0.0
+        self._folded_sidebar = False
+        # The browser can send an earlier value back.
+        page.param.watch(lambda _: self._follow(), "contextbar_open")
+
+    def show(self, opened: bool, window: float) -> None:
+        """`window` is the browser's width in pixels, or 0 until that is known."""
+        page, opening = self._page, opened and not self.is_open
+        self.is_open = opened
+        if opened and window != self._sized_for:  # Otherwise the user may have dragged it to another width.
+            self._sized_for, opening = window, True
+            page.contextbar_width = round(min(max(0.35 * window, _NARROWEST_PANEL), _PANEL))
+        crowded = _PAGE + _NARROWEST_PANEL <= window < page.sidebar_width + _PAGE + page.contextbar_width
+        if opening and crowded and page.sidebar_open:
+            page.sidebar_open, self._folded_sidebar = False, True
+        elif self._folded_sidebar and not (opened and crowded):
+            page.sidebar_open, self._folded_sidebar = True, False
+        self._follow()
+
+    def _follow(self) -> None:
+        if self._page.contextbar_open != self.is_open:
+            self._page.contextbar_open = self.is_open
 
 
 def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.Page:
@@ -37,7 +79,7 @@ def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.
         site_url="",
         header=[header],
         sidebar=[sidebar],
-        sidebar_width=280,
+        sidebar_width=_SIDEBAR,
         main=[main],
         contextbar=[beside],
         contextbar_variant="persistent",
@@ -55,6 +97,9 @@ def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.
             "& .MuiToolbar-root": {"minHeight": "48px"},
             "& .logo": {"height": "28px !important"},
             "& [aria-label$=contextbar].MuiIconButton-root": {"display": "none"},
+            "& .MuiAppBar-root .MuiBox-root:last-of-type": {"minWidth": 0},
+            "@media (max-width: 1150px)": {"& .MuiAppBar-root .title": {"display": "none"}},
+            f"@media (max-width: {_PAGE + _NARROWEST_PANEL - 1}px)": _STACKED,
             "& main": {"background": "var(--mui-palette-background-default)"},
         },
     )

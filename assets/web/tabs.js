@@ -16,12 +16,19 @@ export function render({model}) {
     return tab
   }))
 
-  send("window", {width: innerWidth, gesture: null})
+  const sendWidth = () => send("window", {width: innerWidth, gesture: null})
+  let timer
+  addEventListener("resize", () => {
+    clearTimeout(timer)
+    timer = setTimeout(sendWidth, 200)
+  })
+  sendWidth()
   follow(model, (shown) => {
     drawTabs([shown.pages, shown.page, shown.errors])
     drawAddress(shown)
     signOut.hidden = !shown.logout
     signOut.href = shown.logout ?? ""
+    document.documentElement.classList.toggle("beside", Boolean(shown.beside))
     document.documentElement.classList.toggle("busy", Boolean(shown.busy))
   })
   return h("div", {className: "header"}, tabs, signOut)

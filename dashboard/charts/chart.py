@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 import panel as pn
 from bokeh.events import PressUp, RangesUpdate, Tap
-from bokeh.models import FixedTicker, PlainText
+from bokeh.models import CustomJS, FixedTicker, PlainText
 
 from loadlens.core.model.arrays import Floats
 from loadlens.dashboard.charts.dense import Scale, bare, is_dense, shaded
@@ -17,6 +17,11 @@ from loadlens.dashboard.choices import Changes
 
 #: How far from a mark a click may be, in pixels.
 REACH = 12
+#: Names along the x axis slant to keep apart. A letter is about 6.5 pixels wide, and a line 16 high.
+_SLANT_LABELS = """
+const room = cb_obj.inner_width / count
+axis.major_label_orientation = 6.5 * letters < room ? 0 : Math.max(Math.asin(Math.min(16 / room, 1)), 0.6)
+"""
 
 
 def _shape(plot: Plot) -> object:
@@ -117,8 +122,14 @@ class Chart:
             grid.visible = axis.label is not None and axis.ticks is None
             if axis.ticks is not None:
                 drawn.ticker = FixedTicker(ticks=list(axis.ticks))
-                drawn.major_label_orientation = 0.4 if sum(map(len, axis.ticks.values())) > 110 else 0
                 drawn.major_label_overrides = {at: PlainText(text=text) for at, text in axis.ticks.items()}
+        if plot.x.ticks:
+            names = {
+                "axis": figure.xaxis[0],
+                "count": len(plot.x.ticks),
+                "letters": max(map(len, plot.x.ticks.values())),
+            }
+            figure.js_on_change("inner_width", CustomJS(args=names, code=_SLANT_LABELS))
         if any(map(is_dense, plot.layers)):
             figure.on_event(RangesUpdate, self._zoomed)
         if any(layer.pick for layer in plot.layers):

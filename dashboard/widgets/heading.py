@@ -103,7 +103,7 @@ class Heading(Component):
         make = self._card.make_frame if frame is None else lambda: frame
         if make is None:
             raise InputError("Nothing was downloaded, since that card has no numbers just now.")
-        self._save(lambda: Download(f"{name}.csv", as_csv(make()).encode("utf-8-sig")))
+        self._save(lambda: Download(f"{name or 'table'}.csv", as_csv(make()).encode("utf-8-sig")))
 
     def _save(self, make: Callable[[], Any]) -> None:
         """Make a file in a thread, and have the browser save it."""

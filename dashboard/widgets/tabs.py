@@ -8,7 +8,7 @@ from loadlens.dashboard.widgets.component import Component, web
 
 
 class Tabs(Component):
-    """`shown` has the `pages` by group, the `page`, the count of `errors`, `busy` and the `logout` address."""
+    """`shown` has the `pages` by group, the `page`, the count of `errors`, `busy`, `beside` and the `logout` link."""
 
     _esm = web("dom.js", "place.js", "address.js", "tabs.js")
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
@@ -28,8 +28,10 @@ class Tabs(Component):
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if any(page in pages for _, pages in self._state["pages"]) else None
 
-    def on_window(self, width: float) -> None:
+    def on_window(self, width: float) -> Changes | None:
+        """An open panel is fitted to the new width."""
         self.window = float(width)
+        return {} if self._state.get("beside") else None
 
     def on_history(self, query: str) -> str:
         return query
