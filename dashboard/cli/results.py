@@ -151,7 +151,11 @@ def uncertainty(
 
 @on_workbook("rose")
 def rose(project: "Project", sensor: Sensor, pair: Second = None, no_psf: NoPsf = False) -> "DataFrame":
-    """DEL and extreme of a pair of loads, by direction."""
+    """DEL and extreme of a pair of loads, by direction in the turbine's own axes."""
+    if project.settings["site"]:
+        from loadlens.core.results.directions import OWN_ANGLES  # Here, so that --help loads no numerics.
+
+        say(f"warning: {OWN_ANGLES}")
     return project.rose(sensor, pair, psf=not no_psf)
 
 

@@ -42,7 +42,7 @@ def test_an_uploaded_site_is_saved_in_a_scenario_that_outlives_the_server(tmp_pa
     upload("sites_bar", "farm.csv", b"turbine,A,k\nWest,8,2.5\n" + b"\n" * 3_100_000)  # It travels in two pieces.
     screen.row("indices", "West").click()
     screen.go("Scenarios")
-    screen.page.get_by_label("Save the current one as").fill("<b>West</b>")
+    screen.type(screen.page.get_by_label("Save the current one as"), "<b>West</b>", then=None)
     screen.page.locator(".bar h2").click()  # Leaving the field saves nothing, and keeps the name.
     screen.page.get_by_role("button", name="Save", exact=True).click()
     load = figure(mixed.lifetime_del("My", 4, weibull=(8, 2.5)))

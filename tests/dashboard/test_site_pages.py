@@ -1,10 +1,12 @@
 """What the Sites and Compare pages say, without a browser."""
 
 import numpy as np
+import pytest
 
 from loadlens.core import Project
 from loadlens.dashboard.charts.colours import INDEX_COLOURS
 from loadlens.dashboard.choices import Choices, climate_of
+from loadlens.dashboard.cli import main
 from loadlens.dashboard.content import Card
 from loadlens.dashboard.library import Library
 from loadlens.dashboard.pages import climate, compare, directions, sites
@@ -92,3 +94,11 @@ def test_a_rose_under_a_site_says_that_its_angles_are_no_bearings(tmp_path):
     for changes, said in (({}, False), (climate_of(farm(wtg())["T1"]), True)):
         card = filled(directions.fatigue_rose, viewer.view(Choices("book.xlsx", **changes))[0])[1]
         assert any("not compass bearings" in message for _, message in card.messages) == said
+
+
+def test_the_rose_command_says_that_its_angles_are_no_bearings(tmp_path, capsys):
+    book = write_campaign(tmp_path, RUNS, [WINDY], [LOAD | {"Pair": "Other"}, LOAD | {"Name": "Other"}])
+    (tmp_path / "farm.xml").write_text(windpro(wtg()))
+    with pytest.raises(SystemExit, match="0"):
+        main(["rose", str(book), "--sensor", "Load", "--site", str(tmp_path / "farm.xml"), "T1"])
+    assert "not compass bearings" in capsys.readouterr().err
