@@ -16,13 +16,15 @@ from typing import Generic, NamedTuple, TypeVar
 from loadlens.assets import DEMO
 from loadlens.core import InputError, Project
 from loadlens.core.formats import list_cases, open_result
+from loadlens.core.model import advice
 from loadlens.core.model.errors import suggestion
 from loadlens.core.model.pace import paced
 from loadlens.core.results.campaign import Access
 from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
 from loadlens.core.store.listing import Listing, list_results
-from loadlens.core.workbook import SUFFIXES, is_workbook, read_workbook
+from loadlens.core.workbook import SUFFIXES, read_workbook
+from loadlens.core.workbook.files import has_dlc_sheet
 from loadlens.dashboard.apart import apart
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.scenarios import Scenarios
@@ -108,6 +110,7 @@ class Library:
         self._lock = Lock()
         self._opened: dict[str, Opening] = {}
         self.names: list[str] = []
+        self._faults: dict[str, str] = {}
         self._results: Listing | None = None
         self._look()
         if not self.names and self.path.is_file():
@@ -138,6 +141,16 @@ class Library:
         self._results = None
         workbooks: list[str] = []
         sites: list[str] = []
+        faults: dict[str, str] = {}
+
+        def is_workbook(path: Path) -> bool:
+            """A spreadsheet that cannot be read may be one, so it is listed with its fault."""
+            try:
+                return has_dlc_sheet(path)
+            except InputError as error:
+                faults[path.relative_to(self.root).as_posix()] = str(error)
+                return True
+
         for folder, folders, files in os.walk(self.root):
             folders[:] = [name for name in folders if self.path.is_dir() and not name.startswith(".")]
             for found, suffixes, fits in ((workbooks, SUFFIXES, is_workbook), (sites, _SITE_SUFFIXES, is_site_file)):
@@ -146,17 +159,17 @@ class Library:
                     found += [path.relative_to(self.root).as_posix() for path in paths if fits(path)]
         if not self.path.is_dir():
             workbooks = [self.path.name] * (self.path.suffix.lower() in SUFFIXES)
-        self.names, self.site_files = (
-            sorted(own, key=lambda name: (name.count("/"), name.casefold())) for own in (workbooks, sites)
-        )
+        # A damaged workbook comes last, so that it is never the one that a user starts with.
+        self._faults = faults
+        self.names = sorted(workbooks, key=lambda name: (name in faults, name.count("/"), name.casefold()))
+        self.site_files = sorted(sites, key=lambda name: (name.count("/"), name.casefold()))
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
         """The workbook's project, opened anew if the workbook has changed, it failed before, or `again`."""
         if again or (name and name not in self.names):
             self._look()
         if not self.names:
-            init = f"loadlens init {self.root} -o {self.root / 'dlc.xlsx'}"
-            raise InputError(f"This page needs a workbook, and none is served. Draft one with: {init}")
+            raise InputError(f"This page needs a workbook, and none is served. {advice.DRAFT_WORKBOOK}")
         if name not in self.names:
             close = suggestion(name, self.names) or " Choose one in the sidebar."
             raise InputError(f"No workbook '{name}' is served here.{close}")
@@ -198,6 +211,8 @@ class Library:
     def state(self, name: str) -> State:
         known, stamp = self._opened.get(name), self._stamp(name)
         saved = "" if stamp is None else f"{datetime.fromtimestamp(stamp / 1e9, UTC):%Y-%m-%d %H:%M}"
+        if known is None and name in self._faults:
+            return State(name, "cannot be opened", None, saved, self._faults[name])
         if known is None:
             return State(name, "not opened yet", None, saved, "")
         job = known.job

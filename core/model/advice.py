@@ -31,3 +31,13 @@ ONE_CLIMATE = _advice(
     "Give one climate for both, such as with --weibull.", "Move a wind slider to give both one climate."
 )
 ALIGN = _advice("With --align, both take the first's.", "Set Conventions to “The base's”, and both take the first's.")
+LEAVE_OUT_NO_BUILD = _advice(
+    "Let loadlens read the runs: leave out --no-build.", "Ask whoever runs the server to let it read the runs."
+)
+DRAFT_WORKBOOK = _advice(
+    "`loadlens init` drafts one from a folder of results.",
+    "Put one into the served folder, or ask whoever runs the server to draft one from the results.",
+)
+FORCE_PRUNE = _advice(
+    "If they were deleted on purpose, add --force.", "If they were deleted on purpose, untick them on the Edit page."
+)

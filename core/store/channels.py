@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from loadlens.core.analysis.signals import make_signal
+from loadlens.core.model import advice
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import suggestion
 from loadlens.core.model.series import Channel, TimeSeries
@@ -61,7 +62,7 @@ class Layout:
             if isinstance(ref.key, int):
                 return f"there is no channel {ref.key}: the last is {max(c.nr for c in self.channels)}."
             close = suggestion(ref.key, (channel.name for channel in self.channels))
-            return f"no channel is named '{ref.key}'.{close or ' `loadlens inspect` lists the channels.'}"
+            return f"no channel is named '{ref.key}'.{close or ' ' + advice.SEE_CHANNELS}"
         return None
 
 

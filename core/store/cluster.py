@@ -3,10 +3,9 @@
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from loadlens.core.model.errors import InputError
 from loadlens.core.store.entries import Entry
@@ -19,19 +18,26 @@ BATCH = 16
 CONNECT_SECONDS = 10
 
 
-def _seen_by_worker(root: Path) -> tuple[str, bool]:
-    return version("loadlens"), root.is_dir()
+def _seen_by_worker(root: str) -> tuple[str, bool]:
+    return version("loadlens"), Path(root).is_dir()
 
 
-def _read(reader: Callable[[Listing], Callable[[Entry], T]], listing: Listing, entries: Sequence[Entry]) -> list[T]:
-    return list(map(reader(listing), entries))
+class _Files(NamedTuple):
+    """What a worker needs of a listing. The root is text, since Linux cannot unpickle a path made on Windows."""
+
+    root: str
+    members: dict[str, tuple[str, ...]]
+    cases: dict[str, str]
 
 
-def _part(listing: Listing, entries: Sequence[Entry]) -> Listing:
+def _read(reader: Callable[[Listing], Callable[[Entry], T]], files: _Files, entries: Sequence[Entry]) -> list[T]:
+    return list(map(reader(Listing(Path(files.root), files.members, files.cases)), entries))
+
+
+def _part(listing: Listing, entries: Sequence[Entry]) -> _Files:
     files = [entry.file for entry in entries]
     cases = {file: listing.cases[file] for file in files if file in listing.cases}
-    members = {file: listing.members[file] for file in files}
-    return replace(listing, root=listing.root.absolute(), members=members, cases=cases, findings=[], stamps={})
+    return _Files(listing.root.absolute().as_posix(), {file: listing.members[file] for file in files}, cases)
 
 
 def on_cluster(
@@ -50,7 +56,7 @@ def on_cluster(
         raise InputError(f"No Dask scheduler answers at {url}: {error}. Check that it runs there.") from None
     with client:
         client.wait_for_workers(1)
-        root = listing.root.absolute()
+        root = listing.root.absolute().as_posix()
         for worker, seen in client.run(_seen_by_worker, root, on_error="return").items():
             if seen != (version("loadlens"), True):
                 raise InputError(f"The worker {worker} needs loadlens {version('loadlens')}, and must see {root}.")

@@ -11,11 +11,13 @@ from threading import RLock
 from platformdirs import user_cache_path
 
 from loadlens.assets import DEMO
+from loadlens.core.model import advice
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.pace import paced
 from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing, Stamp
 from loadlens.core.store.rewrite import Rows, mergeable, rewrite
 from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
+from loadlens.core.store.writable import can_write
 
 DAMAGED_SUFFIX = ".damaged"
 
@@ -30,8 +32,8 @@ def default_folders(results: Path) -> tuple[Path, Path | None]:
     That is `stat/` under the results. Where that cannot be written, and for the demo, it is the user's cache.
     """
     beside = results / "stat"
-    writable = os.access(beside if beside.is_dir() else results, os.W_OK) or not results.is_dir()
-    if writable and not results.resolve().is_relative_to(DEMO.resolve()):
+    is_demo = results.resolve().is_relative_to(DEMO.resolve())
+    if not is_demo and (not results.is_dir() or can_write(beside if beside.is_dir() else results)):
         return beside, None
     cache = Path(os.environ.get("LOADLENS_CACHE") or user_cache_path("loadlens", appauthor=False))
     digest = hashlib.sha256(os.fsencode(results.resolve())).hexdigest()[:16]
@@ -56,7 +58,7 @@ class Store:
         self.listing = listing
         self.folder, self._read_only = (folder, None) if folder else default_folders(listing.root)
         if self.folder.exists() and not self.folder.is_dir():
-            raise InputError(f"The store {self.folder} is a file. Give a folder with --store.")
+            raise InputError(f"The store {self.folder} is a file, and must be a folder. {advice.OTHER_STORE}")
         self.label = _label(listing.root, self.folder)
         self.segments: list[Segment] = []
         self._all: dict[Path, Segment] = {}
@@ -160,11 +162,11 @@ class Store:
 
     def findings(self) -> list[Finding]:
         damaged = {*self.folder.glob(f"*{DAMAGED_SUFFIX}"), *filter(Path.exists, self._damaged)}
-        advice = (
+        fault = (
             "is damaged and no longer used. Its runs are read again, but any whose files have gone are lost "
             "with it. Restore it from a backup, or delete it to end this message."
         )
-        return self._adopted + [Finding("warning", "store", f"{path} {advice}") for path in sorted(damaged)]
+        return self._adopted + [Finding("warning", "store", f"{path} {fault}") for path in sorted(damaged)]
 
     def prune(self) -> None:
         """Drop the runs whose files have gone, and earlier states of the others."""

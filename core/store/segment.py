@@ -23,6 +23,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.model import advice
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
@@ -179,7 +180,7 @@ def new_segment(path: Path, head: Head) -> Iterator[h5py.File]:
     except OSError as error:
         raise InputError(
             f"The store {path.parent} cannot be written: {error.strerror}. What it held is whole. "
-            "Make room or allow writing there, or choose another folder with --store."
+            f"Make room or allow writing there. {advice.OTHER_STORE}"
         ) from None
     finally:
         if temporary.exists():
@@ -224,7 +225,7 @@ class Segment:
                 self.size = os.fstat(stream.fileno()).st_size
                 index = self._open(stream)
         except PermissionError:
-            raise InputError(f"{path} cannot be read. Allow reading it, or use another --store.") from None
+            raise InputError(f"{path} cannot be read. Allow reading it. {advice.OTHER_STORE}") from None
         self.results: str = index["results"]
         self.entries = Entries(*index["entries"])
         self.notes = {int(row): Note(*note) for row, note in index["notes"].items()}
@@ -239,7 +240,7 @@ class Segment:
                 if file.attrs["version"] > VERSION:
                     raise InputError(
                         f"The store {self.path.parent} has format version {file.attrs['version']}, and this "
-                        f"loadlens reads up to {VERSION}. Upgrade loadlens, or use another --store."
+                        f"loadlens reads up to {VERSION}. Upgrade loadlens. {advice.OTHER_STORE}"
                     )
                 self._checks = file["checks"][()]
                 self._values_at, self._packed_at = (file[name].id.get_offset() for name in ("values", "packed"))

@@ -35,14 +35,22 @@ _DAMAGE = (
 )
 
 
+def _is_spreadsheet(path: Path) -> bool:
+    """By its name alone. The lock file of an open spreadsheet is none."""
+    return path.suffix.lower() in SUFFIXES and not path.name.startswith(("~$", ".~", "._"))
+
+
 def is_workbook(path: Path) -> bool:
-    """Whether a file is a spreadsheet with a DLC sheet, and not the lock file of an open one."""
-    if path.suffix.lower() not in SUFFIXES or path.name.startswith(("~$", ".~", "._")):
-        return False
+    """Whether a file is a spreadsheet with a DLC sheet."""
     try:
-        return "dlc" in (name.strip().casefold() for name in sheet_names(path))
+        return has_dlc_sheet(path)
     except InputError:
         return False
+
+
+def has_dlc_sheet(path: Path) -> bool:
+    """Like `is_workbook`, but a spreadsheet that cannot be read raises an `InputError` that says why."""
+    return _is_spreadsheet(path) and "dlc" in (name.strip().casefold() for name in sheet_names(path))
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from loadlens.core.model import advice
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import LEAVE_WORKBOOK
 from loadlens.dashboard.content import Card, Column, Empty, Table, Tone
@@ -19,7 +20,7 @@ def projects_bar(view: Desk, card: Card) -> None:
 @card("Workbooks")
 def workbooks(view: Desk, card: Card) -> Table:
     if not view.states:
-        raise Empty("No workbook is served. `loadlens init` drafts one from a folder of results.")
+        raise Empty(f"No workbook is served. {advice.for_pages(advice.DRAFT_WORKBOOK)}")
     card.frame = frame = pd.DataFrame(view.states)
     columns = [
         Column(

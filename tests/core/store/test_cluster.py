@@ -1,4 +1,5 @@
 import os
+import pickle
 import signal
 
 import pytest
@@ -7,6 +8,7 @@ from pandas.testing import assert_frame_equal
 
 from loadlens.core import InputError, Project
 from loadlens.core.store import cluster
+from loadlens.core.store.recipes import standard
 from support.campaigns import Mixed
 
 
@@ -32,3 +34,11 @@ def test_a_cluster_that_loses_a_worker_builds_the_same_store(tmp_path, monkeypat
 def test_a_scheduler_that_is_no_address_is_named(site):
     with pytest.raises(InputError, match="No Dask scheduler answers at nowhere://"):
         site.open(scheduler="nowhere://127.0.0.1:1")
+
+
+def test_workers_are_sent_no_path_object(site):
+    """Linux cannot unpickle the paths of Windows."""
+    campaign = site.open()._study.campaign
+    entries = list(campaign.snapshot.entries)
+    sent = pickle.dumps((cluster._part(campaign.listing, entries), entries, standard(campaign.basis)))
+    assert b"pathlib" not in sent

@@ -1,5 +1,6 @@
 """Stores that move, lose their runs, or are damaged."""
 
+import errno
 import os
 import shutil
 from pathlib import Path
@@ -73,12 +74,17 @@ def test_results_folders_that_share_a_store_keep_their_own_runs(site, tmp_path):
 def lock(monkeypatch, tmp_path):
     """Makes a folder count as read-only, which its mode would not for root or on Windows."""
     monkeypatch.setenv("LOADLENS_CACHE", str(tmp_path / "cache"))
-    access = os.access
+    touch = Path.touch
 
     def lock(folder):
-        monkeypatch.setattr(
-            os, "access", lambda path, mode: not Path(path).is_relative_to(folder) and access(path, mode)
-        )
+        """Like a share on Windows, of which `os.access` still says that it can be written."""
+
+        def refuse(path, **options):
+            if path.is_relative_to(folder):
+                raise PermissionError(errno.EACCES, "Access is denied")
+            touch(path, **options)
+
+        monkeypatch.setattr(Path, "touch", refuse)
 
     return lock
 
