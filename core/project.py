@@ -30,6 +30,8 @@ from loadlens.core.results import (
     pairing,
     plan,
     production,
+    saving,
+    sensor_checks,
     series,
     settings,
     simultaneous,
@@ -46,7 +48,7 @@ from loadlens.core.results.study import Names, Study
 from loadlens.core.sites import Sites
 from loadlens.core.store.build import Progress
 from loadlens.core.workbench import Recording
-from loadlens.core.workbook import read_workbook, write_edited
+from loadlens.core.workbook import read_workbook
 
 _SEVERITIES = ("error", "warning", "info")
 
@@ -179,13 +181,15 @@ class Project:
         edits = settings.merged_edits(self._study, dlcs or {}, runs or {}, by_dlc, by_sensor)
         return self._with(self._study.with_edits(edits))
 
-    def save_workbook(self, target: str | os.PathLike[str] | BinaryIO) -> None:
-        """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written."""
-        study, original = self._study, self._study.campaign.basis
-        files = {run: study.runs.files[study.position(run)] for run in study.edits.runs}
-        files = {run: study.runs.spelt.get(file, file) for run, file in files.items()}
+    def save_workbook(
+        self, target: str | os.PathLike[str] | BinaryIO, *, extrapolation: Mapping[str, Any] | None = None
+    ) -> None:
+        """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written.
+
+        `extrapolation` has settings of the 50-year load, and under `azimuth` new channels by sensor.
+        """
         target = Path(target) if isinstance(target, str | os.PathLike) else target
-        write_edited(original, study.edits, target, files, settings.changed_variables(study))
+        saving.save_workbook(self._study, target, extrapolation or {})
 
     # The design basis
 
@@ -218,6 +222,7 @@ class Project:
     def check(self, *, quick: bool = False) -> pd.DataFrame:
         """A row for each finding, errors first. `quick` leaves out those that compare the runs."""
         found: list[Finding] = defects.defects(self._study) + ([] if quick else suspects.suspects(self._study))
+        found += sensor_checks.sensor_findings(self._study)
         found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
         rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]
         return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
@@ -237,8 +242,15 @@ class Project:
         return statistics.statistics_table(self._study, self._study.sensors(sensors, lambda s: s.statistic))
 
     def run_statistics(self, sensor: str) -> pd.DataFrame:
-        """A row for each included run: its tags, and the sensor's statistics and 1 Hz DEL in it."""
-        return statistics.run_statistics(self._study, self._study.sensor(sensor))
+        """A row for each included run: its tags, and the sensor's statistics and 1 Hz DEL in it.
+
+        A sensor of unlike channels has those rows for each component, which a column `sensor` names.
+        """
+        study, own = self._study, self._study.sensor(sensor)
+        if not own.components:
+            return statistics.run_statistics(study, own)
+        frames = [statistics.run_statistics(study, part).assign(sensor=part.name) for part in own.components]
+        return pd.concat(frames, ignore_index=True)
 
     @_rests_on("fatigue")
     def production(self) -> pd.DataFrame:
@@ -288,9 +300,9 @@ class Project:
         """Cycles by range and mean, a row for each filled cell: the lifetime's, or one run's."""
         study = self._study
         if run is None:
-            lifetime = spectra.markov(study, study.sensor(sensor), self._bins(bins))
+            lifetime = spectra.markov(study, study.quantity(sensor), self._bins(bins))
             return completeness.with_caution(lifetime, self.cautions("fatigue"))
-        return spectra.run_markov(study, study.sensor(sensor), study.position(run), self._bins(bins))
+        return spectra.run_markov(study, study.quantity(sensor), study.position(run), self._bins(bins))
 
     @_rests_on("fatigue")
     def collective(
@@ -298,7 +310,7 @@ class Project:
     ) -> pd.DataFrame:
         """Lifetime cycles by range, and their sum from the largest range down."""
         by_dlc = choice("by", by, (None, "dlc")) is not None
-        return spectra.collective(self._study, self._study.sensor(sensor), self._bins(bins), by_dlc)
+        return spectra.collective(self._study, self._study.quantity(sensor), self._bins(bins), by_dlc)
 
     @_rests_on("fatigue")
     def ldd(
@@ -311,8 +323,8 @@ class Project:
     ) -> pd.DataFrame:
         """The load duration distribution: lifetime hours by load level, or hours and load by wind speed."""
         if choice("by", by, (None, "wsp")):
-            return spectra.ldd_by_wind(self._study, self._study.sensor(sensor), absolute)
-        return spectra.ldd(self._study, self._study.sensor(sensor), self._bins(bins), absolute)
+            return spectra.ldd_by_wind(self._study, self._study.quantity(sensor), absolute)
+        return spectra.ldd(self._study, self._study.quantity(sensor), self._bins(bins), absolute)
 
     # Extremes
 
@@ -323,7 +335,8 @@ class Project:
         """Each sensor's design extremes and their runs; or each `dlc`'s, or each ultimate `run`'s."""
         tables = {None: extremes.extremes_table, "dlc": extremes.dlc_extremes, "run": extremes.run_extremes}
         chosen = self._study.sensors(sensors, lambda sensor: sensor.ultimate)
-        return tables[choice("by", by, tables)](self._study, chosen, psf)
+        frame = tables[choice("by", by, tables)](self._study, chosen, psf)
+        return sensor_checks.with_psf_cautions(frame, self._study, chosen, psf)
 
     @_rests_on("ultimate")
     def extreme_table(self, sensor: str, *, psf: bool = True) -> pd.DataFrame:
@@ -364,7 +377,7 @@ class Project:
     def rose(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
         """The DEL and the extreme of x·cos θ + y·sin θ, a row for every 15°.
 
-        Without `y` it is the `Pair` of `x`. A six-component sensor gives its Mx and My.
+        Without `y` it is the `Pair` of `x`. A six-component sensor gives its two bending moments.
         """
         return directions.rose(self._study, self._plane(x, y), psf)
 

@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
@@ -18,6 +19,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.project import Project
 from loadlens.core.results.damage import run_damage, too_severe, weighted_damage
+from loadlens.core.results.statistics import run_statistics
 from loadlens.core.results.study import Names
 
 _WRITER = "loadlens export-stat"
@@ -53,7 +55,7 @@ def _labels(texts: Iterable[str]) -> np.ndarray:
 
 def _table(project: Project, sensor: Sensor) -> bytes:
     study, name = project._study, sensor.name
-    runs, unit, included = project.run_statistics(name), study.campaign.unit(sensor), study.included
+    runs, unit, included = run_statistics(study, sensor), study.campaign.unit(sensor), study.included
     # A run with no value of this sensor has no weight, and the other runs of its case have its hours.
     weight = weighted_damage(study, sensor, sensor.m)[1].base * study.factor[study.runs.bin]
     files = study.runs.files[included].tolist()
@@ -70,7 +72,7 @@ def _table(project: Project, sensor: Sensor) -> bytes:
     for m in sorted({*project.m_list, sensor.m}):
         if problem := too_severe(study, sensor, m, run_damage(study, sensor, m)):
             raise InputError(problem)
-        loads = project.edit(m={name: m}).run_statistics(name)["del"]
+        loads = run_statistics(study, replace(sensor, m=m))["del"]
         columns.append((f"eqload m={m:g}", unit, "The range that does the run's damage in Neq cycles", loads))
     columns.append(("Neq", "", "The run's duration in seconds, so that eqload is at 1 Hz", runs["duration"]))
     *labels, values = zip(*columns, strict=True)
@@ -98,8 +100,9 @@ def export_stat(project: Project, folder: str | os.PathLike[str], sensors: Names
 
     No file appears until all are whole. Only files that this function wrote are replaced.
     """
-    chosen = project._study.sensors(sensors, bool)
-    every = [sensor.name for sensor in project._study.basis.sensors]
+    study = project._study
+    chosen = study.named(sensors) if sensors is not None else study.basis.sensors
+    every = list(dict.fromkeys(sensor.name for sensor in (*study.basis.sensors, *chosen)))
     names = dict(zip(every, file_names(every), strict=True))
     paths = {Path(folder, names[sensor.name]): sensor for sensor in chosen}
 

@@ -50,6 +50,14 @@ class Design:
         sensors = self.sensors
         return lru_cache(32)(lambda names, marks: [n for n in names or sensors if any(map(sensors[n].get, marks))])
 
+    def with_components(self, chosen: tuple[str, ...]) -> tuple[str, ...]:
+        """A chosen sensor of unlike channels brings its components along, unless some of those are chosen too."""
+        names = []
+        for name in chosen:
+            components = [own for own, sensor in self.sensors.items() if sensor["whole"] == name]
+            names += [name] if set(components) & set(chosen) else [name, *components]
+        return tuple(names)
+
     @cached_property
     def dlcs(self) -> dict[str, dict[Any, Any]]:
         return {row["dlc"]: row for row in self.project.dlcs().drop(columns="hours").to_dict("records")}
@@ -174,7 +182,8 @@ class Viewer:
         weibull = None if (choices.a, choices.k) == (None, None) else weibull_of(choices, self.base)
         same = same and own_wind is last.own_wind
         project = last.project if same else own_wind.what_if(weibull=weibull, site=choices.site)
-        return replace(last, **choices.values(), design=design, windless=windless, own_wind=own_wind, project=project)
+        values = choices.values() | {"sensors": design.with_components(choices.sensors)}
+        return replace(last, **values, design=design, windless=windless, own_wind=own_wind, project=project)
 
     def view(self, choices: Choices) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""

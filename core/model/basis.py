@@ -83,6 +83,9 @@ class Sensor:
     signal for each blade, one for the first, or none. `cells` has the row's cells by lower-case column name.
     `unloaded` is the value under no load, or None where the workbook does not say, which counts as 0.
     `axis` is the one along which the part lies.
+
+    Where the channels are unlike quantities, `components` has a sensor for each, once the runs' units are known.
+    One that has no row of its own names its source in `whole`.
     """
 
     name: str
@@ -109,6 +112,8 @@ class Sensor:
     azimuth: tuple[Signal, ...] = ()
     unloaded: float | None = None
     axis: Axis = "z"
+    components: tuple["Sensor", ...] = ()
+    whole: str | None = None
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
 
     @property

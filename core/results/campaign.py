@@ -20,6 +20,7 @@ from loadlens.core.model.pace import pause
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.results.cases import Runs
 from loadlens.core.results.matching import match_runs
+from loadlens.core.results.mixed_sensors import split_sensors
 from loadlens.core.store.build import Progress, build
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
@@ -100,6 +101,7 @@ class Campaign:
         if not access.build and not self.readable.any() and not self.snapshot.notes:
             raise NotStoredError(self, standard(basis))
         self._check_channels()
+        self.basis = split_sensors(basis, self.labels, self.file_units)
 
     def _attach(self, entries: Entries) -> None:
         self.snapshot, self._lock = Snapshot(self.store, entries), RLock()

@@ -36,10 +36,13 @@ def _problem(pair: Pair, sensors: tuple[Sensor, Sensor], fatigue: bool, own: Seq
     return pair.obstacle(*sensors, fatigue) or next(faults, None)
 
 
-def _note(ours: dict, theirs: dict) -> str | None:
+def _note(ours: dict, theirs: dict, sensors: tuple[Sensor, Sensor]) -> str | None:
     kind = ours["quantity"]
     if kind == "del" and abs(ours["coverage"] - theirs["coverage"]) > _COVERAGE:
         return f"The runs cover {100 * ours['coverage']:.1f} % and {100 * theirs['coverage']:.1f} % of the lifetime."
+    unloaded = [sensor.unloaded or 0.0 for sensor in sensors]
+    if kind != "del" and unloaded[0] != unloaded[1]:
+        return f"Unloaded is {unloaded[0]:g} and {unloaded[1]:g}, so the PSFs do not act alike."
     if kind != "del" and abs(ours[f"psf_{kind}"] - theirs[f"psf_{kind}"]) > 0:
         return f"The PSFs are {ours[f'psf_{kind}']:g} and {theirs[f'psf_{kind}']:g}."
     return None
@@ -62,7 +65,7 @@ def _row(pair: Pair, ours: dict, theirs: dict) -> dict:
         row |= {f"{name}_{side}": _text(own.get(name)) for name in ("dlc", "run")}
     row |= {
         "governing_changed": _governing_changed(pair, ours, theirs),
-        "note": _note(ours, theirs),
+        "note": _note(ours, theirs, sensors),
         "left_out": ours["left_out"] + theirs["left_out"],
         "problem": _problem(pair, sensors, kind == "del", (ours["problem"], theirs["problem"])),
     }

@@ -141,10 +141,9 @@ def _channels(study: Study) -> Iterator[Finding]:
                 for name in study.runs.ids[study.included & (campaign.snapshot.layout == number)]:
                     yield Finding("error", found[0], f"In {name}, {found[1]}", name)
         units = {unit_key(unit): unit for unit in campaign.file_units(sensor) if unit}
-        analysed = sensor.statistic or sensor.ultimate or sensor.fatigue
-        if len(units) > 1 and (analysed or not sensor.extreme_load):
-            message = f"The channels of {sensor.name} differ in unit ({listed(units.values())}), yet share its results."
-            yield Finding("error", "unit", f"{message} Give each kind of load its own sensor.")
+        if len(units) > 1 and not sensor.extreme_load:
+            message = f"The channels of {sensor.name} differ in unit ({listed(units.values())}), so each has its own"
+            yield Finding("warning", "unit", f"{message} results. If they should be alike, mend its Nr.")
         elif len(units) == 1 and sensor.unit and unit_key(sensor.unit) not in units:
             message = f"{sensor.name} has the unit '{sensor.unit}' in the workbook, but '{listed(units.values())}'"
             yield Finding("warning", "unit", f"{message} in the runs. Nothing is converted: use an Expression.")

@@ -75,6 +75,10 @@ def _sensors(pair: Pair) -> Iterator[Difference]:
                 yield _unlike(field, name, f"{name}'s {label}", getattr(ours, field), getattr(theirs, field), then)
         if ours.ultimate and theirs.ultimate and ours.no_psf != theirs.no_psf:
             yield _unlike("psf", name, f"{name}'s NoPSF", ours.no_psf, theirs.no_psf)
+        if ours.ultimate and theirs.ultimate and (ours.unloaded or 0.0) != (theirs.unloaded or 0.0):
+            yield _unlike("psf", name, f"{name}'s Unloaded", ours.unloaded or 0.0, theirs.unloaded or 0.0)
+        if ours.extreme_load and theirs.extreme_load and ours.axis != theirs.axis:
+            yield _unlike("axis", name, f"{name}'s Axis", ours.axis, theirs.axis, "Its resultants are not alike.")
         channels = ", ".join(pair.base.campaign.labels(ours)), ", ".join(pair.given.campaign.labels(theirs))
         if channels[0] != channels[1]:
             yield _unlike("channels", name, f"{name}'s Nr", *channels)

@@ -42,14 +42,6 @@ def design_value(sensor: Sensor, value: Load, psf: float | Floats) -> Load:
     return cast(Load, value + (psf - 1) * (value - sensor.unloaded))  # Exact for a PSF of 1.
 
 
-def eased_by_psf(sensor: Sensor, kind: str, value: float, psf: float) -> bool:
-    """Whether the PSF makes this `min` or `max` less severe, and the workbook does not say that it should.
-
-    So it is with a positive minimum or a negative maximum, such as a clearance, without `Unloaded` or `NoPSF`.
-    """
-    return sensor.unloaded is None and not sensor.no_psf and psf > 1 and SIGNS[kind] * value < 0
-
-
 def ultimate_runs(study: Study) -> Bools:
     cases, row = study.basis.cases, study.runs.row
     return study.keep("ultimate runs", lambda: study.included & np.array([case.ultimate for case in cases])[row])
@@ -115,8 +107,13 @@ def _row(study: Study, sensor: Sensor, psf: bool) -> dict[str, object]:
     return row
 
 
+def sensor_extremes(study: Study, sensor: Sensor, psf: bool) -> dict[str, object]:
+    """A row of `extremes_table`."""
+    return study.keep(("extremes", sensor.name, psf), partial(_row, study, sensor, psf))
+
+
 def extremes_table(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
-    rows = [study.keep(("extremes", s.name, psf), partial(_row, study, s, psf)) for s in sensors]
+    rows = [sensor_extremes(study, sensor, psf) for sensor in sensors]
     paired = [f"{name}{kind}" for name in ("", "run_", "dlc_", "t_", "psf_", "channel_") for kind in SIGNS]
     return pd.DataFrame(rows, columns=["sensor", "unit", *paired, "left_out", "problem"])
 
@@ -133,7 +130,8 @@ def _dlc_rows(study: Study, sensor: Sensor, psf: bool) -> list[dict[str, object]
             rows.append({**head, "problem": no_extreme(study, sensor)})
         for extreme in found:
             short, run = abs(order[0].value - extreme.value), extreme.run
-            share = 1 - short / abs(order[0].value) if order[0].value else np.nan if short else 1.0
+            size = abs(order[0].value - (sensor.unloaded or 0.0))
+            share = 1 - short / size if size else np.nan if short else 1.0
             where = {"dlc": study.runs.dlc[run], "run": study.runs.ids[run], "time": own.time[run]}
             rank = order.index(extreme) + 1
             rows.append({**head, **where, "value": extreme.value, "share": share, "rank": rank, "psf": extreme.psf})
@@ -143,8 +141,10 @@ def _dlc_rows(study: Study, sensor: Sensor, psf: bool) -> list[dict[str, object]
 def dlc_extremes(study: Study, sensors: Sequence[Sensor], psf: bool) -> pd.DataFrame:
     """Each DLC's extreme, and its `share` of the governing one: 1 less its shortfall over that one's size.
 
-    That is the plain ratio where the governing load points away from zero, and stays below 1 where, as for
-    a clearance, it does not. A sensor with no extreme at all has a row of each kind with its `problem`.
+    Sizes count from `Unloaded`. That is the plain ratio of the loads where the governing one points away from
+    there, and stays below 1 where it does not.
+
+    A sensor with no extreme at all has a row of each kind with its `problem`.
     """
     kept = (study.keep(("dlc extremes", s.name, psf), partial(_dlc_rows, study, s, psf)) for s in sensors)
     columns = "sensor unit kind dlc value share rank run time psf left_out problem"

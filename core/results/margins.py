@@ -10,6 +10,7 @@ from loadlens.core.results.completeness import dlcs_for, why_incomplete
 from loadlens.core.results.damage import stack
 from loadlens.core.results.extremes import SIGNS, extremes_table
 from loadlens.core.results.fatigue import lifetime_dels, requests_for
+from loadlens.core.results.sensor_checks import eased_by_psf, psf_mend
 from loadlens.core.results.study import Study
 
 _LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage", "left_out", "problem"]
@@ -46,14 +47,18 @@ def _allowed_del(sensor: Sensor, certified: Sensor) -> tuple[float, str | None]:
 
 def _psf_problem(study: Study, sensor: Sensor, quantity: str, value: float) -> str | None:
     """A PSF takes a positive minimum, such as a clearance, away from its limit, unless `Unloaded` is given."""
-    if quantity == "del" or sensor.no_psf or sensor.unloaded is not None:
-        return None
-    factored = any(case.ultimate and case.psf > 1 for case in study.basis.cases)
-    if not (factored and SIGNS[quantity] * value < 0):
+    if not eased_by_psf(study, sensor, quantity, value):
         return None
     return (
-        f"No verdict on the {quantity}imum of {sensor.name}: a PSF would move it away from its Allowed_{quantity}. In "
-        f"the Sensors sheet of {study.basis.path.name}, give its value under no load as Unloaded, or mark it NoPSF."
+        f"No verdict on the {quantity}imum of {sensor.name}: a PSF would move it away from its Allowed_{quantity}. "
+        f"{psf_mend(study)}"
+    )
+
+
+def _shared_limit(study: Study, whole: str) -> str:
+    return (
+        f"No verdict on {whole}: one limit cannot hold for channels of unlike units. In the Sensors sheet of "
+        f"{study.basis.path.name}, move it to a row of its own for the channel that it is meant for."
     )
 
 
@@ -61,7 +66,9 @@ def _judged(study: Study, load: dict, certified: Sensor) -> dict:
     """A design load with its `allowed` value, `utilisation` and verdict. `certified` is its sensor without edits."""
     sensor, quantity = study.sensor(load["sensor"]), load["quantity"]
     value, allowed, problem = load["value"], getattr(sensor, f"allowed_{quantity}"), None
-    if quantity == "del":
+    if sensor.whole:
+        allowed, problem = np.nan, _shared_limit(study, sensor.whole)
+    elif quantity == "del":
         allowed, problem = _allowed_del(sensor, certified)
     elif problem := _psf_problem(study, sensor, quantity, value):
         value = np.nan

@@ -17,6 +17,7 @@ from loadlens.core.results.study import Study
 def sensor_table(study: Study) -> pd.DataFrame:
     own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair", "ldd"]
     own.append("extrapolate")
+    added = ["no_psf", "unloaded", "axis", "whole"]
     rows = [
         (
             sensor.name,
@@ -24,10 +25,13 @@ def sensor_table(study: Study) -> pd.DataFrame:
             ", ".join(study.campaign.labels(sensor)),
             *tuple(getattr(sensor, name) for name in own),
             (sensor.allowed_del, sensor.allowed_min, sensor.allowed_max) != (None, None, None),
+            *tuple(getattr(sensor, name) for name in added),
+            ", ".join(component.name for component in sensor.components),
         )
         for sensor in study.basis.sensors
     ]
-    return pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own, "allowed"]).astype({"lult": float})
+    frame = pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own, "allowed", *added, "components"])
+    return frame.astype({"lult": float, "unloaded": float})
 
 
 def editable_share(study: Study, row: int) -> float | None:

@@ -87,7 +87,8 @@ class Study:
 
     @cached_property
     def _by_name(self) -> dict[str, Sensor]:
-        return self.keep("sensors", lambda: {sensor.name: sensor for sensor in self.basis.sensors})
+        every = (own for sensor in self.basis.sensors for own in (sensor, *sensor.components))
+        return self.keep("sensors", lambda: {sensor.name: sensor for sensor in every})
 
     def sensor(self, name: str) -> Sensor:
         by_name = self._by_name
@@ -97,18 +98,32 @@ class Study:
             raise InputError(f"{self.basis.path} has no sensor '{name}' in its Sensors sheet.{known}")
         return alike[0]
 
+    def quantity(self, name: str) -> Sensor:
+        """The sensor of this name, which must not mix unlike channels."""
+        sensor = self.sensor(name)
+        if sensor.components:
+            names = ", ".join(component.name for component in sensor.components)
+            raise InputError(f"The channels of {sensor.name} are unlike quantities. Choose one of: {names}.")
+        return sensor
+
+    def named(self, names: str | Iterable[str]) -> list[Sensor]:
+        return _each_once(map(self.sensor, [names] if isinstance(names, str) else names))
+
     def sensors(self, names: Names, default: Callable[[Sensor], object]) -> list[Sensor]:
-        """The sensors named, or else those for which `default` holds."""
+        """The sensors named, or else those for which `default` holds. One of unlike channels gives its components."""
         if names is None:
             return [sensor for sensor in self.basis.sensors if default(sensor)]
-        named = map(self.sensor, [names] if isinstance(names, str) else names)
-        return list({sensor.name: sensor for sensor in named}.values())
+        return _each_once(own for sensor in self.named(names) for own in sensor.components or [sensor])
 
     def position(self, run: str) -> int:
         if run not in self.runs.position:
             close = suggestion(run, self.runs.ids[:2000])
             raise InputError(f"{self.basis.path} claims no run '{run}'.{close or f' {SEE_RUNS}'}")
         return self.runs.position[run]
+
+
+def _each_once(sensors: Iterable[Sensor]) -> list[Sensor]:
+    return list({sensor.name: sensor for sensor in sensors}.values())
 
 
 def _edited_case(case: LoadCase, edits: Edits) -> LoadCase:
@@ -121,6 +136,10 @@ def _edited_case(case: LoadCase, edits: Edits) -> LoadCase:
 
 
 def _edited_sensor(sensor: Sensor, edits: Edits) -> Sensor:
-    name = sensor.name
-    m, neq = edits.m.get(name, sensor.m), edits.neq.get(name, sensor.neq)
-    return replace(sensor, m=m, neq=neq, lult=edits.lult.get(name, sensor.lult))
+    """A component takes the edits of the sensor that it comes from, and then its own."""
+    for name in filter(None, (sensor.whole, sensor.name)):
+        m, neq = edits.m.get(name, sensor.m), edits.neq.get(name, sensor.neq)
+        sensor = replace(sensor, m=m, neq=neq, lult=edits.lult.get(name, sensor.lult))
+    if not sensor.components:
+        return sensor
+    return replace(sensor, components=tuple(_edited_sensor(component, edits) for component in sensor.components))

@@ -11,6 +11,7 @@ from loadlens.core.model.basis import DesignBasis, Edits, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook import cases, runs, sensors
 from loadlens.core.workbook.draft_file import check_xlsx
+from loadlens.core.workbook.formula import show_formula
 from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.reader import read_sheets
@@ -113,11 +114,43 @@ def _edit_sensors(
 ) -> None:
     rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
     editor.freeze(table.grid, _columns(table, map(str.casefold, sensors.COLUMNS)))
+    changed = {*edits.m, *edits.neq, *edits.lult, *azimuths}
+    for sensor in basis.sensors:
+        for component in sensor.components:
+            if component.whole and component.name in changed:
+                rows[component.name] = _add_component(editor, table, component, edits)
     _set_columns(editor, table, rows, {"M": edits.m, "NeqL": edits.neq, "Lult": edits.lult}, "sensor")
     _set_columns(editor, table, rows, {"Azimuth": azimuths}, "sensor")
     for sensor in basis.sensors:
-        if sensor.allowed_del is not None:
+        if sensor.allowed_del is not None and not sensor.whole:
             _restate_allowed(editor, table, rows, sensor, edits)
+
+
+def _add_component(editor: "Editor", table: Table, component: Sensor, edits: Edits) -> int:
+    """Give a component, such as `TowerBase Mx`, a row of its own to hold its edits. Returns the row's index."""
+    grid, whole = table.grid, component.whole or ""
+    index = max(grid.rows) + 1
+    cells: dict[str, Value] = {
+        "Name": component.name,
+        "Expression": show_formula(component.signals[0].formula),
+        "Unit": component.unit,
+        "Description": component.description,
+        "Component": component.component,
+        "M": edits.m.get(whole, component.m),
+        "NeqL": edits.neq.get(whole, component.neq),
+        "Lult": edits.lult.get(whole, component.lult),
+        "Station": component.station,
+        "Unloaded": component.unloaded,
+    }
+    for column in ("Statistic", "Ultimate", "Fatigue", "LDD", "Extrapolate", "Prepare", "Circular", "NoPSF"):
+        if cell := component.cells.get(column.casefold()):
+            cells[column] = cell.text
+    if len(component.azimuth) == 1:
+        cells["Azimuth"] = show_formula(component.azimuth[0].formula)
+    for column, value in cells.items():
+        if value not in (None, ""):
+            editor.set(grid, index, editor.column(table, column), value)
+    return index
 
 
 def _restate_allowed(editor: "Editor", table: Table, rows: Mapping[str, int], sensor: Sensor, edits: Edits) -> None:

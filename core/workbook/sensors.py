@@ -151,9 +151,6 @@ def _check(row: Row, sensor: Sensor) -> None:
         row.remark(
             "unread", "axis", "this changes nothing, since only a sensor marked ExtremeLoad has resultants.", "info"
         )
-    if sensor.extreme_load and (sensor.statistic or sensor.ultimate or sensor.fatigue):
-        message = "Statistic, Ultimate and Fatigue treat these forces and moments as one quantity."
-        row.remark("mixed_channels", "extremeload", f"{message} Give each its own row for those.")
 
 
 def _pair(row: Row, sensor: Sensor, sensors: Mapping[str, Sensor]) -> str | None:

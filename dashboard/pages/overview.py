@@ -5,7 +5,7 @@ import pandas as pd
 from loadlens.dashboard.board import card
 from loadlens.dashboard.content import Card, Column, Row, Table, Tile, choose
 from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
+from loadlens.dashboard.pages.cautions import state_cautions, state_sensor_cautions
 from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, chosen, numbers, open_run, plural
 from loadlens.dashboard.pages.matrix import case_matrix
 from loadlens.dashboard.pages.wind import wind_tiles
@@ -58,7 +58,9 @@ def governing_table(view: View, card: Card, psf: bool) -> Table:
             CHANGE,
         ]
     if ultimate := [name for name in names if sensors[name]["ultimate"]]:
-        join(view.windless.extremes(ultimate, psf=psf), "min", "run_min", "t_min", "max", "run_max", "t_max")
+        extremes = view.windless.extremes(ultimate, psf=psf)
+        state_sensor_cautions(view, card, extremes)
+        join(extremes, "min", "run_min", "t_min", "max", "run_max", "t_max")
         columns += [*extreme_columns("min"), *extreme_columns("max")]
     card.frame = frame
     return Table(frame, columns, rows=10)

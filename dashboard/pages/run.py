@@ -28,6 +28,7 @@ _CLOSE = button("Close", CLOSE_LIST | CLOSE_RUN)
 @card("Runs")
 def run_list(view: View, card: Card) -> Table | None:
     sensor, dlc, wsp, current = view.list_sensor, view.list_dlc, view.list_wsp, view.run
+    shown = (sensor,) if sensor else view.run_sensors
     card.hidden, card.options = sensor is None, [_CLOSE]
     if sensor is None:
         return None
@@ -42,7 +43,7 @@ def run_list(view: View, card: Card) -> Table | None:
     card.note = f"{plural(len(frame), 'run')}, by damage · {common.slope_note(view, sensor)}" if sensor else ""
 
     def pick(row: Row) -> Changes:
-        return {**CLOSE_RUN, "run": row["run"], "run_sensors": (sensor,) if sensor else ()}
+        return {**CLOSE_RUN, "run": row["run"], "run_sensors": shown}
 
     most = frame["share"].max() if sensor else 1.0
     tail = [replace(SHARE, bar=lambda row: row["share"] / (most or 1))] if sensor else common.numbers(hours="Hours")
@@ -73,7 +74,8 @@ def _marked(traces: list[Trace]) -> list[Trace]:
 def time_series(view: View, card: Card) -> Traces | None:
     run, project = view.run, view.windless
     card.hidden, card.title = not run or bool(view.other_run), run
-    card.options = [_CLOSE if view.list_sensor is None else button("Close run", CLOSE_RUN)]
+    back_to_list = button("Close run", CLOSE_RUN | {"run_sensors": view.run_sensors})
+    card.options = [_CLOSE if view.list_sensor is None else back_to_list]
     if card.hidden:
         return None
     channels = project.channels(run).to_dict("records")
@@ -94,9 +96,9 @@ def time_series(view: View, card: Card) -> Traces | None:
     for sensor in _sensors(view):
         try:
             frames.append(project.series(run, sensor))
-            six = view.design.sensors[sensor]["extreme_load"]
+            unlike = view.design.sensors[sensor]["components"]
             whole = [Trace(common.load_label(view, sensor), _signals(frames[-1]))]
-            traces += _apart(frames[-1], (units.get(str(name), "") for name in frames[-1])) if six else whole
+            traces += _apart(frames[-1], (units.get(str(name), "") for name in frames[-1])) if unlike else whole
         except InputError as error:
             card.say("error", str(failure := error))
     extra = [keys[key] for key in view.run_channels if key in keys]
@@ -118,7 +120,8 @@ def time_series(view: View, card: Card) -> Traces | None:
 def _legend(view: View, card: Card, traces: list[Trace]) -> None:
     several = [own for trace in traces if len(trace.signals) > 1 for own in trace.signals]
     card.legend = list(dict.fromkeys(Key(own.name, own.colour, mark="line") for own in several))
-    for label, mark, value in zip(("Max", "Min"), ("up", "down"), extremes(traces[0].signals).data["y"], strict=False):
+    labels = ("Max", "Min") if len(traces) == 1 else ("Max of the top plot", "Min")
+    for label, mark, value in zip(labels, ("up", "down"), extremes(traces[0].signals).data["y"], strict=False):
         card.legend.append(Key(label, ACCENT, figure(value), mark))  # type: ignore[arg-type]
     if view.run_time is not None:
         card.legend.append(Key(f"At {exact(view.run_time)} s", INK[view.theme], mark="dashed"))

@@ -18,16 +18,22 @@ from loadlens.dashboard.view import View
 FEWEST = 0.1
 
 
+def _offered(view: View) -> list[str]:
+    """Any sensor of one quantity has a distribution of load durations, and so can be chosen here."""
+    sensors = view.design.sensors
+    names = list(view.sensors or sensors)
+    return [name for name in names if not sensors[name]["components"]] or names
+
+
 def _sensor(view: View) -> str:
-    """Any sensor has a distribution of load durations, and so any can be chosen here."""
-    names = list(view.sensors or view.design.sensors)
+    names = _offered(view)
     return view.sensor if view.sensor in names else common.first_load(view, names)
 
 
 @card("Spectra", look="bar")
 def spectra_bar(view: View, card: Card) -> None:
     common.fatigue_settings(view, card)
-    names = {name: name for name in view.sensors or view.design.sensors}
+    names = {name: name for name in _offered(view)}
     counts = sorted({16, 32, 64, 128, view.bins or 16})
     bins = {count: str(count or "Workbook's") for count in (None, *counts)}
     own = [

@@ -10,6 +10,7 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.layers import Axis, Plot
 from loadlens.dashboard.content import Card, Column, Option, Table, choose
 from loadlens.dashboard.pages import common
+from loadlens.dashboard.pages.cautions import state_cautions
 from loadlens.dashboard.pages.common import SENSOR, UNIT, focus, plural
 from loadlens.dashboard.pages.overview import extreme_columns
 from loadlens.dashboard.text import exact
@@ -31,6 +32,7 @@ _TICKS = 40
 @card("Statistics", look="bar")
 def statistics_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
+    state_cautions(view, card)
     card.note = "All included runs, without PSF or weights"
     common.offer_sensor(view, card, "statistic")
 
@@ -40,6 +42,8 @@ def _axis(view: View, runs: pd.DataFrame, name: str, sensor: str) -> tuple[Any, 
         raise InputError(f"The runs have no statistic or tag '{name}'. Choose one above.")
     values = runs[name]
     label = common.load_label(view, sensor, f"{sensor} {_LOADS[name]}") if name in _LOADS else _OTHERS.get(name, name)
+    if name == "del":
+        label = common.load_label(view, sensor, f"{sensor} {_LOADS[name]}, m {exact(view.design.sensors[sensor]['m'])}")
     if values.dtype.kind in "fiu":
         return values.to_numpy(float), Axis(label)
     codes, texts = pd.factorize(values, sort=name != "dlc")
@@ -51,7 +55,8 @@ def _axis(view: View, runs: pd.DataFrame, name: str, sensor: str) -> tuple[Any, 
 @card("One point per run")
 def dataset(view: View, card: Card) -> Plot:
     sensor = focus(view, "statistic")
-    other = view.x_sensor if view.x_sensor and view.x in (*_LOADS, "t_min", "t_max") else sensor
+    sensors = {name: name for name, own in view.design.sensors.items() if not own["components"]}
+    other = view.x_sensor if view.x_sensor in sensors and view.x in (*_LOADS, "t_min", "t_max") else sensor
     runs = view.windless.run_statistics(sensor)
     across = runs if other == sensor else view.windless.run_statistics(other)
     tags = {str(name): str(name) for name in runs if name not in ("run", *_LOADS, *_OTHERS)}
@@ -63,7 +68,7 @@ def dataset(view: View, card: Card) -> Plot:
         choose("select", "x", "x", view.x, choices),
     ]
     if view.x in (*_LOADS, "t_min", "t_max"):
-        card.options.append(choose("select", "of", "x_sensor", other, {name: name for name in view.design.sensors}))
+        card.options.append(choose("select", "of", "x_sensor", other, sensors))
     (x, x_axis), (y, y_axis) = _axis(view, across, view.x, other), _axis(view, runs, view.y, sensor)
     card.frame = runs if other == sensor else runs.assign(**{f"{other} {view.x}": x})
     card.note = f"{plural(len(runs), 'run')}. Click one to open it"

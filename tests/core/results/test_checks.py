@@ -172,7 +172,7 @@ def test_a_channel_that_differs_between_runs(tmp_path, nr, channels, units, kind
 
 @pytest.mark.parametrize(
     ("cells", "severities"),
-    [({"Nr": "(M, N)"}, ["error"]), ({"Nr": "N", "Unit": "MNm"}, ["warning"]), ({"Nr": "N", "Unit": "kNm"}, [])],
+    [({"Nr": "(M, N)"}, ["warning"]), ({"Nr": "N", "Unit": "MNm"}, ["warning"]), ({"Nr": "N", "Unit": "kNm"}, [])],
 )
 def test_units_within_a_sensor(tmp_path, cells, severities):
     project = project_of(tmp_path, {ONE: {"M": swing(1), "N": swing(2)}}, sensors=[LOAD | cells], units={"N": "kN-m"})

@@ -74,6 +74,7 @@ def test_preparation_keeps_its_order_and_takes_the_despike_variables(read):
         ({"Prepare": "average(0)"}, "D2", "from 1"),
         ({"NeqL": "1,000"}, "D2", "Write 1 or 1000"),
         ({"M": 1e7}, "D2", "at most 30"),
+        ({"Axis": "up"}, "D2", "x, y or z"),
         ({"NoPSF": "maybe"}, "D2", "yes"),
         ({"Pair": "Tower"}, "D2", "its own pair"),
         ([{"Pair": "Sid"}, {"Name": "Side"}], "D2", "Did you mean 'Side'"),
@@ -96,7 +97,8 @@ def test_wrong_cells(problems, row, place, message):
         ({"BearingDamage": "x"}, "warning", "not_computed"),
         ({"Fatigue": "no"}, "warning", "flag"),
         ({"Nr": "(26,26,38)"}, "warning", "repeated_channel"),
-        ({"Nr": "(1,2,3,4,5,6)", "ExtremeLoad": "x"}, "warning", "mixed_channels"),
+        ({"Axis": "x"}, "info", "unread"),
+        ({"Unloaded": 13.2, "NoPSF": "x"}, "warning", "unread"),
     ],
 )
 def test_remarks_leave_the_sensor_in(read, row, severity, kind):
