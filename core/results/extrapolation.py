@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.analysis.tails import BAND, LEAST_RUNS, PERCENTILE, Tail, long_term_level, stacked
 from loadlens.core.analysis.wind import bin_probability
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import WIND_KINDS, Sensor
 from loadlens.core.model.errors import InputError
+from loadlens.core.results.completeness import cautions_on, why_incomplete
 from loadlens.core.results.extremes import SIGNS, by_dlc
 from loadlens.core.results.study import Study
 from loadlens.core.results.tails import Request, Tails, fitted, request_for
@@ -86,6 +88,10 @@ class LongTerm:
 
     def _problem(self) -> str | None:
         what = f"The {self.kind}ima of {self.request.sensor.name} in DLC {self.settings.dlc}"
+        for own in self.bins:
+            if len(own.peaks) and own.peaks[0] > DIVERGED:
+                run = self.study.runs.ids[own.run[0]]
+                return f"{what} reach {self.sign * own.peaks[0]:.3g}: {run} has diverged. Mend or exclude it."
         if not self.settings.force and (few := self.verdicts == "few_peaks").any():
             return (
                 f"{what} have too few peaks at {self._speeds(few)}: a bin needs over 10, and more than it has runs. "
@@ -125,6 +131,21 @@ class LongTerm:
         parts[self.used] = _first(self._stack).exceedance(just_below) * self.probability[self.used]
         return parts / parts.sum()
 
+    @cached_property
+    def _incomplete(self) -> str | None:
+        """Why the DLC's runs allow no verdict of convergence, if they do not."""
+        return why_incomplete(self.study, self.request.sensor, [str(self.settings.dlc)], self.tails.left_out)
+
+    def _run_cautions(self, with_dlc13: bool) -> list[str]:
+        """What is missing or faulty among the runs behind the load, and behind its ratio to DLC 1.3."""
+        dlc = str(self.settings.dlc)
+        found = cautions_on(self.study, [dlc])
+        if self._incomplete and not any(self._incomplete in message for message in found):
+            found.append(self._incomplete)
+        if with_dlc13 and dlc != "13":
+            found += [f"For the ratio to DLC 1.3: {message}" for message in cautions_on(self.study, ["13"])]
+        return found
+
     def _cautions(self, largest: float, band: float) -> Iterator[str]:
         runs, governing = np.array([own.runs for own in self.bins]), self.shares >= min(GOVERNING, self.shares.max())
         marked, empty = (self.verdicts != "passed") & (runs > 0), runs == 0
@@ -157,7 +178,7 @@ class LongTerm:
         row = {"unit": study.campaign.unit(sensor), "dlc": self.settings.dlc, "exceedance": self.settings.exceedance}
         row["sector"] = "{:g}..{:g}".format(*self.settings.sector) if sensor.azimuth else None
         marked = int((self.verdicts != "passed").sum())
-        row |= {"converged": not marked, "marked": marked, "left_out": self.tails.left_out}
+        row |= {"converged": not marked and not self._incomplete, "marked": marked, "left_out": self.tails.left_out}
         if self.problem:
             return {name: [value] for name, value in (row | {"converged": False, "problem": self.problem}).items()}
         replicates = long_term_level(self._stack, self.probability[self.used], self.settings.exceedance)[1:]
@@ -171,7 +192,8 @@ class LongTerm:
         row["unbounded"] = sign * self.unbounded
         for name, other in (("ratio", largest), ("ratio_dlc13", dlc13)):
             row[name] = value / other if value * other > 0 else np.nan
-        row |= {"caution": " ".join(self._cautions(top.peaks[0], upper - lower)) or None, "problem": None}
+        cautions = [*self._run_cautions(np.isfinite(dlc13)), *self._cautions(top.peaks[0], upper - lower)]
+        row |= {"caution": " ".join(cautions) or None, "problem": None}
         return {name: [value] for name, value in row.items()}
 
     def by_bin(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.analysis.units import megawatts_per
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
@@ -27,7 +28,15 @@ def _power(study: Study) -> tuple[BinLevels, str, float]:
             f"{basis.path.name}: the power sensor {sensor.name} has the unit '{unit}'. Give it W, kW or MW "
             "under Unit in the Sensors sheet."
         )
-    return bin_levels(study, sensor, False), unit, megawatts
+    levels = bin_levels(study, sensor, False)
+    diverged = np.abs(levels.mean_hours) > DIVERGED * levels.hours
+    if diverged.any():
+        at = diverged.argmax()
+        raise InputError(
+            f"{sensor.name} is too large to be real in DLC {study.runs.bin_dlc[at]} at {study.runs.bin_wsp[at]:g} m/s: "
+            "a run has diverged. Mend or exclude it."
+        )
+    return levels, unit, megawatts
 
 
 def annual_energy(study: Study, factor: Floats) -> Floats:
@@ -53,6 +62,7 @@ def production(study: Study) -> pd.DataFrame:
         "reference": levels.mean_hours * megawatts * study.reference_factor / study.campaign.basis.years,
         "coverage": study.coverage(levels.hours),
         "left_out": levels.left_out,
+        "sensor": np.full(len(levels.hours), basis.power_sensor, dtype=object),
     }
     used = study.bins.fatigue & study.bins.timed
     return quick_frame({name: texts(np.broadcast_to(own, used.shape)[used]) for name, own in columns.items()})

@@ -10,6 +10,7 @@ import pandas as pd
 
 from loadlens.core.analysis.peaks import crossing_peaks
 from loadlens.core.analysis.short_term import BLOCK_METHODS, LEAST_PEAKS, PEAK_METHODS, Fit, NoFit, block_maxima
+from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.formats.limits import MAX_TEXT_BYTES, check_size
 from loadlens.core.formats.source import open_source, reading
 from loadlens.core.model.arrays import Floats
@@ -23,6 +24,8 @@ FACTORS = {"design_1_1": 1.1, "design_1_35": 1.35, "design_1_5": 1.5}
 _UNLIKELY = 0.001
 #: A time step of so many usual ones is a gap.
 _GAP = 10
+#: A response that keeps one value for this share of its record gets a caution.
+_STANDSTILL = 0.05
 METHODS = (*PEAK_METHODS, *BLOCK_METHODS)
 _NEGATIVE = "The largest value is negative, so the factors lower it. For minima, negate the response."
 
@@ -53,6 +56,19 @@ def _misfit(fit: Fit, peaks: Floats, in_period: float) -> str:
     return f"The fit lies far {side} the largest peak, so the result may be too {result}."
 
 
+def _standstill(record: Record) -> str:
+    """A caution, if the response keeps one value for long, as that of a simulation that has stopped."""
+    changes = np.flatnonzero(np.diff(record.values))
+    starts, ends = record.time[np.append(0, changes + 1)], record.time[np.append(changes, -1)]
+    longest = int((ends - starts).argmax())
+    if ends[longest] - starts[longest] < _STANDSTILL * (record.time[-1] - record.time[0]):
+        return ""
+    return (
+        f"The response stands still from {starts[longest]:g} to {ends[longest]:g} s. If the simulation stopped, the "
+        "result is wrong: cut that time off."
+    )
+
+
 def _analyse(path: Path, record: Record, period: float) -> _Analysis:
     values, duration = record.values, float(record.time[-1] - record.time[0])
     facts: dict[str, Any] = {name: getattr(record, name) for name in ("case", "response", "unit", "name")}
@@ -62,7 +78,9 @@ def _analyse(path: Path, record: Record, period: float) -> _Analysis:
     facts |= {"std": signal.std(), "duration": duration, "peaks": len(peaks), "problem": None}
     place = f"{path}: '{record.response}' of case '{record.case}'"
     in_period = len(peaks) * period / (duration or np.inf)
-    if len(peaks) < LEAST_PEAKS:
+    if (size := np.abs(values).max()) > DIVERGED:
+        facts["problem"] = f"{place} has diverged: it reaches {size:.3g}. Simulate it again, or remove that response."
+    elif len(peaks) < LEAST_PEAKS:
         mend = "Simulate for longer, or remove that response."
         facts["problem"] = f"{place} has too few peaks: {len(peaks)} in {duration:g} s, of {LEAST_PEAKS} needed. {mend}"
     elif in_period < 1:
@@ -78,6 +96,10 @@ def _analyse(path: Path, record: Record, period: float) -> _Analysis:
     for name, fit in fits.items():
         if name in PEAK_METHODS and isinstance(fit, Fit) and (misfit := _misfit(fit, peaks, in_period)):
             fits[name] = replace(fit, caution=f"{fit.caution} {misfit}".strip())
+    if standstill := _standstill(record):
+        for name, fit in fits.items():
+            if isinstance(fit, Fit):
+                fits[name] = replace(fit, caution=f"{standstill} {fit.caution}".strip())
     return _Analysis(facts, peaks, maxima, in_period, fits)
 
 

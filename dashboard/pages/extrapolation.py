@@ -17,18 +17,11 @@ from loadlens.dashboard.choices import Changes, defaults, typed_number
 from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Table, Tile, Tone, button, choose
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.extrapolation_job import in_background
+from loadlens.dashboard.pages.extrapolation_settings import FIELDS, NUMBERS, settings_for
+from loadlens.dashboard.pages.new_workbook import workbook_option
 from loadlens.dashboard.text import exact, figure, percent
 from loadlens.dashboard.view import View, steady
 
-_NUMBERS = {
-    "peak_window": "Peak window [s]",
-    "max_shape": "Shape below",
-    "max_width": "Width below",
-    "resamples": "Resamples",
-    "seed": "Seed",
-    "exceedance": "Exceedance",
-}
-_FIELDS = (*_NUMBERS, "tail_dlc", "azimuth", "azimuth_of", "sector_from", "sector_to", "force")
 _VERDICTS = {
     "passed": "Passes",
     "shape": "Too heavy: shape held",
@@ -55,12 +48,7 @@ def _sensor(view: View) -> str:
 
 
 def _settings(view: View) -> dict[str, Any]:
-    sensor, project = _sensor(view), view.design.project
-    given = {name: getattr(view, name) for name in (*_NUMBERS, "force")}
-    given |= {"dlc": view.tail_dlc or None, "azimuth": view.azimuth if view.azimuth_of == sensor else None}
-    own = project.extrapolation_settings(sensor, **given)["sector"]
-    ends = (own[at] if end is None else end for at, end in enumerate((view.sector_from, view.sector_to)))
-    return project.extrapolation_settings(sensor, **given, sector=tuple(ends))
+    return settings_for(view, _sensor(view))
 
 
 def arguments_of(view: View) -> dict[str, Any]:
@@ -148,37 +136,63 @@ def extrapolation_bar(view: View, card: Card) -> None:
         Tile("1-year load", load(row["one_year"])),
         Tile("Ratio to simulated", figure(row["ratio"]), load(row["largest"])),
         Tile("Ratio to DLC 1.3", figure(row["ratio_dlc13"]), load(row["dlc13"])),
-        Tile("Bins that fail", str(row["marked"]), "", "" if row["converged"] else "warning"),
+        Tile("Bins that fail", str(row["marked"]), _convergence(row), "" if row["converged"] else "warning"),
     ]
+
+
+def _convergence(row: Row) -> str:
+    if row["converged"]:
+        return "converged"
+    return "not converged" if row["marked"] else "no verdict: the runs are incomplete"
 
 
 def _level_name(row: Row) -> str:
     return f"{exact(ONE_YEAR / row['exceedance'], 3)}-year load"
 
 
+def _azimuth_option(view: View, sensor: str, shown: str) -> Option:
+    """A channel that the runs lack is refused. A blank gives the sensor no azimuth."""
+    project, any_dlc = view.design.project, next(iter(view.design.dlcs))
+
+    def apply(text: str) -> Changes:
+        project.extrapolation_settings(sensor, dlc=any_dlc, azimuth=text)
+        return {"azimuth": text, "azimuth_of": sensor, "stopped": False}
+
+    return Option("text", "Azimuth channel", apply, shown)
+
+
 @card("Settings")
 def tail_settings(view: View, card: Card) -> None:
     card.hidden = not _sensors(view)
-    changed = any(getattr(view, name) != value for name, value in defaults(*_FIELDS).items())
-    card.note = "Changed here, and not in the workbook" if changed else "The workbook's"
+    sensor = _sensor(view)
+    changed = any(getattr(view, name) != value for name, value in defaults(*FIELDS).items())
+    card.note = "Changed here. A new workbook keeps them" if changed else "The workbook's"
+    if view.azimuth_of not in ("", sensor):
+        card.say("muted", f"The azimuth of {view.azimuth_of} is changed too, until you type another sensor's.")
     dlcs = {"": "Default", **{dlc: dlc for dlc in view.design.dlcs}}
     card.options = [choose("select", "DLC", "tail_dlc", view.tail_dlc, dlcs)]
-    reset = [button("Reset", defaults(*_FIELDS, "stopped"))] * changed
-    sensor = _sensor(view)
+    buttons = [button("Reset", defaults(*FIELDS, "stopped")), workbook_option(view)] if changed else []
     try:
-        own = steady(view, _settings)
-    except InputError:  # The page's head says what is wrong.
-        card.options += reset
+        settings = steady(view, _settings)
+    except InputError:  # There is no such DLC, or a link has a wrong azimuth. The page's head says which.
+        if view.azimuth_of == sensor:
+            card.options.append(_azimuth_option(view, sensor, view.azimuth))
+        card.options += buttons[:1]
         return
-    card.options += [Option("number", label, _setter(name), exact(own[name], 10)) for name, label in _NUMBERS.items()]
     card.options += [
-        choose("segments", "Force", "force", own["force"], {False: "Keep failed bins", True: "Force: leave out"}),
-        Option("text", "Azimuth channel", lambda text: {"azimuth": text, "azimuth_of": sensor}, own["azimuth"]),
+        Option("number", label, _setter(name), exact(settings[name], 10)) for name, label in NUMBERS.items()
     ]
-    if own["azimuth"]:
-        for name, label, end in zip(("sector_from", "sector_to"), ("From [°]", "To [°]"), own["sector"], strict=True):
-            card.options.append(Option("number", label, _setter(name), exact(end)))
-    card.options += reset
+    card.options += [
+        choose("segments", "Force", "force", settings["force"], {False: "Keep failed bins", True: "Force: leave out"}),
+        _azimuth_option(view, sensor, settings["azimuth"]),
+    ]
+    if settings["azimuth"]:
+        start, end = settings["sector"]
+        card.options += [
+            Option("number", "From [°]", _setter("sector_from"), exact(start)),
+            Option("number", "To [°]", _setter("sector_to"), exact(end)),
+        ]
+    card.options += buttons
 
 
 @card("Long-term exceedance", 560)

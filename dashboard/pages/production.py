@@ -1,10 +1,12 @@
 """The power curve and the energy, so that a what-if shows gain beside load."""
 
 import numpy as np
+import pandas as pd
 
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import GREY, INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines, points
+from loadlens.dashboard.choices import Changes
 from loadlens.dashboard.content import Card, Column, Key, Table, Tile
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.cautions import state_cautions
@@ -12,6 +14,11 @@ from loadlens.dashboard.pages.common import WIND_SPEED, list_runs
 from loadlens.dashboard.pages.wind import coverage_tile, energy_tile
 from loadlens.dashboard.text import change, figure
 from loadlens.dashboard.view import View
+
+
+def _list_power_runs(frame: pd.DataFrame, dlc: str, wsp: float) -> Changes:
+    """List the runs at a wind speed, of one DLC or of all. Each opens with its power."""
+    return {**list_runs("", dlc, wsp), "run_sensors": (frame["sensor"].iloc[0],)}
 
 
 @card("Production", look="bar")
@@ -50,7 +57,7 @@ def power_curve(view: View, card: Card) -> Plot:
             fill_alpha=1,
             fill_color=common.colours_of(view, frame["dlc"]),
             tips={"DLC": dlc, WIND_SPEED: wsp, "Power": power},
-            pick=lambda i: list_runs("", dlc[i], wsp[i]),
+            pick=lambda i: _list_power_runs(frame, dlc[i], wsp[i]),
         ),
     ]
     return Plot(layers, common.wind_axis(wsp), Axis(common.with_unit("Power", frame["unit"].iloc[0])))
@@ -67,7 +74,9 @@ def energy(view: View, card: Card) -> Plot:
     tips = {WIND_SPEED: wsp, "Energy [MWh]": now, "The workbook's [MWh]": before}
     sides = {"left": wsp - half, "right": wsp + half}
     layers = [
-        blocks(**sides, bottom=0, top=now, fill_color=MAIN, tips=tips, pick=lambda i: list_runs(wsp=wsp[i])),
+        blocks(
+            **sides, bottom=0, top=now, fill_color=MAIN, tips=tips, pick=lambda i: _list_power_runs(frame, "", wsp[i])
+        ),
         lines(np.column_stack(list(sides.values())), np.column_stack([before] * 2), line_color=ink, line_width=1.5),
     ]
     return Plot(layers, common.wind_axis(wsp), Axis("Energy [MWh]", include=(0,)))
@@ -79,7 +88,7 @@ def production_table(view: View, card: Card) -> Table:
     power = Column("power", common.with_unit("Power", frame["unit"].iloc[0]), figure)
     loads = common.numbers(hours="Hours a year", energy="Energy [MWh]", reference="In the workbook's climate [MWh]")
     columns = [common.dlc_column(view), common.WSP, power, *loads]
-    return Table(frame, columns, lambda row: list_runs("", row["dlc"], row["wsp"]), rows=16)
+    return Table(frame, columns, lambda row: _list_power_runs(frame, row["dlc"], row["wsp"]), rows=16)
 
 
 CARDS = [production_bar, power_curve, energy, production_table]

@@ -1,7 +1,9 @@
-"""The short-term extreme response of an uploaded file. Nothing of it leaves the user's memory."""
+"""The short-term extreme response of uploaded files. Nothing of them leaves the user's memory."""
 
 import re
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, Responses
@@ -9,32 +11,49 @@ from loadlens.core.results.response import PERIOD
 from loadlens.core.results.settings import number
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.layers import Plot
-from loadlens.dashboard.choices import Changes, Choices, Update, Upload, typed_number
+from loadlens.dashboard.choices import Changes, Choices, Update, Upload, typed_number, with_upload
 from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Table, Tile, button
 from loadlens.dashboard.pages import response_plots as plots
-from loadlens.dashboard.pages.common import UNIT, numbers, with_unit
+from loadlens.dashboard.pages.common import UNIT, with_unit
 from loadlens.dashboard.pages.extrapolation_job import forget, in_background
 from loadlens.dashboard.pages.response_report import report
 from loadlens.dashboard.text import exact, figure
 from loadlens.dashboard.view import Desk, steady
 
-UPLOAD_MB = 250
+#: The limits of one file, and of all of a user's files.
+UPLOAD_MB, TOTAL_MB = 250, 500
 _PREFIX = "response:"
 
 
+def _uploads(choices: Choices) -> dict[str, Upload]:
+    """The page's files by name, in the order of their upload."""
+    return {own.name.removeprefix(_PREFIX): own for own in choices.uploads if own.name.startswith(_PREFIX)}
+
+
 def _upload(view: Desk) -> Upload | None:
-    return next((own for own in view.uploads if own.name.startswith(_PREFIX)), None)
+    """The file that is shown: the chosen one, or else the latest."""
+    uploads = _uploads(view)
+    return uploads.get(view.response_file) or next(reversed(uploads.values()), None)
 
 
-def _take(upload: Upload | None) -> Update:
-    """A user has one file at a time."""
+def _show(name: str) -> Changes:
+    return {"response_file": name, "stopped": False}
+
+
+def _take(upload: Upload) -> Update:
+    """It joins the user's other files, and takes the place of one of the same name."""
 
     def update(choices: Choices) -> Changes:
-        others = [own for own in choices.uploads if not own.name.startswith(_PREFIX)]
-        new = [Upload(_PREFIX + upload.name, upload.data)] if upload else []
-        return {"uploads": (*others, *new), "stopped": False}
+        others = sum(len(own.data) for name, own in _uploads(choices).items() if name != upload.name)
+        if others + len(upload.data) > TOTAL_MB * 10**6:
+            raise InputError(f"{upload.name} was not taken: your files may have {TOTAL_MB} MB in all. Remove one.")
+        return with_upload(choices, Upload(_PREFIX + upload.name, upload.data)) | _show(upload.name)
 
     return update
+
+
+def _remove(upload: Upload) -> Update:
+    return lambda choices: {"uploads": tuple(own for own in choices.uploads if own is not upload), **_show("")}
 
 
 def _responses(view: Desk, card: Card) -> Responses:
@@ -85,9 +104,13 @@ def response_bar(view: Desk, card: Card) -> None:
         Option(
             "number", "Percentile", lambda text: _typed("percentile", text), exact(percentile) if percentile else ""
         ),
-        *[button("Remove the file", _take(None))] * bool(upload),
     ]
     card.note = name = upload.name.removeprefix(_PREFIX) if upload else ""
+    if len(names := list(_uploads(view))) > 1:
+        card.note = f"{name}, one of your {len(names)} files. The results and the report are of this one"
+        card.options.append(Option("select", "File", _show, name, {own: own for own in names}))
+    if upload:
+        card.options.append(button("Remove the file", _remove(upload)))
     responses = _responses(view, card)
     card.frame = steady(view, _table)
     saved = re.sub(r"\W+", "_", name.rpartition(".")[0] or name) + "_extremes.html"
@@ -106,7 +129,8 @@ def methods(view: Desk, card: Card) -> Table:
     rows = _chosen(view, card)
     first, table = rows.iloc[0], steady(view, _table)
     card.title = f"{_label(rows)} · case {first['case']}"
-    card.note = plots.convention(view.period or PERIOD, view.percentile)
+    period = view.period or PERIOD
+    card.note = plots.convention(period, view.percentile)
     for name, shown in (("case", "case"), ("response", "name")):
         choices = dict(zip(table[name], table[shown], strict=True))
         card.options.append(Option("select", name.title(), lambda own, n=name: {n: own}, first[name], choices))  # type: ignore[misc]
@@ -118,6 +142,8 @@ def methods(view: Desk, card: Card) -> Table:
     ]
     if isinstance(first["problem"], str):
         raise InputError(first["problem"])
+    if short := plots.short_record(first["duration"], period):
+        card.say("warning", short)
     card.frame = rows
     caution = Column("caution", "Caution", tone=lambda _: "warning", wrap=True)
     return Table(plots.titled(rows), [*plots.COLUMNS, *[caution] * bool(rows["caution"].notna().any())], rows=10)
@@ -144,17 +170,38 @@ def distributions(view: Desk, card: Card) -> Plot:
     return plot
 
 
+def _cautions_text(cautions: Sequence[str], doubted: Sequence[bool]) -> str | None:
+    """The cautions of a series' values, each after its method."""
+    found = zip(plots.METHODS.values(), cautions, doubted, strict=True)
+    return " ".join(f"{method}: {caution}" for method, caution, flag in found if flag) or None
+
+
+def _value_column(method: str, label: str) -> Column:
+    doubted = f"doubted_{method}"
+    return Column(
+        method,
+        label,
+        figure,
+        tone=lambda row: "warning" if row[doubted] else "",
+        suffix=lambda row: " *" if row[doubted] else "",
+    )
+
+
 @card("Characteristic values of all series", 700)
 def all_series(view: Desk, card: Card) -> Table:
     first, table = _chosen(view, card).iloc[0], steady(view, _table)
     values = table["characteristic"].to_numpy().reshape(-1, len(plots.METHODS))
     frame = table.loc[:: len(plots.METHODS), ["case", "response", "name", "unit"]].reset_index(drop=True)
-    card.frame = frame = frame.join(pd.DataFrame(values, columns=list(plots.METHODS)))
-    card.note = "Without a factor. A row shows its series"
+    frame = frame.join(pd.DataFrame(values, columns=list(plots.METHODS)))
+    cautions = table["caution"].to_numpy().reshape(values.shape)
+    doubted = pd.DataFrame(pd.notna(cautions) & np.isfinite(values), columns=list(plots.METHODS))
+    frame["caution"] = [_cautions_text(row, flags) for row, flags in zip(cautions, doubted.to_numpy(), strict=True)]
+    card.frame = frame.assign(problem=table["problem"].to_numpy()[:: len(plots.METHODS)])
+    card.note = "Without a factor. A row shows its series, and the caution of a value that has a *"
     short = dict(zip(plots.METHODS, ("Weibull", "Weibull tail", "Threshold", "GEV", "Gumbel"), strict=True))
     return Table(
-        frame,
-        [Column("case", "Case"), Column("name", "Response"), UNIT, *numbers(**short)],
+        frame.join(doubted.add_prefix("doubted_")),
+        [Column("case", "Case"), Column("name", "Response"), UNIT, *(_value_column(*own) for own in short.items())],
         lambda row: {"case": row["case"], "response": row["response"]},
         lambda row: (row["case"], row["response"]) == (first["case"], first["response"]),
         rows=10,

@@ -36,6 +36,13 @@ def convention(period: float, percentile: float | None) -> str:
     return f"The largest value in {exact(period)} s, mean included · the characteristic value is {chosen}"
 
 
+def short_record(duration: float, period: float) -> str:
+    """A remark on a record that does not fill the period, or nothing. Both are in seconds."""
+    if duration >= 0.99 * period:
+        return ""
+    return f"The record has {exact(duration)} s, so the extreme in {exact(period)} s is extrapolated from its peaks."
+
+
 def comparison(curves: pd.DataFrame, label: str) -> Plot:
     """The extreme's distribution by each method. A heavy tail runs off the plot."""
     own = {str(name): rows for name, rows in curves[curves["source"] == "extreme"].groupby("method", sort=False)}

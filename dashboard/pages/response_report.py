@@ -11,7 +11,15 @@ from loadlens.core import Responses
 from loadlens.dashboard.charts.export import render
 from loadlens.dashboard.content import Column
 from loadlens.dashboard.pages.common import with_unit
-from loadlens.dashboard.pages.response_plots import COLUMNS, METHODS, comparison, convention, evidence, titled
+from loadlens.dashboard.pages.response_plots import (
+    COLUMNS,
+    METHODS,
+    comparison,
+    convention,
+    evidence,
+    short_record,
+    titled,
+)
 from loadlens.dashboard.text import exact, figure
 
 #: Each figure adds about 100 kB.
@@ -57,6 +65,8 @@ def report(responses: Responses, file: str, percentile: float | None) -> bytes:
         first = rows.iloc[0]
         facts = ", ".join(f"{name} {figure(first[name])}" for name in ("min", "max", "range", "mean", "std"))
         said = [f"{first['peaks']} peaks in {exact(first['duration'])} s; {facts}.", *rows["problem"].dropna()[:1]]
+        if short := short_record(first["duration"], responses.period):
+            said.append(short)
         cautions = [f"{METHODS[method]}: {text}" for method, text in rows[["method", "caution"]].dropna().to_numpy()]
         heading = _tags("h2", [f"{with_unit(first['name'], first['unit'])} · case {first['case']}"])
         picture = _figure(responses, first) if key in drawn else ""

@@ -26,6 +26,8 @@ def energy_tile(view: View) -> Tile:
     gain = energy / reference - 1 if reference else np.nan
     if left_out := int(frame["left_out"].to_numpy().max(initial=0)):
         return Tile("Energy a year", f"{figure(energy / 1e3)} GWh", f"{plural(left_out, 'run')} left out", "warning")
+    if "caution" in frame:
+        return Tile("Energy a year", f"{figure(energy / 1e3)} GWh", "the runs are incomplete", "warning")
     tone = "down" if gain >= 5e-5 else "up" if gain <= -5e-5 else "muted"
     return Tile("Energy a year", f"{figure(energy / 1e3)} GWh", change(gain), tone)  # type: ignore[arg-type]
 

@@ -42,6 +42,8 @@ def workbench_bar(view: Desk, card: Card) -> None:
     card.options = (_neighbours(view, names) if names else []) + card.options
     if len(view.files) > files.MOST_OPEN:
         card.say("warning", f"Only the first {files.MOST_OPEN} files are open.")
+    if left := files.passed_over(view):
+        card.say("warning", f"Uploaded, but not taken for a result file: {', '.join(left)}. Try it under Open….")
     facts = [own.info() for own in edited(view).recordings.values()]
     for own in facts:
         for warning in own["warnings"]:

@@ -139,3 +139,35 @@ def test_an_upload_touches_no_disk_and_goes_with_its_user(tmp_path, name):
     del desk
     gc.collect()
     assert [own() for own in held] == [None, None] and sys.getrefcount(data) == references
+
+
+def test_each_of_two_uploads_can_be_shown_and_removed():
+    desk = Desk(library=Library(None), kept=Kept(), period=100)
+    for name, level in (("calm.csv", 10), ("storm.csv", 20)):
+        data = pd.DataFrame({"time": TIME, "heave": NOISE - NOISE.mean() + level}).to_csv(index=False).encode()
+        desk = replace(desk, **response._take(Upload(name, data, "together"))(desk))
+
+    def shown(desk):
+        card = Card("Response")
+        settled(lambda: response.response_bar.fill(desk, card))
+        return card.frame["mean"].iloc[0], {option.label: option for option in card.options}
+
+    mean, options = shown(desk)
+    assert mean == pytest.approx(20) and list(options["File"].choices) == ["calm.csv", "storm.csv"]
+    desk = replace(desk, **options["File"].apply("calm.csv"))
+    mean, options = shown(desk)
+    assert mean == pytest.approx(10)
+    mean, options = shown(replace(desk, **options["Remove the file"].apply(None)(desk)))
+    assert mean == pytest.approx(20) and "File" not in options
+
+
+def test_a_response_that_stops_or_diverges_is_no_plain_number():
+    columns = {"time": TIME, "stopped": NOISE * (TIME < 2000), "diverged": np.append(NOISE[:-1], 1e34), "sound": NOISE}
+    desk = Desk(library=Library(None), kept=Kept(), period=100)
+    desk = replace(desk, **response._take(Upload("sea.csv", pd.DataFrame(columns).to_csv(index=False).encode()))(desk))
+    card = Card("")
+    table = settled(lambda: response.all_series.fill(desk, card))
+    stopped, diverged, sound = card.frame.to_dict("records")
+    assert "stands still from 2000 to 3000 s" in stopped["caution"] and "stands still" not in str(sound["caution"])
+    assert "has diverged" in diverged["problem"] and np.isnan(diverged["block_maxima_gumbel"])
+    assert [table.columns[-1].suffix(row) for row in table.frame.to_dict("records")] == [" *", "", ""]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from loadlens.assets import DEMO
@@ -229,3 +230,57 @@ def test_next_leads_to_the_second_case_of_an_upload(desk, tmp_path_factory):
     data = netcdf_cases(tmp_path_factory.mktemp("own") / "sea.nc").read_bytes()
     view = replace(desk, **files.take(Upload("sea.nc", data))(desk))
     assert press(workbench.workbench_bar, view, "Next ›") == {"files": ("upload:1/sea.nc#storm",)}
+
+
+def downloaded(view):
+    return pd.read_csv(io.BytesIO(press(takeaway.take_data, view, "Download").data))
+
+
+def test_what_is_plotted_follows_a_preview_and_the_rest_says_that_it_does_not(desk):
+    view = replace(desk, tool="moving_average", draft=json.dumps({"n": "1"}))
+    assert downloaded(view).iloc[:4, 1].tolist() == pytest.approx([0, 5 / 3, 8 / 3, 4 / 3])
+    for unpreviewed in (replace(view, subset=False), replace(view, mode="histogram")):
+        assert downloaded(unpreviewed).iloc[:4, 1].tolist() == [0, 4, 1, 3]
+    assert looking.window_statistics.fill(view, card := Card("")).frame["max"].item() == 4
+    assert "without the previewed edit" in card.messages[0][1]
+
+
+def test_what_is_plotted_has_the_x_axis_and_each_files_own_channels(desk, tmp_path):
+    assert list(downloaded(replace(desk, mode="scatter", against="B"))) == ["Time [s]", "B [m/s]", "A [kN]"]
+    (tmp_path / "b.csv").write_text("Time [s],A [kN]\n0,0\n1,8\n2,0\n")
+    view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), kept=Kept())
+    with zipfile.ZipFile(io.BytesIO(press(takeaway.take_data, view, "Download").data)) as archive:
+        assert [pd.read_csv(archive.open(name)).shape for name in archive.namelist()] == [(64, 3), (3, 2)]
+    assert "statistics(channels=['A'], m=4.0)" in press(takeaway.take_data, view, "Copy as Python")
+
+
+def test_a_picture_is_offered_of_each_plot_that_is_drawn(desk):
+    takeaway.picture.fill(replace(desk, mode="scatter", traces=("A", "B")), card := Card(""))
+    assert card.options[0].choices == {0: "All plots", 1: "B"}
+
+
+@pytest.mark.parametrize("mode", ["spectrum", "scatter", "histogram", "rainflow", "values"])
+def test_each_view_with_a_csv_has_a_title_to_name_it(desk, mode):
+    looking.plotted.fill(replace(desk, mode=mode), card := Card(""))
+    assert len(card.frame) and card.title.lower().startswith(mode)
+
+
+def test_a_failed_steps_error_goes_once_its_mend_is_drafted(desk):
+    failed = made(desk, "low_pass", frequency="-1")
+    history.change.fill(failed, card := Card(""))
+    assert [tone for tone, _ in card.messages] == ["error"]
+    history.change.fill(replace(failed, tool="low_pass", draft='{"frequency": "0.1"}'), card := Card(""))
+    assert [tone for tone, _ in card.messages] == ["muted"]
+
+
+def test_an_upload_that_is_no_result_file_is_named(desk):
+    for name in ("run.csv", "notes.docx"):
+        desk = replace(desk, **files.take(Upload(name, TABLE.encode(), "together"))(desk))
+    workbench.workbench_bar.fill(desk, card := Card(""))
+    assert desk.files == ("upload:1/run.csv",) and "notes.docx" in card.messages[0][1]
+
+
+def test_a_diverged_run_has_a_del_and_a_warning(desk, tmp_path):
+    (tmp_path / "a.csv").write_text("Time [s],A [kN]\n0,0\n0.5,1e34\n1,0\n")
+    table = looking.window_statistics.fill(replace(desk, slope=10), card := Card(""))
+    assert table.frame["del_m10"].item() == pytest.approx(1e34) and "diverged" in card.messages[0][1]

@@ -49,6 +49,17 @@ def take(upload: Upload) -> Update:
     return update
 
 
+def passed_over(view: Desk) -> list[str]:
+    """The files that came with an open upload, and are part of no run that it opened."""
+    folders = {name.rpartition("/")[0] for name in view.files if name.startswith(UPLOAD)}
+    left = []
+    for folder in sorted(folders):
+        names = [own.name.removeprefix(f"{folder}/") for own in view.uploads if own.name.startswith(f"{folder}/")]
+        in_runs = {name for members in group_files(names).values() for name in members}
+        left += [name for name in names if name not in in_runs and f"{folder}/{name}" not in view.files]
+    return left
+
+
 class Uploads(NamedTuple):
     """Readers need files. The folder is deleted once nothing refers to it, as when its user has left."""
 

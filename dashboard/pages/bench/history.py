@@ -42,7 +42,12 @@ def change(view: Desk, card: Card) -> Table | None:
     if form := form_of(view):
         card.options += [form.option(field, view.draft) for field in TOOLS[form.tool].fields]
         card.options.append(button("Apply", form.applied(own.steps[: own.made])))
-    for problem in filter(None, (own.problem, steady(view, trial)[1])):
+    failed = own.problem
+    if failed and form:  # The draft is its mend, and has its own error if it is wrong too.
+        later = " and the later ones" if len(own.steps) > own.made + 1 else ""
+        card.say("muted", f"Apply puts this edit in the place of step {own.made + 1}{later}, which could not be made.")
+        failed = None
+    for problem in filter(None, (failed, steady(view, trial)[1])):
         card.say("error", str(problem))
         offer_resampling(view, card, problem)
     if not own.steps:

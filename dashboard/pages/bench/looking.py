@@ -10,13 +10,21 @@ from loadlens.dashboard.content import Card, Column, Option, Table, button, choo
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.bench import files, plots
 from loadlens.dashboard.pages.bench.files import edited, offer_resampling, plotted_keys
+from loadlens.dashboard.pages.bench.tools import preview_is_drawn
 from loadlens.dashboard.pages.common import UNIT
 from loadlens.dashboard.text import exact
 from loadlens.dashboard.view import Desk
 
 _MODES = {name: name.capitalize() for name in ("time", "spectrum", "scatter", "histogram", "rainflow", "values")}
-
-
+#: The card's title in each mode, which also names its CSV file.
+_TITLES = {
+    "time": "Time series",
+    "spectrum": "Spectrum",
+    "scatter": "Scatter and binned means",
+    "histogram": "Histogram",
+    "rainflow": "Rainflow cycles",
+    "values": "Values",
+}
 _LAYOUTS = {name: name.capitalize() for name in ("stacked", "overlaid", "grid")}
 
 
@@ -67,7 +75,8 @@ def _values(view: Desk, card: Card) -> Table:
     recording = edited(view).first
     keys = [own.key for own in files.plotted(view)[0] if own.recording is recording]
     frame, units = recording.series(keys, **plots.window(view)), recording.channels().set_index("key")["unit"]
-    card.title, card.frame = recording.name, frame if len(frame) <= 200_000 else None  # Download takes more.
+    card.title = f"Values of {recording.name}"
+    card.frame = frame if len(frame) <= 200_000 else None  # Download takes more.
     columns = [Column(key, common.with_unit(str(key), units[str(key)]), lambda value: exact(value, 9)) for key in frame]
     return Table(frame, columns, rows=15)
 
@@ -82,6 +91,7 @@ def _span(view: Desk) -> str:
 @card("")
 def plotted(view: Desk, card: Card) -> Body:
     card.needs(edited, view)
+    card.title = _TITLES[view.mode]
     card.options = [choose("segments", "Show", "mode", view.mode, _MODES)]
     card.options += [choose("segments", "Layout", "layout", view.layout, _LAYOUTS)] * (view.mode != "values")
     card.options += _mode_options(view)
@@ -106,6 +116,8 @@ def window_statistics(view: Desk, card: Card) -> Table:
         f"Over {_span(view)}. The DEL is a range, at 1 Hz, by ASTM",
         [typed("m", "slope", view.slope)],
     )
+    if preview_is_drawn(view):
+        card.say("warning", "These are without the previewed edit. Press Apply to take it in.")
     shown = files.plotted(view)[0]
     card.hidden = not shown
     parts = [

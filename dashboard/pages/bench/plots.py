@@ -15,7 +15,7 @@ from loadlens.dashboard.charts.dense import MOST_DOTS, counted
 from loadlens.dashboard.charts.layers import Axis, Layer, Plot, Signal, Trace, Traces, blocks, labels, lines, points
 from loadlens.dashboard.charts.series import visible
 from loadlens.dashboard.content import Card, Empty, Key
-from loadlens.dashboard.pages.bench.files import Shown, edited, plotted
+from loadlens.dashboard.pages.bench.files import Shown, edited, plotted, plotted_keys
 from loadlens.dashboard.pages.bench.tools import preview
 from loadlens.dashboard.pages.common import with_unit
 from loadlens.dashboard.text import exact, figure
@@ -96,7 +96,8 @@ def _traces(view: Desk) -> list[Trace]:
 
 def _worst_cycles(view: Desk, curves: Sequence[Curve], trace: Trace) -> list[Layer]:
     own = next(curve.shown for curve in curves if not (trace.second and curve.shown.key in view.right))
-    cycles = own.recording.worst_cycles(own.key, m=view.slope, **window(view))
+    recording = preview(view).get((own.file, own.key), own.recording)
+    cycles = recording.worst_cycles(own.key, m=view.slope, **window(view))
     x, y = (cycles[[f"{name}_from", f"{name}_to"]].to_numpy() for name in ("t", "value"))
     tips = {"Range": np.repeat(cycles["range"], 2), "Share of damage [%]": np.repeat(100 * cycles["share"], 2)}
     return [lines(x, y, line_color=ACCENT), points(tips, x=x.ravel(), y=y.ravel(), fill_color=ACCENT, fill_alpha=1)]
@@ -138,10 +139,30 @@ def _across(view: Desk, curves: list[Curve]) -> str:
     return channels.index[~channels["is_time"]][0]
 
 
-def each_plot(view: Desk, card: Card, make: Callable[[Desk, Card, list[Curve]], Plot]) -> list[Plot]:
-    groups, plots = _groups(view), []
+def _drawn_groups(view: Desk) -> list[list[Curve]]:
+    groups = _groups(view)
     if view.mode == "scatter":  # A channel against itself tells nothing.
-        groups = [own for own in groups if {curve.shown.key for curve in own} != {_across(view, own)}] or groups
+        return [own for own in groups if {curve.shown.key for curve in own} != {_across(view, own)}] or groups
+    return groups
+
+
+def plot_names(view: Desk) -> list[str]:
+    """The channel of each plot that is drawn. There is none where all share a plot."""
+    if view.layout == "overlaid" or not 0 < len(plotted_keys(view)) <= MOST_PLOTS:
+        return []
+    return [curves[0].shown.key for curves in _drawn_groups(view)]
+
+
+def keys_on_axes(view: Desk) -> list[str]:
+    """The plotted channels, after the one that they are drawn against, if that is not the time."""
+    keys, shown = plotted_keys(view), plotted(view)[0]
+    if keys and (view.mode == "scatter" or (view.mode == "time" and view.across)):
+        return list(dict.fromkeys([_across(view, [Curve(shown[0], "", "")]), *keys]))
+    return keys
+
+
+def each_plot(view: Desk, card: Card, make: Callable[[Desk, Card, list[Curve]], Plot]) -> list[Plot]:
+    groups, plots = _drawn_groups(view), []
     for curves in groups:
         plot = make(view, card, curves)
         size = {"height": _height(view, len(groups)) + 50, "share": "45%" if view.layout == "grid" else "100%"}
@@ -209,7 +230,8 @@ def spectrum(view: Desk, card: Card, curves: list[Curve]) -> Plot:
 def _note(card: Card, curves: Sequence[Curve], frames: Sequence[pd.DataFrame]) -> None:
     """Add results to the card's download, and pass their warnings on."""
     named = [
-        frame.assign(file=own.shown.file, channel=own.shown.key) for own, frame in zip(curves, frames, strict=True)
+        frame.assign(file=own.shown.file, channel=own.shown.key, unit=own.shown.unit)
+        for own, frame in zip(curves, frames, strict=True)
     ]
     card.frame = pd.concat([card.frame, *named])
     for warning in (warning for frame in frames for warning in frame.attrs.get("warnings", ())):

@@ -15,10 +15,11 @@ from loadlens.core.formats import WRITERS, run_stem
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.layers import Plot, Traces
 from loadlens.dashboard.charts.series import as_plots
-from loadlens.dashboard.content import Card, Download, Option, choose
+from loadlens.dashboard.content import Card, Download, Empty, Option, choose
 from loadlens.dashboard.pages.bench.files import edited, label, open_names, plotted_keys
 from loadlens.dashboard.pages.bench.looking import draw, typed
-from loadlens.dashboard.pages.bench.plots import window
+from loadlens.dashboard.pages.bench.plots import keys_on_axes, plot_names, window
+from loadlens.dashboard.pages.bench.tools import as_plotted, preview_is_drawn
 from loadlens.dashboard.view import Desk
 
 
@@ -35,15 +36,27 @@ def picture_file(name: str, plots: Sequence[Plot], format: str, columns: int, **
     return Download(f"{stem(name)}.{format}", render(plots, format, columns=columns, **size))
 
 
-def data_file(recordings: dict[str, Recording], format: str, **subset: Any) -> Download:
-    """One CSV file as it is, and all else as a zip with a folder for each recording."""
+def _present(recording: Recording, keys: Sequence[str]) -> list[str]:
+    """Those of the channels that the recording has. The plots say which it lacks."""
+    known = set(recording.channels()["key"])
+    return [key for key in keys if key in known]
+
+
+def data_file(
+    recordings: dict[str, Recording], format: str, keys: Sequence[str] | None = None, **span: Any
+) -> Download:
+    """One CSV file as it is, and all else as a zip with a folder for each recording. Without `keys`, all channels."""
     with tempfile.TemporaryDirectory(prefix="loadlens-") as scratch:
         files = []
         for number, (name, recording) in enumerate(recordings.items(), 1):
             folder = Path(scratch, f"{number}_{stem(name)}" if len(recordings) > 1 else "")
             folder.mkdir(exist_ok=True)
+            channels = None if keys is None else _present(recording, keys)
+            if channels == []:
+                continue
             try:
-                files += recording.save(folder / f"{stem(name)}{WRITERS[format][0]}", format, **subset)
+                path = folder / f"{stem(name)}{WRITERS[format][0]}"
+                files += recording.save(path, format, channels=channels, **span)
             except InputError as error:
                 raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from None
         if len(files) == 1:
@@ -55,17 +68,22 @@ def data_file(recordings: dict[str, Recording], format: str, **subset: Any) -> D
         return Download(f"{stem(next(iter(recordings)))}.zip", archive.getvalue())
 
 
-def script(recordings: dict[str, Recording], root: Path, **asked: Any) -> str:
+def script(recordings: dict[str, Recording], root: Path, keys: Sequence[str], **asked: Any) -> str:
     """Each recording with its edits, and the statistics that the page shows. An upload goes by its bare name."""
 
     def locate(path: Path) -> str:
         uploaded = path.parent.parent.name.startswith("loadlens-")
         return path.name if uploaded else Path(os.path.relpath(path, root)).as_posix()
 
-    arguments = ", ".join(f"{name}={value!r}" for name, value in asked.items() if value is not None)
-    parts = [own.as_python(locate).splitlines() for own in recordings.values()]
-    lines = [line for part in parts for line in (*part[1:-1], f"print(recording.statistics({arguments}).to_string())")]
-    return "\n".join(["# Run this in the served folder.", parts[0][0], *lines, ""])
+    lines = ["# Run this in the served folder."]
+    for number, recording in enumerate(recordings.values()):
+        given = {"channels": _present(recording, keys), **asked}
+        arguments = ", ".join(f"{name}={value!r}" for name, value in given.items() if value is not None)
+        imports, *steps, _ = recording.as_python(locate).splitlines()
+        if number == 0:
+            lines.append(imports)
+        lines += [*steps, f"print(recording.statistics({arguments}).to_string())"]
+    return "\n".join([*lines, ""])
 
 
 def _later(view: Desk, make: Callable[[Desk], Download]) -> Callable[[None], Download]:
@@ -87,8 +105,9 @@ def _picture(view: Desk) -> Download:
 @card("Take away a picture", 420)
 def picture(view: Desk, card: Card) -> None:
     card.needs(edited, view)
-    keys = plotted_keys(view) if view.layout != "overlaid" else []
-    parts = {0: "All plots", **dict(enumerate(keys, 1))}
+    if view.mode == "values":
+        raise Empty("Values are no plot. Choose another view to take a picture of it.")
+    parts = {0: "All plots", **dict(enumerate(plot_names(view), 1))}
     card.options = [
         choose("select", "Of", "part", view.part if view.part in parts else 0, parts),
         choose("select", "As", "picture", view.picture, {"png": "PNG", "svg": "SVG", "pdf": "PDF", "latex": "LaTeX"}),
@@ -100,15 +119,24 @@ def picture(view: Desk, card: Card) -> None:
 
 
 def _data(view: Desk) -> Download:
-    subset = {"channels": plotted_keys(view), **window(view)} if view.subset else {}
-    return data_file(edited(view).recordings, view.data, **subset)
+    if not view.subset:
+        return data_file(edited(view).recordings, view.data)
+    if not (keys := keys_on_axes(view)):
+        raise InputError("Nothing is plotted. Tick a channel in the sidebar, or choose Everything.")
+    return data_file(as_plotted(view), view.data, keys, **window(view))
 
 
 @card("Take away the data", 420)
 def take_data(view: Desk, card: Card) -> None:
     recordings = card.needs(edited, view).recordings
     formats = {"csv": "CSV", "hawc2-binary": "HAWC2 binary", "hawc2-ascii": "HAWC2 ascii", "flex": "Flex"}
-    text = script(recordings, view.library.root, channels=plotted_keys(view), m=view.slope, **window(view))
+    text = script(recordings, view.library.root, plotted_keys(view), m=view.slope, **window(view))
+    if preview_is_drawn(view) and view.subset:
+        card.say("warning", "The download has the previewed edit, as the plots do. The script has it after Apply.")
+    elif preview_is_drawn(view):
+        card.say("warning", "The download and the script lack the previewed edit until you press Apply.")
+    elif view.mode in ("spectrum", "histogram", "rainflow"):
+        card.note = "The samples behind the plots. Their own numbers are under CSV, above them"
     card.options = [
         choose("segments", "Subset", "subset", view.subset, {True: "What is plotted", False: "Everything"}),
         choose("select", "As", "data", view.data, formats),

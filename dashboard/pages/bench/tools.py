@@ -160,3 +160,17 @@ def trial(view: Desk) -> tuple[dict[tuple[str, str], Recording], InputError | No
 
 def preview(view: Desk) -> dict[tuple[str, str], Recording]:
     return steady(view, trial)[0]
+
+
+def preview_is_drawn(view: Desk) -> bool:
+    """Only the plots over time draw a drafted edit."""
+    return view.mode == "time" and not view.across and bool(preview(view))
+
+
+def as_plotted(view: Desk) -> dict[str, Recording]:
+    """The open recordings as the plots show them: with the drafted edit, while that is drawn."""
+    recordings = edited(view).recordings
+    if not preview_is_drawn(view):
+        return recordings
+    previewed = {file: recording for (file, _), recording in preview(view).items()}
+    return {name: previewed.get(label(name), recording) for name, recording in recordings.items()}
