@@ -1,5 +1,6 @@
 """The site files that a user has chosen."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,13 +28,30 @@ def site_files(view: View) -> list[str]:
     return [name.removesuffix(_UPLOADED) for name in _chosen(view)]
 
 
+def _refused_uploads(view: View) -> set[str]:
+    """The chosen uploads that cannot be read, or that the user no longer has."""
+    with suppress(Empty, InputError):
+        sites_of(view)
+        return set()
+    uploads = {upload.name: upload.data for upload in view.uploads}
+    refused = set()
+    for name in _chosen(view):
+        try:
+            read_sites((name, uploads.get(name, b"")))
+        except InputError:
+            refused.add(name)
+    return refused
+
+
 def offer_site_files(view: View, card: Card) -> None:
+    refused = steady(view, _refused_uploads, lasting=True)
+
     def take(upload: Upload) -> Update:
         name = upload.name + _UPLOADED
 
         def update(choices: Choices) -> Changes:
-            """Uploads add up to one farm, in place of a served one."""
-            others = [own for own in choices.site_files if own.endswith(_UPLOADED) and own != name]
+            """Uploads add up to one farm, in place of a served one and of any that was refused."""
+            others = [own for own in choices.site_files if own.endswith(_UPLOADED) and own not in {name, *refused}]
             return {**with_upload(choices, Upload(name, upload.data)), "site_files": (*others, name)}
 
         return update

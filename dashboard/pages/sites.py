@@ -160,8 +160,9 @@ def indices(view: View, card: Card) -> Table:
     def sensor(number: int) -> Column:
         def tip(row: Row) -> str:
             cell = row["place"], number
-            why = f"No verdict. {reason[cell]}" if verdict[cell] == "no verdict" else None
-            return why or common.slope_note(view, names[number])
+            if reason[cell] is None:
+                return common.slope_note(view, names[number])
+            return f"{'No verdict' if verdict[cell] == 'no verdict' else 'It may be worse still'}. {reason[cell]}"
 
         return Column(
             number,

@@ -36,8 +36,8 @@ def test_an_uploaded_site_is_saved_in_a_scenario_that_outlives_the_server(tmp_pa
     def upload(card, name, data):
         screen.card(card).locator("input[type=file]").set_input_files({"name": name, "mimeType": "", "buffer": data})
 
-    upload("sites_bar", "farm.csv", b"turbine,A,k\nWest,eight,2\n")
-    expect(screen.card("sites_bar")).to_contain_text("farm.csv")
+    upload("sites_bar", "draft.csv", b"turbine,A,k\nWest,eight,2\n")  # The next upload takes its place.
+    expect(screen.card("sites_bar")).to_contain_text("draft.csv")
     expect(screen.card("sites_bar").locator(".fault")).to_contain_text("eight")
     upload("sites_bar", "farm.csv", b"turbine,A,k\nWest,8,2.5\n" + b"\n" * 3_100_000)  # It travels in two pieces.
     screen.row("indices", "West").click()
