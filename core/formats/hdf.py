@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 
 from loadlens.core.formats.limits import MAX_BYTES
-from loadlens.core.formats.source import Source
+from loadlens.core.formats.source import Source, SourceReader
 from loadlens.core.formats.text import decode
 from loadlens.core.model.errors import InputError
 
@@ -20,7 +20,7 @@ _MAX_RATIO = 2000
 _HEAP_HEADER = struct.Struct("<H6xQ")
 
 
-class _CheckedFile(io.FileIO):
+class _HeapCheck(io.RawIOBase):
     """Checks each heap of strings as HDF5 comes to read it. On a damaged one the library loops for ever."""
 
     def readinto(self, buffer: Any) -> int:
@@ -43,7 +43,17 @@ class _CheckedFile(io.FileIO):
 
     def _header(self, at: int) -> tuple[int, int]:
         self.seek(at)
-        return _HEAP_HEADER.unpack(self.read(_HEAP_HEADER.size))
+        header = bytearray(_HEAP_HEADER.size)
+        count = super().readinto(header)
+        return _HEAP_HEADER.unpack(header[:count])
+
+
+class _CheckedFile(_HeapCheck, io.FileIO):
+    pass
+
+
+class CheckedSource(_HeapCheck, SourceReader):
+    """For a file that HDF5 keeps open for long, or that is only in memory."""
 
 
 @contextmanager
@@ -59,6 +69,19 @@ def attribute(item: h5py.HLObject, name: str, default: Any = None) -> Any:
     if not _is_plain(item.attrs.get_id(name).dtype):
         raise ValueError(f"the attribute '{name}' is neither a number nor text")
     return item.attrs[name]
+
+
+def check_attributes(item: h5py.HLObject) -> None:
+    """Refuse an attribute that has been damaged into a list, before a library that reads them all crashes on it."""
+    for name in item.attrs:
+        attribute_id = item.attrs.get_id(name)
+        dtype, listed = attribute_id.dtype, h5py.check_vlen_dtype(attribute_id.dtype)
+        if name == "DIMENSION_LIST":
+            is_sound = attribute_id.shape == (getattr(item, "ndim", None),) and listed == h5py.ref_dtype
+        else:
+            is_sound = listed is None or _is_plain(dtype)
+        if not is_sound:
+            raise ValueError(f"the attribute '{name}' of '{item.name}' is damaged")
 
 
 def _is_plain(dtype: np.dtype) -> bool:

@@ -1,6 +1,7 @@
 """Access to a result file's bytes. No handle stays open between calls."""
 
 import codecs
+import io
 import os
 import stat
 import struct
@@ -9,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from loadlens.core.formats.limits import MAX_BYTES, MAX_HEADER_BYTES, MAX_TEXT_BYTES, check_size
 from loadlens.core.formats.text import to_text
@@ -63,6 +64,29 @@ class Source(NamedTuple):
         """All of a file that only describes another."""
         check_size(self.path, self.size, MAX_HEADER_BYTES)
         return self.take(0, self.size)
+
+
+class SourceReader(io.RawIOBase):
+    """A source as a file object that holds no handle, and so can be kept."""
+
+    def __init__(self, source: Source) -> None:
+        self._source, self._at = source, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._at = offset + (0, self._at, self._source.size)[whence]
+        return self._at
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._source.take(self._at, len(buffer))
+        memoryview(buffer)[: len(data)] = data
+        self._at += len(data)
+        return len(data)
 
 
 def open_source(path: Path) -> Source:

@@ -137,3 +137,16 @@ def test_netcdf_values_that_are_not_valid_are_missing(tmp_path, stored, attribut
 def test_a_valid_range_needs_two_numbers(tmp_path):
     path = netcdf(tmp_path / "run.nc", {"time": [0, 1]}, {"Mx": (["time"], [1, 2], {"valid_range": 5})})
     assert "valid_range must have 2" in refusal(path)
+
+
+def test_netcdf_channels_keep_the_order_of_the_file(tmp_path):
+    variables = {"time": (["sample"], [0.0, 0.5], {}), "Mx": (["sample"], [3, 4], {})}
+    series = open_result(netcdf(tmp_path / "run.nc", {"sample": [7, 8]}, variables))
+    assert [channel.name for channel in series.channels] == ["time", "sample", "Mx"]
+
+
+def test_a_text_attribute_damaged_into_a_list_is_refused_unread(tmp_path):
+    with h5py.File(path := netcdf_cases(tmp_path / "runs.nc"), "a") as file:
+        lists = np.array([np.arange(2), np.arange(3)], dtype=object)
+        file["Mx"].attrs.create("comment", lists, dtype=h5py.vlen_dtype(int))
+    assert "'comment' of '/Mx' is damaged" in refusal(path, "calm")

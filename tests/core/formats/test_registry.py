@@ -214,6 +214,11 @@ def test_importing_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
+def test_the_api_does_not_load_xarray():
+    code = "import sys, loadlens.core as core; core.inspect, core.Project; print('xarray' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
 @pytest.mark.parametrize("data", [b"0.1 2.5\n0.2 2.6\n", b"\1\2\3\4" * 50])
 def test_data_without_a_header_is_told_as_a_possible_crash(tmp_path, data):
     (tmp_path / "run.dat").write_bytes(data)
