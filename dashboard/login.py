@@ -1,112 +1,102 @@
-"""Who may come in: those in a file of users, those whom an OAuth provider vouches for, or all."""
+"""Who is logged in. The server keeps the logins, so it can end one, and with it the pages that it opened."""
 
-import asyncio
-import hashlib
-import logging
-import tomllib
+import secrets
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
-from pathlib import Path
 from typing import Any
+from urllib.parse import quote
+from weakref import WeakSet
 
 from bokeh.server.auth_provider import AuthProvider
 from jinja2 import Template
 from tornado.web import RequestHandler
+from tornado.websocket import WebSocketHandler
 
 from loadlens.assets import ASSETS
-from loadlens.core import InputError
-from loadlens.dashboard.users import is_right, read_users
 
-_PAGE = ASSETS / "web" / "login.html"
-_COOKIE, _DAYS = "loadlens_user", 7
+COOKIE = "loadlens_user"
+#: Seconds between checks of the logins that have a page open.
+CHECK_SECONDS = 1
+_DAY = 86_400
+_POLICY_VIOLATION = 1008  # A WebSocket's reason for closing, from RFC 6455.
 
-log = logging.getLogger("loadlens")
+LOGIN_PAGE = Template((ASSETS / "web" / "login.html").read_text(encoding="utf-8"))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Login:
-    """`options` are for Panel's server. `admits` is given the name of an OAuth user."""
+    """One browser's login. `ends` is in seconds since 1970, and `is_allowed` says if its user still may come in."""
 
-    options: dict[str, Any] = field(default_factory=dict)
-    admits: Callable[[str | None], bool] = lambda _: True
+    name: str
+    ends: float
+    is_allowed: Callable[[], bool]
+    sockets: WeakSet[WebSocketHandler] = field(default_factory=WeakSet)
+
+    def holds(self) -> bool:
+        """Once it has ended, it stays so, even if its user is put back."""
+        if self.ends and (time.time() >= self.ends or not self.is_allowed()):
+            self.ends = 0
+        return bool(self.ends)
 
 
-def _ticket(name: str, hashed: str) -> str:
-    """It lapses when the user is removed or gets a new password."""
-    return f"{name}:{hashlib.sha256(hashed.encode()).hexdigest()[:16]}"
+class Logins:
+    """The logins, each by the random ticket in its browser's cookie. A restart forgets them all."""
+
+    def __init__(self, prefix: str) -> None:
+        self.home = f"{prefix}/"
+        self._logins: dict[str, Login] = {}
+
+    def begin(self, handler: RequestHandler, name: str, days: int, is_allowed: Callable[[], bool]) -> None:
+        ticket = secrets.token_urlsafe(32)
+        self._logins[ticket] = Login(name, time.time() + days * _DAY, is_allowed)
+        secure = handler.request.protocol == "https"
+        handler.set_cookie(
+            COOKIE, ticket, expires_days=days, path=self.home, httponly=True, samesite="Lax", secure=secure
+        )
+
+    def dashboard_address(self, asked: str) -> str:
+        """Where to go after logging in: to the query that was asked for, but only ever on this dashboard."""
+        _, mark, query = asked.partition("?")
+        return self.home + mark + quote(query, safe="%&=+")
+
+    def name_of(self, ticket: str | None) -> str | None:
+        login = self._logins.get(ticket or "")
+        return login.name if login and login.holds() else None
+
+    def admit(self, handler: RequestHandler) -> str | None:
+        """The user who makes this request, if any. A page's socket is noted, to be closed when the login ends."""
+        ticket = handler.get_cookie(COOKIE) or ""
+        name = self.name_of(ticket)
+        if name and isinstance(handler, WebSocketHandler):
+            self._logins[ticket].sockets.add(handler)
+        return name
+
+    def sign_out(self, handler: RequestHandler) -> None:
+        """End the logins of the request's user, in every browser."""
+        name = self.name_of(handler.get_cookie(COOKIE))
+        for login in self._logins.values():
+            if login.name == name:
+                login.ends = 0
+        handler.clear_cookie(COOKIE, path=self.home)
+        self.close_ended()
+
+    def close_ended(self) -> None:
+        """Close the pages of the logins that have ended. A login is kept while a socket may still be opening."""
+        for ticket, login in list(self._logins.items()):
+            if (login.sockets or time.time() >= login.ends) and not login.holds():
+                for socket in login.sockets:
+                    socket.close(_POLICY_VIOLATION, "The login has ended")
+                if not login.sockets:
+                    del self._logins[ticket]
 
 
-def password_login(path: Path, prefix: str) -> Login:
-    if not read_users(path):
-        raise InputError(f"{path} has no users. Add one with: loadlens add-user {path} NAME")
-    page, one_at_a_time = Template(_PAGE.read_text(encoding="utf-8")), asyncio.Lock()
-
-    def users() -> dict[str, str]:
-        try:
-            return read_users(path)
-        except InputError as error:
-            log.error("Nobody can log in. %s", error)
-            return {}
-
-    def user_of(handler: RequestHandler) -> str | None:
-        ticket = (handler.get_signed_cookie(_COOKIE, max_age_days=_DAYS) or b"").decode()
-        name = ticket.partition(":")[0]
-        return name if name and ticket == _ticket(name, users().get(name, "")) else None
-
-    class In(RequestHandler):
-        def get(self, wrong: bool = False) -> None:
-            self.write(page.render(form=self.xsrf_form_html(), error="Wrong name or password." * wrong))
-
-        async def post(self) -> None:
-            self.check_xsrf_cookie()
-            name, known = self.get_body_argument("name", ""), users()
-            async with one_at_a_time:  # A hash takes 128 MB and a third of a second, which also slows guessing.
-                right = await asyncio.to_thread(is_right, known, name, self.get_body_argument("password", "", False))
-            if not right:
-                log.warning("Failed login from %s", self.request.remote_ip)
-                self.set_status(403)
-                return self.get(wrong=True)
-            flags: Any = {"httponly": True, "samesite": "Lax", "secure": self.request.protocol == "https"}
-            self.set_signed_cookie(_COOKIE, _ticket(name, known[name]), _DAYS, path=f"{prefix}/", **flags)
-            _, mark, query = self.get_query_argument("next", "").partition("?")  # Only ever back to the dashboard.
-            return self.redirect(f"{prefix}/{mark}{query}")
-
-    class Out(RequestHandler):
-        def get(self) -> None:
-            self.clear_cookie(_COOKIE, path=f"{prefix}/")
-            self.redirect(f"{prefix}/login")
+def auth_provider(logins: Logins, log_in: type[RequestHandler], log_out: type[RequestHandler]) -> Any:
+    """What Bokeh's server asks for the user of each request, with the handlers of /login and /logout."""
 
     class Provider(AuthProvider):
-        get_user = property(lambda _: user_of)
-        login_url, login_handler = property(lambda _: "/login"), property(lambda _: In)
-        logout_url, logout_handler = property(lambda _: "/logout"), property(lambda _: Out)
+        get_user = property(lambda _: logins.admit)
+        login_url, login_handler = property(lambda _: "/login"), property(lambda _: log_in)
+        logout_url, logout_handler = property(lambda _: "/logout"), property(lambda _: log_out)
 
-    return Login({"auth_provider": Provider()})
-
-
-def oauth_login(path: Path) -> Login:
-    """From a TOML file, so that the secret is on no command line."""
-    from panel.auth import AUTH_PROVIDERS
-
-    try:
-        given = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path} cannot be read: {error}.") from None
-    kinds = {"provider": str, "key": str, "secret": str, "redirect_uri": str, "allowed": list, "extra_params": dict}
-    given = {"extra_params": {}} | given
-    for name in given | kinds:
-        if name not in kinds:
-            raise InputError(f"{path} has an unknown setting '{name}'. The settings are {', '.join(kinds)}.")
-        if not isinstance(given.get(name), kinds[name]):
-            raise InputError(f"{path} needs the setting {name}, as a {kinds[name].__name__}. See docs/deployment.md.")
-    providers = sorted(AUTH_PROVIDERS.keys() - {"password"})
-    if given["provider"] not in providers:
-        raise InputError(f"{path}: the provider '{given['provider']}' is none of {', '.join(providers)}.")
-    patterns = [str(pattern).casefold() for pattern in given.pop("allowed")]
-    # Panel's own pages would fetch styles from outside.
-    pages = dict.fromkeys(("login_template", "logout_template", "oauth_error_template"), str(_PAGE))
-    return Login(
-        {f"oauth_{name}": value for name, value in given.items()} | pages,
-        lambda user: user is not None and any(fnmatchcase(user.casefold(), pattern) for pattern in patterns),
-    )
+    return Provider()

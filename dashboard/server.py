@@ -13,9 +13,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 from loadlens.core import InputError
 from loadlens.dashboard.library import Library
+
+#: Seconds that a page's scripts may take to arrive. Its socket is refused after that.
+_LONGEST_LOAD = 86_400
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class Listening:
             )
         if not re.fullmatch(r"(/[\w-]+)*", self.prefix, re.ASCII):
             raise InputError(f"--prefix is '{self.prefix}', but must be a path such as /loads.")
+        for origin in self.origins:
+            _origin_hosts(origin)
 
 
 def is_local(address: str) -> bool:
@@ -50,11 +56,34 @@ def is_local(address: str) -> bool:
         return address.lower() == "localhost"
 
 
+def _in_address_bar(host: str) -> str:
+    """A host as a browser writes it: in lower case, in ASCII, and in brackets if it is an IPv6 address."""
+    return f"[{ipaddress.ip_address(host)}]" if ":" in host else host.encode("idna").decode().lower()
+
+
+def _origin_hosts(origin: str) -> list[str]:
+    """What Bokeh must allow for one --origin, which may also be a whole address, pasted from a browser."""
+    any_port = origin.removesuffix(":*")
+    try:
+        parts = urlsplit(any_port if "//" in origin else f"//{any_port}")
+        host, port = _in_address_bar(parts.hostname or ""), parts.port
+    except ValueError:
+        host, port = "", None
+    if not re.fullmatch(r"[\w.*-]+|\[[\w:.]+\]", host):
+        raise InputError(f"--origin is '{origin}', but takes one HOST or HOST:PORT, as in the browser's address.")
+    if port is None:
+        return [host, f"{host}:*"]
+    # A browser leaves out the port of https, and Bokeh takes a missing port for 80.
+    return [f"{host}:{port}", f"{host}:80"] if port == 443 else [f"{host}:{port}"]
+
+
 def hosts(address: str, port: int, origins: Sequence[str]) -> list[str]:
     """The names by which a browser may reach the server. A page from any other cannot open its socket."""
-    names = ["localhost", "127.0.0.1", address] + ([] if is_local(address) else [socket.gethostname()])
-    default_ports = [f"{origin}:80" for origin in origins if ":" not in origin]  # Bokeh says 80 for https too.
-    return [f"{name}:{port}" for name in dict.fromkeys(names) if ":" not in name] + [*origins, *default_ports]
+    names = ["localhost", "127.0.0.1", "::1", address]
+    if not is_local(address):
+        names += [socket.gethostname(), socket.gethostname().partition(".")[0]]
+    own = [f"{_in_address_bar(name)}:{port}" for name in names if name]
+    return own + [host for origin in origins for host in _origin_hosts(origin)]
 
 
 def _stop_on_signals() -> asyncio.Event:
@@ -75,32 +104,34 @@ def _stop_on_signals() -> asyncio.Event:
 
 async def _serve(library: Library, options: Listening, show: bool) -> None:
     import panel as pn
-    from bokeh.server.util import create_hosts_allowlist
     from panel.io.server import get_server
-    from tornado.web import RequestHandler
+    from tornado.ioloop import PeriodicCallback
+    from tornado.web import RedirectHandler, RequestHandler
 
+    from loadlens.dashboard import offline
     from loadlens.dashboard.app import create
-    from loadlens.dashboard.login import Login, oauth_login, password_login
+    from loadlens.dashboard.login import CHECK_SECONDS, Logins
+    from loadlens.dashboard.login_oauth import oauth_login
+    from loadlens.dashboard.login_password import password_login
     from loadlens.dashboard.mends import mend
     from loadlens.dashboard.tuning import tune
 
     address, port, prefix = options.address, options.port, options.prefix
-    login = password_login(options.users, prefix) if options.users else Login()
-    login = oauth_login(options.oauth) if options.oauth else login
+    logins = Logins(prefix)
+    login: dict[str, Any] = {}
+    if options.users:
+        login["auth_provider"] = password_login(options.users, logins)
+    elif options.oauth:
+        login["auth_provider"] = oauth_login(options.oauth, logins)
 
     def page() -> Any:
-        if not login.admits(pn.state.user):
-            return pn.pane.Str(f"{pn.state.user} is not among this server's users. Ask its keeper to add you.")
+        offline.use_own_styles(pn.state.curdoc)
         return create(library)
 
     class Health(RequestHandler):
         def get(self) -> None:
             self.write({"status": "ok"})
 
-    try:
-        create_hosts_allowlist(list(options.origins), port)
-    except ValueError as error:
-        raise InputError(f"--origin takes HOST or HOST:PORT, as in the browser's address. {error}") from None
     try:
         server = get_server(
             {"/": page},
@@ -114,21 +145,31 @@ async def _serve(library: Library, options: Listening, show: bool) -> None:
             cookie_secret=secrets.token_urlsafe(32),
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
-            **login.options,
+            session_token_expiration=_LONGEST_LOAD,
+            # Bokeh would copy them into the page, and from there into a header of its socket.
+            include_cookies=[],
+            include_headers=[],
+            **login,
         )
     except OSError as error:
         raise InputError(
             f"Cannot listen on {address}, port {port}: {error.strerror}. Choose another with --port or --address."
         ) from None
+    application = server._tornado
     # The port is only known now, if any free one was asked for.
-    server._tornado.websocket_origins.update(hosts(address, server.port or port, options.origins))
+    application.websocket_origins.update(hosts(address, server.port or port, options.origins))
+    if prefix:  # Without its last slash, the address would get no cookie, and lead to a /login outside the prefix.
+        application.add_handlers(".*", [(prefix, RedirectHandler, {"url": f"{prefix}/", "permanent": False})])
+    offline.forbid_other_hosts(application)
+    PeriodicCallback(logins.close_ended, 1000 * CHECK_SECONDS).start()
     stopped = _stop_on_signals()
     mend()
     tune()
     server.start()
     for first in library.names[: not library.has_landing]:
         library.open(first)
-    url = f"http://{socket.gethostname() if address in ('0.0.0.0', '::') else address}:{server.port}{prefix}/"
+    host = socket.gethostname() if address in ("", "0.0.0.0", "::") else address
+    url = f"http://{_in_address_bar(host)}:{server.port}{prefix}/"
     print(f"loadlens serves {library.path} at {url}  (Ctrl+C stops it)", flush=True)
     if show:
         webbrowser.open(url)

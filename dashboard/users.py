@@ -2,9 +2,12 @@
 
 import hashlib
 import hmac
+import logging
 import os
 import re
 import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 from loadlens.core import InputError
@@ -41,6 +44,16 @@ def read_users(path: Path) -> dict[str, str]:
     return users
 
 
+def is_unchanged(path: Path, name: str, hashed: str) -> bool:
+    """Whether the file still gives the user this password. A slip in another user's line does not matter."""
+    try:
+        lines = [line.strip() for line in _lines(path)]
+    except InputError as error:
+        logging.getLogger("loadlens").error("The login of %s ends. %s", name, error)
+        return False
+    return [line for line in lines if line.startswith(f"{name}:")] == [f"{name}:{hashed}"]
+
+
 def add_user(path: Path, name: str, password: str) -> None:
     """A user who is there already gets the new password. Only its owner can read a new file."""
     if not re.fullmatch(_NAME, name):
@@ -50,13 +63,28 @@ def add_user(path: Path, name: str, password: str) -> None:
     old = path.exists() and read_users(path) is not None  # No other kind of file is ever written over.
     lines = [line for line in (_lines(path) if old else ()) if not line.strip().startswith(f"{name}:")]
     lines.append(f"{name}:{_hashed(password, 17, secrets.token_hex(16))}")
-    part = path.with_name(f".{path.name}.{os.getpid()}.part")
+    target = path.resolve()  # A link to the file stays a link.
+    part = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
-        part.touch(path.stat().st_mode & 0o777 if old else 0o600)
+        part.touch(0o600)
         part.write_text("\n".join(lines) + "\n", encoding="utf-8")
-        part.replace(path)
+        if old:
+            _copy_rights(target, part)
+        part.replace(target)
     except OSError as error:
+        with suppress(OSError):
+            part.unlink()
         raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+
+
+def _copy_rights(old: Path, new: Path) -> None:
+    """After `sudo loadlens add-user`, the server's own account must still be able to read the file."""
+    shutil.copymode(old, new)
+    if hasattr(os, "chown"):  # Windows has none.
+        before = old.stat()
+        with suppress(PermissionError):  # Only root may give a file away, but others may keep its group.
+            os.chown(new, -1, before.st_gid)
+            os.chown(new, before.st_uid, -1)
 
 
 def is_right(users: dict[str, str], name: str, password: str) -> bool:
