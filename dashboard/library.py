@@ -197,13 +197,15 @@ class Library:
         return known.job is job and known.stamp == self._stamp(name) and not known.changed
 
     def watch(self, name: str, *, now: bool = False) -> None:
-        """Look for new and changed runs. However many users ask, it takes a small part of the time."""
+        """Look for new, changed and pruned runs. However many users ask, it takes a small part of the time."""
         known, start = self._opened.get(name), time.monotonic()
         if known is None or known.results is None or known.changed or (start < known.next_look and not now):
             return
         known.next_look = math.inf
         try:
-            known.changed = self.bounds.survey(known.results) != known.digest
+            project = known.job.result
+            pruned = project is not None and project._study.campaign.store.was_pruned()
+            known.changed = pruned or self.bounds.survey(known.results) != known.digest
         except InputError:
             known.changed = True
         known.next_look = start + WATCH_PAUSE * (time.monotonic() - start)

@@ -21,6 +21,7 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.store.cluster import on_cluster
 from loadlens.core.store.entries import Entry
+from loadlens.core.store.fingerprint import fingerprint
 from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import Listing
 from loadlens.core.store.recipes import Recipe
@@ -74,9 +75,10 @@ class _Reducer:
             reduced = self._plan(series.channels, len(series.time))(series, kept)
         except InputError as error:
             return self._relative(str(error))
-        if self._listing.stamp(entry.file) != (entry.size, entry.mtime):
+        content = fingerprint(self._listing, entry.file, entry.size)
+        if content is None or self._listing.stamp(entry.file) != (entry.size, entry.mtime):
             return f"{entry.file} has changed since it was listed. Build again when it is complete."
-        return replace(reduced, warnings=tuple(map(self._relative, reduced.warnings)))
+        return replace(reduced, fingerprint=content, warnings=tuple(map(self._relative, reduced.warnings)))
 
 
 def _in_order(work: _Reducer, entries: Sequence[Entry], jobs: int) -> Generator[Reduced | str, None, None]:
@@ -127,10 +129,13 @@ def build(
     jobs: int | None,
     progress: Progress | None,
     scheduler: str | None = None,
+    *,
+    again: bool = False,
 ) -> int:
     """Add what the runs `among` the snapshot's lack of the recipes. Returns how many runs were read.
 
-    A run that could not be read is tried every time, since the cause may lie outside its file.
+    A run that could not be read is tried every time, since the cause may lie outside its file. With `again`,
+    the facts and the fingerprint of every run among them are stored anew.
     """
     store = snapshot.store
     groups = snapshot.lacking(recipes, among)
@@ -138,7 +143,7 @@ def build(
     for _, runs in groups:
         rest[runs] = False
     # Files that are back in an earlier state are noted again. Should they vanish, the state stored last would count.
-    groups.append(([], np.flatnonzero(rest & (snapshot.layout >= 0) & snapshot.superseded())))
+    groups.append(([], np.flatnonzero(rest & (snapshot.layout >= 0) & (snapshot.superseded() | again))))
     total, done, failed = sum(len(runs) for _, runs in groups), 0, 0
     errors: dict[Entry, Note] = {}
     for lacked, runs in groups:

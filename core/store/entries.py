@@ -40,7 +40,7 @@ class Entries:
     ) -> None:
         self.files, self._sizes, self._mtimes = files, _whole_numbers(sizes), _whole_numbers(mtimes)
         self._settlings = np.asarray(settlings, dtype=float)
-        self._durations = np.nan_to_num(np.asarray(durations, dtype=float), nan=np.inf)
+        self._durations = np.nan_to_num(np.asarray(durations, dtype=float), nan=np.inf, posinf=np.inf)
 
     def __len__(self) -> int:
         return len(self.files)
@@ -54,6 +54,14 @@ class Entries:
 
     def stamps(self) -> Iterator[Stamp]:
         return zip(self._sizes.tolist(), self._mtimes.tolist(), strict=True)
+
+    def states(self) -> Iterator[tuple[str, int, int]]:
+        return zip(self.files, self._sizes.tolist(), self._mtimes.tolist(), strict=True)
+
+    def in_states(self, rows: Ints, states: Sequence[tuple[str, int, int]]) -> "Entries":
+        """These rows' stretches of time, of files in other states."""
+        files, sizes, mtimes = ([state[part] for state in states] for part in range(3))
+        return Entries(files, sizes, mtimes, self._settlings[rows], self._durations[rows])  # type: ignore[arg-type]
 
     def alike(self, other: "Entries", rows: Ints) -> tuple[Bools, Bools]:
         """Whether each has the stamp of that row of the other; and whether it has its stretch of time too."""

@@ -11,10 +11,20 @@ from loadlens.core.model.errors import Finding
 from loadlens.core.model.pace import paced
 from loadlens.core.model.series import TimeSeries
 
-#: The sums of the sizes and of the modification times (ns) of a run's files. A change of either is a new run.
+#: The sums of the sizes and of the modification times (ns) of a run's files. A change of either is a new state.
 Stamp = tuple[int, int]
 
 SEGMENT_SUFFIX = ".segment.h5"
+
+#: The steps in which disks and archives keep times, in ns: NTFS, some network disks, exFAT, tar, and FAT or zip.
+_TIME_STEPS = (100, 10**3, 10**7, 10**9, 2 * 10**9)
+
+
+def same_but_for_rounding(stored: Stamp, now: Stamp, files: int) -> bool:
+    """Whether a run of so many files has the stamp that was stored, or what a disk with coarser times makes of it."""
+    difference = abs(now[1] - stored[1])
+    rounded = any(now[1] % step == 0 and difference < files * step for step in _TIME_STEPS)
+    return now[0] == stored[0] and (difference == 0 or rounded)
 
 
 def _summed(states: list[os.stat_result]) -> Stamp:

@@ -18,6 +18,7 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel, TimeSeries
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.store.channels import Layout, SignalReader
+from loadlens.core.store.frozen import Freeze, FreezeWatch
 from loadlens.core.store.recipes import Recipe, signal_key
 from loadlens.core.workbook import wind_channel
 
@@ -33,7 +34,7 @@ class Reduced:
     """One run's numbers: the recipes' fields end to end in `values`, NaN where a signal cannot be made.
 
     `spans` has each recipe's stretch of `data` joined. `gaps` gives, by signal key, the first time at which
-    a signal is not finite.
+    a signal is not finite. `fingerprint` is that of the run's files.
     """
 
     channels: tuple[Channel, ...]
@@ -44,6 +45,8 @@ class Reduced:
     data: list[Bytes] = field(default_factory=list)
     gaps: dict[str, float] = field(default_factory=dict)
     packed: int = 0
+    frozen: tuple[Freeze, ...] = ()
+    fingerprint: int = 0
 
     @property
     def nbytes(self) -> int:
@@ -160,8 +163,10 @@ class Plan:
         values = np.full(self._offsets[-1], np.nan)
         spans = np.zeros((len(self._offsets) - 1, 2), dtype=np.int64)
         out = Reduced(series.channels, series.warnings, facts, values, spans)
+        watch = FreezeWatch(series, kept)
+        watched = replace(series, read=watch.read)
         for block in self._blocks:
-            rows = block.read(series, kept)
+            rows = block.read(watched, kept)
             statistics = moments(rows, time)
             if block.wind is not None:
                 facts[3:] = statistics[block.wind, :3]
@@ -171,6 +176,7 @@ class Plan:
                     values[self._offsets[column] : self._offsets[column + 1]] = fields.ravel()
             if block.tasks:
                 _reduce_block(out, block, rows, time, statistics)
+        out.frozen = watch.freezes()
         return out
 
 

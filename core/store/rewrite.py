@@ -43,6 +43,8 @@ def mergeable(segments: Sequence[Segment]) -> list[Segment]:
 
     They take the newest one's place. So none is among them that has a file which a later segment has too.
     """
+    if len(segments) < MERGED:
+        return []
     last, recent = segments[-1], segments[-4 * MERGED :]
     small = [own for own in recent if own.layout and own.size < SMALL_BYTES and own.path.parent == last.path.parent]
     if len(small) < MERGED or last not in small:

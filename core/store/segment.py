@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import h5py
 import msgspec
@@ -28,12 +28,15 @@ from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.store.entries import Entries, Entry
+from loadlens.core.store.fingerprint import FINGERPRINT
+from loadlens.core.store.frozen import Freeze
 from loadlens.core.store.listing import SEGMENT_SUFFIX
 from loadlens.core.store.recipes import PACKED, Recipe
 from loadlens.core.store.reduce import FACTS, Reduced
 
 FORMAT = "loadlens store"
-VERSION = 1
+VERSION = 2
+_VERIFIED_BYTES = 8 * 2**20
 
 
 class DamagedSegmentError(Exception):
@@ -46,6 +49,12 @@ class Note(NamedTuple):
     error: str | None = None
     warnings: Sequence[str] = ()
     gaps: Mapping[str, float] = {}
+    frozen: Sequence[Freeze] = ()
+
+
+def _note(error: str | None, warnings: Sequence[str], gaps: Mapping[str, float], frozen: Sequence[Any] = ()) -> Note:
+    """From a segment's index. Version 1 has no freezes."""
+    return Note(error, warnings, gaps, [Freeze(*freeze) for freeze in frozen])
 
 
 class Column(NamedTuple):
@@ -102,7 +111,7 @@ class Head:
 
 @dataclass
 class Contents(Head):
-    """All that a segment holds. `values` has the `FACTS` and then the recipes' fields, a column for each run."""
+    """All that a segment holds. `values` has the `FACTS`, the fingerprint and the recipes' fields, by run."""
 
     values: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     packed: Bytes = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
@@ -139,15 +148,17 @@ def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry
                 contents.layouts.append(run.channels)
             known[id(run.channels)] = contents.layouts.index(run.channels)
         contents.layout.append(known[id(run.channels)])
-        if run.warnings or run.gaps:
-            contents.notes[row] = Note(None, run.warnings, run.gaps)
-    contents.values = np.stack([np.concatenate([run.facts, run.values]) for _, run in runs], axis=1)
+        if run.warnings or run.gaps or run.frozen:
+            contents.notes[row] = Note(None, run.warnings, run.gaps, run.frozen)
+    numbers = [np.concatenate([run.facts, [run.fingerprint], run.values]) for _, run in runs]
+    contents.values = np.stack(numbers, axis=1)
     lengths = np.stack([run.spans[:, 1] - run.spans[:, 0] for _, run in runs], axis=1)
     contents.packed, places = _room_for(lengths)
     for (_, run), own in zip(runs, places.T.copy(), strict=True):
         if run.data:
             _copy_spans(np.concatenate(run.data), run.spans, contents.packed, own)
-    first, start = len(FACTS), 0
+    contents.columns[FINGERPRINT] = Column(len(FACTS), 1)
+    first, start = len(FACTS) + 1, 0
     for recipe, length in zip(recipes, lengths.sum(axis=1).tolist(), strict=True):
         check = zlib.crc32(contents.packed[start : start + length].data) if recipe.kind in PACKED else 0
         contents.columns[recipe.key] = Column(first, recipe.width, start, start + length, check)
@@ -155,25 +166,19 @@ def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry
     return contents
 
 
-def new_name(after: int = 0) -> str:
+def new_name(after: int = 0, suffix: str = SEGMENT_SUFFIX) -> str:
     """A name that sorts after every segment so far, even if this machine's clock is behind another's."""
-    return f"{max(time.time_ns(), after + 1):020d}-{secrets.token_hex(4)}{SEGMENT_SUFFIX}"
+    return f"{max(time.time_ns(), after + 1):020d}-{secrets.token_hex(4)}{suffix}"
 
 
 @contextmanager
-def new_segment(path: Path, head: Head) -> Iterator[h5py.File]:
-    """Gives the file, for its numbers. It has a hidden name until it is whole, so a reader sees all of it or none.
-
-    The index is written last, so the head's columns may be filled in meanwhile.
-    """
+def new_file(path: Path) -> Iterator[BinaryIO]:
+    """A file of the store. It has a hidden name until it is whole, so a reader sees all of it or none."""
     temporary = path.with_name(f".{path.name}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("w+b") as stream:
-            with h5py.File(stream, "w") as file:
-                yield file
-                file.attrs.update(format=FORMAT, version=VERSION)
-                file["index"] = np.frombuffer(zlib.compress(json.dumps(_index(head)).encode(), 1), dtype=np.uint8)
+            yield stream
             stream.flush()
             os.fsync(stream.fileno())
         temporary.replace(path)
@@ -187,6 +192,23 @@ def new_segment(path: Path, head: Head) -> Iterator[h5py.File]:
             temporary.unlink()
 
 
+@contextmanager
+def new_segment(path: Path, head: Head) -> Iterator[h5py.File]:
+    """Gives the file, for its numbers. The index is written last, so the head's columns may be filled in meanwhile."""
+    with new_file(path) as stream, h5py.File(stream, "w") as file:
+        yield file
+        file.attrs.update(format=FORMAT, version=VERSION)
+        file["index"] = np.frombuffer(zlib.compress(json.dumps(_index(head)).encode(), 1), dtype=np.uint8)
+
+
+def check_version(path: Path, version: int) -> None:
+    if version > VERSION:
+        raise InputError(
+            f"The store {path.parent} has format version {version}, and this loadlens reads up to {VERSION}. "
+            f"Upgrade loadlens. {advice.OTHER_STORE}"
+        )
+
+
 def _index(head: Head) -> dict[str, object]:
     return {
         "results": head.results,
@@ -198,7 +220,7 @@ def _index(head: Head) -> dict[str, object]:
     }
 
 
-def _parsed(index: bytes) -> dict[str, Any]:
+def parse_index(index: bytes) -> dict[str, Any]:
     try:
         return msgspec.json.decode(index)
     except msgspec.DecodeError:  # Only Python's slower parser takes NaN, and file names that are not Unicode.
@@ -228,7 +250,7 @@ class Segment:
             raise InputError(f"{path} cannot be read. Allow reading it. {advice.OTHER_STORE}") from None
         self.results: str = index["results"]
         self.entries = Entries(*index["entries"])
-        self.notes = {int(row): Note(*note) for row, note in index["notes"].items()}
+        self.notes = {int(row): _note(*note) for row, note in index["notes"].items()}
         self.layouts = [_channels(tuple(map(tuple, layout))) for layout in index["layouts"]]
         self.layout: list[int] = index["layout"]
         self.columns = _Columns(index["columns"])
@@ -237,14 +259,10 @@ class Segment:
     def _open(self, stream: io.BufferedReader) -> dict[str, Any]:
         try:
             with h5py.File(stream, "r") as file:
-                if file.attrs["version"] > VERSION:
-                    raise InputError(
-                        f"The store {self.path.parent} has format version {file.attrs['version']}, and this "
-                        f"loadlens reads up to {VERSION}. Upgrade loadlens. {advice.OTHER_STORE}"
-                    )
+                check_version(self.path, file.attrs["version"])
                 self._checks = file["checks"][()]
                 self._values_at, self._packed_at = (file[name].id.get_offset() for name in ("values", "packed"))
-                return _parsed(zlib.decompress(file["index"][()].tobytes()))
+                return parse_index(zlib.decompress(file["index"][()].tobytes()))
         except (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError, zlib.error) as error:
             raise DamagedSegmentError(self.path) from error
 
@@ -262,6 +280,20 @@ class Segment:
         if not np.array_equal(row_checks(out), self._checks[first:stop]):
             raise DamagedSegmentError(self.path)
         return out
+
+    def fingerprints(self) -> Floats:
+        """Of each run's files. Only a segment with the column `FINGERPRINT` has them."""
+        first = self.columns[FINGERPRINT].first
+        return self.values(first, first + 1)[0]
+
+    def verify(self) -> None:
+        """Read the whole file again, and raise `DamagedSegmentError` unless every checksum holds."""
+        fresh = Segment(self.path)
+        step = _VERIFIED_BYTES // (8 * len(fresh.entries)) + 1
+        for first in range(0, fresh.fields, step):
+            fresh.values(first, min(first + step, fresh.fields))
+        for column in fresh.columns.values():
+            fresh.packed(column)
 
     def spans(self, column: Column) -> Ints:
         """Each run's stretch of a packed recipe's bytes."""

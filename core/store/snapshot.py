@@ -1,6 +1,6 @@
 """A fixed list of runs, and their numbers in the store."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import repeat
 from threading import Lock, RLock
 from typing import NamedTuple, TypeVar
@@ -14,7 +14,9 @@ from loadlens.core.model.pace import paced, pause
 from loadlens.core.model.series import Channel
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
+from loadlens.core.store.fingerprint import FINGERPRINT
 from loadlens.core.store.folder import Store
+from loadlens.core.store.moves import FileState
 from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import FACTS
 from loadlens.core.store.segment import DamagedSegmentError, Note, Segment
@@ -41,17 +43,52 @@ class _Part(NamedTuple):
     otherwise: Ints
 
 
+class _Names(NamedTuple):
+    """`entries` under which the snapshot's `runs` may be stored, and the position of each file among them."""
+
+    entries: Entries
+    runs: Ints
+    positions: dict[str, int]
+
+    @classmethod
+    def of(cls, entries: Entries, runs: Ints) -> "_Names":
+        return cls(entries, runs, dict(zip(entries.files, range(len(entries)), strict=True)))
+
+
+def _other_names(entries: Entries, aliases: Mapping[FileState, Sequence[FileState]]) -> list[_Names]:
+    """The names and times that the runs' files have had before, in as few sets as hold no file twice."""
+    sets: list[dict[str, tuple[int, FileState]]] = []
+    for run, state in enumerate(paced(entries.states(), 5000) if aliases else ()):
+        for alias in aliases.get(state, ()):
+            if alias == state:
+                continue
+            for by_file in sets:
+                if alias[0] not in by_file:
+                    by_file[alias[0]] = run, alias
+                    break
+            else:
+                sets.append({alias[0]: (run, alias)})
+    found = []
+    for by_file in sets:
+        runs = np.array([run for run, _ in by_file.values()])
+        found.append(_Names.of(entries.in_states(runs, [state for _, state in by_file.values()]), runs))
+    return found
+
+
 class Snapshot:
     """Arrays have a column for each of `entries`, NaN where the store has nothing.
 
     `layout` is each run's position in `layouts`, and −1 for a run that was never read. `revision` rises
-    whenever the numbers or notes may have changed.
+    whenever the numbers or notes may have changed. `fingerprints` are those first stored, and `rewritten` marks
+    the runs of which another was stored since, though the size and time were the same.
     """
 
     def __init__(self, store: Store, entries: Entries) -> None:
         self.store = store
         self.entries = entries
-        self._positions = dict(zip(entries.files, range(len(entries)), strict=True))
+        self._names = [_Names.of(entries, np.arange(len(entries))), *_other_names(entries, store.aliases)]
+        self.fingerprints = np.full(len(entries), np.nan)
+        self.rewritten = np.zeros(len(entries), dtype=bool)
         self._lock = RLock()
         #: Part of the key of a recipe's cached fields. It is dropped when they may have changed.
         self._editions: dict[str, object] = {}
@@ -87,14 +124,35 @@ class Snapshot:
         with self._lock:
             self.notes[run] = self.notes.get(run, Note())._replace(error=error)
 
+    def _match(self, segment: Segment) -> _Part:
+        found = []
+        for entries, runs, positions in self._names:
+            by_file = np.fromiter(map(positions.get, segment.entries.files, repeat(-1)), np.int64)
+            stamped, alike = segment.entries.alike(entries, by_file)
+            rows = np.flatnonzero(alike & (by_file >= 0))
+            found.append((rows, runs[by_file[rows]], runs[by_file[~stamped & (by_file >= 0)]]))
+        rows, runs = (np.concatenate([match[part] for match in found]) for part in (0, 1))
+        return _Part(segment, rows, runs, otherwise=found[0][2])
+
+    def _take_fingerprints(self, runs: Ints, stored: Floats) -> None:
+        earlier = self.fingerprints[runs]
+        self.rewritten[runs] |= ~np.isnan(earlier) & (earlier != stored)
+        self.fingerprints[runs] = np.where(np.isnan(earlier), stored, earlier)
+
+    def _take_notes(self, part: _Part) -> None:
+        noted = np.isin(part.rows, list(part.segment.notes))
+        for row, run in zip(part.rows[noted].tolist(), part.runs[noted].tolist(), strict=True):
+            note, old = part.segment.notes[row], self.notes.get(run, Note())
+            frozen = tuple(dict.fromkeys([*old.frozen, *note.frozen]))
+            self.notes[run] = Note(note.error, note.warnings or old.warnings, {**old.gaps, **note.gaps}, frozen)
+
     def _take(self, segment: Segment) -> _Part:
-        by_file = np.fromiter(map(self._positions.get, segment.entries.files, repeat(-1)), np.int64)
-        stamped, alike = segment.entries.alike(self.entries, by_file)
-        runs = np.where(alike, by_file, -1)
-        part = _Part(segment, np.flatnonzero(runs >= 0), runs[runs >= 0], by_file[~stamped & (by_file >= 0)])
+        part = self._match(segment)
         if segment.layout and len(part.rows):
             for name, row in zip(FACTS, segment.values(0, len(FACTS)), strict=True):
                 self.facts[name][part.runs] = row[part.rows]
+            if FINGERPRINT in segment.columns:
+                self._take_fingerprints(part.runs, segment.fingerprints()[part.rows])
             for channels in segment.layouts:
                 if channels not in self._known:
                     self._known[channels] = len(self.layouts)
@@ -104,11 +162,8 @@ class Snapshot:
             for run in self.notes.keys() & part.runs.tolist() if self.notes else ():
                 self.notes[run] = self.notes[run]._replace(error=None)
             self._editions = {key: own for key, own in self._editions.items() if key not in segment.columns}
-        for row, note in segment.notes.items():
-            if runs[row] >= 0:
-                old = self.notes.get(runs[row], Note())
-                gaps = {**old.gaps, **note.gaps}
-                self.notes[int(runs[row])] = Note(note.error, note.warnings or old.warnings, gaps)
+        if segment.notes:
+            self._take_notes(part)
         return part
 
     def superseded(self) -> Bools:
