@@ -47,6 +47,7 @@ from loadlens.core.results.sites import index_table, turbine_table, warning_tabl
 from loadlens.core.results.study import Names, Study
 from loadlens.core.sites import Sites
 from loadlens.core.store.build import Progress
+from loadlens.core.store.prune import gone_runs, prune, undo_prune
 from loadlens.core.workbench import Recording
 from loadlens.core.workbook import read_workbook
 
@@ -219,8 +220,14 @@ class Project:
         """The share of the lifetime that the fatigue runs cover, events included."""
         return float(self._study.coverage(self._study.selection.whole.hours))
 
-    def check(self, *, quick: bool = False) -> pd.DataFrame:
-        """A row for each finding, errors first. `quick` leaves out those that compare the runs."""
+    def check(self, *, quick: bool = False, verify: bool = True) -> pd.DataFrame:
+        """A row for each finding, errors first.
+
+        With `verify`, it reads the whole store for its checksums, and samples each result file for its fingerprint.
+        `quick` leaves that out, and the findings that compare the runs too.
+        """
+        if verify and not quick:
+            self._study.campaign.verify()
         found: list[Finding] = defects.defects(self._study) + ([] if quick else suspects.suspects(self._study))
         found += sensor_checks.sensor_findings(self._study)
         found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
@@ -510,8 +517,21 @@ class Project:
         """One row: where the store is, its size in bytes, and how many runs it has, were read, and failed."""
         return plan.store_summary(self._study.campaign)
 
-    def prune(self) -> "Project":
-        """Drop vanished runs and outdated numbers from the store, and open the workbook afresh without them."""
+    def gone_files(self) -> list[str]:
+        """The stored runs whose files have gone, by their paths in the results folder: what `prune` would take out."""
+        return list(gone_runs(self._study.campaign.store))
+
+    def prune(self, *, force: bool = False) -> "Project":
+        """Take vanished runs and outdated numbers out of the store, and open the workbook afresh without them.
+
+        It is refused where a whole folder has gone, which may only be away, unless `force` is given.
+        """
         campaign = self._study.campaign
-        campaign.store.prune()
+        prune(campaign.store, force=force)
+        return self._with(Study.of(Campaign(campaign.basis, campaign.access)))
+
+    def undo_prune(self) -> "Project":
+        """Put the runs of the latest prune back into the store, and open the workbook afresh with them."""
+        campaign = self._study.campaign
+        undo_prune(campaign.store)
         return self._with(Study.of(Campaign(campaign.basis, campaign.access)))

@@ -307,7 +307,7 @@ class Dashboard:
 
     def _check(self) -> Show:
         project = self._checked
-        errors = int((project.check()["severity"] == "error").sum()) if project else 0
+        errors = int((project.check(verify=False)["severity"] == "error").sum()) if project else 0
 
         def show() -> bool:
             self._tabs.draw(errors=errors)

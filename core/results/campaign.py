@@ -13,10 +13,11 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.model import advice
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import DesignBasis, Sensor
 from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
-from loadlens.core.model.pace import pause
+from loadlens.core.model.pace import paced, pause
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.results.cases import Runs
 from loadlens.core.results.matching import match_runs
@@ -24,8 +25,11 @@ from loadlens.core.results.mixed_sensors import split_sensors
 from loadlens.core.store.build import Progress, build
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
+from loadlens.core.store.fingerprint import fingerprint
 from loadlens.core.store.folder import Store
+from loadlens.core.store.follow import follow_runs
 from loadlens.core.store.listing import Stamp, list_results
+from loadlens.core.store.moves import MoveRecord
 from loadlens.core.store.recipes import Recipe, standard
 from loadlens.core.store.segment import Note
 from loadlens.core.store.snapshot import Snapshot, StoreChangedError
@@ -43,7 +47,7 @@ class NotStoredError(InputError):
     def __init__(self, campaign: "Campaign", recipes: Sequence[Recipe]) -> None:
         super().__init__(
             f"The store {campaign.store.folder} lacks numbers that this needs, such as those for a new "
-            "sensor, slope or counting method. Let loadlens read the runs: leave out --no-build."
+            f"sensor, slope or counting method. {advice.LEAVE_OUT_NO_BUILD}"
         )
         self._campaign, self._recipes = campaign, recipes
 
@@ -78,6 +82,7 @@ class Campaign:
         self.listing = list_results(basis.results, stamped=True)
         self.listing.guard = access.guard
         self.store = Store(self.listing, access.store)
+        follow_runs(self.store, remember=access.build)
         matching = match_runs(basis, self.listing.members, self.store.vanished())
         self.findings = [*self.listing.findings, *matching.findings]
         if not len(matching.ids):
@@ -109,14 +114,15 @@ class Campaign:
         #: For each campaign that this was compared with, the position there of each run's twin.
         self.twins: WeakKeyDictionary[Campaign, Ints] = WeakKeyDictionary()
 
-    def __getstate__(self) -> tuple[dict[str, Any], Entries]:
+    def __getstate__(self) -> tuple[dict[str, Any], Entries, list[MoveRecord]]:
         """Another process gets the same runs in the same state, and takes their numbers from the store."""
         own = {name: value for name, value in vars(self).items() if name not in ("store", "snapshot", "_lock", "twins")}
-        return own | {"access": replace(self.access, progress=None, apart=None)}, self.snapshot.entries
+        own["access"] = replace(self.access, progress=None, apart=None)
+        return own, self.snapshot.entries, self.store.unwritten
 
-    def __setstate__(self, state: tuple[dict[str, Any], Entries]) -> None:
+    def __setstate__(self, state: tuple[dict[str, Any], Entries, list[MoveRecord]]) -> None:
         vars(self).update(state[0])
-        self.store = Store(self.listing, self.access.store)
+        self.store = Store(self.listing, self.access.store, state[2])
         self._attach(state[1])
         self._tried = {""} if self._tried else set()  # So that what the store has lost meanwhile is noticed.
 
@@ -151,6 +157,31 @@ class Campaign:
                 raise NotStoredError(self, untried)
             self.read_runs(untried, self.access.progress)
         self._tried.update(recipe.key for recipe in untried)
+
+    def verify(self) -> None:
+        """Check every checksum of the store, and hold each run's files against their stored fingerprint.
+
+        What was damaged is read again, if runs may be read. A file that was rewritten with its old size and time
+        is marked in `snapshot.rewritten`, and in the store too, so that every later result names it.
+        """
+        with self._lock:
+            snapshot = self.snapshot
+            if not self.store.verify():
+                self.store.scan()
+                snapshot.refresh()
+                self._tried = {""}
+                if self.access.build:
+                    self.require(standard(self.basis))
+            rewritten = np.zeros(len(self.gone), dtype=bool)
+            known = ~(self.gone | self.stale | snapshot.rewritten | np.isnan(snapshot.fingerprints))
+            for run in paced(np.flatnonzero(known).tolist(), 20):
+                entry = snapshot.entries[run]
+                rewritten[run] = fingerprint(self.listing, entry.file, entry.size) != snapshot.fingerprints[run]
+            if rewritten.any():
+                snapshot.rewritten |= rewritten
+                if self.access.build:
+                    build(snapshot, [], rewritten, self.access.jobs, None, again=True)
+                snapshot.refresh()
 
     def _mending(self, recipe: Recipe, read: Callable[[], T]) -> T:
         """Read from the store. What a damaged segment held is computed again, and what was pruned is not."""
@@ -230,5 +261,5 @@ def _why_no_runs(basis: DesignBasis, findings: list[Finding], store: Path) -> st
     state = f"has no {kind}" if basis.results.is_dir() else "does not exist"
     return (
         f"{place}: the results folder {basis.results} {state}, and the store {store} has no runs. "
-        "Set the variable res_path, relative to the workbook, or give a store with --store."
+        f"Set the variable res_path, relative to the workbook. {advice.OTHER_STORE}"
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.model import advice
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.signal import refs
@@ -32,8 +33,8 @@ def _unread(study: Study) -> Iterator[Finding]:
         file, cause = campaign.snapshot.entries[run].file, campaign.note(run).error
         if campaign.gone[run]:
             cause = cause or "The store has no numbers for it with this Settling and Duration."
-            cause = f"{file} has gone: restore it, or forget it with `loadlens build --prune`. {cause}"
-        cause = cause or f"{file} is not in the store yet. Run `loadlens build`."
+            cause = f"{file} has gone. {cause} Restore it. {advice.PRUNE}"
+        cause = cause or f"{file} is not in the store yet. {advice.BUILD}"
         yield Finding("error", "unreadable", f"{cause} The run is left out of every result.", ids[run])
 
 
@@ -43,9 +44,9 @@ def _vanished(study: Study) -> Iterator[Finding]:
     if campaign.gone.all():
         message = f"No result file is in {campaign.basis.results}: all numbers are the store's."
         yield Finding("info", "vanished", message)
-    advice = "Its stored numbers are still used; `loadlens build --prune` drops them."
     for run in np.flatnonzero(gone).tolist() if not campaign.gone.all() else ():
-        yield Finding("warning", "vanished", f"{entries[run].file} has gone. {advice}", ids[run])
+        message = f"{entries[run].file} has gone, and its stored numbers still count. {advice.PRUNE}"
+        yield Finding("warning", "vanished", message, ids[run])
     groups = campaign.snapshot.lacking(standard(study.basis), gone) if gone.any() else []
     if lacking := [name for _, runs in groups for name in ids[runs]]:
         message = (
@@ -58,8 +59,43 @@ def _vanished(study: Study) -> Iterator[Finding]:
 def _stale(study: Study) -> Iterator[Finding]:
     campaign, ids = study.campaign, study.runs.ids
     for run in np.flatnonzero(study.included & campaign.readable & campaign.stale).tolist():
-        message = f"{campaign.snapshot.entries[run].file} has changed, but its old numbers are used. Build again."
+        message = f"{campaign.snapshot.entries[run].file} has changed, but its old numbers are used. {advice.BUILD}"
         yield Finding("error", "stale", message, ids[run])
+    for run in np.flatnonzero(study.included & campaign.snapshot.rewritten & ~campaign.gone).tolist():
+        message = (
+            f"{campaign.snapshot.entries[run].file} is not what the store has read, though its size and time are the "
+            "same. Its old numbers are used. Restore the file, or give it a new modification time to have it read."
+        )
+        yield Finding("error", "rewritten", message, ids[run])
+
+
+def _frozen(study: Study) -> Iterator[Finding]:
+    """Runs in which all channels stand still, or a load that a sensor uses."""
+    snapshot = study.campaign.snapshot
+    for run, note in sorted(snapshot.notes.items()):
+        if not (note.frozen and study.included[run] and snapshot.layout[run] >= 0):
+            continue
+        name, layout = study.runs.ids[run], snapshot.layouts[snapshot.layout[run]]
+        freezes = {freeze.channel: freeze for freeze in note.frozen}
+        if whole := freezes.get(None):
+            message = f"{name} freezes: every channel stands still from {whole.start:g} to {whole.end:g} s."
+            yield Finding("error", "frozen", message + _STILL_COUNTS, name)
+            continue
+        users = [
+            (sensor.name, channel)
+            for sensor in study.basis.sensors
+            if not layout.fault(sensor.signals)
+            for signal in sensor.signals
+            for channel in layout.used(signal)
+            if channel.nr in freezes
+        ]
+        if users:
+            sensors, first = tuple(dict.fromkeys(sensor for sensor, _ in users)), freezes[users[0][1].nr]
+            message = (
+                f"{name} freezes in {listed(dict.fromkeys(channel.name for _, channel in users))}, from "
+                f"{first.start:g} to {first.end:g} s, which bears on {listed(sensors)}."
+            )
+            yield Finding("error", "frozen", message + _STILL_COUNTS, name, sensors)
 
 
 def _damaged(study: Study) -> Iterator[Finding]:
@@ -220,17 +256,18 @@ def coverage(study: Study) -> list[Finding]:
     covered = float(study.coverage(study.selection.whole.hours))
     if not study.bins.fatigue.any() or COVERAGE[0] <= covered <= COVERAGE[1]:
         return []
-    advice = (
+    mend = (
         "The rest does no damage. Add runs or DLCs for it, or set fold_tails or renormalise."
         if covered < 1
         else "Some time counts twice: check DLC_dist, the wind bins and the counts of events."
     )
-    return [Finding("warning", "coverage", f"The runs cover {100 * covered:.4g} % of the lifetime. {advice}")]
+    return [Finding("warning", "coverage", f"The runs cover {100 * covered:.4g} % of the lifetime. {mend}")]
 
 
 def defects(study: Study) -> list[Finding]:
     campaign = study.campaign
-    checks = (_unread, _vanished, _stale, _damaged, _short, _channels, _missing, _probabilities, _overlaps, _same_names)
+    of_files = (_unread, _vanished, _stale, _damaged, _frozen, _short, _channels)
+    checks = (*of_files, _missing, _probabilities, _overlaps, _same_names)
     key = ("defects", campaign.snapshot.revision, study.basis.rainflow)
     found = study.keep(key, lambda: [*campaign.store.findings(), *(f for check in checks for f in check(study))])
     return [*study.basis.findings, *campaign.findings, *found, *coverage(study)]

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.site import Turbine
 from loadlens.core.results.completeness import dlcs_for, why_incomplete
 from loadlens.core.results.damage import stack
 from loadlens.core.results.extremes import SIGNS, extremes_table
 from loadlens.core.results.fatigue import lifetime_dels, requests_for
 from loadlens.core.results.sensor_checks import eased_by_psf, psf_mend
+from loadlens.core.results.site_verdict import why_wind_is_not_enough
 from loadlens.core.results.study import Study
 
 _LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage", "left_out", "problem"]
@@ -62,6 +64,11 @@ def _shared_limit(study: Study, whole: str) -> str:
     )
 
 
+def _why_not_at_site(study: Study) -> str | None:
+    """Under a site, the loads follow only its wind distribution. Its other conditions may be worse than the runs'."""
+    return why_wind_is_not_enough(study.basis.design_class, study.wind) if isinstance(study.wind, Turbine) else None
+
+
 def _judged(study: Study, load: dict, certified: Sensor) -> dict:
     """A design load with its `allowed` value, `utilisation` and verdict. `certified` is its sensor without edits."""
     sensor, quantity = study.sensor(load["sensor"]), load["quantity"]
@@ -76,7 +83,7 @@ def _judged(study: Study, load: dict, certified: Sensor) -> dict:
     exceeded = None if np.isnan(excess) else bool(excess > 0)
     if exceeded is False:
         dlcs = dlcs_for(study, "fatigue" if quantity == "del" else "ultimate")
-        if reason := why_incomplete(study, sensor, dlcs, load["left_out"]):
+        if reason := why_incomplete(study, sensor, dlcs, load["left_out"]) or _why_not_at_site(study):
             exceeded, problem = None, f"No verdict: {reason}"
     return load | {
         "value": value,

@@ -52,7 +52,7 @@ def _findings(project: "core.Project") -> "pd.DataFrame":
     """All of them, since a diverged or copied run changes a result. Comparing runs needs time and the store."""
     if project.store_summary()["runs"].item() * len(project.sensors()) <= MOST_COMPARED:
         with suppress(core.NotStoredError):
-            return project.check()
+            return project.check(verify=False)
     say("info: the runs are not compared for copies, outliers and wrong winds. `loadlens check` does that.")
     return project.check(quick=True)
 

@@ -47,7 +47,7 @@ def other_design(view: View) -> Project:
 
 
 def _errors(view: View) -> int:
-    return int((other_design(view).check()["severity"] == "error").sum())
+    return int((other_design(view).check(verify=False)["severity"] == "error").sum())
 
 
 def _kinds(view: View) -> list[str]:

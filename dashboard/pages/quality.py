@@ -18,7 +18,7 @@ _SEVERITIES: dict[str, tuple[str, str, Tone]] = {
 def quality_bar(view: View, card: Card) -> None:
     common.state_edits(view, card)
     card.note = "What is wrong with the runs or the workbook"
-    found = view.project.check()["severity"].tolist()
+    found = view.project.check(verify=False)["severity"].tolist()
     for severity, (label, note, tone) in _SEVERITIES.items():
         card.tiles.append(Tile(label, f"{found.count(severity):,}", note if severity in found else "", tone))
     card.tiles.append(coverage_tile(view))
@@ -26,7 +26,7 @@ def quality_bar(view: View, card: Card) -> None:
 
 @card("Findings")
 def findings(view: View, card: Card) -> Table:
-    frame, runs = view.project.check(), view.design.runs.index
+    frame, runs = view.project.check(verify=False), view.design.runs.index
     if frame.empty:
         raise Empty("Nothing was found. Every planned case has a sound run, and the runs cover the lifetime.")
 
