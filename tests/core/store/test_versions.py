@@ -1,6 +1,6 @@
-"""A store of format version 1 opens in every later release. Never write tests/data/store_v1 again.
+"""A store of each format version opens in every later release. Never write tests/data/store_v* again.
 
-It has no result files. Its runs were these, 1 s apart, and each occurs as often as `TIMES` says.
+They have no result files. Their runs were these, 1 s apart, and each occurs as often as `TIMES` says.
 """
 
 import shutil
@@ -43,9 +43,9 @@ def load(signal, m, lult=np.inf):
     ) ** (1 / m)
 
 
-@pytest.fixture(scope="module")
-def project(tmp_path_factory):
-    folder = shutil.copytree(DATA / "store_v1", tmp_path_factory.mktemp("v1") / "copy")
+@pytest.fixture(scope="module", params=["store_v1", "store_v2"])
+def project(tmp_path_factory, request):
+    folder = shutil.copytree(DATA / request.param, tmp_path_factory.mktemp("stored") / "copy")
     return Project(folder / "book.xlsx", build=False)
 
 
@@ -56,6 +56,12 @@ def test_runs_and_notes(project):
     assert project.run_statistics("Gap")["max"].isna().tolist() == [False, True, True]
     assert "lacks numbers" not in messages
     assert "damaged" not in messages
+
+
+def test_the_pruned_run_of_version_2_comes_back_with_its_freeze(tmp_path):
+    folder = shutil.copytree(DATA / "store_v2", tmp_path / "copy")
+    found = Project(folder / "book.xlsx", build=False).undo_prune().check(quick=True)
+    assert "from 60 to 99 s" in found.query("kind == 'frozen'")["message"].item()
 
 
 def test_statistics(project):
