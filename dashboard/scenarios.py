@@ -18,6 +18,7 @@ from platformdirs import user_data_path
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError
+from loadlens.core.store.writable import can_write
 from loadlens.dashboard.choices import Changes, Choices, from_query, in_url, site_record
 
 FORMAT, VERSION = "loadlens scenarios", 1
@@ -88,13 +89,16 @@ class Scenarios:
         demo = workbook.resolve().is_relative_to(DEMO.resolve())
         digest = "demo" if demo else hashlib.sha256(os.fsencode(workbook.resolve().parent)).hexdigest()[:16]
         data = Path(os.environ.get("LOADLENS_DATA") or user_data_path("loadlens", appauthor=False))
-        apart = data / "scenarios" / digest / workbook.name
-        writable = not demo and os.access(beside if beside.is_dir() else beside.parent, os.W_OK)
-        self._beside, self._check = beside, check
-        self._folders = (beside, apart) if writable else (apart, beside)
+        self._beside, self._in_user_data = beside, data / "scenarios" / digest / workbook.name
+        self._is_demo, self._check = demo, check
+
+    def _folder_to_save_in(self) -> Path:
+        writable = not self._is_demo and can_write(self._beside if self._beside.is_dir() else self._beside.parent)
+        return self._beside if writable else self._in_user_data
 
     def _files(self) -> dict[str, Path]:
-        return dict(sorted((path.stem, path) for folder in self._folders for path in folder.glob("*.json")))
+        folders = self._beside, self._in_user_data
+        return dict(sorted((path.stem, path) for folder in folders for path in folder.glob("*.json")))
 
     def ids(self) -> tuple[str, ...]:
         return tuple(self._files())
@@ -124,7 +128,7 @@ class Scenarios:
 
     def save(self, scenarios: Iterable[Scenario]) -> list[str]:
         """Gives their ids."""
-        folder, now, ids = self._folders[0], datetime.now(UTC), []
+        folder, now, ids = self._folder_to_save_in(), datetime.now(UTC), []
         try:
             folder.mkdir(parents=True, exist_ok=True)
             for number, scenario in enumerate(scenarios):

@@ -24,7 +24,7 @@ def _stops_dead(signal: Floats, start: int) -> bool:
     if 4 * moving < 3 * _STEPS_BEFORE:
         return False
     last = max(abs(signal[start] - signal[start - 1]), abs(signal[start - 1] - signal[start - 2]))
-    for i in range(start):
+    for i in range(start):  # noqa: SIM110 (numba compiles no generator)
         if 0 < _ABRUPT * abs(signal[i + 1] - signal[i]) < last:
             return True
     return False

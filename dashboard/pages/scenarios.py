@@ -8,7 +8,7 @@ from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import distinct
 from loadlens.dashboard.charts.layers import Axis, Plot, blocks
 from loadlens.dashboard.choices import Changes, Choices, Update, Upload
-from loadlens.dashboard.content import Card, Column, Download, Empty, Key, Option, Row, Table, choose
+from loadlens.dashboard.content import Card, Column, Download, Empty, Key, Option, Row, Table, button, choose
 from loadlens.dashboard.pages import common
 from loadlens.dashboard.pages.common import SENSOR, UNIT, plural
 from loadlens.dashboard.scenarios import LONGEST_NAME, Scenario, from_json, to_json
@@ -109,7 +109,9 @@ def saved_scenarios(view: View, card: Card) -> Table:
         Column("load", "Use", pick=lambda row: saved[row["id"]].changes),
         Column("delete", "Remove", pick=delete),
     ]
-    words = ["Delete for all users?" if key == view.deleting else "Delete" for key in saved]
+    words = ["Delete for all users?" if key == view.deleting else "Delete" for key in card.frame["id"]]
+    if view.deleting in saved:
+        card.options = [button(f"Keep {saved[view.deleting].name}", {"deleting": ""})]
     return Table(card.frame.assign(load="Load", delete=words), columns, rows=6)
 
 
@@ -163,7 +165,7 @@ def side_by_side(view: View, card: Card) -> Table:
     data |= {own.key: base[own.key] for own in conventions}
     columns = [SENSOR, UNIT, *conventions, Column("workbook", "The workbook", figure)]
     for number, (name, values, changes) in enumerate(rows):
-        key = f"{number}: {name}"
+        key = f"scenario {name}" if number else "now"  # Not its place, so that a sort stays with its column.
         data |= {key: values, f"{key} change": changes}  # type: ignore[dict-item]
         columns += [Column(key, name, figure), common.change_column(f"{key} change")]
     card.frame = pd.DataFrame(data)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from loadlens.core import InputError
 from loadlens.dashboard.board import card
 from loadlens.dashboard.choices import Changes, Choices, Update
 from loadlens.dashboard.content import Card, Column, Option, Row, Table, button
@@ -75,7 +76,10 @@ def browser(view: Desk, card: Card) -> Table | None:
     )
 
     def tick(row: Row, on: bool) -> Update:
-        return lambda _: {"files": tuple(name for name in names if name != row["file"]) + (row["file"],) * on}
+        others = tuple(name for name in names if name != row["file"])
+        if not on and not others:
+            raise InputError("One file stays open. Tick another first, or click its name to open it alone.")
+        return lambda _: {"files": (*others, row["file"]) if on else others}
 
     columns = [
         Column("name", "Name", pick=lambda row: open_files((row["file"],))),

@@ -68,7 +68,7 @@ def step_through_lists(screen, area):
 
 def tick_boxes(screen, area):
     for table in each(area.locator(".table:has(input[type=checkbox])")):
-        box = table.get_by_role("checkbox").first
+        box = table.get_by_role("checkbox").last
         before = box.is_checked()
         for ticked in (not before, before):
             box.press("Space")

@@ -69,7 +69,7 @@ def test_a_damaged_file_is_named_and_a_deleted_one_kept(tmp_path):
 
 def test_beside_a_read_only_workbook_nothing_is_written(tmp_path, monkeypatch):
     Scenarios(tmp_path / "book.xlsx").save([Scenario("Before", Choices())])
-    monkeypatch.setattr(os, "access", lambda *_: False)
+    monkeypatch.setattr("loadlens.dashboard.scenarios.can_write", lambda _: False)
     Scenarios(tmp_path / "book.xlsx").save([Scenario("After", Choices())])
     assert len(list(tmp_path.rglob("*.json"))) == 1
     assert [own.name for own in Scenarios(tmp_path / "book.xlsx").load()[0].values()] == ["Before", "After"]
