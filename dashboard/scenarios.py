@@ -18,7 +18,7 @@ from platformdirs import user_data_path
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError
-from loadlens.core.store.writable import can_write
+from loadlens.core.model.writable import can_write
 from loadlens.dashboard.choices import Changes, Choices, from_query, in_url, site_record
 
 FORMAT, VERSION = "loadlens scenarios", 1

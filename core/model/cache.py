@@ -6,22 +6,12 @@ import os
 import shutil
 import sys
 import tempfile
-import uuid
 from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
-
-def can_write(folder: Path) -> bool:
-    """Whether a file can be made in the folder. It is tried, since `os.access` ignores the ACLs of Windows."""
-    probe = folder / f".{uuid.uuid4().hex}.part"
-    try:
-        probe.touch()
-        probe.unlink()
-    except OSError:
-        return False
-    return True
+from loadlens.core.model.writable import can_write
 
 
 def cache_folder() -> Path:

@@ -18,7 +18,7 @@ from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing, Stamp, same_but
 from loadlens.core.store.moves import MOVES_SUFFIX, FileState, Move, MoveRecord, same_content
 from loadlens.core.store.rewrite import Rows, mergeable, rewrite
 from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
-from loadlens.core.store.writable import can_write
+from loadlens.core.model.writable import can_write
 
 DAMAGED_SUFFIX = ".damaged"
 #: The folder in the store that keeps pruned runs, in a folder for each prune: its bin.
