@@ -27,6 +27,12 @@ def margins_bar(view: View, card: Card) -> None:
     common.fatigue_settings(view, card)
     state_cautions(view, card, "ultimate")
     card.note += " · extremes with PSF"
+    if view.site:
+        card.say(
+            "warning",
+            f"The DELs follow the wind distribution of turbine {view.site.name}, and not its turbulence, shear or air "
+            "density. The Sites page has the verdict on the site.",
+        )
 
 
 def verdict_tile(frame: pd.DataFrame) -> Tile:

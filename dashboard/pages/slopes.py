@@ -22,14 +22,16 @@ def all_slopes(view: View, card: Card) -> Table:
     card.note = "A sensor's own slope is shaded. Type over Neq, or give an ultimate load Lult for Goodman's correction"
     card.options = common.undo_edits(view)
     names, sensors, current = common.affordable(view, card, 1_000_000), view.design.sensors, focus(view, "fatigue")
-    loads = card.warn(view.project.fatigue(names, m=SLOPES))["del"].to_numpy().reshape(len(names), -1)
     head = {key: [sensors[name][key] for name in names] for key in ("sensor", "unit", "neq", "lult")}
+    settings = [common.sensor_setting(view, "neq", "Neq"), common.sensor_setting(view, "lult", "Lult")]
+    # The settings must stay in reach while their DELs are being computed, or cannot be.
+    card.fallback = Table(pd.DataFrame(head), [SENSOR, UNIT, *settings], rows=10)
+    loads = card.warn(view.project.fatigue(names, m=SLOPES))["del"].to_numpy().reshape(len(names), -1)
     card.frame = frame = pd.DataFrame(head | {f"del_m{m}": own for m, own in zip(SLOPES, loads.T, strict=True)})
 
     def slope(m: int) -> Column:
         return Column(f"del_m{m}", f"m = {m}", figure, shade=lambda row: 0.5 * (sensors[row["sensor"]]["m"] == m))
 
-    settings = [common.sensor_setting(view, "neq", "Neq"), common.sensor_setting(view, "lult", "Lult")]
     columns = [SENSOR, UNIT, *settings, *map(slope, SLOPES)]
     return Table(frame, columns, common.focus_on, lambda row: row["sensor"] == current, rows=10)
 

@@ -25,7 +25,7 @@ class Named(Library):
     ) -> None:
         self.root, self.bounds, self.build, self._others = root, bounds, build, others
         self.names, self.site_files, self._opened = list(others), list(site_files), {}
-        self.store = None
+        self.store, self._faults = None, {}
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
         def give(_: Progress) -> Project:

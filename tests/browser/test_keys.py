@@ -92,10 +92,10 @@ def test_every_input_of_every_page_takes_keys(tmp_path, serve, visit):
     for name in PAGES:
         screen.go(name.capitalize())
         expect(main.locator("progress")).to_have_count(0)
+        step_through_lists(screen, main)  # First, while no earlier change is on its way to the address.
         typed[name] = type_in_fields(screen, main)
         filter_tables(screen, main)
         tick_boxes(screen, main)
-        step_through_lists(screen, main)
 
     assert len(typed["sidebar"]) == 3
     assert {"Fatigue PSF", "Neq", "Lult"} <= set(typed["slopes"])

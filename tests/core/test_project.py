@@ -262,7 +262,7 @@ def test_the_sites_example_in_the_docs(tmp_path, capsys):
     page = (Path(__file__).parents[2] / "docs/api.md").read_text(encoding="utf-8")
     (tmp_path / "example.py").write_text(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[1], encoding="utf-8")
     runpy.run_path(str(tmp_path / "example.py"))
-    assert re.search(r"T4 +1\.00799\d+ +TowerSideSide", capsys.readouterr().out)
+    assert re.search(r"T4 +1\.00799\d+ +exceeded", capsys.readouterr().out)
 
 
 def test_numbers_lost_from_the_store_while_it_is_open_are_read_again(tmp_path):

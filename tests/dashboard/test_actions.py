@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from loadlens.core import InputError
+from loadlens.assets import DEMO
+from loadlens.core import InputError, NotStoredError, Project
 from loadlens.dashboard.actions import Action, ActionQueue
 from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.content import Card
@@ -58,7 +59,7 @@ def test_the_script_prints_what_the_page_shows(demo, chosen, call):
 
 
 def test_the_slopes_fields_stay_while_their_dels_are_not_stored(demo):
-    card = Card("")
-    with pytest.raises(InputError):
-        slopes.all_slopes.fill(view_of(demo, edits={"lult": {"BladeFlap": 54321}}), card)
+    card, stored = Card(""), Project(DEMO / "campaign.xlsx", on_demand=False)
+    with pytest.raises(NotStoredError):
+        slopes.all_slopes.fill(view_of(stored, edits={"lult": {"BladeFlap": 54321}}), card)
     assert [column.label for column in card.fallback.columns if column.edit] == ["Neq", "Lult"]

@@ -69,7 +69,7 @@ def test_a_rose_of_two_units_leaves_the_envelope_standing(demo):
 def test_what_is_not_stored_is_said_where_nothing_may_be_built(tmp_path):
     project = Project(write_campaign(tmp_path, [RUN]), on_demand=False)
     [(tone, message)] = said(project, Choices(rainflow="windap"), [PAGES["fatigue"]])["dels"]["messages"]
-    assert tone == "error" and "--no-build" in message
+    assert tone == "error" and "Ask whoever runs the server" in message
 
 
 def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):

@@ -167,6 +167,18 @@ def test_build_is_incremental_and_prunes(loadlens, rows, tmp_path):
     assert [build(), build("--prune")] == [[2, 0, 1, 0], [1, 0, 0, 1]]
     assert len(rows("weights", path, "--store", store, "--no-build")) == 1
     assert not (tmp_path / "res/stat").exists()
+    assert build("--undo-prune") == [2, 0, 1, 0]
+
+
+def test_a_folder_that_has_gone_is_pruned_only_by_force(loadlens, rows, tmp_path):
+    path = write_campaign(tmp_path, [ONE, TWO])
+    (tmp_path / "res/far").mkdir()
+    (tmp_path / "res" / f"{TWO}.outb").rename(tmp_path / "res/far" / f"{TWO}.outb")
+    rows("build", path)
+    (tmp_path / "res/far").rename(tmp_path / "away")
+    refused = loadlens("build", path, "--prune")
+    assert refused.status == 2 and "1 of the store's 2 runs would go" in refused.err and "--force" in refused.err
+    assert [(row["runs"], row["pruned"]) for row in rows("build", path, "--prune", "--force")] == [(1, 1)]
 
 
 def test_progress_and_findings_go_to_standard_error(loadlens, tmp_path):

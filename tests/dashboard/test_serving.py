@@ -10,7 +10,7 @@ import pytest
 from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
-from loadlens.core import InputError
+from loadlens.core import InputError, Project
 from loadlens.dashboard import lane
 from loadlens.dashboard import library as library_module
 from loadlens.dashboard.charts.series import SAMPLES, visible
@@ -38,6 +38,21 @@ def test_workbooks_are_found_in_subfolders_and_opened_once(tmp_path):
     os.utime(book, ns=(0, 0))
     assert not library.is_current("a/book.xlsx", first)
     assert project(library.open("a/book.xlsx")) is not project(first)
+
+
+def test_a_running_server_notices_a_prune(tmp_path):
+    book = write_campaign(tmp_path, ["dlc12_wsp08_s1", "dlc12_wsp08_s2"])
+    Project(book)
+    (tmp_path / "res/dlc12_wsp08_s2.outb").unlink()
+    library = Library(tmp_path)
+    opened = library.open("book.xlsx")
+    assert len(project(opened).weights()) == 2
+    library.watch("book.xlsx", now=True)
+    assert library.is_current("book.xlsx", opened)
+    Project(book).prune()
+    library.watch("book.xlsx", now=True)
+    assert not library.is_current("book.xlsx", opened)
+    assert len(project(library.open("book.xlsx")).weights()) == 1
 
 
 def test_only_served_workbooks_open(tmp_path):

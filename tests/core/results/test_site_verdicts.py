@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 
-from support.campaigns import CLASS_1, project_of, swing, wind_probability
+from support.campaigns import CLASS_1, LOAD, project_of, swing, wind_probability
 from support.sites import class_sigma, farm, iec_document, read, wtg
 
 BINS = {8: (3, 10), 12: (10, 25)}
@@ -150,3 +150,13 @@ def test_exceeded_and_its_negation_select_only_what_is_known(plain):
     rows = plain.sites(farm(*(wtg(name, [(0, 100, a, 2)], class_sigma(iref)) for name, (a, iref) in turbines.items())))
     assert rows[rows["exceeded"]]["turbine"].tolist() == ["Windy"]
     assert rows[~rows["exceeded"]]["turbine"].tolist() == ["Calm"]
+
+
+@pytest.mark.parametrize(("iref", "exceeded"), [(12, False), (17, None)])
+def test_margins_under_a_site_pass_only_where_the_site_is_within_the_class(tmp_path, iref, exceeded):
+    runs = {f"dlc12_wsp{v:02}": swing(v) for v in BINS}
+    project = project_of(tmp_path, runs, [ROW], [LOAD | {"Allowed_DEL": 1000}], CLASS)
+    sites = site(8, iref)
+    [row] = project.what_if(site=sites[sites.names[0]]).margins().to_dict("records")
+    assert row["utilisation"] < 1 and row["exceeded"] is exceeded
+    assert exceeded is False or "turbulence" in row["problem"]

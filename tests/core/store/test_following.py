@@ -99,7 +99,7 @@ def linked(site, tmp_path):
 
 
 def test_a_prune_is_refused_where_a_disk_may_be_away(linked):
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match=r"Nothing is pruned. 2 of the store's 4 runs would go.*may only be away"):
         linked.open().prune()
     assert linked.load(linked.open()) == 50
 

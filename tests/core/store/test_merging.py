@@ -66,7 +66,8 @@ def test_damage_is_not_copied_under_new_checks(site, monkeypatch):
     def spoil(path, parts):
         first = parts[0].segment
         data = bytearray(first.path.read_bytes())
-        data[data.index(first.values(0, first.fields).tobytes()) + 8 * 16 + 7] ^= 0x41  # Σ n·Sᵐ
+        damage = next(column.first for key, column in first.columns.items() if key.startswith("damage"))
+        data[data.index(first.values(0, first.fields).tobytes()) + 8 * damage + 7] ^= 0x41
         first.path.write_bytes(data)
         monkeypatch.setattr(folder, "rewrite", rewrite.rewrite)
         rewrite.rewrite(path, parts)
