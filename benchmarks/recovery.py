@@ -12,7 +12,7 @@ from scipy import optimize, stats
 
 from loadlens.core.analysis.tails import BAND, long_term_level, search_tail, stacked
 from loadlens.core.model.extrapolation import Extrapolation
-from loadlens.core.results.extrapolation import NOTABLE
+from loadlens.core.results.ultimate.extrapolation import NOTABLE
 
 PEAKS, PROBABILITIES, SIZES = 50, np.array([0.3, 0.3, 0.2, 0.1, 0.03]), (0.7, 0.9, 1.0, 0.95, 0.9)
 FAMILIES = {

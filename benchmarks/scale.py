@@ -17,7 +17,7 @@ from measure import Targets, best_times, show_times
 from synthetic import short_runs
 
 from loadlens.core import Project
-from loadlens.core.results.campaign import Access, Campaign
+from loadlens.core.campaign.campaign import Access, open_campaign
 from loadlens.core.store.folder import Store
 from loadlens.core.store.snapshot import Snapshot
 from loadlens.core.workbook import read_workbook
@@ -65,7 +65,7 @@ def main(sensors: int) -> None:
             detail = f"{times[runs]:.1f} s, against {times[runs // 10]:.2f} s for a tenth"
             targets.at_most(f"time a run, {runs:,} runs", detail, times[runs] / times[runs // 10] / 10, 1.25)
 
-        campaign = Campaign(read_workbook(workbook), Access())
+        campaign = open_campaign(read_workbook(workbook), Access())
         tasks = {
             "rebuild": lambda: build(workbook, 0),
             "listing": lambda: listing(folder / "res"),

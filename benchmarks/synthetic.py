@@ -22,9 +22,9 @@ from loadlens.core.store.build import SEGMENT_BYTES
 from loadlens.core.store.entries import Entry
 from loadlens.core.store.folder import Store
 from loadlens.core.store.listing import list_results
-from loadlens.core.store.recipes import standard
 from loadlens.core.store.reduce import Plan
 from loadlens.core.store.segment import assemble
+from loadlens.core.store.sensor_recipes import standard
 from loadlens.core.workbook import read_workbook
 
 Record = Mapping[str, object]

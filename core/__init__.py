@@ -7,12 +7,12 @@ from loadlens.core.model.cache import place_compiled_kernels
 from loadlens.core.model.errors import InputError
 
 if TYPE_CHECKING:
+    from loadlens.core.campaign.campaign import NotStoredError
+    from loadlens.core.files import convert, init_workbook, inspect
     from loadlens.core.project import Project
-    from loadlens.core.results.campaign import NotStoredError
-    from loadlens.core.results.response import Responses
+    from loadlens.core.results.ultimate.response import Responses
     from loadlens.core.sites import Sites, read_sites
     from loadlens.core.stat_table import export_stat
-    from loadlens.core.tools import convert, init_workbook, inspect
     from loadlens.core.workbench import Recording, UnevenStepsError
 
 __all__ = [
@@ -35,16 +35,16 @@ place_compiled_kernels()
 # These are imported on first use, so that `--help` need not wait for pandas and numba.
 _HOMES = {
     "Project": "project",
-    "NotStoredError": "results.campaign",
+    "NotStoredError": "campaign.campaign",
     "Recording": "workbench",
     "UnevenStepsError": "workbench",
-    "Responses": "results.response",
+    "Responses": "results.ultimate.response",
     "Sites": "sites",
     "read_sites": "sites",
     "export_stat": "stat_table",
-    "convert": "tools",
-    "init_workbook": "tools",
-    "inspect": "tools",
+    "convert": "files",
+    "init_workbook": "files",
+    "inspect": "files",
 }
 
 

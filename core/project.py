@@ -11,40 +11,23 @@ from typing import Any, BinaryIO, Literal, TypeVar, cast
 import pandas as pd
 
 from loadlens.core.analysis.rainflow import COUNTERS
-from loadlens.core.model.basis import DesignBasis, Sensor
+from loadlens.core.campaign import arguments
+from loadlens.core.campaign.arguments import choice, instance, number, numbers, whole
+from loadlens.core.campaign.campaign import Access, Campaign, open_campaign
+from loadlens.core.campaign.evaluation import Evaluation, Names
+from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.model.site import Turbine
-from loadlens.core.results import (
-    climate_map,
-    comparison,
-    completeness,
-    defects,
-    differences,
-    directions,
-    extrapolation,
-    extremes,
-    fatigue,
-    margins,
-    pairing,
-    plan,
-    production,
-    saving,
-    sensor_checks,
-    series,
-    settings,
-    simultaneous,
-    site_checks,
-    spectra,
-    statistics,
-    suspects,
-    uncertainty,
-)
-from loadlens.core.results.campaign import Access, Campaign
-from loadlens.core.results.settings import choice, instance, number, numbers, whole
-from loadlens.core.results.sites import index_table, turbine_table, warning_table
-from loadlens.core.results.study import Names, Study
+from loadlens.core.results import design_basis, directions, edited_workbook, margins, production, series, statistics
+from loadlens.core.results.checks import completeness, defects, outliers, sensor_checks
+from loadlens.core.results.comparison import differences, pairing
+from loadlens.core.results.comparison.loads import damage_table, load_table
+from loadlens.core.results.fatigue import dels, spectra, uncertainty
+from loadlens.core.results.suitability import climate_map, site_checks
+from loadlens.core.results.suitability.sites import index_table, turbine_table, warning_table
+from loadlens.core.results.ultimate import extrapolation, extremes, simultaneous
 from loadlens.core.sites import Sites
 from loadlens.core.store.build import Progress
 from loadlens.core.store.prune import gone_runs, prune, undo_prune
@@ -66,8 +49,8 @@ def _rests_on(analysis: completeness.Analysis | None) -> Callable[[_Result], _Re
 
     def decorate(method: _Result) -> _Result:
         @wraps(method)
-        def cautioned(project: "Project", *arguments: Any, **keywords: Any) -> pd.DataFrame:
-            return completeness.with_caution(method(project, *arguments, **keywords), project.cautions(analysis))
+        def cautioned(project: "Project", *positional: Any, **keywords: Any) -> pd.DataFrame:
+            return completeness.with_caution(method(project, *positional, **keywords), project.cautions(analysis))
 
         return cast(_Result, cautioned)
 
@@ -97,17 +80,17 @@ class Project:
     ) -> None:
         jobs = None if jobs is None else whole("jobs", jobs)
         access = Access(None if store is None else Path(store), build, on_demand, jobs, progress, scheduler)
-        self._study = Study.of(Campaign(read_workbook(Path(workbook)), access))
+        self._evaluation = Evaluation.of(open_campaign(read_workbook(Path(workbook)), access))
 
     @classmethod
-    def _opened(cls, basis: DesignBasis, access: Access) -> "Project":
+    def _of(cls, campaign: Campaign) -> "Project":
         project = cls.__new__(cls)
-        project._study = Study.of(Campaign(basis, access))
+        project._evaluation = Evaluation.of(campaign)
         return project
 
-    def _with(self, study: Study) -> "Project":
+    def _with(self, evaluation: Evaluation) -> "Project":
         other = copy.copy(self)
-        other._study = study
+        other._evaluation = evaluation
         return other
 
     # Settings
@@ -115,14 +98,14 @@ class Project:
     @property
     def settings(self) -> dict[str, object]:
         """The current value of every argument of `what_if`. `weibull` is None under a `site`, or if there is none."""
-        study = self._study
-        wind = study.wind or study.basis.weibull
-        own = {name: getattr(study.basis, name) for name in settings.VARIABLES}
+        evaluation = self._evaluation
+        wind = evaluation.wind or evaluation.basis.weibull
+        own = {name: getattr(evaluation.basis, name) for name in arguments.VARIABLES}
         return {
             "weibull": (wind.a, wind.k) if isinstance(wind, Weibull) else None,
             "site": wind if isinstance(wind, Turbine) else None,
             **own,
-            "channels": study.channels,
+            "channels": evaluation.channels,
         }
 
     def what_if(
@@ -150,16 +133,20 @@ class Project:
             "fold_tails": choice("fold_tails", fold_tails, (None, True, False)),
             "renormalise": choice("renormalise", renormalise, (None, True, False)),
         }
-        study = self._study
+        evaluation = self._evaluation
         if changes := {name: value for name, value in given.items() if value is not None}:
-            study = replace(study, basis=replace(study.basis, **changes))  # type: ignore[arg-type]
+            evaluation = replace(evaluation, basis=replace(evaluation.basis, **changes))  # type: ignore[arg-type]
         if weibull is not None and site is not None:
             raise InputError("weibull and site are two climates. Give one of them.")
         if weibull is not None:
-            study = replace(study, wind=settings.weibull(weibull))
+            evaluation = replace(evaluation, wind=arguments.weibull(weibull))
         if site is not None:
-            study = replace(study, wind=instance("site", site, Turbine, "a turbine, such as read_sites(path)['T1']"))
-        return self._with(replace(study, channels=choice("channels", channels or study.channels, ("worst", "mean"))))
+            evaluation = replace(
+                evaluation, wind=instance("site", site, Turbine, "a turbine, such as read_sites(path)['T1']")
+            )
+        return self._with(
+            replace(evaluation, channels=choice("channels", channels or evaluation.channels, ("worst", "mean")))
+        )
 
     def edit(
         self,
@@ -179,8 +166,8 @@ class Project:
         """
         by_dlc = {"share": share or {}, "psf": psf or {}}
         by_sensor = {"m": m or {}, "neq": neq or {}, "lult": lult or {}}
-        edits = settings.merged_edits(self._study, dlcs or {}, runs or {}, by_dlc, by_sensor)
-        return self._with(self._study.with_edits(edits))
+        edits = arguments.merged_edits(self._evaluation, dlcs or {}, runs or {}, by_dlc, by_sensor)
+        return self._with(self._evaluation.with_edits(edits))
 
     def save_workbook(
         self, target: str | os.PathLike[str] | BinaryIO, *, extrapolation: Mapping[str, Any] | None = None
@@ -190,35 +177,35 @@ class Project:
         `extrapolation` has settings of the 50-year load, and under `azimuth` new channels by sensor.
         """
         target = Path(target) if isinstance(target, str | os.PathLike) else target
-        saving.save_workbook(self._study, target, extrapolation or {})
+        edited_workbook.save_workbook(self._evaluation, target, extrapolation or {})
 
     # The design basis
 
     def sensors(self) -> pd.DataFrame:
         """A row for each sensor: its unit, channels, analyses and fatigue conventions."""
-        return plan.sensor_table(self._study)
+        return design_basis.sensor_table(self._evaluation)
 
     @property
     def m_list(self) -> tuple[float, ...]:
         """The slopes that the workbook wants side by side, to give to `fatigue` as `m`."""
-        return self._study.basis.m_list
+        return self._evaluation.basis.m_list
 
     def dlcs(self) -> pd.DataFrame:
         """A row for each DLC: its use, share, PSF, number of runs and lifetime hours."""
-        return plan.dlc_table(self._study)
+        return design_basis.dlc_table(self._evaluation)
 
     def wind_bins(self) -> pd.DataFrame:
         """A row for each DLC and wind speed: its bin, probability, hours, runs and missing cases."""
-        return plan.bin_table(self._study)
+        return design_basis.bin_table(self._evaluation)
 
     def weights(self) -> pd.DataFrame:
         """A row for each run: its hours in the lifetime, and how many times it occurs."""
-        return plan.weights_table(self._study)
+        return design_basis.weights_table(self._evaluation)
 
     @property
     def coverage(self) -> float:
         """The share of the lifetime that the fatigue runs cover, events included."""
-        return float(self._study.coverage(self._study.selection.whole.hours))
+        return float(self._evaluation.coverage(self._evaluation.included_runs.of_readable.hours))
 
     def check(self, *, quick: bool = False, verify: bool = True) -> pd.DataFrame:
         """A row for each finding, errors first.
@@ -227,9 +214,11 @@ class Project:
         `quick` leaves that out, and the findings that compare the runs too.
         """
         if verify and not quick:
-            self._study.campaign.verify()
-        found: list[Finding] = defects.defects(self._study) + ([] if quick else suspects.suspects(self._study))
-        found += sensor_checks.sensor_findings(self._study)
+            self._evaluation.campaign.verify()
+        found: list[Finding] = defects.defects(self._evaluation) + (
+            [] if quick else outliers.unusual_runs(self._evaluation)
+        )
+        found += sensor_checks.sensor_findings(self._evaluation)
         found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
         rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]
         return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
@@ -239,35 +228,35 @@ class Project:
 
         While there is any, each result that rests on those runs has them in a column `caution`.
         """
-        return completeness.cautions(self._study, choice("analysis", analysis, (None, "fatigue", "ultimate")))
+        return completeness.cautions(self._evaluation, choice("analysis", analysis, (None, "fatigue", "ultimate")))
 
     # Statistics
 
     @_rests_on(None)
     def statistics(self, sensors: Names = None) -> pd.DataFrame:
         """A row for each sensor, over all included runs, with no PSF and no weights."""
-        return statistics.statistics_table(self._study, self._study.sensors(sensors, lambda s: s.statistic))
+        return statistics.statistics_table(self._evaluation, self._evaluation.sensors(sensors, lambda s: s.statistic))
 
     def run_statistics(self, sensor: str) -> pd.DataFrame:
         """A row for each included run: its tags, and the sensor's statistics and 1 Hz DEL in it.
 
         A sensor of unlike channels has those rows for each component, which a column `sensor` names.
         """
-        study, own = self._study, self._study.sensor(sensor)
+        evaluation, own = self._evaluation, self._evaluation.sensor(sensor)
         if not own.components:
-            return statistics.run_statistics(study, own)
-        frames = [statistics.run_statistics(study, part).assign(sensor=part.name) for part in own.components]
+            return statistics.run_statistics(evaluation, own)
+        frames = [statistics.run_statistics(evaluation, part).assign(sensor=part.name) for part in own.components]
         return pd.concat(frames, ignore_index=True)
 
     @_rests_on("fatigue")
     def production(self) -> pd.DataFrame:
         """The power curve, a row for each DLC and wind speed. `energy` sums to the annual production in MWh."""
-        return production.production(self._study)
+        return production.production(self._evaluation)
 
     # Fatigue
 
     def _fatigue_sensors(self, sensors: Names) -> list[Sensor]:
-        return self._study.sensors(sensors, lambda sensor: sensor.fatigue)
+        return self._evaluation.sensors(sensors, lambda sensor: sensor.fatigue)
 
     @_rests_on("fatigue")
     def fatigue(
@@ -283,33 +272,33 @@ class Project:
         `by` gives shares of the damage instead (`bin` is DLC and wind speed), or each `channel`'s own DEL.
         By `run`, `top` keeps that many of the worst, worst first, with the index that they have among all.
         """
-        requests = fatigue.requests_for(self._fatigue_sensors(sensors), numbers("m", m))
+        requests = dels.requests_for(self._fatigue_sensors(sensors), numbers("m", m))
         if top is not None:
             choice("by, with top,", by, ("run",))
-            return fatigue.top_runs(self._study, requests, whole("top", top))
-        tables = {None: fatigue.lifetime_dels, "run": fatigue.run_shares, "channel": fatigue.channel_dels}
+            return dels.top_runs(self._evaluation, requests, whole("top", top))
+        tables = {None: dels.lifetime_dels, "run": dels.run_shares, "channel": dels.channel_dels}
         if choice("by", by, (*tables, "dlc", "wsp", "bin")) in tables:
-            return tables[by](self._study, requests)
-        return fatigue.bin_shares(self._study, requests, str(by))
+            return tables[by](self._evaluation, requests)
+        return dels.bin_shares(self._evaluation, requests, str(by))
 
     @_rests_on("fatigue")
     def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
         """Each DEL's 90 % bootstrap interval; by `bin`, where more seeds would narrow it most."""
         table = uncertainty.bin_scatter if choice("by", by, (None, "bin")) else uncertainty.intervals
-        return table(self._study, self._fatigue_sensors(sensors), whole("seed", seed))
+        return table(self._evaluation, self._fatigue_sensors(sensors), whole("seed", seed))
 
     def _bins(self, bins: int | Literal["stored"] | None) -> int | None:
-        return None if bins == "stored" else whole("bins", self._study.basis.no_bins if bins is None else bins)
+        return None if bins == "stored" else whole("bins", self._evaluation.basis.no_bins if bins is None else bins)
 
     def markov(
         self, sensor: str, *, run: str | None = None, bins: int | Literal["stored"] | None = None
     ) -> pd.DataFrame:
         """Cycles by range and mean, a row for each filled cell: the lifetime's, or one run's."""
-        study = self._study
+        evaluation = self._evaluation
         if run is None:
-            lifetime = spectra.markov(study, study.quantity(sensor), self._bins(bins))
+            lifetime = spectra.markov(evaluation, evaluation.quantity(sensor), self._bins(bins))
             return completeness.with_caution(lifetime, self.cautions("fatigue"))
-        return spectra.run_markov(study, study.quantity(sensor), study.position(run), self._bins(bins))
+        return spectra.run_markov(evaluation, evaluation.quantity(sensor), evaluation.position(run), self._bins(bins))
 
     @_rests_on("fatigue")
     def collective(
@@ -317,7 +306,7 @@ class Project:
     ) -> pd.DataFrame:
         """Lifetime cycles by range, and their sum from the largest range down."""
         by_dlc = choice("by", by, (None, "dlc")) is not None
-        return spectra.collective(self._study, self._study.quantity(sensor), self._bins(bins), by_dlc)
+        return spectra.collective(self._evaluation, self._evaluation.quantity(sensor), self._bins(bins), by_dlc)
 
     @_rests_on("fatigue")
     def ldd(
@@ -330,8 +319,8 @@ class Project:
     ) -> pd.DataFrame:
         """The load duration distribution: lifetime hours by load level, or hours and load by wind speed."""
         if choice("by", by, (None, "wsp")):
-            return spectra.ldd_by_wind(self._study, self._study.quantity(sensor), absolute)
-        return spectra.ldd(self._study, self._study.quantity(sensor), self._bins(bins), absolute)
+            return spectra.ldd_by_wind(self._evaluation, self._evaluation.quantity(sensor), absolute)
+        return spectra.ldd(self._evaluation, self._evaluation.quantity(sensor), self._bins(bins), absolute)
 
     # Extremes
 
@@ -341,19 +330,19 @@ class Project:
     ) -> pd.DataFrame:
         """Each sensor's design extremes and their runs; or each `dlc`'s, or each ultimate `run`'s."""
         tables = {None: extremes.extremes_table, "dlc": extremes.dlc_extremes, "run": extremes.run_extremes}
-        chosen = self._study.sensors(sensors, lambda sensor: sensor.ultimate)
-        frame = tables[choice("by", by, tables)](self._study, chosen, psf)
-        return sensor_checks.with_psf_cautions(frame, self._study, chosen, psf)
+        chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.ultimate)
+        frame = tables[choice("by", by, tables)](self._evaluation, chosen, psf)
+        return sensor_checks.with_psf_cautions(frame, self._evaluation, chosen, psf)
 
     @_rests_on("ultimate")
     def extreme_table(self, sensor: str, *, psf: bool = True) -> pd.DataFrame:
         """The 16 rows of simultaneous loads of a six-component sensor."""
-        return simultaneous.extreme_table(self._study, self._study.sensor(sensor), psf)
+        return simultaneous.extreme_table(self._evaluation, self._evaluation.sensor(sensor), psf)
 
     @_rests_on("ultimate")
     def contingency(self, sensors: Sequence[str], *, psf: bool = True) -> pd.DataFrame:
         """Each sensor's extremes with the others at that instant. It reads the governing runs' files."""
-        return simultaneous.contingency_table(self._study, self._study.sensors(sensors, bool), psf)
+        return simultaneous.contingency_table(self._evaluation, self._evaluation.sensors(sensors, bool), psf)
 
     def extrapolate(
         self,
@@ -370,15 +359,17 @@ class Project:
         `progress` is called while they are made, and stops that if it raises.
         """
         kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)
-        chosen = self._study.sensors(sensors, lambda sensor: sensor.extrapolate)
-        return extrapolation.extrapolate(self._study, chosen, kind, by, settings, progress)
+        chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.extrapolate)
+        return extrapolation.extrapolate(self._evaluation, chosen, kind, by, settings, progress)
 
     def extrapolation_settings(self, sensor: str, **settings: Any) -> dict[str, Any]:
         """Every setting that `extrapolate` takes, as it would apply to this sensor."""
-        return extrapolation.settings_of(self._study, self._study.sensor(sensor), settings)
+        return extrapolation.settings_of(self._evaluation, self._evaluation.sensor(sensor), settings)
 
     def _plane(self, x: str, y: str | None) -> directions.Plane:
-        return directions.plane_of(self._study, self._study.sensor(x), self._study.sensor(y) if y else None)
+        return directions.plane_of(
+            self._evaluation, self._evaluation.sensor(x), self._evaluation.sensor(y) if y else None
+        )
 
     @_rests_on(None)
     def rose(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
@@ -386,22 +377,22 @@ class Project:
 
         Without `y` it is the `Pair` of `x`. A six-component sensor gives its two bending moments.
         """
-        return directions.rose(self._study, self._plane(x, y), psf)
+        return directions.rose(self._evaluation, self._plane(x, y), psf)
 
     @_rests_on("ultimate")
     def envelope(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
         """The corners of the hull round two sensors' simultaneous loads in all ultimate runs. See `rose`."""
-        return directions.envelope(self._study, self._plane(x, y), psf)
+        return directions.envelope(self._evaluation, self._plane(x, y), psf)
 
     @_rests_on(None)
     def margins(self) -> pd.DataFrame:
         """Design loads against the workbook's `Allowed_` columns, worst first."""
-        return margins.margins(self._study)
+        return margins.margins(self._evaluation)
 
     @_rests_on(None)
     def stations(self) -> pd.DataFrame:
         """DELs and extremes along each `Component`, with the governing DLC."""
-        return margins.stations(self._study)
+        return margins.stations(self._evaluation)
 
     # Sites. The design is this project under its workbook's own wind, whatever wind a what-if has.
 
@@ -412,19 +403,19 @@ class Project:
         By `turbine`: its worst index, its shortest life, its failed checks, and its energy a year in MWh.
         """
         table = turbine_table if choice("by", by, (None, "turbine")) else index_table
-        return table(self._study, _farm(sites), self._fatigue_sensors(sensors))
+        return table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors))
 
     def site_checks(self, sites: Sites) -> pd.DataFrame:
         """Turbulence, 50-year wind, shear, inflow and density against the design class: five rows a turbine."""
-        return site_checks.check_table(self._study.basis, _farm(sites))
+        return site_checks.check_table(self._evaluation.basis, _farm(sites))
 
     def site_turbulence(self, sites: Sites) -> pd.DataFrame:
         """Each turbine's turbulence beside the design class's, a row for each wind speed."""
-        return site_checks.turbulence_table(self._study.basis, _farm(sites))
+        return site_checks.turbulence_table(self._evaluation.basis, _farm(sites))
 
     def site_warnings(self, sites: Sites, sensors: Names = None) -> pd.DataFrame:
         """A row for each thing that a reader of the load indices should know."""
-        return warning_table(self._study, _farm(sites), self._fatigue_sensors(sensors))
+        return warning_table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors))
 
     @_rests_on("fatigue")
     def climate_map(
@@ -432,25 +423,25 @@ class Project:
     ) -> pd.DataFrame:
         """The load index, a row for each k, mean wind speed and sensor. By default the grid is 60 means by 40 k."""
         grid = numbers("mean wind", means) or climate_map.MEANS, numbers("Weibull k", ks) or climate_map.SHAPES
-        return climate_map.map_table(self._study, self._fatigue_sensors(sensors), *grid)
+        return climate_map.map_table(self._evaluation, self._fatigue_sensors(sensors), *grid)
 
     @_rests_on("fatigue")
     def allowed_wind(self, sensors: Names = None, k: float | Iterable[float] | None = None) -> pd.DataFrame:
         """The highest mean wind speed with a load index within 1, for each k and sensor. By default, the current k."""
-        ks = numbers("Weibull k", k) or [climate_map.current_shape(self._study)]
-        return climate_map.allowed_table(self._study, self._fatigue_sensors(sensors), ks)
+        ks = numbers("Weibull k", k) or [climate_map.current_shape(self._evaluation)]
+        return climate_map.allowed_table(self._evaluation, self._fatigue_sensors(sensors), ks)
 
     # Two designs. The other one takes this one's climate and lifetime, and keeps its own edits.
 
     def open_other(self, workbook: str | os.PathLike[str], *, store: str | os.PathLike[str] | None = None) -> "Project":
         """Another workbook, opened as this one was. It shares this one's store only if it has the same results."""
-        campaign, basis = self._study.campaign, read_workbook(Path(workbook))
+        campaign, basis = self._evaluation.campaign, read_workbook(Path(workbook))
         shared = campaign.access.store if basis.results == campaign.basis.results else None
         access = replace(campaign.access, store=shared if store is None else Path(store))
-        return self._with(Study.of(Campaign(basis, access)))
+        return self._with(Evaluation.of(open_campaign(basis, access)))
 
     def _pair(self, other: "Project", align: bool) -> pairing.Pair:
-        return pairing.Pair.of(self._study, instance("other", other, Project, "a Project")._study, align)
+        return pairing.Pair.of(self._evaluation, instance("other", other, Project, "a Project")._evaluation, align)
 
     def compare(
         self,
@@ -467,10 +458,10 @@ class Project:
         """
         pair, names = self._pair(other, align), sensors if sensors is None or isinstance(sensors, str) else [*sensors]
         if choice("by", by, (None, "dlc", "wsp", "bin")):
-            frame = comparison.damage_table(pair, names, str(by))
+            frame = damage_table(pair, names, str(by))
         else:
-            frame = comparison.load_table(pair, names)
-        cautions = [f"{side._study.basis.path.name}: {text}" for side in (self, other) for text in side.cautions()]
+            frame = load_table(pair, names)
+        cautions = [f"{side._evaluation.basis.path.name}: {text}" for side in (self, other) for text in side.cautions()]
         return completeness.with_caution(frame, cautions)
 
     def differences(self, other: "Project", *, align: bool = False) -> pd.DataFrame:
@@ -485,53 +476,53 @@ class Project:
 
     def channels(self, run: str) -> pd.DataFrame:
         """A row for each channel of a run."""
-        return series.channel_table(self._study.campaign, self._study.position(run))
+        return series.channel_table(self._evaluation.campaign, self._evaluation.position(run))
 
     def series(self, run: str, sensor: str | None = None, *, channels: Sequence[int | str] = ()) -> pd.DataFrame:
         """The analysed stretch of a run, indexed by time: a column for each of a sensor's channels, then for
         each of `channels`, given by number or name."""
-        study = self._study
-        own = study.sensor(sensor) if sensor is not None else None
+        evaluation = self._evaluation
+        own = evaluation.sensor(sensor) if sensor is not None else None
         channels = [channels] if isinstance(channels, str) else channels
         signals = [*(own.signals if own else ()), *(Signal(Ref(key)) for key in channels)]
         if not signals:
             raise InputError("Name a sensor or some channels.")
-        time, rows = series.read_signals(study.campaign, study.position(run), signals)
-        names = [*(study.campaign.labels(own) if own else ()), *channels]
+        time, rows = series.read_signals(evaluation.campaign, evaluation.position(run), signals)
+        names = [*(evaluation.campaign.labels(own) if own else ()), *channels]
         return pd.DataFrame(rows.T, index=pd.Index(time, name="time"), columns=names)
 
     def recording(self, run: str) -> Recording:
         """A run's whole file, its settling time included, to look at and to edit."""
-        campaign = self._study.campaign
-        file, listing = campaign.snapshot.entries[self._study.position(run)].file, campaign.listing
+        campaign = self._evaluation.campaign
+        file, listing = campaign.snapshot.entries[self._evaluation.position(run)].file, campaign.listing
         return Recording(listing.readable(file), listing.cases.get(file), name=run)
 
     def seeds(self, run: str) -> list[str]:
         """The runs of the same case, this one included."""
-        runs = self._study.runs
-        return runs.ids[runs.siblings == runs.siblings[self._study.position(run)]].tolist()
+        runs = self._evaluation.runs
+        return runs.ids[runs.siblings == runs.siblings[self._evaluation.position(run)]].tolist()
 
     # The store
 
     def store_summary(self) -> pd.DataFrame:
         """One row: where the store is, its size in bytes, and how many runs it has, were read, and failed."""
-        return plan.store_summary(self._study.campaign)
+        return design_basis.store_summary(self._evaluation.campaign)
 
     def gone_files(self) -> list[str]:
         """The stored runs whose files have gone, by their paths in the results folder: what `prune` would take out."""
-        return list(gone_runs(self._study.campaign.store))
+        return list(gone_runs(self._evaluation.campaign.store))
 
     def prune(self, *, force: bool = False) -> "Project":
         """Take vanished runs and outdated numbers out of the store, and open the workbook afresh without them.
 
         It is refused where a whole folder has gone, which may only be away, unless `force` is given.
         """
-        campaign = self._study.campaign
+        campaign = self._evaluation.campaign
         prune(campaign.store, force=force)
-        return self._with(Study.of(Campaign(campaign.basis, campaign.access)))
+        return self._with(Evaluation.of(open_campaign(campaign.basis, campaign.access)))
 
     def undo_prune(self) -> "Project":
         """Put the runs of the latest prune back into the store, and open the workbook afresh with them."""
-        campaign = self._study.campaign
+        campaign = self._evaluation.campaign
         undo_prune(campaign.store)
-        return self._with(Study.of(Campaign(campaign.basis, campaign.access)))
+        return self._with(Evaluation.of(open_campaign(campaign.basis, campaign.access)))

@@ -14,13 +14,13 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from loadlens.core.formats.writing import save_whole
+from loadlens.core.campaign.evaluation import Names
+from loadlens.core.formats.saving import save_whole
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.project import Project
-from loadlens.core.results.damage import run_damage, too_severe, weighted_damage
+from loadlens.core.results.fatigue.damage import run_damage, too_severe, weighted_damage
 from loadlens.core.results.statistics import run_statistics
-from loadlens.core.results.study import Names
 
 _WRITER = "loadlens export-stat"
 #: What some file system refuses or reads as a path. A device's name, such as NUL, loses its first letter.
@@ -54,11 +54,11 @@ def _labels(texts: Iterable[str]) -> np.ndarray:
 
 
 def _table(project: Project, sensor: Sensor) -> bytes:
-    study, name = project._study, sensor.name
-    runs, unit, included = run_statistics(study, sensor), study.campaign.unit(sensor), study.included
+    evaluation, name = project._evaluation, sensor.name
+    runs, unit, included = run_statistics(evaluation, sensor), evaluation.campaign.unit(sensor), evaluation.included
     # A run with no value of this sensor has no weight, and the other runs of its case have its hours.
-    weight = weighted_damage(study, sensor, sensor.m)[1].base * study.factor[study.runs.bin]
-    files = study.runs.files[included].tolist()
+    weight = weighted_damage(evaluation, sensor, sensor.m)[1].base * evaluation.factor[evaluation.runs.bin]
+    files = evaluation.runs.files[included].tolist()
     texts = {"filename": files, "name": runs["run"].tolist(), "dlc": runs["dlc"].tolist()}
     columns = [
         ("filename", "", "Position in the dataset /filename", runs.index),
@@ -70,16 +70,18 @@ def _table(project: Project, sensor: Sensor) -> bytes:
         ("weight", "", "How often the run occurs in the lifetime", weight[included]),
     ]
     for m in sorted({*project.m_list, sensor.m}):
-        if problem := too_severe(study, sensor, m, run_damage(study, sensor, m)):
+        if problem := too_severe(evaluation, sensor, m, run_damage(evaluation, sensor, m)):
             raise InputError(problem)
-        loads = run_statistics(study, replace(sensor, m=m))["del"]
+        loads = run_statistics(evaluation, replace(sensor, m=m))["del"]
         columns.append((f"eqload m={m:g}", unit, "The range that does the run's damage in Neq cycles", loads))
     columns.append(("Neq", "", "The run's duration in seconds, so that eqload is at 1 Hz", runs["duration"]))
     *labels, values = zip(*columns, strict=True)
     stream = io.BytesIO()
     with h5py.File(stream, "w") as file:
         file.attrs.update(type="General time series data format", name=name, writer=_WRITER)
-        file.attrs.update(description=", ".join(study.campaign.labels(sensor)), no_attributes=len(values), no_blocks=1)
+        file.attrs.update(
+            description=", ".join(evaluation.campaign.labels(sensor)), no_attributes=len(values), no_blocks=1
+        )
         for kind, own in zip(("names", "units", "descriptions"), labels, strict=True):
             file[f"attribute_{kind}"] = _labels(own)
         file["block0000/data"] = np.column_stack(values).astype(np.float64)
@@ -100,9 +102,9 @@ def export_stat(project: Project, folder: str | os.PathLike[str], sensors: Names
 
     No file appears until all are whole. Only files that this function wrote are replaced.
     """
-    study = project._study
-    chosen = study.named(sensors) if sensors is not None else study.basis.sensors
-    every = list(dict.fromkeys(sensor.name for sensor in (*study.basis.sensors, *chosen)))
+    evaluation = project._evaluation
+    chosen = evaluation.named(sensors) if sensors is not None else evaluation.basis.sensors
+    every = list(dict.fromkeys(sensor.name for sensor in (*evaluation.basis.sensors, *chosen)))
     names = dict(zip(every, file_names(every), strict=True))
     paths = {Path(folder, names[sensor.name]): sensor for sensor in chosen}
 

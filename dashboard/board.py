@@ -8,6 +8,7 @@ from typing import Any, Literal, cast
 import panel as pn
 
 from loadlens.core import NotStoredError
+from loadlens.core.store.build import Progress
 from loadlens.dashboard.actions import Act, Action
 from loadlens.dashboard.charts import dense
 from loadlens.dashboard.charts.chart import Chart
@@ -97,7 +98,7 @@ class Slot:
             return self.spec.fill(view, card)
         except NotStoredError as error:
             if self._build:
-                self._read_runs(error, card)
+                self._read_runs(partial(view.library.store_lacking, error), card)
             else:
                 card.say("error", str(error))
         except Waiting as waiting:
@@ -110,13 +111,13 @@ class Slot:
         card.legend, card.frame, card.make_frame = [], None, None
         return card.fallback
 
-    def _read_runs(self, error: NotStoredError, card: Card) -> None:
+    def _read_runs(self, build: Callable[[Progress], None], card: Card) -> None:
         if self._job and self._job.error:
             card.say("error", self._job.error)
             self._job = None
             return
         if self._job is None or self._job.finished.is_set():
-            self._job = Job(error.build)
+            self._job = Job(build)
         card.progress = self._job.progress
         card.say("muted", "This needs numbers that are not stored yet. The runs are being read in the background.")
 

@@ -10,8 +10,8 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 from urllib.parse import parse_qs, urlencode
 
 from loadlens.core import InputError
+from loadlens.core.campaign.arguments import number
 from loadlens.core.model.site import Sector, Turbine
-from loadlens.core.results.settings import number
 
 #: New values for some fields of `Choices`.
 Changes = dict[str, Any]

@@ -14,17 +14,17 @@ from threading import Event, Lock, Thread
 from typing import Generic, NamedTuple, TypeVar
 
 from loadlens.assets import DEMO
-from loadlens.core import InputError, Project
+from loadlens.core import InputError, NotStoredError, Project
+from loadlens.core.campaign.campaign import Access, Build, Campaign, lacking_build
 from loadlens.core.formats import list_cases, open_result
 from loadlens.core.model import advice
 from loadlens.core.model.errors import suggestion
 from loadlens.core.model.pace import paced
-from loadlens.core.results.campaign import Access
 from loadlens.core.sites import is_site_file
 from loadlens.core.store.build import Progress
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.workbook import SUFFIXES, read_workbook
-from loadlens.core.workbook.files import has_dlc_sheet
+from loadlens.core.workbook.spreadsheet.files import has_dlc_sheet
 from loadlens.dashboard.apart import apart
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.scenarios import Scenarios
@@ -36,6 +36,8 @@ _SITE_SUFFIXES = (".xml", ".json", ".csv")
 #: A subfolder with more such files than this holds results, and is not searched for sites.
 _MOST_SITE_FILES = 600
 
+#: Fewer runs than this are read in less time than a worker process takes to start.
+FEW_RUNS = 100
 #: How many times as long as a look for new runs took must pass before the next.
 WATCH_PAUSE = 20
 
@@ -185,8 +187,26 @@ class Library:
         basis = read_workbook(self.bounds.check(path))
         opening.digest = self.bounds.survey(self.bounds.check(basis.results, f"{path}: res_path"))
         opening.results = basis.results
-        access = Access(self.store, self.build, False, progress=progress, apart=apart, guard=self.bounds.check)
-        return Project._opened(basis, access)
+        campaign = Campaign(basis, Access(self.store, self.build, False, progress=progress, guard=self.bounds.check))
+        if self.build:
+            campaign.runs_read = self.run_build(campaign.first_build, progress)
+        campaign.take_channels()
+        return Project._of(campaign)
+
+    def run_build(self, build: Build, progress: Progress) -> int:
+        """Read runs into the store, many of them in a worker process. Gives their number."""
+        with build.campaign.lock:  # Users who ask for the same wait for the first.
+            if build.runs < FEW_RUNS:
+                return build.run(progress)
+            count = apart(build.run, progress)
+            build.campaign.rescan()
+            return count + build.run()
+
+    def store_lacking(self, error: NotStoredError, progress: Progress) -> None:
+        """Read the runs for what a request lacks, or raise its error if this server reads no runs."""
+        if not self.build:
+            raise error
+        self.run_build(lacking_build(error), progress)
 
     def scenarios(self, name: str) -> Scenarios:
         return Scenarios(self.root / name, self.bounds.check)
@@ -204,7 +224,7 @@ class Library:
         known.next_look = math.inf
         try:
             project = known.job.result
-            pruned = project is not None and project._study.campaign.store.was_pruned()
+            pruned = project is not None and project._evaluation.campaign.store.was_pruned()
             known.changed = pruned or self.bounds.survey(known.results) != known.digest
         except InputError:
             known.changed = True

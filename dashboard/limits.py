@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from loadlens.core import InputError
-from loadlens.core.results.settings import LIMITS
+from loadlens.core.campaign.arguments import LIMITS
 from loadlens.dashboard.choices import Changes, Choices, defaults
 
 

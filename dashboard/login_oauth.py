@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import panel as pn
 from bokeh.server.auth_provider import AuthProvider
@@ -41,7 +41,7 @@ log = logging.getLogger("loadlens")
 def read_settings(path: Path) -> dict[str, Any]:
     """From a TOML file, so that the secret is on no command line."""
     try:
-        settings = {"extra_params": {}} | tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        settings: dict[str, Any] = {"extra_params": {}} | tomllib.loads(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {error}.") from None
     for name in settings | _SETTINGS:
@@ -89,7 +89,7 @@ def oauth_login(path: Path, logins: Logins) -> AuthProvider:
     for name, value in settings.items():
         setattr(pn.config, f"oauth_{name}", value)
     links: LRUCache[str, str] = LRUCache(_MOST_UNDER_WAY)
-    provider: type[OAuthLoginHandler] = AUTH_PROVIDERS[settings["provider"]]
+    provider = cast(type[OAuthLoginHandler], AUTH_PROVIDERS[settings["provider"]])
 
     class LogIn(provider):  # type: ignore[valid-type,misc]
         logged_in = False

@@ -70,7 +70,7 @@ class Wording:
         if card.frame is not None:
             card.frame = self.frame(card.frame)
         if isinstance(body, Table) and any(column.key in _MESSAGE_COLUMNS for column in body.columns):
-            return replace(body, frame=self.frame(body.frame))  # type: ignore[return-value]
+            return replace(body, frame=self.frame(body.frame))
         return body
 
 

@@ -13,12 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
 from loadlens.core.analysis.rainflow import Cycles
-from loadlens.core.model.arrays import Floats, Ints
-
-Bytes = NDArray[np.uint8]
+from loadlens.core.model.arrays import Bytes, Floats, Ints
 
 #: A run's span fills between half and all of this many cells. These are part of the store's format.
 RANGE_CELLS = 256
@@ -150,7 +147,7 @@ class Histograms:
 
 
 @dataclass(frozen=True)
-class Axis:
+class BinAxis:
     """`bins` equal bins from cell `first` on, each `merge` cells of width 2^`exponent`."""
 
     exponent: int
@@ -181,15 +178,17 @@ def _reach(heads: Floats, data: Bytes, spans: Ints, runs: Ints) -> Floats:
     return out
 
 
-def _axis(low: float, high: float, exponent: int, bins: int | None) -> Axis:
+def _axis(low: float, high: float, exponent: int, bins: int | None) -> BinAxis:
     exponent = max(exponent, _exponent(low, high, MERGED_ROWS)) if high > low else exponent
     first = math.floor(math.ldexp(low, -exponent))
     cells = math.floor(math.ldexp(high, -exponent)) - first + 1
     merge = math.ceil(cells / bins) if bins else 1
-    return Axis(exponent, first, merge, bins or cells)
+    return BinAxis(exponent, first, merge, bins or cells)
 
 
-def common_axes(parts: list[tuple[Histograms, Ints]], bins: int | None, absolute: bool = False) -> tuple[Axis, Axis]:
+def common_axes(
+    parts: list[tuple[Histograms, Ints]], bins: int | None, absolute: bool = False
+) -> tuple[BinAxis, BinAxis]:
     """Row and column axes that hold the given runs of each part, in `bins` bins.
 
     With None, they keep the finest resolution that all the runs have. `absolute` folds the rows about zero.
@@ -197,7 +196,7 @@ def common_axes(parts: list[tuple[Histograms, Ints]], bins: int | None, absolute
     reaches = np.array([_reach(part.heads, part.data, part.spans, runs) for part, runs in parts])
     low = reaches[:, 0].min()
     if not np.isfinite(low):
-        return Axis(0, 0, 1, bins or 1), Axis(0, 0, 1, bins or 1)
+        return BinAxis(0, 0, 1, bins or 1), BinAxis(0, 0, 1, bins or 1)
     high, widest, row_exponent, column_exponent = reaches[:, 1:].max(axis=0)
     if absolute:
         width = 2.0**row_exponent
@@ -230,7 +229,7 @@ def add_histograms(
     part: Histograms,
     groups: Ints,
     weights: Floats,
-    axes: tuple[Axis, Axis],
+    axes: tuple[BinAxis, BinAxis],
     absolute: bool = False,
 ) -> None:
     """Add each run's counts, times its weight, to `out[group, row, column]`."""

@@ -3,7 +3,7 @@
 from loadlens.core.formats.names import extension_rank, group_files, run_stem
 from loadlens.core.formats.plugins import Format
 from loadlens.core.formats.registry import list_cases, open_result, table_headings
-from loadlens.core.formats.writing import WRITERS, check_target, write_result
+from loadlens.core.formats.saving import WRITERS, check_target, write_result
 
 __all__ = [
     "WRITERS",

@@ -11,10 +11,10 @@ import numpy as np
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import ParseError, iterparse
 
-from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import Label, assemble, channel_table, seconds_per
 from loadlens.core.formats.limits import check_shape
 from loadlens.core.formats.source import Source
+from loadlens.core.formats.text import cells
 from loadlens.core.formats.unpack import from_table
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries

@@ -11,7 +11,7 @@ from loadlens.core.formats.bladed_header import Group, read_group
 from loadlens.core.formats.limits import check_shape, shortfall, whole_samples
 from loadlens.core.formats.names import bladed_order, is_bladed
 from loadlens.core.formats.source import as_text, files_of_stem, open_source
-from loadlens.core.formats.table import Layout, read_table
+from loadlens.core.formats.text.table import TextLayout, read_table
 from loadlens.core.formats.unpack import Scaling, from_steps, from_table
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
@@ -86,7 +86,7 @@ def _open_data(path: Path, group: Group, exists: bool) -> _Data:
         samples, warnings = whole_samples(path, claimed, present)
         fill = from_steps(source, 0, group.dtype, samples, Scaling.times(np.ones(width)))
     else:
-        values, warnings = read_table(as_text(source), 0, Layout(group.variables))
+        values, warnings = read_table(as_text(source), 0, TextLayout(group.variables))
         present, surplus = divmod(values.size, width)
         claimed = group.samples or present + bool(surplus)
         samples = min(claimed, present)

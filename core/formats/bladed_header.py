@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import Label
 from loadlens.core.formats.limits import check_shape
 from loadlens.core.formats.source import as_text, open_source
-from loadlens.core.formats.text import decode
+from loadlens.core.formats.text import cells
+from loadlens.core.formats.text.decoding import decode
 from loadlens.core.model.errors import InputError
 
 _KEYWORDS = (

@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import Label, assemble, bare_unit, even_time
 from loadlens.core.formats.limits import MAX_CHANNELS, check_shape
 from loadlens.core.formats.names import sensor_names
 from loadlens.core.formats.source import Source, as_text, open_source
-from loadlens.core.formats.text import decode
+from loadlens.core.formats.text import cells
+from loadlens.core.formats.text.decoding import decode
 from loadlens.core.formats.unpack import Scaling, from_channels, from_steps, singles
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel, TimeSeries

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import assemble, channel_table, check_time, even_time, is_time
 from loadlens.core.formats.limits import check_shape, shortfall, whole_samples
 from loadlens.core.formats.source import Source, as_text, open_source, sibling
-from loadlens.core.formats.table import Layout, read_table
-from loadlens.core.formats.text import decode
+from loadlens.core.formats.text import cells
+from loadlens.core.formats.text.decoding import decode
+from loadlens.core.formats.text.table import TextLayout, read_table
 from loadlens.core.formats.unpack import from_channels, from_table
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
@@ -54,7 +54,7 @@ def read(header: Source) -> TimeSeries:
     data, step = open_source(data_path), duration / max(claimed, 1)
     if sizes[4].upper() == b"BINARY":
         return _read_binary(data, channels, clock, claimed, step, _scale_factors(path, b"".join(scales), count))
-    values, warnings = read_table(as_text(data), 0, Layout(count, clock=clock))
+    values, warnings = read_table(as_text(data), 0, TextLayout(count, clock=clock))
     samples = len(values)
     if samples < claimed:
         warnings = [*(own for own in warnings if "truncated" not in own), shortfall(data_path, claimed, samples)]

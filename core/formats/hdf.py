@@ -11,7 +11,7 @@ import numpy as np
 
 from loadlens.core.formats.limits import MAX_BYTES
 from loadlens.core.formats.source import Source, SourceReader
-from loadlens.core.formats.text import decode
+from loadlens.core.formats.text.decoding import decode
 from loadlens.core.model.errors import InputError
 
 #: No compression packs tighter than this. A dataset that claims to was declared but never written.

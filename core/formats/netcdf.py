@@ -13,10 +13,10 @@ from xarray.backends import H5NetCDFStore, ScipyDataStore
 
 from loadlens.core.formats import hdf
 from loadlens.core.formats.assemble import assemble, bare_unit, channel_table, is_time
-from loadlens.core.formats.clock import in_seconds
 from loadlens.core.formats.limits import check_shape
 from loadlens.core.formats.netcdf_values import note, physical
 from loadlens.core.formats.source import Source
+from loadlens.core.formats.text.clock import in_seconds
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.series import TimeSeries
@@ -87,7 +87,7 @@ def _cases(source: Source) -> tuple[str, ...]:
     with _kept_open(source) as variables:
         across, count = _case_dimension(variables)
         check_shape(source.path, 1, count)
-        return tuple(labels_of(variables[across]) if across in variables else map(str, range(count)))
+        return tuple(labels_of(variables[across]) if across and across in variables else map(str, range(count)))
 
 
 def _find_clock(source: Source, variables: Variables, across: str | None) -> str:

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from loadlens.core.formats import cells
 from loadlens.core.formats.assemble import assemble, bare_unit, channel_table, even_time, seconds_per
-from loadlens.core.formats.clock import refuse_interleaved
 from loadlens.core.formats.limits import MAX_CHANNELS, MAX_HEADER_BYTES, check_shape, whole_samples
 from loadlens.core.formats.source import Source
-from loadlens.core.formats.table import Layout, read_table
-from loadlens.core.formats.text import decode
+from loadlens.core.formats.text import cells
+from loadlens.core.formats.text.clock import refuse_interleaved
+from loadlens.core.formats.text.decoding import decode
+from loadlens.core.formats.text.table import TextLayout, read_table
 from loadlens.core.formats.unpack import Scaling, from_steps, from_table, singles
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel, TimeSeries
@@ -103,7 +103,7 @@ def read_text(source: Source, headings: re.Match[bytes]) -> TimeSeries:
         )
     first = source.take(start, 400)
     decimal = cells.decimal_mark(decode(first).split(), ".") if b"," in first else "."
-    values, warnings = read_table(source, start, Layout(len(channels), decimal=decimal, clock=0))
+    values, warnings = read_table(source, start, TextLayout(len(channels), decimal=decimal, clock=0))
     time = values[:, 0] * seconds_per(path, channels[0].name, channels[0].unit)
     refuse_interleaved(path, time, values, [channel.name for channel in channels])
     return assemble(path, channels, time, from_table(values), warnings, np.r_[-1, 1 : len(channels)])

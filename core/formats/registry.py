@@ -4,19 +4,10 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from loadlens.core.formats import (
-    adams,
-    bladed,
-    delimited,
-    dialect,
-    flex,
-    hawc2,
-    lookalikes,
-    openfast,
-    plugins,
-)
+from loadlens.core.formats import adams, bladed, flex, hawc2, lookalikes, openfast, plugins
 from loadlens.core.formats.names import DELIMITED, NETCDF
 from loadlens.core.formats.source import Source, as_text, open_source, reading, sibling
+from loadlens.core.formats.text import delimited, dialect
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries
 

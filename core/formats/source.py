@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from loadlens.core.formats.limits import MAX_BYTES, MAX_HEADER_BYTES, MAX_TEXT_BYTES, check_size
-from loadlens.core.formats.text import to_text
+from loadlens.core.formats.text.decoding import to_text
 from loadlens.core.model.errors import InputError
 
 #: Read on opening: enough to recognise any format, and all of a short run.

@@ -13,3 +13,6 @@ Objects = NDArray[np.object_]
 
 def objects(values: Sequence[object]) -> Objects:
     return np.fromiter(values, object, len(values))
+
+
+Bytes = NDArray[np.uint8]

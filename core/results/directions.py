@@ -8,12 +8,14 @@ import pandas as pd
 from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project
 from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.analysis.units import unit_key
+from loadlens.core.campaign.evaluation import Evaluation
+from loadlens.core.campaign.weights import complete
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import SIX_COMPONENTS, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
-from loadlens.core.results.damage import nothing_usable
-from loadlens.core.results.extremes import (
+from loadlens.core.results.fatigue.damage import nothing_usable
+from loadlens.core.results.ultimate.extremes import (
     design_value,
     governing,
     no_extreme,
@@ -21,10 +23,8 @@ from loadlens.core.results.extremes import (
     shown_factors,
     ultimate_runs,
 )
-from loadlens.core.results.study import Study
-from loadlens.core.results.weights import complete
-from loadlens.core.store import recipes
-from loadlens.core.store.recipes import Recipe
+from loadlens.core.store import sensor_recipes
+from loadlens.core.store.recipes import Hull
 from loadlens.core.store.segment import gather
 
 #: The directions of a rose, once round.
@@ -47,11 +47,11 @@ class Plane:
     units: tuple[str, str]
 
 
-def plane_of(study: Study, x: Sensor, y: Sensor | None) -> Plane:
-    y = y or (study.sensor(x.pair) if x.pair else None)
-    signals, campaign = recipes.planes(x, y), study.campaign
+def plane_of(evaluation: Evaluation, x: Sensor, y: Sensor | None) -> Plane:
+    y = y or (evaluation.sensor(x.pair) if x.pair else None)
+    signals, campaign = sensor_recipes.planes(x, y), evaluation.campaign
     if y is None and not signals:
-        raise InputError(f"{x.name} has no Pair in {study.basis.path.name}. Name a second sensor to go with it.")
+        raise InputError(f"{x.name} has no Pair in {evaluation.basis.path.name}. Name a second sensor to go with it.")
     if y is None:
         units, (first, second) = dict(zip(SIX_COMPONENTS, campaign.file_units(x), strict=True)), x.bending_moments
         return Plane(x, x, signals, (f"{x.name} {first}", f"{x.name} {second}"), (units[first], units[second]))
@@ -63,67 +63,67 @@ def plane_of(study: Study, x: Sensor, y: Sensor | None) -> Plane:
     return Plane(x, y, signals, (x.name, y.name), (campaign.unit(x), campaign.unit(y)))
 
 
-def _corners(study: Study, plane: Plane) -> tuple[Floats, Ints, Bools]:
+def _corners(evaluation: Evaluation, plane: Plane) -> tuple[Floats, Ints, Bools]:
     """The (x, y, time) of every ultimate run's hull, each corner's run, and the runs left out."""
-    own = [Recipe("hull", signals) for signals in plane.signals]
-    study.campaign.require(own)
-    packed = [study.campaign.packed(recipe, ultimate_runs(study)) for recipe in own]
-    usable = complete([study.campaign.values(recipe)[0] for recipe in own])
-    used = np.flatnonzero(ultimate_runs(study) & usable)
+    own = [Hull(signals) for signals in plane.signals]
+    evaluation.campaign.require(own)
+    packed = [evaluation.campaign.packed(recipe, ultimate_runs(evaluation)) for recipe in own]
+    usable = complete([evaluation.campaign.values(recipe)[0] for recipe in own])
+    used = np.flatnonzero(ultimate_runs(evaluation) & usable)
     points, runs = [], []
     for data, spans in packed:
         points.append(gather(data, spans[used]).view("<f8").reshape(-1, 3))
         runs.append(np.repeat(used, np.diff(spans[used]).ravel() // 24))
     order = np.argsort(np.concatenate(runs), kind="stable")
-    return np.concatenate(points)[order], np.concatenate(runs)[order], ultimate_runs(study) & ~usable
+    return np.concatenate(points)[order], np.concatenate(runs)[order], ultimate_runs(evaluation) & ~usable
 
 
-def _design_loads(study: Study, plane: Plane, points: Floats, runs: Ints, psf: bool) -> tuple[Floats, Floats]:
+def _design_loads(evaluation: Evaluation, plane: Plane, points: Floats, runs: Ints, psf: bool) -> tuple[Floats, Floats]:
     """The corners' x and y, each under its own sensor's PSF and `Unloaded`."""
-    x = design_value(plane.x, points[:, 0], run_factors(study, plane.x, psf)[runs])
-    y = design_value(plane.y, points[:, 1], run_factors(study, plane.y, psf)[runs])
+    x = design_value(plane.x, points[:, 0], run_factors(evaluation, plane.x, psf)[runs])
+    y = design_value(plane.y, points[:, 1], run_factors(evaluation, plane.y, psf)[runs])
     return x, y
 
 
-def envelope(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
+def envelope(evaluation: Evaluation, plane: Plane, psf: bool) -> pd.DataFrame:
     """The corners, anticlockwise, of the hull of all ultimate runs' design loads. None is averaged."""
-    points, runs, left_out = _corners(study, plane)
+    points, runs, left_out = _corners(evaluation, plane)
     if not len(runs):
-        raise InputError(no_extreme(study, plane.x))
-    x, y = _design_loads(study, plane, points, runs, psf)
+        raise InputError(no_extreme(evaluation, plane.x))
+    x, y = _design_loads(evaluation, plane, points, runs, psf)
     hull = convex_hull(x, y)
-    where = {"run": study.runs.ids[runs[hull]], "dlc": study.runs.dlc[runs[hull]], "time": points[hull, 2]}
-    shown = shown_factors(study, (plane.x, plane.y), psf)[runs[hull]]
+    where = {"run": evaluation.runs.ids[runs[hull]], "dlc": evaluation.runs.dlc[runs[hull]], "time": points[hull, 2]}
+    shown = shown_factors(evaluation, (plane.x, plane.y), psf)[runs[hull]]
     return pd.DataFrame({"x": x[hull], "y": y[hull], **where, "psf": shown, "left_out": left_out.sum()})
 
 
-def _extremes_by_direction(study: Study, plane: Plane, psf: bool) -> tuple[dict[str, list], Bools]:
-    points, runs, left_out = _corners(study, plane)
+def _extremes_by_direction(evaluation: Evaluation, plane: Plane, psf: bool) -> tuple[dict[str, list], Bools]:
+    points, runs, left_out = _corners(evaluation, plane)
     columns: dict[str, list] = {"max": [], "run": [], "time": []}
-    for along in project(*_design_loads(study, plane, points, runs, psf), DIRECTIONS):
-        values = np.full(len(study.runs), np.nan)
+    for along in project(*_design_loads(evaluation, plane, points, runs, psf), DIRECTIONS):
+        values = np.full(len(evaluation.runs), np.nan)
         np.fmax.at(values, runs, along)
-        found = governing(study, plane.x, values, "max", psf=False)  # The values have their PSF already.
+        found = governing(evaluation, plane.x, values, "max", psf=False)  # The values have their PSF already.
         own = np.flatnonzero(runs == (found.run if found else -1))
         columns["max"].append(found.value if found else np.nan)
-        columns["run"].append(study.runs.ids[found.run] if found else None)
+        columns["run"].append(evaluation.runs.ids[found.run] if found else None)
         columns["time"].append(points[own[along[own].argmax()], 2] if found else np.nan)
     return columns, left_out
 
 
-def _damage_by_direction(study: Study, plane: Plane) -> tuple[Floats, Floats, Bools]:
+def _damage_by_direction(evaluation: Evaluation, plane: Plane) -> tuple[Floats, Floats, Bools]:
     """Damage by channel, angle and wind bin; the bins' hours; and the runs left out."""
     m = plane.x.m
-    own = [recipes.rose(signals, m, study.basis.rainflow) for signals in plane.signals]
-    study.campaign.require(own)
+    own = [sensor_recipes.rose(signals, m, evaluation.basis.rainflow) for signals in plane.signals]
+    evaluation.campaign.require(own)
     first = own[0].slopes.index(m) * len(ROSE_ANGLES)
-    damage = np.array([study.campaign.values(recipe, first, first + len(ROSE_ANGLES)) for recipe in own])
-    weighting = study.selection.weighting(complete(damage))
-    by_bin = np.apply_along_axis(study.runs.per_bin, 2, np.nan_to_num(damage) * weighting.base)
+    damage = np.array([evaluation.campaign.values(recipe, first, first + len(ROSE_ANGLES)) for recipe in own])
+    weighting = evaluation.included_runs.weighting(complete(damage))
+    by_bin = np.apply_along_axis(evaluation.runs.per_bin, 2, np.nan_to_num(damage) * weighting.base)
     return by_bin if weighting.base.any() else by_bin * np.nan, weighting.hours, weighting.left_out
 
 
-def rose(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
+def rose(evaluation: Evaluation, plane: Plane, psf: bool) -> pd.DataFrame:
     """The DEL and the largest value of x·cos θ + y·sin θ, with the first sensor's m and Neq and no Goodman.
 
     θ is in the sensors' own axes, and never a compass bearing: a site's sectors only weigh the wind speeds.
@@ -133,20 +133,22 @@ def rose(study: Study, plane: Plane, psf: bool) -> pd.DataFrame:
         x, y = (f"{name} is in {unit or 'no unit'}" for name, unit in zip(plane.names, plane.units, strict=True))
         raise InputError(f"A rose adds its two loads, but {x} and {y}. Pair sensors that have the same unit.")
     sensor = plane.x
-    key = ("rose", plane.names, sensor.m, study.basis.rainflow)
-    damage, hours, missing = study.selection.memo(key, lambda: _damage_by_direction(study, plane))
-    extremes, also = study.keep(("rose", plane.names, psf), lambda: _extremes_by_direction(study, plane, psf))
+    key = ("rose", plane.names, sensor.m, evaluation.basis.rainflow)
+    damage, hours, missing = evaluation.included_runs.cache(key, lambda: _damage_by_direction(evaluation, plane))
+    extremes, also = evaluation.cache(
+        ("rose", plane.names, psf), lambda: _extremes_by_direction(evaluation, plane, psf)
+    )
 
     def loads(factor: Floats) -> Floats:
-        totals = (damage @ factor).mean(axis=0) if study.channels == "mean" else (damage @ factor).max(axis=0)
-        return np.tile(study.basis.psf_fatigue * equivalent_load(totals, sensor.m, sensor.neq), 2)
+        totals = (damage @ factor).mean(axis=0) if evaluation.channels == "mean" else (damage @ factor).max(axis=0)
+        return np.tile(evaluation.basis.psf_fatigue * equivalent_load(totals, sensor.m, sensor.neq), 2)
 
     head = {"angle": DIRECTIONS, "unit": plane.units[0], "m": sensor.m, "neq": sensor.neq}
-    dels = {"del": loads(study.factor), "reference": loads(study.reference_factor)}
-    state = {"coverage": float(study.coverage(hours)), "left_out": (missing | also).sum()}
+    dels = {"del": loads(evaluation.factor), "reference": loads(evaluation.reference_factor)}
+    state = {"coverage": float(evaluation.coverage(hours)), "left_out": (missing | also).sum()}
     problem = None
-    if np.isnan(damage).all() and (missing.any() or not ultimate_runs(study).any()):
-        problem = nothing_usable(study, sensor, study.selection.fatigue, "F")
+    if np.isnan(damage).all() and (missing.any() or not ultimate_runs(evaluation).any()):
+        problem = nothing_usable(evaluation, sensor, evaluation.included_runs.fatigue, "F")
     elif also.any() and np.isnan(extremes["max"]).all():
-        problem = no_extreme(study, sensor)
+        problem = no_extreme(evaluation, sensor)
     return pd.DataFrame({**head, **dels, **extremes, **state, "problem": problem})

@@ -4,11 +4,11 @@ import os
 from collections import Counter
 from pathlib import Path
 
+from loadlens.core.campaign.run_files import by_ending, left_out, one_file_a_run, stem_of, turbine_endings
 from loadlens.core.formats import table_headings
-from loadlens.core.formats.delimited import NO_TIME
 from loadlens.core.formats.names import DELIMITED
+from loadlens.core.formats.text.delimited import NO_TIME
 from loadlens.core.model.errors import InputError
-from loadlens.core.results.run_files import by_ending, left_out, one_file_a_run, stem_of, turbine_endings
 from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing
 from loadlens.core.workbook.naming import parse_run
 

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from pandas.api.internals import create_dataframe_from_blocks
 
+from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Bools
-from loadlens.core.results.study import Study
 
 
 def texts(column: np.ndarray) -> Any:
@@ -36,16 +36,16 @@ def quick_frame(columns: dict[str, Any], index: pd.Index | None = None) -> pd.Da
     return create_dataframe_from_blocks(blocks, index, _heading(tuple(columns)).view())
 
 
-def run_keys(study: Study, rows: Bools) -> pd.DataFrame:
+def run_keys(evaluation: Evaluation, rows: Bools) -> pd.DataFrame:
     """Some runs with their tags."""
 
     def compute() -> pd.DataFrame:
-        runs = study.runs
+        runs = evaluation.runs
         keys = pd.DataFrame({"run": texts(runs.ids[rows]), "dlc": texts(runs.dlc[rows]), "wsp": runs.wsp[rows]})
         tags = runs.tags[rows].reset_index(drop=True).rename(columns={"run": "tag_run"})
         return pd.concat([keys, tags], axis=1)
 
-    return study.selection.memo(("run keys", np.packbits(rows).tobytes()), compute)
+    return evaluation.included_runs.cache(("run keys", np.packbits(rows).tobytes()), compute)
 
 
 def run_table(keys: pd.DataFrame, columns: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -5,35 +5,35 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.site import Turbine
-from loadlens.core.results.completeness import dlcs_for, why_incomplete
-from loadlens.core.results.damage import stack
-from loadlens.core.results.extremes import SIGNS, extremes_table
-from loadlens.core.results.fatigue import lifetime_dels, requests_for
-from loadlens.core.results.sensor_checks import eased_by_psf, psf_mend
-from loadlens.core.results.site_verdict import why_wind_is_not_enough
-from loadlens.core.results.study import Study
+from loadlens.core.results.checks.completeness import dlcs_for, why_incomplete
+from loadlens.core.results.checks.sensor_checks import eased_by_psf, psf_mend
+from loadlens.core.results.fatigue.damage import stack
+from loadlens.core.results.fatigue.dels import lifetime_dels, requests_for
+from loadlens.core.results.suitability.site_verdict import why_wind_is_not_enough
+from loadlens.core.results.ultimate.extremes import SIGNS, extremes_table
 
 _LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage", "left_out", "problem"]
 
 
-def design_loads(study: Study, fatigue: Sequence[Sensor], ultimate: Sequence[Sensor]) -> list[dict]:
+def design_loads(evaluation: Evaluation, fatigue: Sequence[Sensor], ultimate: Sequence[Sensor]) -> list[dict]:
     """DELs, each with the DLC that does most of its damage, and extremes with theirs."""
     requests = requests_for(fatigue, None)
-    by_bin, _ = stack(study, requests).governing(study.factor, study.channels == "mean")
-    leading = (by_bin @ np.eye(len(study.basis.cases))[study.runs.bin_row]).argmax(axis=1)
+    by_bin, _ = stack(evaluation, requests).governing(evaluation.factor, evaluation.channels == "mean")
+    leading = (by_bin @ np.eye(len(evaluation.basis.cases))[evaluation.runs.bin_row]).argmax(axis=1)
     rows = [
         {
             **row,
             "quantity": "del",
             "value": row["del"],
-            "dlc": study.basis.cases[dlc].id if row["del"] > 0 else None,
+            "dlc": evaluation.basis.cases[dlc].id if row["del"] > 0 else None,
         }
-        for row, dlc in zip(lifetime_dels(study, requests).to_dict("records"), leading, strict=True)
+        for row, dlc in zip(lifetime_dels(evaluation, requests).to_dict("records"), leading, strict=True)
     ]
     names = tuple(sensor.name for sensor in ultimate)
-    for row in study.keep(names, lambda: extremes_table(study, ultimate, True).to_dict("records")):
+    for row in evaluation.cache(names, lambda: extremes_table(evaluation, ultimate, True).to_dict("records")):
         for kind in SIGNS:
             where: dict = {"dlc": row[f"dlc_{kind}"], "run": row[f"run_{kind}"], "time": row[f"t_{kind}"]}
             rows.append({**row, "quantity": kind, "value": row[kind], **where})
@@ -47,43 +47,47 @@ def _allowed_del(sensor: Sensor, certified: Sensor) -> tuple[float, str | None]:
     return (certified.allowed_del or 0.0) * (certified.neq / sensor.neq) ** (1 / sensor.m), None
 
 
-def _psf_problem(study: Study, sensor: Sensor, quantity: str, value: float) -> str | None:
+def _psf_problem(evaluation: Evaluation, sensor: Sensor, quantity: str, value: float) -> str | None:
     """A PSF takes a positive minimum, such as a clearance, away from its limit, unless `Unloaded` is given."""
-    if not eased_by_psf(study, sensor, quantity, value):
+    if not eased_by_psf(evaluation, sensor, quantity, value):
         return None
     return (
         f"No verdict on the {quantity}imum of {sensor.name}: a PSF would move it away from its Allowed_{quantity}. "
-        f"{psf_mend(study)}"
+        f"{psf_mend(evaluation)}"
     )
 
 
-def _shared_limit(study: Study, whole: str) -> str:
+def _shared_limit(evaluation: Evaluation, whole: str) -> str:
     return (
         f"No verdict on {whole}: one limit cannot hold for channels of unlike units. In the Sensors sheet of "
-        f"{study.basis.path.name}, move it to a row of its own for the channel that it is meant for."
+        f"{evaluation.basis.path.name}, move it to a row of its own for the channel that it is meant for."
     )
 
 
-def _why_not_at_site(study: Study) -> str | None:
+def _why_not_at_site(evaluation: Evaluation) -> str | None:
     """Under a site, the loads follow only its wind distribution. Its other conditions may be worse than the runs'."""
-    return why_wind_is_not_enough(study.basis.design_class, study.wind) if isinstance(study.wind, Turbine) else None
+    return (
+        why_wind_is_not_enough(evaluation.basis.design_class, evaluation.wind)
+        if isinstance(evaluation.wind, Turbine)
+        else None
+    )
 
 
-def _judged(study: Study, load: dict, certified: Sensor) -> dict:
+def _judged(evaluation: Evaluation, load: dict, certified: Sensor) -> dict:
     """A design load with its `allowed` value, `utilisation` and verdict. `certified` is its sensor without edits."""
-    sensor, quantity = study.sensor(load["sensor"]), load["quantity"]
+    sensor, quantity = evaluation.sensor(load["sensor"]), load["quantity"]
     value, allowed, problem = load["value"], getattr(sensor, f"allowed_{quantity}"), None
     if sensor.whole:
-        allowed, problem = np.nan, _shared_limit(study, sensor.whole)
+        allowed, problem = np.nan, _shared_limit(evaluation, sensor.whole)
     elif quantity == "del":
         allowed, problem = _allowed_del(sensor, certified)
-    elif problem := _psf_problem(study, sensor, quantity, value):
+    elif problem := _psf_problem(evaluation, sensor, quantity, value):
         value = np.nan
     excess = SIGNS.get(quantity, 1.0) * (value - allowed)
     exceeded = None if np.isnan(excess) else bool(excess > 0)
     if exceeded is False:
-        dlcs = dlcs_for(study, "fatigue" if quantity == "del" else "ultimate")
-        if reason := why_incomplete(study, sensor, dlcs, load["left_out"]) or _why_not_at_site(study):
+        dlcs = dlcs_for(evaluation, "fatigue" if quantity == "del" else "ultimate")
+        if reason := why_incomplete(evaluation, sensor, dlcs, load["left_out"]) or _why_not_at_site(evaluation):
             exceeded, problem = None, f"No verdict: {reason}"
     return load | {
         "value": value,
@@ -94,7 +98,7 @@ def _judged(study: Study, load: dict, certified: Sensor) -> dict:
     }
 
 
-def margins(study: Study) -> pd.DataFrame:
+def margins(evaluation: Evaluation) -> pd.DataFrame:
     """Utilisation, worst first: 1 plus the excess over the size of the allowed value.
 
     That is value / allowed for an ordinary load, and still passes 1 on the unsafe side for a limit of the
@@ -102,13 +106,13 @@ def margins(study: Study) -> pd.DataFrame:
     where there is no verdict, and `problem` says why. Incomplete runs can show an excess, but give no pass.
     Excesses come first, then the rows without a verdict.
     """
-    sensors = study.basis.sensors
+    sensors = evaluation.basis.sensors
     fatigue = [sensor for sensor in sensors if sensor.allowed_del is not None]
     ultimate = [sensor for sensor in sensors if (sensor.allowed_min, sensor.allowed_max) != (None, None)]
-    certified = {sensor.name: sensor for sensor in study.campaign.basis.sensors}
+    certified = {sensor.name: sensor for sensor in evaluation.campaign.basis.sensors}
     rows = [
-        _judged(study, load, certified[load["sensor"]])
-        for load in design_loads(study, fatigue, ultimate)
+        _judged(evaluation, load, certified[load["sensor"]])
+        for load in design_loads(evaluation, fatigue, ultimate)
         if getattr(certified[load["sensor"]], f"allowed_{load['quantity']}") is not None
     ]
 
@@ -119,12 +123,12 @@ def margins(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:]])
 
 
-def stations(study: Study) -> pd.DataFrame:
+def stations(evaluation: Evaluation) -> pd.DataFrame:
     """The design loads of the sensors that have a `Station`, along each `Component`."""
-    placed = [sensor for sensor in study.basis.sensors if sensor.station is not None]
-    rows = design_loads(study, [s for s in placed if s.fatigue], [s for s in placed if s.ultimate])
+    placed = [sensor for sensor in evaluation.basis.sensors if sensor.station is not None]
+    rows = design_loads(evaluation, [s for s in placed if s.fatigue], [s for s in placed if s.ultimate])
     for row in rows:
-        sensor = study.sensor(row["sensor"])
+        sensor = evaluation.sensor(row["sensor"])
         row |= {"component": sensor.component, "station": sensor.station}
     rows.sort(key=lambda row: (row["component"], row["quantity"], row["station"]))
     return pd.DataFrame(rows, columns=["component", "station", *_LOADS[:4], "m", "neq", *_LOADS[4:]])

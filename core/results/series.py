@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from loadlens.core.campaign.campaign import Campaign
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
-from loadlens.core.results.campaign import Campaign
 from loadlens.core.store.channels import Layout, SignalReader
 from loadlens.core.store.reduce import kept_samples
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,18 +10,18 @@ import pandas as pd
 from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.analysis.statistics import MOMENTS, circular, pooled
 from loadlens.core.analysis.units import radians_per
+from loadlens.core.campaign.campaign import Campaign
+from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
-from loadlens.core.results.campaign import Campaign
-from loadlens.core.results.damage import nothing_usable, run_damage
+from loadlens.core.results.fatigue.damage import nothing_usable, run_damage
 from loadlens.core.results.frames import run_keys, run_table
-from loadlens.core.results.study import Study
-from loadlens.core.store import recipes
+from loadlens.core.store import sensor_recipes
 
 
 def moment(campaign: Campaign, sensor: Sensor, name: str) -> Floats:
     """One of the `MOMENTS`, with a row for each channel and a column for each run."""
-    own, field = recipes.each("moments", sensor), MOMENTS.index(name)
+    own, field = sensor_recipes.moments(sensor), MOMENTS.index(name)
     campaign.require(own)
     return np.concatenate([campaign.values(recipe, field, field + 1) for recipe in own])
 
@@ -31,7 +32,7 @@ def bounds(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True)
-class Peaks:
+class RunExtremes:
     """Each run's extreme over a sensor's channels, with its time and its channel's position."""
 
     value: Floats
@@ -39,19 +40,19 @@ class Peaks:
     channel: Ints
 
 
-def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> Peaks:
+def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> RunExtremes:
     """Of equal values, the earliest counts. A run in which any channel has no value has NaN."""
     values, times = moment(campaign, sensor, kind), moment(campaign, sensor, f"t_{kind}")
     if len(values) == 1:
-        return Peaks(values[0], times[0], np.zeros(values.shape[1], dtype=np.int64))
+        return RunExtremes(values[0], times[0], np.zeros(values.shape[1], dtype=np.int64))
     value = values.max(axis=0) if kind == "max" else values.min(axis=0)
     times = np.where(values == value, times, np.inf)
-    return Peaks(value, np.where(np.isnan(value), np.nan, times.min(axis=0)), times.argmin(axis=0))
+    return RunExtremes(value, np.where(np.isnan(value), np.nan, times.min(axis=0)), times.argmin(axis=0))
 
 
 def _radians(campaign: Campaign, sensor: Sensor) -> float | None:
     """The size in radians of the unit of a sensor that gets circular statistics."""
-    if not recipes.angles(sensor):
+    if not sensor_recipes.angles(sensor):
         return None
     own = radians_per(campaign.unit(sensor)) or radians_per(campaign.file_units(sensor)[0])
     return own or (radians_per("deg") if sensor.circular else None)
@@ -62,7 +63,7 @@ def mean_and_std(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
     radians = _radians(campaign, sensor)
     if radians is None:
         return pooled(moment(campaign, sensor, "mean"), moment(campaign, sensor, "std"))
-    mean, spread = circular(*np.mean([campaign.values(recipe) for recipe in recipes.angles(sensor)], axis=0))
+    mean, spread = circular(*np.mean([campaign.values(recipe) for recipe in sensor_recipes.angles(sensor)], axis=0))
     return mean / radians, spread / radians
 
 
@@ -75,40 +76,38 @@ def _mean_of_means(means: Floats, radians: float | None) -> float:
     return float(means.mean())
 
 
-def statistics_table(study: Study, sensors: Sequence[Sensor]) -> pd.DataFrame:
+def statistics_table(evaluation: Evaluation, sensors: Sequence[Sensor]) -> pd.DataFrame:
     def row(sensor: Sensor) -> tuple[object, ...]:
-        campaign, ids = study.campaign, study.runs.ids
+        campaign, ids = evaluation.campaign, evaluation.runs.ids
         low, high = bounds(campaign, sensor)
         mean, _ = mean_and_std(campaign, sensor)
-        used = np.flatnonzero(study.included & np.isfinite(mean) & np.isfinite(low))
-        counts = len(used), int(study.included.sum()) - len(used)
+        used = np.flatnonzero(evaluation.included & np.isfinite(mean) & np.isfinite(low))
+        counts = len(used), int(evaluation.included.sum()) - len(used)
         if not len(used):
-            problem = nothing_usable(study, sensor, study.included, "")
+            problem = nothing_usable(evaluation, sensor, evaluation.included, "")
             return np.nan, np.nan, np.nan, None, None, *counts, problem
         lowest, highest = used[low[used].argmin()], used[high[used].argmax()]
         overall = _mean_of_means(mean[used], _radians(campaign, sensor))
         return low[lowest], overall, high[highest], ids[lowest], ids[highest], *counts, None
 
-    rows = [
-        (s.name, study.campaign.unit(s), *study.selection.memo(("statistics", s.name), lambda s=s: row(s)))  # type: ignore[misc]
-        for s in sensors
-    ]
+    cache = evaluation.included_runs.cache
+    rows = [(s.name, evaluation.campaign.unit(s), *cache(("statistics", s.name), partial(row, s))) for s in sensors]
     columns = "sensor unit min mean max run_min run_max runs left_out problem"
     return pd.DataFrame(rows, columns=columns.split())
 
 
-def run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
+def run_statistics(evaluation: Evaluation, sensor: Sensor) -> pd.DataFrame:
     """Without PSF. `del` is the short-term DEL at 1 Hz of the run's worst channel, or of their mean damage."""
-    key = "run statistics", sensor.name, sensor.m, sensor.lult, study.basis.rainflow, study.channels
-    return study.selection.memo(key, lambda: _run_statistics(study, sensor)).copy(deep=False)
+    key = "run statistics", sensor.name, sensor.m, sensor.lult, evaluation.basis.rainflow, evaluation.channels
+    return evaluation.included_runs.cache(key, lambda: _run_statistics(evaluation, sensor)).copy(deep=False)
 
 
-def _run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
-    campaign, rows = study.campaign, study.included
+def _run_statistics(evaluation: Evaluation, sensor: Sensor) -> pd.DataFrame:
+    campaign, rows = evaluation.campaign, evaluation.included
     low, high = peaks(campaign, sensor, "min"), peaks(campaign, sensor, "max")
     mean, std = mean_and_std(campaign, sensor)
-    damage = run_damage(study, sensor, sensor.m)
-    damage = damage.mean(axis=0) if study.channels == "mean" else damage.max(axis=0)
+    damage = run_damage(evaluation, sensor, sensor.m)
+    damage = damage.mean(axis=0) if evaluation.channels == "mean" else damage.max(axis=0)
     columns = {
         "min": low.value,
         "mean": mean,
@@ -119,4 +118,4 @@ def _run_statistics(study: Study, sensor: Sensor) -> pd.DataFrame:
         "t_max": high.time,
         "duration": campaign.duration,
     }
-    return run_table(run_keys(study, rows), {name: own[rows] for name, own in columns.items()})
+    return run_table(run_keys(evaluation, rows), {name: own[rows] for name, own in columns.items()})

@@ -231,7 +231,7 @@ class _Document:
             shear=layout.optional("Annual Mean Wind Shear", "shear") if shear is None else shear,
             inflow=layout.optional("Inflow Angle", "inflow") if inflow is None else inflow,
             steepest_inflow=self.steepest_inflow(name),
-            **{field: layout.optional(key, field) for field, key in _FIELDS.items()},
+            **dict[str, Any]({field: layout.optional(key, field) for field, key in _FIELDS.items()}),
         )
 
 

@@ -4,10 +4,10 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
-from loadlens.core.formats import cells
+from loadlens.core.formats.text import cells
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Sector, Turbine
@@ -87,7 +87,7 @@ def _header(file: str, text: str) -> tuple[str, Row] | None:
 
 
 @dataclass(frozen=True)
-class _Table:
+class _SiteCsv:
     file: str
     headings: list[str]
     columns: dict[str, int]
@@ -136,13 +136,13 @@ class _Table:
                 raise InputError(f"{self.file}, line {line}: {values.quoted(text)} is not in m/s. Convert the column.")
 
 
-def _table(reading: Reading, line: int, headings: list[str]) -> _Table:
+def _table(reading: Reading, line: int, headings: list[str]) -> _SiteCsv:
     columns = _columns(headings)
     for name, indices in columns.items():
         if len(indices) > 1 and name not in ("turbine", "x", "y"):
             first, second = (values.quoted(headings[index]) for index in indices[:2])
             raise InputError(f"{reading.file}, line {line}: {first} and {second} are the same column. Remove one.")
-    table = _Table(reading.file, headings, {name: indices[0] for name, indices in columns.items()})
+    table = _SiteCsv(reading.file, headings, {name: indices[0] for name, indices in columns.items()})
     table.check_speeds(line, headings)
     for name, unit in _OTHER_UNITS.items():
         if re.search(r"(?i)[\[(]\s*(rad|ft|feet)", heading := table.text((line, headings), name)):
@@ -153,7 +153,7 @@ def _table(reading: Reading, line: int, headings: list[str]) -> _Table:
     return table
 
 
-def _turbine_rows(reading: Reading, table: _Table, rows: Iterator[Row]) -> dict[str, list[Row]]:
+def _turbine_rows(reading: Reading, table: _SiteCsv, rows: Iterator[Row]) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     for row in rows:
         line, texts = row
@@ -178,7 +178,7 @@ def _turbine_rows(reading: Reading, table: _Table, rows: Iterator[Row]) -> dict[
     return found
 
 
-def _turbine(reading: Reading, table: _Table, name: str, rows: list[Row]) -> Turbine:
+def _turbine(reading: Reading, table: _SiteCsv, name: str, rows: list[Row]) -> Turbine:
     if len(rows) > 1 and "frequency" not in table.columns:
         raise InputError(
             f"{table.place(rows[1])} is on line {rows[0][0]} too. Rename one, or add the columns direction and "
@@ -193,11 +193,12 @@ def _turbine(reading: Reading, table: _Table, name: str, rows: list[Row]) -> Tur
         if other := next((row for row, value in given if value != given[0][1]), None):
             raise InputError(f"{table.given(other, field)[0]} differs from line {given[0][0][0]}. Give one value.")
         fields[field] = given[0][1] if given else None
-    turbine = Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None, **fields)
+    turbine = Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None)
+    turbine = replace(turbine, **fields)
     return check_mean(reading, turbine, _stated_mean(table, rows, turbine), "its column of means")
 
 
-def _stated_mean(table: _Table, rows: list[Row], turbine: Turbine) -> float | None:
+def _stated_mean(table: _SiteCsv, rows: list[Row], turbine: Turbine) -> float | None:
     """The mean wind speed in m/s by a column beside A. It may hold each sector's mean, or repeat the turbine's."""
     if "a" not in table.columns:
         return None
@@ -208,7 +209,7 @@ def _stated_mean(table: _Table, rows: list[Row], turbine: Turbine) -> float | No
     return sum((mean or 0.0) * frequency for mean, frequency in means)
 
 
-def _directions(table: _Table, rows: list[Row]) -> list[float]:
+def _directions(table: _SiteCsv, rows: list[Row]) -> list[float]:
     """From the column `sector`, in degrees or as numbers; or else evenly from north, in the rows' order."""
     if "direction" in table.columns:
         return [values.number(place, "direction", text) for place, text in (table.given(r, "direction") for r in rows)]

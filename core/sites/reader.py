@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from loadlens.core.formats.source import reading
-from loadlens.core.formats.text import document_text
+from loadlens.core.formats.text.decoding import document_text
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Turbine
 from loadlens.core.sites import iec_def, plain, windpro

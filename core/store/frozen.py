@@ -70,7 +70,8 @@ class FreezeWatch:
         if None not in self._found:
             stretches = standstills(rows, self._kept.start, self._kept.stop)
             for row in stretches[:, 1].nonzero()[0].tolist():
-                self._judge(self._series.channels[positions[row]], *stretches[row].tolist(), rows)
+                start, stop = stretches[row].tolist()
+                self._judge(self._series.channels[positions[row]], start, stop, rows)
             if self._series.format in _BY_CHANNEL:
                 self._look_for_wiped(positions, rows)
         return rows

@@ -1,23 +1,27 @@
-"""Recipes: what is computed from each run. A recipe's key names its column in the store."""
+"""Recipes: what is computed from each run. Each kind is a class that knows its key, its width and its reduction.
+
+A recipe's key names its column in the store, so no kind's key may ever change.
+"""
 
 import json
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
-from typing import Literal
+from typing import ClassVar, NamedTuple, Self
 
-from loadlens.core.analysis.extremes import COMPONENTS, KINDS, ROSE_ANGLES
-from loadlens.core.analysis.rainflow import WHOLE_SLOPES
-from loadlens.core.analysis.statistics import MOMENTS
-from loadlens.core.analysis.units import radians_per, unit_key
-from loadlens.core.model.basis import SIX_COMPONENTS, DesignBasis, Sensor
-from loadlens.core.model.extrapolation import Extrapolation
+import numpy as np
+
+from loadlens.core.analysis.extremes import COMPONENTS, KINDS, ROSE_ANGLES, convex_hull, project, simultaneous_loads
+from loadlens.core.analysis.histograms import cycle_histograms, level_histograms
+from loadlens.core.analysis.peaks import in_sector, window_peaks
+from loadlens.core.analysis.rainflow import COUNTERS, WHOLE_SLOPES, Cycles, damage_sums, goodman, largest_means
+from loadlens.core.analysis.sampling import even_step
+from loadlens.core.analysis.statistics import MOMENTS, mean_directions
+from loadlens.core.analysis.units import radians_per
+from loadlens.core.model.arrays import Bytes, Floats, Ints
 from loadlens.core.model.signal import Call, Formula, Ref, Signal
-
-Kind = Literal["moments", "angles", "damage", "cycles", "levels", "simultaneous", "rose", "hull", "peaks"]
-
-#: Kinds that also keep a byte string for each run. Their last field is its length.
-PACKED: tuple[Kind, ...] = ("cycles", "levels", "hull", "peaks")
+from loadlens.core.store.channels import Layout
 
 
 def _plain(formula: Formula) -> object:
@@ -34,133 +38,220 @@ def signal_key(signal: Signal) -> str:
     return json.dumps([_plain(signal.formula), *steps], separators=(",", ":"))
 
 
+class Samples:
+    """Some of the signals that are decoded from one run. Recipes of the same signals share their counted cycles."""
+
+    def __init__(self, block: Floats, moments: Floats, time: Floats, rows: Ints | slice) -> None:
+        self._block, self._rows = block, rows
+        self.time, self.moments = time, moments[rows]
+        self._cycles: dict[str, Cycles] = {}
+
+    @property
+    def signals(self) -> Floats:
+        """A row for each signal."""
+        return self._block[self._rows]
+
+    def cycles(self, counting: str) -> Cycles:
+        if counting not in self._cycles:
+            self._cycles[counting] = COUNTERS[counting](self.signals)
+        return self._cycles[counting]
+
+
+class Reduction(NamedTuple):
+    """A row of `fields` for each recipe. Those of a packed kind also get the stretches of `data` between `starts`."""
+
+    fields: Floats
+    data: Bytes | None = None
+    starts: Ints | None = None
+
+
+def _with_bytes(heads: Floats, data: Bytes, starts: Ints) -> Reduction:
+    return Reduction(np.column_stack([heads, np.diff(starts)]), data, starts)
+
+
+def _with_numbers(head: Sequence[float], numbers: Floats) -> Reduction:
+    data = numbers.astype("<f8").ravel().view(np.uint8)
+    return _with_bytes(np.array([head], dtype=np.float64), data, np.array([0, len(data)]))
+
+
 @dataclass(frozen=True)
-class Recipe:
-    """A kind of reduction, the signals that it takes, and every setting that changes its numbers.
+class Recipe(ABC):
+    """The signals that a reduction takes. A kind adds a field for each setting that changes its numbers."""
 
-    `slope` is None for all the whole slopes at once. `unit` is an angle's: `deg`, `rad`, `file` for the
-    channel's own, or `file|deg` for degrees where the channel's own is no angle. The first `azimuths` of the
-    signals say when the others are in the `sector`.
-    """
+    #: The first word of the key.
+    kind: ClassVar[str]
+    #: Whether it also keeps a byte string for each run. Its last field is then that string's length.
+    packed: ClassVar[bool] = False
+    #: Whether it reduces its signals together. Otherwise it has one, and `reduce` serves many such recipes at once.
+    joint: ClassVar[bool] = False
 
-    kind: Kind
     signals: tuple[Signal, ...]
-    counting: str | None = None
-    slope: float | None = None
-    lult: float | None = None
-    unit: str | None = None
-    window: float | None = None
-    azimuths: int | None = None
-    sector: tuple[float, float] | None = None
 
     @cached_property
     def key(self) -> str:
-        settings = {"counting": self.counting, "slope": self.slope, "lult": self.lult, "unit": self.unit}
-        settings |= {"window": self.window, "azimuths": self.azimuths}
-        settings["sector"] = self.sector and "{}..{}".format(*self.sector)
-        given = [f"{name}={value}" for name, value in settings.items() if value is not None]
-        return " ".join([self.kind, *map(signal_key, self.signals), *given])
+        words = [self.kind, *map(signal_key, self.signals)]
+        for setting in fields(self)[1:]:
+            if (value := getattr(self, setting.name)) is not None:
+                words.append(f"{setting.name}={'..'.join(map(str, value)) if isinstance(value, tuple) else value}")
+        return " ".join(words)
+
+    @property
+    @abstractmethod
+    def width(self) -> int:
+        """How many numbers a run gives."""
+
+    @abstractmethod
+    def reduce(self, samples: Samples) -> Reduction: ...
+
+    def for_channels(self, layout: Layout) -> Self | None:
+        """The recipe as it applies to a run with these channels, or None if it does not."""
+        return self
+
+
+@dataclass(frozen=True)
+class _Counted(Recipe):
+    """Sums of n·Sᵐ over rainflow cycles. `slope` is None for all the whole slopes at once."""
+
+    counting: str
+    slope: float | None
 
     @cached_property
     def slopes(self) -> tuple[float, ...]:
         return tuple(map(float, range(1, WHOLE_SLOPES + 1))) if self.slope is None else (self.slope,)
 
-    @cached_property
-    def width(self) -> int:
-        """How many numbers a run gives."""
-        return {
-            "moments": len(MOMENTS),
-            "angles": 2,
-            "damage": len(self.slopes) + 1,  # The last is the largest magnitude of a cycle's mean.
-            "cycles": 4,
-            "levels": 4,
-            "simultaneous": len(COMPONENTS) * len(KINDS) * (len(COMPONENTS) + 1),
-            "rose": len(self.slopes) * len(ROSE_ANGLES),
-            "hull": 1,
-            "peaks": 3,
-        }[self.kind]
 
+@dataclass(frozen=True)
+class _WithAngle(Recipe):
+    """Its first signal is an angle in `unit`.
 
-def _own_slope(m: float) -> float | None:
-    return None if m in range(1, WHOLE_SLOPES + 1) else float(m)
-
-
-def each(kind: Kind, sensor: Sensor, counting: str | None = None) -> list[Recipe]:
-    """A recipe for each of a sensor's signals."""
-    return [Recipe(kind, (signal,), counting) for signal in sensor.signals]
-
-
-def damage(sensor: Sensor, m: float, counting: str) -> list[Recipe]:
-    lult = None if sensor.lult is None else float(sensor.lult)
-    return [Recipe("damage", (signal,), counting, _own_slope(m), lult) for signal in sensor.signals]
-
-
-def angles(sensor: Sensor) -> list[Recipe]:
-    """The recipes for a circular mean; none where the workbook already shows that the sensor is no angle."""
-    if sensor.circular is False:
-        return []
-    if radians_per(sensor.unit):
-        unit = unit_key(sensor.unit)
-    elif sensor.circular:
-        unit = "file|deg"
-    elif not sensor.unit:
-        unit = "file"
-    else:
-        return []
-    return [Recipe("angles", (signal,), unit=unit) for signal in sensor.signals]
-
-
-def _signals(sensor: Sensor, components: Sequence[str]) -> tuple[Signal, ...]:
-    return tuple(sensor.signals[SIX_COMPONENTS.index(component)] for component in components)
-
-
-def simultaneous(sensor: Sensor) -> tuple[Recipe, list[str]]:
-    """The recipe of a six-component sensor's extreme load table, and the order of its eight stored components.
-
-    The reduction takes the resultants of the first two forces and moments, so the part's own axis goes last.
+    That is `deg`, `rad`, `file` for the channel's own, or `file|deg` for degrees where the channel's own is no angle.
     """
-    forces, moments = [*sensor.shear_forces, f"F{sensor.axis}"], [*sensor.bending_moments, f"M{sensor.axis}"]
-    return Recipe("simultaneous", _signals(sensor, forces + moments)), [*forces, "Fres", *moments, "Mres"]
+
+    unit: str | None = None
+
+    def for_channels(self, layout: Layout) -> Self | None:
+        if self.unit not in ("file", "file|deg"):
+            return self
+        if radians_per(unit := layout.unit(self.signals[0])):
+            return replace(self, unit=unit)
+        return replace(self, unit="deg") if self.unit == "file|deg" else None
 
 
-def planes(first: Sensor, second: Sensor | None) -> list[tuple[Signal, ...]]:
-    """The (x, y) signals of a pair, channel by channel; a lone six-component sensor gives its bending moments."""
-    if second is None:
-        return [_signals(first, first.bending_moments)] if first.extreme_load else []
-    if len(first.signals) != len(second.signals):
-        return []
-    return list(zip(first.signals, second.signals, strict=True))
+class Moments(Recipe):
+    """The statistics of `MOMENTS`."""
+
+    kind, width = "moments", len(MOMENTS)
+
+    def reduce(self, samples: Samples) -> Reduction:
+        return Reduction(samples.moments.copy())
 
 
-def rose(plane: tuple[Signal, ...], m: float, counting: str) -> Recipe:
-    return Recipe("rose", plane, counting, _own_slope(m))
+class MeanAngle(_WithAngle):
+    """The mean of an angle's unit vector, from which its circular mean follows."""
+
+    kind, width = "angles", 2
+
+    def reduce(self, samples: Samples) -> Reduction:
+        return Reduction(mean_directions(samples.signals, radians_per(self.unit or "") or np.nan))
 
 
-def peaks(sensor: Sensor, settings: Extrapolation) -> Recipe:
-    """The peaks of the envelope of a sensor's signals."""
-    recipe = Recipe("peaks", sensor.azimuth + sensor.signals, window=float(settings.peak_window))
-    if not sensor.azimuth:
-        return recipe
-    start, end = settings.sector
-    return replace(recipe, unit="file|deg", azimuths=len(sensor.azimuth), sector=(float(start), float(end)))
+@dataclass(frozen=True)
+class Damage(_Counted):
+    """Σ n·Sᵐ for each slope, with Goodman's correction if there is a `lult`. Then the largest |mean| of a cycle."""
+
+    kind = "damage"
+
+    lult: float | None
+
+    @property
+    def width(self) -> int:
+        return len(self.slopes) + 1
+
+    def reduce(self, samples: Samples) -> Reduction:
+        cycles = samples.cycles(self.counting)
+        sums = damage_sums(goodman(cycles, self.lult) if self.lult else cycles, self.slopes)
+        return Reduction(np.column_stack([sums, largest_means(cycles)]))
 
 
-def standard(basis: DesignBasis) -> list[Recipe]:
-    """What a build stores for a workbook. Anything else is computed from the runs when first asked for."""
-    by_name = {sensor.name: sensor for sensor in basis.sensors}
-    recipes: list[Recipe] = []
-    for sensor in basis.sensors:
-        recipes += each("moments", sensor) + angles(sensor)
-        for slope in dict.fromkeys(map(_own_slope, (1, sensor.m, *basis.m_list) if sensor.fatigue else [sensor.m])):
-            recipes += damage(sensor, slope or 1, basis.rainflow)
-        if sensor.fatigue:
-            recipes += each("cycles", sensor, basis.rainflow)
-        if sensor.fatigue or sensor.ldd:
-            recipes += each("levels", sensor)
-        if sensor.extreme_load:
-            recipes.append(simultaneous(sensor)[0])
-        elif sensor.extrapolate:
-            recipes.append(peaks(sensor, basis.extrapolation))
-        for plane in planes(sensor, by_name.get(sensor.pair or "")):
-            recipes += [rose(plane, sensor.m, basis.rainflow), Recipe("hull", plane)]
-    return list(dict.fromkeys(recipes))
+@dataclass(frozen=True)
+class CycleHistogram(Recipe):
+    """Cycles by range and mean."""
+
+    kind, width, packed = "cycles", 4, True
+
+    counting: str
+
+    def reduce(self, samples: Samples) -> Reduction:
+        return _with_bytes(*cycle_histograms(samples.cycles(self.counting)))
+
+
+class LevelHistogram(Recipe):
+    """Time by load level."""
+
+    kind, width, packed = "levels", 4, True
+
+    def reduce(self, samples: Samples) -> Reduction:
+        lowest_and_highest = samples.moments[:, :2].copy()
+        return _with_bytes(*level_histograms(samples.signals, samples.time, lowest_and_highest))
+
+
+class SimultaneousLoads(Recipe):
+    """All components of a section's load, and the time, at each component's minimum and maximum."""
+
+    kind, joint = "simultaneous", True
+    width = len(COMPONENTS) * len(KINDS) * (len(COMPONENTS) + 1)
+
+    def reduce(self, samples: Samples) -> Reduction:
+        return Reduction(simultaneous_loads(samples.signals, samples.time))
+
+
+class DamageRose(_Counted):
+    """Σ n·Sᵐ of x·cos θ + y·sin θ, by slope and then by angle."""
+
+    kind, joint = "rose", True
+
+    @property
+    def width(self) -> int:
+        return len(self.slopes) * len(ROSE_ANGLES)
+
+    def reduce(self, samples: Samples) -> Reduction:
+        x, y = samples.signals
+        return Reduction(damage_sums(COUNTERS[self.counting](project(x, y, ROSE_ANGLES)), self.slopes).T)
+
+
+class Hull(Recipe):
+    """The corners of the convex hull round two signals, as rows of x, y and time."""
+
+    kind, width, packed, joint = "hull", 1, True, True
+
+    def reduce(self, samples: Samples) -> Reduction:
+        x, y = samples.signals
+        corners = convex_hull(x, y)
+        return _with_numbers([], np.column_stack([x[corners], y[corners], samples.time[corners]]))
+
+
+@dataclass(frozen=True)
+class Peaks(_WithAngle):
+    """The maxima and then the minima of the signals' envelope, `window` seconds apart, as rows of load and time.
+
+    The first `azimuths` of the signals say when the others are in the `sector`, in degrees. The fields are whether
+    the time steps are even, and the number of maxima.
+    """
+
+    kind, width, packed, joint = "peaks", 3, True, True
+
+    window: float = 0.0
+    azimuths: int | None = None
+    sector: tuple[float, float] | None = None
+
+    def reduce(self, samples: Samples) -> Reduction:
+        time = samples.time
+        azimuths, loads = np.split(samples.signals, [self.azimuths or 0])
+        degrees = 180 / np.pi if radians_per(self.unit or "") == 1 else 1.0
+        kept = in_sector(degrees * azimuths, len(loads), self.sector) if self.sector else True
+        found = []
+        for sign in (1.0, -1.0):
+            envelope = np.where(kept, sign * loads, -np.inf).max(axis=0)
+            at = window_peaks(envelope, time, self.window)
+            found.append(np.column_stack([sign * envelope[at], time[at]]))
+        return _with_numbers([even_step(time) is not None, len(found[0])], np.concatenate(found))

@@ -5,21 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from loadlens.core.analysis.extremes import ROSE_ANGLES, convex_hull, project, simultaneous_loads
-from loadlens.core.analysis.histograms import Bytes, cycle_histograms, level_histograms
-from loadlens.core.analysis.peaks import in_sector, window_peaks
-from loadlens.core.analysis.rainflow import COUNTERS, Cycles, damage_sums, goodman, largest_means
-from loadlens.core.analysis.sampling import even_step
 from loadlens.core.analysis.signals import window
-from loadlens.core.analysis.statistics import mean_directions, moments
-from loadlens.core.analysis.units import radians_per
-from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.analysis.statistics import moments
+from loadlens.core.model.arrays import Bytes, Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel, TimeSeries
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.store.channels import Layout, SignalReader
 from loadlens.core.store.frozen import Freeze, FreezeWatch
-from loadlens.core.store.recipes import Recipe, signal_key
+from loadlens.core.store.recipes import Recipe, Reduction, Samples, signal_key
 from loadlens.core.workbook import wind_channel
 
 #: Samples that are decoded at a time. It bounds a worker's memory, whatever the number of sensors.
@@ -53,24 +47,27 @@ class Reduced:
         """About the memory that the run takes, with an allowance for its name and Python's objects."""
         return self.values.nbytes + self.spans.nbytes + self.packed + 1000
 
-    def pack(self, columns: Ints, data: Bytes, starts: Ints) -> None:
-        self.spans[columns, 0], self.spans[columns, 1] = self.packed + starts[:-1], self.packed + starts[1:]
-        self.data.append(data)
-        self.packed += len(data)
+    def pack(self, columns: Ints | int, reduction: Reduction) -> None:
+        """Keep the byte strings of the recipes with these numbers, if they have any."""
+        if reduction.data is not None and reduction.starts is not None:
+            starts = self.packed + reduction.starts
+            self.spans[columns] = np.column_stack([starts[:-1], starts[1:]])
+            self.data.append(reduction.data)
+            self.packed += len(reduction.data)
 
 
 @dataclass(frozen=True)
 class _Task:
     """Recipes of one signal that differ only in it: their rows in a block, their numbers and their fields.
 
-    A row may occur twice. `whole` says that the rows are the block's own, so that they need no copy.
+    A row may occur twice. `is_all` says that the rows are those of the block, so that they need no copy.
     """
 
     like: Recipe
     rows: Ints
     columns: Ints
     fields: Ints
-    whole: bool
+    is_all: bool
 
 
 @dataclass
@@ -83,7 +80,7 @@ class _Block:
     signals: list[Signal]
     read: SignalReader
     tasks: list[_Task] = field(default_factory=list)
-    joint: list[tuple[int, Recipe, list[int]]] = field(default_factory=list)
+    joint: list[tuple[int, Recipe, Ints]] = field(default_factory=list)
     wind: int | None = None
 
 
@@ -94,16 +91,6 @@ def kept_samples(series: TimeSeries, settling: float, duration: float | None) ->
         mend = f"Shorten its Settling of {settling:g} s, or simulate" if settling else "Simulate"
         raise InputError(f"it lasts {length:g} s, which leaves nothing to analyse. {mend} it again.")
     return kept
-
-
-def _with_unit(recipe: Recipe, layout: Layout) -> Recipe | None:
-    """An angle's recipe with its unit settled; None if the channel turns out to be no angle."""
-    if not (recipe.unit or "").startswith("file"):
-        return recipe
-    unit = layout.unit(recipe.signals[0])
-    if radians_per(unit):
-        return replace(recipe, unit=unit)
-    return replace(recipe, unit="deg") if recipe.unit == "file|deg" else None
 
 
 class Plan:
@@ -119,8 +106,8 @@ class Plan:
         singles: dict[Signal, list[tuple[int, Recipe]]] = {}
         joint = []
         for column, given in enumerate(recipes):
-            recipe = None if layout.fault(given.signals) else _with_unit(given, layout)
-            if recipe and len(recipe.signals) == 1 and recipe.kind != "peaks":
+            recipe = None if layout.fault(given.signals) else given.for_channels(layout)
+            if recipe and not recipe.joint:
                 singles.setdefault(recipe.signals[0], []).append((column, recipe))
             elif recipe:
                 joint.append((column, recipe))
@@ -131,7 +118,7 @@ class Plan:
         ]
         for column, recipe in joint:
             holder, rows = self._holding(recipe.signals, layout)
-            holder.joint.append((column, recipe, rows))
+            holder.joint.append((column, recipe, np.array(rows)))
         if wind := wind_channel(channels):
             by_name = Signal(Ref(wind.name))
             holder, [holder.wind] = self._holding([by_name if by_name in singles else Signal(Ref(wind.nr))], layout)
@@ -147,8 +134,8 @@ class Plan:
 
     def _tasks(self, by_row: list[list[tuple[int, Recipe]]]) -> list[_Task]:
         alike: dict[Recipe, list[tuple[int, int]]] = {}
-        for row, own in enumerate(by_row):
-            for column, recipe in own:
+        for row, recipes in enumerate(by_row):
+            for column, recipe in recipes:
                 alike.setdefault(replace(recipe, signals=()), []).append((row, column))
         tasks = []
         for like, members in alike.items():
@@ -170,10 +157,11 @@ class Plan:
             statistics = moments(rows, time)
             if block.wind is not None:
                 facts[3:] = statistics[block.wind, :3]
-            for column, recipe, own in block.joint:
-                if not np.isnan(statistics[own, 0]).any():
-                    fields = _reduce_joint(out, column, recipe, rows[own], time)
-                    values[self._offsets[column] : self._offsets[column + 1]] = fields.ravel()
+            for column, recipe, members in block.joint:
+                if not np.isnan(statistics[members, 0]).any():
+                    reduction = recipe.reduce(Samples(rows, statistics, time, members))
+                    values[self._offsets[column] : self._offsets[column + 1]] = reduction.fields.ravel()
+                    out.pack(column, reduction)
             if block.tasks:
                 _reduce_block(out, block, rows, time, statistics)
         out.frozen = watch.freezes()
@@ -181,64 +169,16 @@ class Plan:
 
 
 def _reduce_block(out: Reduced, block: _Block, rows: Floats, time: Floats, statistics: Floats) -> None:
+    """A signal that is not finite throughout goes through the kernels as zeros, and its fields become NaN."""
     spoilt = np.isnan(statistics[:, 0])
     for row in np.flatnonzero(spoilt):
         out.gaps[signal_key(block.signals[row])] = float(time[np.argmin(np.isfinite(rows[row]))])
         rows[row] = statistics[row] = 0.0
-    counted: dict[tuple[str | None, bytes], Cycles] = {}
+    samples: dict[bytes, Samples] = {}
     for task in block.tasks:
-        like = task.like
-        key = (like.counting, task.rows.tobytes())
-        own = rows if task.whole or like.kind == "moments" or key in counted else rows[task.rows]
-        if like.counting:
-            cycles = counted[key] = counted.get(key) or COUNTERS[like.counting](own)
-        if like.kind == "moments":
-            fields = statistics[task.rows]
-        elif like.kind == "angles":
-            fields = mean_directions(own, radians_per(like.unit or "") or np.nan)
-        elif like.kind == "damage":
-            sums = damage_sums(goodman(cycles, like.lult) if like.lult else cycles, like.slopes)
-            fields = np.column_stack([sums, largest_means(cycles)])
-        else:
-            heads, data, starts = (
-                cycle_histograms(cycles)
-                if like.kind == "cycles"
-                else level_histograms(own, time, statistics[task.rows, :2])
-            )
-            fields = np.column_stack([heads, np.diff(starts)])
-            out.pack(task.columns, data, starts)
-        fields[spoilt[task.rows], : -1 if like.kind in ("cycles", "levels") else None] = np.nan
-        out.values[task.fields] = fields
-
-
-def _reduce_joint(out: Reduced, column: int, recipe: Recipe, rows: Floats, time: Floats) -> Floats:
-    if recipe.kind == "simultaneous":
-        return simultaneous_loads(rows, time)
-    if recipe.kind == "peaks":
-        maxima, minima = _peaks(recipe, rows, time)
-        length = _pack_numbers(out, column, np.concatenate([maxima, minima]))
-        return np.array([even_step(time) is not None, len(maxima), length], dtype=np.float64)
-    x, y = rows
-    if recipe.kind == "rose":
-        return damage_sums(COUNTERS[recipe.counting or ""](project(x, y, ROSE_ANGLES)), recipe.slopes).T
-    corners = convex_hull(x, y)
-    return np.array([_pack_numbers(out, column, np.column_stack([x[corners], y[corners], time[corners]]))])
-
-
-def _pack_numbers(out: Reduced, column: int, numbers: Floats) -> float:
-    data = numbers.astype("<f8").ravel().view(np.uint8)
-    out.pack(np.array([column]), data, np.array([0, len(data)]))
-    return float(len(data))
-
-
-def _peaks(recipe: Recipe, rows: Floats, time: Floats) -> list[Floats]:
-    """The maxima and the minima of the signals' envelope, as rows of load and time."""
-    azimuths, loads = np.split(rows, [recipe.azimuths or 0])
-    degrees = 180 / np.pi if radians_per(recipe.unit or "") == 1 else 1.0
-    kept = in_sector(degrees * azimuths, len(loads), recipe.sector) if recipe.sector else True
-    found = []
-    for sign in (1.0, -1.0):
-        envelope = np.where(kept, sign * loads, -np.inf).max(axis=0)
-        at = window_peaks(envelope, time, recipe.window or 0.0)
-        found.append(np.column_stack([sign * envelope[at], time[at]]))
-    return found
+        if (key := task.rows.tobytes()) not in samples:
+            samples[key] = Samples(rows, statistics, time, slice(None) if task.is_all else task.rows)
+        reduction = task.like.reduce(samples[key])
+        reduction.fields[spoilt[task.rows], : -1 if task.like.packed else None] = np.nan
+        out.values[task.fields] = reduction.fields
+        out.pack(task.columns, reduction)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loadlens.core.analysis.histograms import Bytes
+from loadlens.core.model.arrays import Bytes
 from loadlens.core.store.segment import Head, Segment, gather, new_segment, row_checks
 
 BLOCK_BYTES = 8 * 2**20

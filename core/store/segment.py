@@ -22,16 +22,15 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from loadlens.core.analysis.histograms import Bytes
 from loadlens.core.model import advice
-from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.arrays import Bytes, Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.store.entries import Entries, Entry
 from loadlens.core.store.fingerprint import FINGERPRINT
 from loadlens.core.store.frozen import Freeze
 from loadlens.core.store.listing import SEGMENT_SUFFIX
-from loadlens.core.store.recipes import PACKED, Recipe
+from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import FACTS, Reduced
 
 FORMAT = "loadlens store"
@@ -57,7 +56,7 @@ def _note(error: str | None, warnings: Sequence[str], gaps: Mapping[str, float],
     return Note(error, warnings, gaps, [Freeze(*freeze) for freeze in frozen])
 
 
-class Column(NamedTuple):
+class StoredColumn(NamedTuple):
     """Where a recipe stands: its rows of `values`, and its stretch of `packed` with that stretch's CRC."""
 
     first: int
@@ -72,15 +71,15 @@ def _positions(keys: tuple[str, ...]) -> dict[str, int]:
     return {key: position for position, key in enumerate(keys)}
 
 
-class _Columns(Mapping[str, Column]):
+class _Columns(Mapping[str, StoredColumn]):
     """A segment's columns in little memory: a large store has a thousand segments with the same thousand keys."""
 
     def __init__(self, columns: Mapping[str, Sequence[int]]) -> None:
         self._positions = _positions(tuple(columns))
         self._table = np.array(list(columns.values()), dtype=np.int64)
 
-    def __getitem__(self, key: str) -> Column:
-        return Column(*self._table[self._positions[key]].tolist())
+    def __getitem__(self, key: str) -> StoredColumn:
+        return StoredColumn(*self._table[self._positions[key]].tolist())
 
     def __contains__(self, key: object) -> bool:
         return key in self._positions
@@ -106,7 +105,7 @@ class Head:
     notes: dict[int, Note]
     layouts: list[tuple[Channel, ...]] = field(default_factory=list)
     layout: list[int] = field(default_factory=list)
-    columns: dict[str, Column] = field(default_factory=dict)
+    columns: dict[str, StoredColumn] = field(default_factory=dict)
 
 
 @dataclass
@@ -157,11 +156,11 @@ def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry
     for (_, run), own in zip(runs, places.T.copy(), strict=True):
         if run.data:
             _copy_spans(np.concatenate(run.data), run.spans, contents.packed, own)
-    contents.columns[FINGERPRINT] = Column(len(FACTS), 1)
+    contents.columns[FINGERPRINT] = StoredColumn(len(FACTS), 1)
     first, start = len(FACTS) + 1, 0
     for recipe, length in zip(recipes, lengths.sum(axis=1).tolist(), strict=True):
-        check = zlib.crc32(contents.packed[start : start + length].data) if recipe.kind in PACKED else 0
-        contents.columns[recipe.key] = Column(first, recipe.width, start, start + length, check)
+        check = zlib.crc32(contents.packed[start : start + length].data) if recipe.packed else 0
+        contents.columns[recipe.key] = StoredColumn(first, recipe.width, start, start + length, check)
         first, start = first + recipe.width, start + length
     return contents
 
@@ -295,14 +294,14 @@ class Segment:
         for column in fresh.columns.values():
             fresh.packed(column)
 
-    def spans(self, column: Column) -> Ints:
+    def spans(self, column: StoredColumn) -> Ints:
         """Each run's stretch of a packed recipe's bytes."""
         last = column.first + column.width
         lengths = np.nan_to_num(self.values(last - 1, last)[0]).astype(np.int64)
         stops = np.cumsum(lengths)
         return np.column_stack([stops - lengths, stops])
 
-    def packed(self, column: Column) -> Bytes:
+    def packed(self, column: StoredColumn) -> Bytes:
         out = np.empty(column.stop - column.start, dtype=np.uint8)
         self._fill(out, (self._packed_at or 0) + column.start)
         if zlib.crc32(out.data) != column.check:

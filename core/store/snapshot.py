@@ -8,8 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from cachetools import LRUCache
 
-from loadlens.core.analysis.histograms import Bytes
-from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.arrays import Bools, Bytes, Floats, Ints
 from loadlens.core.model.pace import paced, pause
 from loadlens.core.model.series import Channel
 from loadlens.core.store.channels import Layout

@@ -14,7 +14,7 @@ from loadlens.core.model.series import Channel
 from loadlens.core.model.signal import FUNCTIONS, Signal, refs
 from loadlens.core.workbench import arguments
 from loadlens.core.workbench.lazy import Lazy, summary
-from loadlens.core.workbench.sheet import Column, Sheet, refuse_missing
+from loadlens.core.workbench.sheet import Sheet, SheetColumn, refuse_missing
 from loadlens.core.workbook.formula import parse_formula
 
 OPERATORS = ("+", "-", "*", "/", "**")
@@ -28,7 +28,7 @@ NORMS: dict[str, Callable[[dict[str, float]], tuple[float, float]]] = {
 }
 
 
-def _editable(sheet: Sheet, channels: object) -> list[Column]:
+def _editable(sheet: Sheet, channels: object) -> list[SheetColumn]:
     columns = sheet.chosen(arguments.several(channels))
     if not columns:
         raise InputError("no channel is chosen. Choose at least one.")
@@ -37,7 +37,7 @@ def _editable(sheet: Sheet, channels: object) -> list[Column]:
     return columns
 
 
-def _swap(sheet: Sheet, changed: Iterable[Column]) -> Sheet:
+def _swap(sheet: Sheet, changed: Iterable[SheetColumn]) -> Sheet:
     by_number = {column.channel.nr: column for column in changed}
     return replace(sheet, columns=tuple(by_number.get(column.channel.nr, column) for column in sheet.columns))
 
@@ -53,15 +53,17 @@ def _free_name(sheet: Sheet, name: object) -> str:
 
 def _add(sheet: Sheet, key: str, unit: str, description: str, lazy: Lazy, group: str = "") -> Sheet:
     channel = Channel(max(column.channel.nr for column in sheet.columns) + 1, key, unit, description)
-    return replace(sheet, columns=(*sheet.columns, Column(key, channel, lazy, group)))
+    return replace(sheet, columns=(*sheet.columns, SheetColumn(key, channel, lazy, group)))
 
 
-def _mapped(sheet: Sheet, column: Column, function: Callable[..., Floats], unit: str, *others: Lazy) -> Column:
+def _mapped(
+    sheet: Sheet, column: SheetColumn, function: Callable[..., Floats], unit: str, *others: Lazy
+) -> SheetColumn:
     lazy = sheet.made(column.key, function, sheet.lazy(column), *others)
     return replace(column, channel=replace(column.channel, unit=unit), lazy=lazy)
 
 
-def _statistics(sheet: Sheet, column: Column) -> dict[str, float]:
+def _statistics(sheet: Sheet, column: SheetColumn) -> dict[str, float]:
     """They are refused if a value is missing."""
     found = summary(sheet.lazy(column))
     if np.isnan(found["mean"]):
@@ -85,7 +87,7 @@ def derive(sheet: Sheet, name: object, expression: object, unit: object = None) 
     return _add(sheet, key, label, expression.strip(), sheet.made(key, work_out, *used.values()))
 
 
-def _unit_after(own: str, operator: str, other: Column | None, number: float | None) -> str:
+def _unit_after(own: str, operator: str, other: SheetColumn | None, number: float | None) -> str:
     """A channel's unit where arithmetic is sure to keep it, and else none."""
     if operator in ("+", "-"):
         return own if other is None or unit_key(other.channel.unit) == unit_key(own) else ""

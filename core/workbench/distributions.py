@@ -1,6 +1,7 @@
 """Statistics, histograms and rainflow cycles of a window of a recording."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from loadlens.core.analysis.statistics import DIVERGED, MOMENTS, moments
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbench import arguments
-from loadlens.core.workbench.sheet import Column, Sheet, missing, refuse_missing
+from loadlens.core.workbench.sheet import Sheet, SheetColumn, missing, refuse_missing
 from loadlens.core.workbench.timeline import Window
 
 MAX_BINS = 10_000
@@ -78,7 +79,7 @@ def statistics(sheet: Sheet, channels: object, window: Window, m: object, neq: o
             loads = np.array([[_equivalent(*own, slope, cycles) for slope in slopes.values()] for own in pieces])
             for (name, slope), own in zip(slopes.items(), loads.T, strict=True):
                 row[name] = _equivalent(own, np.ones(len(own)), slope, 1)  # The pieces' damages add up.
-        if (size := max(-row["min"], row["max"])) > DIVERGED:
+        if (size := max(-cast(float, row["min"]), cast(float, row["max"]))) > DIVERGED:
             row["problem"] = f"{column.key} has diverged: it reaches {size:.3g}. Its numbers are not real loads."
         rows.append(row)
     frame = pd.DataFrame(rows, columns=["key", "unit", "samples", *_STATISTICS, *slopes, "problem"])
@@ -86,7 +87,7 @@ def statistics(sheet: Sheet, channels: object, window: Window, m: object, neq: o
     return frame
 
 
-def _present(sheet: Sheet, window: Window, *columns: Column) -> tuple[list[Floats], list[str]]:
+def _present(sheet: Sheet, window: Window, *columns: SheetColumn) -> tuple[list[Floats], list[str]]:
     """The samples at which each column has a value, and a warning for each that lacks some."""
     rows = [values[window.rows] for values in sheet.each(columns)]
     faults = [fault for pair in zip(columns, rows, strict=True) if (fault := missing(pair[0], window.time, pair[1]))]

@@ -10,7 +10,7 @@ from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbench import arguments
-from loadlens.core.workbench.sheet import Column, Sheet
+from loadlens.core.workbench.sheet import Sheet, SheetColumn
 from loadlens.core.workbench.timeline import Timeline
 
 #: The most samples that resampling or joining may grow a recording to.
@@ -22,7 +22,7 @@ def _retimed(
 ) -> Sheet:
     """Each column becomes a `function` of its values, and of its namesake's in the `other` sheet."""
 
-    def follow(column: Column) -> Column:
+    def follow(column: SheetColumn) -> SheetColumn:
         if column.lazy is None:
             return column
         more = [other.lazy(_namesake(column, other))] if other else []
@@ -82,7 +82,7 @@ def resample(sheet: Sheet, step: object = None) -> Sheet:
     return _retimed(sheet, Timeline(time), lambda values: np.interp(time, old, values), *notes)
 
 
-def _namesake(column: Column, other: Sheet) -> Column:
+def _namesake(column: SheetColumn, other: Sheet) -> SheetColumn:
     try:
         found = other.column(column.key)
     except InputError:

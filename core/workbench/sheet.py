@@ -22,7 +22,7 @@ from loadlens.core.workbench.timeline import Timeline
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     """`key` is unique in its sheet. The clock has no `lazy`: its values are the sheet's time."""
 
     key: str
@@ -40,7 +40,7 @@ class Sheet:
 
     token: str
     timeline: Timeline
-    columns: tuple[Column, ...]
+    columns: tuple[SheetColumn, ...]
     longest: int
     notes: tuple[str, ...]
 
@@ -55,7 +55,7 @@ class Sheet:
             numbers = {channel.nr for channel in series.channels}
             pairs.insert(0, (Channel(max(numbers) + 1 if 0 in numbers else 0, "Time", "s"), None))
         keys = _keys([channel for channel, _ in pairs])
-        columns = tuple(Column(key, *pair) for key, pair in zip(keys, pairs, strict=True))
+        columns = tuple(SheetColumn(key, *pair) for key, pair in zip(keys, pairs, strict=True))
         return cls(token, Timeline(series.time), columns, len(series.time), series.warnings)
 
     @property
@@ -68,14 +68,14 @@ class Sheet:
         return Layout([replace(column.channel, name=column.key) for column in self.columns])
 
     @cached_property
-    def clock(self) -> Column:
+    def clock(self) -> SheetColumn:
         return next(column for column in self.columns if column.lazy is None)
 
     @cached_property
-    def signals(self) -> tuple[Column, ...]:
+    def signals(self) -> tuple[SheetColumn, ...]:
         return tuple(column for column in self.columns if column.lazy is not None)
 
-    def column(self, channel: Any) -> Column:
+    def column(self, channel: Any) -> SheetColumn:
         """By key or by number."""
         key = arguments.plain(channel)
         if type(key) not in (int, str) or (isinstance(key, int) and abs(key) > arguments.LARGEST):
@@ -85,13 +85,13 @@ class Sheet:
             raise InputError(f"'{key}' is no key. Give one of {', '.join(namesakes[:12])}." if namesakes else fault)
         return self.columns[self.layout.position(Ref(key))]
 
-    def chosen(self, channels: Any) -> list[Column]:
+    def chosen(self, channels: Any) -> list[SheetColumn]:
         """Each once. None means all but the time."""
         if channels is None:
             return list(self.signals)
         return list(dict.fromkeys(self.column(channel) for channel in arguments.several(channels)))
 
-    def lazy(self, column: Column) -> Lazy:
+    def lazy(self, column: SheetColumn) -> Lazy:
         time = self.time
         return column.lazy or Made((self.token, "time"), lambda: time)
 
@@ -99,14 +99,14 @@ class Sheet:
         """The values that the edit which ends in this sheet gives the column `key`."""
         return Made((self.token, "made", key), function, inputs)
 
-    def values(self, column: Column) -> Floats:
+    def values(self, column: SheetColumn) -> Floats:
         return self.time if column.lazy is None else evaluate([column.lazy])[0]
 
-    def each(self, columns: Sequence[Column]) -> Iterator[Floats]:
+    def each(self, columns: Sequence[SheetColumn]) -> Iterator[Floats]:
         return in_blocks([self.lazy(column) for column in columns], self.longest)
 
 
-def missing(column: Column, time: Floats, values: Floats) -> str:
+def missing(column: SheetColumn, time: Floats, values: Floats) -> str:
     """What to say of a channel that is not finite throughout; nothing of one that is."""
     if not np.isnan(values.max(initial=0)):
         return ""
@@ -116,7 +116,7 @@ def missing(column: Column, time: Floats, values: Floats) -> str:
     )
 
 
-def refuse_missing(column: Column, time: Floats, values: Floats) -> None:
+def refuse_missing(column: SheetColumn, time: Floats, values: Floats) -> None:
     if fault := missing(column, time, values):
         raise InputError(f"{fault} Keep only the samples where it has a value.")
 

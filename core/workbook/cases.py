@@ -6,9 +6,9 @@ from typing import Literal
 
 from loadlens.core.model.basis import LoadCase
 from loadlens.core.model.errors import Cell, InputError, suggestion
-from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import dlc_id
-from loadlens.core.workbook.table import Report, Row, Table
+from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable
+from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.tags import check_weights, read_tags, tag_columns, wind_bins
 from loadlens.core.workbook.unread import remark_default, remark_distributions
 from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, POSITIVE, choice
@@ -35,21 +35,21 @@ _AVERAGED: dict[str, Characteristic] = {"u_mw": "mean", "u_umw": "upper_half"}
 _LOAD = r"u_umw|u_mw|ultimate|fatigue|u|f"
 
 
-def case_table(grid: Grid, report: Report) -> Table:
-    return Table.find(grid, (*COLUMNS, "Name"), report)
+def case_table(grid: Grid, report: Problems) -> SheetTable:
+    return SheetTable.find(grid, (*COLUMNS, "Name"), report)
 
 
-def id_column(table: Table) -> str:
+def id_column(table: SheetTable) -> str:
     return "name" if "name" in table.columns and "dlc" not in table.columns else "dlc"
 
 
-def used_columns(table: Table) -> list[str]:
+def used_columns(table: SheetTable) -> list[str]:
     """The keys of the columns that bear on a result."""
     tags = [key for tag in tag_columns(table) for key in (tag, f"{tag}_dist")]
     return [*(name.casefold() for name in COLUMNS), id_column(table), *tags]
 
 
-def check_header(table: Table) -> bool:
+def check_header(table: SheetTable) -> bool:
     others = [key for key in table.columns if key not in map(str.casefold, COLUMNS)]
     values = [table.heading(key).text for key in others if not key.endswith("_dist")]
     for key in others:
@@ -64,7 +64,7 @@ def check_header(table: Table) -> bool:
     return table.check_header([*known, id_column(table)], [("DLC", "Name"), ("Load",), ("WSP",)])
 
 
-def case_rows(table: Table) -> Iterator[Row]:
+def case_rows(table: SheetTable) -> Iterator[Row]:
     """The rows that are DLCs, without descriptions, totals, headings and notes."""
     key = id_column(table)
     used = [other for other in used_columns(table) if other not in (key, "dlc")]
@@ -81,7 +81,7 @@ def case_rows(table: Table) -> Iterator[Row]:
             row.remark("skipped_row", key, "the row is taken for a heading or a note.", "info")
 
 
-def read_cases(table: Table, variables: Variables, listed: Collection[str]) -> tuple[LoadCase, ...]:
+def read_cases(table: SheetTable, variables: Variables, listed: Collection[str]) -> tuple[LoadCase, ...]:
     """`listed` are the DLCs whose probabilities the Runs sheet gives."""
     cases: dict[str, LoadCase] = {}
     rows = list(case_rows(table))

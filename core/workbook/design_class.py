@@ -6,13 +6,13 @@ from loadlens.core.model.climate import IEC_IREF, IEC_VREF
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import TURBULENCE_UNITS, DesignClass
 from loadlens.core.workbook.naming import tag_name
-from loadlens.core.workbook.table import Report
-from loadlens.core.workbook.values import Bounds, choice, plain_number
+from loadlens.core.workbook.sheet_table import Problems
+from loadlens.core.workbook.values import NumberRange, choice, plain_number
 from loadlens.core.workbook.variables import Variables
 
 #: The names whose misspelling would quietly leave a default in force.
 CLASS_SETTINGS = ("shear", "shear_min", "inflow", "density", "turbulence_tag", "turbulence_unit")
-WIND = Bounds(0, 1000)
+WIND = NumberRange(0, 1000)
 
 
 def _class(text: str) -> tuple[float | None, float | None]:
@@ -24,12 +24,12 @@ def _class(text: str) -> tuple[float | None, float | None]:
     return vref, IEC_IREF.get((match[2] or "").lower())
 
 
-def _limit(variables: Variables, name: str, bounds: Bounds, default: float | None) -> float | None:
+def _limit(variables: Variables, name: str, bounds: NumberRange, default: float | None) -> float | None:
     """Existing workbooks use these names for other things too, so a value that is no such limit is only remarked."""
 
     if not variables.rows(name):
         return default
-    trial = Variables(variables.grid, Report())
+    trial = Variables(variables.grid, Problems())
     trial.implied = variables.implied
 
     def parse(text: str) -> float:
@@ -49,7 +49,7 @@ def read_design_class(variables: Variables) -> DesignClass:
     if class_vref is not None:
         variables.implied["vref"] = class_vref
     vref = variables.read("Vref", WIND.parser(variables.number), class_vref)
-    iref = _limit(variables, "Iref", Bounds(0.01, 0.6), class_iref)
+    iref = _limit(variables, "Iref", NumberRange(0.01, 0.6), class_iref)
     for name, own, of_class in (("Vref", vref, class_vref), ("Iref", iref, class_iref)):
         if own is not None and of_class is not None and own != of_class:
             message = f"iec_wt_class has {name} {of_class:g}. This cell's {own:g} is used."
@@ -57,12 +57,12 @@ def read_design_class(variables: Variables) -> DesignClass:
     return DesignClass(
         vref,
         iref,
-        rated_speed=_limit(variables, "Vr", Bounds(0, 50), None),
-        cut_out=_limit(variables, "Vout", Bounds(0, 100), None),
-        shear=_limit(variables, "shear", Bounds(0, 2, closed=True), plain.shear),
-        shear_min=_limit(variables, "shear_min", Bounds(-2, 2, closed=True), plain.shear_min),
-        inflow=_limit(variables, "inflow", Bounds(0, 90, closed=True), plain.inflow),
-        density=_limit(variables, "density", Bounds(0.3, 2), plain.density),
+        rated_speed=_limit(variables, "Vr", NumberRange(0, 50), None),
+        cut_out=_limit(variables, "Vout", NumberRange(0, 100), None),
+        shear=_limit(variables, "shear", NumberRange(0, 2, closed=True), plain.shear),
+        shear_min=_limit(variables, "shear_min", NumberRange(-2, 2, closed=True), plain.shear_min),
+        inflow=_limit(variables, "inflow", NumberRange(0, 90, closed=True), plain.inflow),
+        density=_limit(variables, "density", NumberRange(0.3, 2), plain.density),
         turbulence_tag=variables.read("turbulence_tag", tag_name, None),
         turbulence_unit=variables.read("turbulence_unit", choice(TURBULENCE_UNITS), None),
     )

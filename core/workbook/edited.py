@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, BinaryIO, TypeVar
 from loadlens.core.model.basis import DesignBasis, Edits, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook import cases, runs, sensors
-from loadlens.core.workbook.draft_file import check_xlsx
+from loadlens.core.workbook.draft.draft_file import check_xlsx
 from loadlens.core.workbook.formula import show_formula
-from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.reader import read_sheets
-from loadlens.core.workbook.table import Report, Table
+from loadlens.core.workbook.sheet_table import Problems, SheetTable
+from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.variables import Variables
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def write_edited(
     if isinstance(target, Path):
         _check_target(basis.path, target)
         variables = {**_moved_results(basis, target), **variables}
-    report = Report()
+    report = Problems()
     sheets = read_sheets(basis.path, report)
     editor = Editor(basis.path)
     try:
@@ -95,7 +95,7 @@ def _find(found: Mapping[str, T], key: str, what: str) -> T:
     return found[key]
 
 
-def _edit_cases(editor: "Editor", table: Table, edits: Edits) -> None:
+def _edit_cases(editor: "Editor", table: SheetTable, edits: Edits) -> None:
     rows = {dlc_id(row.text(cases.id_column(table))): row.index for row in cases.case_rows(table)}
     totals = {row for row in table.grid.rows if row > table.header} - set(rows.values())
     editor.freeze(table.grid, _columns(table, ("description", "type", *cases.used_columns(table))), totals)
@@ -110,7 +110,7 @@ def _edit_cases(editor: "Editor", table: Table, edits: Edits) -> None:
 
 
 def _edit_sensors(
-    editor: "Editor", table: Table, basis: DesignBasis, edits: Edits, azimuths: Mapping[str, str]
+    editor: "Editor", table: SheetTable, basis: DesignBasis, edits: Edits, azimuths: Mapping[str, str]
 ) -> None:
     rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
     editor.freeze(table.grid, _columns(table, map(str.casefold, sensors.COLUMNS)))
@@ -126,7 +126,7 @@ def _edit_sensors(
             _restate_allowed(editor, table, rows, sensor, edits)
 
 
-def _add_component(editor: "Editor", table: Table, component: Sensor, edits: Edits) -> int:
+def _add_component(editor: "Editor", table: SheetTable, component: Sensor, edits: Edits) -> int:
     """Give a component, such as `TowerBase Mx`, a row of its own to hold its edits. Returns the row's index."""
     grid, whole = table.grid, component.whole or ""
     index = max(grid.rows) + 1
@@ -153,7 +153,9 @@ def _add_component(editor: "Editor", table: Table, component: Sensor, edits: Edi
     return index
 
 
-def _restate_allowed(editor: "Editor", table: Table, rows: Mapping[str, int], sensor: Sensor, edits: Edits) -> None:
+def _restate_allowed(
+    editor: "Editor", table: SheetTable, rows: Mapping[str, int], sensor: Sensor, edits: Edits
+) -> None:
     """A certified DEL holds for its own M and NeqL. It converts to another NeqL, but to no other slope."""
     m, neq = edits.m.get(sensor.name, sensor.m), edits.neq.get(sensor.name, sensor.neq)
     if (m, neq) == (sensor.m, sensor.neq):
@@ -164,13 +166,13 @@ def _restate_allowed(editor: "Editor", table: Table, rows: Mapping[str, int], se
     editor.comment(table.grid, rows[sensor.name], table.columns["allowed_del"], note)
 
 
-def _columns(table: Table, keys: Iterable[str]) -> set[int]:
+def _columns(table: SheetTable, keys: Iterable[str]) -> set[int]:
     return {table.columns[key] for key in keys if key in table.columns}
 
 
 def _set_columns(
     editor: "Editor",
-    table: Table,
+    table: SheetTable,
     rows: Mapping[str, int],
     changes: Mapping[str, Mapping[str, "Value"]],
     what: str,
@@ -186,7 +188,7 @@ def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Map
             return
         grid = Grid("Runs")
         editor.add_sheet(grid)
-    table = runs.run_table(grid, Report())
+    table = runs.run_table(grid, Problems())
     editor.freeze(grid, table.columns.values())
     listed = defaultdict(list)
     for row in table.rows():

@@ -10,10 +10,10 @@ import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
 
-from loadlens.core.workbook.files import is_xlsx, read_grids
-from loadlens.core.workbook.grid import Grid, as_text, is_percent
+from loadlens.core.workbook.sheet_table import SheetTable
 from loadlens.core.workbook.spelling import name_key
-from loadlens.core.workbook.table import Table
+from loadlens.core.workbook.spreadsheet.files import is_xlsx, read_grids
+from loadlens.core.workbook.spreadsheet.grid import Grid, as_text, is_percent
 
 Value = str | float | bool | None
 
@@ -49,7 +49,7 @@ class Editor:
         cell = self.book[grid.name].cell(row + 1, column + 1)
         cell.comment = Comment(f"{cell.comment.text}\n{text}" if cell.comment else text, "loadlens")
 
-    def column(self, table: Table, name: str) -> int:
+    def column(self, table: SheetTable, name: str) -> int:
         """A column's position. One that is missing is added right of everything."""
         key = name_key(name)
         if key not in table.columns:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.extrapolation import LIMITS, Extrapolation
 from loadlens.core.workbook.naming import dlc_id
-from loadlens.core.workbook.values import Bounds, Lookup, switch
+from loadlens.core.workbook.values import Lookup, NumberRange, switch
 from loadlens.core.workbook.variables import Variables
 
 _RENAMED = {"dlc": "extrapolation_dlc", "sector": "azimuth_sector", "seed": "extrapolation_seed"}
@@ -19,7 +19,7 @@ def _sector(text: str, variable: Lookup) -> tuple[float, float]:
     ends = re.split(r"\.\.\.?|…", text)
     if len(ends) != 2:
         raise InputError("write the sector in degrees as 170..190, or as 350..10 to pass 360.")
-    start, end = (Bounds(*LIMITS["sector"], closed=True).parser(variable)(end.strip()) for end in ends)
+    start, end = (NumberRange(*LIMITS["sector"], closed=True).parser(variable)(end.strip()) for end in ends)
     if start == end or start - end == 360:
         raise InputError("the sector is empty. For all azimuths, write 0..360.")
     return start, end
@@ -30,7 +30,7 @@ def read_extrapolation(variables: Variables) -> Extrapolation:
 
     def number(name: str) -> float:
         default = getattr(plain, name)
-        bounds = Bounds(*LIMITS[name], closed=True, whole=isinstance(default, int))
+        bounds = NumberRange(*LIMITS[name], closed=True, whole=isinstance(default, int))
         return variables.read(_VARIABLES[name], bounds.parser(variables.number), default)
 
     return Extrapolation(

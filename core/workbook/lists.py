@@ -8,17 +8,17 @@ from itertools import pairwise
 
 from loadlens.core.model.basis import WIND_KINDS, Distribution, Kind, TagValue
 from loadlens.core.model.errors import InputError, suggestion
-from loadlens.core.workbook.values import NOT_NEGATIVE, Bounds, Lookup, fraction, number, plain_number
+from loadlens.core.workbook.values import NOT_NEGATIVE, Lookup, NumberRange, fraction, number, plain_number
 
 MAX_VALUES = 10_000
 
 Edges = tuple[tuple[float, float], ...]
 
-_AMOUNTS: tuple[tuple[Kind, str, Bounds], ...] = (
+_AMOUNTS: tuple[tuple[Kind, str, NumberRange], ...] = (
     ("lifetime_events", r"#\s*(.*[\d)\s])[lL]", NOT_NEGATIVE),
     ("events", r"#\s*(.+)", NOT_NEGATIVE),
-    ("hours", r"(.*[\d)\s])[hH]", Bounds(0, 8784, closed=True)),
-    ("share", r"(.+?)\s*%?", Bounds(0, 100, closed=True)),
+    ("hours", r"(.*[\d)\s])[hH]", NumberRange(0, 8784, closed=True)),
+    ("share", r"(.+?)\s*%?", NumberRange(0, 100, closed=True)),
 )
 
 

@@ -10,14 +10,14 @@ from loadlens.core.model.climate import WindTable
 from loadlens.core.model.errors import Cell, WorkbookError, suggestion
 from loadlens.core.workbook import cases
 from loadlens.core.workbook.design_class import read_design_class
-from loadlens.core.workbook.files import read_grids, sheet_names
-from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.naming import tag_name
 from loadlens.core.workbook.runs import read_runs, run_table
 from loadlens.core.workbook.sensors import read_sensors, sensor_table
 from loadlens.core.workbook.settings import SETTINGS, read_settings, read_weibull
+from loadlens.core.workbook.sheet_table import Problems
 from loadlens.core.workbook.spelling import near_miss
-from loadlens.core.workbook.table import Report
+from loadlens.core.workbook.spreadsheet.files import read_grids, sheet_names
+from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.tags import tag_columns
 from loadlens.core.workbook.unread import remark_variables
 from loadlens.core.workbook.variables import Variables
@@ -29,7 +29,7 @@ _SHEETS = (*_REQUIRED, "Runs", "Wind")
 
 def read_workbook(path: Path) -> DesignBasis:
     """What a workbook says. It raises one `WorkbookError` for all wrong cells, and opens no result file."""
-    path, report = Path(path), Report()
+    path, report = Path(path), Problems()
     sheets = read_sheets(path, report)
     variables = Variables(sheets["Variables"], report)
     design_class = read_design_class(variables)
@@ -61,7 +61,7 @@ def read_workbook(path: Path) -> DesignBasis:
     )
 
 
-def read_sheets(path: Path, report: Report) -> dict[str, Grid]:
+def read_sheets(path: Path, report: Problems) -> dict[str, Grid]:
     """The sheets that loadlens reads, under their proper names."""
     proper = {name.casefold(): name for name in _SHEETS}
     grids = read_grids(path, lambda name: name.strip().casefold() in proper or bool(near_miss(name, ["Runs"])))
@@ -105,6 +105,6 @@ def _place(problem: tuple[Cell, str]) -> tuple[str, int, int, str]:
     return cell.sheet.casefold(), int(digits or 0), len(letters), letters
 
 
-def _raise_problems(path: Path, report: Report) -> None:
+def _raise_problems(path: Path, report: Problems) -> None:
     if report.problems:
         raise WorkbookError(path, sorted(report.problems, key=_place))

@@ -8,10 +8,10 @@ from functools import partial
 
 from loadlens.core.model.basis import ListedRun, TagValue
 from loadlens.core.model.errors import InputError
-from loadlens.core.workbook.grid import Fault, Grid
 from loadlens.core.workbook.naming import dlc_id, is_direction, parse_runs, tag_key, tag_name
 from loadlens.core.workbook.pattern import PatternError
-from loadlens.core.workbook.table import Report, Row, Table
+from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable
+from loadlens.core.workbook.spreadsheet.grid import Fault, Grid
 from loadlens.core.workbook.unread import remark_run_columns
 from loadlens.core.workbook.values import SPEED, Lookup, number, plain_number, switch
 
@@ -19,8 +19,8 @@ COLUMNS = ("file", "dlc", "wsp", "exclude", "probability")
 _NOTES = ("comment", "comments", "description", "note", "notes", "reason", "remark", "remarks")
 
 
-def run_table(grid: Grid, report: Report) -> Table:
-    return Table.find(grid, COLUMNS, report)
+def run_table(grid: Grid, report: Problems) -> SheetTable:
+    return SheetTable.find(grid, COLUMNS, report)
 
 
 def file_path(text: str) -> str:
@@ -38,7 +38,7 @@ def without_extension(file: str) -> str:
 
 
 def read_runs(
-    table: Table, tags: Collection[str], file_pattern: str, variable: Lookup
+    table: SheetTable, tags: Collection[str], file_pattern: str, variable: Lookup
 ) -> tuple[tuple[ListedRun, ...], set[str]]:
     """The rows, and the DLCs for which they give probabilities. `tags` are those of the DLC sheet."""
     known = [*COLUMNS, *(tag for tag in tags if tag != "s")]

@@ -7,10 +7,10 @@ from typing import get_args
 from loadlens.core.model.basis import Axis, Sensor
 from loadlens.core.model.errors import Cell, InputError
 from loadlens.core.model.signal import Formula, Signal, Step
-from loadlens.core.workbook.grid import Grid
 from loadlens.core.workbook.settings import read_despike
+from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable, exact_name
 from loadlens.core.workbook.signals import is_nested, parse_azimuth, parse_channels, parse_expressions, parse_prepare
-from loadlens.core.workbook.table import Report, Row, Table, exact_name
+from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.unread import remark_default
 from loadlens.core.workbook.values import ANY, NO, POSITIVE, SLOPE, switch
 from loadlens.core.workbook.variables import Variables
@@ -23,11 +23,11 @@ _TYPED = (
 COLUMNS = ("Name", "Nr", "Expression", "Description", "Unit", "Prepare", "Pair", "Component", "Azimuth", *_TYPED)
 
 
-def sensor_table(grid: Grid, report: Report) -> Table:
-    return Table.find(grid, COLUMNS, report)
+def sensor_table(grid: Grid, report: Problems) -> SheetTable:
+    return SheetTable.find(grid, COLUMNS, report)
 
 
-def sensor_rows(table: Table) -> Iterator[Row]:
+def sensor_rows(table: SheetTable) -> Iterator[Row]:
     """The rows that are sensors, without descriptions, headings and notes."""
     typed = [name.casefold() for name in _TYPED]
     for row in table.rows(typed):
@@ -37,7 +37,7 @@ def sensor_rows(table: Table) -> Iterator[Row]:
             row.remark("skipped_row", "name", "the row has no channel, and is taken for a heading.", "info")
 
 
-def read_sensors(table: Table, variables: Variables) -> tuple[Sensor, ...]:
+def read_sensors(table: SheetTable, variables: Variables) -> tuple[Sensor, ...]:
     despike = read_despike(variables)
     if table.grid.rows and not table.check_header(COLUMNS, [("Name",), ("Nr", "Expression")]):
         return ()

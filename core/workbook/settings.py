@@ -12,8 +12,8 @@ from loadlens.core.model.signal import Step
 from loadlens.core.workbook.design_class import CLASS_SETTINGS, WIND
 from loadlens.core.workbook.extrapolation import EXTRAPOLATION_SETTINGS, read_extrapolation
 from loadlens.core.workbook.lists import parse_values
-from loadlens.core.workbook.table import exact_name
-from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, SLOPE, Bounds, choice, switch
+from loadlens.core.workbook.sheet_table import exact_name
+from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, SLOPE, NumberRange, choice, switch
 from loadlens.core.workbook.variables import Variables
 
 SETTINGS = (
@@ -45,7 +45,7 @@ MAX_SLOPES = 50
 
 def read_weibull(variables: Variables, vref: float | None) -> Weibull | None:
     """The workbook's climate."""
-    k = variables.read("weibull_k", Bounds(0.1, 100, closed=True).parser(variables.number), 2.0)
+    k = variables.read("weibull_k", NumberRange(0.1, 100, closed=True).parser(variables.number), 2.0)
     a = variables.read("weibull_a", WIND.parser(variables.number), None)
     if a is not None:
         return Weibull(a, k)
@@ -54,9 +54,9 @@ def read_weibull(variables: Variables, vref: float | None) -> Weibull | None:
 
 def read_despike(variables: Variables) -> Step:
     number = variables.number
-    sigma = variables.read("despike_sigma", Bounds(0, 1000).parser(number), 5.0)
+    sigma = variables.read("despike_sigma", NumberRange(0, 1000).parser(number), 5.0)
     tolerance = variables.read("despike_tolerance", NOT_NEGATIVE.parser(number), 0.01)
-    iterations = variables.read("despike_iterations", Bounds(0, 1000, whole=True).parser(number), 10.0)
+    iterations = variables.read("despike_iterations", NumberRange(0, 1000, whole=True).parser(number), 10.0)
     return Step("despike", (sigma, tolerance, iterations))
 
 
@@ -103,7 +103,7 @@ def read_settings(path: Path, variables: Variables, sensors: Iterable[str]) -> D
     plain = DesignBasis(path, (path.parent / read("res_path", _folder, ".")).resolve(), (), ())
     return replace(
         plain,
-        years=read("lifetime", Bounds(0, 1000).parser(number), plain.years),
+        years=read("lifetime", NumberRange(0, 1000).parser(number), plain.years),
         psf_fatigue=read("psf_fatigue", FACTOR.parser(number), plain.psf_fatigue),
         fold_tails=read("fold_tails", switch, plain.fold_tails),
         renormalise=read("renormalise", switch, plain.renormalise),
@@ -111,7 +111,7 @@ def read_settings(path: Path, variables: Variables, sensors: Iterable[str]) -> D
         res_ext=read("res_ext", _extension, ""),
         file_pattern=read("file_pattern", _file_pattern, ""),
         m_list=read("m_list", lambda text: _slopes(text, variables), plain.m_list),
-        no_bins=int(read("no_bins", Bounds(0, 1000, whole=True).parser(number), plain.no_bins)),
+        no_bins=int(read("no_bins", NumberRange(0, 1000, whole=True).parser(number), plain.no_bins)),
         rainflow=read("rainflow", choice(("astm", "windap")), plain.rainflow),
         channel_damage=read("channel_damage", choice(("worst", "mean")), plain.channel_damage),
         power_sensor=read("power_sensor", lambda name: exact_name(name, sensors, "sensor"), None),

@@ -16,7 +16,7 @@ from loadlens.core.workbook.lists import (
     parse_values,
 )
 from loadlens.core.workbook.naming import is_direction, tag_key, tag_name
-from loadlens.core.workbook.table import Row, Table
+from loadlens.core.workbook.sheet_table import Row, SheetTable
 from loadlens.core.workbook.values import SPEED, plain_number
 from loadlens.core.workbook.variables import Variables
 
@@ -24,7 +24,7 @@ from loadlens.core.workbook.variables import Variables
 MAX_CASES = 1_000_000
 
 
-def tag_columns(table: Table) -> list[str]:
+def tag_columns(table: SheetTable) -> list[str]:
     """The tags' column keys, in the order of their `_dist` columns. `dlc` and `wsp` are always tags."""
     keys = [key.removesuffix("_dist") for key in table.columns if key.endswith("_dist")]
     keys = [key for key in keys if key == "dlc" or key in table.columns]

@@ -5,8 +5,8 @@ import re
 from collections.abc import Collection, Iterable
 
 from loadlens.core.model.climate import Weibull
+from loadlens.core.workbook.sheet_table import Row, SheetTable
 from loadlens.core.workbook.spelling import letters
-from loadlens.core.workbook.table import Row, Table
 from loadlens.core.workbook.values import plain_number
 from loadlens.core.workbook.variables import Variables
 
@@ -22,7 +22,7 @@ _SCALES, _SHAPES = ("a", "scale"), ("k", "shape")
 _PDAP = ("seeds", "shear", "t", "time", "files", "wdir", "turb")
 
 
-def _unread(table: Table, used: Collection[str]) -> list[str]:
+def _unread(table: SheetTable, used: Collection[str]) -> list[str]:
     return [key for key in table.columns if key not in used]
 
 
@@ -51,7 +51,7 @@ def _are_shares(items: list[float]) -> bool:
     return len(items) > 1 and min(items) > 0 and any(abs(sum(items) / whole - 1) < 0.011 for whole in (1, 100))
 
 
-def remark_run_columns(table: Table) -> None:
+def remark_run_columns(table: SheetTable) -> None:
     for key in table.columns:
         if _COLUMNS.get(key) == "DLC":
             message = "here this is a tag, and changes no load. It takes effect in the DLC sheet, for a whole DLC."

@@ -60,7 +60,7 @@ def number(text: str, variable: Lookup) -> float:
 
 
 @dataclass(frozen=True)
-class Bounds:
+class NumberRange:
     """What a number may be: above `low`, or equal to it if `closed`, and at most `high`."""
 
     low: float = -math.inf
@@ -89,12 +89,12 @@ class Bounds:
         return parse
 
 
-ANY = Bounds()
-POSITIVE = Bounds(0)
-NOT_NEGATIVE = Bounds(0, closed=True)
-FACTOR = Bounds(0, 100)
-SLOPE = Bounds(0, 30)
-SPEED = Bounds(0, 1000, closed=True)
+ANY = NumberRange()
+POSITIVE = NumberRange(0)
+NOT_NEGATIVE = NumberRange(0, closed=True)
+FACTOR = NumberRange(0, 100)
+SLOPE = NumberRange(0, 30)
+SPEED = NumberRange(0, 1000, closed=True)
 
 
 def switch(text: str) -> bool:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from loadlens.core.model.errors import Cell, InputError, suggestion
-from loadlens.core.workbook.grid import Grid
+from loadlens.core.workbook.sheet_table import HEADER_ROWS, AlreadyReported, Problems
 from loadlens.core.workbook.spelling import name_key, near_miss
-from loadlens.core.workbook.table import HEADER_ROWS, AlreadyReported, Report
+from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.values import ANY, is_blank
 
 T = TypeVar("T")
@@ -30,7 +30,7 @@ def _layout(grid: Grid) -> tuple[int, int, int]:
 class Variables:
     """Values by name. A variable is parsed when it is needed, so the sheet may hold anything else too."""
 
-    def __init__(self, grid: Grid, report: Report) -> None:
+    def __init__(self, grid: Grid, report: Problems) -> None:
         self.grid, self.report = grid, report
         header, self.name_column, self.value_column = _layout(grid)
         names = {row: grid.text(row, self.name_column) for row in sorted(grid.rows) if row != header}

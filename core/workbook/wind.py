@@ -7,8 +7,8 @@ from itertools import pairwise
 from loadlens.core.analysis.wind import HOURS_A_YEAR
 from loadlens.core.model.climate import WindTable
 from loadlens.core.model.errors import Cell
-from loadlens.core.workbook.grid import Fault, Grid
-from loadlens.core.workbook.table import Report
+from loadlens.core.workbook.sheet_table import Problems
+from loadlens.core.workbook.spreadsheet.grid import Fault, Grid
 from loadlens.core.workbook.values import NOT_NEGATIVE, SPEED, Lookup, plain_number
 
 #: How far rounding may take the frequencies' sum above the whole.
@@ -17,7 +17,7 @@ _ROUNDING = 1.01
 _OTHER_QUANTITY = r"(?<![a-z])(from|to|low(er)?|high(er)?|upper|min|max|edges?|cum\w*|cdf|exceed\w*|ti)(?![a-z])"
 
 
-def _layout(grid: Grid, report: Report) -> tuple[list[int], int, int, str] | None:
+def _layout(grid: Grid, report: Problems) -> tuple[list[int], int, int, str] | None:
     """The rows of the table, its columns of speeds and of frequencies, and the latter's heading."""
     rows = sorted(grid.rows)
     for index, row in enumerate(rows):
@@ -64,7 +64,7 @@ def _is_bin(grid: Grid, row: int, speed: int, frequency: int) -> bool:
     return bool(grid.text(row, frequency)) or isinstance(text, Fault) or plain_number(text) is not None
 
 
-def read_wind(grid: Grid, variable: Lookup, report: Report) -> WindTable | None:
+def read_wind(grid: Grid, variable: Lookup, report: Problems) -> WindTable | None:
     layout = _layout(grid, report)
     if layout is None:
         return None
@@ -99,7 +99,7 @@ def _whole(heading: str, frequencies: Sequence[float]) -> float:
     return 100.0 if re.search("(?i)%|percent", heading) or max(frequencies, default=0) > 1 else 1.0
 
 
-def _check_spacing(speeds: Sequence[tuple[float, Cell]], report: Report) -> None:
+def _check_spacing(speeds: Sequence[tuple[float, Cell]], report: Problems) -> None:
     for (below, _), (speed, cell) in pairwise(speeds):
         if speed - below < 1 - 1e-9:
             report.problem(cell, f"bins are 1 m/s wide, so this overlaps the one at {below:g}. Join them.")
@@ -108,7 +108,7 @@ def _check_spacing(speeds: Sequence[tuple[float, Cell]], report: Report) -> None
         report.remark("wind_table", gaps[0], "bins are 1 m/s wide, so the winds between the rows never occur.")
 
 
-def _check_sum(total: float, sheet: Cell, report: Report) -> None:
+def _check_sum(total: float, sheet: Cell, report: Problems) -> None:
     message = f"the frequencies sum to {100 * total:.6g} %"
     if not 0 < total <= _ROUNDING:
         report.problem(sheet, f"{message}. Give fractions, or put % or hours in the column's heading.")

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from loadlens.core.results.completeness import Analysis
+from loadlens.core.results.checks.completeness import Analysis
 from loadlens.dashboard.content import Card
 from loadlens.dashboard.view import View
 

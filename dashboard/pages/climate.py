@@ -1,6 +1,7 @@
 """The load index over mean wind speed and Weibull k."""
 
 from functools import partial
+from typing import Any
 
 import contourpy
 import numpy as np
@@ -67,7 +68,7 @@ def _withheld(worst: pd.DataFrame, dx: float, dy: float) -> Layer:
     steps = np.diff(grid.to_numpy(int), axis=1, prepend=0, append=0)
     (rows, starts), (_, ends) = np.nonzero(steps == 1), np.nonzero(steps == -1)
     left, right = means[starts] - dx, means[ends - 1] + dx
-    colour = {"fill_color": NO_VERDICT_COLOUR, "fill_alpha": 1, "line_color": NO_VERDICT_COLOUR}
+    colour: dict[str, Any] = {"fill_color": NO_VERDICT_COLOUR, "fill_alpha": 1, "line_color": NO_VERDICT_COLOUR}
     return blocks(left=left, right=right, bottom=ks[rows] - dy, top=ks[rows] + dy, **colour)
 
 
@@ -78,7 +79,9 @@ def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floa
     if worst.empty:
         raise InputError(next(iter(frame["problem"].dropna()), "No chosen sensor has any damage, and so no index."))
     undecided = (frame["verdict"] == "no verdict").to_numpy().reshape(-1, len(sensors))
-    withheld = undecided.any(axis=1)[worst.index // len(sensors)] & (worst["verdict"] != "exceeded").to_numpy()
+    withheld = (
+        np.asarray(undecided.any(axis=1))[worst.index // len(sensors)] & (worst["verdict"] != "exceeded").to_numpy()
+    )
     worst = worst.assign(withheld=withheld, verdict=worst["verdict"].mask(withheld, "no verdict"))
     reasons = list(frame.loc[undecided.ravel(), "reason"].unique()) if withheld.any() else []
     grid = worst.pivot(index="k", columns="mean", values="utilisation")

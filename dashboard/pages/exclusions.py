@@ -1,6 +1,6 @@
 """Excluding a run, and saying what that loses."""
 
-from loadlens.core.results.defects import listed
+from loadlens.core.results.checks.defects import listed
 from loadlens.dashboard.choices import Update, edit_to
 from loadlens.dashboard.content import Card
 from loadlens.dashboard.text import exact, figure

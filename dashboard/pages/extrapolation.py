@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, NotStoredError
-from loadlens.core.results.extrapolation import NOTABLE, ONE_YEAR
+from loadlens.core.results.ultimate.extrapolation import NOTABLE, ONE_YEAR
 from loadlens.core.store.build import Progress
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
@@ -60,16 +60,14 @@ def _fitted(view: View, card: Card) -> dict[str, Any]:
     """The arguments of `extrapolate`, once its fits are made. They serve every climate, exceedance and `force`."""
     card.hidden = card.title != "Extrapolation"
     arguments = arguments_of(view)
-    project, build = view.design.project, view.library.build
+    project, library = view.design.project, view.library
     fixed = {name: value for name, value in arguments.items() if name not in ("exceedance", "force")}
 
     def work(progress: Progress) -> None:
         try:
             project.extrapolate(**fixed, by="bin", progress=progress)
         except NotStoredError as error:
-            if not build:
-                raise
-            error.build(progress)
+            library.store_lacking(error, progress)
             project.extrapolate(**fixed, by="bin", progress=progress)
 
     in_background(view, card, "extrapolation", (project, fixed), work)

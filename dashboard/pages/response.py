@@ -1,14 +1,14 @@
 """The short-term extreme response of uploaded files. Nothing of them leaves the user's memory."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, Responses
-from loadlens.core.results.response import PERIOD
-from loadlens.core.results.settings import number
+from loadlens.core.campaign.arguments import number
+from loadlens.core.results.ultimate.response import PERIOD
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes, Choices, Update, Upload, typed_number, with_upload
@@ -170,7 +170,7 @@ def distributions(view: Desk, card: Card) -> Plot:
     return plot
 
 
-def _cautions_text(cautions: Sequence[str], doubted: Sequence[bool]) -> str | None:
+def _cautions_text(cautions: Iterable[str], doubted: Iterable[bool]) -> str | None:
     """The cautions of a series' values, each after its method."""
     found = zip(plots.METHODS.values(), cautions, doubted, strict=True)
     return " ".join(f"{method}: {caution}" for method, caution, flag in found if flag) or None

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from loadlens.core.results.site_checks import STANDARD
+from loadlens.core.results.suitability.site_checks import STANDARD
 from loadlens.dashboard.board import card
 from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
 from loadlens.dashboard.charts.layers import Axis, Plot, labels, lines, points

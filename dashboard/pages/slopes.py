@@ -56,8 +56,8 @@ def by_slope(view: View, card: Card) -> Plot:
 
 @card("Each channel's DEL", 420)
 def channels(view: View, card: Card) -> Table:
-    worst = view.project.settings["channels"] == "worst"
-    card.note = "A sensor takes its worst channel" if worst else "A sensor takes their mean damage"
+    takes_worst = view.project.settings["channels"] == "worst"
+    card.note = "A sensor takes its worst channel" if takes_worst else "A sensor takes their mean damage"
     frame = card.vouch(view.project.fatigue(common.chosen(view, "fatigue"), by="channel"))
     owner, load = pd.factorize(frame["sensor"])[0], frame["del"].to_numpy()
     worst = np.zeros(owner.max() + 1)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from loadlens.core import InputError, Project, read_sites
-from loadlens.core.formats.writing import save_whole
+from loadlens.core.campaign.arguments import choice, whole
+from loadlens.core.formats.saving import save_whole
 from loadlens.core.model.errors import suggestion
-from loadlens.core.results.settings import choice, whole
 from loadlens.core.workbook import is_workbook
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.choices import Choices

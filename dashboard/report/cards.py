@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, NotStoredError
-from loadlens.core.results.site_checks import STANDARD
+from loadlens.core.results.suitability.site_checks import STANDARD
 from loadlens.dashboard.board import Body, Spec, card
 from loadlens.dashboard.charts.layers import Plot
 from loadlens.dashboard.choices import Changes

@@ -58,9 +58,7 @@ def _patiently(part: Part, view: View, alive: Callable[[], None]) -> tuple[Card,
         try:
             return card, fill(part, view, card)
         except NotStoredError as error:
-            if not view.library.build:
-                raise
-            error.build(lambda *_: alive())
+            view.library.store_lacking(error, lambda *_: alive())
             continue
         except Waiting:
             alive()

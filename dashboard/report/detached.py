@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from loadlens.core import InputError, Project
+from loadlens.core.campaign.campaign import Build
 from loadlens.dashboard.apart import apart
 from loadlens.dashboard.bounds import Bounds
 from loadlens.dashboard.choices import Choices, Upload
@@ -34,6 +35,9 @@ class Named(Library):
             return other
 
         return Job(give)
+
+    def run_build(self, build: Build, progress: Progress) -> int:
+        return build.run(progress)
 
     def is_current(self, name: str, job: Job[Project]) -> bool:
         return True

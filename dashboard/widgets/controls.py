@@ -9,8 +9,8 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from loadlens.core import Project
+from loadlens.core.campaign.arguments import number
 from loadlens.core.model.climate import IEC_VREF, Weibull
-from loadlens.core.results.settings import number
 from loadlens.dashboard.actions import Act
 from loadlens.dashboard.choices import (
     LEAVE_WORKBOOK,

@@ -167,7 +167,7 @@ def test_build_is_incremental_and_prunes(loadlens, rows, tmp_path):
     assert [build(), build("--prune")] == [[2, 0, 1, 0], [1, 0, 0, 1]]
     assert len(rows("weights", path, "--store", store, "--no-build")) == 1
     assert not (tmp_path / "res/stat").exists()
-    assert build("--undo-prune") == [2, 0, 1, 0]
+    assert build("--undo-prune") == [2, 0, 1, -1]
 
 
 def test_a_folder_that_has_gone_is_pruned_only_by_force(loadlens, rows, tmp_path):

@@ -13,7 +13,7 @@ import typer
 
 from loadlens import core
 from loadlens.assets import DEMO
-from loadlens.core.store.recipes import standard
+from loadlens.core.store.sensor_recipes import standard
 from loadlens.core.workbook import read_workbook
 from loadlens.dashboard.cli import app
 from support import DATA

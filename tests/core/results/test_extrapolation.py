@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import ndimage, optimize, stats
 
 from loadlens.core import InputError, NotStoredError, Project
-from loadlens.core.results import tails
+from loadlens.core.results.ultimate import tails
 from support.campaigns import LOAD, project_of, wind_probability, write_campaign
 
 MARKED = LOAD | {"Extrapolate": "x"}
@@ -95,7 +95,7 @@ def test_the_curve_and_its_band_pass_through_the_result(project):
 
 
 def test_results_repeat_for_a_seed(project):
-    again = Project(project._study.basis.path)
+    again = Project(project._evaluation.basis.path)
     pd.testing.assert_frame_equal(again.extrapolate(seed=5), project.extrapolate(seed=5), check_exact=True)
     assert (project.extrapolate(seed=6)["lower"] != project.extrapolate(seed=5)["lower"]).any()
 

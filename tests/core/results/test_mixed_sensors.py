@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from loadlens.core import InputError, Project, export_stat
-from loadlens.core.store.recipes import standard
+from loadlens.core.store.sensor_recipes import standard
 from loadlens.core.workbook import read_workbook
 from support.campaigns import LIFE, LOAD, STEADY, column, project_of, swing
 
@@ -48,7 +48,7 @@ def test_each_component_has_its_own_row(tmp_path, sensor):
 @pytest.mark.parametrize("unit", [None, "kN, kNm", "kNm"])
 def test_components_need_only_what_the_whole_sensor_stored(tmp_path, unit):
     project = project_with(tmp_path, MARKED | {"Unit": unit, "M": 3.5, "Lult": 9000})
-    assert set(standard(project._study.basis)) == set(standard(read_workbook(tmp_path / "book.xlsx")))
+    assert set(standard(project._evaluation.basis)) == set(standard(read_workbook(tmp_path / "book.xlsx")))
     assert project.prune().sensors()["sensor"].tolist() == ["Base", *NAMES]
     assert "Base's one Lult is used for channels of unlike units" in " ".join(project.check()["message"])
 

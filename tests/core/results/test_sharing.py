@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from loadlens.core import InputError
-from loadlens.core.results import memo
+from loadlens.core.campaign import cache as memo
 from support.campaigns import LOAD, STEADY, project_of, swing
 
 

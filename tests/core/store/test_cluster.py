@@ -8,7 +8,7 @@ from pandas.testing import assert_frame_equal
 
 from loadlens.core import InputError, Project
 from loadlens.core.store import cluster
-from loadlens.core.store.recipes import standard
+from loadlens.core.store.sensor_recipes import standard
 from support.campaigns import Mixed
 
 
@@ -38,7 +38,7 @@ def test_a_scheduler_that_is_no_address_is_named(site):
 
 def test_workers_are_sent_no_path_object(site):
     """Linux cannot unpickle the paths of Windows."""
-    campaign = site.open()._study.campaign
+    campaign = site.open()._evaluation.campaign
     entries = list(campaign.snapshot.entries)
     sent = pickle.dumps((cluster._part(campaign.listing, entries), entries, standard(campaign.basis)))
     assert b"pathlib" not in sent

@@ -5,11 +5,12 @@ import tracemalloc
 import openpyxl
 import pytest
 
+from loadlens.core.campaign.matching import match_runs
 from loadlens.core.model.basis import Edits
 from loadlens.core.model.errors import InputError, WorkbookError
-from loadlens.core.results.matching import match_runs
-from loadlens.core.workbook import pattern, read_workbook, write_edited, xlsx
-from loadlens.core.workbook.files import read_grids
+from loadlens.core.workbook import pattern, read_workbook, write_edited
+from loadlens.core.workbook.spreadsheet import xlsx
+from loadlens.core.workbook.spreadsheet.files import read_grids
 
 TAGS = r"dlc(?P<dlc>\d+)_ws(?P<wsp>\d+)"
 FITS, MISFIT = "iea15mw_monopile_dlc12_ws04_s1.outb", "iea15mw_monopile_of_the_second_loop_dlc12_wsp04_s1.outb"

@@ -1,0 +1,1 @@
+"""A workbook's runs joined to their stored numbers, and their weights under a climate."""

@@ -1,0 +1,318 @@
+"""A workbook's runs joined to their stored numbers. Every what-if and edit of the workbook shares one."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from operator import itemgetter
+from pathlib import Path
+from threading import RLock
+from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.campaign.cases import Runs
+from loadlens.core.campaign.matching import match_runs
+from loadlens.core.campaign.mixed_sensors import split_sensors
+from loadlens.core.model import advice
+from loadlens.core.model.arrays import Bools, Bytes, Floats, Ints
+from loadlens.core.model.basis import DesignBasis, Sensor
+from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
+from loadlens.core.model.pace import paced, pause
+from loadlens.core.model.signal import Ref, Signal
+from loadlens.core.store.build import Progress, build
+from loadlens.core.store.channels import Layout
+from loadlens.core.store.entries import Entries
+from loadlens.core.store.fingerprint import fingerprint
+from loadlens.core.store.folder import Store
+from loadlens.core.store.follow import follow_runs
+from loadlens.core.store.listing import Stamp, list_results
+from loadlens.core.store.moves import MoveRecord
+from loadlens.core.store.recipes import Recipe
+from loadlens.core.store.segment import Note
+from loadlens.core.store.sensor_recipes import standard
+from loadlens.core.store.snapshot import Snapshot, StoreChangedError
+from loadlens.core.workbook import show_formula
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Build:
+    """The step that reads a campaign's runs into the store, for what they lack of some recipes."""
+
+    campaign: "Campaign"
+    recipes: Sequence[Recipe]
+
+    @property
+    def runs(self) -> int:
+        """How many runs it has to read."""
+        return self.campaign.runs_lacking(self.recipes)
+
+    def run(self, progress: Progress | None = None) -> int:
+        """Gives the number of runs that were read."""
+        return self.campaign.read_runs(self.recipes, progress)
+
+
+class NotStoredError(InputError):
+    """A result needs numbers that the store lacks, and the project was told not to read runs by itself.
+
+    A `Project` raises it if it was opened with `build=False` or `on_demand=False`.
+    """
+
+    def __init__(self, campaign: "Campaign", recipes: Sequence[Recipe]) -> None:
+        super().__init__(
+            f"The store {campaign.store.folder} lacks numbers that this needs, such as those for a new "
+            f"sensor, slope or counting method. {advice.LEAVE_OUT_NO_BUILD}"
+        )
+        self._lacking = Build(campaign, recipes)
+
+    def build(self, progress: Progress | None = None) -> None:
+        """Read the runs for what is lacking. The same request then succeeds.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Is called with the number of runs read and the number to read.
+        """
+        self._lacking.run(progress)
+
+
+def lacking_build(error: NotStoredError) -> Build:
+    """The step that stores what a refused request needs."""
+    return error._lacking
+
+
+@dataclass(frozen=True)
+class Access:
+    """Where the store is, and when and how runs may be read into it.
+
+    `guard` raises for a result file that may not be read.
+    """
+
+    store: Path | None = None
+    build: bool = True
+    on_demand: bool = True
+    jobs: int | None = None
+    progress: Progress | None = None
+    scheduler: str | None = None
+    guard: Callable[[Path], object] | None = None
+
+
+class Campaign:
+    """Making one matches the files to the workbook, and reads no run. `first_build` and `take_channels` follow.
+
+    `gone` marks runs whose files have vanished, and `stale` those that changed after they were stored.
+    """
+
+    def __init__(self, basis: DesignBasis, access: Access) -> None:
+        self.basis, self.access = basis, access
+        self.listing = list_results(basis.results, stamped=True)
+        self.listing.guard = access.guard
+        self.store = Store(self.listing, access.store)
+        follow_runs(self.store, remember=access.build)
+        matching = match_runs(basis, self.listing.members, self.store.vanished())
+        self.findings = [*self.listing.findings, *matching.findings]
+        if not len(matching.ids):
+            raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
+        pause()
+        self.runs, files = Runs(basis, matching), matching.files.tolist()
+        now = list(map(self.listing.stamps.get, files))
+        used = cast(list[Stamp], now)
+        self.gone, self.stale = np.zeros((2, len(files)), dtype=bool)
+        if not (access.build and all(now)):
+            stored = map(self.store.stamps().get, files)
+            used = [(a or b if access.build else b or a) or (0, 0) for a, b in zip(now, stored, strict=True)]
+            self.gone = np.array([stamp is None for stamp in now])
+            self.stale = ~self.gone & np.array([a != b for a, b in zip(now, used, strict=True)])
+        sizes, mtimes = (list(map(itemgetter(part), used)) for part in (0, 1))
+        windows = np.array([(case.settling, case.duration) for case in basis.cases], dtype=float)[matching.row]
+        self._attach(Entries(files, sizes, mtimes, *windows.T))
+        self._tried: set[str] = set()
+        self._signal_facts: dict[Signal, tuple[str, str]] = {}
+        self.runs_read = 0
+
+    @property
+    def first_build(self) -> Build:
+        """The step that brings the store up to date for the workbook."""
+        return Build(self, standard(self.basis))
+
+    def take_channels(self) -> None:
+        """Hold the sensors against the stored runs' channels, and split those that mix unlike quantities."""
+        if not self.access.build and not self.readable.any() and not self.snapshot.notes:
+            raise NotStoredError(self, standard(self.basis))
+        self._check_channels()
+        self.basis = split_sensors(self.basis, self.labels, self.file_units)
+
+    def _attach(self, entries: Entries) -> None:
+        self.snapshot, self.lock = Snapshot(self.store, entries), RLock()
+        self._described: dict[str, tuple[list[str], list[str], str]] = {}
+        #: For each campaign that this was compared with, the position there of each run's twin.
+        self.twins: WeakKeyDictionary[Campaign, Ints] = WeakKeyDictionary()
+
+    def __getstate__(self) -> tuple[dict[str, Any], Entries, list[MoveRecord]]:
+        """Another process gets the same runs in the same state, and takes their numbers from the store."""
+        own = {name: value for name, value in vars(self).items() if name not in ("store", "snapshot", "lock", "twins")}
+        own["access"] = replace(self.access, progress=None)
+        return own, self.snapshot.entries, self.store.unwritten
+
+    def __setstate__(self, state: tuple[dict[str, Any], Entries, list[MoveRecord]]) -> None:
+        vars(self).update(state[0])
+        self.store = Store(self.listing, self.access.store, state[2])
+        self._attach(state[1])
+        self._tried = {""} if self._tried else set()  # So that what the store has lost meanwhile is noticed.
+
+    @property
+    def readable(self) -> Bools:
+        return self.snapshot.layout >= 0
+
+    @property
+    def duration(self) -> Floats:
+        return self.snapshot.facts["t_end"] - self.snapshot.facts["t0"]
+
+    def note(self, run: int) -> Note:
+        return self.snapshot.notes.get(run, Note())
+
+    def _to_read(self) -> Bools:
+        """A run that could not be read is tried by the first build only."""
+        return ~self.gone & ~self.stale & (self.readable if self._tried else True)
+
+    def runs_lacking(self, recipes: Sequence[Recipe]) -> int:
+        with self.lock:
+            return sum(len(runs) for _, runs in self.snapshot.lacking(recipes, self._to_read()))
+
+    def read_runs(self, recipes: Sequence[Recipe], progress: Progress | None) -> int:
+        with self.lock:
+            access = self.access
+            count = build(self.snapshot, recipes, self._to_read(), access.jobs, progress, access.scheduler)
+            self._tried.update(recipe.key for recipe in recipes)
+            return count
+
+    def rescan(self) -> None:
+        """Take in what another process has stored."""
+        with self.lock:
+            self.store.scan()
+            self.snapshot.refresh()
+
+    def require(self, recipes: Sequence[Recipe]) -> None:
+        """See that the store has been through these recipes, for every run that can still be read."""
+        untried = [recipe for recipe in recipes if recipe.key not in self._tried]
+        if untried and self.snapshot.lacking(untried, self.readable & ~self.gone & ~self.stale):
+            if not (self.access.build and self.access.on_demand):
+                raise NotStoredError(self, untried)
+            self.read_runs(untried, self.access.progress)
+        self._tried.update(recipe.key for recipe in untried)
+
+    def verify(self) -> None:
+        """Check every checksum of the store, and hold each run's files against their stored fingerprint.
+
+        What was damaged is read again, if runs may be read. A file that was rewritten with its old size and time
+        is marked in `snapshot.rewritten`, and in the store too, so that every later result names it.
+        """
+        with self.lock:
+            snapshot = self.snapshot
+            if not self.store.verify():
+                self.rescan()
+                self._tried = {""}
+                if self.access.build:
+                    self.require(standard(self.basis))
+            rewritten = np.zeros(len(self.gone), dtype=bool)
+            known = ~(self.gone | self.stale | snapshot.rewritten | np.isnan(snapshot.fingerprints))
+            for run in paced(np.flatnonzero(known).tolist(), 20):
+                entry = snapshot.entries[run]
+                rewritten[run] = fingerprint(self.listing, entry.file, entry.size) != snapshot.fingerprints[run]
+            if rewritten.any():
+                snapshot.rewritten |= rewritten
+                if self.access.build:
+                    build(snapshot, [], rewritten, self.access.jobs, None, again=True)
+                snapshot.refresh()
+
+    def _from_store(self, recipe: Recipe, read: Callable[[], T]) -> T:
+        """Read from the store. What a damaged segment held is computed again, and what was pruned is not."""
+        while True:
+            self.require([recipe])
+            try:
+                return read()
+            except StoreChangedError:
+                self._tried = {""}
+                self.require([*standard(self.basis), recipe] if self.access.build else [recipe])
+
+    def values(self, recipe: Recipe, first: int = 0, stop: int | None = None) -> Floats:
+        """A row for each field from `first` to `stop`, and a column for each run."""
+        return self._from_store(recipe, lambda: self.snapshot.values(recipe, first, stop))
+
+    def packed(self, recipe: Recipe, wanted: Bools | None = None) -> tuple[Bytes, Ints]:
+        """A recipe's bytes and each run's stretch. Ask for its `values` afterwards: this may find some lost."""
+        return self._from_store(recipe, lambda: self.snapshot.packed(recipe, wanted))
+
+    def layouts(self) -> list[tuple[int, Layout]]:
+        """The lists of channels that the runs have, by number, the commonest first."""
+        codes, numbers = pd.factorize(self.snapshot.layout[self.readable])
+        order = np.argsort(-np.bincount(codes), kind="stable")
+        return [(number, self.snapshot.layouts[number]) for number in numbers[order].tolist()]
+
+    def _check_channels(self) -> None:
+        """Refuse a sensor that no run can give, and take the others' names and units from the runs."""
+        layouts = [layout for _, layout in self.layouts()]
+        problems = []
+        for sensor in self.basis.sensors:
+            layout = next((layout for layout in layouts if not layout.fault(sensor.signals)), None)
+            if layout:
+                self._signal_facts.update({s: (_label(s, layout), layout.unit(s)) for s in sensor.signals})
+            elif layouts:
+                problems.append((channel_cell(sensor), f"in the runs, {layouts[0].fault(sensor.signals)}"))
+        if problems:
+            raise WorkbookError(self.basis.path, problems)
+
+    def _describe(self, sensor: Sensor) -> tuple[list[str], list[str], str]:
+        """No edit changes what this rests on, so it is kept by name."""
+        if sensor.name not in self._described:
+            plain = [show_formula(signal.formula) for signal in sensor.signals]
+            facts = [
+                self._signal_facts.get(signal, (own, "")) for signal, own in zip(sensor.signals, plain, strict=True)
+            ]
+            names, units = [name for name, _ in facts], [unit for _, unit in facts]
+            if len(set(names)) < len(names):
+                names = [name if name == own else f"{name} {own}" for name, own in zip(names, plain, strict=True)]
+            self._described[sensor.name] = names, units, sensor.unit or ", ".join(dict.fromkeys(filter(None, units)))
+        return self._described[sensor.name]
+
+    def labels(self, sensor: Sensor) -> list[str]:
+        """A name for each of a sensor's channels. Where they are all alike, their numbers are added."""
+        return self._describe(sensor)[0]
+
+    def file_units(self, sensor: Sensor) -> list[str]:
+        return self._describe(sensor)[1]
+
+    def unit(self, sensor: Sensor) -> str:
+        return self._describe(sensor)[2]
+
+
+def open_campaign(basis: DesignBasis, access: Access) -> Campaign:
+    """Match the runs, build the store if `access` allows it, and take the channels."""
+    campaign = Campaign(basis, access)
+    if access.build:
+        campaign.runs_read = campaign.first_build.run(access.progress)
+    campaign.take_channels()
+    return campaign
+
+
+def channel_cell(sensor: Sensor) -> Cell:
+    cells = [sensor.cells[name] for name in ("expression", "nr") if name in sensor.cells]
+    return next((cell for cell in cells if cell.text), Cell("Sensors", "", sensor.name))
+
+
+def _label(signal: Signal, layout: Layout) -> str:
+    return layout.used(signal)[0].name if isinstance(signal.formula, Ref) else show_formula(signal.formula)
+
+
+def _why_no_runs(basis: DesignBasis, findings: list[Finding], store: Path) -> str:
+    place = f"{basis.path}, {basis.cells['res_path']}" if "res_path" in basis.cells else str(basis.path)
+    if findings and basis.results.is_dir():
+        return f"{place}: no row of the DLC sheet claims a run in {basis.results}. {findings[0].message}"
+    kind = f"{basis.res_ext} files" if basis.res_ext else "result files"
+    state = f"has no {kind}" if basis.results.is_dir() else "does not exist"
+    return (
+        f"{place}: the results folder {basis.results} {state}, and the store {store} has no runs. "
+        f"Set the variable res_path, relative to the workbook. {advice.OTHER_STORE}"
+    )

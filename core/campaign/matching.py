@@ -1,0 +1,203 @@
+"""Which run is which: from result files to the rows of the DLC sheet."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.campaign.run_files import left_out, one_file_a_run, split_case, stem_of
+from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
+from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
+from loadlens.core.model.errors import Cell, Finding, WorkbookError, suggestion
+from loadlens.core.model.pace import pause
+from loadlens.core.workbook import parse_runs, tag_key
+from loadlens.core.workbook.pattern import PatternError
+
+
+class Run(NamedTuple):
+    """A run that a row claims. `row` is its DLC's position, and `tags` hold the sheet's own values."""
+
+    id: str
+    file: str
+    row: int
+    tags: Mapping[str, TagValue]
+
+
+@dataclass(frozen=True)
+class Matching:
+    """The claimed runs by column, in the order of the DLC sheet and then of their paths, and what became of the rest.
+
+    A run has None for a tag that it lacks, and NaN for a probability. `spelt` is how the Runs sheet names a file.
+    """
+
+    ids: Objects
+    files: Objects
+    row: Ints
+    tags: dict[str, Objects]
+    excluded: Bools
+    probability: Floats
+    spelt: dict[str, str]
+    findings: list[Finding]
+
+
+def by_value(column: Objects, function: Callable[[Any], object]) -> Objects:
+    """The function of each item, called once for each different one. None stays None."""
+    codes, values = pd.factorize(column)
+    return objects([*map(function, values), None])[codes]
+
+
+def _listed_by_file(
+    basis: DesignBasis, files: Mapping[str, str], on_disk: Collection[str]
+) -> tuple[dict[str, ListedRun], list[Finding]]:
+    """The Runs sheet's rows by file. A row may give a path or, where that is unique on disk, a bare name."""
+    names: dict[str, set[str]] = {}
+    for stem, file in files.items() if basis.listed_runs else ():
+        for name in (file, stem, file.rpartition("/")[2], stem.rpartition("/")[2]):
+            names.setdefault(name.casefold(), set()).add(file)
+    listed: dict[str, ListedRun] = {}
+    findings: list[Finding] = []
+    problems = []
+    for row in basis.listed_runs:
+        found = names.get(row.file.casefold()) or names.get(stem_of(row.file).casefold()) or set()
+        found = {file for file in found if file in on_disk} or found
+        exact = {file for file in found if row.file in (file, stem_of(file))}
+        file, *others = sorted(exact or found) or [""]
+        if others:
+            problems.append((row.cell, f"fits both {file} and {others[0]}. Give the path below res_path."))
+        elif file in listed:
+            problems.append((row.cell, f"is the same run as {listed[file].cell}. Keep one of the rows."))
+        elif file:
+            listed[file] = row
+        else:
+            close = suggestion(row.file, files.values()) if len(findings) < 20 else ""
+            message = f"{row.cell} lists a run that is not in {basis.results}.{close}"
+            findings.append(Finding("warning" if row.exclude else "error", "missing", message, row.file))
+    if problems:
+        raise WorkbookError(basis.path, problems)
+    return listed, findings
+
+
+def show(value: TagValue) -> str:
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+class _Claims:
+    """Decides which row each file's run belongs to. Where `refused`, `why` says why none claims it."""
+
+    def __init__(self, basis: DesignBasis, chosen: Mapping[str, str], listed: Mapping[str, ListedRun]) -> None:
+        self._basis, files, count = basis, list(chosen.values()), len(chosen)
+        names = {tag.name for case in basis.cases for tag in case.tags}
+        try:
+            parsed = parse_runs(files if basis.file_pattern else list(chosen), basis.file_pattern, names)
+        except PatternError as error:
+            cell = basis.cells.get("file_pattern", Cell("Variables", "", basis.file_pattern))
+            raise WorkbookError(basis.path, [(cell, str(error))]) from error
+        self.tags = {name: objects(values) for name, values in parsed.items()}
+        self.listed, self.excluded, self.refused = np.zeros((3, count), dtype=bool)
+        self.probability, self.row = np.full(count, np.nan), np.full(count, -1)
+        self.why = np.full(count, None)
+        dlcs = self.tags.pop("dlc")
+        for run, own in ((run, listed[file]) for run, file in enumerate(files if listed else ()) if file in listed):
+            dlcs[run], self.listed[run], self.excluded[run] = own.dlc or dlcs[run], True, own.exclude
+            self.probability[run] = np.nan if own.probability is None else own.probability
+            for name, value in own.tags.items():
+                self._column(name)[run] = value
+
+        codes, ids = pd.factorize(dlcs)
+        naming = "file_pattern" if basis.file_pattern else "the form dlc12_wsp04_wdir000_s1001"
+        unnamed = f"its name does not fit {naming}. Mend file_pattern, or list it in a Runs sheet"
+        self._refuse(np.flatnonzero(codes < 0), unnamed)
+        rows = {case.id: row for row, case in enumerate(basis.cases)}
+        for code, dlc in enumerate(ids):
+            runs = np.flatnonzero(codes == code)
+            if dlc not in rows:
+                self._refuse(runs, f"the DLC sheet has no DLC {dlc}. Add a row for it")
+                continue
+            self.row[runs] = rows[dlc]
+            self._check_folder(dlc, runs[~self.listed[runs]], files)
+            for tag in basis.cases[rows[dlc]].tags:
+                if tag.values and tag.name != "dlc":
+                    self._settle(dlc, tag, runs)
+
+    def _column(self, name: str) -> Objects:
+        if name not in self.tags:
+            self.tags[name] = np.full(len(self.row), None)
+        return self.tags[name]
+
+    def _refuse(self, runs: Ints, why: str | Objects) -> None:
+        """The first reason stands."""
+        self.why[runs] = np.where(self.refused[runs], self.why[runs], why)
+        self.refused[runs] = True
+
+    def _check_folder(self, dlc: str, runs: Ints, files: Sequence[str]) -> None:
+        if folder := self._basis.res_folder.replace("\\", "/").replace("%s", dlc).strip("/"):
+            own = objects([split_case(files[run])[0].rpartition("/")[0] for run in runs.tolist()])
+            astray = runs[by_value(own, str.casefold) != folder.casefold()]
+            self._refuse(astray, f"it is not in the folder {folder}. Move it there, or mend res_folder")
+
+    def _settle(self, dlc: str, tag: Tag, runs: Ints) -> None:
+        """Give the runs the sheet's own value of a tag. A row with one value gives it to those that have none."""
+        pause()
+        name, column = tag.name, self._column(tag.name)
+        planned = {tag_key(name, value): value for value in tag.values}
+        given = column[runs]
+        absent, values = pd.isna(given), by_value(given, lambda value: planned.get(tag_key(name, value)))
+        if len(planned) == 1:
+            [values[absent]] = planned.values()
+        else:
+            unknown = runs[absent & ((name == "wsp") | np.isnan(self.probability[runs]))]
+            self._refuse(
+                unknown, f"nothing gives its {name}, of which DLC {dlc} has several. Name it, or list it in Runs"
+            )
+        alien = ~absent & pd.isna(values)
+        why = by_value(given[alien], lambda value: f"DLC {dlc} has no {name} {show(value)}. Add that value to its row")
+        self._refuse(runs[alien], why)
+        column[runs] = values
+
+
+def _twins(claimed: Mapping[str, str], others: Iterable[str]) -> list[Finding]:
+    """Tell of runs that are on disk in a second format too."""
+    unused = sorted(file for file in others if stem_of(file) in claimed)
+    if not unused:
+        return []
+    message = (
+        f"{len(unused)} file(s) repeat a run in another format and are not read, such as {unused[0]} beside "
+        f"{claimed[stem_of(unused[0])]}. The variable res_ext chooses the format."
+    )
+    return [Finding("info", "duplicate", message)]
+
+
+def _ids(stems: Sequence[str]) -> Objects:
+    names = [stem.rpartition("/")[2] for stem in stems]
+    if len(set(names)) == len(names):
+        return objects(names)
+    counts = Counter(names)
+    return objects([stem if counts[name] > 1 else name for stem, name in zip(stems, names, strict=True)])
+
+
+def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], vanished: Collection[str]) -> Matching:
+    """A run's id is its file's name without the extension, or its whole path where names repeat."""
+    chosen = one_file_a_run([*on_disk, *vanished], on_disk, basis.res_ext)
+    pause()
+    listed, findings = _listed_by_file(basis, chosen, on_disk)
+    claims, stems, files = _Claims(basis, chosen, listed), objects([*chosen]), objects([*chosen.values()])
+    # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
+    removed = ~claims.listed & bool(on_disk and vanished)
+    removed[removed] = [file in vanished for file in files[removed]]
+    for run in np.flatnonzero(claims.refused & ~removed & ~claims.excluded).tolist():
+        message = f"{files[run]} is in no result, because {claims.why[run]}."
+        findings.append(Finding("warning", "unclaimed", message, stems[run].rpartition("/")[2]))
+    weighted = claims.row[~claims.refused & ~np.isnan(claims.probability)]
+    runs = np.flatnonzero(~claims.refused & ~(removed & np.isin(claims.row, weighted)))
+    if not basis.res_ext and len(chosen) < len(on_disk) + len(vanished):  # Else it has settled which format counts.
+        findings += _twins(dict(zip(stems[runs], files[runs], strict=True)), on_disk.keys() - set(files))
+    findings += left_out(on_disk, chosen, basis.res_ext)
+    runs = runs[np.argsort(claims.row[runs], kind="stable")]
+    tags = {name: column[runs] for name, column in claims.tags.items() if not pd.isna(column[runs]).all()}
+    ids, spelt = _ids(stems[runs].tolist()), {file: row.file for file, row in listed.items()}
+    return Matching(
+        ids, files[runs], claims.row[runs], tags, claims.excluded[runs], claims.probability[runs], spelt, findings
+    )

@@ -1,0 +1,1 @@
+"""What is wrong with the runs or the workbook, and what that withholds from a result."""

@@ -1,0 +1,127 @@
+"""Tables of the design basis itself: sensors, DLCs, wind bins and the runs' weights."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.campaign.arguments import editable_share
+from loadlens.core.campaign.campaign import Campaign
+from loadlens.core.campaign.cases import BIN_TAGS
+from loadlens.core.campaign.evaluation import Evaluation
+from loadlens.core.model.arrays import objects
+from loadlens.core.results.frames import quick_frame, texts
+
+
+def sensor_table(evaluation: Evaluation) -> pd.DataFrame:
+    own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair", "ldd"]
+    own.append("extrapolate")
+    added = ["no_psf", "unloaded", "axis", "whole"]
+    rows = [
+        (
+            sensor.name,
+            evaluation.campaign.unit(sensor),
+            ", ".join(evaluation.campaign.labels(sensor)),
+            *tuple(getattr(sensor, name) for name in own),
+            (sensor.allowed_del, sensor.allowed_min, sensor.allowed_max) != (None, None, None),
+            *tuple(getattr(sensor, name) for name in added),
+            ", ".join(component.name for component in sensor.components),
+        )
+        for sensor in evaluation.basis.sensors
+    ]
+    frame = pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own, "allowed", *added, "components"])
+    return frame.astype({"lult": float, "unloaded": float})
+
+
+def dlc_table(evaluation: Evaluation) -> pd.DataFrame:
+    runs, count = evaluation.runs, len(evaluation.basis.cases)
+    hours = np.bincount(runs.bin_row, evaluation.included_runs.of_readable.hours * evaluation.factor, minlength=count)
+    numbers = np.bincount(runs.row, evaluation.included, minlength=count).astype(int)
+    rows = [
+        {
+            "dlc": case.id,
+            "description": case.description,
+            "load": "/".join(letter for letter, on in (("U", given.ultimate), ("F", given.fatigue)) if on),
+            "included": case.ultimate or case.fatigue,
+            "share": editable_share(evaluation, row),
+            "psf": case.psf,
+            "characteristic": case.characteristic,
+            "runs": numbers[row],
+            "hours": hours[row],
+        }
+        for row, (case, given) in enumerate(zip(evaluation.basis.cases, evaluation.campaign.basis.cases, strict=True))
+    ]
+    return pd.DataFrame(rows).astype({"share": float})
+
+
+def planned_cases(evaluation: Evaluation, row: int) -> int:
+    """How many cases each wind speed of a DLC should have."""
+    if row in evaluation.runs.by_probability:
+        return 1
+    return math.prod(len(tag.values) or 1 for tag in evaluation.basis.cases[row].tags if tag.name not in BIN_TAGS)
+
+
+def case_counts(evaluation: Evaluation) -> dict[str, np.ndarray]:
+    """For each wind bin: its usable `runs`, its planned `cases`, and how many of those are `missing` a usable run."""
+    return evaluation.included_runs.cache("case counts", lambda: _count_cases(evaluation))
+
+
+def _count_cases(evaluation: Evaluation) -> dict[str, np.ndarray]:
+    runs, usable = evaluation.runs, evaluation.included & evaluation.campaign.readable
+    planned = np.array([planned_cases(evaluation, row) for row in range(len(evaluation.basis.cases))])[runs.bin_row]
+    filled = np.unique(np.column_stack([runs.bin, runs.case])[usable], axis=0)[:, 0]
+    return {
+        "runs": runs.per_bin(usable).astype(int),
+        "cases": planned,
+        "missing": np.maximum(planned - np.bincount(filled, minlength=len(planned)), 0),
+    }
+
+
+def bin_table(evaluation: Evaluation) -> pd.DataFrame:
+    """A row for each DLC and wind speed. The edges and probabilities are those of a wind distribution."""
+    bins, runs = evaluation.bins, evaluation.runs
+    reference = evaluation.cache("reference probability", lambda: bins.probability(evaluation.campaign.basis, None))
+    return quick_frame(
+        {
+            "dlc": texts(runs.bin_dlc),
+            "wsp": runs.bin_wsp,
+            "lower": bins.edges[:, 0],
+            "upper": bins.edges[:, 1],
+            "probability": np.where(bins.windy, bins.probability(evaluation.basis, evaluation.climate), np.nan),
+            "reference": np.where(bins.windy, reference, np.nan),
+            "hours": evaluation.included_runs.of_readable.hours * evaluation.factor,
+            **case_counts(evaluation),
+        }
+    )
+
+
+def weights_table(evaluation: Evaluation) -> pd.DataFrame:
+    """`probability` is the run's share of the lifetime. `status` says why a run does not count, or is in doubt."""
+    campaign, runs = evaluation.campaign, evaluation.runs
+
+    def fixed() -> pd.DataFrame:
+        states = [~evaluation.included, ~campaign.readable, campaign.gone]
+        status = objects(["ok", "excluded", "unreadable", "file gone"])[np.select(states, [1, 2, 3])]
+        keys = {"run": texts(runs.ids), "dlc": texts(runs.dlc), "wsp": runs.wsp}
+        return pd.DataFrame({**keys, "duration": campaign.duration, "status": texts(status)})
+
+    frame = evaluation.included_runs.cache("runs", fixed)
+    weight = evaluation.included_runs.of_readable.base * evaluation.factor[runs.bin]
+    hours = np.where(weight == 0, 0.0, weight * frame["duration"].to_numpy() / 3600)
+    live = {"hours": hours, "weight": weight, "probability": hours / (evaluation.basis.years * HOURS_A_YEAR)}
+    return pd.DataFrame(
+        {**{name: frame[name] for name in frame.columns[:4]}, **live, "status": frame["status"]}, copy=False
+    )
+
+
+def store_summary(campaign: Campaign) -> pd.DataFrame:
+    row = {
+        "store": str(campaign.store.folder),
+        "bytes": sum(segment.size for segment in campaign.store.segments),
+        "runs": len(campaign.runs),
+        "read": campaign.runs_read,
+        "unreadable": int((~campaign.readable).sum()),
+        "vanished": int(campaign.gone.sum()),
+    }
+    return pd.DataFrame([row])

@@ -1,0 +1,1 @@
+"""Damage, lifetime DELs, their uncertainty, and load spectra."""

@@ -1,0 +1,143 @@
+"""The load index over the mean wind speed and the Weibull shape, and the winds that keep it within 1."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.analysis.wind import matching_weibull
+from loadlens.core.campaign.evaluation import Evaluation
+from loadlens.core.model.arrays import Floats
+from loadlens.core.model.basis import Sensor
+from loadlens.core.model.climate import Mixture, Weibull, WindTable
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import Turbine
+from loadlens.core.results.suitability.load_index import ROUNDING, Indices, grid_frame, outside, worst
+from loadlens.core.results.suitability.site_verdict import NO_VERDICT, beyond_the_runs, judge, verdict_words
+
+MEANS = np.round(4 + 0.15 * np.arange(60), 2).tolist()
+SHAPES = np.round(1.25 + 0.05 * np.arange(40), 2).tolist()
+MAX_ROWS = 5_000_000
+#: The mean wind speeds that are searched. A straight line between neighbours is true to about 1e-5 m/s.
+_SEARCHED = np.linspace(2, 20, 901)
+
+
+def _climates(means: Floats, ks: Sequence[float]) -> Mixture:
+    """Every mean with the first k, then with the second, and so on."""
+    a = np.outer([Weibull.from_mean(1.0, k).a for k in ks], means).reshape(-1, 1)
+    return Mixture(np.ones(a.shape), a, np.repeat(ks, len(means))[:, None])
+
+
+def map_table(
+    evaluation: Evaluation, sensors: Sequence[Sensor], means: Sequence[float], ks: Sequence[float]
+) -> pd.DataFrame:
+    if (rows := max(len(sensors), 20) * len(means) * len(ks)) > MAX_ROWS:
+        raise InputError(f"This map needs {rows:,} values, and the limit is {MAX_ROWS:,}. Ask for a coarser one.")
+    indices, climates = Indices(evaluation, sensors), _climates(np.array(means), ks)
+    factor = indices.factor(climates)
+    damage = indices.damage(factor)
+    index, verdicts = indices.of(damage), judge(indices, climates, damage)
+    points = {"mean": np.tile(means, len(ks)), "k": climates.k[:, 0], "a": climates.a[:, 0]}
+    columns = {
+        "sensor": [sensor.name for sensor in sensors],
+        "m": indices.m,
+        "load_index": index,
+        "governs": (np.arange(len(sensors)) == worst(verdicts.utilisation)[:, None]) & np.isfinite(index),
+        "outside": np.repeat(outside(evaluation, climates)[0][:, None], len(sensors), axis=1),
+        "utilisation": verdicts.utilisation,
+        "verdict": verdict_words(verdicts.exceeded, verdicts.withheld),
+        "reason": verdicts.reason,
+    }
+    return grid_frame(index.shape, points, columns | indices.qualifiers(factor))
+
+
+def current_shape(evaluation: Evaluation) -> float:
+    wind = matching_weibull(evaluation.wind.sectors) if isinstance(evaluation.wind, Turbine) else evaluation.wind
+    wind = wind or evaluation.basis.weibull
+    return wind.k if isinstance(wind, Weibull) else 2.0
+
+
+def _design_mean(evaluation: Evaluation) -> float:
+    table = evaluation.basis.wind_table
+    if isinstance(table, WindTable) and table in evaluation.bins.climates(evaluation.basis):
+        return float(np.average(table.speeds, weights=table.frequencies))
+    assert evaluation.basis.weibull is not None
+    return evaluation.basis.weibull.mean
+
+
+def _stretches(index: Floats) -> list[tuple[float, float]]:
+    """Where the index is within 1. An end is infinite where the search ends before the stretch does."""
+    allowed = index <= 1 + ROUNDING
+    at = np.flatnonzero(np.diff(allowed))
+    part = np.clip((1 - index[at]) / (index[at + 1] - index[at]), 0, 1)
+    crossings = (_SEARCHED[at] + part * (_SEARCHED[at + 1] - _SEARCHED[at])).tolist()
+    ends = [-math.inf] * int(allowed[0]) + crossings + [math.inf] * int(allowed[-1])
+    return list(zip(ends[::2], ends[1::2], strict=True))
+
+
+def _described(low: float, high: float) -> str:
+    if math.isinf(low) or math.isinf(high):
+        return f"below {high:.2f}" if math.isinf(low) else f"above {low:.2f}"
+    return f"from {low:.2f} to {high:.2f}"
+
+
+def _allowed(index: Floats, design_mean: float, judged_up_to: float) -> dict[str, object]:
+    """The stretch nearest to the design's own mean wind speed, and words for all that it does not say.
+
+    `index` is the utilisation at each searched mean. Above the mean `judged_up_to`, in m/s, the wind leaves the runs.
+    """
+    if np.isnan(index).any():
+        return {"status": "no index"}
+    end = min(judged_up_to, _SEARCHED[-1])
+    searched = f"from {_SEARCHED[0]:g} to {end:.4g} m/s"
+    stretches = [(low, high) for low, high in _stretches(index) if low < judged_up_to]
+    if not stretches:
+        return {"status": "none allowed", "note": f"The index is above 1 at every mean wind speed {searched}."}
+    low, high = nearest = min(stretches, key=lambda ends: max(ends[0] - design_mean, design_mean - ends[1]))
+    status, notes = "limited", []
+    if high > judged_up_to:
+        status, high = "runs end", judged_up_to
+        notes.append(f"At means above {high:.2f} m/s, too much of the wind is above the simulated bins for a verdict.")
+    elif math.isinf(high):
+        since = searched if math.isinf(low) else f"from {low:.2f} to {_SEARCHED[-1]:g} m/s"
+        status = "unlimited"
+        notes.append(f"The index stays within 1 {since}.")
+    if math.isfinite(low):
+        notes.append(f"It is the lighter winds that do more damage: the index passes 1 below {low:.2f} m/s.")
+    if others := [_described(ends[0], min(ends[1], judged_up_to)) for ends in stretches if ends != nearest]:
+        notes.append(f"The index is also within 1 {' and '.join(others)} m/s.")
+    limits = {name: limit for name, limit in (("lowest", low), ("highest", high)) if math.isfinite(limit)}
+    return {**limits, "status": status, "note": " ".join(notes) or None}
+
+
+def _allowed_by_sensor(indices: Indices, k: float) -> list[dict[str, object]]:
+    evaluation, climates = indices.evaluation, _climates(_SEARCHED, [k])
+    utilisation = indices.utilisation(indices.damage(indices.factor(climates)))
+    beyond = beyond_the_runs(evaluation, climates)
+    judged_up_to = _SEARCHED[max(int(beyond.argmax()) - 1, 0)] if beyond.any() else math.inf
+    rows = []
+    for by_mean, reason in zip(utilisation.T, indices.incomplete(), strict=True):
+        row = _allowed(by_mean, _design_mean(evaluation), judged_up_to)
+        if reason and row["status"] not in ("no index", "none allowed"):
+            row = {"status": NO_VERDICT, "note": reason}
+        rows.append(row)
+    return rows
+
+
+def allowed_table(evaluation: Evaluation, sensors: Sequence[Sensor], ks: Sequence[float]) -> pd.DataFrame:
+    indices = Indices(evaluation, sensors)
+    rows: list[dict[str, object]] = []
+    for k in ks:
+        found = _allowed_by_sensor(indices, k)
+        highest = np.array([own.get("highest", np.nan) for own in found])
+        climates = _climates(np.nan_to_num(highest, nan=1.0), [k])
+        shares, lowest = outside(evaluation, climates)[0], np.fmin.reduce(highest, initial=np.nan)
+        barred = any(own["status"] == "none allowed" for own in found)
+        for i, (sensor, own) in enumerate(zip(sensors, found, strict=True)):
+            at_limit = {"a": climates.a[i, 0], "outside": shares[i]} if "highest" in own else {}
+            governs = own["status"] == "none allowed" if barred else bool(highest[i] <= lowest + 1e-6)
+            tail = {"left_out": indices.sums.left_out[i], "problem": indices.sums.problems[i]}
+            rows.append({"sensor": sensor.name, "m": sensor.m, "k": k, "governs": governs, **own, **at_limit, **tail})
+    columns = ["sensor", "m", "k", "highest", "a", "lowest", "status", "governs", "outside", "note"]
+    return pd.DataFrame(rows, columns=[*columns, "left_out", "problem"])

@@ -1,0 +1,133 @@
+"""Whether a design lasts its lifetime in another wind: one verdict, from all that is known.
+
+An excess stands whatever else is in doubt. A pass needs complete runs, a wind that the runs cover, and no failed
+check of the design class that the index leaves out.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.campaign.evaluation import Evaluation
+from loadlens.core.model.arrays import Bools, Floats, Objects, objects
+from loadlens.core.model.climate import Mixture
+from loadlens.core.model.site import DesignClass, Turbine
+from loadlens.core.results.suitability.load_index import ROUNDING, Indices, share_above
+from loadlens.core.results.suitability.site_checks import failed_conditions, too_turbulent_speeds
+from loadlens.core.results.suitability.turbulence_levels import Adjusted
+from loadlens.core.sites import Sites
+
+OK, EXCEEDED, NO_VERDICT = "ok", "exceeded", "no verdict"
+#: How much more of its time than the design's a wind may spend above the simulated bins, where it does no damage.
+MOST_ABOVE = 0.02
+#: The share of the damage that may come from bins which are too turbulent and have no second level.
+MOST_UNFOLLOWED = 0.01
+
+_ABOVE = "Too much of the wind is above the simulated bins, where it counts as harmless. Simulate stronger winds."
+_UNDERSTATED = "A pass would rest on a turbulence that lacks the wakes, or is not the 90 % quantile."
+_FEW_LEVELS = "The turbulence exceeds the design's in wind bins that have runs at only one level."
+_NO_DESIGN_DAMAGE = "The design has no damage to hold the site's against."
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """Arrays with a row for each climate and a column for each sensor.
+
+    `reason` says why no pass can be given, and is None where one can. The verdict is `withheld` where there is such
+    a reason and no excess. `life` is in years, and is then NaN.
+    """
+
+    utilisation: Floats
+    life: Floats
+    exceeded: Bools
+    withheld: Bools
+    reason: Objects
+
+
+def verdict_words(exceeded: Bools, withheld: Bools) -> Objects:
+    return objects([OK, EXCEEDED, NO_VERDICT])[exceeded + 2 * withheld]
+
+
+def exceeded_column(exceeded: Bools, withheld: Bools) -> pd.arrays.BooleanArray:
+    """True, False, or missing where there is no verdict. It still serves as a mask, and so does its negation."""
+    return pd.arrays.BooleanArray(exceeded.flatten(), withheld.flatten())
+
+
+def _where(holds: Bools, reason: str) -> Objects:
+    return objects([None, reason])[holds.astype(np.intp)]
+
+
+def beyond_the_runs(evaluation: Evaluation, climates: Mixture) -> Bools:
+    """The climates whose index may be low only because their strong winds were never simulated."""
+    if evaluation.basis.fold_tails:
+        return np.zeros(len(climates.a), dtype=bool)
+    design_above = max(
+        share_above(evaluation, climate).item() for climate in evaluation.bins.climates(evaluation.basis)
+    )
+    return share_above(evaluation, climates) > design_above + MOST_ABOVE
+
+
+def judge(indices: Indices, climates: Mixture, damage: Floats, *site_reasons: Objects) -> Verdicts:
+    """The verdicts on these lifetime damages. `site_reasons` are further ones against a pass, with None for none."""
+    utilisation = indices.utilisation(damage)
+    by_rank = [
+        objects(indices.incomplete()),
+        *site_reasons,
+        _where(beyond_the_runs(indices.evaluation, climates), _ABOVE)[:, None],
+        _where(indices.design == 0, _NO_DESIGN_DAMAGE) if damage[:, indices.design == 0].any() else objects([None]),
+    ]
+    reason, denied = np.empty(damage.shape, dtype=object), np.zeros(damage.shape, dtype=bool)
+    for reasons in reversed(by_rank):
+        if (given := pd.notna(reasons)).any():
+            np.copyto(reason, reasons, where=given)
+            denied |= given
+    exceeded = utilisation > 1 + ROUNDING
+    withheld = denied & ~exceeded
+    return Verdicts(utilisation, np.where(withheld, np.nan, indices.life(damage)), exceeded, withheld, reason)
+
+
+def _outside_class(conditions: list[str]) -> str | None:
+    if not conditions:
+        return None
+    *others, last = conditions
+    subject = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+    return f"The {subject} outside the design class, and reweighting the runs does not follow that."
+
+
+def why_wind_is_not_enough(design: DesignClass, turbine: Turbine) -> str | None:
+    """Why a result that takes only the turbine's wind distribution can give no pass there."""
+    turbulence = ["turbulence"] if len(too_turbulent_speeds(design, turbine)) else []
+    return turbine.wind_doubt or _outside_class(turbulence + failed_conditions(design, turbine))
+
+
+def _unfollowed_share(indices: Indices, adjusted: Adjusted, factor: Floats, row: int, speeds: Floats) -> Floats:
+    """Each sensor's share of a turbine's damage from the bins that hold these speeds and keep their damage."""
+    bins, sums = indices.evaluation.bins, indices.sums
+    too_turbulent = bins.windy & ((bins.edges[:, :1] <= speeds) & (speeds <= bins.edges[:, 1:])).any(axis=1)
+    fixed_by_channel = np.repeat(adjusted.fixed_bins, np.diff(sums.starts), axis=0)
+    by_channel = (sums.damage * fixed_by_channel) @ (factor[row] * too_turbulent)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return sums.totals(by_channel, indices.evaluation.channels == "mean") / adjusted.damage[row]
+
+
+def judge_sites(indices: Indices, sites: Sites, factor: Floats, adjusted: Adjusted | None) -> Verdicts:
+    """The damage is that at the site's turbulence where the runs have levels, and else that of its wind alone."""
+    design, wind_damage = indices.evaluation.basis.design_class, indices.damage(factor)
+    wind_alone = objects([why_wind_is_not_enough(design, turbine) for turbine in sites])[:, None]
+    if adjusted is None:
+        return judge(indices, sites.climates, wind_damage, wind_alone)
+    followed = np.isfinite(adjusted.damage)
+    fails_by_wind = indices.utilisation(wind_damage) > 1 + ROUNDING
+    reason = np.full(followed.shape, None, dtype=object)
+    for row, turbine in enumerate(sites):
+        speeds = too_turbulent_speeds(design, turbine)
+        if other := turbine.wind_doubt or _outside_class(failed_conditions(design, turbine)):
+            reason[row] = other
+        elif turbine.turbulence and turbine.turbulence.understated:
+            reason[row] = _where(fails_by_wind[row] | (len(speeds) > 0), _UNDERSTATED)
+        elif len(speeds):
+            share = _unfollowed_share(indices, adjusted, factor, row, speeds)
+            reason[row] = _where(share > MOST_UNFOLLOWED, _FEW_LEVELS)
+    damage = np.where(followed, adjusted.damage, wind_damage)
+    return judge(indices, sites.climates, damage, np.where(followed, reason, wind_alone))

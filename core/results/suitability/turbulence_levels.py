@@ -1,0 +1,186 @@
+"""Damage interpolated between the turbulence levels of a campaign's runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loadlens.core.analysis.wind import normal_turbulence
+from loadlens.core.campaign.cases import sums
+from loadlens.core.campaign.evaluation import Evaluation
+from loadlens.core.campaign.weights import complete
+from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.basis import Sensor, TagValue
+from loadlens.core.model.climate import IEC_IREF
+from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import TURBULENCE_UNITS, Turbulence
+from loadlens.core.results.fatigue.damage import run_damage
+from loadlens.core.results.fatigue.dels import ratio
+from loadlens.core.results.suitability.load_index import Indices
+from loadlens.core.sites import Sites
+
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A level is the fatigue runs of one wind bin that have one σ. They rise by bin, and then by σ.
+
+    `of_run` is −1 for a run in none. `group` numbers the runs that share a case and a level, and `share` is
+    what their case has of its level.
+    """
+
+    tag: str
+    bin: Ints
+    sigma: Floats
+    of_run: Ints
+    group: Ints
+    share: Floats
+
+
+@dataclass(frozen=True)
+class Adjusted:
+    """Lifetime damage at each turbine's turbulence, with a row for each turbine and a column for each sensor.
+
+    The shares are those of that damage from the bins that are extrapolated, and from those with under two levels.
+    `fixed_bins` has a row for each sensor, which marks those last bins.
+    """
+
+    damage: Floats
+    extrapolated: Bools
+    extrapolated_share: Floats
+    unadjusted_share: Floats
+    fixed_bins: Bools
+
+
+def varying_tags(evaluation: Evaluation) -> set[str]:
+    """The tags that take several values within some wind bin of the fatigue runs."""
+
+    def compute() -> set[str]:
+        used = evaluation.included_runs.fatigue
+        counts = evaluation.runs.tags[used].groupby(evaluation.runs.bin[used]).nunique()
+        return {str(name) for name in counts.columns[(counts > 1).any()]}
+
+    return evaluation.included_runs.cache("varying tags", compute)
+
+
+def _tag(evaluation: Evaluation) -> str | None:
+    named, varying = evaluation.basis.design_class.turbulence_tag, varying_tags(evaluation)
+    if named and named not in evaluation.runs.tags:
+        raise InputError(
+            f"{evaluation.basis.path}, {evaluation.basis.cells['turbulence_tag']}: no run has this tag. "
+            f"They have {', '.join(map(str, evaluation.runs.tags)) or 'none'}."
+        )
+    found = [name for name in ([named] if named else TURBULENCE_UNITS) if name in varying]
+    if len(found) > 1:
+        raise InputError(f"{evaluation.basis.path}: both {found[0]} and {found[1]} vary. Name one in turbulence_tag.")
+    return found[0] if found else None
+
+
+def _sigma(evaluation: Evaluation, tag: str, given: list[TagValue], speeds: Floats) -> Floats:
+    """The σ that each value of the tag stands for. Intensities are in percent if any is above 1."""
+    words = {value for value in given if isinstance(value, str)}
+    unit = evaluation.basis.design_class.turbulence_unit or ("iref" if words else tag)
+    place = f"{evaluation.basis.path}: the turbulence tag {tag}"
+    if unknown := sorted(words - IEC_IREF.keys() if unit == "iref" else words):
+        raise InputError(f"{place} has the value '{unknown[0]}'. Give numbers, or for Iref the classes A+, A, B and C.")
+    if unit not in TURBULENCE_UNITS:
+        raise InputError(f"{place} has no unit. Add the variable turbulence_unit, with ti, iref or sigma.")
+    largest = max((value for value in given if not isinstance(value, str)), default=0.0)
+    scale = 0.01 if unit != "sigma" and largest > 1 else 1.0
+    if largest * scale > (20 if unit == "sigma" else 1):
+        raise InputError(f"{place} reaches {largest:g}, which is no {unit}. Mend the tag, or turbulence_unit.")
+    level = np.array([IEC_IREF[value] if isinstance(value, str) else value * scale for value in given])
+    return level if unit == "sigma" else level * speeds if unit == "ti" else normal_turbulence(level, speeds)
+
+
+def turbulence_levels(evaluation: Evaluation) -> Levels | None:
+    """None unless some wind bin has runs at several levels."""
+
+    def compute() -> list[Levels]:
+        if (tag := _tag(evaluation)) is None:
+            return []
+        runs, column = evaluation.runs, evaluation.runs.tags[tag]
+        used = evaluation.included_runs.fatigue & column.notna().to_numpy() & np.isfinite(runs.wsp)
+        sigma = _sigma(evaluation, tag, column[used].tolist(), runs.wsp[used])
+        cells, number = np.unique(np.column_stack([runs.bin[used], sigma]), axis=0, return_inverse=True)
+        of_run = np.full(len(runs), -1)
+        of_run[used] = number.ravel()
+        group = np.unique(runs.case * (len(cells) + 1) + of_run + 1, return_inverse=True)[1]
+        return [Levels(tag, cells[:, 0].astype(np.int64), cells[:, 1], of_run, group, runs.share_without(tag))]
+
+    return next(iter(evaluation.included_runs.cache("turbulence levels", compute)), None)
+
+
+def _level_loads(evaluation: Evaluation, levels: Levels, sensor: Sensor) -> Floats:
+    """The m-th root of a bin's damage, were all its time at one level: by channel and level. NaN with no run."""
+
+    def compute() -> Floats:
+        runs, count = evaluation.runs, len(levels.bin)
+        damage = run_damage(evaluation, sensor, sensor.m)
+        usable = complete(damage)
+        used = usable & (levels.of_run >= 0)
+        rate = np.where(evaluation.bins.timed[runs.bin], 3600 / evaluation.campaign.duration, 1.0)
+        part = runs.per_bin(np.where(usable, evaluation.included_runs.weighting(usable).base / rate, 0.0))
+        level, group, share = levels.of_run[used], levels.group[used], levels.share[used]
+        share = np.where(sums(level, share, count)[level] > 0, share, 1.0) / np.bincount(group)[group]
+        totals = np.array([sums(level, share * (rate * row)[used], count) for row in damage])
+        return (part[levels.bin] * ratio(totals, sums(level, share, count), np.nan)) ** (1 / sensor.m)
+
+    return evaluation.included_runs.cache(
+        ("level loads", sensor.name, sensor.m, sensor.lult, evaluation.basis.rainflow), compute
+    )
+
+
+def _site_sigma(turbulence: Turbulence | None, speeds: Floats) -> tuple[Floats, Bools]:
+    """σ at these speeds, and where they lie beyond the file's. There it follows the shape of the class's curve."""
+    if turbulence is None:
+        return np.full(len(speeds), np.nan), np.zeros(len(speeds), dtype=bool)
+    nearest = np.clip(speeds, turbulence.speeds[0], turbulence.speeds[-1])
+    growth = normal_turbulence(1.0, speeds) / normal_turbulence(1.0, nearest)
+    return np.interp(nearest, turbulence.speeds, turbulence.sigma) * growth, nearest != speeds
+
+
+def _brackets(levels: Levels, known: Bools, sigma: Floats) -> tuple[Ints, Ints, Ints, Floats]:
+    """The bins with several known levels; and for each turbine and such bin, two levels and its place between."""
+    bins = np.flatnonzero(np.bincount(levels.bin[known], minlength=1) > 1)
+    low, high = np.zeros((2, len(sigma), len(bins)), dtype=np.int64)
+    for column, number in enumerate(bins):
+        own = np.flatnonzero(known & (levels.bin == number))
+        upper = np.clip(np.searchsorted(levels.sigma[own], sigma[:, number]), 1, len(own) - 1)
+        low[:, column], high[:, column] = own[upper - 1], own[upper]
+    return bins, low, high, (sigma[:, bins] - levels.sigma[low]) / (levels.sigma[high] - levels.sigma[low])
+
+
+def adjusted_damage(indices: Indices, sites: Sites, factor: Floats) -> Adjusted | None:
+    """Each bin's D^(1/m) is taken as a straight line in σ through the two nearest levels, and never below 0."""
+    evaluation, levels = indices.evaluation, turbulence_levels(indices.evaluation)
+    if levels is None:
+        return None
+    sigma, beyond = map(
+        np.array, zip(*(_site_sigma(t.turbulence, evaluation.runs.bin_wsp) for t in sites), strict=True)
+    )
+    damage, outer, fixed = np.full((3, len(sites), len(indices.sensors)), np.nan)
+    marked, turbines = np.zeros(damage.shape, dtype=bool), np.arange(len(sites))
+    fixed_bins = np.ones((len(indices.sensors), factor.shape[1]), dtype=bool)
+    brackets: dict[bytes, tuple[Ints, Ints, Ints, Floats]] = {}
+    for column, sensor in enumerate(indices.sensors):
+        if indices.sums.problems[column]:
+            continue
+        loads = _level_loads(evaluation, levels, sensor)
+        known = np.isfinite(loads[0])
+        if known.tobytes() not in brackets:
+            brackets[known.tobytes()] = _brackets(levels, known, sigma)
+        bins, low, high, place = brackets[known.tobytes()]
+        if not len(bins):
+            continue
+        fixed_bins[column, bins] = False
+        by_bin = np.maximum(loads[:, low] * (1 - place) + loads[:, high] * place, 0) ** sensor.m * factor[:, bins]
+        others = indices.sums.damage[indices.sums.starts[column] : indices.sums.starts[column + 1]].copy()
+        others[:, bins] = 0
+        stays = others @ factor.T
+        out = (beyond[:, bins] | (abs(place - 0.5) > 0.5 + _TOLERANCE)) & (factor[:, bins] > 0)
+        parts = np.array([by_bin.sum(axis=2) + stays, (by_bin * out).sum(axis=2), stays])
+        own = parts.mean(axis=1) if evaluation.channels == "mean" else parts[:, parts[0].argmax(axis=0), turbines]
+        damage[:, column], outer[:, column], fixed[:, column] = own
+        marked[:, column] = out.any(axis=1)
+    return Adjusted(damage, marked, ratio(outer, damage), ratio(fixed, damage), fixed_bins)

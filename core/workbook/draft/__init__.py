@@ -1,0 +1,1 @@
+"""A first workbook, guessed from a folder of runs."""

@@ -1,0 +1,1 @@
+"""Reading the cells of xlsx, xls and ods files."""
