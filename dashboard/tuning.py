@@ -10,8 +10,8 @@ import pandas as pd
 from panel.io.server import WSHandler
 from tornado.ioloop import PeriodicCallback
 
+from loadlens.dashboard.runtime.priority import PRIORITY
 from loadlens.dashboard.shortcuts import take_shortcuts
-from loadlens.dashboard.traffic import TRAFFIC
 
 #: glibc's number for that setting.
 _ARENA_MAX = -8
@@ -49,7 +49,7 @@ def _collect_in_pauses() -> None:
     def look() -> None:
         nonlocal last, blocks
         due = gc.get_count()[2] and time.monotonic() > last + _OFTEN
-        if due and (TRAFFIC.idle_seconds() > _PAUSE or sys.getallocatedblocks() > blocks + _GROWTH):
+        if due and (PRIORITY.idle_seconds() > _PAUSE or sys.getallocatedblocks() > blocks + _GROWTH):
             gc.collect()
             last, blocks = time.monotonic(), sys.getallocatedblocks()
 

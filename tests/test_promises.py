@@ -9,8 +9,8 @@ from urllib.parse import parse_qs, urlencode
 
 import pytest
 
-from loadlens.dashboard.choices import from_query, to_query
 from loadlens.dashboard.pages import PAGES
+from loadlens.dashboard.state.url import from_query, to_query
 from support import DATA, surface
 
 _COLLECTING = ("VAR_POSITIONAL", "VAR_KEYWORD")

@@ -4,8 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from loadlens.core.formats.text import cells
 from loadlens.core.model.climate import Weibull
@@ -187,14 +188,13 @@ def _turbine(reading: Reading, table: _SiteCsv, name: str, rows: list[Row]) -> T
     sectors = [table.sector(row, len(rows) == 1) for row in rows]
     if len(rows) > 1 and any(sector.direction is None for sector in sectors):
         sectors = [s._replace(direction=own) for s, own in zip(sectors, _directions(table, rows), strict=True)]
-    fields = {}
+    fields: dict[str, Any] = {}
     for field in _FIELDS:
         given = [(row, value) for row in rows if (value := table.optional(row, field)) is not None]
         if other := next((row for row, value in given if value != given[0][1]), None):
             raise InputError(f"{table.given(other, field)[0]} differs from line {given[0][0][0]}. Give one value.")
         fields[field] = given[0][1] if given else None
-    turbine = Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None)
-    turbine = replace(turbine, **fields)
+    turbine = Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None, **fields)
     return check_mean(reading, turbine, _stated_mean(table, rows, turbine), "its column of means")
 
 

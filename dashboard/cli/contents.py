@@ -15,7 +15,7 @@ GROUPS = {
 }
 
 
-class Contents(TyperGroup):
+class CommandList(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
         for title, names in GROUPS.items():

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from loadlens import core
-from loadlens.dashboard.cli.output import Format, say, show
+from loadlens.dashboard.cli.output import OutputFormat, say, show
 from loadlens.dashboard.cli.shared import Case, FormatOption, Slopes, app
 
 
@@ -26,7 +26,7 @@ def inspect(
     file: Annotated[Path, typer.Argument(help="A result file.")],
     m: Slopes = None,
     case: Case = None,
-    format: FormatOption = Format.table,
+    format: FormatOption = OutputFormat.table,
 ) -> None:
     """List a result file's channels, with statistics and 1 Hz DELs."""
     frame = core.inspect(file, m=m or (4, 10), case=case)

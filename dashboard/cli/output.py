@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from loadlens.dashboard import text
+from loadlens.dashboard.style import text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ _DIGITS = {
 }
 
 
-class Format(StrEnum):
+class OutputFormat(StrEnum):
     table = "table"
     csv = "csv"
     json = "json"
@@ -53,8 +53,8 @@ def as_table(frame: pd.DataFrame) -> str:
     )
 
 
-def show(frame: pd.DataFrame, format: Format) -> None:
-    writers = {Format.table: as_table, Format.csv: text.as_csv, Format.json: text.as_json}
+def show(frame: pd.DataFrame, format: OutputFormat) -> None:
+    writers = {OutputFormat.table: as_table, OutputFormat.csv: text.as_csv, OutputFormat.json: text.as_json}
     sys.stdout.write(writers[format](frame))
     sys.stdout.flush()
 

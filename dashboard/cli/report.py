@@ -48,10 +48,11 @@ def report(
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
 ) -> None:
     """Write the load report as PDF, Word, Excel or HTML."""
-    from loadlens.dashboard.choices import Choices
+    from loadlens.dashboard.pages import SECTIONS
     from loadlens.dashboard.report import batch
+    from loadlens.dashboard.state.selection import Selection
 
-    format, omit = batch.format_of(output), batch.omitted(sections)
+    format, omit = batch.format_of(output), batch.omitted(SECTIONS, sections)
     turbine = core.read_sites(site[0])[site[1]] if site else None
     digest = batch.checksum(workbook)  # Before the build, during which the workbook may be saved anew.
     with progress_bar() as progress:
@@ -60,9 +61,9 @@ def report(
         others = {str(compare): project.open_other(compare, store=other_store)} if compare else {}
         say_findings(project.check(quick=True))
         a, k = weibull or (None, None)
-        choices = Choices(
-            workbook.name,
-            **{"a": a, "k": k, "site": turbine, "years": years, "rainflow": rainflow, "channels": channels},  # type: ignore[arg-type]
+        choices = Selection(
+            workbook=workbook.name,
+            **{"a": a, "k": k, "site": turbine, "years": years, "rainflow": rainflow, "channels": channels},
             sensors=tuple(sensors or ()),
             extrapolated=tuple(extrapolate or ()),
             omit=omit,
@@ -72,9 +73,9 @@ def report(
             other=str(compare or ""),
             align=align,
         )
-        view = batch.view_of(project, choices, others, build=not no_build)
+        view = batch.view_of(project, choices, SECTIONS, others, build=not no_build)
         with progress_bar("Writing the report") as written:
-            problems = batch.save(view, digest, output, format, written)
+            problems = batch.save(view, SECTIONS, digest, output, format, written)
     for problem in problems:
         say(f"error: {problem}")
     say(f"Wrote {output}" + (", in which those errors stand in place of results." if problems else "."))

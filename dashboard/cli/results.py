@@ -7,7 +7,7 @@ import typer
 from loadlens.core import InputError
 from loadlens.dashboard.cli.output import say, say_findings
 from loadlens.dashboard.cli.shared import Slopes, on_workbook
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.style.text import figure
 
 if TYPE_CHECKING:
     from pandas import DataFrame

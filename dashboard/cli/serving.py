@@ -26,11 +26,11 @@ def serve(
     show: Annotated[bool, typer.Option("--show", help="Open a browser.")] = False,
 ) -> None:
     """Serve the dashboard."""
-    from loadlens.dashboard.library import Library
-    from loadlens.dashboard.server import Listening, run_server
+    from loadlens.dashboard.runtime.catalogue import Catalogue
+    from loadlens.dashboard.server.serving import Listening, run_server
 
     options = Listening(address, port, origin or (), prefix.rstrip("/"), users, oauth, no_login)
-    run_server(Library(path, store, not no_build, allow or ()), options, show)
+    run_server(Catalogue(path, store, not no_build, allow or ()), options, show)
 
 
 @app.command("add-user")
@@ -39,7 +39,7 @@ def add_user(
     name: Annotated[str, typer.Argument()],
 ) -> None:
     """Add a user, or change a password. It asks for the password, or reads it from a pipe."""
-    from loadlens.dashboard import users
+    from loadlens.dashboard.server import users
 
     if sys.stdin.isatty():
         password = typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)

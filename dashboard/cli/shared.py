@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from loadlens import core
-from loadlens.dashboard.cli.contents import Contents
-from loadlens.dashboard.cli.output import Format, progress_bar, say, say_findings, show
+from loadlens.dashboard.cli.contents import CommandList
+from loadlens.dashboard.cli.output import OutputFormat, progress_bar, say, say_findings, show
 
 if TYPE_CHECKING:
     import pandas as pd
 
 app = typer.Typer(
-    cls=Contents,
+    cls=CommandList,
     help="Live fatigue and extreme loads from wind turbine simulations.",
     no_args_is_help=True,
     add_completion=False,
@@ -24,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-FormatOption = Annotated[Format, typer.Option("--format", help="JSON and CSV have full precision.")]
+FormatOption = Annotated[OutputFormat, typer.Option("--format", help="JSON and CSV have full precision.")]
 Slopes = Annotated[list[float] | None, typer.Option("--m", metavar="M", help="A Wöhler slope. Repeat it for several.")]
 Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that holds several.")]
 
@@ -36,7 +36,7 @@ Command = Callable[..., "pd.DataFrame"]
 
 def _common(
     workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The DLC workbook.")],
-    format: FormatOption = Format.table,
+    format: FormatOption = OutputFormat.table,
     store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
     no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
@@ -61,7 +61,7 @@ def on_workbook(
     name: str,
     failed: Callable[["pd.DataFrame"], bool] | None = None,
     findings: bool = True,
-    own_wind: bool = False,
+    design_wind: bool = False,
     verdict: bool = False,
     empty: str = "there is nothing to list. See that the workbook marks a sensor and a DLC for this analysis.",
 ) -> Callable[[Command], Command]:
@@ -69,14 +69,14 @@ def on_workbook(
 
     The exit status is 1 where `failed` holds for the table, or else 2 where a row has a `problem`. `empty` is
     said of a table with no rows, which is no pass where a `verdict` was asked for. A command with its
-    `own_wind` has no use for another climate.
+    `design_wind` has no use for another climate.
     """
 
     def register(function: Command) -> Command:
         def command(**given: Any) -> None:
             weibull, site = given.pop("weibull"), given.pop("site")
             turbine = site and core.read_sites(site[0])[site[1]]
-            if own_wind and (weibull or site):
+            if design_wind and (weibull or site):
                 say("warning: --weibull and --site change nothing here. A load index is against the workbook's wind.")
             with progress_bar() as progress:
                 project = core.Project(

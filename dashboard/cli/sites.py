@@ -26,7 +26,7 @@ def _say_verdicts(rows: "DataFrame") -> None:
     say(f"{'info' if passed == len(verdicts) else 'warning'}: of {len(verdicts)} turbine(s), {counts}.")
 
 
-@on_workbook("sites", own_wind=True)
+@on_workbook("sites", design_wind=True)
 def sites(
     project: "Project",
     files: Annotated[list[Path], typer.Argument(metavar="SITEFILE...", help="windPRO XML, IEC 61400-15-1 or CSV.")],
@@ -53,7 +53,7 @@ def sites(
     return rows
 
 
-@on_workbook("climate-map", own_wind=True)
+@on_workbook("climate-map", design_wind=True)
 def climate_map(
     project: "Project",
     sensors: Sensors = None,

@@ -1,51 +1,19 @@
-"""The pages. Each is a list of cards, and a card is a function from a view to what it shows."""
+"""The pages. Each module or folder here declares one, as its `PAGE`."""
 
-from loadlens.dashboard.board import Spec
-from loadlens.dashboard.pages import (
-    climate,
-    compare,
-    directions,
-    drivers,
-    edit,
-    extrapolation,
-    extremes,
-    fatigue,
-    margins,
-    overview,
-    production,
-    projects,
-    quality,
-    report,
-    response,
-    run,
-    scenarios,
-    seeds,
-    sites,
-    slopes,
-    spectra,
-    statistics,
-    wind,
-    workbench,
+from importlib import import_module
+from itertools import groupby
+
+from loadlens.dashboard.cards.page import Page, Sections
+
+#: In the order of the header. The pages of a group stand together.
+_MODULES = (
+    *("overview", "projects", "statistics", "fatigue", "slopes", "seeds", "spectra"),
+    *("extremes", "drivers", "directions", "extrapolation", "margins", "production", "sites", "climate"),
+    *("compare", "scenarios", "workbench", "response", "report", "quality", "edit"),
 )
+_ALL: list[Page] = [import_module(f"{__name__}.{name}").PAGE for name in _MODULES]
 
-_GROUPS = (
-    (overview, projects),
-    (statistics,),
-    (fatigue, slopes, seeds, spectra),
-    (extremes, drivers, directions, extrapolation),
-    (margins, production),
-    (sites, climate),
-    (compare, scenarios),
-    (workbench, response),
-    (report,),
-    (quality,),
-    (edit,),
-)
-
-#: The pages' names in a URL, as the header groups them.
-GROUPS = [[page.__name__.rpartition(".")[2] for page in group] for group in _GROUPS]
-PAGES: dict[str, list[Spec]] = {page.__name__.rpartition(".")[2]: page.CARDS for group in _GROUPS for page in group}
-#: The pages that need no workbook, with the cards that take the what-if's place in their sidebar.
-FREE: dict[str, list[Spec]] = {"projects": [], "workbench": workbench.SIDEBAR, "response": response.SIDEBAR}
-SIDEBAR = wind.CARDS
-BESIDE = run.CARDS
+PAGES = {page.slug: page for page in _ALL}
+#: The pages' slugs, by their tab in the header.
+GROUPS = {group: [page.slug for page in pages] for group, pages in groupby(_ALL, lambda page: page.group)}
+SECTIONS: Sections = {section.key: section for section in sorted(s for page in _ALL for s in page.sections)}

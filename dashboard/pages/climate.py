@@ -10,15 +10,13 @@ import pandas as pd
 from loadlens.core import InputError
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.climate import IEC_VREF, Weibull
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import INDEX_BOUNDS, INDEX_COLOURS
-from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, labels, lines, points
-from loadlens.dashboard.choices import Changes, climate_of, weibull_climate
-from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table, Tone
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.pages.common import SENSOR, SLOPE, chosen, plural
-from loadlens.dashboard.pages.farm import (
+from loadlens.dashboard.cards.columns import SENSOR, SLOPE
+from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tone
+from loadlens.dashboard.cards.conventions import state_cautions, state_edits
+from loadlens.dashboard.cards.page import Page, call
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, labels, lines, points
+from loadlens.dashboard.cards.sensors import chosen
+from loadlens.dashboard.cards.site_files import (
     NO_VERDICT_COLOUR,
     farm_of,
     lifetimes,
@@ -26,8 +24,13 @@ from loadlens.dashboard.pages.farm import (
     verdict_colours,
     verdict_legend,
 )
-from loadlens.dashboard.text import exact, figure
-from loadlens.dashboard.view import View, steady, weibull_of
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.options import Changes
+from loadlens.dashboard.state.selection import climate_of, weibull_climate
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import View, weibull_of
+from loadlens.dashboard.style.colours import INDEX_BOUNDS, INDEX_COLOURS
+from loadlens.dashboard.style.text import exact, figure, plural, rough_percent
 
 #: The map is light in both themes, so its ink is dark in both.
 _INK = "#15202b"
@@ -42,7 +45,7 @@ def _at(mean: float, k: float) -> Changes:
 
 @card("Climate", look="bar")
 def climate_bar(view: View, card: Card) -> None:
-    common.state_edits(view, card)
+    state_edits(view, card)
     state_cautions(view, card, "fatigue")
     card.note = "The map covers the wind distribution only: it takes the design's turbulence, shear and air density"
     asked, design = lifetimes(view)
@@ -74,7 +77,7 @@ def _withheld(worst: pd.DataFrame, dx: float, dy: float) -> Layer:
 
 def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floats]:
     """The first of each sensor's rows, the reasons for cells with no verdict, the layers, and the grid."""
-    frame = view.own_wind.climate_map(sensors := chosen(view, "fatigue"))
+    frame = view.design_wind.climate_map(sensors := chosen(view, "fatigue"))
     worst = frame[frame["governs"]]
     if worst.empty:
         raise InputError(next(iter(frame["problem"].dropna()), "No chosen sensor has any damage, and so no index."))
@@ -133,15 +136,15 @@ def climate_map(view: View, card: Card) -> Plot:
     asked, design = lifetimes(view)
     if asked != design:
         card.title = f"Utilisation in {asked} years by climate"
-    firsts, reasons, layers, means, ks = steady(view, _map)
+    firsts, reasons, layers, means, ks = cached(view, _map)
     card.warn(firsts)
     for reason in reasons[:2]:
         card.say("muted", f"Grey has no verdict. {reason}")
-    card.make_frame = partial(view.own_wind.climate_map, names)
+    card.make_frame = partial(view.design_wind.climate_map, names)
     limit = Key(f"Lasts {asked} years", "currentColor", mark="line")
     card.legend = [*verdict_legend(with_no_verdict=True), limit, Key("Now", "#f0b545", mark="dot")]
     try:
-        marks, turbines = steady(view, _turbines)
+        marks, turbines = cached(view, _turbines)
         card.legend.append(
             Key("Turbines, at their nearest Weibull and with their own verdict", "currentColor", mark="ring")
         )
@@ -159,12 +162,12 @@ def climate_map(view: View, card: Card) -> Plot:
 
 
 def _allowed(view: View) -> pd.DataFrame:
-    return view.own_wind.allowed_wind(chosen(view, "fatigue"), view.shape)
+    return view.design_wind.allowed_wind(chosen(view, "fatigue"), view.shape)
 
 
 @card("The highest mean wind speed that each sensor allows", 400)
 def allowed(view: View, card: Card) -> Table:
-    frame = card.vouch(steady(view, _allowed))
+    frame = card.take_result(cached(view, _allowed))
     card.note = f"At k = {exact(view.shape, 4)}, for {lifetimes(view)[0]} years. A row sets the sliders"
     for note, sensors in list(frame.groupby("note", sort=False)["sensor"])[:6]:
         named = ", ".join(sensors) if len(sensors) <= 3 else plural(len(sensors), "sensor")
@@ -178,10 +181,15 @@ def allowed(view: View, card: Card) -> Table:
         SLOPE,
         Column("highest", "Mean [m/s]", figure, tone=lambda row: "strong" if row["governs"] else ""),
         Column("status", "Status", tone=lambda row: _STATUS_TONES.get(row["status"], ""), tip=lambda row: row["note"]),
-        Column("outside", "Not simulated", common.rough_percent),
+        Column("outside", "Not simulated", rough_percent),
     ]
     strictest = frame["highest"].mask(frame["status"] == "none allowed", 0.0)
     return Table(frame, columns, pick, rows=16, order=np.argsort(strictest.to_numpy(), kind="stable"))
 
 
-CARDS = [climate_bar, climate_map, allowed]
+def _script(view: View) -> list[str]:
+    names = chosen(view, "fatigue")
+    return [call("climate_map", names), call("allowed_wind", names)]
+
+
+PAGE = Page("climate", "Sites", [climate_bar, climate_map, allowed], script=_script)

@@ -1,49 +1,28 @@
 """Two designs side by side, under one climate."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from loadlens.core import InputError, Project
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import GREY
-from loadlens.dashboard.charts.layers import Axis, Plot, blocks
-from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN, Changes, Update
-from loadlens.dashboard.content import Card, Column, Empty, Option, Row, Table, Waiting, choose
-from loadlens.dashboard.library import Job
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.pages.common import CHANGE, SENSOR, UNIT, WSP
-from loadlens.dashboard.text import exact, figure
-from loadlens.dashboard.view import View, shared, steady
-
-
-def _others(view: View) -> list[str]:
-    return [name for name in view.library.names if name != view.workbook]
-
-
-def other_name(view: View) -> str:
-    """A lone other workbook needs no choosing. Of several, none is built unasked."""
-    others = _others(view)
-    return view.other or (others[0] if len(others) == 1 else "")
-
-
-def _opening(view: View) -> Job[Project]:
-    if not other_name(view) or not view.design.original:  # A reload gives a new design, and so opens the other anew.
-        many = "Choose the other design's workbook above."
-        raise Empty(many if _others(view) else "Serve a folder that holds both designs' workbooks.")
-    view.library.watch(other_name(view), now=True)
-    return view.library.open(other_name(view))
-
-
-def other_design(view: View) -> Project:
-    job = steady(view, _opening, lasting=True)
-    if not job.finished.wait(0.3):
-        raise Waiting(f"Opening {other_name(view)}.", job.progress)
-    if job.result is None:
-        raise InputError(job.error)
-    return job.result
+from loadlens.core import Project
+from loadlens.dashboard.cards.columns import CHANGE, NEQ, PLAIN_DLC, SENSOR, SLOPE, UNIT, WSP, dlc_column, numbers
+from loadlens.dashboard.cards.content import Card, Column, Control, Empty, Row, Table, choose
+from loadlens.dashboard.cards.conventions import fatigue_note, state_cautions
+from loadlens.dashboard.cards.links import focus_on
+from loadlens.dashboard.cards.marks import WIND_SPEED, dlc_legend, half_width, wind_axis
+from loadlens.dashboard.cards.other_design import OtherDesign, other_design, other_name, other_opening, other_workbooks
+from loadlens.dashboard.cards.page import LONG, Page, Part, Section, figure_part
+from loadlens.dashboard.cards.plots import Axis, Plot, blocks
+from loadlens.dashboard.cards.sensors import chosen, first_load, marked
+from loadlens.dashboard.cards.spec import Body, card
+from loadlens.dashboard.state.options import Changes
+from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN, Update
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import View, shared
+from loadlens.dashboard.style.colours import GREY
+from loadlens.dashboard.style.text import exact, figure, percent, plural
 
 
 def _errors(view: View) -> int:
@@ -60,24 +39,22 @@ def compare_bar(view: View, card: Card) -> None:
     if view.edits:
         card.say("warning", f"Your edits hold for {view.workbook} only, and not for the other design.")
     sides = f"The base is {view.workbook}" + f", and the other {other_name(view)}" * bool(other_name(view))
-    card.note = f"{sides} · {common.fatigue_note(view)} · extremes with PSF"
+    card.note = f"{sides} · {fatigue_note(view)} · extremes with PSF"
     names = {"": "Choose…"} if not other_name(view) else {}
-    names |= {name: name for name in _others(view)}
-    card.options = [
-        Option("select", "Other", lambda name: {"other": name, **CLOSE_RUN}, other_name(view), names),
+    names |= {name: name for name in other_workbooks(view)}
+    card.controls = [
+        Control("select", "Other", lambda name: {"other": name, **CLOSE_RUN}, other_name(view), names),
         choose("segments", "Conventions", "align", view.align, {False: "Own m and Neq", True: "The base's"}),
     ]
     state_cautions(view, card)
     other, name = other_design(view), other_name(view)
     for caution in other.cautions():
         card.say("warning", f"{name}: {caution}")
-    if view.states and not view.library.is_current(name, steady(view, _opening, lasting=True)):
+    if view.states and not view.catalogue.is_current(name, cached(view, other_opening, lasting=True)):
         card.say("warning", f"{name} or its runs have changed. These are the numbers from before: press ↻.")
-    if errors := steady(view, _errors):
-        card.say(
-            "error", f"{name} has {common.plural(errors, 'error')}. Choose it in the sidebar, and see its Quality page."
-        )
-    if kinds := steady(view, _kinds):
+    if errors := cached(view, _errors):
+        card.say("error", f"{name} has {plural(errors, 'error')}. Choose it in the sidebar, and see its Quality page.")
+    if kinds := cached(view, _kinds):
         card.say("warning", f"The designs differ in more than their loads ({', '.join(kinds)}). See Other differences.")
 
 
@@ -99,7 +76,7 @@ def _most_changed(view: View) -> str:
 
 
 def _focus(view: View) -> str:
-    return view.sensor or steady(view, _most_changed) or common.first_load(view, list(view.design.sensors))
+    return view.sensor or cached(view, _most_changed) or first_load(view, list(view.design.sensors))
 
 
 @card("Design loads, largest change first")
@@ -107,12 +84,12 @@ def ratios(view: View, card: Card) -> Table:
     other = card.needs(other_design, view)
     card.note = "A positive change makes the other's load the more severe. In bold, governing cases that changed"
     frame = view.project.compare(other, align=view.align)
-    frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
+    frame = card.take_result(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     if frame.empty:
         raise Empty("The designs have no fatigue or ultimate sensor in common.")
     counts = frame["neq"].dropna().unique()
     card.note += f" · Neq {exact(counts[0])}" if len(counts) == 1 else ""
-    runs, name = steady(view, _twins), other_name(view)
+    runs, name = cached(view, _twins), other_name(view)
 
     def pick(row: Row, side: str) -> Update | None:
         """The twin is looked up only on a click."""
@@ -137,22 +114,20 @@ def ratios(view: View, card: Card) -> Table:
         for side in ("base", "other")
     }
     columns = [SENSOR, Column("quantity", "Quantity"), UNIT]
-    columns += [common.SLOPE, common.NEQ][: len(counts)] + common.numbers(base="Base", other="Other", ratio="Ratio")
+    columns += [SLOPE, NEQ][: len(counts)] + numbers(base="Base", other="Other", ratio="Ratio")
     columns += [CHANGE, governing("base"), governing("other")] + [Column("note", "Note")] * int(
         frame["note"].notna().any()
     )
-    return Table(
-        frame.assign(**cases, quantity=frame["quantity"].replace("del", "DEL")), columns, common.focus_on, rows=10
-    )
+    return Table(frame.assign(**cases, quantity=frame["quantity"].replace("del", "DEL")), columns, focus_on, rows=10)
 
 
 @card("What explains a DEL's change", 480)
 def explained(view: View, card: Card) -> Plot:
     other = card.needs(other_design, view)
-    names = common.chosen(view, "fatigue")
-    sensor = next(name for name in (_focus(view), steady(view, _most_changed), names[0]) if name in names)
-    card.options = [choose("select", "Sensor", "sensor", sensor, {name: name for name in names})]
-    frame = card.vouch(view.project.compare(other, sensor, by="bin", align=view.align))
+    names = chosen(view, "fatigue")
+    sensor = next(name for name in (_focus(view), cached(view, _most_changed), names[0]) if name in names)
+    card.controls = [choose("select", "Sensor", "sensor", sensor, {name: name for name in names})]
+    frame = card.take_result(view.project.compare(other, sensor, by="bin", align=view.align))
     dlc, wsp, part = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * np.nan_to_num(frame["change"].to_numpy())
     if not (abs(part) > 1e-9).any():
         raise Empty(f"{sensor} has the same damage in both designs, in every wind bin.")
@@ -160,18 +135,18 @@ def explained(view: View, card: Card) -> Plot:
     if unplaced := part[np.isnan(wsp)].sum():
         card.say("warning", f"Of that, {figure(unplaced)} % comes from runs with no wind speed, and has no bar.")
     end = np.tril((wsp[:, None] == wsp) & ((part[:, None] > 0) == (part > 0))) @ part
-    half = common.half_width(wsp)
+    half = half_width(wsp)
     colours = [view.design.colours.get(own, GREY) for own in dlc]
-    card.legend = common.dlc_legend(view, dlc)
-    tips = {"DLC": dlc, common.WIND_SPEED: wsp, "Change [%]": part}
+    card.legend = dlc_legend(view, dlc)
+    tips = {"DLC": dlc, WIND_SPEED: wsp, "Change [%]": part}
     bars = blocks(tips, left=wsp - half, right=wsp + half, bottom=end - part, top=end, fill_color=colours)
-    return Plot([bars], common.wind_axis(wsp), Axis("Part of the DEL's change [%]", include=(0,)), height=290)
+    return Plot([bars], wind_axis(wsp), Axis("Part of the DEL's change [%]", include=(0,)), height=290)
 
 
 @card("The same run of both designs", 480)
 def twin_runs(view: View, card: Card) -> Table:
     card.needs(other_design, view)
-    frame = card.vouch(steady(view, _twins))
+    frame = card.take_result(cached(view, _twins))
     sensor, name = _focus(view), other_name(view)
     card.note = f"A row overlays {sensor}"
 
@@ -179,18 +154,51 @@ def twin_runs(view: View, card: Card) -> Table:
         return _both(row, name, sensor)
 
     side = Column("side", "In", tone=lambda row: "muted" if row["side"] == "both" else "warning")
-    columns = [Column("run", "Run", pick=pick), common.dlc_column(view), WSP, side]
+    columns = [Column("run", "Run", pick=pick), dlc_column(view), WSP, side]
     order = np.argsort((frame["side"] == "both").to_numpy(), kind="stable")
     return Table(frame.assign(run=frame["run_base"].fillna(frame["run_other"])), columns, pick, rows=9, order=order)
 
 
 @card("Other differences")
 def differences(view: View, card: Card) -> Table:
-    frame = card.vouch(view.project.differences(card.needs(other_design, view), align=view.align))
+    frame = card.take_result(view.project.differences(card.needs(other_design, view), align=view.align))
     if frame.empty:
         raise Empty("Both have the same sensors, DLCs, runs and conventions.")
     severity = Column("severity", "Severity", tone=lambda row: row["severity"])
     return Table(frame, [severity, Column("kind", "Kind"), Column("message", "Difference", wrap=True)], rows=8)
 
 
-CARDS = [compare_bar, ratios, explained, twin_runs, differences]
+@card(explained.title)
+def report_explained(view: View, card: Card) -> Body:
+    """Where a DEL has not changed, the table says enough."""
+    try:
+        return explained.fill(view, card)
+    except Empty:
+        card.hidden = True
+        return None
+
+
+def _comparison(view: View) -> Iterator[Part]:
+    yield from (Part(compare_bar), Part(ratios, name="Design loads compared"))
+    yield Part(differences, most=LONG)
+    parts = [PLAIN_DLC, WSP, Column("change", "Part of the DEL's change", percent)]
+    yield from (figure_part(report_explained, sensor, columns=parts) for sensor in marked(view, "fatigue"))
+
+
+def _lacks(view: View) -> str:
+    return "" if other_name(view) else "no other design is chosen"
+
+
+def _script(view: View) -> list[str]:
+    other = other_name(view)
+    return [f"compare(Project({other!r}), align={view.align})"] if other else []
+
+
+PAGE = Page(
+    "compare",
+    "Compare",
+    [compare_bar, ratios, explained, twin_runs, differences],
+    options=OtherDesign,
+    sections=[Section(120, "comparison", "Design comparison", _comparison, _lacks, optional=True)],
+    script=_script,
+)

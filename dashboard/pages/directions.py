@@ -4,22 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import param
 
 from loadlens.core.model.arrays import Floats
 from loadlens.core.results.directions import OWN_ANGLES
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import ACCENT, GREY, INK, MAIN
-from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
-from loadlens.dashboard.charts.polar import polar
-from loadlens.dashboard.content import Card, Column, Empty, Key, Option, Row, Table, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.pages.common import open_run, psf_note
-from loadlens.dashboard.text import exact, figure
-from loadlens.dashboard.view import View
+from loadlens.dashboard.cards.columns import dlc_column, numbers
+from loadlens.dashboard.cards.content import Card, Column, Control, Empty, Key, Row, Table, choose
+from loadlens.dashboard.cards.conventions import fatigue_note, offer_psf, psf_note, state_cautions, state_edits
+from loadlens.dashboard.cards.links import open_run
+from loadlens.dashboard.cards.marks import colours_of, dlc_legend
+from loadlens.dashboard.cards.page import Page, call
+from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
+from loadlens.dashboard.cards.polar import polar
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.options import NAMES_SENSORS, Options
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import ACCENT, GREY, INK, MAIN
+from loadlens.dashboard.style.text import exact, figure, with_unit
 
 
-class Plane(NamedTuple):
+class DirectionsOptions(Options):
+    first = param.String(metadata=NAMES_SENSORS, doc="The sensor along x.")
+    second = param.String(metadata=NAMES_SENSORS, doc="The sensor along y. By default it is the first one's Pair.")
+
+
+class SensorPair(NamedTuple):
     """`y` is None for the two bending moments of a six-component sensor."""
 
     x: str
@@ -46,32 +55,32 @@ def _first(view: View) -> str:
     return view.first or (ready or list(sensors))[0]
 
 
-def plane_of(view: View) -> Plane:
+def plane_of(view: View) -> SensorPair:
     x = _first(view)
     y = view.second or _partner(view, x)
     if not y and not view.design.sensors[x]["extreme_load"]:
         raise Empty(f"Choose a second sensor above, to go with {x}.")
-    return Plane(x, y)
+    return SensorPair(x, y)
 
 
-def _load_names(view: View, plane: Plane) -> list[str]:
+def _load_names(view: View, plane: SensorPair) -> list[str]:
     return plane.sensors if plane.y else [f"{plane.x} {moment}" for moment in _bending_moments(view, plane.x)]
 
 
 @card("Directions", look="bar")
 def directions_bar(view: View, card: Card) -> None:
-    common.state_edits(view, card)
+    state_edits(view, card)
     state_cautions(view, card)
-    card.note = f"x·cos θ + y·sin θ, in the turbine's own axes · {common.fatigue_note(view)}"
+    card.note = f"x·cos θ + y·sin θ, in the turbine's own axes · {fatigue_note(view)}"
     x, names = _first(view), {name: name for name in view.design.sensors}
     unset = _partner(view, x) or "Choose…"
     if view.design.sensors[x]["extreme_load"] and not _partner(view, x):
         unset = f"Its {' and '.join(_bending_moments(view, x))}"
-    card.options = [
-        Option("select", "x", lambda name: {"first": name, "second": ""}, x, names),
+    card.controls = [
+        Control("select", "x", lambda name: {"first": name, "second": ""}, x, names),
         choose("select", "y", "second", view.second, {"": unset, **names}),
     ]
-    common.offer_psf(view, card)
+    offer_psf(view, card)
 
 
 def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
@@ -81,7 +90,7 @@ def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
 def _rose(view: View, card: Card, column: str, load: str) -> tuple[pd.DataFrame, Floats, Floats, int]:
     plane = plane_of(view)
     project = view.project if column == "del" else view.windless
-    frame = card.vouch(project.rose(plane.x, plane.y, psf=view.psf))
+    frame = card.take_result(project.rose(plane.x, plane.y, psf=view.psf))
     angles, values = frame["angle"].to_numpy(), frame[column].to_numpy()
     if np.isnan(values).all():
         raise Empty(f"No included run is in a DLC with {load} under Load.")
@@ -114,7 +123,7 @@ def extreme_rose(view: View, card: Card) -> Plot:
     card.note += f" · {psf_note(view)}"
     runs, times, sensors = frame["run"].to_numpy(), frame["time"].to_numpy(), plane_of(view).sensors
     dlcs = view.design.runs["dlc"].loc[runs]
-    card.legend = common.dlc_legend(view, dlcs)
+    card.legend = dlc_legend(view, dlcs)
     if (loads < 0).any():
         card.say("muted", "In some directions the load is never positive. Those are drawn at the centre.")
     x, y = _outline(angles, np.maximum(loads, 0))
@@ -124,7 +133,7 @@ def extreme_rose(view: View, card: Card) -> Plot:
             x=x,
             y=y,
             size=np.where(np.arange(len(x)) == worst, 13.0, 8.0),
-            fill_color=common.colours_of(view, dlcs),
+            fill_color=colours_of(view, dlcs),
             tips={"θ [°]": angles, "Max": loads, "Run": runs},
             pick=lambda i: open_run(runs[i], sensors, times[i]) or {},
         ),
@@ -132,11 +141,11 @@ def extreme_rose(view: View, card: Card) -> Plot:
     return polar(np.maximum(loads, 0), layers)
 
 
-def _hull(view: View, card: Card) -> tuple[Plane, pd.DataFrame, list[str]]:
+def _hull(view: View, card: Card) -> tuple[SensorPair, pd.DataFrame, list[str]]:
     plane = plane_of(view)
-    frame = card.vouch(view.windless.envelope(plane.x, plane.y, psf=view.psf))
+    frame = card.take_result(view.windless.envelope(plane.x, plane.y, psf=view.psf))
     units = [view.design.sensors[name or plane.x]["unit"].split(", ")[-1] for name in (plane.x, plane.y)]
-    return plane, frame, list(map(common.with_unit, _load_names(view, plane), units))
+    return plane, frame, list(map(with_unit, _load_names(view, plane), units))
 
 
 @card("Load envelope", 380)
@@ -144,13 +153,13 @@ def envelope(view: View, card: Card) -> Plot:
     card.note = f"Round every instant of all ultimate runs, {psf_note(view)}"
     plane, frame, (x_label, y_label) = _hull(view, card)
     x, y, runs, times = (frame[name].to_numpy() for name in ("x", "y", "run", "time"))
-    card.legend = common.dlc_legend(view, frame["dlc"])
+    card.legend = dlc_legend(view, frame["dlc"])
     layers = [
         lines([x], [y], "patches", fill_color=GREY, fill_alpha=0.15, line_color=GREY),
         points(
             x=x,
             y=y,
-            fill_color=common.colours_of(view, frame["dlc"]),
+            fill_color=colours_of(view, frame["dlc"]),
             tips={"Run": runs, "x": x, "y": y, "Time [s]": times},
             pick=lambda i: open_run(runs[i], plane.sensors, times[i]) or {},
         ),
@@ -165,8 +174,18 @@ def corners(view: View, card: Card) -> Table:
     def pick(row: Row) -> dict | None:
         return open_run(row["run"], plane.sensors, row["time"])
 
-    columns = [Column("run", "Run", pick=pick), common.dlc_column(view), *common.numbers(x=x_label, y=y_label)]
+    columns = [Column("run", "Run", pick=pick), dlc_column(view), *numbers(x=x_label, y=y_label)]
     return Table(frame, [*columns, Column("time", "Time [s]", exact), Column("psf", "PSF", exact)], pick, rows=8)
 
 
-CARDS = [directions_bar, fatigue_rose, extreme_rose, envelope, corners]
+def _script(view: View) -> list[str]:
+    return [call(method, *plane_of(view), psf=view.psf) for method in ("rose", "envelope")]
+
+
+PAGE = Page(
+    "directions",
+    "Extremes",
+    [directions_bar, fatigue_rose, extreme_rose, envelope, corners],
+    options=DirectionsOptions,
+    script=_script,
+)

@@ -3,25 +3,26 @@
 import pandas as pd
 
 from loadlens.core import InputError
-from loadlens.dashboard.board import card
-from loadlens.dashboard.choices import Update, edit_to, typed_number
-from loadlens.dashboard.content import Card, Column, Row, Table, Tone
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT, WSP, plural
-from loadlens.dashboard.pages.exclusions import include_run, state_losses
-from loadlens.dashboard.pages.new_workbook import workbook_option
-from loadlens.dashboard.text import exact, figure, percent
-from loadlens.dashboard.view import View
+from loadlens.dashboard.cards.columns import RUN, SENSOR, UNIT, WSP, dlc_column, sensor_setting, undo_edits
+from loadlens.dashboard.cards.content import Card, Column, Row, Table, Tone
+from loadlens.dashboard.cards.conventions import state_cautions
+from loadlens.dashboard.cards.exclusions import include_run, state_losses
+from loadlens.dashboard.cards.new_workbook import workbook_option
+from loadlens.dashboard.cards.page import Page
+from loadlens.dashboard.cards.sensors import chosen
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.selection import Update, edit_to
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.text import exact, figure, percent, plural, typed_number
 
 
 @card("Edit", look="bar")
 def edit_bar(view: View, card: Card) -> None:
-    count = plural(sum(map(len, view.edits.values())), "edit")
+    count = plural(view.edit_count, "edit")
     card.note = f"{count}. They hold on every page, and never change the workbook. Save a download beside the original"
     card.note += "" if view.site else ". It has the sliders' wind too"
     state_cautions(view, card)
-    card.options = [*common.undo_edits(view), workbook_option(view)]
+    card.controls = [*undo_edits(view), workbook_option(view)]
 
 
 @card("DLCs")
@@ -56,20 +57,20 @@ def dlc_edits(view: View, card: Card) -> Table:
         edit=lambda row, on: edit_to("dlcs", row["dlc"], on, True),
         editable=lambda row: row["load"],
     )
-    columns = [common.dlc_column(view), Column("description", "Situation"), included, Column("load", "Load")]
+    columns = [dlc_column(view), Column("description", "Situation"), included, Column("load", "Load")]
     columns += [setting("share", "Share of the lifetime [%]", 100, "F"), setting("psf", "PSF", 1, "U")]
     columns += [Column("runs", "Runs", exact), Column("hours", "Hours", figure)]
-    return Table(card.vouch(view.project.dlcs()), columns, rows=30)
+    return Table(card.take_result(view.project.dlcs()), columns, rows=30)
 
 
 @card("Fatigue sensors", 480)
 def sensor_edits(view: View, card: Card) -> Table:
     card.note = "Lult, the ultimate load, turns Goodman's correction on"
-    names, sensors = common.chosen(view, "fatigue"), view.design.sensors
+    names, sensors = chosen(view, "fatigue"), view.design.sensors
     frame = pd.DataFrame(
         {key: [sensors[name][key] for name in names] for key in ("sensor", "unit", "m", "neq", "lult")}
     )
-    settings = [common.sensor_setting(view, *own) for own in (("m", "m"), ("neq", "NeqL"), ("lult", "Lult"))]
+    settings = [sensor_setting(view, *own) for own in (("m", "m"), ("neq", "NeqL"), ("lult", "Lult"))]
     # The settings must stay in reach while their DELs are being computed, or cannot be.
     card.fallback = Table(frame, [SENSOR, UNIT, *settings])
     dels = card.warn(view.project.fatigue(names))
@@ -85,7 +86,12 @@ def run_edits(view: View, card: Card) -> Table:
     card.frame = frame = runs.assign(included=runs["status"] != "excluded")
     included = Column("included", "Included", edit=lambda row, on: include_run(view, row["run"], on))
     status = Column("status", "Status", tone=lambda row: "muted" if row["status"] == "ok" else "warning")
-    return Table(frame, [RUN, common.dlc_column(view), WSP, included, status])
+    return Table(frame, [RUN, dlc_column(view), WSP, included, status])
 
 
-CARDS = [edit_bar, dlc_edits, sensor_edits, run_edits]
+PAGE = Page(
+    "edit",
+    "Edit",
+    [edit_bar, dlc_edits, sensor_edits, run_edits],
+    script=lambda _: ["dlcs()", "weights()", "fatigue()"],
+)

@@ -1,83 +1,61 @@
 """Design extremes, the runs behind them, and the extreme load table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import param
 
 from loadlens.core.model.basis import SIX_COMPONENTS
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import GREY, INK
-from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, labels
-from loadlens.dashboard.content import Card, Column, Empty, Key, Row, Table, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions, state_sensor_cautions
-from loadlens.dashboard.pages.common import SENSOR, UNIT, focus, load_label, open_run, psf_note
-from loadlens.dashboard.pages.overview import extreme_columns
-from loadlens.dashboard.text import exact, figure
-from loadlens.dashboard.view import View
+from loadlens.dashboard.cards.columns import PLAIN_DLC, SENSOR, UNIT, WSP, extreme_columns, numbers
+from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Table, choose
+from loadlens.dashboard.cards.conventions import state_sensor_cautions
+from loadlens.dashboard.cards.extreme_loads import psf_convention, simultaneous_table, ultimate_bar, ultimate_dlcs
+from loadlens.dashboard.cards.links import focus_on, open_run
+from loadlens.dashboard.cards.marks import WIND_SPEED, colours_of, dlc_legend, opened_run, run_points, wind_axis
+from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part, needs_sensors, side_by_side_plots
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, labels
+from loadlens.dashboard.cards.sensors import chosen, focus, load_label, marked, offer_sensor
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.options import NAMES_SENSORS, Options
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import GREY, INK
+from loadlens.dashboard.style.text import exact, figure, plural, sentence, with_unit
 
 _MARKERS = {"max": "triangle", "mean": "circle", "min": "inverted_triangle"}
 
 
-def _ultimate_dlcs(view: View) -> list[Row]:
-    return [dlc for dlc in view.design.dlcs.values() if dlc["included"] and "U" in dlc["load"]]
-
-
-def psf_convention(view: View, sensors: Sequence[str]) -> str:
-    """Whether the PSF applies, and which of these sensors take it in a way of their own."""
-    exceptions = []
-    for name in sensors if view.psf else ():
-        sensor = view.design.sensors[name]
-        if sensor["no_psf"]:
-            exceptions.append(f"none on {name}")
-        elif abs(sensor["unloaded"]) > 0:
-            exceptions.append(f"on {name}'s change from {exact(sensor['unloaded'])} {sensor['unit']}".strip())
-    return f"{psf_note(view)} ({'; '.join(exceptions)})" if exceptions else psf_note(view)
-
-
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def ultimate_bar(view: View, card: Card) -> None:
-    common.state_edits(view, card)
-    state_cautions(view, card, "ultimate")
-    dlcs = _ultimate_dlcs(view)
-    averaged = [
-        f"DLC {own['dlc']}: {own['characteristic'].replace('_', ' ')}" for own in dlcs if own["characteristic"] != "max"
-    ]
-    method = f"Characteristic values of {', '.join(averaged)}" if averaged else "The worst single run governs"
-    card.note = f"{common.plural(sum(dlc['runs'] for dlc in dlcs), 'ultimate run')} · {method}"
-    common.offer_psf(view, card)
+class ExtremesOptions(Options):
+    table = param.String(metadata=NAMES_SENSORS, doc="The six-component sensor of the extreme load table.")
 
 
 @card("Extremes", look="bar")
 def extremes_bar(view: View, card: Card) -> None:
     ultimate_bar(view, card)
-    common.offer_sensor(view, card, "ultimate")
+    offer_sensor(view, card, "ultimate")
 
 
 @card("Design extremes")
 def design_extremes(view: View, card: Card) -> Table:
-    names = common.chosen(view, "ultimate")
+    names = chosen(view, "ultimate")
     card.note = sentence(psf_convention(view, names))
-    frame = card.vouch(view.windless.extremes(names, psf=view.psf))
+    frame = card.take_result(view.windless.extremes(names, psf=view.psf))
     state_sensor_cautions(view, card, frame)
     columns, current = [SENSOR, UNIT, *(extreme_columns(kind)[0] for kind in ("min", "max"))], focus(view, "ultimate")
     for kind in ("min", "max"):
         run = extreme_columns(kind)[1]
         time = Column(f"t_{kind}", f"Time of {kind} [s]", exact, pick=run.pick)
         columns += [run, time, Column(f"psf_{kind}", f"PSF of {kind}", exact)]
-    return Table(frame, columns, common.focus_on, lambda row: row["sensor"] == current, rows=8)
+    return Table(frame, columns, focus_on, lambda row: row["sensor"] == current, rows=8)
 
 
 def _runs(view: View, card: Card) -> tuple[str, pd.DataFrame]:
     sensor = focus(view, "ultimate")
     card.note = f"{sensor} · {psf_convention(view, [sensor])}"
-    if any(dlc["characteristic"] != "max" for dlc in _ultimate_dlcs(view)):
+    if any(dlc["characteristic"] != "max" for dlc in ultimate_dlcs(view)):
         card.note += " · single runs, not averaged"
-    runs = card.vouch(view.windless.extremes(sensor, psf=view.psf, by="run"))
+    runs = card.take_result(view.windless.extremes(sensor, psf=view.psf, by="run"))
     if runs["max"].isna().all():
         raise Empty(f"No included run of an ultimate DLC has a value of {sensor}.")
     return sensor, runs.dropna(subset=["min", "max"])
@@ -86,20 +64,20 @@ def _runs(view: View, card: Card) -> tuple[str, pd.DataFrame]:
 def _markers(view: View, sensor: str, runs: pd.DataFrame) -> list[Layer]:
     sizes = {"max": 9, "mean": 5, "min": 9}
     layers = [
-        common.run_points(view, runs, [sensor], runs["wsp"], kind, marker=marker, size=sizes[kind])
+        run_points(view, runs, [sensor], runs["wsp"], kind, marker=marker, size=sizes[kind])
         for kind, marker in _MARKERS.items()
     ]
-    return [*layers, common.opened_run(view, *layers)]
+    return [*layers, opened_run(view, *layers)]
 
 
 @card("Against wind speed", 400)
 def against_wind(view: View, card: Card) -> Plot:
     sensor, runs = _runs(view, card)
     if lacking := int(runs["wsp"].isna().sum()):
-        card.say("warning", f"Not drawn for lack of a wind speed: {common.plural(lacking, 'run')}.")
+        card.say("warning", f"Not drawn for lack of a wind speed: {plural(lacking, 'run')}.")
     kinds = [Key("Max", GREY, mark="up"), Key("Mean", GREY, mark="dot"), Key("Min", GREY, mark="down")]
-    card.legend = [*common.dlc_legend(view, runs["dlc"].unique()), *kinds]
-    return Plot(_markers(view, sensor, runs), common.wind_axis(runs["wsp"]), Axis(load_label(view, sensor)), height=330)
+    card.legend = [*dlc_legend(view, runs["dlc"].unique()), *kinds]
+    return Plot(_markers(view, sensor, runs), wind_axis(runs["wsp"]), Axis(load_label(view, sensor)), height=330)
 
 
 def _ranking(view: View, card: Card, kind: str) -> Plot:
@@ -115,7 +93,7 @@ def _ranking(view: View, card: Card, kind: str) -> Plot:
             right=np.maximum(values, 0),
             bottom=place - 0.4,
             top=place - 0.05,
-            fill_color=common.colours_of(view, runs["dlc"]),
+            fill_color=colours_of(view, runs["dlc"]),
             tips={"Run": names, kind.capitalize(): values, "PSF": runs["psf"]},
             pick=lambda i: open_run(names[i], sensor, times[i]) or {},
         ),
@@ -144,34 +122,12 @@ def lowest(view: View, card: Card) -> Plot:
 @card("By group of DLCs")
 def by_group(view: View, card: Card) -> list[Plot]:
     sensor, runs = _runs(view, card)
-    card.legend = common.dlc_legend(view, runs["dlc"].unique())
+    card.legend = dlc_legend(view, runs["dlc"].unique())
     y = Axis(load_label(view, sensor), bounds=Axis().span(runs[["min", "max"]].to_numpy().ravel()))
     return [
-        Plot(_markers(view, sensor, own), Axis(common.WIND_SPEED), y, height=250, title=f"DLC {group}x")
+        Plot(_markers(view, sensor, own), Axis(WIND_SPEED), y, height=250, title=f"DLC {group}x")
         for group, own in runs.groupby(runs["dlc"].str[0])
     ]
-
-
-def simultaneous_table(
-    card: Card, frame: pd.DataFrame, leader: Column, loads: dict[str, str], opened: Callable[[Row], Sequence[str]]
-) -> Table:
-    """Rows of loads at one instant, with the leading one shaded.
-
-    `loads` has the columns' labels, and `opened` gives the sensors that a click on a row shows.
-    """
-
-    def pick(row: Row) -> dict | None:
-        return open_run(row["run"], opened(row), row["time"])
-
-    def load(key: str, name: str) -> Column:
-        return Column(key, loads[key], figure, shade=lambda row: 0.5 * (row[leader.key] == name))
-
-    columns = [leader, Column("kind", "Extreme"), *map(load, loads, frame[leader.key].unique())]
-    columns += [Column("run", "Run", pick=pick), Column("time", "Time [s]", exact), Column("psf", "PSF", exact)]
-    if (frame["scale"] != 1).any():
-        columns.append(Column("scale", "Scale", lambda scale: f"{scale:.3f}"))
-        card.say("muted", "Where extremes are averaged, a row is the nearest run's loads times its Scale and PSF.")
-    return Table(frame, columns, pick, rows=24)
 
 
 @card("Extreme load table")
@@ -180,18 +136,61 @@ def load_table(view: View, card: Card) -> Table:
     if not names:
         raise Empty("No sensor is marked ExtremeLoad. Mark one with six channels, Fx to Mz, in the Sensors sheet.")
     sensor = view.table if view.table in names else names[0]
-    card.options = [choose("select", "Section", "table", sensor, {name: name for name in names})]
+    card.controls = [choose("select", "Section", "table", sensor, {name: name for name in names})]
     first, second = (axis for axis in "xyz" if axis != view.design.sensors[sensor]["axis"])
     card.note = (
         f"Simultaneous loads, {psf_convention(view, [sensor])}. Fres and Mres are the resultants of {first} and "
         f"{second}. A row opens its run at that instant"
     )
-    frame = card.vouch(view.windless.extreme_table(sensor, psf=view.psf))
+    frame = card.take_result(view.windless.extreme_table(sensor, psf=view.psf))
     state_sensor_cautions(view, card, frame)
     units = dict(zip(SIX_COMPONENTS, view.windless.statistics(sensor)["unit"], strict=True))
     units |= {"Fres": units[f"F{first}"], "Mres": units[f"M{first}"]}
-    loads = {name: common.with_unit(name, units[name]) for name in frame["component"].unique()}
+    loads = {name: with_unit(name, units[name]) for name in frame["component"].unique()}
     return simultaneous_table(card, frame, Column("component", "Component"), loads, lambda _: [sensor])
 
 
-CARDS = [extremes_bar, design_extremes, against_wind, highest, lowest, by_group, load_table]
+#: The letters of a run's name that fit beside its value in half a page's width.
+_HALF_A_LINE = 40
+
+
+@card("The ten highest and lowest")
+def ranking(view: View, card: Card) -> list[Plot]:
+    plots = side_by_side_plots(view, card, {"Highest": (highest, {}), "Lowest": (lowest, {})})
+    assert card.frame is not None
+    card.legend = dlc_legend(view, card.frame["dlc"])
+    share = "100%" if card.frame["run"].str.len().max() > _HALF_A_LINE else plots[0].share
+    return [replace(plot, height=410, share=share) for plot in plots]
+
+
+def _extremes(view: View) -> Iterator[Part]:
+    ranked = [Column("part", "List"), Column("run", "Run"), PLAIN_DLC, WSP]
+    ranked += numbers(min="Min", max="Max", t_min="Time of min [s]", t_max="Time of max [s]", psf="PSF")
+    yield from (Part(extremes_bar), Part(design_extremes))
+    for sensor in marked(view, "ultimate"):
+        yield figure_part(against_wind, sensor, "Extremes against wind speed")
+        yield figure_part(ranking, sensor, columns=ranked)
+        yield figure_part(by_group, sensor, "Extremes by main DLC group")
+
+
+def _load_tables(view: View) -> Iterator[Part]:
+    yield Part(card("", look="bar")(ultimate_bar))
+    for sensor in marked(view, "extreme_load"):
+        yield Part(load_table, sensor, "Extreme loads", {"table": sensor})
+
+
+def _script(view: View) -> list[str]:
+    return [call("extremes", chosen(view, "ultimate"), psf=view.psf)]
+
+
+PAGE = Page(
+    "extremes",
+    "Extremes",
+    [extremes_bar, design_extremes, against_wind, highest, lowest, by_group, load_table],
+    options=ExtremesOptions,
+    sections=[
+        Section(50, "extremes", "Extremes", _extremes, needs_sensors("U", ultimate="Ultimate"), paged=True),
+        Section(60, "load-tables", "Extreme load tables", _load_tables, needs_sensors("U", extreme_load="ExtremeLoad")),
+    ],
+    script=_script,
+)

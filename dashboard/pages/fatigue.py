@@ -1,44 +1,68 @@
 """Lifetime DELs, and where their damage comes from."""
 
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import param
 
 from loadlens.core import Project
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import INK, ramp
-from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, points, wedges
-from loadlens.dashboard.content import Card, Column, Empty, Key, Table, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import CHANGE, NEQ, SENSOR, SLOPE, UNIT, focus, list_runs
-from loadlens.dashboard.text import exact, percent
-from loadlens.dashboard.view import View, steady
+from loadlens.dashboard.cards.all_slopes import all_slopes
+from loadlens.dashboard.cards.columns import CHANGE, NEQ, PLAIN_DLC, SENSOR, SLOPE, UNIT, WSP, numbers
+from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Table, choose
+from loadlens.dashboard.cards.conventions import fatigue_bar, slope_note
+from loadlens.dashboard.cards.links import focus_on, list_runs
+from loadlens.dashboard.cards.marks import (
+    WIND_SPEED,
+    colours_of,
+    dlc_legend,
+    half_width,
+    opened_run,
+    run_points,
+    wind_axis,
+)
+from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part, needs_sensors, side_by_side_plots
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, points, wedges
+from loadlens.dashboard.cards.sensors import chosen, focus, load_label, marked
+from loadlens.dashboard.cards.spec import Body, CardSpec, card
+from loadlens.dashboard.state.options import Options
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import INK, ramp
+from loadlens.dashboard.style.text import exact, percent, small_percent
 
 #: Runs that get a ring for their share of the damage.
 RINGED = 60
 
-fatigue_bar = card("Fatigue", look="bar")(common.fatigue_bar)
+BAR = card("Fatigue", look="bar")(fatigue_bar)
+
+
+class FatigueOptions(Options):
+    pie = param.Selector(objects=["dlc", "wsp"], doc="Whether the damage is shared out by DLC or by wind speed.")
 
 
 @card("Lifetime DELs", 560)
 def dels(view: View, card: Card) -> Table:
     card.note = "Change is against the workbook's climate and lifetime, with the same edits"
-    frame, current = card.vouch(view.project.fatigue(common.chosen(view, "fatigue"))), focus(view, "fatigue")
+    frame, current = card.take_result(view.project.fatigue(chosen(view, "fatigue"))), focus(view, "fatigue")
     sensors = view.design.sensors
-    columns = [SENSOR, Column("channel", "Channel"), UNIT, SLOPE, NEQ, *common.numbers(**{"del": "DEL"}), CHANGE]
+    columns = [SENSOR, Column("channel", "Channel"), UNIT, SLOPE, NEQ, *numbers(**{"del": "DEL"}), CHANGE]
     if any(sensor["lult"] > 0 for sensor in sensors.values()):
         frame = frame.assign(lult=[sensors[name]["lult"] for name in frame["sensor"]])
         columns.insert(5, Column("lult", "Goodman Lult", exact))
     if np.ptp(frame["coverage"].to_numpy()) > 1e-9:
         columns.append(Column("coverage", "Covers", percent))
-    return Table(frame, columns, common.focus_on, lambda row: row["sensor"] == current, rows=8)
+    return Table(frame, columns, focus_on, lambda row: row["sensor"] == current, rows=8)
 
 
 @card("Share of the damage", 400, "beside")
 def pie(view: View, card: Card) -> Plot:
     sensor, by = focus(view, "fatigue"), view.pie
-    card.options = [choose("segments", "Pie by", "pie", by, {"dlc": "DLC", "wsp": "Wind speed"})]
-    card.note = common.slope_note(view, sensor)
-    frame = card.vouch(view.project.fatigue(sensor, by=by))
+    card.controls = [choose("segments", "Pie by", "pie", by, {"dlc": "DLC", "wsp": "Wind speed"})]
+    card.note = slope_note(view, sensor)
+    frame = card.take_result(view.project.fatigue(sensor, by=by))
     keys, shares = frame[by].tolist(), frame["share"].to_numpy()
     if not shares.any():
         raise Empty(f"{sensor} has no load cycles, and so no damage to share out.")
@@ -46,7 +70,7 @@ def pie(view: View, card: Card) -> Plot:
     colours = [view.design.colours[key] for key in keys] if by == "dlc" else ramp(len(keys))
     picks = [list_runs(sensor, **{by: key}) for key in keys]
     parts = zip(names, colours, shares, picks, strict=True)
-    card.legend = [Key(name, colour, common.small_percent(share), pick=pick) for name, colour, share, pick in parts]
+    card.legend = [Key(name, colour, small_percent(share), pick=pick) for name, colour, share, pick in parts]
     ring = wedges(shares, colours, {"Part": names, "Share [%]": 100 * shares}, picks.__getitem__)
     return Plot([ring], Axis(bounds=(-1.1, 1.1)), Axis(bounds=(-1.1, 1.1)), height=190, square=True)
 
@@ -55,21 +79,21 @@ def pie(view: View, card: Card) -> Plot:
 def stacked(view: View, card: Card) -> Plot:
     sensor = focus(view, "fatigue")
     card.note = "Click a bar to list its runs"
-    frame = card.vouch(view.project.fatigue(sensor, by="bin"))
+    frame = card.take_result(view.project.fatigue(sensor, by="bin"))
     dlc, wsp, share = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * frame["share"].to_numpy()
     top = np.tril(wsp[:, None] == wsp) @ share
-    half = common.half_width(wsp)
-    card.legend = common.dlc_legend(view, dlc, lambda own: list_runs(sensor, own))
+    half = half_width(wsp)
+    card.legend = dlc_legend(view, dlc, lambda own: list_runs(sensor, own))
     bars = blocks(
         left=wsp - half,
         right=wsp + half,
         bottom=top - share,
         top=top,
-        fill_color=common.colours_of(view, frame["dlc"]),
-        tips={"DLC": dlc, common.WIND_SPEED: wsp, "Share [%]": share},
+        fill_color=colours_of(view, frame["dlc"]),
+        tips={"DLC": dlc, WIND_SPEED: wsp, "Share [%]": share},
         pick=lambda i: list_runs(sensor, dlc[i], wsp[i]),
     )
-    return Plot([bars], common.wind_axis(wsp), Axis(f"{sensor}: share of damage [%]", include=(0,)), height=350)
+    return Plot([bars], wind_axis(wsp), Axis(f"{sensor}: share of damage [%]", include=(0,)), height=350)
 
 
 def _fatigue_runs(project: Project, sensor: str, dlcs: list[str]) -> pd.DataFrame:
@@ -81,11 +105,11 @@ def _run_points(view: View) -> tuple[Layer, list[str]]:
     sensor = focus(view, "fatigue")
     dlcs = [dlc for dlc, own in view.design.dlcs.items() if own["included"] and "F" in own["load"]]
     runs = _fatigue_runs(view.windless, sensor, dlcs)
-    return common.run_points(view, runs, [sensor], runs["wsp"], "del", size=6), dlcs
+    return run_points(view, runs, [sensor], runs["wsp"], "del", size=6), dlcs
 
 
 def _opened(view: View) -> Layer:
-    return common.opened_run(view, steady(view, _run_points)[0])
+    return opened_run(view, cached(view, _run_points)[0])
 
 
 @card("Short-term DEL against wind speed", 420)
@@ -94,18 +118,58 @@ def short_term(view: View, card: Card) -> Plot:
     card.note = "A point per run, at 1 Hz. Click one to open it"
     most = card.warn(project.fatigue(sensor, by="run", top=RINGED))["share"]
     order = np.argsort(places := most.index.to_numpy())
-    layer, dlcs = steady(view, _run_points)
+    layer, dlcs = cached(view, _run_points)
     card.make_frame = lambda: _fatigue_runs(project, sensor, dlcs).assign(
         share=project.fatigue(sensor, by="run")["share"].to_numpy()
     )
-    card.legend = [*common.dlc_legend(view, dlcs), Key("Share of the lifetime damage", ink, mark="ring")]
+    card.legend = [*dlc_legend(view, dlcs), Key("Share of the lifetime damage", ink, mark="ring")]
     shares = np.nan_to_num(most.to_numpy()[order])
     sizes = np.round(44 * np.sqrt(shares / shares.max(initial=0.2)), 1)
     x, y = (layer.data[name][places[order]] for name in "xy")
     rings = points(x=x, y=y, size=sizes, fill_color=None, line_color=ink, line_alpha=0.55)
     highest = layer.extents["y"].max(initial=0)
-    loads = Axis(common.load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0, 1.1 * highest))
-    return Plot([rings, layer, steady(view, _opened)], common.wind_axis(layer.extents["x"]), loads, height=350)
+    loads = Axis(load_label(view, sensor, f"{sensor}: 1 Hz DEL"), include=(0, 1.1 * highest))
+    return Plot([rings, layer, cached(view, _opened)], wind_axis(layer.extents["x"]), loads, height=350)
 
 
-CARDS = [fatigue_bar, dels, pie, stacked, short_term]
+@card("Share of the damage")
+def pies(view: View, card: Card) -> list[Plot]:
+    both = {"By DLC": (pie, {"pie": "dlc"}), "By wind speed": (pie, {"pie": "wsp"})}
+    plots = side_by_side_plots(view, card, both)
+    card.legend = []
+    return plots
+
+
+def with_slope(spec: CardSpec) -> CardSpec:
+    """On a page the slope stands in the next card, but a figure may be read alone. Neq plays no part in these."""
+
+    def fill(view: View, card: Card) -> Body:
+        body = spec.fill(view, card)
+        slope = re.sub(r" · Neq \S+", "", slope_note(view, view.sensor))
+        card.note = f"{slope}. {card.note}"
+        return body
+
+    return replace(spec, fill=fill)
+
+
+def _fatigue(view: View) -> Iterator[Part]:
+    yield from (Part(BAR), Part(dels), Part(all_slopes, name="DELs for all slopes"))
+    shares = [PLAIN_DLC, WSP, SLOPE, Column("share", "Share of damage", percent)]
+    for sensor in marked(view, "fatigue"):
+        yield figure_part(pies, sensor, columns=[Column("part", "Split"), *shares])
+        yield figure_part(with_slope(short_term), sensor)
+        yield figure_part(with_slope(stacked), sensor, "Damage by DLC and wind speed", shares)
+
+
+def _script(view: View) -> list[str]:
+    return [call("fatigue", chosen(view, "fatigue")), call("fatigue", focus(view, "fatigue"), by="bin")]
+
+
+PAGE = Page(
+    "fatigue",
+    "Fatigue",
+    [BAR, dels, pie, stacked, short_term],
+    options=FatigueOptions,
+    sections=[Section(70, "fatigue", "Fatigue", _fatigue, needs_sensors("F", fatigue="Fatigue"), paged=True)],
+    script=_script,
+)

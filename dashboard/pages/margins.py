@@ -1,30 +1,40 @@
 """Design loads against the certified ones, and along a blade or tower."""
 
-import pandas as pd
+from collections.abc import Iterator
 
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import GREY
-from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
-from loadlens.dashboard.choices import Changes
-from loadlens.dashboard.content import Card, Column, Empty, Row, Table, Tile, Tone, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.pages.common import RUN, SENSOR, UNIT, plural
-from loadlens.dashboard.pages.wind import coverage_tile
-from loadlens.dashboard.text import exact, percent
-from loadlens.dashboard.view import View
+import pandas as pd
+import param
+
+from loadlens.dashboard.cards.columns import RUN, SENSOR, UNIT, dlc_column, numbers
+from loadlens.dashboard.cards.content import Card, Column, Empty, Row, Table, Tone, choose
+from loadlens.dashboard.cards.conventions import fatigue_settings, state_cautions
+from loadlens.dashboard.cards.links import list_runs, run_of
+from loadlens.dashboard.cards.marks import dlc_legend
+from loadlens.dashboard.cards.page import Page, Part, Section
+from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
+from loadlens.dashboard.cards.sensors import marked
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.cards.tiles import coverage_tile
+from loadlens.dashboard.state.options import OF_WORKBOOK, Changes, Options
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import GREY
+from loadlens.dashboard.style.text import exact, percent, with_unit
 
 _VERDICT_TONES: dict[bool, Tone] = {True: "error", False: "muted"}
 
 
+class MarginsOptions(Options):
+    component = param.String(metadata=OF_WORKBOOK, doc="The component whose stations are drawn.")
+
+
 def _behind(row: Row) -> Changes:
     """An extreme opens its run, and a DEL lists the runs by damage."""
-    return common.run_of(row) or common.list_runs(row["sensor"])
+    return run_of(row) or list_runs(row["sensor"])
 
 
 @card("Margins", look="bar")
 def margins_bar(view: View, card: Card) -> None:
-    common.fatigue_settings(view, card)
+    fatigue_settings(view, card)
     state_cautions(view, card, "ultimate")
     card.note += " · extremes with PSF"
     if view.site:
@@ -33,19 +43,6 @@ def margins_bar(view: View, card: Card) -> None:
             f"The DELs follow the wind distribution of turbine {view.site.name}, and not its turbulence, shear or air "
             "density. The Sites page has the verdict on the site.",
         )
-
-
-def verdict_tile(frame: pd.DataFrame) -> Tile:
-    """The verdict on all the certified loads. One excess decides it, and a pass needs every one of them."""
-    verdicts = frame["exceeded"].tolist()
-    exceeded, unknown = verdicts.count(True), verdicts.count(None)
-    loads = plural(len(verdicts), "certified load")
-    if exceeded:
-        undecided = f", and no verdict on {unknown}" if unknown else ""
-        return Tile("Margins", "Exceeded", f"{exceeded} of {loads}{undecided}", "error")
-    if unknown:
-        return Tile("Margins", "No verdict", f"on {unknown} of {loads}", "warning")
-    return Tile("Margins", "Not exceeded", f"in {loads}")
 
 
 @card("Utilisation of the certified loads")
@@ -65,7 +62,7 @@ def utilisation(view: View, card: Card) -> Table:
         SENSOR,
         Column("quantity", "Quantity"),
         UNIT,
-        *common.numbers(value="Design load", allowed="Allowed"),
+        *numbers(value="Design load", allowed="Allowed"),
         Column(
             "utilisation",
             "Utilisation",
@@ -81,7 +78,7 @@ def utilisation(view: View, card: Card) -> Table:
             tip=lambda row: row["problem"] if isinstance(row["problem"], str) else "",
             blank="no verdict",
         ),
-        common.dlc_column(view),
+        dlc_column(view),
         RUN,
     ]
     return Table(frame, columns, _behind, rows=16)
@@ -97,7 +94,7 @@ def _along(view: View, rows: pd.DataFrame, quantities: list[str]) -> Plot:
         lines([x[kinds == own] for own in quantities], [y[kinds == own] for own in quantities], line_color=GREY),
         points(x=x, y=y, fill_color=colours, size=12, fill_alpha=1, tips=tips, pick=lambda i: _behind(records[i])),
     ]
-    label = common.with_unit("Lifetime DEL" if quantities == ["del"] else "Min and max", records[0]["unit"])
+    label = with_unit("Lifetime DEL" if quantities == ["del"] else "Min and max", records[0]["unit"])
     return Plot(layers, Axis("Station"), Axis(label, include=(0,)), height=260)
 
 
@@ -108,11 +105,11 @@ def stations(view: View, card: Card) -> list[Plot]:
         raise Empty("No sensor has a place. Add the columns Component and Station to the Sensors sheet.")
     names = {name: name or "(unnamed)" for name in frame["component"].tolist()}
     component = view.component if view.component in names else next(iter(names))
-    card.options = [choose("select", "Component", "component", component, names)]
-    rows = card.vouch(frame[frame["component"] == component])
+    card.controls = [choose("select", "Component", "component", component, names)]
+    rows = card.take_result(frame[frame["component"] == component])
     slopes = {f"m {exact(m)}, Neq {exact(neq)}" for m, neq in zip(rows["m"], rows["neq"], strict=True) if m > 0}
     card.note = " · ".join(["Coloured by the governing DLC", *sorted(slopes)])
-    card.legend = common.dlc_legend(view, rows["dlc"])
+    card.legend = dlc_legend(view, rows["dlc"])
     return [
         _along(view, rows[rows["unit"] == unit], quantities)
         for unit in dict.fromkeys(rows["unit"].tolist())
@@ -121,4 +118,19 @@ def stations(view: View, card: Card) -> list[Plot]:
     ]
 
 
-CARDS = [margins_bar, utilisation, stations]
+def _margins(view: View) -> Iterator[Part]:
+    yield from (Part(margins_bar), Part(utilisation))
+
+
+def _lacks(view: View) -> str:
+    return "" if marked(view, "allowed") else "no sensor has an Allowed_DEL, Allowed_min or Allowed_max"
+
+
+PAGE = Page(
+    "margins",
+    "Margins",
+    [margins_bar, utilisation, stations],
+    options=MarginsOptions,
+    sections=[Section(90, "margins", "Margins", _margins, _lacks, optional=True)],
+    script=lambda _: ["margins()", "stations()"],
+)

@@ -1,24 +1,46 @@
 """What the campaign holds, what governs, and how the runs are weighted."""
 
-import pandas as pd
+from collections.abc import Iterator
+from dataclasses import replace
 
-from loadlens.dashboard.board import card
-from loadlens.dashboard.content import Card, Column, Row, Table, Tile, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions, state_sensor_cautions
-from loadlens.dashboard.pages.common import CHANGE, RUN, SENSOR, UNIT, WSP, chosen, numbers, open_run, plural
-from loadlens.dashboard.pages.matrix import case_matrix
-from loadlens.dashboard.pages.wind import wind_tiles
-from loadlens.dashboard.text import exact, figure, percent
-from loadlens.dashboard.view import View
+import pandas as pd
+import param
+
+from loadlens.dashboard.cards.case_matrix import case_matrix
+from loadlens.dashboard.cards.columns import (
+    CHANGE,
+    NEQ,
+    RUN,
+    SENSOR,
+    SLOPE,
+    UNIT,
+    WSP,
+    dlc_column,
+    extreme_columns,
+    numbers,
+)
+from loadlens.dashboard.cards.content import Card, Column, Table, Tile, choose
+from loadlens.dashboard.cards.conventions import fatigue_note, state_cautions, state_edits, state_sensor_cautions
+from loadlens.dashboard.cards.links import list_runs, run_of
+from loadlens.dashboard.cards.page import LONG, Page, Part, Section, call, table_of
+from loadlens.dashboard.cards.sensors import chosen, has_dlc, marked
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.cards.tiles import margins_tile, quality_tiles, wind_tiles
+from loadlens.dashboard.state.options import Options
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.text import exact, figure, percent, plural
+
+
+class OverviewOptions(Options):
+    weights = param.Selector(objects=["run", "bin"], doc="Whether the weights go by run or by wind bin.")
 
 
 @card("Overview", look="bar")
 def summary(view: View, card: Card) -> None:
-    common.state_edits(view, card)
+    state_edits(view, card)
     state_cautions(view, card)
     design, years = view.design, view.project.settings["years"]
-    card.note = f"{view.workbook} · {common.fatigue_note(view)}"
+    card.note = f"{view.workbook} · {fatigue_note(view)}"
     dlcs = [dlc for dlc in design.dlcs.values() if dlc["included"]]
     others = [plural(count, "run") + f" {status}" for status, count in design.statuses.items() if status != "ok"]
     card.tiles = [
@@ -52,9 +74,9 @@ def governing_table(view: View, card: Card, psf: bool) -> Table:
     if fatigue := [name for name in names if sensors[name]["fatigue"]]:
         join(view.project.fatigue(fatigue), "m", "neq", "del", "change")
         columns += [
-            common.SLOPE,
-            common.NEQ,
-            Column("del", "DEL", figure, pick=lambda row: common.list_runs(row["sensor"]) if row["del"] > 0 else None),
+            SLOPE,
+            NEQ,
+            Column("del", "DEL", figure, pick=lambda row: list_runs(row["sensor"]) if row["del"] > 0 else None),
             CHANGE,
         ]
     if ultimate := [name for name in names if sensors[name]["ultimate"]]:
@@ -66,34 +88,27 @@ def governing_table(view: View, card: Card, psf: bool) -> Table:
     return Table(frame, columns, rows=10)
 
 
-def extreme_columns(kind: str) -> list[Column]:
-    def pick(row: Row) -> dict | None:
-        return open_run(row[f"run_{kind}"], row["sensor"], row.get(f"t_{kind}"))
-
-    return [Column(kind, kind.capitalize(), figure, pick=pick), Column(f"run_{kind}", f"Run of {kind}", pick=pick)]
-
-
 @card("Weights", 480)
 def weights(view: View, card: Card) -> Table:
-    card.options = [choose("segments", "Weights by", "weights", view.weights, {"run": "Runs", "bin": "Wind bins"})]
-    head = [common.dlc_column(view), WSP]
+    card.controls = [choose("segments", "Weights by", "weights", view.weights, {"run": "Runs", "bin": "Wind bins"})]
+    head = [dlc_column(view), WSP]
     if view.weights == "run":
         card.note = "The weight is how often a run occurs in the lifetime"
         columns = [RUN, *head, Column("probability", "Probability", percent), *numbers(hours="Hours", weight="Weight")]
         if len(view.design.statuses) > 1:
             columns.append(Column("status", "Status", tone=lambda row: "muted" if row["status"] == "ok" else "warning"))
-        return Table(card.vouch(view.project.weights()), columns, common.run_of)
+        return Table(card.take_result(view.project.weights()), columns, run_of)
     card.note = "The probability of each bin's wind, and its hours in the lifetime"
     columns = [*head, Column("lower", "From [m/s]", exact), Column("upper", "To [m/s]", exact)]
     columns += [Column("probability", "Probability", percent), *numbers(hours="Hours"), Column("runs", "Runs", exact)]
-    bins = card.vouch(view.project.wind_bins())
-    return Table(bins, columns, lambda row: common.list_runs("", row["dlc"], row["wsp"]), key="bin")
+    bins = card.take_result(view.project.wind_bins())
+    return Table(bins, columns, lambda row: list_runs("", row["dlc"], row["wsp"]), key="bin")
 
 
 @card("Sensors", 480)
 def sensor_list(view: View, card: Card) -> Table:
     frame = view.windless.sensors()
-    frame = card.vouch(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
+    frame = card.take_result(frame[frame["sensor"].isin(view.sensors)] if view.sensors else frame)
     letters = {"statistic": "S", "ultimate": "U", "fatigue": "F", "extreme_load": "T"}
     card.note = "Used for statistics (S), ultimate loads (U), fatigue (F), an extreme load table (T)"
     uses = [" ".join(letter for mark, letter in letters.items() if row[mark]) for row in frame.to_dict("records")]
@@ -101,4 +116,84 @@ def sensor_list(view: View, card: Card) -> Table:
     return Table(frame.assign(uses=uses), columns, rows=13)
 
 
-CARDS = [summary, governing, case_matrix, weights, sensor_list]
+@card("", look="bar")
+def report_summary(view: View, card: Card) -> None:
+    summary.fill(view, card)
+    card.tiles += quality_tiles(view)
+    if any(sensor["allowed"] for sensor in view.design.sensors.values()):
+        card.tiles.append(margins_tile(view.project.margins()))
+
+
+@card("Governing results")
+def report_governing(view: View, card: Card) -> Table:
+    table = governing_table(view, card, view.psf)
+    for load in "UF":  # A campaign of only one kind of DLC is no error.
+        if not has_dlc(view, load):
+            card.messages = [("muted" if f"{load} under Load" in text else tone, text) for tone, text in card.messages]
+    return replace(table, columns=[column for column in table.columns if not column.key.startswith("run_")])
+
+
+@card("Sensors")
+def sensor_conventions(view: View, card: Card) -> Table:
+    table = table_of(sensor_list, view, card)
+    frame = table.frame.assign(**{key: table.frame[key].where(table.frame["fatigue"]) for key in ("m", "neq")})
+    more = [Column("channels", "Channels", wrap=True), SLOPE, NEQ]
+    return Table(frame, [*table.columns, *more, *[Column("lult", "Lult", exact)] * int(frame["lult"].notna().any())])
+
+
+@card("DLCs")
+def dlc_list(view: View, card: Card) -> Table:
+    card.note = "Used for ultimate loads (U) and fatigue (F). Hours are those of the lifetime"
+    card.frame = frame = view.project.dlcs()
+    ultimate = frame["included"] & frame["load"].str.contains("U")
+    frame = frame.assign(
+        load=frame["load"].where(frame["included"], "excluded"),
+        psf=frame["psf"].where(ultimate),
+        characteristic=frame["characteristic"].str.replace("_", " ").where(ultimate),
+    )
+    columns = [dlc_column(view), Column("description", "Situation"), Column("load", "Load")]
+    columns += [Column("share", "Share", percent), Column("psf", "PSF", exact), Column("characteristic", "Method")]
+    return Table(frame, [*columns, Column("runs", "Runs", exact), Column("hours", "Hours", figure)])
+
+
+@card("Wind sectors")
+def sectors(view: View, card: Card) -> Table:
+    assert view.site
+    card.note = f"The climate is their sum, at turbine {view.site.name}"
+    labels = {"direction": "From [°]", "frequency": "Frequency", "a": "A [m/s]", "k": "k"}
+    card.frame = frame = pd.DataFrame(list(view.site.sectors), columns=list(labels), dtype=float)
+    return Table(frame, [Column(key, label, exact) for key, label in labels.items()])
+
+
+#: Rows that leave the summary on one page.
+SUMMARY = 30
+
+
+def _summary(view: View) -> Iterator[Part]:
+    yield from (Part(report_summary), Part(report_governing, most=SUMMARY))
+
+
+def _basis(view: View) -> Iterator[Part]:
+    yield from (Part(sensor_conventions), Part(dlc_list))
+    if view.site:
+        yield Part(sectors)
+    yield Part(weights, name="Wind bins", choices={"weights": "bin"})
+    yield Part(weights, choices={"weights": "run"}, printed=False, most=LONG)
+
+
+def _script(view: View) -> list[str]:
+    calls = [call("weights" if view.weights == "run" else "wind_bins")]
+    for method, mark in (("fatigue", "fatigue"), ("extremes", "ultimate")):
+        if names := marked(view, mark):
+            calls.append(call(method, names))
+    return calls
+
+
+PAGE = Page(
+    "overview",
+    "Overview",
+    [summary, governing, case_matrix, weights, sensor_list],
+    options=OverviewOptions,
+    sections=[Section(10, "summary", "Summary", _summary), Section(30, "basis", "Sensors and load cases", _basis)],
+    script=_script,
+)

@@ -3,17 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import GREY, INK, MAIN
-from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines, points
-from loadlens.dashboard.choices import Changes
-from loadlens.dashboard.content import Card, Column, Key, Table, Tile
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.pages.common import WIND_SPEED, list_runs
-from loadlens.dashboard.pages.wind import coverage_tile, energy_tile
-from loadlens.dashboard.text import change, figure
-from loadlens.dashboard.view import View
+from loadlens.dashboard.cards.columns import WSP, dlc_column, numbers
+from loadlens.dashboard.cards.content import Card, Column, Key, Table, Tile
+from loadlens.dashboard.cards.conventions import state_cautions, state_edits
+from loadlens.dashboard.cards.links import list_runs
+from loadlens.dashboard.cards.marks import WIND_SPEED, colours_of, dlc_legend, half_width, wind_axis
+from loadlens.dashboard.cards.page import Page
+from loadlens.dashboard.cards.plots import Axis, Plot, blocks, lines, points
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.cards.tiles import coverage_tile, energy_tile
+from loadlens.dashboard.state.options import Changes
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import GREY, INK, MAIN
+from loadlens.dashboard.style.text import change, figure, with_unit
 
 
 def _list_power_runs(frame: pd.DataFrame, dlc: str, wsp: float) -> Changes:
@@ -23,7 +25,7 @@ def _list_power_runs(frame: pd.DataFrame, dlc: str, wsp: float) -> Changes:
 
 @card("Production", look="bar")
 def production_bar(view: View, card: Card) -> None:
-    common.state_edits(view, card)
+    state_edits(view, card)
     state_cautions(view, card, "fatigue")
     card.note = "From the mean power of the fatigue runs, with their DLCs' shares of the time. Events are left out"
     frame = view.project.production()
@@ -43,9 +45,9 @@ def production_bar(view: View, card: Card) -> None:
 @card("Power curve", 420)
 def power_curve(view: View, card: Card) -> Plot:
     card.note = "The mean over each wind bin's runs"
-    frame = card.vouch(view.project.production())
+    frame = card.take_result(view.project.production())
     dlc, wsp, power = (frame[name].to_numpy() for name in ("dlc", "wsp", "power"))
-    card.legend = common.dlc_legend(view, dlc)
+    card.legend = dlc_legend(view, dlc)
     main = np.flatnonzero(dlc == dlc[frame["energy"].to_numpy().argmax()])
     main = main[np.argsort(wsp[main])]
     layers = [
@@ -55,21 +57,21 @@ def power_curve(view: View, card: Card) -> Plot:
             y=power,
             size=9,
             fill_alpha=1,
-            fill_color=common.colours_of(view, frame["dlc"]),
+            fill_color=colours_of(view, frame["dlc"]),
             tips={"DLC": dlc, WIND_SPEED: wsp, "Power": power},
             pick=lambda i: _list_power_runs(frame, dlc[i], wsp[i]),
         ),
     ]
-    return Plot(layers, common.wind_axis(wsp), Axis(common.with_unit("Power", frame["unit"].iloc[0])))
+    return Plot(layers, wind_axis(wsp), Axis(with_unit("Power", frame["unit"].iloc[0])))
 
 
 @card("Energy by wind speed", 420)
 def energy(view: View, card: Card) -> Plot:
     card.note = "In a year"
-    frame, ink = card.vouch(view.project.production()), INK[view.theme]
+    frame, ink = card.take_result(view.project.production()), INK[view.theme]
     wsp, group = np.unique(frame["wsp"].to_numpy(), return_inverse=True)
     now, before = (np.bincount(group, frame[name].to_numpy()) for name in ("energy", "reference"))
-    half = common.half_width(wsp)
+    half = half_width(wsp)
     card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="line")]
     tips = {WIND_SPEED: wsp, "Energy [MWh]": now, "The workbook's [MWh]": before}
     sides = {"left": wsp - half, "right": wsp + half}
@@ -79,16 +81,18 @@ def energy(view: View, card: Card) -> Plot:
         ),
         lines(np.column_stack(list(sides.values())), np.column_stack([before] * 2), line_color=ink, line_width=1.5),
     ]
-    return Plot(layers, common.wind_axis(wsp), Axis("Energy [MWh]", include=(0,)))
+    return Plot(layers, wind_axis(wsp), Axis("Energy [MWh]", include=(0,)))
 
 
 @card("By wind bin")
 def production_table(view: View, card: Card) -> Table:
-    frame = card.vouch(view.project.production())
-    power = Column("power", common.with_unit("Power", frame["unit"].iloc[0]), figure)
-    loads = common.numbers(hours="Hours a year", energy="Energy [MWh]", reference="In the workbook's climate [MWh]")
-    columns = [common.dlc_column(view), common.WSP, power, *loads]
+    frame = card.take_result(view.project.production())
+    power = Column("power", with_unit("Power", frame["unit"].iloc[0]), figure)
+    loads = numbers(hours="Hours a year", energy="Energy [MWh]", reference="In the workbook's climate [MWh]")
+    columns = [dlc_column(view), WSP, power, *loads]
     return Table(frame, columns, lambda row: _list_power_runs(frame, row["dlc"], row["wsp"]), rows=16)
 
 
-CARDS = [production_bar, power_curve, energy, production_table]
+PAGE = Page(
+    "production", "Margins", [production_bar, power_curve, energy, production_table], script=lambda _: ["production()"]
+)

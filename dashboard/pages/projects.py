@@ -3,28 +3,31 @@
 import pandas as pd
 
 from loadlens.core.model import advice
-from loadlens.dashboard.board import card
-from loadlens.dashboard.choices import LEAVE_WORKBOOK
-from loadlens.dashboard.content import Card, Column, Empty, Table, Tone
-from loadlens.dashboard.text import exact
-from loadlens.dashboard.view import Desk
+from loadlens.dashboard.cards.content import Card, Column, Empty, Table, Tone
+from loadlens.dashboard.cards.page import Page
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.options import leave_workbook
+from loadlens.dashboard.state.view import BaseView
+from loadlens.dashboard.style.text import exact
 
 _TONES: dict[str, Tone] = {"cannot be opened": "error", "has changed": "warning", "not opened yet": "muted"}
 
 
 @card("Projects", look="bar")
-def projects_bar(view: Desk, card: Card) -> None:
+def projects_bar(view: BaseView, card: Card) -> None:
     card.note = "The workbooks under the served folder. Opening one reads its new runs, once for all users"
 
 
 @card("Workbooks")
-def workbooks(view: Desk, card: Card) -> Table:
+def workbooks(view: BaseView, card: Card) -> Table:
     if not view.states:
         raise Empty(f"No workbook is served. {advice.for_pages(advice.DRAFT_WORKBOOK)}")
     card.frame = frame = pd.DataFrame(view.states)
     columns = [
         Column(
-            "workbook", "Workbook", pick=lambda row: {**LEAVE_WORKBOOK, "workbook": row["workbook"], "page": "overview"}
+            "workbook",
+            "Workbook",
+            pick=lambda row: {**leave_workbook(), "workbook": row["workbook"], "page": "overview"},
         ),
         Column("state", "State", tone=lambda row: _TONES.get(row["state"], "")),
         Column("runs", "Runs", exact),
@@ -34,4 +37,4 @@ def workbooks(view: Desk, card: Card) -> Table:
     return Table(frame, columns, columns[0].pick, rows=25)
 
 
-CARDS = [projects_bar, workbooks]
+PAGE = Page("projects", "Overview", [projects_bar, workbooks], sidebar=[])

@@ -1,95 +1,98 @@
 """The load report of the current workbook, climate and edits: whole, or one element of it."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import PurePosixPath
-from threading import Event
-from typing import Any, cast
+from typing import Any
 
 import pandas as pd
+import param
 
 from loadlens.core import InputError
-from loadlens.dashboard.board import Body, card
-from loadlens.dashboard.charts.layers import Plot
-from loadlens.dashboard.choices import Changes, Choices, Update, defaults
-from loadlens.dashboard.content import Card, Column, Download, Empty, Option, Row, Table, button, choose
-from loadlens.dashboard.library import Job
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.cautions import state_cautions
-from loadlens.dashboard.report.describe import Progress, fill, single
-from loadlens.dashboard.report.detached import write_apart
+from loadlens.core.store.build import Progress
+from loadlens.dashboard import pages  # Its SECTIONS are read only once every page is declared.
+from loadlens.dashboard.cards.columns import SENSOR
+from loadlens.dashboard.cards.content import Card, Column, Control, Download, Empty, Row, Table, button, choose
+from loadlens.dashboard.cards.conventions import fatigue_note, offer_psf, state_cautions, state_edits
+from loadlens.dashboard.cards.page import Page, Part
+from loadlens.dashboard.cards.plots import Plot
+from loadlens.dashboard.cards.spec import Body, card
+from loadlens.dashboard.report.describe import fill, single
+from loadlens.dashboard.report.detached import write_in_worker
 from loadlens.dashboard.report.document import FORMATS, write
-from loadlens.dashboard.report.front import checksum
-from loadlens.dashboard.report.outline import SECTIONS, Part, outline
-from loadlens.dashboard.view import View
+from loadlens.dashboard.report.outline import outline
+from loadlens.dashboard.report.title_page import checksum
+from loadlens.dashboard.runtime.jobs import Job
+from loadlens.dashboard.state.options import NOT_IN_URL, OF_WORKBOOK, Changes, Options, defaults
+from loadlens.dashboard.state.selection import Selection, Update
+from loadlens.dashboard.state.view import View
+
+
+class ReportOptions(Options):
+    element = param.String(metadata=OF_WORKBOOK, doc="The title of the single element that is shown.")
+    builds = param.Integer(0, metadata=NOT_IN_URL, doc="Counts the presses of the buttons that start or stop a report.")
 
 
 def _digest(view: View) -> str:
     """The workbook's checksum, if the file is still the one that these numbers come from."""
-    digest = checksum(view.library.root / view.workbook)
-    if view.library.open(view.workbook).result is not view.design.original.project:
+    digest = checksum(view.catalogue.root / view.workbook)
+    if view.catalogue.open(view.workbook).result is not view.design.original.project:
         raise InputError("The workbook or its runs have changed since you opened it. Press ↻, and try again.")
     return digest
 
 
 @dataclass
-class Build:
-    """A report in the making. It keeps the choices that it started with."""
+class ReportJob:
+    """A report in the making. It keeps the selection that it started with."""
 
     view: View
     format: str
-    stopped: Event = field(default_factory=Event)
     sent: bool = False
 
     def __post_init__(self) -> None:
         self.job = Job(self._work)
 
     def _work(self, progress: Progress) -> tuple[Download, list[str]]:
-        def advance(done: int, total: int) -> None:
-            if self.stopped.is_set():
-                raise InputError("Stopped.")
-            progress(done, total)
-
-        data, problems = write_apart(self.view, _digest(self.view), self.format, advance)
+        data, problems = write_in_worker(self.view, pages.SECTIONS, _digest(self.view), self.format, progress)
         return Download(f"{PurePosixPath(self.view.workbook).stem}_report.{self.format}", data), problems
 
 
 def _start(view: View, format: str | None, _: object) -> Update:
     """Stop the user's build, and start one in this format."""
-    if running := view.kept.pop(Build, None):
-        running.stopped.set()
+    if running := view.cache.pop(ReportJob, None):
+        running.job.cancelled.set()
     if format:
-        view.kept[Build] = Build(view, format)
+        view.cache[ReportJob] = ReportJob(view, format)
     return lambda choices: {"builds": choices.builds + 1}
 
 
 @card("Report", look="bar")
 def report_bar(view: View, card: Card) -> None:
-    common.state_edits(view, card)
+    state_edits(view, card)
     state_cautions(view, card)
-    card.note = f"{view.workbook} · {common.fatigue_note(view)}"
+    card.note = f"{view.workbook} · {fatigue_note(view)}"
     standard = defaults("omit", "sensors", "extrapolated")
-    card.options = [button("Standard report", standard)] * any(getattr(view, name) for name in standard)
-    common.offer_psf(view, card)
+    card.controls = [button("Standard report", standard)] * any(getattr(view, name) for name in standard)
+    offer_psf(view, card)
 
 
 @card("The whole report")
 def whole_report(view: View, card: Card) -> None:
-    view = cast(View, view.whole)
-    build: Build | None = view.kept.get(Build)
+    view = view.full_view
+    build: ReportJob | None = view.cache.get(ReportJob)
     card.note = "Of the ticked sections and sensors, under the current climate and edits"
     if build and not build.job.finished.is_set():
-        card.options = [Option("button", "Stop", partial(_start, view, None))]
+        card.controls = [Control("button", "Stop", partial(_start, view, None))]
         card.progress, card.counted = build.job.progress, "parts made"
         card.say("muted", f"Making the {FORMATS[build.format]} report. You can use the other pages meanwhile.")
         return
-    card.options = [Option("button", name, partial(_start, view, format)) for format, name in FORMATS.items()]
-    if build and (not build.sent or build.view == replace(view, builds=build.view.builds)):
+    card.controls = [Control("button", name, partial(_start, view, format)) for format, name in FORMATS.items()]
+    if build and (not build.sent or build.view == view.with_changes(builds=build.view.builds)):
         if build.job.result:
             file, problems = build.job.result
             card.download = None if build.sent else file
-            card.options.append(Option("download", "Download again", lambda _: file))
+            card.controls.append(Control("download", "Download again", lambda _: file))
             card.say("muted", f"{file.name} is made ({len(file.data) / 1e6:.1f} MB).")
             card.messages += [("error", f"In place of a result, it says: {problem}") for problem in problems[:5]]
         else:
@@ -106,8 +109,8 @@ def report_sections(view: View, card: Card) -> Table:
 
     single_loads = {name: name for name, own in view.design.sensors.items() if not own["extreme_load"]}
     added = tuple(name for name in view.extrapolated if name in single_loads)
-    card.options = [choose("chips", "Extrapolate a sensor", "extrapolated", added, single_loads)]
-    rows = [(key, own.title, own.lacks(view)) for key, own in SECTIONS.items()]
+    card.controls = [choose("chips", "Extrapolate a sensor", "extrapolated", added, single_loads)]
+    rows = [(key, own.title, own.why_empty(view)) for key, own in pages.SECTIONS.items()]
     frame = pd.DataFrame(rows, columns=["key", "title", "lack"])
     frame["included"] = [None if lack else key not in view.omit for key, _, lack in rows]
     ticks = Column("included", "Included", edit=tick, editable=lambda row: not row["lack"])
@@ -120,7 +123,7 @@ def report_sensors(view: View, card: Card) -> Table:
     sensors = view.design.sensors
 
     def tick(row: Row, on: bool) -> Update:
-        def update(choices: Choices) -> Changes:
+        def update(choices: Selection) -> Changes:
             now = choices.sensors or sensors
             names = tuple(name for name in sensors if (on if name == row["sensor"] else name in now))
             if not names:
@@ -130,13 +133,18 @@ def report_sensors(view: View, card: Card) -> Table:
         return update
 
     frame = pd.DataFrame(sensors.values()).assign(included=[name in (view.sensors or sensors) for name in sensors])
-    columns = [common.SENSOR, Column("included", "Included", edit=tick), Column("description", "Description")]
-    return Table(frame, columns, rows=len(SECTIONS))
+    columns = [SENSOR, Column("included", "Included", edit=tick), Column("description", "Description")]
+    return Table(frame, columns, rows=len(pages.SECTIONS))
 
 
 def _elements(view: View) -> tuple[dict[str, tuple[str, Part]], str]:
     """The tables and figures by title, each with its section, and the title of the chosen one."""
-    found = {part.title: (key, part) for key, parts in outline(view).items() for part in parts if part.subject}
+    found = {
+        part.title: (key, part)
+        for key, parts in outline(view, pages.SECTIONS).items()
+        for part in parts
+        if part.subject
+    }
     if not found:
         raise Empty("Tick a section.")
     return found, view.element if view.element in found else next(iter(found))
@@ -151,14 +159,14 @@ def report_elements(view: View, card: Card) -> Table:
 
 
 def _alone(view: View, key: str, part: Part, format: str, _: object) -> Download:
-    report, element = single(view, _digest(view), key, part)
+    report, element = single(view, _digest(view), pages.SECTIONS[key], part)
     name = re.sub(r"\W+", "_", element.card.title).strip("_")[:100]
     return Download(f"{name}.{format}", write(report, format) if format in FORMATS else element.picture(format))
 
 
 @card("", 620)
 def report_element(view: View, card: Card) -> Body:
-    view = cast(View, view.whole)
+    view = view.full_view
     found, current = _elements(view)
     key, part = found[current]
     try:
@@ -171,8 +179,13 @@ def report_element(view: View, card: Card) -> Body:
     if isinstance(body, Plot | list):
         formats |= {"png": "PNG", "svg": "SVG"}
         card.legend = card.legend or [own for plot in (body if isinstance(body, list) else ()) for own in plot.legend]
-    card.options = [Option("download", name, partial(_alone, view, key, part, own)) for own, name in formats.items()]
+    card.controls = [Control("download", name, partial(_alone, view, key, part, own)) for own, name in formats.items()]
     return body
 
 
-CARDS = [report_bar, whole_report, report_sections, report_sensors, report_elements, report_element]
+PAGE = Page(
+    "report",
+    "Report",
+    [report_bar, whole_report, report_sections, report_sensors, report_elements, report_element],
+    options=ReportOptions,
+)

@@ -2,39 +2,50 @@
 
 import numpy as np
 import pandas as pd
+import param
 
 from loadlens.core import InputError, Project
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import distinct
-from loadlens.dashboard.charts.layers import Axis, Plot, blocks
-from loadlens.dashboard.choices import Changes, Choices, Update, Upload
-from loadlens.dashboard.content import Card, Column, Download, Empty, Key, Option, Row, Table, button, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import SENSOR, UNIT, plural
-from loadlens.dashboard.scenarios import LONGEST_NAME, Scenario, from_json, to_json
-from loadlens.dashboard.text import exact, figure
-from loadlens.dashboard.view import View, Viewer, steady
+from loadlens.dashboard.cards.columns import NEQ, SENSOR, SLOPE, UNIT, change_column
+from loadlens.dashboard.cards.content import Card, Column, Control, Download, Empty, Key, Row, Table, button, choose
+from loadlens.dashboard.cards.conventions import CHANNEL_DAMAGE
+from loadlens.dashboard.cards.page import Page, call
+from loadlens.dashboard.cards.plots import Axis, Plot, blocks
+from loadlens.dashboard.cards.sensors import chosen
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.options import NOT_IN_URL, OF_WORKBOOK, Changes, Names, Options
+from loadlens.dashboard.state.scenarios import LONGEST_NAME, Scenario, from_json, to_json
+from loadlens.dashboard.state.selection import Selection, Update, Upload
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import View, Viewer
+from loadlens.dashboard.style.colours import distinct
+from loadlens.dashboard.style.text import exact, figure, plural
 
 #: Scenarios that are compared until the user ticks others, and sensors that fit the chart.
 _NEWEST, _CHARTED = 4, 16
 
 
+class ScenariosOptions(Options):
+    scenarios = Names(metadata=OF_WORKBOOK, doc="The ids of the compared scenarios. By default they are the newest.")
+    quantity = param.Selector(objects=["del", "max", "min"], doc="What is compared.")
+    deleting = param.String(metadata=OF_WORKBOOK | NOT_IN_URL, doc="The scenario that waits for a second click.")
+
+
 def _load(view: View) -> tuple[dict[str, Scenario], list[str]]:
-    return view.library.scenarios(view.workbook).load() if view.saved else ({}, [])
+    return view.scenario_folder.load() if view.saved else ({}, [])
 
 
 def _ticked(view: View) -> list[str]:
-    saved, _ = steady(view, _load)
+    saved, _ = cached(view, _load)
     return [key for key in saved if key in view.scenarios] if view.scenarios else list(saved)[-_NEWEST:]
 
 
 @card("Scenarios", look="bar")
 def scenarios_bar(view: View, card: Card) -> None:
     card.note = "A scenario is a climate, a lifetime and edits. All who use this workbook see the saved ones"
-    shelf, (saved, problems) = view.library.scenarios(view.workbook), steady(view, _load)
+    shelf, (saved, problems) = view.scenario_folder, cached(view, _load)
     card.messages += [("error", problem) for problem in problems]
 
-    def keep(choices: Choices, scenarios: list[Scenario]) -> Changes:
+    def keep(choices: Selection, scenarios: list[Scenario]) -> Changes:
         ids = shelf.save(scenarios)
         return {"scenarios": (*choices.scenarios, *ids) if choices.scenarios else ()}
 
@@ -46,12 +57,14 @@ def scenarios_bar(view: View, card: Card) -> None:
     def take(upload: Upload) -> Update:
         return lambda choices: keep(choices, from_json(upload.name, upload.data))
 
-    card.options = [Option("save", "Save the current one as", save, ""), Option("upload", "Import", take, 10)]
+    card.controls = [Control("save", "Save the current one as", save, ""), Control("upload", "Import", take, 10)]
     if saved:
-        card.options.append(Option("download", "Export", lambda _: Download("scenarios.json", to_json(saved.values()))))
+        card.controls.append(
+            Control("download", "Export", lambda _: Download("scenarios.json", to_json(saved.values())))
+        )
 
 
-def _described(choices: Choices) -> dict[str, str]:
+def _described(choices: Selection) -> dict[str, str]:
     weibull = [f"{label} {exact(value, 4)}" for label, value in (("A", choices.a), ("k", choices.k)) if value]
     rest = [
         f"{name.replace('_', ' ')} {'on' if on else 'off'}"
@@ -61,8 +74,8 @@ def _described(choices: Choices) -> dict[str, str]:
     rest += [f"fatigue PSF {exact(choices.psf_fatigue)}"] if choices.psf_fatigue else []
     rest += [f"{choices.rainflow} counting"] * bool(choices.rainflow)
     if choices.channels:
-        rest.append(common.CHANNEL_DAMAGE[choices.channels].lower())
-    rest += [plural(sum(map(len, choices.edits.values())), "edit")] * bool(choices.edits)
+        rest.append(CHANNEL_DAMAGE[choices.channels].lower())
+    rest += [plural(choices.edit_count, "edit")] * bool(choices.edits)
     return {
         "wind": f"turbine {choices.site.name}" if choices.site else ", ".join(weibull) or "the workbook's",
         "lifetime": f"{exact(choices.years)} years" if choices.years else "the workbook's",
@@ -72,7 +85,7 @@ def _described(choices: Choices) -> dict[str, str]:
 
 @card("Saved")
 def saved_scenarios(view: View, card: Card) -> Table:
-    shelf, (saved, _), ticked = view.library.scenarios(view.workbook), steady(view, _load), _ticked(view)
+    shelf, (saved, _), ticked = view.scenario_folder, cached(view, _load), _ticked(view)
     if not saved:
         raise Empty("None yet. Set the sliders, type a name above, and press Save.")
     rows = [
@@ -94,7 +107,7 @@ def saved_scenarios(view: View, card: Card) -> Table:
     def delete(row: Row) -> Update:
         """It takes two clicks, since the scenario may be a colleague's."""
 
-        def update(choices: Choices) -> Changes:
+        def update(choices: Selection) -> Changes:
             if choices.deleting == row["id"]:
                 shelf.delete(row["id"])
             return {"deleting": "" if choices.deleting == row["id"] else row["id"]}
@@ -111,23 +124,23 @@ def saved_scenarios(view: View, card: Card) -> Table:
     ]
     words = ["Delete for all users?" if key == view.deleting else "Delete" for key in card.frame["id"]]
     if view.deleting in saved:
-        card.options = [button(f"Keep {saved[view.deleting].name}", {"deleting": ""})]
+        card.controls = [button(f"Keep {saved[view.deleting].name}", {"deleting": ""})]
     return Table(card.frame.assign(load="Load", delete=words), columns, rows=6)
 
 
 def _loads(view: View, project: Project) -> pd.DataFrame:
     if view.quantity == "del":
-        frame = project.fatigue(common.chosen(view, "fatigue"))
+        frame = project.fatigue(chosen(view, "fatigue"))
         return frame.assign(value=frame["del"], like=frame["m"].map(exact) + "/" + frame["neq"].map(exact))
-    frame = project.extremes(common.chosen(view, "ultimate"))
+    frame = project.extremes(chosen(view, "ultimate"))
     return frame.assign(value=frame[view.quantity], like=0)
 
 
 def _others(view: View) -> tuple[pd.DataFrame, dict[str, pd.DataFrame], list[str]]:
     """The workbook's own loads, the ticked scenarios', and what keeps any of those from holding."""
-    (saved, _), base, frames, problems = steady(view, _load), view.design.original.project, {}, []
+    (saved, _), base, frames, problems = cached(view, _load), view.design.original.project, {}, []
     for scenario in (saved[key] for key in _ticked(view)):
-        own, _, refused = Viewer(base, view.library).view(scenario.choices)
+        own, _, refused = Viewer(base, view.catalogue).view(scenario.choices)
         problems += [
             f"{scenario.name} is left out. {why.removesuffix(' That choice is not applied.')}" for why in refused
         ]
@@ -138,7 +151,7 @@ def _others(view: View) -> tuple[pd.DataFrame, dict[str, pd.DataFrame], list[str
 
 def _compared(view: View, card: Card) -> tuple[pd.DataFrame, list[tuple[str, np.ndarray, np.ndarray]]]:
     """Each scenario's name, loads and changes against the workbook."""
-    base, frames, problems = steady(view, _others)
+    base, frames, problems = cached(view, _others)
     card.messages += [("error", problem) for problem in problems]
     reference, rows = card.warn(base)["value"].to_numpy(), []
     for name, frame in [("Now", _loads(view, view.project)), *frames.items()]:
@@ -153,7 +166,7 @@ def _compared(view: View, card: Card) -> tuple[pd.DataFrame, list[tuple[str, np.
 
 @card("Side by side")
 def side_by_side(view: View, card: Card) -> Table:
-    card.options = [
+    card.controls = [
         choose("segments", "Quantity", "quantity", view.quantity, {"del": "DEL", "max": "Max", "min": "Min"})
     ]
     card.note = (
@@ -161,13 +174,13 @@ def side_by_side(view: View, card: Card) -> Table:
     )
     base, rows = _compared(view, card)
     data = {"sensor": base["sensor"], "unit": base["unit"], "workbook": base["value"]}
-    conventions = [common.SLOPE, common.NEQ] * (view.quantity == "del")
+    conventions = [SLOPE, NEQ] * (view.quantity == "del")
     data |= {own.key: base[own.key] for own in conventions}
     columns = [SENSOR, UNIT, *conventions, Column("workbook", "The workbook", figure)]
     for number, (name, values, changes) in enumerate(rows):
         key = f"scenario {name}" if number else "now"  # Not its place, so that a sort stays with its column.
         data |= {key: values, f"{key} change": changes}  # type: ignore[dict-item]
-        columns += [Column(key, name, figure), common.change_column(f"{key} change")]
+        columns += [Column(key, name, figure), change_column(f"{key} change")]
     card.frame = pd.DataFrame(data)
     return Table(card.frame, columns, rows=10)
 
@@ -192,4 +205,16 @@ def scenario_chart(view: View, card: Card) -> Plot:
     return Plot([bars], x, Axis("Change [%]", include=(-0.5, 0.5)), height=240)
 
 
-CARDS = [scenarios_bar, saved_scenarios, side_by_side, scenario_chart]
+def _script(view: View) -> list[str]:
+    if view.quantity == "del":
+        return [call("fatigue", chosen(view, "fatigue"))]
+    return [call("extremes", chosen(view, "ultimate"))]
+
+
+PAGE = Page(
+    "scenarios",
+    "Compare",
+    [scenarios_bar, saved_scenarios, side_by_side, scenario_chart],
+    options=ScenariosOptions,
+    script=_script,
+)

@@ -4,64 +4,71 @@ from dataclasses import replace
 
 import numpy as np
 
-from loadlens.dashboard.board import card
-from loadlens.dashboard.content import Card, Column, Row, Table
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import RUN, SENSOR, SHARE, UNIT, WSP, focus
-from loadlens.dashboard.text import change, exact, percent
-from loadlens.dashboard.view import View
+from loadlens.dashboard.cards.columns import NEQ, RUN, SENSOR, SHARE, SLOPE, UNIT, WSP, dlc_column, numbers
+from loadlens.dashboard.cards.content import Card, Column, Row, Table
+from loadlens.dashboard.cards.conventions import fatigue_bar, slope_note
+from loadlens.dashboard.cards.links import focus_on, list_runs, run_of
+from loadlens.dashboard.cards.page import Page, call
+from loadlens.dashboard.cards.sensors import affordable, chosen, focus
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.text import change, exact, percent, small_percent
 
-seeds_bar = card("Seeds", look="bar")(common.fatigue_bar)
+seeds_bar = card("Seeds", look="bar")(fatigue_bar)
 
 
 @card("How sure the DELs are")
 def intervals(view: View, card: Card) -> Table:
     card.note = "90 % bootstrap interval over the runs of each wind bin. A bin with one run has an unknown scatter"
     frame, current = (
-        card.vouch(view.project.uncertainty(common.affordable(view, card, 500_000))),
+        card.take_result(view.project.uncertainty(affordable(view, card, 500_000))),
         focus(view, "fatigue"),
     )
     load = np.where(frame["del"].to_numpy() > 0, frame["del"].to_numpy(), np.nan)
     frame = frame.assign(below=frame["lower"].to_numpy() / load - 1, above=frame["upper"].to_numpy() / load - 1)
     columns = [
-        *(SENSOR, UNIT, common.SLOPE, common.NEQ),
-        *common.numbers(**{"del": "DEL", "lower": "From", "upper": "To"}),
+        *(SENSOR, UNIT, SLOPE, NEQ),
+        *numbers(**{"del": "DEL", "lower": "From", "upper": "To"}),
         Column("below", "Below", change),
         Column("above", "Above", change),
         Column("unknown", "Damage of unknown scatter", percent, tone=lambda r: "warning" if r["unknown"] > 0.2 else ""),
     ]
-    return Table(frame, columns, common.focus_on, lambda row: row["sensor"] == current, rows=8)
+    return Table(frame, columns, focus_on, lambda row: row["sensor"] == current, rows=8)
 
 
 @card("The runs that do most of the damage", 480)
 def worst_runs(view: View, card: Card) -> Table:
     sensor = focus(view, "fatigue")
-    card.note = common.slope_note(view, sensor)
-    frame = card.vouch(view.project.fatigue(sensor, by="run"))
+    card.note = slope_note(view, sensor)
+    frame = card.take_result(view.project.fatigue(sensor, by="run"))
     shares = frame["share"].to_numpy()
     order = np.argsort(-shares)
     share = replace(SHARE, bar=lambda row: row["share"] / (shares[order[0]] or 1))
     summed = np.empty(len(order))
     summed[order] = np.cumsum(shares[order])
-    columns = [RUN, common.dlc_column(view), WSP, share, Column("summed", "Summed", percent)]
-    return Table(frame.assign(summed=summed), columns, common.run_of, rows=11, order=order, key=sensor)
+    columns = [RUN, dlc_column(view), WSP, share, Column("summed", "Summed", percent)]
+    return Table(frame.assign(summed=summed), columns, run_of, rows=11, order=order, key=sensor)
 
 
 @card("Where more seeds would help most", 480)
 def more_seeds(view: View, card: Card) -> Table:
     sensor = focus(view, "fatigue")
     card.note = f"{sensor} · how much twice a bin's runs would narrow the interval"
-    frame = card.vouch(view.project.uncertainty(sensor, by="bin"))
+    frame = card.take_result(view.project.uncertainty(sensor, by="bin"))
     best = np.nanmax(frame["narrowing"].to_numpy(), initial=1e-9)
 
     def pick(row: Row) -> dict:
-        return common.list_runs(sensor, row["dlc"], row["wsp"])
+        return list_runs(sensor, row["dlc"], row["wsp"])
 
     narrowing = Column(
-        "narrowing", "Narrows by", common.small_percent, bar=lambda row: row["narrowing"] / best, blank="unknown"
+        "narrowing", "Narrows by", small_percent, bar=lambda row: row["narrowing"] / best, blank="unknown"
     )
-    columns = [common.dlc_column(view), WSP, Column("runs", "Runs", exact), replace(SHARE, bar=None), narrowing]
+    columns = [dlc_column(view), WSP, Column("runs", "Runs", exact), replace(SHARE, bar=None), narrowing]
     return Table(frame, columns, pick, rows=11, key=sensor)
 
 
-CARDS = [seeds_bar, intervals, worst_runs, more_seeds]
+def _script(view: View) -> list[str]:
+    return [call("uncertainty", chosen(view, "fatigue")), call("fatigue", focus(view, "fatigue"), by="run")]
+
+
+PAGE = Page("seeds", "Fatigue", [seeds_bar, intervals, worst_runs, more_seeds], script=_script)

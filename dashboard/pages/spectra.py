@@ -1,21 +1,32 @@
 """The Markov matrix, the load collective and the load duration distribution."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import param
 
-from loadlens.dashboard.board import card
-from loadlens.dashboard.charts.colours import GREY, INK, MAIN, ramp
-from loadlens.dashboard.charts.layers import Axis, Plot, blocks, lines, points
-from loadlens.dashboard.content import Card, Empty, Key, choose
-from loadlens.dashboard.pages import common
-from loadlens.dashboard.pages.common import list_runs, load_label
-from loadlens.dashboard.text import exact
-from loadlens.dashboard.view import View
+from loadlens.dashboard.cards.columns import PLAIN_DLC, numbers
+from loadlens.dashboard.cards.content import Card, Empty, Key, choose
+from loadlens.dashboard.cards.conventions import fatigue_settings
+from loadlens.dashboard.cards.links import list_runs
+from loadlens.dashboard.cards.markov import markov_plot
+from loadlens.dashboard.cards.marks import WIND_SPEED, dlc_legend, half_width, wind_axis
+from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part, needs_sensors
+from loadlens.dashboard.cards.plots import Axis, Plot, blocks, lines, points
+from loadlens.dashboard.cards.sensors import first_load, load_label, marked
+from loadlens.dashboard.cards.spec import Body, card
+from loadlens.dashboard.state.options import Options
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import GREY, INK, MAIN
 
 #: Fewer cycles than this in a lifetime are off the logarithmic axis.
 FEWEST = 0.1
+
+
+class SpectraOptions(Options):
+    absolute = param.Boolean(False, doc="Whether the load duration is that of the absolute load.")
 
 
 def _offered(view: View) -> list[str]:
@@ -27,12 +38,12 @@ def _offered(view: View) -> list[str]:
 
 def _sensor(view: View) -> str:
     names = _offered(view)
-    return view.sensor if view.sensor in names else common.first_load(view, names)
+    return view.sensor if view.sensor in names else first_load(view, names)
 
 
 @card("Spectra", look="bar")
 def spectra_bar(view: View, card: Card) -> None:
-    common.fatigue_settings(view, card)
+    fatigue_settings(view, card)
     names = {name: name for name in _offered(view)}
     counts = sorted({16, 32, 64, 128, view.bins or 16})
     bins = {count: str(count or "Workbook's") for count in (None, *counts)}
@@ -40,39 +51,14 @@ def spectra_bar(view: View, card: Card) -> None:
         choose("select", "Sensor", "sensor", _sensor(view), names),
         choose("select", "Bins", "bins", view.bins, bins),
     ]
-    card.options = own + card.options
-
-
-def markov_plot(view: View, card: Card, sensor: str, cells: pd.DataFrame, height: int) -> Plot:
-    """A colour for each power of ten, or of two where the counts are few. The lowest takes in all that are fewer."""
-    if cells.empty:
-        raise Empty(f"{sensor} has no load cycles.")
-    cycles = cells["cycles"].to_numpy()
-    base, power = (10.0, np.log10(cycles)) if cycles.max() > 1000 else (2.0, np.log2(cycles))
-    step = np.floor(power).astype(int)
-    least = max(step.min(), min(0, step.max()), step.max() - 8)
-    colours = ramp(step.max() - least + 1)
-    card.legend = [Key(f"≥ {exact(base ** (least + i))}", colour) for i, colour in enumerate(colours)]
-    if step.min() < least:
-        card.legend[0] = Key(f"< {exact(base ** (least + 1))}", colours[0])
-    layer = blocks(
-        left=cells["mean_lower"],
-        right=cells["mean_upper"],
-        bottom=cells["range_lower"],
-        top=cells["range_upper"],
-        fill_color=np.array(colours)[np.maximum(step - least, 0)],
-        tips={"Cycles": cycles, "Range from": cells["range_lower"], "Mean from": cells["mean_lower"]},
-    )
-    return Plot(
-        [layer], Axis(load_label(view, sensor, "Mean")), Axis(load_label(view, sensor, "Range"), include=(0,)), height
-    )
+    card.controls = own + card.controls
 
 
 @card("Markov matrix", 440)
 def markov(view: View, card: Card) -> Plot:
     sensor = _sensor(view)
     card.note = f"{sensor} · cycles in the lifetime"
-    return markov_plot(view, card, sensor, card.vouch(view.project.markov(sensor, bins=view.bins)), 300)
+    return markov_plot(view, card, sensor, card.take_result(view.project.markov(sensor, bins=view.bins)), 300)
 
 
 def _stairs(cumulative: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -85,7 +71,7 @@ def _stairs(cumulative: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> tup
 def collective(view: View, card: Card) -> Plot:
     sensor, ink = _sensor(view), INK[view.theme]
     card.note = f"{sensor} · cycles of at least each range"
-    frame = card.vouch(view.project.collective(sensor, by="dlc", bins=view.bins))
+    frame = card.take_result(view.project.collective(sensor, by="dlc", bins=view.bins))
     dlcs = list(dict.fromkeys(frame["dlc"].tolist()))
     lower, upper, now, before = (
         frame[name].to_numpy().reshape(len(dlcs), -1) for name in ("lower", "upper", "cumulative", "reference")
@@ -97,7 +83,7 @@ def collective(view: View, card: Card) -> Plot:
         zip(*(_stairs(own, lower[0], upper[0]) for own in counts), strict=True)
         for counts in (now, [total], [before.sum(axis=0)])
     )
-    card.legend = [Key("All", ink, mark="line"), *common.dlc_legend(view, dlcs, lambda dlc: list_runs(sensor, dlc))]
+    card.legend = [Key("All", ink, mark="line"), *dlc_legend(view, dlcs, lambda dlc: list_runs(sensor, dlc))]
     card.legend.append(Key("All, in the workbook's climate", f"{GREY}55"))
     (xs,), (ys,) = behind
     layers = [
@@ -122,8 +108,8 @@ def collective(view: View, card: Card) -> Plot:
 def duration(view: View, card: Card) -> Plot:
     sensor, ink = _sensor(view), INK[view.theme]
     card.note = f"{sensor} · hours of the lifetime at each load"
-    card.options = [choose("segments", "Sign", "absolute", view.absolute, {False: "Signed", True: "Absolute"})]
-    frame = card.vouch(view.project.ldd(sensor, absolute=view.absolute, bins=view.bins))
+    card.controls = [choose("segments", "Sign", "absolute", view.absolute, {False: "Signed", True: "Absolute"})]
+    frame = card.take_result(view.project.ldd(sensor, absolute=view.absolute, bins=view.bins))
     lower, upper, hours = (frame[name].to_numpy() for name in ("lower", "upper", "hours"))
     card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="line")]
     tips = {"From": lower, "To": upper, "Hours": hours}
@@ -140,18 +126,61 @@ def duration(view: View, card: Card) -> Plot:
 def duration_by_wind(view: View, card: Card) -> Plot:
     sensor, ink = _sensor(view), INK[view.theme]
     card.note = f"{sensor} · from the least load to the greatest, as wide as the hours"
-    frame = card.vouch(view.project.ldd(sensor, by="wsp", absolute=view.absolute))
+    frame = card.take_result(view.project.ldd(sensor, by="wsp", absolute=view.absolute))
     wsp, hours = frame["wsp"].to_numpy(), frame["hours"].to_numpy()
-    half = common.half_width(wsp) * (0.1 + hours / (hours.max(initial=0) or 1))
+    half = half_width(wsp) * (0.1 + hours / (hours.max(initial=0) or 1))
     card.legend = [Key("Min to max", MAIN), Key("Mean", ink, mark="dot")]
-    tips = {common.WIND_SPEED: wsp, "Hours": hours, "Min": frame["min"], "Mean": frame["mean"], "Max": frame["max"]}
+    tips = {WIND_SPEED: wsp, "Hours": hours, "Min": frame["min"], "Mean": frame["mean"], "Max": frame["max"]}
     bars = {"left": wsp - half, "right": wsp + half, "bottom": frame["min"], "top": frame["max"]}
     layers = [
         blocks(**bars, fill_color=MAIN, fill_alpha=0.8, tips=tips, pick=lambda i: list_runs(sensor, wsp=wsp[i])),
         points(x=wsp, y=frame["mean"], fill_color=ink, size=6),
     ]
     label = load_label(view, sensor, f"|{sensor}|" if view.absolute else sensor)
-    return Plot(layers, common.wind_axis(wsp), Axis(label), height=260)
+    return Plot(layers, wind_axis(wsp), Axis(label), height=260)
 
 
-CARDS = [spectra_bar, markov, collective, duration, duration_by_wind]
+@card(collective.title)
+def report_collective(view: View, card: Card) -> Body:
+    """A spreadsheet gets the whole collective, and then each DLC's part."""
+    plot = collective.fill(view, card)
+    card.frame = pd.concat([view.project.collective(view.sensor, bins=view.bins).assign(dlc="All"), card.frame])
+    return plot
+
+
+_MARKOV = numbers(
+    range_lower="Range from", range_upper="Range to", mean_lower="Mean from", mean_upper="Mean to", cycles="Cycles"
+)
+_COLLECTIVE = [
+    PLAIN_DLC,
+    *numbers(lower="Range from", upper="Range to", cycles="Cycles", cumulative="Cumulative cycles"),
+]
+
+
+def _spectra(view: View) -> Iterator[Part]:
+    yield Part(spectra_bar)
+    for sensor in marked(view, "fatigue", "ldd"):
+        if view.design.sensors[sensor]["fatigue"]:
+            yield figure_part(report_collective, sensor, columns=_COLLECTIVE)
+            yield figure_part(markov, sensor, columns=_MARKOV)
+        level = "Absolute load" if view.absolute else "Load"
+        hours = numbers(lower=f"{level} from", upper=f"{level} to", hours="Hours")
+        yield figure_part(duration, sensor, columns=hours)
+
+
+def _script(view: View) -> list[str]:
+    sensor = _sensor(view)
+    cycles = [call(method, sensor, bins=view.bins) for method in ("markov", "collective")]
+    return [*cycles, call("ldd", sensor, absolute=view.absolute, bins=view.bins)]
+
+
+_NEEDS = needs_sensors("F", fatigue="Fatigue", ldd="LDD")
+
+PAGE = Page(
+    "spectra",
+    "Fatigue",
+    [spectra_bar, markov, collective, duration, duration_by_wind],
+    options=SpectraOptions,
+    sections=[Section(80, "spectra", "Load spectra", _spectra, _NEEDS, paged=True)],
+    script=_script,
+)

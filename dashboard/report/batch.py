@@ -1,23 +1,23 @@
 """A report without a server: from the files that a command names, to a file."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from loadlens.core import InputError, Project, read_sites
 from loadlens.core.campaign.arguments import choice, whole
 from loadlens.core.formats.saving import save_whole
 from loadlens.core.model.errors import suggestion
+from loadlens.core.store.build import Progress
 from loadlens.core.workbook import is_workbook
-from loadlens.dashboard.bounds import Bounds
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.report.cards import extrapolated
-from loadlens.dashboard.report.describe import Progress, describe
-from loadlens.dashboard.report.detached import Named
+from loadlens.dashboard.cards.page import Sections
+from loadlens.dashboard.cards.tail_settings import extrapolated
+from loadlens.dashboard.report.describe import describe
+from loadlens.dashboard.report.detached import FixedCatalogue
 from loadlens.dashboard.report.document import FORMATS, write
-from loadlens.dashboard.report.front import checksum
-from loadlens.dashboard.report.outline import SECTIONS
-from loadlens.dashboard.view import View, Viewer
+from loadlens.dashboard.report.title_page import checksum
+from loadlens.dashboard.runtime.allowed_paths import AllowedPaths
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.view import View, Viewer
 
 __all__ = ["checksum", "format_of", "omitted", "save", "view_of"]
 
@@ -30,15 +30,18 @@ def format_of(target: Path) -> str:
     return format
 
 
-def omitted(wanted: Sequence[str] | None) -> tuple[str, ...]:
-    """The sections that are not among these. Without any, all are wanted."""
-    return tuple(
-        key for key in SECTIONS if wanted and key not in [choice("--section", own, SECTIONS) for own in wanted]
-    )
+def omitted(sections: Sections, wanted: Sequence[str] | None) -> tuple[str, ...]:
+    """The sections that are not among the wanted. Without any, all are wanted."""
+    keys = [choice("--section", key, sections) for key in wanted or sections]
+    return tuple(key for key in sections if key not in keys)
 
 
 def view_of(
-    project: Project, choices: Choices, others: Mapping[str, Project] | None = None, build: bool = True
+    project: Project,
+    choices: Selection,
+    sections: Sections,
+    others: Mapping[str, Project] | None = None,
+    build: bool = True,
 ) -> View:
     """Unlike a page, it refuses all choices if one is wrong."""
     known = project.sensors()["sensor"].tolist()
@@ -52,22 +55,23 @@ def view_of(
     if choices.site_files:
         read_sites(*choices.site_files)
     viewer = Viewer(
-        project, Named(Path(), Bounds(map(Path, choices.site_files)), choices.site_files, others or {}, build)
+        project,
+        FixedCatalogue(Path(), AllowedPaths(map(Path, choices.site_files)), choices.site_files, others or {}, build),
     )
-    view, _, problems = viewer.view(replace(choices, sensors=tuple(dict.fromkeys(choices.sensors))))
+    view, _, problems = viewer.view(choices.with_changes(sensors=tuple(dict.fromkeys(choices.sensors))))
     if problems:
         raise InputError(problems[0])
     if unfit := set(view.extrapolated) - {own["sensor"] for own in extrapolated(view)}:
         raise InputError(f"{min(unfit)} cannot be extrapolated: it has six components, or --sensor leaves it out.")
-    for key, section in SECTIONS.items():
-        if view.omit and key not in view.omit and (lack := section.lacks(view)):
+    for key, section in sections.items():
+        if view.omit and key not in view.omit and (lack := section.why_empty(view)):
             raise InputError(f"The section {key} has nothing: {lack}. Mend that, or leave the section out.")
     return view
 
 
-def save(view: View, digest: str, target: Path, format: str, progress: Progress) -> list[str]:
+def save(view: View, sections: Sections, digest: str, target: Path, format: str, progress: Progress) -> list[str]:
     """Gives the errors that the report has in place of results. The file appears whole, or not at all."""
-    report = describe(view, digest, progress, sheets=format == "xlsx")
+    report = describe(view, sections, digest, progress, sheets=format == "xlsx")
     try:
         # Lazily, so that a folder that cannot be written is found before the work.
         save_whole({target: (write(own, format) for own in [report])})

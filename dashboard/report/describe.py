@@ -1,7 +1,6 @@
 """The one description of a report: the outline's cards, filled in from a view."""
 
 import re
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,23 +8,23 @@ from dataclasses import replace
 from typing import Any
 
 from loadlens.core import InputError, NotStoredError
-from loadlens.dashboard.board import Body
-from loadlens.dashboard.charts.layers import Plot
-from loadlens.dashboard.charts.lettering import printable
-from loadlens.dashboard.choices import CLOSE_LIST, CLOSE_RUN
-from loadlens.dashboard.content import Card, Empty, Table, Waiting
-from loadlens.dashboard.pages.common import SENSOR, UNIT
-from loadlens.dashboard.pages.compare import other_name
-from loadlens.dashboard.pages.farm import site_files, site_sources
-from loadlens.dashboard.report.document import Element, Heading, Report
-from loadlens.dashboard.report.front import checksum, title_page
-from loadlens.dashboard.report.outline import SECTIONS, Part, outline
+from loadlens.core.store.build import Progress
+from loadlens.dashboard.cards.columns import SENSOR, UNIT
+from loadlens.dashboard.cards.content import Card, Empty, Table, Waiting
+from loadlens.dashboard.cards.other_design import other_name
+from loadlens.dashboard.cards.page import Part, Section, Sections
+from loadlens.dashboard.cards.plots import Plot
+from loadlens.dashboard.cards.site_files import site_files, site_sources
+from loadlens.dashboard.cards.spec import Body
+from loadlens.dashboard.cards.wording import wording_of
+from loadlens.dashboard.charts.static.lettering import printable
+from loadlens.dashboard.report.document import Element, Report, SectionHeading
+from loadlens.dashboard.report.outline import outline
 from loadlens.dashboard.report.thinning import is_dense, thinned
-from loadlens.dashboard.view import Kept, View
-from loadlens.dashboard.wording import wording_of
-
-#: Is told how many parts are done, and of how many. It stops the work if it raises.
-Progress = Callable[[int, int], None]
+from loadlens.dashboard.report.title_page import checksum, title_page
+from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN
+from loadlens.dashboard.state.tracking import UserCache
+from loadlens.dashboard.state.view import View
 
 #: Points in a layer of a plot. In a report of many sensors, each gets fewer.
 MOST_POINTS, FEWEST_POINTS, POINTS_IN_ALL = 2000, 300, 600_000
@@ -42,11 +41,11 @@ def fill(part: Part, view: View, card: Card) -> Body:
     named: dict[str, Any] = {"sensor": part.sensor} if part.sensor else {}
     card.title = part.spec.title
     try:
-        return part.spec.fill(replace(view, **named, **part.choices), card)
+        return part.spec.fill(view.with_changes(**named, **part.choices), card)
     finally:
         own_title = part.spec.title.endswith(" of") and card.title != part.spec.title  # It has named a turbine.
         card.title = printable(card.title if own_title else part.title)
-        card.note, card.options = printable(_HINT.sub("", card.note)), []
+        card.note, card.controls = printable(_HINT.sub("", card.note)), []
         for said, instead in _OFF_SCREEN.items():
             card.messages = [(tone, text.replace(said, instead)) for tone, text in card.messages]
 
@@ -58,11 +57,11 @@ def _patiently(part: Part, view: View, alive: Callable[[], None]) -> tuple[Card,
         try:
             return card, fill(part, view, card)
         except NotStoredError as error:
-            view.library.store_lacking(error, lambda *_: alive())
+            view.catalogue.store_lacking(error, lambda *_: alive())
             continue
-        except Waiting:
-            alive()
-            time.sleep(0.05)
+        except Waiting as waiting:
+            while not waiting.job.finished.wait(1):
+                alive()
             continue
         except Empty as empty:
             card.say("muted", str(empty))
@@ -74,7 +73,7 @@ def _patiently(part: Part, view: View, alive: Callable[[], None]) -> tuple[Card,
 
 def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> Element:
     card, body = _patiently(part, view, alive)
-    body = wording_of(view.library).card(card, body)
+    body = wording_of(view.catalogue).card(card, body)
     element = Element(card, part.subject, most=part.most)
     if isinstance(body, Table):
         element.table, element.sheet = body, card.title
@@ -102,53 +101,56 @@ def _site_files(view: View) -> str:
 def _other_design(view: View) -> str:
     name = other_name(view)
     with suppress(InputError):
-        if name in view.library.names:
-            return f"{name} (SHA-256 {checksum(view.library.root / name)})"
+        if name in view.catalogue.names:
+            return f"{name} (SHA-256 {checksum(view.catalogue.root / name)})"
     return name
 
 
-def _scope(view: View, sections: dict[str, list[Part]]) -> list[tuple[str, str]]:
+def _scope(view: View, sections: Sections, contents: dict[str, list[Part]]) -> list[tuple[str, str]]:
     """What the title page says of the report's inputs beside the workbook, and of what is not in it."""
     absent = [
-        f"{section.title} ({section.lacks(view) or 'not chosen'})"
-        for key, section in SECTIONS.items()
-        if key not in sections and not section.extra
+        f"{section.title} ({section.why_empty(view) or 'not chosen'})"
+        for key, section in sections.items()
+        if key not in contents and not section.optional
     ]
-    aligned = ", with the m, Neq and counting of this one" * view.align
+    aligned = ", with the m, Neq and counting of this one" if view.align else ""
     facts = {
-        "Sensors": f"{len(view.sensors)} of the workbook's {len(view.design.sensors)}" * bool(view.sensors),
-        "Site files": _site_files(view) if "sites" in sections else "",
-        "Other design": _other_design(view) + aligned if "comparison" in sections else "",
+        "Sensors": f"{len(view.sensors)} of the workbook's {len(view.design.sensors)}" if view.sensors else "",
+        "Site files": _site_files(view) if "sites" in contents else "",
+        "Other design": _other_design(view) + aligned if "comparison" in contents else "",
         "Left out": "; ".join(absent),
     }
     return [(name, text) for name, text in facts.items() if text]
 
 
 def _on_paper(view: View) -> View:
-    return replace(view, **{**CLOSE_RUN, **CLOSE_LIST}, theme="light", kept=Kept())
+    return replace(view.with_changes(**CLOSE_RUN, **CLOSE_LIST, theme="light"), cache=UserCache())
 
 
-def describe(view: View, digest: str, progress: Progress = lambda *_: None, *, sheets: bool = False) -> Report:
+def describe(
+    view: View, sections: Sections, digest: str, progress: Progress = lambda *_: None, *, sheets: bool = False
+) -> Report:
     """The report of a view's sections and sensors. For `sheets`, it has the parts that go in a spreadsheet."""
     view = _on_paper(view)
-    sections = outline(view)
-    if not sections:
+    contents = outline(view, sections)
+    if not contents:
         raise InputError("No section with anything in it is chosen. Choose at least one.")
-    report = title_page(view, digest, _scope(view, sections))
-    if sheets and "basis" not in sections:  # Every sum in a spreadsheet rests on the weights.
-        sections["basis"] = [part for part in SECTIONS["basis"].parts(view) if not part.printed]
-    sections = {key: [p for p in own if (p.in_sheets if sheets else p.printed)] for key, own in sections.items()}
-    total = sum(map(len, sections.values()))
+    report = title_page(view, digest, _scope(view, sections, contents))
+    if sheets and "basis" not in contents:  # Every sum in a spreadsheet rests on the weights.
+        contents["basis"] = [part for part in sections["basis"].parts(view) if not part.printed]
+    for key, parts in contents.items():
+        contents[key] = [part for part in parts if (part.in_sheets if sheets else part.printed)]
+    total = sum(map(len, contents.values()))
     points = min(max(POINTS_IN_ALL // (total + 1), FEWEST_POINTS), MOST_POINTS)
 
-    def blocks() -> Iterator[Heading | Element]:
+    def blocks() -> Iterator[SectionHeading | Element]:
         counts: Counter[str] = Counter()
 
         def alive() -> None:
             progress(counts["done"], total + 1)
 
-        for number, (key, parts) in enumerate(sections.items(), 1):
-            yield Heading(1, f"{number} {SECTIONS[key].title}")
+        for number, (key, parts) in enumerate(contents.items(), 1):
+            yield SectionHeading(1, f"{number} {sections[key].title}")
             sensors, started = list[str](), False
             for part in parts:
                 alive()
@@ -158,8 +160,8 @@ def describe(view: View, digest: str, progress: Progress = lambda *_: None, *, s
                     continue
                 if part.about and part.about not in sensors[-1:]:
                     sensors.append(part.about)
-                    new_page = SECTIONS[key].paged and started
-                    yield Heading(2, printable(f"{number}.{len(sensors)} {part.about}"), new_page)
+                    new_page = sections[key].paged and started
+                    yield SectionHeading(2, printable(f"{number}.{len(sensors)} {part.about}"), new_page)
                 started = started or bool(part.subject)
                 if not (part.subject or sheets):  # The heading says it.
                     element.card.title = ""
@@ -175,13 +177,13 @@ def describe(view: View, digest: str, progress: Progress = lambda *_: None, *, s
     return report
 
 
-def single(view: View, digest: str, key: str, part: Part) -> tuple[Report, Element]:
+def single(view: View, digest: str, section: Section, part: Part) -> tuple[Report, Element]:
     """One element of a section, with the conventions that head the section."""
     view = _on_paper(view)
     element = _element(part, view, MOST_POINTS, lambda: None)
     if not (element.table or element.plots):
         raise InputError(" ".join(text for _, text in element.card.messages))
-    heads = (own for own in SECTIONS[key].parts(view) if not own.subject)
+    heads = (own for own in section.parts(view) if not own.subject)
     bars = [_patiently(own, view, lambda: None)[0] for own in heads if own.title in ("", part.about)]
     notes = [Element(Card("", bar.note, messages=bar.messages), "") for bar in bars]
     return replace(

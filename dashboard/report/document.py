@@ -5,11 +5,10 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from loadlens.dashboard.charts.export import render
-from loadlens.dashboard.charts.layers import Plot
-from loadlens.dashboard.charts.lettering import printable
-from loadlens.dashboard.content import Card, Column, Row, Table
-from loadlens.dashboard.widgets.table import shown_cell
+from loadlens.dashboard.cards.content import Card, Column, Row, Table, shown_cell
+from loadlens.dashboard.cards.plots import Plot
+from loadlens.dashboard.charts.static.export import render
+from loadlens.dashboard.charts.static.lettering import printable
 
 #: By extension: a format's name, which is also that of its module.
 FORMATS = {"pdf": "PDF", "docx": "Word", "xlsx": "Excel", "html": "HTML"}
@@ -19,13 +18,13 @@ INK = "1f2933"
 TONES = {"muted": "5f6b76", "warning": "9a4f00", "error": "b3261e", "gap": "b3261e", "up": "b3261e", "down": "1b6e45"}
 
 
-class Heading(NamedTuple):
+class SectionHeading(NamedTuple):
     level: int
     text: str
     new_page: bool = True
 
 
-class Cell(NamedTuple):
+class PrintedCell(NamedTuple):
     """Colours are six hexadecimal digits. `swatch` is that of a DLC."""
 
     text: str
@@ -35,16 +34,18 @@ class Cell(NamedTuple):
     swatch: str = ""
 
 
-def cell(column: Column, row: Row) -> Cell:
+def cell(column: Column, row: Row) -> PrintedCell:
     """As the page shows it."""
     shown = shown_cell(column, row)
     if isinstance(shown, str):
-        return Cell(printable(shown))
+        return PrintedCell(printable(shown))
     tone = shown.get("tone", "")
     shade = -1 if tone == "gap" else shown.get("shade", 0)
     colour = (42, 127, 184) if shade > 0 else (214, 60, 50)
     fill = bytes(round(255 - 0.4 * abs(shade) * (255 - part)) for part in colour).hex() if shade else ""
-    return Cell(printable(shown["text"]), TONES.get(tone, INK), fill, tone == "strong", shown.get("colour", "")[1:7])
+    return PrintedCell(
+        printable(shown["text"]), TONES.get(tone, INK), fill, tone == "strong", shown.get("colour", "")[1:7]
+    )
 
 
 @dataclass
@@ -74,7 +75,7 @@ class Element:
             messages.append(("warning", rest))
         return [(TONES.get(tone, INK), printable(text)) for tone, text in messages]
 
-    def rows(self) -> list[list[Cell]]:
+    def rows(self) -> list[list[PrintedCell]]:
         assert self.table
         frame = self.table.frame if self.table.order is None else self.table.frame.iloc[self.table.order]
         records = frame.iloc[: self.most].to_dict("records")
@@ -116,10 +117,10 @@ class Report:
     workbook: str
     stamp: str
     facts: list[tuple[str, str]]
-    blocks: Iterable[Heading | Element] = ()
+    blocks: Iterable[SectionHeading | Element] = ()
     alone: bool = False
     problems: list[str] = field(default_factory=list)
 
 
 def write(report: Report, format: str) -> bytes:
-    return bytes(import_module(f"{__package__}.{FORMATS[format].lower()}").write(report))
+    return bytes(import_module(f"{__package__}.writers.{FORMATS[format].lower()}").write(report))

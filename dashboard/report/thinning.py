@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.model.arrays import Floats, Ints
-from loadlens.dashboard.charts.layers import Layer
+from loadlens.dashboard.cards.plots import Layer
 
 
 def _cells(values: Floats, count: int) -> Ints:

@@ -5,7 +5,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from loadlens.core import Responses
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.style.text import figure
 
 
 def test_the_50_year_load_follows_the_wind_and_a_peak_opens_its_run(visit, demo):

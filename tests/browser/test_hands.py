@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from loadlens.core import Project
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.scenarios import Scenario, Scenarios
+from loadlens.dashboard.state.scenarios import Scenario, Scenarios
+from loadlens.dashboard.state.selection import Selection
 from support.browser import serving
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
@@ -21,7 +21,7 @@ def address(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("hands")
     for name in "ab":
         write_campaign(folder / name, {RUN: swing(100)}, [STEADY], [LOAD, LOAD | {"Name": "Twin"}])
-    scenarios = [Scenario(name, Choices(years=years)) for name, years in zip("ABC", (10, 30, 40), strict=True)]
+    scenarios = [Scenario(name, Selection(years=years)) for name, years in zip("ABC", (10, 30, 40), strict=True)]
     Scenarios(folder / "a" / "book.xlsx").save(scenarios)
     with serving(tmp_path_factory.mktemp("server") / "log", folder) as served:
         yield served

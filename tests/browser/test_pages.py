@@ -6,10 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from loadlens.core import Project
-from loadlens.dashboard.choices import Choices
 from loadlens.dashboard.pages import PAGES
-from loadlens.dashboard.scenarios import Scenario, Scenarios
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.state.scenarios import Scenario, Scenarios
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.style.text import figure
 from support.campaigns import LOAD, STEADY, Mixed, damage, swing, write_campaign
 
 MARKUP = "<img src=x onerror=console.error(1)>$$x$$"
@@ -31,7 +31,7 @@ def test_names_stay_text(tmp_path, serve, visit):
     book = write_campaign(
         tmp_path, [run], [STEADY | {"Description": MARKUP, "WSP_dist": "Weibull", "WSP_edges": "7..9"}], sensors
     )
-    Scenarios(book.rename(tmp_path / f"{MARKUP}.xlsx")).save([Scenario(f"{MARKUP} scenario", Choices(a=7))])
+    Scenarios(book.rename(tmp_path / f"{MARKUP}.xlsx")).save([Scenario(f"{MARKUP} scenario", Selection(a=7))])
     (tmp_path / "farm.csv").write_text(f"turbine,A,k\n{MARKUP} turbine,8,2\n")
     screen = visit(f"page={MARKUP}&sensors={MARKUP}&sensors={MARKUP}2", serve(tmp_path))
     expect(screen.page.locator(".banner")).to_contain_text(MARKUP)

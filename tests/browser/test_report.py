@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.style.text import figure
 from support.campaigns import Mixed
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from loadlens.dashboard.charts.dense import MOST_POINTS
+from loadlens.dashboard.charts.interactive.dense import MOST_POINTS
 from support.campaigns import swing, write_campaign
 
 

@@ -18,7 +18,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from loadlens.dashboard.users import add_user
+from loadlens.dashboard.server.users import add_user
 from support.campaigns import swing, write_campaign, write_run
 
 

@@ -4,7 +4,7 @@ import json
 
 from playwright.sync_api import expect
 
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.style.text import figure
 from support.campaigns import Mixed, swing, write_campaign
 
 

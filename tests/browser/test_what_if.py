@@ -8,7 +8,7 @@ from urllib.parse import parse_qs, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.style.text import figure
 from support.campaigns import Mixed
 
 

@@ -9,7 +9,7 @@ import pytest
 import weio
 from playwright.sync_api import expect
 
-from loadlens.dashboard.text import figure
+from loadlens.dashboard.style.text import figure
 from support.results import write_outb
 
 _THEMED = """() => [...Bokeh.documents[0].all_models].filter((own) => own.name === "plotted")

@@ -6,18 +6,19 @@ import pytest
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError, NotStoredError, Project
-from loadlens.dashboard.actions import Action, ActionQueue
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.limits import RANGES, check_ranges, within_ranges
+from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.pages import slopes
-from loadlens.dashboard.pages.script import page_script
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.options import check_ranges
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.url import within_ranges
+from loadlens.dashboard.state.view import Viewer
+from loadlens.dashboard.ui.actions import Action, ActionQueue
+from loadlens.dashboard.ui.script import page_script
 
 
 def view_of(project, **chosen):
-    return Viewer(project, Library(None)).view(Choices(**chosen))[0]
+    return Viewer(project, Catalogue(None)).view(Selection(**chosen))[0]
 
 
 def test_a_download_waits_for_the_page_and_what_follows_waits_for_the_download():
@@ -35,8 +36,8 @@ def test_a_download_waits_for_the_page_and_what_follows_waits_for_the_download()
 def test_a_number_outside_its_range_is_refused_and_left_out_of_a_link(name):
     with pytest.raises(InputError, match="is -2, but must be"):
         check_ranges({name: -2.0})
-    kept, [message] = within_ranges(replace(Choices(page="fatigue"), **{name: -2.0}))
-    assert kept == Choices(page="fatigue") and "is -2" in message
+    kept, [message] = within_ranges(replace(Selection(page="fatigue"), **{name: -2.0}))
+    assert kept == Selection(page="fatigue") and "is -2" in message
 
 
 def test_a_count_must_be_whole():

@@ -7,25 +7,25 @@ from functools import partial
 import pytest
 
 from loadlens.core import InputError, Project
-from loadlens.dashboard.apart import apart
+from loadlens.dashboard.runtime.worker_process import in_worker_process
 from support import work
 from support.campaigns import swing, write_campaign, write_run
 
 
 def test_the_result_progress_and_files_travel():
     seen = []
-    process, joined = apart(work.join, lambda *step: seen.append(step), [b"\xff", b"b"])
+    process, joined = in_worker_process(work.join, lambda *step: seen.append(step), [b"\xff", b"b"])
     assert process != os.getpid() and joined == b"\xffb" and seen[-1] == (2, 2)
 
 
 def test_bad_input_keeps_its_message():
     with pytest.raises(InputError, match=r"^Mend A1\.$"):
-        apart(work.refuse, None)
+        in_worker_process(work.refuse, None)
 
 
 def test_a_process_that_dies_is_reported():
     with pytest.raises(InputError, match="has ended"):
-        apart(work.die, None)
+        in_worker_process(work.die, None)
 
 
 def test_progress_stops_the_work():
@@ -33,7 +33,7 @@ def test_progress_stops_the_work():
         raise InputError(process)
 
     with pytest.raises(InputError) as stopped:
-        apart(partial(work.linger, 600), stop)
+        in_worker_process(partial(work.linger, 600), stop)
     with pytest.raises(ProcessLookupError):
         os.kill(stopped.value.args[0], 0)
 
@@ -51,6 +51,6 @@ def test_a_project_that_is_handed_over_keeps_its_runs_while_more_arrive(tmp_path
 @pytest.mark.skipif(not hasattr(os, "sched_getscheduler"), reason="Linux's scheduler")
 def test_the_work_keeps_a_fair_part_of_a_busy_core():
     """Linux weighs a process by 1.25 to the power of minus its niceness: 5 steps leave 1 / (1 + 1.25^5) = 25 %."""
-    policy, niceness = apart(work.priority, None)
+    policy, niceness = in_worker_process(work.priority, None)
     assert policy == os.sched_getscheduler(0)
     assert niceness == min(os.nice(0) + 5, 19)

@@ -14,14 +14,15 @@ import pytest
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError
-from loadlens.dashboard.board import Board
-from loadlens.dashboard.choices import Upload
+from loadlens.dashboard.cards.background import in_background
+from loadlens.dashboard.cards.content import Card, Empty, Waiting
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.content import Card, Empty, Waiting
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import response
-from loadlens.dashboard.pages.extrapolation_job import in_background
-from loadlens.dashboard.view import Desk, Kept
+from loadlens.dashboard.pages.response import cards as response
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Upload
+from loadlens.dashboard.state.tracking import UserCache
+from loadlens.dashboard.state.view import BaseView
+from loadlens.dashboard.ui.board import Board
 from support.formats import netcdf
 
 MARKUP = "<script>alert(1)</script>"
@@ -77,16 +78,16 @@ def test_a_job_shows_its_progress_is_cancelled_and_starts_again():
             raise
         return "result"
 
-    desk, card = Desk(library=Library(None), kept=Kept()), Card("Fit")
+    desk, card = BaseView(catalogue=Catalogue(None), cache=UserCache()), Card("Fit")
     with pytest.raises(Waiting):
         in_background(desk, card, "fit", 1, work)
-    job = desk.kept["fit"][1]
-    stopped = replace(desk, **card.options[-1].apply(None))
+    job = desk.cache["fit"][1]
+    stopped = replace(desk, **card.controls[-1].apply(None))
     with pytest.raises(Empty, match="cancelled"):
         in_background(stopped, card, "fit", 1, work)
     go.set()
     assert job.finished.wait(60) and ended == ["cancelled"] and job.progress == (1, 2)
-    again = replace(stopped, **card.options[-1].apply(None))
+    again = replace(stopped, **card.controls[-1].apply(None))
     assert settled(lambda: in_background(again, card, "fit", 1, work)) == "result"
 
 
@@ -100,14 +101,14 @@ def settled(compute):
 
 def visit(name, data):
     """Upload a file, see every card, and download the report."""
-    desk = Desk(library=Library(None), kept=Kept(), period=100)
+    desk = BaseView(catalogue=Catalogue(None), cache=UserCache(), period=100)
     desk = replace(desk, **response._take(Upload(name, data))(desk))
     card = Card("Response")
     settled(lambda: response.response_bar.fill(desk, card))
     board = Board(response.CARDS, print, build=False)
     board.prepare(desk)()
     assert not [slot[0].shown["messages"] for slot in board.layout if slot[0].shown["messages"] or not slot.visible]
-    return desk, next(option for option in card.options if option.kind == "download").apply(None).data.decode()
+    return desk, next(option for option in card.controls if option.kind == "download").apply(None).data.decode()
 
 
 @pytest.mark.parametrize("name", ["sea.csv", "sea.nc"])
@@ -135,14 +136,14 @@ def test_an_upload_touches_no_disk_and_goes_with_its_user(tmp_path, name):
     assert (
         "&lt;script&gt;" in report and "<script" not in report and "Block maxima, Gumbel" in report and "<img" in report
     )
-    held = [weakref.ref(desk.uploads[0]), weakref.ref(desk.kept["response"][1].result)]
+    held = [weakref.ref(desk.uploads[0]), weakref.ref(desk.cache["response"][1].result)]
     del desk
     gc.collect()
     assert [own() for own in held] == [None, None] and sys.getrefcount(data) == references
 
 
 def test_each_of_two_uploads_can_be_shown_and_removed():
-    desk = Desk(library=Library(None), kept=Kept(), period=100)
+    desk = BaseView(catalogue=Catalogue(None), cache=UserCache(), period=100)
     for name, level in (("calm.csv", 10), ("storm.csv", 20)):
         data = pd.DataFrame({"time": TIME, "heave": NOISE - NOISE.mean() + level}).to_csv(index=False).encode()
         desk = replace(desk, **response._take(Upload(name, data, "together"))(desk))
@@ -150,7 +151,7 @@ def test_each_of_two_uploads_can_be_shown_and_removed():
     def shown(desk):
         card = Card("Response")
         settled(lambda: response.response_bar.fill(desk, card))
-        return card.frame["mean"].iloc[0], {option.label: option for option in card.options}
+        return card.frame["mean"].iloc[0], {option.label: option for option in card.controls}
 
     mean, options = shown(desk)
     assert mean == pytest.approx(20) and list(options["File"].choices) == ["calm.csv", "storm.csv"]
@@ -163,7 +164,7 @@ def test_each_of_two_uploads_can_be_shown_and_removed():
 
 def test_a_response_that_stops_or_diverges_is_no_plain_number():
     columns = {"time": TIME, "stopped": NOISE * (TIME < 2000), "diverged": np.append(NOISE[:-1], 1e34), "sound": NOISE}
-    desk = Desk(library=Library(None), kept=Kept(), period=100)
+    desk = BaseView(catalogue=Catalogue(None), cache=UserCache(), period=100)
     desk = replace(desk, **response._take(Upload("sea.csv", pd.DataFrame(columns).to_csv(index=False).encode()))(desk))
     card = Card("")
     table = settled(lambda: response.all_series.fill(desk, card))

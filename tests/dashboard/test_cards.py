@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 
 from loadlens.core import Project
-from loadlens.dashboard.board import Board, card
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR, compare, margins, wind
-from loadlens.dashboard.scenarios import Scenario, Scenarios
-from loadlens.dashboard.view import Viewer, steady
+from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR, compare, margins
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.scenarios import Scenario, Scenarios
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import Viewer
+from loadlens.dashboard.ui import sidebar
+from loadlens.dashboard.ui.board import Board
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
 RUN = "dlc12_wsp08_s1"
@@ -37,7 +40,7 @@ ODD = {
 
 def said(project, choices, pages=None, folder=None):
     """Draw the cards, and give what their headings show."""
-    view, _, problems = Viewer(project, Library(folder)).view(choices)
+    view, _, problems = Viewer(project, Catalogue(folder)).view(choices)
     assert not problems
     headings = {}
     for specs in pages or (*PAGES.values(), SIDEBAR, BESIDE):
@@ -53,22 +56,22 @@ def test_no_card_fails(tmp_path, caplog, shape, edits):
     project = Project(write_campaign(tmp_path, **{"runs": [RUN], "sensors": PAIRED, **ODD[shape]}))
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     shutil.copy(tmp_path / "book.xlsx", tmp_path / "other.xlsx")
-    Scenarios(tmp_path / "book.xlsx").save([Scenario("Calm", Choices(a=5))])
-    choices = Choices("book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
+    Scenarios(tmp_path / "book.xlsx").save([Scenario("Calm", Selection(a=5))])
+    choices = Selection("book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
     headings = said(project, choices, folder=tmp_path)
     assert not [record.exc_info for record in caplog.records]
     assert headings["time_series"]["title"] == RUN
 
 
 def test_a_rose_of_two_units_leaves_the_envelope_standing(demo):
-    headings = said(demo, Choices(first="BladeFlap", second="TipDeflection"), [PAGES["directions"]])
+    headings = said(demo, Selection(first="BladeFlap", second="TipDeflection"), [PAGES["directions"]])
     assert "BladeFlap is in kNm and TipDeflection is in m" in headings["fatigue_rose"]["messages"][0][1]
     assert headings["envelope"]["messages"] == [] and headings["envelope"]["csv"]
 
 
 def test_what_is_not_stored_is_said_where_nothing_may_be_built(tmp_path):
     project = Project(write_campaign(tmp_path, [RUN]), on_demand=False)
-    [(tone, message)] = said(project, Choices(rainflow="windap"), [PAGES["fatigue"]])["dels"]["messages"]
+    [(tone, message)] = said(project, Selection(rainflow="windap"), [PAGES["fatigue"]])["dels"]["messages"]
     assert tone == "error" and "Ask whoever runs the server" in message
 
 
@@ -83,16 +86,16 @@ def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):
     def still(view, card):
         calls.append(view.windless and view.psf)
 
-    viewer, board, first = Viewer(demo, Library(None)), Board([windy, still], print, build=False), Choices()
+    viewer, board, first = Viewer(demo, Catalogue(None)), Board([windy, still], print, build=False), Selection()
     for choices in (first, replace(first, years=25), replace(first, years=25, psf=False, sensor="Wind")):
         board.prepare(viewer.view(choices)[0])()
     assert calls == [20, True, 25, False]
 
 
 def test_a_refused_choice_keeps_its_last_value_and_the_others_hold(demo):
-    viewer = Viewer(demo, Library(None))
-    viewer.view(Choices(a=9, edits={"psf": {"12": 1.5}}))
-    view, undone, problems = viewer.view(Choices(a=900, years=30, edits={"psf": {"12": -1, "99": 1.5, "13": 2}}))
+    viewer = Viewer(demo, Catalogue(None))
+    viewer.view(Selection(a=9, edits={"psf": {"12": 1.5}}))
+    view, undone, problems = viewer.view(Selection(a=900, years=30, edits={"psf": {"12": -1, "99": 1.5, "13": 2}}))
     assert undone == {"a": 9, "edits": {"psf": {"12": 1.5, "13": 2}}} and len(problems) == 3
     assert view.project.settings["weibull"] == (9, 2) and view.project.settings["years"] == 30
 
@@ -103,17 +106,17 @@ def test_margins_give_no_verdict_that_they_cannot_stand_by(demo):
     assert rows.loc["BladeFlap", "utilisation"] == pytest.approx(10259.055 / 10800)
     assert set(rows.index[:2]) == {"YawTilt", "YawTorsion"} and rows["exceeded"].tolist()[:3] == [None, None, False]
     assert "for m = 4" in rows.loc["YawTilt", "problem"]
-    verdict = said(edited, Choices(), [PAGES["margins"]])["utilisation"]["tiles"][0]
+    verdict = said(edited, Selection(), [PAGES["margins"]])["utilisation"]["tiles"][0]
     assert verdict[1] == "No verdict" and verdict[2].startswith("on 2 of")
 
 
 def test_a_reload_reads_the_other_design_again(tmp_path):
     base, _ = (write_campaign(tmp_path / name, {RUN: swing(100)}) for name in "ab")
-    library = Library(tmp_path)
+    catalogue = Catalogue(tmp_path)
 
     def peak():
-        view = Viewer(Project(base), library).view(Choices("a/book.xlsx"))[0]
-        assert steady(view, compare._opening).finished.wait(60)
+        view = Viewer(Project(base), catalogue).view(Selection("a/book.xlsx"))[0]
+        assert cached(view, compare._opening).finished.wait(60)
         return compare.other_design(view).extremes()["max"].item()
 
     assert peak() == pytest.approx(100, rel=1e-4)
@@ -128,7 +131,7 @@ def test_a_bug_in_a_card_is_logged_and_told_plainly_to_its_user_alone(demo, capl
         card.note = str(1 / (view.a - 9))
 
     page = [[faulty, *PAGES["fatigue"]]]
-    unlucky, other = (said(demo, Choices(a=a), page) for a in (9, 10))
+    unlucky, other = (said(demo, Selection(a=a), page) for a in (9, 10))
     [(tone, message)] = unlucky["faulty"]["messages"]
     assert tone == "error" and "ZeroDivisionError" in message and "Traceback" not in message
     assert [record.exc_info[0] for record in caplog.records] == [ZeroDivisionError]
@@ -138,13 +141,13 @@ def test_a_bug_in_a_card_is_logged_and_told_plainly_to_its_user_alone(demo, capl
 def test_the_wind_chart_draws_no_bin_over_another(tmp_path):
     dlcs = [WINDY | {"WSP": "4:4:12"}, WINDY | {"DLC": "24", "WSP": "4/12/20"}]
     project = Project(write_campaign(tmp_path, [RUN], dlcs))
-    bars = wind.climate.fill(Viewer(project, Library(None)).view(Choices())[0], Card("")).layers[0]
+    bars = sidebar.climate.fill(Viewer(project, Catalogue(None)).view(Selection())[0], Card("")).layers[0]
     edges = zip(bars.tips["From [m/s]"], bars.tips["To [m/s]"], strict=True)
     assert list(edges) == [(2, 6), (6, 10), (10, 14), (16, 24)]
 
 
 def test_only_an_exceeded_margin_is_red(demo):
     board = Board([margins.utilisation], print, build=False)
-    board.prepare(Viewer(demo, Library(None)).view(Choices(years=100))[0])()
+    board.prepare(Viewer(demo, Catalogue(None)).view(Selection(years=100))[0])()
     verdicts = {(row["cells"][6]["text"], row["cells"][6]["tone"]) for row in board.layout[0][1].shown["rows"]}
     assert verdicts == {("exceeded", "error"), ("ok", "muted")}

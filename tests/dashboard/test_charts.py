@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from loadlens.dashboard.charts.chart import Chart
-from loadlens.dashboard.charts.dense import Scale, shaded
-from loadlens.dashboard.charts.layers import Axis, Plot, points
+from loadlens.dashboard.cards.plots import Axis, Plot, points
+from loadlens.dashboard.charts.interactive.chart import Chart
+from loadlens.dashboard.charts.interactive.dense import ScreenScale, shaded
 
 
 def test_a_zoom_stays_until_the_subject_changes():
@@ -45,7 +45,7 @@ def test_a_crowd_is_shaded_where_it_is_in_its_colour_and_darker_where_denser(log
     parts = np.repeat([[0.251, 0.251], [0.751, 0.751], [0.101, 0.901], [np.nan, 0.5]], [4000, 40, 1, 1], axis=0)
     x, y = 8 * parts[:, 0], 10 ** (4 * parts[:, 1]) if log else 1 + 9999 * parts[:, 1]
     layer = points({"Run": np.arange(len(x))}, x=x, y=y, fill_color=np.repeat(["#ff0000", "#0000ff"], [4000, 42]))
-    shown, picture = shaded(layer, Scale(0, 8, False), Scale(1, 10_000, log))
+    shown, picture = shaded(layer, ScreenScale(0, 8, False), ScreenScale(1, 10_000, log))
     assert [picture[name] for name in ("x", "y", "dw", "dh")] == [[0], [1], [8], [9999]]
     pixels = picture["image"][0].view(np.uint8).reshape(150, 300, 4)
     red, blue = pixels[37, 75], pixels[112, 225]

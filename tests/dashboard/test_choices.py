@@ -1,14 +1,16 @@
 import pytest
 
 from loadlens.core import InputError
-from loadlens.dashboard.choices import Choices, edit_to, from_query, to_query, typed_number
+from loadlens.dashboard.state.selection import Selection, edit_to
+from loadlens.dashboard.state.url import from_query, to_query
+from loadlens.dashboard.style.text import typed_number
 
 
 def test_a_link_keeps_its_form():
     query = (
         "page=fatigue&sensors=A+%26+B&sensors=C&a=8.5&years=25&fold_tails=no&edits=%7B%22m%22%3A%7B%22C%22%3A4%7D%7D"
     )
-    choices = Choices(
+    choices = Selection(
         page="fatigue", sensors=("A & B", "C"), a=8.5, years=25.0, fold_tails=False, edits={"m": {"C": 4}}
     )
     assert from_query(query) == (choices, [])
@@ -16,7 +18,7 @@ def test_a_link_keeps_its_form():
 
 
 def test_nothing_is_lost_in_a_link():
-    choices = Choices(
+    choices = Selection(
         a=11.283791670955127, list_sensor="", list_wsp=0.0, bins=32, psf=False, edits={"lult": {"é": None}}
     )
     assert from_query(to_query(choices)) == (choices, [])
@@ -39,7 +41,7 @@ def test_nothing_is_lost_in_a_link():
 )
 def test_a_part_that_means_nothing_is_named(part):
     choices, [problem] = from_query(f"k=3&{part}")
-    assert choices == Choices(k=3) and part.partition("=")[0] in problem
+    assert choices == Selection(k=3) and part.partition("=")[0] in problem
 
 
 @pytest.mark.parametrize(
@@ -56,6 +58,6 @@ def test_doubtful_numbers_are_refused(text):
 
 
 def test_going_back_to_the_workbooks_value_takes_an_edit_away():
-    edits = edit_to("psf", "12", 1.5, 1.35)(Choices(edits={"m": {"A": 3}}))["edits"]
+    edits = edit_to("psf", "12", 1.5, 1.35)(Selection(edits={"m": {"A": 3}}))["edits"]
     assert edits == {"m": {"A": 3}, "psf": {"12": 1.5}}
-    assert edit_to("psf", "12", 1.35, 1.35)(Choices(edits=edits)) == {"edits": {"m": {"A": 3}}}
+    assert edit_to("psf", "12", 1.35, 1.35)(Selection(edits=edits)) == {"edits": {"m": {"A": 3}}}

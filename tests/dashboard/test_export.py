@@ -15,10 +15,10 @@ from PIL import Image
 from pytest import approx
 
 from loadlens.core import InputError
-from loadlens.dashboard.charts.colours import INK
-from loadlens.dashboard.charts.export import latex_bundle, latex_text, render
-from loadlens.dashboard.charts.layers import Axis, Layer, Plot, blocks, labels, lines, points, wedges
-from loadlens.dashboard.content import Key
+from loadlens.dashboard.cards.content import Key
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, labels, lines, points, wedges
+from loadlens.dashboard.charts.static.export import latex_bundle, latex_text, render
+from loadlens.dashboard.style.colours import INK
 
 RED, BLUE = "#ff0000", "#0000ff"
 TEN = Axis(bounds=(0, 10))
@@ -176,7 +176,7 @@ def test_refusals(options, message):
 
 
 def test_matplotlib_is_not_imported_until_it_draws():
-    code = "import sys, loadlens.dashboard.charts.export; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, loadlens.dashboard.charts.static.export; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

@@ -2,14 +2,14 @@
 
 import pytest
 
-from loadlens.dashboard.library import Library
+from loadlens.dashboard.runtime.catalogue import Catalogue
 from support.campaigns import write_campaign
 
 RUNS = ["dlc12_wsp08_s1", "dlc12_wsp08_s2"]
 
 
-def opened(library, name):
-    job = library.open(name)
+def opened(catalogue, name):
+    job = catalogue.open(name)
     assert job.finished.wait(120)
     return job
 
@@ -19,11 +19,11 @@ def test_a_damaged_workbook_is_listed_with_its_fault(tmp_path, kept, fault):
     whole = write_campaign(tmp_path, RUNS).read_bytes()
     (tmp_path / "a.xlsx").write_bytes(whole[:kept])
     (tmp_path / "~$book.xlsx").write_bytes(b"locked")
-    library = Library(tmp_path)
-    assert library.names == ["book.xlsx", "a.xlsx"]
-    state = library.state("a.xlsx")
+    catalogue = Catalogue(tmp_path)
+    assert catalogue.names == ["book.xlsx", "a.xlsx"]
+    state = catalogue.state("a.xlsx")
     assert (state.state, fault in state.detail) == ("cannot be opened", True)
-    assert fault in opened(library, "a.xlsx").error
+    assert fault in opened(catalogue, "a.xlsx").error
     (tmp_path / "a.xlsx").write_bytes(whole)
-    opened(library, "a.xlsx")
-    assert library.state("a.xlsx").state == "ready"
+    opened(catalogue, "a.xlsx")
+    assert catalogue.state("a.xlsx").state == "ready"

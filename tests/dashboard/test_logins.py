@@ -10,10 +10,10 @@ from bokeh.server.util import check_allowlist
 from tornado.websocket import WebSocketHandler
 
 from loadlens.core import InputError
-from loadlens.dashboard.login import Logins
-from loadlens.dashboard.login_oauth import Allowed, oauth_login
-from loadlens.dashboard.server import hosts
-from loadlens.dashboard.users import add_user, is_unchanged, read_users
+from loadlens.dashboard.server.login import Logins
+from loadlens.dashboard.server.login_oauth import Allowed, oauth_login
+from loadlens.dashboard.server.serving import hosts
+from loadlens.dashboard.server.users import add_user, is_unchanged, read_users
 
 HASH = f"scrypt$14${'0' * 32}${'1' * 64}"
 OAUTH = 'key = "k"\nsecret = "s"\nredirect_uri = "r"\nallowed = ["*@example.com"]\n'

@@ -10,7 +10,7 @@ import pytest
 from bokeh.document import Document
 from panel.io import document, handlers
 
-from loadlens.dashboard import mends
+from loadlens.dashboard.server import patches
 
 
 @pytest.fixture(params=[False, True], ids=["stock", "mended"])
@@ -19,8 +19,8 @@ def mended(request, monkeypatch):
     monkeypatch.setattr(handlers, "record_modules", handlers.record_modules)
     monkeypatch.setattr("bokeh.io.doc._PATCHED_CURDOCS", [])  # A visit that fails leaves its document there.
     if request.param:
-        mends._send_every_message()
-        mends._watch_no_modules()
+        patches._send_every_message()
+        patches._watch_no_modules()
     return request.param
 
 

@@ -6,12 +6,14 @@ import pytest
 from pytest import approx
 
 from loadlens.core import InputError, Project
-from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.cards.conventions import fatigue_note
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import common, edit, extrapolation
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.pages import edit
+from loadlens.dashboard.pages.extrapolation import cards as extrapolation
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.view import Viewer
 from support.campaigns import LIFE, LOAD, swing, write_campaign
 
 RUNS = {"dlc12_wsp08_s1": {"A": swing(2), "B": swing(4), "Psi": [0.0, 90.0, 180.0]}}
@@ -20,12 +22,12 @@ BLADES = LOAD | {"Nr": "A,B", "M": 1, "NeqL": 6 * LIFE}
 
 
 def view_of(path, **choices):
-    return Viewer(Project(path), Library(path.parent)).view(Choices(path.name, **choices))[0]
+    return Viewer(Project(path), Catalogue(path.parent)).view(Selection(path.name, **choices))[0]
 
 
 def options(spec, view):
     spec.fill(view, card := Card(spec.title))
-    return {option.label: option for option in card.options}
+    return {option.label: option for option in card.controls}
 
 
 def saved(spec, view, folder):
@@ -40,7 +42,7 @@ def test_mean_damage_is_saved_and_is_then_the_default_everywhere(tmp_path, capsy
     copy = saved(edit.edit_bar, view_of(path, channels="mean"), tmp_path)
     assert Project(copy).fatigue()["del"].item() == approx(3)
     view = view_of(copy)
-    assert view.project.fatigue()["del"].item() == approx(3) and "mean damage" in common.fatigue_note(view)
+    assert view.project.fatigue()["del"].item() == approx(3) and "mean damage" in fatigue_note(view)
     for more, expected in (((), 3), (("--channels", "worst"), 4)):
         with pytest.raises(SystemExit):
             main(["fatigue", str(copy), "--format", "json", *more])

@@ -5,11 +5,12 @@ from dataclasses import replace
 import pytest
 
 from loadlens.core import InputError, Project
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import production, run
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.pages import production
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.view import Viewer
+from loadlens.dashboard.ui import run_panel
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
 SENSORS = [LOAD, {"Name": "Power", "Nr": "P", "Unit": "kW", "Statistic": "x"}]
@@ -18,7 +19,7 @@ SENSORS = [LOAD, {"Name": "Power", "Nr": "P", "Unit": "kW", "Statistic": "x"}]
 def view_of(folder, power, dlc=STEADY):
     runs = {"dlc12_wsp08_s1": {"M": swing(2), "P": power}}
     project = Project(write_campaign(folder, runs, [dlc], SENSORS, {"power_sensor": "Power"}))
-    return Viewer(project, Library(folder)).view(Choices("book.xlsx", "production"))[0]
+    return Viewer(project, Catalogue(folder)).view(Selection("book.xlsx", "production"))[0]
 
 
 def test_a_row_a_point_and_a_bar_each_lead_to_the_power(tmp_path):
@@ -31,8 +32,8 @@ def test_a_row_a_point_and_a_bar_each_lead_to_the_power(tmp_path):
     ]
     for click in clicks:
         listed = replace(view, **click)
-        runs = run.run_list.fill(listed, Card(""))
-        [trace] = run.time_series.fill(replace(listed, **runs.pick(runs.frame.iloc[0])), Card("")).traces
+        runs = run_panel.run_list.fill(listed, Card(""))
+        [trace] = run_panel.time_series.fill(replace(listed, **runs.pick(runs.frame.iloc[0])), Card("")).traces
         assert trace.signals[0].values.tolist() == [900, 1000, 1100]
 
 

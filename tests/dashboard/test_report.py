@@ -21,22 +21,23 @@ from bokeh.embed import json_item
 from pytest import approx
 
 from loadlens.core import InputError, Project
-from loadlens.dashboard.board import Board
-from loadlens.dashboard.charts.chart import Chart
-from loadlens.dashboard.charts.layers import Axis, Plot, lines, points
-from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.cards.content import Card, Column, Table
+from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
+from loadlens.dashboard.charts.interactive.chart import Chart
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.content import Card, Column, Table
-from loadlens.dashboard.library import Library
 from loadlens.dashboard.pages import fatigue
 from loadlens.dashboard.pages import report as page
-from loadlens.dashboard.report import batch, pdf
+from loadlens.dashboard.report import batch
 from loadlens.dashboard.report.describe import describe
-from loadlens.dashboard.report.document import FORMATS, Element, Heading, Report, write
-from loadlens.dashboard.report.packing import Packer
+from loadlens.dashboard.report.document import FORMATS, Element, Report, SectionHeading, write
 from loadlens.dashboard.report.thinning import thinned
-from loadlens.dashboard.text import as_csv, figure
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.report.writers import pdf
+from loadlens.dashboard.report.writers.packing import Packer
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.view import Viewer
+from loadlens.dashboard.style.text import as_csv, figure
+from loadlens.dashboard.ui.board import Board
 from support.campaigns import LOAD, STEADY, Mixed, swing, write_campaign
 
 RUN, OTHER = "dlc12_wsp08_s1", "dlc12_wsp08_s2"
@@ -55,7 +56,7 @@ def loadlens(*arguments):
 
 
 def described(project, *sections, sheets=False, **choices):
-    view = batch.view_of(project, Choices("book.xlsx", omit=batch.omitted(sections), **choices))
+    view = batch.view_of(project, Selection("book.xlsx", omit=batch.omitted(sections), **choices))
     report = describe(view, "0" * 64, sheets=sheets)
     return replace(report, blocks=list(report.blocks))
 
@@ -95,7 +96,7 @@ def test_numbers_are_the_same_on_the_page_from_the_command_line_and_in_every_for
     [printed] = json.loads(capsys.readouterr().out)
     assert printed["del"] == approx(load, rel=1e-4)
 
-    view = Viewer(mixed.project, Library(mixed.path)).view(Choices(a=8.5, k=2.4, years=25, sensors=("Mx",)))[0]
+    view = Viewer(mixed.project, Catalogue(mixed.path)).view(Selection(a=8.5, k=2.4, years=25, sensors=("Mx",)))[0]
     board = Board([fatigue.dels], print, build=False)
     board.prepare(view)()
     shown = [cell if isinstance(cell, str) else cell["text"] for cell in board.layout[0][1].shown["rows"][0]["cells"]]
@@ -128,7 +129,7 @@ def test_a_report_without_psf_has_none_in_its_summary(mixed):
 def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp_path):
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     other = {"b.xlsx": mixed.project.edit(share={"12": 0.5})}
-    choices = Choices("a.xlsx", sensors=("Mx", "Base"), site_files=(str(tmp_path / "farm.csv"),), other="b.xlsx")
+    choices = Selection("a.xlsx", sensors=("Mx", "Base"), site_files=(str(tmp_path / "farm.csv"),), other="b.xlsx")
     report = describe(batch.view_of(mixed.project, replace(choices, extrapolated=("Mx",), resamples=50), other), "")
     report.blocks = list(report.blocks)
     found = elements(report)
@@ -196,7 +197,7 @@ def one_table(rows, columns):
     frame = pd.DataFrame({f"c{c}": 1000 * (c + 1) + np.arange(rows) for c in range(columns)})
     frame.insert(0, "name", [f"row{row}_" + "w" * 80 * (row == 1) for row in range(rows)])
     table = Table(frame, [Column("name", "Name"), *(Column(key, f"Sensor_{key}", figure) for key in frame.columns[1:])])
-    blocks = [Heading(1, "1 Loads"), Element(Card("Wide"), "Wide", table, label="Table 1")]
+    blocks = [SectionHeading(1, "1 Loads"), Element(Card("Wide"), "Wide", table, label="Table 1")]
     return Report("Load report", "book.xlsx", "stamp", [("Made", "today")], blocks), frame
 
 
@@ -311,7 +312,7 @@ def test_a_section_with_nothing_is_named_on_the_title_page(tmp_path):
 
 def test_what_the_store_lacks_is_read_unless_that_is_forbidden(tmp_path):
     project = Project(write_campaign(tmp_path, {RUN: swing(100)}), on_demand=False)
-    choices = Choices(edits={"m": {"Load": 3.5}}, omit=batch.omitted(["summary"]))
+    choices = Selection(edits={"m": {"Load": 3.5}}, omit=batch.omitted(["summary"]))
     with pytest.raises(InputError, match="--no-build"):
         list(describe(batch.view_of(project, choices, build=False), "").blocks)
     [load] = elements(described(project, "summary", edits=choices.edits))["Governing results"].table.frame["del"]
@@ -319,34 +320,34 @@ def test_what_the_store_lacks_is_read_unless_that_is_forbidden(tmp_path):
 
 
 def served(path):
-    library = Library(path)
-    job = library.open(path.name)
+    catalogue = Catalogue(path)
+    job = catalogue.open(path.name)
     job.finished.wait()
-    return Viewer(job.result, library)
+    return Viewer(job.result, catalogue)
 
 
 def press(spec, view, label):
     card = Card(spec.title)
     spec.fill(view, card)
-    return next(option for option in card.options if option.label == label).apply(None)
+    return next(option for option in card.controls if option.label == label).apply(None)
 
 
 def test_the_page_refuses_a_checksum_of_a_workbook_that_has_changed(tmp_path):
-    view = served(write_campaign(tmp_path, [RUN])).view(Choices("book.xlsx"))[0]
+    view = served(write_campaign(tmp_path, [RUN])).view(Selection("book.xlsx"))[0]
     write_campaign(tmp_path, {}, sensors=[LOAD | {"M": 10}])
     press(page.whole_report, view, "Excel")
-    view.kept[page.Build].job.finished.wait()
+    view.cache[page.Build].job.finished.wait()
     page.whole_report.fill(view, card := Card(""))
     assert card.download is None and "changed since you opened it" in card.messages[0][1]
 
 
 def test_any_element_downloads_alone(mixed):
     viewer = served(mixed.path)
-    view = viewer.view(Choices("book.xlsx", element="Markov matrix – Blade"))[0]
+    view = viewer.view(Selection("book.xlsx", element="Markov matrix – Blade"))[0]
     assert isinstance(page.report_element.fill(view, Card("")), Plot)
     name, data = press(page.report_element, view, "PNG")
     assert name == "Markov_matrix_Blade.png" and data.startswith(b"\x89PNG")
     assert list(sheets(press(page.report_element, view, "Excel").data))[2:] == ["Markov matrix"]
-    view = viewer.view(Choices("book.xlsx", element="Lifetime DELs", years=25))[0]
+    view = viewer.view(Selection("book.xlsx", element="Lifetime DELs", years=25))[0]
     [text] = pages(press(page.report_element, view, "PDF").data)
     assert figure(mixed.lifetime_del("My", 4, years=25)) in text and "25 years" in text and "DELs are ranges" in text

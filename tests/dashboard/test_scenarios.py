@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from loadlens.core import InputError
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.scenarios import Scenario, Scenarios, from_json, to_json
+from loadlens.dashboard.state.scenarios import Scenario, Scenarios, from_json, to_json
+from loadlens.dashboard.state.selection import Selection
 from support import DATA
 
 VERSION_1 = (DATA / "scenarios_v1" / "scenarios.json").read_bytes()
@@ -17,7 +17,7 @@ def test_version_1_opens_whole():
     edits |= {"psf": {"13": 1.25}, "m": {"BladeFlap": 9}, "neq": {"BladeFlap": 2e6}}
     edits |= {"lult": {"BladeEdge": 5e4, "YawTilt": None}}
     methods = {"psf_fatigue": 1.15, "rainflow": "windap", "channels": "mean"}
-    choices = Choices(a=8.5, k=2.4, years=25, fold_tails=True, renormalise=False, edits=edits, **methods)
+    choices = Selection(a=8.5, k=2.4, years=25, fold_tails=True, renormalise=False, edits=edits, **methods)
     assert coast == Scenario("Coast, 25 years", choices, "2026-12-25T00:14:00+00:00")
     assert (turbine.name, turbine.choices.site.name) == ("Ærø <T1>", "T1")
     assert turbine.choices.site.sectors == ((0, 0.25, 7, 2), (180, 0.75, 9, 2.5))
@@ -46,7 +46,7 @@ def test_a_faulty_file_is_refused_with_its_place(old, new, words):
 
 def test_users_who_save_at_once_lose_nothing(tmp_path):
     def save(number):
-        Scenarios(tmp_path / "book.xlsx").save([Scenario("Mine", Choices(a=5.0 + number))])
+        Scenarios(tmp_path / "book.xlsx").save([Scenario("Mine", Selection(a=5.0 + number))])
 
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(save, range(24)))
@@ -57,7 +57,7 @@ def test_users_who_save_at_once_lose_nothing(tmp_path):
 
 def test_a_damaged_file_is_named_and_a_deleted_one_kept(tmp_path):
     shelf = Scenarios(tmp_path / "book.xlsx")
-    first, second, third = shelf.save([Scenario(name, Choices()) for name in "ABC"])
+    first, second, third = shelf.save([Scenario(name, Selection()) for name in "ABC"])
     folder = tmp_path / "book.xlsx.scenarios"
     (folder / f"{first}.json").write_text("{")
     shelf.delete(second)
@@ -67,8 +67,8 @@ def test_a_damaged_file_is_named_and_a_deleted_one_kept(tmp_path):
 
 
 def test_beside_a_read_only_workbook_nothing_is_written(tmp_path, monkeypatch):
-    Scenarios(tmp_path / "book.xlsx").save([Scenario("Before", Choices())])
-    monkeypatch.setattr("loadlens.dashboard.scenarios.can_write", lambda _: False)
-    Scenarios(tmp_path / "book.xlsx").save([Scenario("After", Choices())])
+    Scenarios(tmp_path / "book.xlsx").save([Scenario("Before", Selection())])
+    monkeypatch.setattr("loadlens.dashboard.state.scenarios.can_write", lambda _: False)
+    Scenarios(tmp_path / "book.xlsx").save([Scenario("After", Selection())])
     assert len(list(tmp_path.rglob("*.json"))) == 1
     assert [own.name for own in Scenarios(tmp_path / "book.xlsx").load()[0].values()] == ["Before", "After"]

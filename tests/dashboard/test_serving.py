@@ -11,14 +11,15 @@ from bokeh.document import Document
 from bokeh.io.doc import patch_curdoc
 
 from loadlens.core import InputError, Project
-from loadlens.dashboard import lane
-from loadlens.dashboard import library as library_module
-from loadlens.dashboard.charts.series import SAMPLES, visible
+from loadlens.dashboard.charts.interactive.series import SAMPLES, visible
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages.bench.files import resolve
-from loadlens.dashboard.users import add_user, is_right, read_users
-from loadlens.dashboard.view import Desk, Kept
+from loadlens.dashboard.pages.workbench.files import resolve
+from loadlens.dashboard.runtime import catalogue as library_module
+from loadlens.dashboard.runtime import update_loop
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.server.users import add_user, is_right, read_users
+from loadlens.dashboard.state.tracking import UserCache
+from loadlens.dashboard.state.view import BaseView
 from support.campaigns import swing, write_campaign, write_run
 from support.workbooks import write_rows
 
@@ -31,36 +32,36 @@ def project(job):
 def test_workbooks_are_found_in_subfolders_and_opened_once(tmp_path):
     book = write_campaign(tmp_path / "team" / "a", ["dlc12_wsp08_s1"])
     write_rows(tmp_path / "team" / "costs.xlsx", Costs=[["Item"]])
-    library = Library(tmp_path / "team")
-    assert library.names == ["a/book.xlsx"]
-    first = library.open("a/book.xlsx")
-    assert project(first) is project(library.open("a/book.xlsx")) and library.is_current("a/book.xlsx", first)
+    catalogue = Catalogue(tmp_path / "team")
+    assert catalogue.names == ["a/book.xlsx"]
+    first = catalogue.open("a/book.xlsx")
+    assert project(first) is project(catalogue.open("a/book.xlsx")) and catalogue.is_current("a/book.xlsx", first)
     os.utime(book, ns=(0, 0))
-    assert not library.is_current("a/book.xlsx", first)
-    assert project(library.open("a/book.xlsx")) is not project(first)
+    assert not catalogue.is_current("a/book.xlsx", first)
+    assert project(catalogue.open("a/book.xlsx")) is not project(first)
 
 
 def test_a_running_server_notices_a_prune(tmp_path):
     book = write_campaign(tmp_path, ["dlc12_wsp08_s1", "dlc12_wsp08_s2"])
     Project(book)
     (tmp_path / "res/dlc12_wsp08_s2.outb").unlink()
-    library = Library(tmp_path)
-    opened = library.open("book.xlsx")
+    catalogue = Catalogue(tmp_path)
+    opened = catalogue.open("book.xlsx")
     assert len(project(opened).weights()) == 2
-    library.watch("book.xlsx", now=True)
-    assert library.is_current("book.xlsx", opened)
+    catalogue.watch("book.xlsx", now=True)
+    assert catalogue.is_current("book.xlsx", opened)
     Project(book).prune()
-    library.watch("book.xlsx", now=True)
-    assert not library.is_current("book.xlsx", opened)
-    assert len(project(library.open("book.xlsx")).weights()) == 1
+    catalogue.watch("book.xlsx", now=True)
+    assert not catalogue.is_current("book.xlsx", opened)
+    assert len(project(catalogue.open("book.xlsx")).weights()) == 1
 
 
 def test_only_served_workbooks_open(tmp_path):
     outside = write_campaign(tmp_path / "other", ["dlc12_wsp08_s1"])
-    library = Library(write_campaign(tmp_path / "team", ["dlc12_wsp08_s1"]).parent)
+    catalogue = Catalogue(write_campaign(tmp_path / "team", ["dlc12_wsp08_s1"]).parent)
     for name in ("../other/book.xlsx", str(outside)):
         with pytest.raises(InputError, match="is served here"):
-            library.open(name)
+            catalogue.open(name)
 
 
 def test_no_workbook_or_link_leads_outside_unless_allowed(tmp_path):
@@ -69,21 +70,21 @@ def test_no_workbook_or_link_leads_outside_unless_allowed(tmp_path):
     (team / "linked" / "res" / "dlc12_wsp08_s2.outb").symlink_to(other.parent / "res" / "dlc12_wsp08_s1.outb")
     climbing = write_campaign(team / "climbing", [], variables={"res_path": "../../other/res"})
     (team / "alias.xlsx").symlink_to(other)
-    library = Library(team)
+    catalogue = Catalogue(team)
     for name in ("linked/book.xlsx", "climbing/book.xlsx", "alias.xlsx"):
-        job = library.open(name)
+        job = catalogue.open(name)
         assert job.finished.wait(60) and "leads outside the served folders" in job.error and "--allow" in job.error
-        assert library.state(name).state == "cannot be opened"
+        assert catalogue.state(name).state == "cannot be opened"
     assert not (other.parent / "res" / "stat").exists()
     with pytest.raises(InputError, match="leads outside"):
-        resolve(Desk(library=library, kept=Kept()), "linked/res/dlc12_wsp08_s2.outb")
-    assert len(project(Library(team, allowed=[other.parent]).open("linked/book.xlsx")).weights()) == 2
-    assert len(project(Library(climbing).open("book.xlsx")).weights()) == 1
+        resolve(BaseView(catalogue=catalogue, cache=UserCache()), "linked/res/dlc12_wsp08_s2.outb")
+    assert len(project(Catalogue(team, allowed=[other.parent]).open("linked/book.xlsx")).weights()) == 2
+    assert len(project(Catalogue(climbing).open("book.xlsx")).weights()) == 1
 
 
 def test_a_run_that_becomes_a_link_to_outside_is_not_read(tmp_path):
     other = write_campaign(tmp_path / "other", ["dlc12_wsp08_s1"]).parent
-    opened = project(Library(write_campaign(tmp_path / "team", ["dlc12_wsp08_s1"]).parent).open("book.xlsx"))
+    opened = project(Catalogue(write_campaign(tmp_path / "team", ["dlc12_wsp08_s1"]).parent).open("book.xlsx"))
     run, outside = (folder / "res" / "dlc12_wsp08_s1.outb" for folder in (tmp_path / "team", other))
     run.replace(outside)  # It keeps its size and time.
     run.symlink_to(outside)
@@ -93,17 +94,17 @@ def test_a_run_that_becomes_a_link_to_outside_is_not_read(tmp_path):
 
 
 def test_a_new_run_is_noticed_but_not_the_store_or_a_log(tmp_path, monkeypatch):
-    library = Library(write_campaign(tmp_path, ["dlc12_wsp08_s1"]))
+    catalogue = Catalogue(write_campaign(tmp_path, ["dlc12_wsp08_s1"]))
     monkeypatch.setattr(library_module, "WATCH_PAUSE", 0)
-    assert library.state("book.xlsx").state == "not opened yet"
-    project(library.open("book.xlsx"))
+    assert catalogue.state("book.xlsx").state == "not opened yet"
+    project(catalogue.open("book.xlsx"))
     (tmp_path / "res" / "solver.log").write_text("running")
-    library.watch("book.xlsx")
-    assert library.state("book.xlsx")[1:3] == ("ready", 1)
+    catalogue.watch("book.xlsx")
+    assert catalogue.state("book.xlsx")[1:3] == ("ready", 1)
     write_run(tmp_path, "dlc12_wsp08_s2", swing(7))
-    library.watch("book.xlsx")
-    assert library.state("book.xlsx").state == "has changed"
-    assert len(project(library.open("book.xlsx")).weights()) == 2
+    catalogue.watch("book.xlsx")
+    assert catalogue.state("book.xlsx").state == "has changed"
+    assert len(project(catalogue.open("book.xlsx")).weights()) == 2
 
 
 def test_users_are_added_and_their_passwords_changed(tmp_path, monkeypatch):
@@ -162,7 +163,7 @@ def test_a_lanes_thread_never_sees_the_user_who_is_being_served():
     served._session_context = lambda: "another user's"
     with patch_curdoc(served):
         assert pn.state.curdoc is served
-        assert lane._THREADS.submit(lambda: pn.state.curdoc.session_context).result() is None
+        assert update_loop._THREADS.submit(lambda: pn.state.curdoc.session_context).result() is None
 
 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGINT"])

@@ -6,7 +6,7 @@ from bokeh.models import LinearAxis, Range1d
 from bokeh.plotting import figure
 from panel.io.resources import Resources
 
-from loadlens.dashboard import app, shortcuts  # noqa: F401 - the components whose resources are listed
+from loadlens.dashboard import shortcuts
 
 
 @pytest.fixture

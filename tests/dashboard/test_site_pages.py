@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from loadlens.core import Project
-from loadlens.dashboard.charts.colours import INDEX_COLOURS
-from loadlens.dashboard.choices import Choices, climate_of
+from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.cards.site_files import NO_VERDICT_COLOUR
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import climate, compare, directions, sites
-from loadlens.dashboard.pages.farm import NO_VERDICT_COLOUR
-from loadlens.dashboard.view import Viewer, steady
+from loadlens.dashboard.pages import climate, compare, directions
+from loadlens.dashboard.pages.sites import cards as sites
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Selection, climate_of
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import Viewer
+from loadlens.dashboard.style.colours import INDEX_COLOURS
 from support.campaigns import CLASS_1, LOAD, STEADY, swing, write_campaign
 from support.sites import class_sigma, farm, windpro, wtg
 
@@ -28,7 +30,7 @@ def test_a_large_farm_has_its_worst_first_and_no_pass_for_what_was_not_checked(t
     book = write_campaign(tmp_path, RUNS, [WINDY], [LOAD | {"Name": f"Load{n}"} for n in range(9)])
     rows = "".join(f"T{n},{5 + n / 2},2,{1000 * n},{10 * n}\n" for n in range(12))
     (tmp_path / "farm.csv").write_text(f"turbine,A,k,x,y\n{rows}")
-    view = Viewer(Project(book), Library(tmp_path)).view(Choices("book.xlsx"))[0]
+    view = Viewer(Project(book), Catalogue(tmp_path)).view(Selection("book.xlsx"))[0]
     table, _ = filled(sites.indices, view)
     assert table.order.tolist() == list(range(11, -1, -1))
     assert set(table.frame["outside_class"]) == {"not fully checked"}
@@ -44,12 +46,12 @@ def test_a_comparison_opens_on_the_largest_change_and_names_what_else_differs(tm
     base = write_campaign(tmp_path / "a", runs, [WINDY], sensors)
     runs["dlc12_wsp20_s1"]["M"] = swing(18)
     write_campaign(tmp_path / "b", runs | {"dlc12_wsp20_s2": runs["dlc12_wsp20_s1"]}, [WINDY], sensors)
-    view = Viewer(Project(base), Library(tmp_path)).view(Choices("a/book.xlsx", psf=False))[0]
-    assert steady(view, compare._opening).finished.wait(60)
+    view = Viewer(Project(base), Catalogue(tmp_path)).view(Selection("a/book.xlsx", psf=False))[0]
+    assert cached(view, compare._opening).finished.wait(60)
     bar = filled(compare.compare_bar, view)[1]
     assert "extremes with PSF" in bar.note and "more than their loads (run)" in bar.messages[-1][1]
     explained = filled(compare.explained, view)[1]
-    assert explained.options[0].value == "Load" and explained.note.endswith("100.0 %")
+    assert explained.controls[0].value == "Load" and explained.note.endswith("100.0 %")
     table, card = filled(compare.ratios, view)
     assert "m" in [column.key for column in table.columns] and card.note.endswith("Neq 1e7")
     twins, _ = filled(compare.twin_runs, view)
@@ -62,7 +64,7 @@ def test_the_index_with_turbulence_heads_the_page_where_there_is_one(tmp_path):
     book = write_campaign(tmp_path, runs, [dlc])
     sigma = {speed: 0.25 * speed for speed in range(3, 26)}
     (tmp_path / "farm.xml").write_text(windpro(wtg("T1", sectors=[(0, 100, 11.2838, 2)], sigma=sigma)))
-    view = Viewer(Project(book), Library(tmp_path)).view(Choices("book.xlsx"))[0]
+    view = Viewer(Project(book), Catalogue(tmp_path)).view(Selection("book.xlsx"))[0]
     tile = filled(sites.sites_bar, view)[1].tiles[2]
     assert tile[:3] == ("Worst with turbulence", "2.500", "T1, Load; 1 above 1; extrapolated")
 
@@ -73,10 +75,10 @@ def test_colours_follow_the_verdict_at_the_lifetime_that_is_asked_for(tmp_path):
     calm = [(0, 100, 7, 2)]
     turbines = wtg("Same", [(0, 100, CLASS_1 - 0.01, 2)]), wtg("Calm", calm), wtg("Rough", calm, class_sigma(0.2))
     (tmp_path / "farm.xml").write_text(windpro(*turbines))
-    viewer = Viewer(Project(book), Library(tmp_path))
+    viewer = Viewer(Project(book), Catalogue(tmp_path))
     for years, first in ((20, 1), (25, -1)):
         for kind in ("life", "load_index"):
-            view = viewer.view(Choices("book.xlsx", years=years, index=kind))[0]
+            view = viewer.view(Selection("book.xlsx", years=years, index=kind))[0]
             table, _ = filled(sites.indices, view)
             [load] = [column for column in table.columns if column.label == "Load"]
             assert [np.sign(load.shade(row)) for row in table.frame.to_dict("records")] == [first, 1, 0]
@@ -90,9 +92,9 @@ def test_colours_follow_the_verdict_at_the_lifetime_that_is_asked_for(tmp_path):
 
 def test_a_rose_under_a_site_says_that_its_angles_are_no_bearings(tmp_path):
     book = write_campaign(tmp_path, RUNS, [WINDY], [LOAD | {"Pair": "Other"}, LOAD | {"Name": "Other"}])
-    viewer = Viewer(Project(book), Library(tmp_path))
+    viewer = Viewer(Project(book), Catalogue(tmp_path))
     for changes, said in (({}, False), (climate_of(farm(wtg())["T1"]), True)):
-        card = filled(directions.fatigue_rose, viewer.view(Choices("book.xlsx", **changes))[0])[1]
+        card = filled(directions.fatigue_rose, viewer.view(Selection("book.xlsx", **changes))[0])[1]
         assert any("not compass bearings" in message for _, message in card.messages) == said
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from loadlens.dashboard import text
+from loadlens.dashboard.style import text
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from loadlens.core.model.pace import ON_PAUSE, paced
-from loadlens.dashboard import traffic
+from loadlens.dashboard.runtime import priority
 
 
 def long_work(own, done, after=0):
@@ -40,9 +40,9 @@ def test_paced_gives_every_item_and_pauses_between_batches():
 @pytest.mark.parametrize("uptime", [0.0, 1e6])
 def test_it_waits_for_the_last_step_to_end(monkeypatch, uptime):
     start = time.monotonic()
-    monkeypatch.setattr(traffic, "time", SimpleNamespace(monotonic=lambda: uptime + time.monotonic() - start))
-    monkeypatch.setattr(traffic, "SHORT", 600)
-    own, done = traffic.Traffic(), []
+    monkeypatch.setattr(priority, "time", SimpleNamespace(monotonic=lambda: uptime + time.monotonic() - start))
+    monkeypatch.setattr(priority, "SHORT", 600)
+    own, done = priority.Priority(), []
     own.begin("one")
     own.begin("another")
     thread = long_work(own, done)
@@ -55,16 +55,16 @@ def test_it_waits_for_the_last_step_to_end(monkeypatch, uptime):
 
 
 def test_a_step_does_not_wait_for_itself(monkeypatch):
-    monkeypatch.setattr(traffic, "SHORT", 600)
-    own, done = traffic.Traffic(), []
+    monkeypatch.setattr(priority, "SHORT", 600)
+    own, done = priority.Priority(), []
     own.begin("mine")
     long_work(own, done, after=600).join(60)
     assert done == [0, 1, 2, 3, 4]
 
 
 def test_a_thread_that_inherits_the_context_does_not_wait(monkeypatch):
-    monkeypatch.setattr(traffic, "SHORT", 600)
-    own, context, done = traffic.Traffic(), Context(), []
+    monkeypatch.setattr(priority, "SHORT", 600)
+    own, context, done = priority.Priority(), Context(), []
     own.begin("one")
     context.run(own.give_way)
     thread = Thread(target=context.run, args=(lambda: done.extend(paced("ab")),), daemon=True)
@@ -74,7 +74,7 @@ def test_a_thread_that_inherits_the_context_does_not_wait(monkeypatch):
 
 
 def test_it_ends_even_if_the_steps_never_do():
-    own, done = traffic.Traffic(), []
+    own, done = priority.Priority(), []
     own.begin("first")
     thread, deadline = long_work(own, done), time.monotonic() + 60
     while thread.is_alive() and time.monotonic() < deadline:
@@ -86,14 +86,14 @@ def test_it_ends_even_if_the_steps_never_do():
 def test_it_has_a_quarter_of_the_time_between_steps_that_follow_closely(monkeypatch):
     """On a made-up clock, each step takes 90 ms and the next begins at once. The work is 3000 batches of 1 ms."""
     clock = SimpleNamespace(now=0.0)
-    monkeypatch.setattr(traffic, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    monkeypatch.setattr(priority, "time", SimpleNamespace(monotonic=lambda: clock.now))
 
     class StepsInARow(Condition):
         def wait_for(self, predicate, timeout):
             clock.now += 0.09
 
-    monkeypatch.setattr(traffic, "Condition", StepsInARow)
-    busy = traffic.Traffic()
+    monkeypatch.setattr(priority, "Condition", StepsInARow)
+    busy = priority.Priority()
 
     def work():
         busy.give_way()

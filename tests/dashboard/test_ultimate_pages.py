@@ -2,11 +2,11 @@
 
 import pytest
 
-from loadlens.dashboard.choices import Choices
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
+from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.pages import drivers, extremes, fatigue, overview, statistics
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.view import Viewer
 from support.campaigns import LOAD, STEADY, project_of, swing
 
 SIX = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
@@ -27,7 +27,7 @@ def project(tmp_path_factory):
 
 def filled(spec, project, **choices):
     card = Card("")
-    return card, spec.fill(Viewer(project, Library(None)).view(Choices(**choices))[0], card)
+    return card, spec.fill(Viewer(project, Catalogue(None)).view(Selection(**choices))[0], card)
 
 
 def test_a_contingency_row_opens_its_own_sensor_first(demo):

@@ -6,12 +6,13 @@ import pytest
 
 from loadlens.assets import DEMO
 from loadlens.core import Project
-from loadlens.dashboard.choices import Choices
+from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import edit, margins, run
-from loadlens.dashboard.view import Viewer
+from loadlens.dashboard.pages import edit, margins
+from loadlens.dashboard.runtime.catalogue import Catalogue
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.view import Viewer
+from loadlens.dashboard.ui import run_panel
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +30,7 @@ def status(*arguments):
 
 def filled(spec, project, **choices):
     card = Card("")
-    spec.fill(Viewer(project, Library(None)).view(Choices(**choices))[0], card)
+    spec.fill(Viewer(project, Catalogue(None)).view(Selection(**choices))[0], card)
     return card
 
 
@@ -51,7 +52,7 @@ def test_nor_does_the_report(without_two_speeds, tmp_path):
     assert "No verdict" in text and "DLC 12 at 14, 16 m/s" in text and "Not exceeded" not in text
 
 
-@pytest.mark.parametrize("spec", [edit.run_edits, run.time_series])
+@pytest.mark.parametrize("spec", [edit.run_edits, run_panel.time_series])
 def test_excluding_a_cases_last_run_says_what_is_lost(demo, spec):
     last = "dlc64_wsp02_wdir000_s1001"
     card = filled(spec, demo, edits={"runs": {last: False}}, run=last)

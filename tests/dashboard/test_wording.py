@@ -8,7 +8,7 @@ import pytest
 
 import loadlens.core
 from loadlens.core.model import advice
-from loadlens.dashboard.wording import Wording
+from loadlens.dashboard.cards.wording import Wording
 
 SHELL = re.compile(r"`loadlens |loadlens (init|build|check) |(?<![\w-])--[a-z]{2,}")
 #: What only the command line reaches, and the comments of a drafted workbook.

@@ -14,15 +14,16 @@ import pytest
 
 from loadlens.assets import DEMO
 from loadlens.core import InputError, Project, read_sites
-from loadlens.dashboard.charts.layers import Traces
-from loadlens.dashboard.choices import Choices, Upload, climate_of
-from loadlens.dashboard.content import Card
-from loadlens.dashboard.library import Library
-from loadlens.dashboard.pages import FREE, PAGES, workbench
-from loadlens.dashboard.pages.bench import files, history, looking, takeaway
-from loadlens.dashboard.pages.bench.tools import TOOLS
-from loadlens.dashboard.pages.script import page_script
-from loadlens.dashboard.view import Design, Desk, Kept, Viewer
+from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.cards.plots import Traces
+from loadlens.dashboard.pages import FREE, PAGES
+from loadlens.dashboard.pages.workbench import browsing, downloads, files, history, looking
+from loadlens.dashboard.pages.workbench.tools import TOOLS
+from loadlens.dashboard.runtime.openable import Catalogue
+from loadlens.dashboard.state.selection import Selection, Upload, climate_of
+from loadlens.dashboard.state.tracking import UserCache
+from loadlens.dashboard.state.view import BaseView, Design, Viewer
+from loadlens.dashboard.ui.script import page_script
 from support.campaigns import STEADY, write_campaign
 from support.formats import netcdf_cases
 
@@ -33,13 +34,13 @@ TABLE = "Time [s],A [kN],B [m/s]\n" + "".join(f"{t},{(0, 4, 1, 3)[t % 4]},{10 + 
 def desk(tmp_path):
     for name in ("a.csv", "b.csv"):
         (tmp_path / name).write_text(TABLE)
-    return Desk(library=Library(tmp_path), kept=Kept(), files=("a.csv",), traces=("A",))
+    return BaseView(catalogue=Catalogue(tmp_path), cache=UserCache(), files=("a.csv",), traces=("A",))
 
 
 def press(spec, view, label):
     card = Card("")
     spec.fill(view, card)
-    result = next(option for option in card.options if option.label == label).apply(None)
+    result = next(option for option in card.controls if option.label == label).apply(None)
     return replace(view, **result(view)) if callable(result) else result
 
 
@@ -95,8 +96,8 @@ def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
     view, card = replace(made(desk, "drop", channel="Time", low="5", high="6"), mode="spectrum"), Card("")
     with pytest.raises(InputError, match=r"(?i)resample"):
         looking.plotted.fill(view, card)
-    assert card.options[-1].label == "Resample evenly"
-    [plot] = looking.plotted.fill(replace(view, **card.options[-1].apply(None)), Card(""))
+    assert card.controls[-1].label == "Resample evenly"
+    [plot] = looking.plotted.fill(replace(view, **card.controls[-1].apply(None)), Card(""))
     assert plot.x.label == "Frequency [Hz]"
     [signal] = looking.plotted.fill(replace(view, mode="time"), Card("")).traces[0].signals
     assert np.isnan(signal.values[5]), "the line breaks at the gap"
@@ -117,7 +118,7 @@ def test_each_kind_of_plot_becomes_a_picture(desk, choices, start):
     view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), **choices)
     body = looking.plotted.fill(view, Card(""))
     assert len(body.traces if isinstance(body, Traces) else body) == (1 if view.layout == "overlaid" else 2)
-    assert press(takeaway.picture, view, "Download").data.startswith(start)
+    assert press(downloads.picture, view, "Download").data.startswith(start)
 
 
 def test_a_dense_scatter_counts_every_sample(desk, tmp_path):
@@ -146,13 +147,13 @@ def test_a_spectrum_stands_without_the_marks_that_cannot_be_had(desk, tmp_path):
 
 def test_a_run_with_a_settling_time_says_that_the_other_pages_use_less_of_it(tmp_path):
     project = Project(write_campaign(tmp_path, {"dlc12_wsp08_s1": np.arange(7.0)}, [STEADY | {"Settling": 200}]))
-    desk = Desk(library=Library(tmp_path), kept=Kept(), opened=Design(project, {}))
-    workbench.workbench_bar.fill(desk, card := Card(""))
+    desk = BaseView(catalogue=Catalogue(tmp_path), cache=UserCache(), opened=Design(project, {}))
+    browsing.workbench_bar.fill(desk, card := Card(""))
     assert "the other pages use 400 of its 600 s" in card.messages[0][1]
 
 
 def test_several_files_download_as_one_zip(desk):
-    download = press(takeaway.take_data, replace(desk, files=("a.csv", "b.csv"), end=1), "Download")
+    download = press(downloads.take_data, replace(desk, files=("a.csv", "b.csv"), end=1), "Download")
     with zipfile.ZipFile(io.BytesIO(download.data)) as archive:
         assert archive.namelist() == ["1_a/a.csv", "2_b/b.csv"]
         assert np.loadtxt(archive.open("2_b/b.csv"), delimiter=",", skiprows=1).tolist() == [[0, 0], [1, 4]]
@@ -161,17 +162,17 @@ def test_several_files_download_as_one_zip(desk):
 def test_only_served_files_open(desk, tmp_path):
     (tmp_path / "team").mkdir()
     (tmp_path / "team" / "c.csv").write_text(TABLE)
-    for library, name in (
+    for catalogue, name in (
         (tmp_path / "team", "../a.csv"),
         (tmp_path / "a.csv", "b.csv"),
         (tmp_path, str(tmp_path / "a.csv")),
     ):
         with pytest.raises(InputError, match="is served here"):
-            files.resolve(replace(desk, library=Library(library)), name)
+            files.resolve(replace(desk, catalogue=Catalogue(catalogue)), name)
 
 
 def test_an_upload_goes_with_its_user(desk):
-    view = replace(desk, kept=Kept(), **files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
+    view = replace(desk, cache=UserCache(), **files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
     path = Path(files.edited(view).first.info()["path"])
     assert path.is_file() and path.parents[1].name.startswith("loadlens-")
     del view
@@ -194,15 +195,15 @@ def run_script(view, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page not in FREE])
 def test_each_pages_script_gives_its_numbers(demo, tmp_path, monkeypatch, capsys, page):
-    choices = Choices("campaign.xlsx", page, a=8.5, k=2.4, years=25, edits={"neq": {"BladeFlap": 1e7 / 2**10}})
-    view = Viewer(demo, Library(None)).view(replace(choices, sensors=("BladeFlap",)))[0]
+    choices = Selection("campaign.xlsx", page, a=8.5, k=2.4, years=25, edits={"neq": {"BladeFlap": 1e7 / 2**10}})
+    view = Viewer(demo, Catalogue(None)).view(replace(choices, sensors=("BladeFlap",)))[0]
     assert run_script(view, tmp_path, monkeypatch).fatigue("BladeFlap")["del"][0] == pytest.approx(2 * 8681.9946)
     assert capsys.readouterr().out
 
 
 def test_a_script_takes_its_turbine_from_the_site_file(demo, tmp_path, monkeypatch):
-    choices = Choices("campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
-    project = run_script(Viewer(demo, Library(None)).view(choices)[0], tmp_path, monkeypatch)
+    choices = Selection("campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
+    project = run_script(Viewer(demo, Catalogue(None)).view(choices)[0], tmp_path, monkeypatch)
     assert project.fatigue("BladeFlap")["del"][0] == pytest.approx(0.835267934 * 10259.055)
 
 
@@ -229,11 +230,11 @@ def test_no_channel_is_scattered_against_itself(desk):
 def test_next_leads_to_the_second_case_of_an_upload(desk, tmp_path_factory):
     data = netcdf_cases(tmp_path_factory.mktemp("own") / "sea.nc").read_bytes()
     view = replace(desk, **files.take(Upload("sea.nc", data))(desk))
-    assert press(workbench.workbench_bar, view, "Next ›") == {"files": ("upload:1/sea.nc#storm",)}
+    assert press(browsing.workbench_bar, view, "Next ›") == {"files": ("upload:1/sea.nc#storm",)}
 
 
 def downloaded(view):
-    return pd.read_csv(io.BytesIO(press(takeaway.take_data, view, "Download").data))
+    return pd.read_csv(io.BytesIO(press(downloads.take_data, view, "Download").data))
 
 
 def test_what_is_plotted_follows_a_preview_and_the_rest_says_that_it_does_not(desk):
@@ -248,15 +249,15 @@ def test_what_is_plotted_follows_a_preview_and_the_rest_says_that_it_does_not(de
 def test_what_is_plotted_has_the_x_axis_and_each_files_own_channels(desk, tmp_path):
     assert list(downloaded(replace(desk, mode="scatter", against="B"))) == ["Time [s]", "B [m/s]", "A [kN]"]
     (tmp_path / "b.csv").write_text("Time [s],A [kN]\n0,0\n1,8\n2,0\n")
-    view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), kept=Kept())
-    with zipfile.ZipFile(io.BytesIO(press(takeaway.take_data, view, "Download").data)) as archive:
+    view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), cache=UserCache())
+    with zipfile.ZipFile(io.BytesIO(press(downloads.take_data, view, "Download").data)) as archive:
         assert [pd.read_csv(archive.open(name)).shape for name in archive.namelist()] == [(64, 3), (3, 2)]
-    assert "statistics(channels=['A'], m=4.0)" in press(takeaway.take_data, view, "Copy as Python")
+    assert "statistics(channels=['A'], m=4.0)" in press(downloads.take_data, view, "Copy as Python")
 
 
 def test_a_picture_is_offered_of_each_plot_that_is_drawn(desk):
-    takeaway.picture.fill(replace(desk, mode="scatter", traces=("A", "B")), card := Card(""))
-    assert card.options[0].choices == {0: "All plots", 1: "B"}
+    downloads.picture.fill(replace(desk, mode="scatter", traces=("A", "B")), card := Card(""))
+    assert card.controls[0].choices == {0: "All plots", 1: "B"}
 
 
 @pytest.mark.parametrize("mode", ["spectrum", "scatter", "histogram", "rainflow", "values"])
@@ -276,7 +277,7 @@ def test_a_failed_steps_error_goes_once_its_mend_is_drafted(desk):
 def test_an_upload_that_is_no_result_file_is_named(desk):
     for name in ("run.csv", "notes.docx"):
         desk = replace(desk, **files.take(Upload(name, TABLE.encode(), "together"))(desk))
-    workbench.workbench_bar.fill(desk, card := Card(""))
+    browsing.workbench_bar.fill(desk, card := Card(""))
     assert desk.files == ("upload:1/run.csv",) and "notes.docx" in card.messages[0][1]
 
 

@@ -38,8 +38,9 @@ def design_value(sensor: Sensor, value: Load, psf: float | Floats) -> Load:
     `psf` is what applies to this sensor, as `run_factors` gives it: 1 under `NoPSF`.
     """
     if not sensor.unloaded:
-        return value * psf
-    return value + (psf - 1) * (value - sensor.unloaded)  # Exact for a PSF of 1.
+        return value * psf  # type: ignore[return-value]
+    # This form is exact for a PSF of 1.
+    return value + (psf - 1) * (value - sensor.unloaded)  # type: ignore[return-value]
 
 
 def ultimate_runs(evaluation: Evaluation) -> Bools:

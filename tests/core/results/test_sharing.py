@@ -8,12 +8,12 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from loadlens.core import InputError
-from loadlens.core.campaign import cache as memo
+from loadlens.core.campaign import cache
 from support.campaigns import LOAD, STEADY, project_of, swing
 
 
 def test_those_who_ask_at_once_share_one_computation():
-    kept, calls, asked = memo.Memo(), [], threading.Barrier(4, timeout=60)
+    kept, calls, asked = cache.ResultCache(), [], threading.Barrier(4, timeout=60)
 
     def compute():
         calls.append(threading.Event().wait(0.05))
@@ -25,15 +25,15 @@ def test_those_who_ask_at_once_share_one_computation():
 
 
 def test_a_failure_is_not_kept():
-    kept = memo.Memo()
+    kept = cache.ResultCache()
     with pytest.raises(ZeroDivisionError):
         kept("key", lambda: 1 / 0)
     assert kept("key", lambda: 2) == 2
 
 
 def test_large_results_push_out_the_least_recently_used(monkeypatch):
-    monkeypatch.setattr(memo, "MOST_BYTES", 20_000)
-    kept, made = memo.Memo(), []
+    monkeypatch.setattr(cache, "MOST_BYTES", 20_000)
+    kept, made = cache.ResultCache(), []
     for key in "abacab":
         kept(key, lambda key=key: (made.append(key), np.zeros(1000)))
     assert made == list("abcb")

@@ -1,0 +1,370 @@
+"""The cards of the Sites page."""
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core.results.suitability.site_checks import STANDARD
+from loadlens.dashboard.cards.columns import UNIT, numbers
+from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tile, Tone, choose
+from loadlens.dashboard.cards.conventions import slope_note, state_cautions, state_edits
+from loadlens.dashboard.cards.marks import WIND_SPEED, wind_axis
+from loadlens.dashboard.cards.plots import Axis, Plot, labels, lines, points
+from loadlens.dashboard.cards.polar import polar
+from loadlens.dashboard.cards.sensors import chosen
+from loadlens.dashboard.cards.site_files import (
+    Farm,
+    farm_of,
+    lifetimes,
+    offer_site_files,
+    sites_of,
+    verdict_colours,
+    verdict_legend,
+)
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.state.selection import climate_of
+from loadlens.dashboard.state.tracking import cached
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import ACCENT, GREY, INK, MAIN
+from loadlens.dashboard.style.text import change, exact, figure, plural, rough_percent
+
+_TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
+_VERDICT_TONES: dict[str, Tone] = {"exceeded": "error", "no verdict": "warning", "ok": "muted"}
+CHECKS = {
+    "turbulence": "Turbulence σ",
+    "v50": "50-year wind",
+    "shear": "Shear",
+    "inflow": "Inflow angle",
+    "density": "Air density",
+}
+#: More turbines than this are not named on the layout.
+_NAMED = 40
+#: With more turbines than fit the table, the worst come first. With more sensors, each turbine's verdict does.
+_ROWS, _SENSORS = 10, 7
+
+
+def _index(value: float) -> str:
+    return f"{value:.3f}"
+
+
+def _shade(utilisation: float, verdict: str) -> float:
+    """Red for an excess and blue for a pass, deeper with the distance from 1. No verdict has no tint."""
+    if verdict == "exceeded":
+        return max(-0.4 - 4 * (utilisation - 1), -1.0)
+    return min(0.1 + 2.5 * (1 - utilisation), 0.8) if verdict == "ok" and utilisation >= 0 else 0.0
+
+
+def _worst_first(turbines: pd.DataFrame) -> np.ndarray:
+    """The positions of the turbines: those exceeded, those with no verdict, and the rest, each by utilisation."""
+    rank = turbines["verdict"].map({"exceeded": 0, "no verdict": 1, "ok": 2}).to_numpy()
+    return np.lexsort((-np.nan_to_num(turbines["utilisation"].to_numpy()), rank))
+
+
+def _years(value: float) -> str:
+    return figure(value, 3) if value < 1000 else "> 1000"
+
+
+def _remarks(view: View) -> pd.DataFrame:
+    return view.design_wind.site_warnings(sites_of(view), chosen(view, "fatigue"))
+
+
+def _verdict_tile(turbines: pd.DataFrame, years: str) -> Tile:
+    exceeded, withheld, passed = ((turbines["verdict"] == word).sum() for word in _VERDICT_TONES)
+    note = f"{withheld} with no verdict; {passed} ok" if withheld else f"{passed} ok"
+    if ((turbines["verdict"] == "ok") & turbines["unchecked"].notna()).any():
+        note += ", as far as checked"
+    value = f"{exceeded} of {len(turbines)}" if exceeded or not withheld else "Not known"
+    return Tile(f"Would last under {years} years", value, note, "warning" if withheld else "")
+
+
+@card("Sites", look="bar")
+def sites_bar(view: View, card: Card) -> None:
+    state_edits(view, card)
+    state_cautions(view, card, "fatigue")
+    card.note = "The load index covers the wind distribution only. The verdict also takes in the design class's checks"
+    offer_site_files(view, card)
+    sites, frame = farm_of(view)
+    card.warn(frame)
+    worst = frame.iloc[int(np.nan_to_num(frame["load_index"].to_numpy()).argmax())]
+    failed = int(frame["failed"].notna().sum())
+    unchecked = int((frame["unchecked"].notna() & frame["failed"].isna()).sum())
+    remarks = cached(view, _remarks)
+    for kind in ("verdict", "file"):
+        for message in remarks.loc[remarks["kind"] == kind, "message"].head(2):
+            card.say("warning", message)
+    if view.sensors:
+        card.say("warning", "Indices, lives and verdicts are those of the sensors chosen in the sidebar only.")
+    card.tiles = [
+        _verdict_tile(frame, lifetimes(view)[0]),
+        Tile(
+            "Worst load index",
+            figure(worst["load_index"]),
+            f"{worst['turbine']}, {worst['sensor']}" if worst["load_index"] >= 0 else "",
+        ),
+        Tile(
+            "Outside the design class",
+            f"{failed} of {len(sites)}" if failed or not unchecked else "Not known",
+            f"{unchecked} not fully checked" if unchecked else "",
+            "warning",
+        ),
+    ]
+    if (adjusted := frame["turbulence_index"]).notna().any():
+        top = frame.iloc[int(np.nanargmax(adjusted))]
+        note = f"{top['turbine']}, {top['turbulence_sensor']}; {(adjusted > 1 + 1e-9).sum()} above 1"
+        note += "; extrapolated" if top["extrapolated"] else ""
+        card.tiles.insert(2, Tile("Worst with turbulence", figure(adjusted.max()), note))
+    if (energy := frame["energy"].sum(skipna=False)) >= 0:
+        gain = change(energy / frame["design_energy"].sum() - 1) if energy else "–"
+        card.tiles.append(
+            Tile("Farm energy a year", f"{figure(energy / 1e3)} GWh", f"{gain} against the design's wind; no wakes")
+        )
+
+
+def _indices(view: View) -> pd.DataFrame:
+    return view.design_wind.sites(sites_of(view), chosen(view, "fatigue"))
+
+
+def _index_note(kind: str, years: str, with_turbulence: bool) -> str:
+    what = {
+        "load_index": "The site's DEL over the design's, by the wind distribution alone",
+        "turbulence_index": "With each bin's damage interpolated to the site's turbulence",
+        "life": "At the site's wind and turbulence" if with_turbulence else "At the site's wind",
+    }[kind]
+    star = ". * marks an extrapolation" if with_turbulence and kind != "load_index" else ""
+    return f"{what}{star}. Red lasts under {years} years, blue passes, and no colour is no verdict"
+
+
+@card("Load index")
+def indices(view: View, card: Card) -> Table:
+    (sites, turbines), names = card.needs(farm_of, view), chosen(view, "fatigue")
+    frame = card.take_result(cached(view, _indices))
+    kinds = {"load_index": "Index", "turbulence_index": "With turbulence", "life": "Life"}
+    with_turbulence = bool(frame["turbulence_index"].notna().any())
+    if not with_turbulence:
+        del kinds["turbulence_index"]
+    kind = view.index if view.index in kinds else "load_index"
+    card.controls = [choose("segments", "Show", "index", kind, kinds)]
+    card.title = "Life at equal damage [years]" if kind == "life" else "Load index"
+    card.note = (
+        f"{_index_note(kind, lifetimes(view)[0], with_turbulence)}. A click takes a turbine's wind to every page"
+    )
+    shown, utilisation, verdict, reason, extrapolated = (
+        frame[name].to_numpy().reshape(len(sites), -1)
+        for name in (kind, "utilisation", "verdict", "reason", "extrapolated")
+    )
+    starred = extrapolated & (kind != "load_index")
+    outside_class = turbines["failed"].where(turbines["failed"].notna(), "not fully checked")
+    outside_class = outside_class.mask(turbines["failed"].isna() & turbines["unchecked"].isna(), "none")
+    worst = turbines["life"] if kind == "life" else np.fmax.reduce(shown, axis=1)
+    table = turbines.assign(place=range(len(sites)), outside_class=outside_class, worst=worst)
+    table = pd.concat([table, pd.DataFrame(shown, columns=range(len(names)))], axis=1)
+    show = _years if kind == "life" else _index
+
+    def sensor(number: int) -> Column:
+        def tip(row: Row) -> str:
+            cell = row["place"], number
+            if reason[cell] is None:
+                return slope_note(view, names[number])
+            return f"{'No verdict' if verdict[cell] == 'no verdict' else 'It may be worse still'}. {reason[cell]}"
+
+        return Column(
+            number,
+            names[number],
+            show,
+            shade=lambda row: _shade(utilisation[row["place"], number], verdict[row["place"], number]),
+            suffix=lambda row: " *" if starred[row["place"], number] else "",
+            tip=tip,
+            blank="–",
+        )
+
+    def class_tone(row: Row) -> Tone:
+        return "error" if isinstance(row["failed"], str) else "muted" if row["outside_class"] == "none" else "warning"
+
+    def doubts(row: Row) -> str:
+        parts = (("Fails", row["failed"]), ("Not fully checked", row["unchecked"]))
+        return ". ".join(f"{label}: {checks}" for label, checks in parts if isinstance(checks, str))
+
+    def grounds(row: Row) -> str:
+        return row["reason"] if row["verdict"] == "no verdict" else f"It follows the site's {row['follows']}"
+
+    def reservation(row: Row) -> str:
+        return ", as far as checked" if row["verdict"] == "ok" and isinstance(row["unchecked"], str) else ""
+
+    columns = [
+        Column("turbine", "Turbine"),
+        Column("mean", "Mean [m/s]", figure),
+        Column("verdict", "Verdict", tone=lambda row: _VERDICT_TONES[row["verdict"]], tip=grounds, suffix=reservation),
+    ]
+    facts = [
+        Column("outside_class", "Outside the class", tone=class_tone, tip=doubts),
+        Column("outside", "Wind not simulated", rough_percent),
+        Column("energy", "Energy [MWh]", figure),
+    ]
+    each = list(map(sensor, range(len(names))))
+    summary = Column(
+        "worst",
+        "Shortest life" if kind == "life" else "Worst index",
+        show,
+        shade=lambda row: _shade(row["utilisation"], row["verdict"]),
+        suffix=lambda row: " *" if starred[row["place"]].any() else "",
+        blank="–",
+    )
+    columns += [summary, *facts, *each] if len(names) > _SENSORS else [*each, *facts]
+    current = view.site and view.site.name
+    return Table(
+        table,
+        columns,
+        lambda row: climate_of(sites[row["turbine"]]),
+        lambda row: row["turbine"] == current,
+        _ROWS,
+        order=_worst_first(turbines) if len(sites) > _ROWS else None,
+    )
+
+
+def _turbine(view: View, card: Card) -> tuple[Farm, str]:
+    """The turbine whose wind is the current one, or else the worst."""
+    farm = card.needs(farm_of, view)
+    name = farm.sites.names[_worst_first(farm.turbines)[0]]
+    name = view.site.name if view.site and view.site.name in farm.sites else name
+    card.title = f"{card.title} {name}" if card.title.endswith("of") else card.title
+    return farm, name
+
+
+@card("The farm, by verdict", 400)
+def layout(view: View, card: Card) -> Plot:
+    (sites, frame), name = _turbine(view, card)
+    if view.site and view.site.name in sites and view.site.sectors != sites[name].sectors:
+        card.say("warning", f"The current wind is from another file's {name}. Click {name} to take this one's.")
+    card.frame, placed = frame, frame[frame["east"].notna()]
+    if placed.empty:
+        raise Empty("The site file gives no positions.")
+    if len(placed) < len(frame):
+        card.say("warning", f"Not drawn for lack of a position: {plural(len(frame) - len(placed), 'turbine')}.")
+    x, y, names, utilisation, verdict = (
+        placed[key].to_numpy() for key in ("east", "north", "turbine", "utilisation", "verdict")
+    )
+    asked, design = lifetimes(view)
+    card.note = f"The worst DEL in {asked} years, over the design's" + (f" in {design}" if asked != design else "")
+    ink, rough, few = INK[view.theme], (placed["turbulence"] == "failed").to_numpy(), len(placed) <= _NAMED
+    card.legend = [*verdict_legend("no verdict" in verdict), Key("Too turbulent", ink, mark="up")]
+    layers = [
+        points(x=x[names == name], y=y[names == name], size=30, fill_color=None, line_color=ACCENT, line_width=2),
+        points(
+            x=x,
+            y=y,
+            size=17 if few else 10,
+            marker=np.where(rough, "triangle", "circle"),
+            fill_color=verdict_colours(utilisation, verdict),
+            fill_alpha=1,
+            line_color=ink,
+            line_alpha=0.5,
+            tips={
+                "Turbine": names,
+                "Verdict": verdict,
+                "Utilisation": utilisation,
+                "Sensor": placed["utilisation_sensor"].fillna(""),
+            },
+            pick=lambda i: climate_of(sites[names[i]]),
+        ),
+        labels(x=x[: few * _NAMED], y=y[: few * _NAMED], text=names[: few * _NAMED], text_color=ink, y_offset=21),
+    ]
+    reach, middles = 0.62 * max(np.ptp(x), np.ptp(y), 100), ((own.min() + own.max()) / 2 for own in (x, y))
+    east, north = (
+        Axis(f"{label} [m]", bounds=(middle - reach, middle + reach))
+        for label, middle in zip(("East", "North"), middles, strict=True)
+    )
+    return Plot(layers, east, north, height=300, square=True)
+
+
+@card("Wind rose of", 290)
+def wind_rose(view: View, card: Card) -> Plot:
+    (sites, _), name = _turbine(view, card)
+    rose = card.take_result(sites.rose(name))
+    if len(rose) == 1:
+        raise Empty(
+            f"The file gives one Weibull for all directions: A {exact(rose['a'][0])} m/s, k {exact(rose['k'][0])}."
+        )
+    card.note = "Frequency [%], by origin"
+    angles, radii = np.radians(90 - rose["direction"].to_numpy()), 100 * rose["frequency"].to_numpy()
+    arcs = angles[:, None] + np.radians(0.45 * rose["width"].to_numpy())[:, None] * np.linspace(-1, 1, 7)
+    xs, ys = (np.column_stack([0 * radii, radii[:, None] * wave(arcs)]) for wave in (np.cos, np.sin))
+    tips = {"From [°]": rose["direction"], "Frequency [%]": radii, "A [m/s]": rose["a"], "k": rose["k"]}
+    layers = [
+        lines(xs, ys, "patches", fill_color=MAIN, fill_alpha=0.7, line_color=None),
+        points(x=0.8 * xs[:, 4], y=0.8 * ys[:, 4], size=24, fill_alpha=0, tips=tips),
+    ]
+    return polar(radii, layers, ["E", "NE", "N", "NW", "W", "SW", "S", "SE"], 280)
+
+
+@card("Turbulence of", 360)
+def turbulence(view: View, card: Card) -> Plot:
+    _, name = _turbine(view, card)
+    frame = cached(view, _turbulence)
+    frame = card.take_result(frame[frame["turbine"] == name])
+    if frame.empty:
+        raise Empty("The site file gives no turbulence.")
+    wsp, sigma, limit, checked, over = (
+        frame[key].to_numpy() for key in ("wsp", "sigma", "limit", "checked", "exceeded")
+    )
+    ink = INK[view.theme]
+    card.legend = [
+        Key("The class", ink, mark="dashed"),
+        Key("Within", MAIN, mark="dot"),
+        Key("Above", ACCENT, mark="up"),
+    ]
+    card.legend.append(Key("Not checked", GREY, mark="dot"))
+    layers = [
+        lines([wsp], [limit], line_color=ink, line_dash="dashed", line_width=1.3),
+        points(
+            x=wsp,
+            y=sigma,
+            marker=np.where(over, "triangle", "circle"),
+            fill_color=np.select([over, checked], [ACCENT, MAIN], GREY),
+            tips={WIND_SPEED: wsp, "σ [m/s]": sigma, "The class's": limit, "Intensity [%]": 100 * frame["ti"]},
+        ),
+    ]
+    return Plot(layers, wind_axis(wsp), Axis("σ [m/s]", include=(0,)), height=290)
+
+
+def _turbulence(view: View) -> pd.DataFrame:
+    return view.windless.site_turbulence(sites_of(view))
+
+
+def _checks(view: View) -> pd.DataFrame:
+    return view.windless.site_checks(sites_of(view))
+
+
+def allowed_range(lower: float, upper: float) -> str:
+    """A check's limits in words. NaN is a limit that it does not have."""
+    if np.isnan(lower):
+        return "" if np.isnan(upper) else f"up to {exact(upper, 4)}"
+    return f"from {exact(lower, 4)}" if np.isnan(upper) else f"{exact(lower, 4)} to {exact(upper, 4)}"
+
+
+@card("Design class checks of", 520)
+def class_checks(view: View, card: Card) -> Table:
+    _, name = _turbine(view, card)
+    frame = card.take_result(cached(view, _checks))
+    frame = frame[frame["turbine"] == name]
+    columns = [
+        Column("label", "Check"),
+        *numbers(value="Site"),
+        Column("allowed", "Design"),
+        UNIT,
+        Column("status", "Verdict", tone=lambda row: _TONES[row["status"]]),
+        Column("note", "Note", wrap=True),
+    ]
+    card.note = f"After {STANDARD}"
+    allowed = list(map(allowed_range, frame["lower_limit"], frame["upper_limit"]))
+    return Table(frame.assign(label=frame["check"].map(CHECKS), allowed=allowed), columns)
+
+
+@card("What to know", 480)
+def site_warnings(view: View, card: Card) -> Table:
+    sites, _ = card.needs(farm_of, view)
+    frame = card.take_result(cached(view, _remarks))
+    severity = Column("severity", "Severity", tone=lambda row: "warning" if row["severity"] == "warning" else "muted")
+
+    def pick(row: Row) -> dict | None:
+        return climate_of(sites[row["turbine"]]) if row["turbine"] in sites else None
+
+    return Table(frame, [severity, Column("message", "Remark", wrap=True)], pick, rows=6)

@@ -1,0 +1,1 @@
+"""The web server, its logins, and its patches of libraries."""

@@ -1,0 +1,1 @@
+"""One user's selection, its URL, the view that it gives, and saved scenarios."""

@@ -1,0 +1,192 @@
+"""The panel beside the page: a list of runs, and the simulation behind a click."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from loadlens.core import InputError
+from loadlens.dashboard.cards.columns import SHARE, WSP, dlc_column, numbers
+from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, button, choose
+from loadlens.dashboard.cards.conventions import slope_note
+from loadlens.dashboard.cards.exclusions import include_run, state_losses
+from loadlens.dashboard.cards.markov import markov_plot
+from loadlens.dashboard.cards.other_design import other_design
+from loadlens.dashboard.cards.plots import Plot, SampledLine, Trace, Traces
+from loadlens.dashboard.cards.sensors import first_load, focus, load_label
+from loadlens.dashboard.cards.spec import card
+from loadlens.dashboard.charts.interactive.series import extremes
+from loadlens.dashboard.pages.workbench.files import RUN, open_files
+from loadlens.dashboard.state.options import Changes
+from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN
+from loadlens.dashboard.state.view import View
+from loadlens.dashboard.style.colours import ACCENT, INK, distinct
+from loadlens.dashboard.style.text import exact, figure, plural, with_unit
+
+_CLOSE = button("Close", CLOSE_LIST | CLOSE_RUN)
+
+
+@card("Runs")
+def run_list(view: View, card: Card) -> Table | None:
+    sensor, dlc, wsp, current = view.list_sensor, view.list_dlc, view.list_wsp, view.run
+    shown = (sensor,) if sensor else view.run_sensors
+    card.hidden, card.controls = sensor is None, [_CLOSE]
+    if sensor is None:
+        return None
+    where = [f"DLC {dlc}"] * bool(dlc) + ([] if wsp is None else [f"{exact(wsp)} m/s"])
+    card.title = f"Runs of {' at '.join(where)}" if dlc else f"Runs at {where[0]}" if where else "All fatigue runs"
+    frame = view.project.fatigue(sensor, by="run") if sensor else view.project.weights()
+    frame = frame[
+        ((frame["dlc"] == dlc).to_numpy() if dlc else True)
+        & (frame["wsp"].to_numpy() == wsp if wsp is not None else np.ones(len(frame), bool))
+    ]
+    frame = card.take_result(frame.sort_values("share", ascending=False, kind="stable") if sensor else frame)
+    card.note = f"{plural(len(frame), 'run')}, by damage · {slope_note(view, sensor)}" if sensor else ""
+
+    def pick(row: Row) -> Changes:
+        return {**CLOSE_RUN, "run": row["run"], "run_sensors": shown}
+
+    most = frame["share"].max() if sensor else 1.0
+    tail = [replace(SHARE, bar=lambda row: row["share"] / (most or 1))] if sensor else numbers(hours="Hours")
+    columns = [Column("run", "Run", pick=pick), dlc_column(view), WSP, *tail]
+    return Table(frame, columns, pick, lambda row: row["run"] == current, rows=6, key=(sensor, dlc, wsp))
+
+
+def _sensors(view: View) -> tuple[str, ...]:
+    """Where the click names no sensor, the page's is shown."""
+    return view.run_sensors or (view.sensor or first_load(view, view.sensors or list(view.design.sensors)),)
+
+
+def _signals(frame: pd.DataFrame) -> list[SampledLine]:
+    time, columns = frame.index.to_numpy(), enumerate(zip(frame, frame.to_numpy().T, strict=True))
+    return [SampledLine(str(name), time, values, distinct(number)) for number, (name, values) in columns]
+
+
+def _one_plot_each(frame: pd.DataFrame, units: Iterable[str]) -> list[Trace]:
+    pairs = zip(_signals(frame), units, strict=True)
+    return [Trace(with_unit(own.name, unit), [own._replace(colour=distinct(0))]) for own, unit in pairs]
+
+
+def _marked(traces: list[Trace]) -> list[Trace]:
+    return [replace(trace, marks=[extremes(trace.signals)]) for trace in traces]
+
+
+@card("Run")
+def time_series(view: View, card: Card) -> Traces | None:
+    run, project = view.run, view.windless
+    card.hidden, card.title = not run or bool(view.other_run), run
+    back_to_list = button("Close run", CLOSE_RUN | {"run_sensors": view.run_sensors})
+    card.controls = [_CLOSE if view.list_sensor is None else back_to_list]
+    if card.hidden:
+        return None
+    channels = project.channels(run).to_dict("records")
+    facts = view.design.runs.loc[run].to_dict()
+    card.note = f"DLC {facts['dlc']} · {exact(facts['wsp'])} m/s · {figure(facts['duration'])} s · without PSF"
+    excluded = facts["status"] == "excluded"
+    card.controls.insert(0, button("Include" if excluded else "Exclude", include_run(view, run, excluded)))
+    if excluded:
+        card.say("warning", "This run is excluded from every result.")
+        state_losses(view, card, facts["dlc"])
+    names = [own["channel"] for own in channels]
+    keys = {own["channel"] if names.count(own["channel"]) == 1 else f"#{own['nr']}": own for own in channels}
+    choices = {key: with_unit(f"{own['nr']} {own['channel']}", own["unit"]) for key, own in keys.items()}
+    card.controls.append(choose("chips", "Add a channel", "run_channels", view.run_channels, choices))
+
+    frames, traces, failure = [], [], None
+    units = {own["channel"]: own["unit"] for own in channels}
+    for sensor in _sensors(view):
+        try:
+            frames.append(project.series(run, sensor))
+            unlike = view.design.sensors[sensor]["components"]
+            whole = [Trace(load_label(view, sensor), _signals(frames[-1]))]
+            traces += _one_plot_each(frames[-1], (units.get(str(name), "") for name in frames[-1])) if unlike else whole
+        except InputError as error:
+            card.say("error", str(failure := error))
+    extra = [keys[key] for key in view.run_channels if key in keys]
+    if lacking := [key for key in view.run_channels if key not in keys]:
+        card.say("warning", f"This run has no channel {', '.join(lacking)}.")
+    if extra:
+        frames.append(project.series(run, channels=[own["nr"] for own in extra]))
+        frames[-1].columns = pd.Index([own["channel"] for own in extra])
+        traces += _one_plot_each(frames[-1], (own["unit"] for own in extra))
+    if failure and not frames:
+        raise failure
+    card.frame = pd.concat([frame.reset_index(drop=number > 0) for number, frame in enumerate(frames)], axis=1)
+    _legend(view, card, traces)
+    shown = [str(name) for frame in frames for name in frame if name in names]
+    card.controls.insert(0, button("Workbench", open_files((RUN + run,), page="workbench", traces=tuple(shown))))
+    return Traces((run, view.run_sensors, view.run_time), _marked(traces), view.run_time, INK[view.theme])
+
+
+def _legend(view: View, card: Card, traces: list[Trace]) -> None:
+    several = [own for trace in traces if len(trace.signals) > 1 for own in trace.signals]
+    card.legend = list(dict.fromkeys(Key(own.name, own.colour, mark="line") for own in several))
+    labels = ("Max", "Min") if len(traces) == 1 else ("Max of the top plot", "Min")
+    for label, mark, value in zip(labels, ("up", "down"), extremes(traces[0].signals).data["y"], strict=False):
+        card.legend.append(Key(label, ACCENT, figure(value), mark))  # type: ignore[arg-type]
+    if view.run_time is not None:
+        card.legend.append(Key(f"At {exact(view.run_time)} s", INK[view.theme], mark="dashed"))
+
+
+@card("Both designs")
+def overlay(view: View, card: Card) -> Traces | None:
+    """The same run of two designs, channel by channel."""
+    card.hidden, card.controls = not view.other_run, [_CLOSE]
+    if card.hidden:
+        return None
+    sensor, other = _sensors(view)[0], other_design(view)
+    card.title, card.note = view.run or view.other_run, f"{sensor} · without PSF"
+    theirs = other.sensors().set_index("sensor")["unit"].rename(str.casefold).get(sensor.casefold(), "")
+    unit = view.design.sensors[sensor]["unit"]
+    if theirs != unit:
+        card.say("warning", f"{sensor} is in '{unit}' in {view.workbook}, and in '{theirs}' in {view.other}.")
+    if not view.run:
+        card.say("muted", f"Only {view.other} has this run.")
+    sides = [(view.workbook, view.windless, view.run), (view.other, other, view.other_run)]
+    channels: dict[int, list[SampledLine]] = {}
+    for side, (name, project, run) in enumerate(sides):
+        for number, own in enumerate(_signals(project.series(run, sensor))) if run else ():
+            channels.setdefault(number, []).append(own._replace(colour=distinct(side)))
+        card.legend += [Key(name, distinct(side), mark="line")] * bool(run)
+    traces = [Trace(with_unit(own[0].name, unit), own) for own in channels.values()]
+    return Traces((view.other_run, sensor), _marked(traces), None, INK[view.theme])
+
+
+@card("This run's Markov matrix")
+def run_markov(view: View, card: Card) -> Plot | None:
+    sensor = _sensors(view)[0]
+    card.hidden = bool(view.other_run) or not (
+        view.run in view.design.runs.index and view.design.sensors[sensor]["fatigue"]
+    )
+    if card.hidden:
+        return None
+    card.note = f"{sensor} · cycles, with no weight or PSF"
+    # Which of several channels governs depends on the wind.
+    return markov_plot(
+        view, card, sensor, card.take_result(view.project.markov(sensor, run=view.run, bins=view.bins)), 260
+    )
+
+
+CARDS = [run_list, time_series, overlay, run_markov]
+
+
+def following_sensor(view: View, changes: Changes) -> Changes:
+    """The further changes by which an open run, or list of runs, follows the choice of another sensor."""
+    if changes.keys() & {"run", "list_sensor", "workbook"}:
+        return {}
+    if changes.get("sensor"):
+        return _showing(view, changes["sensor"])
+    if "sensors" in changes and view.list_sensor and set(changes["sensors"]) <= view.design.sensors.keys():
+        try:
+            return _showing(view, focus(view.with_changes(**changes), "fatigue"))
+        except Empty:  # None of the chosen sensors has damage to list the runs by.
+            return CLOSE_LIST
+    return {}
+
+
+def _showing(view: View, sensor: str) -> Changes:
+    changes: Changes = {"list_sensor": sensor} if view.list_sensor else {}
+    if (view.run or view.other_run) and view.run_sensors != (sensor,):
+        changes |= {"run_sensors": (sensor,), "run_time": None}  # The marked instant was the other sensor's.
+    return changes

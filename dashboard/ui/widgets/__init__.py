@@ -1,0 +1,1 @@
+"""The components that draw cards, tabs and the sidebar's controls."""

@@ -1,0 +1,79 @@
+"""The base of the dashboard's own components. Their scripts put users' text in the page as text only."""
+
+import json
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+import param
+from bokeh.document import Document
+from panel.custom import JSComponent
+
+from loadlens.assets import ASSETS
+from loadlens.dashboard.ui.actions import Act, Action
+
+_ENCODE = json.JSONEncoder(separators=(",", ":"), default=np.generic.item).encode
+
+
+def web(*names: str) -> str:
+    return "\n".join((ASSETS / "web" / name).read_text(encoding="utf-8") for name in names)
+
+
+class Component(JSComponent):
+    """`shown` is all that the script draws. It answers with messages `{do: name, ...}`, for `on_<name>`."""
+
+    #: `shown` as JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
+    content = param.String("{}")
+
+    _content = "{}"
+    #: The number of the last message that has taken effect. By it, a script tells an answer that is out of date.
+    _heard = 0
+
+    def __init__(self, act: Act, **params: Any) -> None:
+        super().__init__(**{"sizing_mode": "stretch_width", "margin": 0, **params})
+        self._act = act
+
+    @property
+    def _linked_properties(self) -> tuple[str, ...]:
+        """The browser changes none."""
+        return ()
+
+    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
+        properties = super()._get_properties(doc)
+        properties["data"].content = self._content
+        return properties
+
+    @property
+    def shown(self) -> dict[str, Any]:
+        return json.loads(self._content)
+
+    def display(self, shown: dict[str, Any]) -> None:
+        """It goes straight to Bokeh's models, in a tenth of the time that a change of `content` would take."""
+        content = _ENCODE(shown)
+        if content == self._content:
+            return
+        self._content = content
+        for model, _ in self._models.values():
+            if model.document is None or model.document.callbacks.hold_value:
+                model.data.content = content
+            else:
+                with pn.io.unlocked():
+                    model.data.content = content
+
+    def waits(self, name: str, arguments: dict[str, Any]) -> bool:
+        """Whether a message uses what the page shows, and so must wait until the page has caught up."""
+        return False
+
+    def _handle_msg(self, data: Any) -> None:
+        name, count, gesture, field = (data.pop(key, None) for key in ("do", "count", "gesture", "field"))
+
+        def do() -> Any:
+            self._heard = count
+            return getattr(self, f"on_{name}")(**data)
+
+        refuse = partial(self._refuse, field) if field else None
+        self._act(Action(do, gesture, self.waits(name, data), refuse))
+
+    def _refuse(self, field: str, reason: str) -> None:
+        self._send_msg({"field": field, "refusal": reason})

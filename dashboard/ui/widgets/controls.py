@@ -1,0 +1,106 @@
+"""The sidebar's controls: the workbook, the sensors and the what-if.
+
+The browser sends only what a user does. Widgets that sync a value both ways send the server's own values back when
+two follow closely, and the older then undoes the user's last move.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from loadlens.core import Project
+from loadlens.core.campaign.arguments import number
+from loadlens.core.model.climate import IEC_VREF, Weibull
+from loadlens.dashboard.state.options import Changes, leave_workbook
+from loadlens.dashboard.state.selection import RESET_WIND, Selection, Update, weibull_climate
+from loadlens.dashboard.state.view import Design, weibull_of
+from loadlens.dashboard.style.text import exact, typed_number
+from loadlens.dashboard.ui.actions import Act
+from loadlens.dashboard.ui.widgets.component import Component, web
+
+_CLASSES = {f"IEC {'I' * n}": Weibull.from_mean(0.2 * vref) for n, vref in IEC_VREF.items()}
+_SWITCHES = ("fold_tails", "renormalise")
+
+
+def _wind(choices: Selection, project: Project) -> dict[str, Any]:
+    settings: dict[str, Any] = project.settings
+    weibull = Weibull(*weibull_of(choices, project))
+    given = {name: getattr(choices, name) for name in RESET_WIND}
+    settings = settings | {name: value for name, value in given.items() if value is not None}
+    speed = weibull.a if choices.scale == "a" else weibull.mean
+    is_weibull = bool(settings["weibull"] or choices.a)
+    return {
+        "scale": choices.scale,
+        "numbers": {"speed": exact(speed), "shape": exact(weibull.k), "years": exact(settings["years"])},
+        "switches": {name: settings[name] for name in _SWITCHES},
+        "presets": [
+            [name, is_weibull and math.isclose(own.a, weibull.a) and own.k == weibull.k]
+            for name, own in _CLASSES.items()
+        ],
+        "changed": any(value is not None for value in given.values()),
+    }
+
+
+class SidebarControls(Component):
+    _esm = web("dom.js", "picker.js", "controls.js")
+    _stylesheets: ClassVar = [web("base.css", "controls.css")]
+
+    _project: Project | None = None
+
+    def __init__(self, act: Act, reload: Callable[[], Changes], **params: Any) -> None:
+        super().__init__(act, **params)
+        self.on_reload = reload
+
+    def draw(self, choices: Selection, workbooks: list[str], design: Design | None) -> None:
+        """Without a design, only the workbook can be chosen."""
+        self._project = design.original.project if design else None
+        self.display(
+            {
+                "heard": self._heard,
+                "workbooks": list(dict.fromkeys([*workbooks, choices.workbook])) if workbooks else [],
+                "workbook": choices.workbook,
+                "sensors": list(design.sensors) if design else [],
+                "chosen": choices.sensors,
+                "wind": self._project and _wind(choices, self._project),
+            }
+        )
+
+    def on_workbook(self, name: str) -> Changes:
+        return {**leave_workbook(), "workbook": str(name)}
+
+    def on_sensors(self, names: list[str], on: bool) -> Update:
+        def update(choices: Selection) -> Changes:
+            others = [own for own in choices.sensors if own not in names]
+            return {"sensors": (*others, *map(str, names if on else ()))}
+
+        return update
+
+    def on_scale(self, mean: bool) -> Changes:
+        return {"scale": "mean" if mean else "a"}
+
+    def on_switch(self, name: str, on: bool) -> Changes:
+        return {name: bool(on)} if name in _SWITCHES else {}
+
+    def on_preset(self, name: str) -> Changes:
+        return weibull_climate(_CLASSES[name].a, _CLASSES[name].k)
+
+    def on_reset(self) -> Changes:
+        return RESET_WIND
+
+    def on_type(self, name: str, text: str) -> Update:
+        return self.on_slide(name, typed_number(text))
+
+    def on_slide(self, name: str, value: float) -> Update:
+        """Under the scale `mean`, a new k keeps the mean speed."""
+        project, value = self._project, float(value)
+
+        def update(choices: Selection) -> Changes:
+            if name == "years" or project is None:
+                return {"years": value} if name == "years" else {}
+            old = Weibull(*weibull_of(choices, project))
+            k = number("Weibull k", value) if name == "shape" else old.k
+            if choices.scale == "mean":
+                return weibull_climate(Weibull.from_mean(value if name == "speed" else old.mean, k).a, k)
+            return weibull_climate(value if name == "speed" else old.a, k)
+
+        return update

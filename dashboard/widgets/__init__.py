@@ -1,1 +1,0 @@
-"""Controls and tables that the pages share."""
