@@ -14,6 +14,7 @@ from measure import Targets
 from synthetic import synthetic_campaign
 
 from loadlens.core import Project
+from loadlens.dashboard.pages import SECTIONS
 from loadlens.dashboard.report import batch
 from loadlens.dashboard.report.document import FORMATS
 from loadlens.dashboard.state.selection import Selection
@@ -25,8 +26,8 @@ BIG_RUNS, BIG_SENSORS = 100_000, 10
 def report(workbook: Path, format: str, *sensors: str) -> tuple[float, float]:
     """Seconds of processor time from opening the workbook to the finished file, and its size in MB."""
     target, start = workbook.with_name(f"report.{format}"), time.process_time()
-    view = batch.view_of(Project(workbook, build=False), Selection(workbook.name, sensors=sensors))
-    problems = batch.save(view, batch.checksum(workbook), target, format, lambda *_: None)
+    view = batch.view_of(Project(workbook, build=False), Selection(workbook=workbook.name, sensors=sensors), SECTIONS)
+    problems = batch.save(view, SECTIONS, batch.checksum(workbook), target, format, lambda *_: None)
     assert not problems, problems
     return time.process_time() - start, target.stat().st_size / 1e6
 

@@ -22,7 +22,7 @@ from synthetic import short_runs
 from user import User
 
 from loadlens.core import Project
-from loadlens.dashboard.pages import FREE, PAGES
+from loadlens.dashboard.pages import PAGES
 
 RUNS, SENSORS, USERS = 100_000, 200, 20
 #: Seconds for which the sliders are moved; and those that the server gets to collect garbage, and to miss its users.

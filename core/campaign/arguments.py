@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from loadlens.core.campaign.cases import counted_tags
 from loadlens.core.campaign.evaluation import Evaluation
@@ -18,7 +18,7 @@ from loadlens.core.workbook import dlc_id
 T = TypeVar("T")
 
 #: The least and greatest value of each setting: far outside real use, yet within what a saved workbook may hold.
-LIMITS = {
+LIMITS: dict[str, tuple[Any, Any]] = {
     "Weibull A": (0.1, 200.0),
     "Weibull k": (0.1, 50.0),
     "mean wind": (0.1, 100.0),

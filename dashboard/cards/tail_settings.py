@@ -4,6 +4,7 @@ from typing import Any
 
 import param
 
+from loadlens.core.campaign.arguments import LIMITS
 from loadlens.dashboard.state.options import OF_WORKBOOK, Changes, Options
 from loadlens.dashboard.state.view import View
 

@@ -15,7 +15,7 @@ from loadlens.core.model.advice import for_pages
 from loadlens.dashboard.cards.content import Card, Table
 from loadlens.dashboard.runtime.catalogue import Catalogue
 
-Body = TypeVar("Body")
+T = TypeVar("T")
 
 #: The columns in which the core's frames hold messages.
 _MESSAGE_COLUMNS = frozenset({"message", "problem", "caution", "detail"})
@@ -64,7 +64,7 @@ class Wording:
                 changed[column] = [rewritten.get(cell, cell) for cell in cells]
         return frame.assign(**changed) if changed else frame
 
-    def card(self, card: Card, body: Body) -> Body:
+    def card(self, card: Card, body: T) -> T:
         """Rewrite a card's messages and its download in place, and give its body with a table's messages rewritten."""
         card.messages = [(tone, self.text(message)) for tone, message in card.messages]
         if card.frame is not None:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import param
 
 from loadlens.core import Project
 from loadlens.dashboard.cards.all_slopes import all_slopes
@@ -27,7 +26,7 @@ from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part
 from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, points, wedges
 from loadlens.dashboard.cards.sensors import chosen, focus, load_label, marked
 from loadlens.dashboard.cards.spec import Body, CardSpec, card
-from loadlens.dashboard.state.options import Options
+from loadlens.dashboard.state.options import OneOf, Options
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import INK, ramp
@@ -40,7 +39,7 @@ BAR = card("Fatigue", look="bar")(fatigue_bar)
 
 
 class FatigueOptions(Options):
-    pie = param.Selector(objects=["dlc", "wsp"], doc="Whether the damage is shared out by DLC or by wind speed.")
+    pie = OneOf("dlc", "wsp", doc="Whether the damage is shared out by DLC or by wind speed.")
 
 
 @card("Lifetime DELs", 560)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
-import param
 
 from loadlens.dashboard.cards.case_matrix import case_matrix
 from loadlens.dashboard.cards.columns import (
@@ -26,13 +25,13 @@ from loadlens.dashboard.cards.page import LONG, Page, Part, Section, call, table
 from loadlens.dashboard.cards.sensors import chosen, has_dlc, marked
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.cards.tiles import margins_tile, quality_tiles, wind_tiles
-from loadlens.dashboard.state.options import Options
+from loadlens.dashboard.state.options import OneOf, Options
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import exact, figure, percent, plural
 
 
 class OverviewOptions(Options):
-    weights = param.Selector(objects=["run", "bin"], doc="Whether the weights go by run or by wind bin.")
+    weights = OneOf("run", "bin", doc="Whether the weights go by run or by wind bin.")
 
 
 @card("Overview", look="bar")

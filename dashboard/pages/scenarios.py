@@ -12,11 +12,11 @@ from loadlens.dashboard.cards.page import Page, call
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.state.options import NOT_IN_URL, OF_WORKBOOK, Changes, Names, Options
+from loadlens.dashboard.state.options import NOT_IN_URL, OF_WORKBOOK, Changes, Names, OneOf, Options
 from loadlens.dashboard.state.scenarios import LONGEST_NAME, Scenario, from_json, to_json
 from loadlens.dashboard.state.selection import Selection, Update, Upload
 from loadlens.dashboard.state.tracking import cached
-from loadlens.dashboard.state.view import View, Viewer
+from loadlens.dashboard.state.view import View, Viewer, scenarios_of
 from loadlens.dashboard.style.colours import distinct
 from loadlens.dashboard.style.text import exact, figure, plural
 
@@ -26,12 +26,12 @@ _NEWEST, _CHARTED = 4, 16
 
 class ScenariosOptions(Options):
     scenarios = Names(metadata=OF_WORKBOOK, doc="The ids of the compared scenarios. By default they are the newest.")
-    quantity = param.Selector(objects=["del", "max", "min"], doc="What is compared.")
+    quantity = OneOf("del", "max", "min", doc="What is compared.")
     deleting = param.String(metadata=OF_WORKBOOK | NOT_IN_URL, doc="The scenario that waits for a second click.")
 
 
 def _load(view: View) -> tuple[dict[str, Scenario], list[str]]:
-    return view.scenario_folder.load() if view.saved else ({}, [])
+    return scenarios_of(view).load() if view.saved else ({}, [])
 
 
 def _ticked(view: View) -> list[str]:
@@ -42,7 +42,7 @@ def _ticked(view: View) -> list[str]:
 @card("Scenarios", look="bar")
 def scenarios_bar(view: View, card: Card) -> None:
     card.note = "A scenario is a climate, a lifetime and edits. All who use this workbook see the saved ones"
-    shelf, (saved, problems) = view.scenario_folder, cached(view, _load)
+    shelf, (saved, problems) = scenarios_of(view), cached(view, _load)
     card.messages += [("error", problem) for problem in problems]
 
     def keep(choices: Selection, scenarios: list[Scenario]) -> Changes:
@@ -85,7 +85,7 @@ def _described(choices: Selection) -> dict[str, str]:
 
 @card("Saved")
 def saved_scenarios(view: View, card: Card) -> Table:
-    shelf, (saved, _), ticked = view.scenario_folder, cached(view, _load), _ticked(view)
+    shelf, (saved, _), ticked = scenarios_of(view), cached(view, _load), _ticked(view)
     if not saved:
         raise Empty("None yet. Set the sliders, type a name above, and press Save.")
     rows = [

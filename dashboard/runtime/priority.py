@@ -17,15 +17,10 @@ class Priority:
     def __init__(self) -> None:
         self._changed = Condition()
         self._steps: dict[object, float] = {}
-        self._last = -math.inf
-
-    def idle_seconds(self) -> float:
-        """Since any user last asked for something."""
-        return time.monotonic() - self._last
 
     def begin(self, step: object) -> None:
         with self._changed:
-            self._last = now = time.monotonic()
+            now = time.monotonic()
             self._steps = {other: at for other, at in self._steps.items() if at > now - SHORT} | {step: now}
 
     def end(self, step: object) -> None:

@@ -1,4 +1,7 @@
-"""Faults of Panel and Bokeh that a busy server runs into, mended from outside."""
+"""Every patch of a library, and every use of a private name.
+
+Each has a test on the stock library in tests/dashboard/server/test_patches.py, which fails when the patch can go.
+"""
 
 import asyncio
 import warnings
@@ -6,7 +9,10 @@ from contextlib import nullcontext
 from typing import Any
 
 from bokeh.document import Document
+from bokeh.server.server import Server
+from bokeh.server.tornado import BokehTornado
 from panel.io import document, handlers
+from panel.io.server import WSHandler
 from tornado.websocket import WebSocketClosedError
 
 
@@ -41,7 +47,24 @@ def _let_users_leave() -> None:
     asyncio.get_running_loop().set_exception_handler(handle)
 
 
-def mend() -> None:
+def _send_at_once() -> None:
+    """A message is three small frames. Under Nagle's algorithm, the second can wait 40 ms for the first's receipt."""
+    stock = WSHandler.open
+
+    def open_undelayed(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        self.set_nodelay(True)
+        return stock(self, *arguments, **keywords)
+
+    WSHandler.open = open_undelayed  # type: ignore[method-assign]
+
+
+def application_of(server: Server) -> BokehTornado:
+    """Bokeh has no public name for it. Its allowed origins can only be set once a free port has been found."""
+    return server._tornado
+
+
+def patch_libraries() -> None:
+    _send_at_once()
     _send_every_message()
     _watch_no_modules()
     _let_users_leave()

@@ -2,12 +2,14 @@
 
 import asyncio
 import contextlib
+import gc
 import ipaddress
 import logging
 import re
 import secrets
 import signal
 import socket
+import sys
 import webbrowser
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -102,6 +104,14 @@ def _stop_on_signals() -> asyncio.Event:
     return stopped
 
 
+def _tune_process() -> None:
+    import pandas as pd
+
+    gc.freeze()  # The libraries are no garbage, and each full collection would walk through them.
+    sys.setswitchinterval(0.001)  # After each write to a socket, the event loop waits this long for a busy thread.
+    pd.set_option("mode.string_storage", "python")  # Arrow, if it is installed, is slower for small tables.
+
+
 async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
     import panel as pn
     from panel.io.server import get_server
@@ -112,8 +122,7 @@ async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
     from loadlens.dashboard.server.login import CHECK_SECONDS, Logins
     from loadlens.dashboard.server.login_oauth import oauth_login
     from loadlens.dashboard.server.login_password import password_login
-    from loadlens.dashboard.server.patches import mend
-    from loadlens.dashboard.tuning import tune
+    from loadlens.dashboard.server.patches import application_of, patch_libraries
     from loadlens.dashboard.ui.app import create
 
     address, port, prefix = options.address, options.port, options.prefix
@@ -155,7 +164,7 @@ async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
         raise InputError(
             f"Cannot listen on {address}, port {port}: {error.strerror}. Choose another with --port or --address."
         ) from None
-    application = server._tornado
+    application = application_of(server)
     # The port is only known now, if any free one was asked for.
     application.websocket_origins.update(hosts(address, server.port or port, options.origins))
     if prefix:  # Without its last slash, the address would get no cookie, and lead to a /login outside the prefix.
@@ -163,8 +172,8 @@ async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
     offline.forbid_other_hosts(application)
     PeriodicCallback(logins.close_ended, 1000 * CHECK_SECONDS).start()
     stopped = _stop_on_signals()
-    mend()
-    tune()
+    patch_libraries()
+    _tune_process()
     server.start()
     for first in catalogue.names[: not catalogue.has_landing]:
         catalogue.open(first)

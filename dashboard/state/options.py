@@ -43,6 +43,13 @@ class Options(param.Parameterized):
         return defaults(*cls.declared())
 
 
+class OneOf(param.Selector):
+    """One of some texts. The first is the default."""
+
+    def __init__(self, *values: str | None, **settings: Any) -> None:
+        super().__init__(objects=list(values), **settings)
+
+
 class Names(param.Parameter):
     """A tuple of texts. The URL repeats the option for each."""
 

@@ -92,9 +92,6 @@ class Scenarios:
         self._beside, self._in_user_data = beside, data / "scenarios" / digest / workbook.name
         self._is_demo, self._check = demo, check
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Scenarios) and other._beside == self._beside
-
     def _folder_to_save_in(self) -> Path:
         writable = not self._is_demo and can_write(self._beside if self._beside.is_dir() else self._beside.parent)
         return self._beside if writable else self._in_user_data

@@ -20,6 +20,7 @@ from loadlens.dashboard.state.options import (
     Changes,
     Json,
     Names,
+    OneOf,
     Options,
 )
 
@@ -110,10 +111,10 @@ class Place(Options):
 
     workbook = param.String(doc="The workbook's path below the served folder.")
     page = param.String("overview", doc="The page's slug.")
-    theme = param.Selector(objects=["light", "dark"], metadata=KEEPS_ZOOM, doc="The colours.")
+    theme = OneOf("light", "dark", metadata=KEEPS_ZOOM, doc="The colours.")
     sensors = Names(metadata=NAMES_SENSORS, doc="The sensors chosen in the sidebar. Without any, all are.")
     sensor = param.String(metadata=NAMES_SENSORS, doc="The sensor that a page's charts are about.")
-    scale = param.Selector(objects=["a", "mean"], doc="Whether the first slider sets Weibull A or the mean speed.")
+    scale = OneOf("a", "mean", doc="Whether the first slider sets Weibull A or the mean speed.")
     uploads = param.Parameter((), metadata=NOT_IN_URL, doc="The user's files, each an `Upload`.")
 
 
@@ -132,8 +133,8 @@ class Methods(Options):
     """Fatigue conventions and edits"""
 
     psf_fatigue = param.Number(None, bounds=LIMITS["psf_fatigue"], label="The fatigue PSF", doc="The fatigue PSF.")
-    rainflow = param.Selector(objects=[None, "astm", "windap"], doc="The counting method.")
-    channels = param.Selector(objects=[None, "worst", "mean"], doc="The damage of a sensor of several channels.")
+    rainflow = OneOf(None, "astm", "windap", doc="The counting method.")
+    channels = OneOf(None, "worst", "mean", doc="The damage of a sensor of several channels.")
     edits = Json({}, _edits, metadata=OF_WORKBOOK, doc="The arguments of `Project.edit`.")
 
 
@@ -141,7 +142,7 @@ class Display(Options):
     """What several pages show"""
 
     psf = param.Boolean(True, doc="Whether extremes have their PSF.")
-    kind = param.Selector(objects=["max", "min"], doc="Maxima or minima, on Drivers and Extrapolation.")
+    kind = OneOf("max", "min", doc="Maxima or minima, on Drivers and Extrapolation.")
     bins = param.Integer(None, bounds=LIMITS["bins"], label="The number of bins", doc="The bins of a load spectrum.")
     run_channels = Names(metadata=OF_WORKBOOK, doc="Channels that every opened run shows too.")
     stopped = param.Boolean(False, doc="Whether the fitting on Extrapolation or Response is cancelled.")

@@ -139,13 +139,13 @@ class View(BaseView):
         return weibull_of(self, self.design.original.project)[1]
 
     @property
-    def scenario_folder(self) -> Scenarios:
-        return Scenarios(self.catalogue.root / self.workbook, self.catalogue.allowed.check)
-
-    @property
     def saved(self) -> tuple[str, ...]:
         """Changes whenever anyone saves or deletes a scenario of this workbook."""
-        return self.scenario_folder.ids()
+        return scenarios_of(self).ids()
+
+
+def scenarios_of(view: View) -> Scenarios:
+    return Scenarios(view.catalogue.root / view.workbook, view.catalogue.allowed.check)
 
 
 def weibull_of(choices: Selection | BaseView, project: Project) -> tuple[float, float]:

@@ -1,7 +1,6 @@
 """One user's dashboard: their choices, and the cards that follow them."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 from urllib.parse import urlencode
 
@@ -60,9 +59,8 @@ class Dashboard:
         self._actions = ActionQueue(self._perform, lambda: self._loop.is_behind or self._run_loop.is_behind)
         self.act = self._actions.add
 
-        board = partial(Board, act=self.act, build=catalogue.build)
         self._boards: tuple[str, tuple[Board, Board]] | None = None
-        self._new_board, self._run_cards = board, board(run_panel.CARDS)
+        self._run_cards = Board(run_panel.CARDS, self.act, on_page=True)
         self._tabs = Tabs(self.act, css_classes=["tabs"])
         logout = getattr(document.session_context, "logout_url", None)
         self._tabs.draw(pages=list(GROUPS.items()), logout=logout)
@@ -187,12 +185,12 @@ class Dashboard:
         if self._boards and self._boards[0] == slug:
             return self._boards[1]
         page = PAGES[slug]
-        main = self._new_board(page.cards, pages=GROUPS[page.group])
+        main = Board(page.cards, self.act, GROUPS[page.group])
         if page.sidebar is not None:
-            return main, self._new_board(page.sidebar)
+            return main, Board(page.sidebar, self.act)
         if self._boards and PAGES[self._boards[0]].sidebar is None:
             return main, self._boards[1][1]
-        return main, self._new_board(sidebar.CARDS)
+        return main, Board(sidebar.CARDS, self.act)
 
     def _prepare(self) -> Show:
         typed, choices, status = list(self._typed), self.choices, Card("")

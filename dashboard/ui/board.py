@@ -10,7 +10,7 @@ from loadlens.core import NotStoredError
 from loadlens.core.store.build import Progress
 from loadlens.dashboard.cards.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.cards.plots import Plot, Traces
-from loadlens.dashboard.cards.spec import CardSpec
+from loadlens.dashboard.cards.spec import Body, CardSpec
 from loadlens.dashboard.cards.wording import wording_of
 from loadlens.dashboard.charts.interactive import dense
 from loadlens.dashboard.charts.interactive.chart import Chart
@@ -34,8 +34,8 @@ _FRAME = {
 class Slot:
     """One user's instance of a card."""
 
-    def __init__(self, spec: CardSpec, act: Act, build: bool, pages: Sequence[str]) -> None:
-        self.spec, self._act, self._build = spec, act, build
+    def __init__(self, spec: CardSpec, act: Act, pages: Sequence[str], on_page: bool) -> None:
+        self.spec, self._act, self._on_page = spec, act, on_page
         self._pages = pages if spec.look == "bar" else ()
         self._reads: Reads | None = None
         self._job: Job[None] | None = None
@@ -64,7 +64,7 @@ class Slot:
         plots = body if isinstance(body, list) else [body] if isinstance(body, Plot) else []
         if any(dense.is_dense(layer) for plot in plots for layer in plot.layers):
             dense.load()
-        if not self.layout._models:  # No browser has it yet, so its figures are built here, not on the event loop.
+        if not self._on_page:  # No browser has it yet, so its figures are built here, not on the event loop.
             self._place(body, reads)
             return partial(self._show, card, reads)
 
@@ -78,7 +78,7 @@ class Slot:
         try:
             return self.spec.fill(view, card)
         except NotStoredError as error:
-            if self._build:
+            if view.catalogue.build:
                 self._read_runs(partial(view.catalogue.store_lacking, error), card)
             else:
                 card.say("error", str(error))
@@ -146,6 +146,7 @@ class Slot:
             self.layout.objects = objects
 
     def _show(self, card: Card, reads: Reads) -> bool:
+        self._on_page = True
         self._heading.draw(card)
         if self.layout.visible == card.hidden:
             self.layout.visible = not card.hidden
@@ -154,10 +155,12 @@ class Slot:
 
 
 class Board:
-    """Cards that flow into rows."""
+    """Cards that flow into rows. It is put on the page after it is first shown, unless it is `on_page` already."""
 
-    def __init__(self, specs: Sequence[CardSpec], act: Act, build: bool, pages: Sequence[str] = ()) -> None:
-        self._slots = [Slot(spec, act, build, pages) for spec in specs]
+    def __init__(
+        self, specs: Sequence[CardSpec], act: Act, pages: Sequence[str] = (), *, on_page: bool = False
+    ) -> None:
+        self._slots = [Slot(spec, act, pages, on_page) for spec in specs]
         self.layout = pn.FlexBox(
             *(slot.layout for slot in self._slots), gap="12px", align_items="stretch", sizing_mode="stretch_width"
         )

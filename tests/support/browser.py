@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
-from loadlens.dashboard.pages import GROUPS
+from loadlens.dashboard.pages import GROUPS, PAGES
 
 expect.set_options(timeout=30_000)
 
@@ -59,7 +59,7 @@ class Screen:
         self.page.locator("h2:visible, pre:has-text('not among')").first.wait_for()
 
     def go(self, title):
-        group = [page.capitalize() for page in next(own for own in GROUPS if title.lower() in own)]
+        group = [page.capitalize() for page in GROUPS[PAGES[title.lower()].group]]
         heading = self.page.locator(".bar h2")
         if heading.inner_text() not in group:
             self.page.locator(f"nav button[title^={group[0].lower()}]").click()

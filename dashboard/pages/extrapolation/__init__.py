@@ -1,7 +1,5 @@
 """The 50-year load, and the evidence for it."""
 
-import param
-
 from loadlens.dashboard.cards.page import Page, Section, call
 from loadlens.dashboard.cards.tail_settings import TailSettings
 from loadlens.dashboard.pages.extrapolation import cards

@@ -2,6 +2,7 @@
 
 import param
 
+from loadlens.core.campaign.arguments import LIMITS
 from loadlens.dashboard.cards.page import Page
 from loadlens.dashboard.pages.response import cards
 from loadlens.dashboard.state.options import Options

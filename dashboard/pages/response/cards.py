@@ -27,7 +27,7 @@ UPLOAD_MB, TOTAL_MB = 250, 500
 _PREFIX = "response:"
 
 
-def _uploads(choices: Selection) -> dict[str, Upload]:
+def _uploads(choices: Selection | BaseView) -> dict[str, Upload]:
     """The page's files by name, in the order of their upload."""
     return {own.name.removeprefix(_PREFIX): own for own in choices.uploads if own.name.startswith(_PREFIX)}
 

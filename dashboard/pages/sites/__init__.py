@@ -7,12 +7,12 @@ from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.site_files import site_files
 from loadlens.dashboard.pages.sites import cards
 from loadlens.dashboard.pages.sites.report import lacks_sites, site_parts
-from loadlens.dashboard.state.options import Options
+from loadlens.dashboard.state.options import OneOf, Options
 from loadlens.dashboard.state.view import View
 
 
 class SitesOptions(Options):
-    index = param.Selector(objects=["load_index", "turbulence_index", "life"], doc="What the table of turbines shows.")
+    index = OneOf("load_index", "turbulence_index", "life", doc="What the table of turbines shows.")
 
 
 def _script(view: View) -> list[str]:

@@ -2,9 +2,10 @@
 
 import param
 
+from loadlens.core.campaign.arguments import LIMITS
 from loadlens.dashboard.cards.page import Page
 from loadlens.dashboard.pages.workbench import browsing, downloads, history, looking
-from loadlens.dashboard.state.options import NOT_IN_URL, Names, Options
+from loadlens.dashboard.state.options import NOT_IN_URL, Names, OneOf, Options
 
 
 class WorkbenchOptions(Options):
@@ -12,8 +13,8 @@ class WorkbenchOptions(Options):
     browse = param.Boolean(False, doc="Whether the list of files is open.")
     traces = Names(doc="The plotted channels.")
     right = Names(doc="The channels on the right axis.")
-    mode = param.Selector(objects=list(looking.TITLES), doc="What is plotted.")
-    layout = param.Selector(objects=["stacked", "overlaid", "grid"], doc="How the plots are arranged.")
+    mode = OneOf(*looking.TITLES, doc="What is plotted.")
+    layout = OneOf("stacked", "overlaid", "grid", doc="How the plots are arranged.")
     across = param.String(doc="The channel that takes the time's place.")
     against = param.String(doc="The channel across a scatter plot.")
     start = param.Number(None, doc="The start of the zoomed time in s.")
@@ -21,21 +22,21 @@ class WorkbenchOptions(Options):
     slope = param.Number(4.0, bounds=(0.1, 100), label="m", doc="The Wöhler slope.")
     cycles = param.Boolean(False, doc="Whether the worst cycles are marked.")
     segments = param.Integer(8, bounds=(1, 10**6), label="The number of segments", doc="The segments of a spectrum.")
-    logs = param.Selector(objects=["both", "y", "none"], doc="A spectrum's logarithmic axes.")
-    kaimal = param.Selector(objects=["", "iec", "ds472"], doc="The Kaimal spectrum that is drawn too.")
+    logs = OneOf("both", "y", "none", doc="A spectrum's logarithmic axes.")
+    kaimal = OneOf("", "iec", "ds472", doc="The Kaimal spectrum that is drawn too.")
     length = param.Number(None, bounds=(1e-3, 1e6), label="The length scale", doc="Its length scale in m.")
     classes = param.Integer(40, bounds=LIMITS["bins"], label="The number of bins", doc="The bins of a histogram.")
-    counting = param.Selector(objects=["astm", "windap"], doc="The counting method.")
+    counting = OneOf("astm", "windap", doc="The counting method.")
     steps = param.String(doc="The edits made, as a recording's history in JSON.")
     earlier = param.String(metadata=NOT_IN_URL, doc="The steps of the files that were open before.")
     tool = param.String(doc="The edit that is being drafted.")
     draft = param.String(doc="That edit's fields, as JSON.")
-    picture = param.Selector(objects=["png", "svg", "pdf", "latex"], doc="A picture's format.")
+    picture = OneOf("png", "svg", "pdf", "latex", doc="A picture's format.")
     part = param.Integer(0, doc="The number of the plot in the picture, or 0 for all.")
     width = param.Number(16.0, bounds=(2, 200), label="The width in cm", doc="The picture's width in cm.")
     height = param.Number(12.0, bounds=(2, 200), label="The height in cm", doc="The picture's height in cm.")
     font = param.Number(9.0, bounds=(4, 48), label="The font size", doc="The picture's font size in points.")
-    data = param.Selector(objects=["csv", "hawc2-binary", "hawc2-ascii", "flex"], doc="The data's format.")
+    data = OneOf("csv", "hawc2-binary", "hawc2-ascii", "flex", doc="The data's format.")
     subset = param.Boolean(True, doc="Whether the data are only what is plotted.")
 
 

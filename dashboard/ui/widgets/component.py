@@ -5,9 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 import param
-from bokeh.document import Document
 from panel.custom import JSComponent
 
 from loadlens.assets import ASSETS
@@ -26,7 +24,6 @@ class Component(JSComponent):
     #: `shown` as JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
     content = param.String("{}")
 
-    _content = "{}"
     #: The number of the last message that has taken effect. By it, a script tells an answer that is out of date.
     _heard = 0
 
@@ -35,31 +32,11 @@ class Component(JSComponent):
         self._act = act
 
     @property
-    def _linked_properties(self) -> tuple[str, ...]:
-        """The browser changes none."""
-        return ()
-
-    def _get_properties(self, doc: Document | None) -> dict[str, Any]:
-        properties = super()._get_properties(doc)
-        properties["data"].content = self._content
-        return properties
-
-    @property
     def shown(self) -> dict[str, Any]:
-        return json.loads(self._content)
+        return json.loads(self.content)
 
     def display(self, shown: dict[str, Any]) -> None:
-        """It goes straight to Bokeh's models, in a tenth of the time that a change of `content` would take."""
-        content = _ENCODE(shown)
-        if content == self._content:
-            return
-        self._content = content
-        for model, _ in self._models.values():
-            if model.document is None or model.document.callbacks.hold_value:
-                model.data.content = content
-            else:
-                with pn.io.unlocked():
-                    model.data.content = content
+        self.content = _ENCODE(shown)
 
     def waits(self, name: str, arguments: dict[str, Any]) -> bool:
         """Whether a message uses what the page shows, and so must wait until the page has caught up."""

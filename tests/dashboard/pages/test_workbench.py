@@ -21,7 +21,6 @@ from loadlens.dashboard.pages.workbench import browsing, downloads, files, histo
 from loadlens.dashboard.pages.workbench.tools import TOOLS
 from loadlens.dashboard.runtime.openable import Catalogue
 from loadlens.dashboard.state.selection import Selection, Upload, climate_of
-from loadlens.dashboard.state.tracking import UserCache
 from loadlens.dashboard.state.view import BaseView, Design, Viewer
 from loadlens.dashboard.ui.script import page_script
 from support.campaigns import STEADY, write_campaign
@@ -34,18 +33,18 @@ TABLE = "Time [s],A [kN],B [m/s]\n" + "".join(f"{t},{(0, 4, 1, 3)[t % 4]},{10 + 
 def desk(tmp_path):
     for name in ("a.csv", "b.csv"):
         (tmp_path / name).write_text(TABLE)
-    return BaseView(catalogue=Catalogue(tmp_path), cache=UserCache(), files=("a.csv",), traces=("A",))
+    return BaseView(catalogue=Catalogue(tmp_path), selection=Selection(files=("a.csv",), traces=("A",)))
 
 
 def press(spec, view, label):
     card = Card("")
     spec.fill(view, card)
     result = next(option for option in card.controls if option.label == label).apply(None)
-    return replace(view, **result(view)) if callable(result) else result
+    return view.with_changes(**result(view)) if callable(result) else result
 
 
 def made(desk, tool, **draft):
-    return press(history.change, replace(desk, tool=tool, draft=json.dumps(draft)), "Apply")
+    return press(history.change, desk.with_changes(tool=tool, draft=json.dumps(draft)), "Apply")
 
 
 EDITS = {
@@ -77,7 +76,7 @@ def test_each_tool_makes_its_edit_and_plots_the_result(desk, tool):
 
 
 def test_the_open_files_are_joined(desk):
-    view = made(replace(desk, files=("a.csv", "b.csv")), "join")
+    view = made(desk.with_changes(files=("a.csv", "b.csv")), "join")
     assert view.files == ("a.csv",) and files.edited(view).first.time()[-1] == 127
 
 
@@ -97,9 +96,9 @@ def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
     with pytest.raises(InputError, match=r"(?i)resample"):
         looking.plotted.fill(view, card)
     assert card.controls[-1].label == "Resample evenly"
-    [plot] = looking.plotted.fill(replace(view, **card.controls[-1].apply(None)), Card(""))
+    [plot] = looking.plotted.fill(view.with_changes(**card.controls[-1].apply(None)), Card(""))
     assert plot.x.label == "Frequency [Hz]"
-    [signal] = looking.plotted.fill(replace(view, mode="time"), Card("")).traces[0].signals
+    [signal] = looking.plotted.fill(view.with_changes(mode="time"), Card("")).traces[0].signals
     assert np.isnan(signal.values[5]), "the line breaks at the gap"
 
 
@@ -115,7 +114,7 @@ def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
     ],
 )
 def test_each_kind_of_plot_becomes_a_picture(desk, choices, start):
-    view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), **choices)
+    view = desk.with_changes(files=("a.csv", "b.csv"), traces=("A", "B"), **choices)
     body = looking.plotted.fill(view, Card(""))
     assert len(body.traces if isinstance(body, Traces) else body) == (1 if view.layout == "overlaid" else 2)
     assert press(downloads.picture, view, "Download").data.startswith(start)
@@ -125,7 +124,7 @@ def test_a_dense_scatter_counts_every_sample(desk, tmp_path):
     rows = np.column_stack([np.arange(30_000), np.random.default_rng(0).normal(size=(30_000, 2))])
     rows[7, 1:] = 50
     np.savetxt(tmp_path / "a.csv", rows, delimiter=",", header="Time,A,B", comments="")
-    raster = looking.plotted.fill(replace(desk, mode="scatter", against="B"), Card(""))[0].layers[0]
+    raster = looking.plotted.fill(desk.with_changes(mode="scatter", against="B"), Card(""))[0].layers[0]
     assert raster.tips["Samples"].sum() == 30_000 and raster.data["top"].max() == pytest.approx(50)
 
 
@@ -133,7 +132,7 @@ def test_runs_in_one_histogram_share_their_bins(desk, tmp_path):
     (tmp_path / "b.csv").write_text("Time [s],A [kN]\n0,0\n1,8\n2,0\n")
     expected = {"histogram": [[0, 4], [0, 4]], "rainflow": [[0], [4]]}
     for mode, lefts in expected.items():
-        [plot] = looking.plotted.fill(replace(desk, files=("a.csv", "b.csv"), mode=mode, classes=2), Card(""))
+        [plot] = looking.plotted.fill(desk.with_changes(files=("a.csv", "b.csv"), mode=mode, classes=2), Card(""))
         assert [layer.data["left"].tolist() for layer in plot.layers] == lefts
         assert all((layer.data["right"] - layer.data["left"] == 4).all() for layer in plot.layers)
 
@@ -141,19 +140,19 @@ def test_runs_in_one_histogram_share_their_bins(desk, tmp_path):
 def test_a_spectrum_stands_without_the_marks_that_cannot_be_had(desk, tmp_path):
     rows = "".join(f"{t},{(-1) ** t},{'' if t == 9 else 12}\n" for t in range(64))
     (tmp_path / "a.csv").write_text(f"Time [s],A [m/s],RotSpeed [rpm]\n{rows}")
-    [plot] = looking.plotted.fill(replace(desk, mode="spectrum", kaimal="iec"), card := Card(""))
+    [plot] = looking.plotted.fill(desk.with_changes(mode="spectrum", kaimal="iec"), card := Card(""))
     assert len(plot.layers[0].data["xs"][0]) and [text[:9] for _, text in card.messages] == ["No Kaimal", "1P, 3P an"]
 
 
 def test_a_run_with_a_settling_time_says_that_the_other_pages_use_less_of_it(tmp_path):
     project = Project(write_campaign(tmp_path, {"dlc12_wsp08_s1": np.arange(7.0)}, [STEADY | {"Settling": 200}]))
-    desk = BaseView(catalogue=Catalogue(tmp_path), cache=UserCache(), opened=Design(project, {}))
+    desk = BaseView(catalogue=Catalogue(tmp_path), opened=Design(project, {}))
     browsing.workbench_bar.fill(desk, card := Card(""))
     assert "the other pages use 400 of its 600 s" in card.messages[0][1]
 
 
 def test_several_files_download_as_one_zip(desk):
-    download = press(downloads.take_data, replace(desk, files=("a.csv", "b.csv"), end=1), "Download")
+    download = press(downloads.take_data, desk.with_changes(files=("a.csv", "b.csv"), end=1), "Download")
     with zipfile.ZipFile(io.BytesIO(download.data)) as archive:
         assert archive.namelist() == ["1_a/a.csv", "2_b/b.csv"]
         assert np.loadtxt(archive.open("2_b/b.csv"), delimiter=",", skiprows=1).tolist() == [[0, 0], [1, 4]]
@@ -168,11 +167,11 @@ def test_only_served_files_open(desk, tmp_path):
         (tmp_path, str(tmp_path / "a.csv")),
     ):
         with pytest.raises(InputError, match="is served here"):
-            files.resolve(replace(desk, catalogue=Catalogue(catalogue)), name)
+            files.resolve(desk.with_changes(catalogue=Catalogue(catalogue)), name)
 
 
 def test_an_upload_goes_with_its_user(desk):
-    view = replace(desk, cache=UserCache(), **files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
+    view = desk.with_changes(**files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
     path = Path(files.edited(view).first.info()["path"])
     assert path.is_file() and path.parents[1].name.startswith("loadlens-")
     del view
@@ -182,7 +181,7 @@ def test_an_upload_goes_with_its_user(desk):
 
 def test_files_open_with_their_own_batch_and_no_other(desk):
     for name, batch in (("a.int", "first"), ("sensor", "first"), ("b.int", "second"), ("c.csv", "second")):
-        desk = replace(desk, **files.take(Upload(name, b"", batch))(desk))
+        desk = desk.with_changes(**files.take(Upload(name, b"", batch))(desk))
     assert [own.name for own in desk.uploads] == [f"upload:{n}" for n in ("1/a.int", "1/sensor", "2/b.int", "2/c.csv")]
     assert sorted(desk.files) == ["upload:2/b.int", "upload:2/c.csv"]
 
@@ -195,41 +194,43 @@ def run_script(view, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if page not in FREE])
 def test_each_pages_script_gives_its_numbers(demo, tmp_path, monkeypatch, capsys, page):
-    choices = Selection("campaign.xlsx", page, a=8.5, k=2.4, years=25, edits={"neq": {"BladeFlap": 1e7 / 2**10}})
-    view = Viewer(demo, Catalogue(None)).view(replace(choices, sensors=("BladeFlap",)))[0]
+    choices = Selection(
+        workbook="campaign.xlsx", page=page, a=8.5, k=2.4, years=25, edits={"neq": {"BladeFlap": 1e7 / 2**10}}
+    )
+    view = Viewer(demo, Catalogue(None)).view(choices.with_changes(sensors=("BladeFlap",)))[0]
     assert run_script(view, tmp_path, monkeypatch).fatigue("BladeFlap")["del"][0] == pytest.approx(2 * 8681.9946)
     assert capsys.readouterr().out
 
 
 def test_a_script_takes_its_turbine_from_the_site_file(demo, tmp_path, monkeypatch):
-    choices = Selection("campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
+    choices = Selection(workbook="campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
     project = run_script(Viewer(demo, Catalogue(None)).view(choices)[0], tmp_path, monkeypatch)
     assert project.fatigue("BladeFlap")["del"][0] == pytest.approx(0.835267934 * 10259.055)
 
 
 def test_another_file_opens_unedited_and_can_repeat_the_steps(desk):
     view = made(desk, "derive", name="C", expression="A + B")
-    view = replace(view, **files.open_files(("b.csv",))(view))
+    view = view.with_changes(**files.open_files(("b.csv",))(view))
     assert files.edited(view).steps == []
-    view = replace(view, **press(history.change, view, "Repeat the last file's edits"))
+    view = view.with_changes(**press(history.change, view, "Repeat the last file's edits"))
     assert files.edited(view).recordings["b.csv"].values("C")[:2].tolist() == [10, 15]
 
 
 @pytest.mark.parametrize(("tool", "draft"), [("derive", {"name": "A", "expression": "B"}), ("rename", {"name": "C"})])
 def test_undo_leaves_the_plots_as_they_were(desk, tool, draft):
     view = made(desk, tool, **draft)
-    shown, lacking = files.plotted(replace(view, **press(history.change, view, "Undo")))
+    shown, lacking = files.plotted(view.with_changes(**press(history.change, view, "Undo")))
     assert ([own.key for own in shown], lacking) == (["A"], [])
 
 
 def test_no_channel_is_scattered_against_itself(desk):
-    [plot] = looking.draw(replace(desk, mode="scatter", traces=("A", "B")), Card(""))
+    [plot] = looking.draw(desk.with_changes(mode="scatter", traces=("A", "B")), Card(""))
     assert (plot.x.label, plot.y.label) == ("A [kN]", "B [m/s]")
 
 
 def test_next_leads_to_the_second_case_of_an_upload(desk, tmp_path_factory):
     data = netcdf_cases(tmp_path_factory.mktemp("own") / "sea.nc").read_bytes()
-    view = replace(desk, **files.take(Upload("sea.nc", data))(desk))
+    view = desk.with_changes(**files.take(Upload("sea.nc", data))(desk))
     assert press(browsing.workbench_bar, view, "Next ›") == {"files": ("upload:1/sea.nc#storm",)}
 
 
@@ -238,31 +239,31 @@ def downloaded(view):
 
 
 def test_what_is_plotted_follows_a_preview_and_the_rest_says_that_it_does_not(desk):
-    view = replace(desk, tool="moving_average", draft=json.dumps({"n": "1"}))
+    view = desk.with_changes(tool="moving_average", draft=json.dumps({"n": "1"}))
     assert downloaded(view).iloc[:4, 1].tolist() == pytest.approx([0, 5 / 3, 8 / 3, 4 / 3])
-    for unpreviewed in (replace(view, subset=False), replace(view, mode="histogram")):
+    for unpreviewed in (view.with_changes(subset=False), view.with_changes(mode="histogram")):
         assert downloaded(unpreviewed).iloc[:4, 1].tolist() == [0, 4, 1, 3]
     assert looking.window_statistics.fill(view, card := Card("")).frame["max"].item() == 4
     assert "without the previewed edit" in card.messages[0][1]
 
 
 def test_what_is_plotted_has_the_x_axis_and_each_files_own_channels(desk, tmp_path):
-    assert list(downloaded(replace(desk, mode="scatter", against="B"))) == ["Time [s]", "B [m/s]", "A [kN]"]
+    assert list(downloaded(desk.with_changes(mode="scatter", against="B"))) == ["Time [s]", "B [m/s]", "A [kN]"]
     (tmp_path / "b.csv").write_text("Time [s],A [kN]\n0,0\n1,8\n2,0\n")
-    view = replace(desk, files=("a.csv", "b.csv"), traces=("A", "B"), cache=UserCache())
+    view = desk.with_changes(files=("a.csv", "b.csv"), traces=("A", "B"))
     with zipfile.ZipFile(io.BytesIO(press(downloads.take_data, view, "Download").data)) as archive:
         assert [pd.read_csv(archive.open(name)).shape for name in archive.namelist()] == [(64, 3), (3, 2)]
     assert "statistics(channels=['A'], m=4.0)" in press(downloads.take_data, view, "Copy as Python")
 
 
 def test_a_picture_is_offered_of_each_plot_that_is_drawn(desk):
-    downloads.picture.fill(replace(desk, mode="scatter", traces=("A", "B")), card := Card(""))
+    downloads.picture.fill(desk.with_changes(mode="scatter", traces=("A", "B")), card := Card(""))
     assert card.controls[0].choices == {0: "All plots", 1: "B"}
 
 
 @pytest.mark.parametrize("mode", ["spectrum", "scatter", "histogram", "rainflow", "values"])
 def test_each_view_with_a_csv_has_a_title_to_name_it(desk, mode):
-    looking.plotted.fill(replace(desk, mode=mode), card := Card(""))
+    looking.plotted.fill(desk.with_changes(mode=mode), card := Card(""))
     assert len(card.frame) and card.title.lower().startswith(mode)
 
 
@@ -276,12 +277,12 @@ def test_a_failed_steps_error_goes_once_its_mend_is_drafted(desk):
 
 def test_an_upload_that_is_no_result_file_is_named(desk):
     for name in ("run.csv", "notes.docx"):
-        desk = replace(desk, **files.take(Upload(name, TABLE.encode(), "together"))(desk))
+        desk = desk.with_changes(**files.take(Upload(name, TABLE.encode(), "together"))(desk))
     browsing.workbench_bar.fill(desk, card := Card(""))
     assert desk.files == ("upload:1/run.csv",) and "notes.docx" in card.messages[0][1]
 
 
 def test_a_diverged_run_has_a_del_and_a_warning(desk, tmp_path):
     (tmp_path / "a.csv").write_text("Time [s],A [kN]\n0,0\n0.5,1e34\n1,0\n")
-    table = looking.window_statistics.fill(replace(desk, slope=10), card := Card(""))
+    table = looking.window_statistics.fill(desk.with_changes(slope=10), card := Card(""))
     assert table.frame["del_m10"].item() == pytest.approx(1e34) and "diverged" in card.messages[0][1]

@@ -1,21 +1,21 @@
 """Every card on campaigns of odd shapes, without a browser."""
 
 import shutil
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from loadlens.core import Project
 from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.cards.other_design import other_design, other_opening
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.pages import BESIDE, PAGES, SIDEBAR, compare, margins
+from loadlens.dashboard.pages import PAGES, margins
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.state.scenarios import Scenario, Scenarios
 from loadlens.dashboard.state.selection import Selection
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import Viewer
-from loadlens.dashboard.ui import sidebar
+from loadlens.dashboard.ui import run_panel, sidebar
 from loadlens.dashboard.ui.board import Board
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
@@ -40,11 +40,11 @@ ODD = {
 
 def said(project, choices, pages=None, folder=None):
     """Draw the cards, and give what their headings show."""
-    view, _, problems = Viewer(project, Catalogue(folder)).view(choices)
+    view, _, problems = Viewer(project, Catalogue(folder, build=False)).view(choices)
     assert not problems
     headings = {}
-    for specs in pages or (*PAGES.values(), SIDEBAR, BESIDE):
-        board = Board(specs, print, build=False)
+    for specs in pages or (*(page.cards for page in PAGES.values()), sidebar.CARDS, run_panel.CARDS):
+        board = Board(specs, print)
         board.prepare(view)()
         headings |= {spec.fill.__name__: slot[0].shown for spec, slot in zip(specs, board.layout, strict=True)}
     return headings
@@ -57,21 +57,21 @@ def test_no_card_fails(tmp_path, caplog, shape, edits):
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     shutil.copy(tmp_path / "book.xlsx", tmp_path / "other.xlsx")
     Scenarios(tmp_path / "book.xlsx").save([Scenario("Calm", Selection(a=5))])
-    choices = Selection("book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
+    choices = Selection(workbook="book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
     headings = said(project, choices, folder=tmp_path)
     assert not [record.exc_info for record in caplog.records]
     assert headings["time_series"]["title"] == RUN
 
 
 def test_a_rose_of_two_units_leaves_the_envelope_standing(demo):
-    headings = said(demo, Selection(first="BladeFlap", second="TipDeflection"), [PAGES["directions"]])
+    headings = said(demo, Selection(first="BladeFlap", second="TipDeflection"), [PAGES["directions"].cards])
     assert "BladeFlap is in kNm and TipDeflection is in m" in headings["fatigue_rose"]["messages"][0][1]
     assert headings["envelope"]["messages"] == [] and headings["envelope"]["csv"]
 
 
 def test_what_is_not_stored_is_said_where_nothing_may_be_built(tmp_path):
     project = Project(write_campaign(tmp_path, [RUN]), on_demand=False)
-    [(tone, message)] = said(project, Selection(rainflow="windap"), [PAGES["fatigue"]])["dels"]["messages"]
+    [(tone, message)] = said(project, Selection(rainflow="windap"), [PAGES["fatigue"].cards])["dels"]["messages"]
     assert tone == "error" and "Ask whoever runs the server" in message
 
 
@@ -86,8 +86,8 @@ def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):
     def still(view, card):
         calls.append(view.windless and view.psf)
 
-    viewer, board, first = Viewer(demo, Catalogue(None)), Board([windy, still], print, build=False), Selection()
-    for choices in (first, replace(first, years=25), replace(first, years=25, psf=False, sensor="Wind")):
+    viewer, board, first = Viewer(demo, Catalogue(None)), Board([windy, still], print), Selection()
+    for choices in (first, first.with_changes(years=25), first.with_changes(years=25, psf=False, sensor="Wind")):
         board.prepare(viewer.view(choices)[0])()
     assert calls == [20, True, 25, False]
 
@@ -106,7 +106,7 @@ def test_margins_give_no_verdict_that_they_cannot_stand_by(demo):
     assert rows.loc["BladeFlap", "utilisation"] == pytest.approx(10259.055 / 10800)
     assert set(rows.index[:2]) == {"YawTilt", "YawTorsion"} and rows["exceeded"].tolist()[:3] == [None, None, False]
     assert "for m = 4" in rows.loc["YawTilt", "problem"]
-    verdict = said(edited, Selection(), [PAGES["margins"]])["utilisation"]["tiles"][0]
+    verdict = said(edited, Selection(), [PAGES["margins"].cards])["utilisation"]["tiles"][0]
     assert verdict[1] == "No verdict" and verdict[2].startswith("on 2 of")
 
 
@@ -115,9 +115,9 @@ def test_a_reload_reads_the_other_design_again(tmp_path):
     catalogue = Catalogue(tmp_path)
 
     def peak():
-        view = Viewer(Project(base), catalogue).view(Selection("a/book.xlsx"))[0]
-        assert cached(view, compare._opening).finished.wait(60)
-        return compare.other_design(view).extremes()["max"].item()
+        view = Viewer(Project(base), catalogue).view(Selection(workbook="a/book.xlsx"))[0]
+        assert cached(view, other_opening).finished.wait(60)
+        return other_design(view).extremes()["max"].item()
 
     assert peak() == pytest.approx(100, rel=1e-4)
     write_campaign(tmp_path / "scratch", {RUN: [0.0, 145.0, 0.0, 0.0]})
@@ -130,7 +130,7 @@ def test_a_bug_in_a_card_is_logged_and_told_plainly_to_its_user_alone(demo, capl
     def faulty(view, card):
         card.note = str(1 / (view.a - 9))
 
-    page = [[faulty, *PAGES["fatigue"]]]
+    page = [[faulty, *PAGES["fatigue"].cards]]
     unlucky, other = (said(demo, Selection(a=a), page) for a in (9, 10))
     [(tone, message)] = unlucky["faulty"]["messages"]
     assert tone == "error" and "ZeroDivisionError" in message and "Traceback" not in message
@@ -147,7 +147,7 @@ def test_the_wind_chart_draws_no_bin_over_another(tmp_path):
 
 
 def test_only_an_exceeded_margin_is_red(demo):
-    board = Board([margins.utilisation], print, build=False)
+    board = Board([margins.utilisation], print)
     board.prepare(Viewer(demo, Catalogue(None)).view(Selection(years=100))[0])()
     verdicts = {(row["cells"][6]["text"], row["cells"][6]["tone"]) for row in board.layout[0][1].shown["rows"]}
     assert verdicts == {("exceeded", "error"), ("ok", "muted")}

@@ -18,7 +18,6 @@ from loadlens.dashboard.runtime import catalogue as library_module
 from loadlens.dashboard.runtime import update_loop
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.server.users import add_user, is_right, read_users
-from loadlens.dashboard.state.tracking import UserCache
 from loadlens.dashboard.state.view import BaseView
 from support.campaigns import swing, write_campaign, write_run
 from support.workbooks import write_rows
@@ -77,7 +76,7 @@ def test_no_workbook_or_link_leads_outside_unless_allowed(tmp_path):
         assert catalogue.state(name).state == "cannot be opened"
     assert not (other.parent / "res" / "stat").exists()
     with pytest.raises(InputError, match="leads outside"):
-        resolve(BaseView(catalogue=catalogue, cache=UserCache()), "linked/res/dlc12_wsp08_s2.outb")
+        resolve(BaseView(catalogue=catalogue), "linked/res/dlc12_wsp08_s2.outb")
     assert len(project(Catalogue(team, allowed=[other.parent]).open("linked/book.xlsx")).weights()) == 2
     assert len(project(Catalogue(climbing).open("book.xlsx")).weights()) == 1
 

@@ -30,7 +30,7 @@ def test_a_large_farm_has_its_worst_first_and_no_pass_for_what_was_not_checked(t
     book = write_campaign(tmp_path, RUNS, [WINDY], [LOAD | {"Name": f"Load{n}"} for n in range(9)])
     rows = "".join(f"T{n},{5 + n / 2},2,{1000 * n},{10 * n}\n" for n in range(12))
     (tmp_path / "farm.csv").write_text(f"turbine,A,k,x,y\n{rows}")
-    view = Viewer(Project(book), Catalogue(tmp_path)).view(Selection("book.xlsx"))[0]
+    view = Viewer(Project(book), Catalogue(tmp_path)).view(Selection(workbook="book.xlsx"))[0]
     table, _ = filled(sites.indices, view)
     assert table.order.tolist() == list(range(11, -1, -1))
     assert set(table.frame["outside_class"]) == {"not fully checked"}
@@ -46,7 +46,7 @@ def test_a_comparison_opens_on_the_largest_change_and_names_what_else_differs(tm
     base = write_campaign(tmp_path / "a", runs, [WINDY], sensors)
     runs["dlc12_wsp20_s1"]["M"] = swing(18)
     write_campaign(tmp_path / "b", runs | {"dlc12_wsp20_s2": runs["dlc12_wsp20_s1"]}, [WINDY], sensors)
-    view = Viewer(Project(base), Catalogue(tmp_path)).view(Selection("a/book.xlsx", psf=False))[0]
+    view = Viewer(Project(base), Catalogue(tmp_path)).view(Selection(workbook="a/book.xlsx", psf=False))[0]
     assert cached(view, compare._opening).finished.wait(60)
     bar = filled(compare.compare_bar, view)[1]
     assert "extremes with PSF" in bar.note and "more than their loads (run)" in bar.messages[-1][1]
@@ -64,7 +64,7 @@ def test_the_index_with_turbulence_heads_the_page_where_there_is_one(tmp_path):
     book = write_campaign(tmp_path, runs, [dlc])
     sigma = {speed: 0.25 * speed for speed in range(3, 26)}
     (tmp_path / "farm.xml").write_text(windpro(wtg("T1", sectors=[(0, 100, 11.2838, 2)], sigma=sigma)))
-    view = Viewer(Project(book), Catalogue(tmp_path)).view(Selection("book.xlsx"))[0]
+    view = Viewer(Project(book), Catalogue(tmp_path)).view(Selection(workbook="book.xlsx"))[0]
     tile = filled(sites.sites_bar, view)[1].tiles[2]
     assert tile[:3] == ("Worst with turbulence", "2.500", "T1, Load; 1 above 1; extrapolated")
 
@@ -78,7 +78,7 @@ def test_colours_follow_the_verdict_at_the_lifetime_that_is_asked_for(tmp_path):
     viewer = Viewer(Project(book), Catalogue(tmp_path))
     for years, first in ((20, 1), (25, -1)):
         for kind in ("life", "load_index"):
-            view = viewer.view(Selection("book.xlsx", years=years, index=kind))[0]
+            view = viewer.view(Selection(workbook="book.xlsx", years=years, index=kind))[0]
             table, _ = filled(sites.indices, view)
             [load] = [column for column in table.columns if column.label == "Load"]
             assert [np.sign(load.shade(row)) for row in table.frame.to_dict("records")] == [first, 1, 0]
@@ -94,7 +94,7 @@ def test_a_rose_under_a_site_says_that_its_angles_are_no_bearings(tmp_path):
     book = write_campaign(tmp_path, RUNS, [WINDY], [LOAD | {"Pair": "Other"}, LOAD | {"Name": "Other"}])
     viewer = Viewer(Project(book), Catalogue(tmp_path))
     for changes, said in (({}, False), (climate_of(farm(wtg())["T1"]), True)):
-        card = filled(directions.fatigue_rose, viewer.view(Selection("book.xlsx", **changes))[0])[1]
+        card = filled(directions.fatigue_rose, viewer.view(Selection(workbook="book.xlsx", **changes))[0])[1]
         assert any("not compass bearings" in message for _, message in card.messages) == said
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from loadlens.dashboard.cli import main
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def test_the_version_is_printed(capsys):

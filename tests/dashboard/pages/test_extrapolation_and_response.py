@@ -19,8 +19,7 @@ from loadlens.dashboard.cards.content import Card, Empty, Waiting
 from loadlens.dashboard.cli import main
 from loadlens.dashboard.pages.response import cards as response
 from loadlens.dashboard.runtime.catalogue import Catalogue
-from loadlens.dashboard.state.selection import Upload
-from loadlens.dashboard.state.tracking import UserCache
+from loadlens.dashboard.state.selection import Selection, Upload
 from loadlens.dashboard.state.view import BaseView
 from loadlens.dashboard.ui.board import Board
 from support.formats import netcdf
@@ -78,11 +77,11 @@ def test_a_job_shows_its_progress_is_cancelled_and_starts_again():
             raise
         return "result"
 
-    desk, card = BaseView(catalogue=Catalogue(None), cache=UserCache()), Card("Fit")
+    desk, card = BaseView(catalogue=Catalogue(None)), Card("Fit")
     with pytest.raises(Waiting):
         in_background(desk, card, "fit", 1, work)
     job = desk.cache["fit"][1]
-    stopped = replace(desk, **card.controls[-1].apply(None))
+    stopped = desk.with_changes(**card.controls[-1].apply(None))
     with pytest.raises(Empty, match="cancelled"):
         in_background(stopped, card, "fit", 1, work)
     go.set()
@@ -101,11 +100,11 @@ def settled(compute):
 
 def visit(name, data):
     """Upload a file, see every card, and download the report."""
-    desk = BaseView(catalogue=Catalogue(None), cache=UserCache(), period=100)
-    desk = replace(desk, **response._take(Upload(name, data))(desk))
+    desk = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
+    desk = desk.with_changes(**response._take(Upload(name, data))(desk))
     card = Card("Response")
     settled(lambda: response.response_bar.fill(desk, card))
-    board = Board(response.CARDS, print, build=False)
+    board = Board(response.CARDS, print)
     board.prepare(desk)()
     assert not [slot[0].shown["messages"] for slot in board.layout if slot[0].shown["messages"] or not slot.visible]
     return desk, next(option for option in card.controls if option.kind == "download").apply(None).data.decode()
@@ -143,10 +142,10 @@ def test_an_upload_touches_no_disk_and_goes_with_its_user(tmp_path, name):
 
 
 def test_each_of_two_uploads_can_be_shown_and_removed():
-    desk = BaseView(catalogue=Catalogue(None), cache=UserCache(), period=100)
+    desk = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
     for name, level in (("calm.csv", 10), ("storm.csv", 20)):
         data = pd.DataFrame({"time": TIME, "heave": NOISE - NOISE.mean() + level}).to_csv(index=False).encode()
-        desk = replace(desk, **response._take(Upload(name, data, "together"))(desk))
+        desk = desk.with_changes(**response._take(Upload(name, data, "together"))(desk))
 
     def shown(desk):
         card = Card("Response")
@@ -155,17 +154,19 @@ def test_each_of_two_uploads_can_be_shown_and_removed():
 
     mean, options = shown(desk)
     assert mean == pytest.approx(20) and list(options["File"].choices) == ["calm.csv", "storm.csv"]
-    desk = replace(desk, **options["File"].apply("calm.csv"))
+    desk = desk.with_changes(**options["File"].apply("calm.csv"))
     mean, options = shown(desk)
     assert mean == pytest.approx(10)
-    mean, options = shown(replace(desk, **options["Remove the file"].apply(None)(desk)))
+    mean, options = shown(desk.with_changes(**options["Remove the file"].apply(None)(desk)))
     assert mean == pytest.approx(20) and "File" not in options
 
 
 def test_a_response_that_stops_or_diverges_is_no_plain_number():
     columns = {"time": TIME, "stopped": NOISE * (TIME < 2000), "diverged": np.append(NOISE[:-1], 1e34), "sound": NOISE}
-    desk = BaseView(catalogue=Catalogue(None), cache=UserCache(), period=100)
-    desk = replace(desk, **response._take(Upload("sea.csv", pd.DataFrame(columns).to_csv(index=False).encode()))(desk))
+    desk = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
+    desk = desk.with_changes(
+        **response._take(Upload("sea.csv", pd.DataFrame(columns).to_csv(index=False).encode()))(desk)
+    )
     card = Card("")
     table = settled(lambda: response.all_series.fill(desk, card))
     stopped, diverged, sound = card.frame.to_dict("records")

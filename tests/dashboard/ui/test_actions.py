@@ -1,7 +1,5 @@
 """The order of a user's actions, the ranges of their numbers, and the script of what they chose."""
 
-from dataclasses import replace
-
 import pytest
 
 from loadlens.assets import DEMO
@@ -9,7 +7,7 @@ from loadlens.core import InputError, NotStoredError, Project
 from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.pages import slopes
 from loadlens.dashboard.runtime.catalogue import Catalogue
-from loadlens.dashboard.state.options import check_ranges
+from loadlens.dashboard.state.options import OPTIONS, check_ranges
 from loadlens.dashboard.state.selection import Selection
 from loadlens.dashboard.state.url import within_ranges
 from loadlens.dashboard.state.view import Viewer
@@ -32,11 +30,11 @@ def test_a_download_waits_for_the_page_and_what_follows_waits_for_the_download()
     assert done == ["TYPE", "DOWNLOAD", "TURN THE PAGE"]
 
 
-@pytest.mark.parametrize("name", RANGES)
+@pytest.mark.parametrize("name", [name for name, option in OPTIONS.items() if getattr(option, "bounds", None)])
 def test_a_number_outside_its_range_is_refused_and_left_out_of_a_link(name):
     with pytest.raises(InputError, match="is -2, but must be"):
         check_ranges({name: -2.0})
-    kept, [message] = within_ranges(replace(Selection(page="fatigue"), **{name: -2.0}))
+    kept, [message] = within_ranges(Selection(page="fatigue").with_changes(**{name: -2.0}))
     assert kept == Selection(page="fatigue") and "is -2" in message
 
 

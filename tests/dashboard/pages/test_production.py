@@ -19,7 +19,7 @@ SENSORS = [LOAD, {"Name": "Power", "Nr": "P", "Unit": "kW", "Statistic": "x"}]
 def view_of(folder, power, dlc=STEADY):
     runs = {"dlc12_wsp08_s1": {"M": swing(2), "P": power}}
     project = Project(write_campaign(folder, runs, [dlc], SENSORS, {"power_sensor": "Power"}))
-    return Viewer(project, Catalogue(folder)).view(Selection("book.xlsx", "production"))[0]
+    return Viewer(project, Catalogue(folder)).view(Selection(workbook="book.xlsx", page="production"))[0]
 
 
 def test_a_row_a_point_and_a_bar_each_lead_to_the_power(tmp_path):
@@ -31,7 +31,7 @@ def test_a_row_a_point_and_a_bar_each_lead_to_the_power(tmp_path):
         production.energy.fill(view, Card("")).layers[0].pick(0),
     ]
     for click in clicks:
-        listed = replace(view, **click)
+        listed = view.with_changes(**click)
         runs = run_panel.run_list.fill(listed, Card(""))
         [trace] = run_panel.time_series.fill(replace(listed, **runs.pick(runs.frame.iloc[0])), Card("")).traces
         assert trace.signals[0].values.tolist() == [900, 1000, 1100]

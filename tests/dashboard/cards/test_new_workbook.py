@@ -22,7 +22,7 @@ BLADES = LOAD | {"Nr": "A,B", "M": 1, "NeqL": 6 * LIFE}
 
 
 def view_of(path, **choices):
-    return Viewer(Project(path), Catalogue(path.parent)).view(Selection(path.name, **choices))[0]
+    return Viewer(Project(path), Catalogue(path.parent)).view(Selection(workbook=path.name, **choices))[0]
 
 
 def options(spec, view):

@@ -25,7 +25,7 @@ from loadlens.dashboard.cards.content import Card, Column, Table
 from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
 from loadlens.dashboard.charts.interactive.chart import Chart
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.pages import fatigue
+from loadlens.dashboard.pages import SECTIONS, fatigue
 from loadlens.dashboard.pages import report as page
 from loadlens.dashboard.report import batch
 from loadlens.dashboard.report.describe import describe
@@ -56,8 +56,10 @@ def loadlens(*arguments):
 
 
 def described(project, *sections, sheets=False, **choices):
-    view = batch.view_of(project, Selection("book.xlsx", omit=batch.omitted(sections), **choices))
-    report = describe(view, "0" * 64, sheets=sheets)
+    view = batch.view_of(
+        project, Selection(workbook="book.xlsx", omit=batch.omitted(SECTIONS, sections), **choices), SECTIONS
+    )
+    report = describe(view, SECTIONS, "0" * 64, sheets=sheets)
     return replace(report, blocks=list(report.blocks))
 
 
@@ -97,7 +99,7 @@ def test_numbers_are_the_same_on_the_page_from_the_command_line_and_in_every_for
     assert printed["del"] == approx(load, rel=1e-4)
 
     view = Viewer(mixed.project, Catalogue(mixed.path)).view(Selection(a=8.5, k=2.4, years=25, sensors=("Mx",)))[0]
-    board = Board([fatigue.dels], print, build=False)
+    board = Board([fatigue.dels], print)
     board.prepare(view)()
     shown = [cell if isinstance(cell, str) else cell["text"] for cell in board.layout[0][1].shown["rows"][0]["cells"]]
     assert shown[5] == figure(load)
@@ -129,8 +131,14 @@ def test_a_report_without_psf_has_none_in_its_summary(mixed):
 def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp_path):
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     other = {"b.xlsx": mixed.project.edit(share={"12": 0.5})}
-    choices = Selection("a.xlsx", sensors=("Mx", "Base"), site_files=(str(tmp_path / "farm.csv"),), other="b.xlsx")
-    report = describe(batch.view_of(mixed.project, replace(choices, extrapolated=("Mx",), resamples=50), other), "")
+    choices = Selection(
+        workbook="a.xlsx", sensors=("Mx", "Base"), site_files=(str(tmp_path / "farm.csv"),), other="b.xlsx"
+    )
+    report = describe(
+        batch.view_of(mixed.project, choices.with_changes(extrapolated=("Mx",), resamples=50), SECTIONS, other),
+        SECTIONS,
+        "",
+    )
     report.blocks = list(report.blocks)
     found = elements(report)
     assert hashlib.sha256(b"turbine,A,k\nT1,8,2\n").hexdigest() in dict(report.facts)["Site files"]
@@ -312,9 +320,9 @@ def test_a_section_with_nothing_is_named_on_the_title_page(tmp_path):
 
 def test_what_the_store_lacks_is_read_unless_that_is_forbidden(tmp_path):
     project = Project(write_campaign(tmp_path, {RUN: swing(100)}), on_demand=False)
-    choices = Selection(edits={"m": {"Load": 3.5}}, omit=batch.omitted(["summary"]))
+    choices = Selection(edits={"m": {"Load": 3.5}}, omit=batch.omitted(SECTIONS, ["summary"]))
     with pytest.raises(InputError, match="--no-build"):
-        list(describe(batch.view_of(project, choices, build=False), "").blocks)
+        list(describe(batch.view_of(project, choices, SECTIONS, build=False), SECTIONS, "").blocks)
     [load] = elements(described(project, "summary", edits=choices.edits))["Governing results"].table.frame["del"]
     assert load == approx(100 * (20 * 8760 * 6 / 1e7) ** (1 / 3.5), rel=1e-4)
 
@@ -333,7 +341,7 @@ def press(spec, view, label):
 
 
 def test_the_page_refuses_a_checksum_of_a_workbook_that_has_changed(tmp_path):
-    view = served(write_campaign(tmp_path, [RUN])).view(Selection("book.xlsx"))[0]
+    view = served(write_campaign(tmp_path, [RUN])).view(Selection(workbook="book.xlsx"))[0]
     write_campaign(tmp_path, {}, sensors=[LOAD | {"M": 10}])
     press(page.whole_report, view, "Excel")
     view.cache[page.Build].job.finished.wait()
@@ -343,11 +351,11 @@ def test_the_page_refuses_a_checksum_of_a_workbook_that_has_changed(tmp_path):
 
 def test_any_element_downloads_alone(mixed):
     viewer = served(mixed.path)
-    view = viewer.view(Selection("book.xlsx", element="Markov matrix – Blade"))[0]
+    view = viewer.view(Selection(workbook="book.xlsx", element="Markov matrix – Blade"))[0]
     assert isinstance(page.report_element.fill(view, Card("")), Plot)
     name, data = press(page.report_element, view, "PNG")
     assert name == "Markov_matrix_Blade.png" and data.startswith(b"\x89PNG")
     assert list(sheets(press(page.report_element, view, "Excel").data))[2:] == ["Markov matrix"]
-    view = viewer.view(Selection("book.xlsx", element="Lifetime DELs", years=25))[0]
+    view = viewer.view(Selection(workbook="book.xlsx", element="Lifetime DELs", years=25))[0]
     [text] = pages(press(page.report_element, view, "PDF").data)
     assert figure(mixed.lifetime_del("My", 4, years=25)) in text and "25 years" in text and "DELs are ranges" in text
