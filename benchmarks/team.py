@@ -51,7 +51,9 @@ async def tour(user: User, pages: list[str], report: bool = False) -> None:
     for page in pages:
         first = await user.go(page)
         steps = (
-            [] if page in FREE else [await user.step(round(random.uniform(7, 12), 6)) for _ in range(1 + 4 * report)]
+            []
+            if PAGES[page].sidebar is not None
+            else [await user.step(round(random.uniform(7, 12), 6)) for _ in range(1 + 4 * report)]
         )
         if report:
             step = f"a step {statistics.median(steps) * 1e3:4.0f} ms" if steps else ""

@@ -62,9 +62,9 @@ def test_every_page_keeps_its_slug(release):
 def test_every_link_that_worked_still_does(release):
     for name, promised in release["links"].items():
         for values in promised["examples"]:
-            choices, problems = from_query(urlencode({name: values}, doseq=True))
+            selection, problems = from_query(urlencode({name: values}, doseq=True))
             assert not problems
-            written = parse_qs(to_query(choices), keep_blank_values=True)
+            written = parse_qs(to_query(selection), keep_blank_values=True)
             assert written == {name: values} or (not written and values == [promised["default"]])
         if promised["default"] is not None and name != "channels":  # That one now follows the workbook.
             assert from_query(urlencode({name: promised["default"]})) == from_query("")

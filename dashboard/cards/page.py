@@ -20,7 +20,7 @@ LONG = 200
 
 @dataclass(frozen=True)
 class Part:
-    """A card under some `choices`, for one `sensor` or for all.
+    """A card under some `changes` of the options, for one `sensor` or for all.
 
     A spreadsheet gets a table, or the `columns` of a figure's frame. It gets no other figure, and only it gets
     a part that is not `printed`.
@@ -29,7 +29,7 @@ class Part:
     spec: CardSpec
     sensor: str = ""
     name: str = ""
-    choices: Changes = field(default_factory=dict)
+    changes: Changes = field(default_factory=dict)
     columns: list[Column] | None = None
     in_sheets: bool = True
     printed: bool = True
@@ -50,9 +50,9 @@ class Part:
 
 
 def figure_part(
-    spec: CardSpec, sensor: str = "", name: str = "", columns: list[Column] | None = None, **choices: Any
+    spec: CardSpec, sensor: str = "", name: str = "", columns: list[Column] | None = None, **changes: Any
 ) -> Part:
-    return Part(spec, sensor, name, choices, columns, in_sheets=columns is not None)
+    return Part(spec, sensor, name, changes, columns, in_sheets=columns is not None)
 
 
 def _lacks_sensors(load: str, marks: dict[str, str], view: View) -> str:

@@ -57,10 +57,10 @@ def offer_site_files(view: View, card: Card) -> None:
     def take(upload: Upload) -> Update:
         name = upload.name + _UPLOADED
 
-        def update(choices: Selection) -> Changes:
+        def update(selection: Selection) -> Changes:
             """Uploads add up to one farm, in place of a served one and of any that was refused."""
-            others = [own for own in choices.site_files if own.endswith(_UPLOADED) and own not in {name, *refused}]
-            return {**with_upload(choices, Upload(name, upload.data)), "site_files": (*others, name)}
+            others = [own for own in selection.site_files if own.endswith(_UPLOADED) and own not in {name, *refused}]
+            return {**with_upload(selection, Upload(name, upload.data)), "site_files": (*others, name)}
 
         return update
 

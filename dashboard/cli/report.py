@@ -61,7 +61,7 @@ def report(
         others = {str(compare): project.open_other(compare, store=other_store)} if compare else {}
         say_findings(project.check(quick=True))
         a, k = weibull or (None, None)
-        choices = Selection(
+        selection = Selection(
             workbook=workbook.name,
             **{"a": a, "k": k, "site": turbine, "years": years, "rainflow": rainflow, "channels": channels},
             sensors=tuple(sensors or ()),
@@ -73,7 +73,7 @@ def report(
             other=str(compare or ""),
             align=align,
         )
-        view = batch.view_of(project, choices, SECTIONS, others, build=not no_build)
+        view = batch.view_of(project, selection, SECTIONS, others, build=not no_build)
         with progress_bar("Writing the report") as written:
             problems = batch.save(view, SECTIONS, digest, output, format, written)
     for problem in problems:

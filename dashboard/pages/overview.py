@@ -176,8 +176,8 @@ def _basis(view: View) -> Iterator[Part]:
     yield from (Part(sensor_conventions), Part(dlc_list))
     if view.site:
         yield Part(sectors)
-    yield Part(weights, name="Wind bins", choices={"weights": "bin"})
-    yield Part(weights, choices={"weights": "run"}, printed=False, most=LONG)
+    yield Part(weights, name="Wind bins", changes={"weights": "bin"})
+    yield Part(weights, changes={"weights": "run"}, printed=False, most=LONG)
 
 
 def _script(view: View) -> list[str]:

@@ -64,7 +64,7 @@ def _start(view: View, format: str | None, _: object) -> Update:
         running.job.cancelled.set()
     if format:
         view.cache[ReportJob] = ReportJob(view, format)
-    return lambda choices: {"builds": choices.builds + 1}
+    return lambda selection: {"builds": selection.builds + 1}
 
 
 @card("Report", look="bar")
@@ -103,8 +103,8 @@ def whole_report(view: View, card: Card) -> None:
 @card("Sections", 400)
 def report_sections(view: View, card: Card) -> Table:
     def tick(row: Row, on: bool) -> Update:
-        return lambda choices: {
-            "omit": tuple(key for key in choices.omit if key != row["key"]) + (row["key"],) * (not on)
+        return lambda selection: {
+            "omit": tuple(key for key in selection.omit if key != row["key"]) + (row["key"],) * (not on)
         }
 
     single_loads = {name: name for name, own in view.design.sensors.items() if not own["extreme_load"]}
@@ -123,8 +123,8 @@ def report_sensors(view: View, card: Card) -> Table:
     sensors = view.design.sensors
 
     def tick(row: Row, on: bool) -> Update:
-        def update(choices: Selection) -> Changes:
-            now = choices.sensors or sensors
+        def update(selection: Selection) -> Changes:
+            now = selection.sensors or sensors
             names = tuple(name for name in sensors if (on if name == row["sensor"] else name in now))
             if not names:
                 raise InputError("A report needs a sensor. Tick another one first.")

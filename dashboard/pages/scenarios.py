@@ -45,17 +45,17 @@ def scenarios_bar(view: View, card: Card) -> None:
     shelf, (saved, problems) = scenarios_of(view), cached(view, _load)
     card.messages += [("error", problem) for problem in problems]
 
-    def keep(choices: Selection, scenarios: list[Scenario]) -> Changes:
+    def keep(selection: Selection, scenarios: list[Scenario]) -> Changes:
         ids = shelf.save(scenarios)
-        return {"scenarios": (*choices.scenarios, *ids) if choices.scenarios else ()}
+        return {"scenarios": (*selection.scenarios, *ids) if selection.scenarios else ()}
 
     def save(name: str) -> Update:
         if not 0 < len(name.strip()) <= LONGEST_NAME:
             raise InputError(f"A scenario's name has 1 to {LONGEST_NAME} characters.")
-        return lambda choices: keep(choices, [Scenario(name.strip(), choices)])
+        return lambda selection: keep(selection, [Scenario(name.strip(), selection)])
 
     def take(upload: Upload) -> Update:
-        return lambda choices: keep(choices, from_json(upload.name, upload.data))
+        return lambda selection: keep(selection, from_json(upload.name, upload.data))
 
     card.controls = [Control("save", "Save the current one as", save, ""), Control("upload", "Import", take, 10)]
     if saved:
@@ -64,21 +64,21 @@ def scenarios_bar(view: View, card: Card) -> None:
         )
 
 
-def _described(choices: Selection) -> dict[str, str]:
-    weibull = [f"{label} {exact(value, 4)}" for label, value in (("A", choices.a), ("k", choices.k)) if value]
+def _described(selection: Selection) -> dict[str, str]:
+    weibull = [f"{label} {exact(value, 4)}" for label, value in (("A", selection.a), ("k", selection.k)) if value]
     rest = [
         f"{name.replace('_', ' ')} {'on' if on else 'off'}"
         for name in ("fold_tails", "renormalise")
-        if (on := getattr(choices, name)) is not None
+        if (on := getattr(selection, name)) is not None
     ]
-    rest += [f"fatigue PSF {exact(choices.psf_fatigue)}"] if choices.psf_fatigue else []
-    rest += [f"{choices.rainflow} counting"] * bool(choices.rainflow)
-    if choices.channels:
-        rest.append(CHANNEL_DAMAGE[choices.channels].lower())
-    rest += [plural(choices.edit_count, "edit")] * bool(choices.edits)
+    rest += [f"fatigue PSF {exact(selection.psf_fatigue)}"] if selection.psf_fatigue else []
+    rest += [f"{selection.rainflow} counting"] * bool(selection.rainflow)
+    if selection.channels:
+        rest.append(CHANNEL_DAMAGE[selection.channels].lower())
+    rest += [plural(selection.edit_count, "edit")] * bool(selection.edits)
     return {
-        "wind": f"turbine {choices.site.name}" if choices.site else ", ".join(weibull) or "the workbook's",
-        "lifetime": f"{exact(choices.years)} years" if choices.years else "the workbook's",
+        "wind": f"turbine {selection.site.name}" if selection.site else ", ".join(weibull) or "the workbook's",
+        "lifetime": f"{exact(selection.years)} years" if selection.years else "the workbook's",
         "rest": ", ".join(rest),
     }
 
@@ -93,7 +93,7 @@ def saved_scenarios(view: View, card: Card) -> Table:
             "id": key,
             "name": own.name,
             "compare": key in ticked,
-            **_described(own.choices),
+            **_described(own.selection),
             "saved": own.saved[:16].replace("T", " "),
         }
         for key, own in reversed(saved.items())
@@ -107,10 +107,10 @@ def saved_scenarios(view: View, card: Card) -> Table:
     def delete(row: Row) -> Update:
         """It takes two clicks, since the scenario may be a colleague's."""
 
-        def update(choices: Selection) -> Changes:
-            if choices.deleting == row["id"]:
+        def update(selection: Selection) -> Changes:
+            if selection.deleting == row["id"]:
                 shelf.delete(row["id"])
-            return {"deleting": "" if choices.deleting == row["id"] else row["id"]}
+            return {"deleting": "" if selection.deleting == row["id"] else row["id"]}
 
         return update
 
@@ -140,7 +140,7 @@ def _others(view: View) -> tuple[pd.DataFrame, dict[str, pd.DataFrame], list[str
     """The workbook's own loads, the ticked scenarios', and what keeps any of those from holding."""
     (saved, _), base, frames, problems = cached(view, _load), view.design.original.project, {}, []
     for scenario in (saved[key] for key in _ticked(view)):
-        own, _, refused = Viewer(base, view.catalogue).view(scenario.choices)
+        own, _, refused = Viewer(base, view.catalogue).view(scenario.selection)
         problems += [
             f"{scenario.name} is left out. {why.removesuffix(' That choice is not applied.')}" for why in refused
         ]

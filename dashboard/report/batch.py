@@ -38,27 +38,29 @@ def omitted(sections: Sections, wanted: Sequence[str] | None) -> tuple[str, ...]
 
 def view_of(
     project: Project,
-    choices: Selection,
+    selection: Selection,
     sections: Sections,
     others: Mapping[str, Project] | None = None,
     build: bool = True,
 ) -> View:
     """Unlike a page, it refuses all choices if one is wrong."""
     known = project.sensors()["sensor"].tolist()
-    for name in (*choices.sensors, *choices.extrapolated):
+    for name in (*selection.sensors, *selection.extrapolated):
         if name not in known:
             raise InputError(
-                f"{choices.workbook} has no sensor '{name}' in its Sensors sheet.{suggestion(name, known)}"
+                f"{selection.workbook} has no sensor '{name}' in its Sensors sheet.{suggestion(name, known)}"
             )
-    if choices.bins is not None:
-        whole("bins", choices.bins)
-    if choices.site_files:
-        read_sites(*choices.site_files)
+    if selection.bins is not None:
+        whole("bins", selection.bins)
+    if selection.site_files:
+        read_sites(*selection.site_files)
     viewer = Viewer(
         project,
-        FixedCatalogue(Path(), AllowedPaths(map(Path, choices.site_files)), choices.site_files, others or {}, build),
+        FixedCatalogue(
+            Path(), AllowedPaths(map(Path, selection.site_files)), selection.site_files, others or {}, build
+        ),
     )
-    view, _, problems = viewer.view(choices.with_changes(sensors=tuple(dict.fromkeys(choices.sensors))))
+    view, _, problems = viewer.view(selection.with_changes(sensors=tuple(dict.fromkeys(selection.sensors))))
     if problems:
         raise InputError(problems[0])
     if unfit := set(view.extrapolated) - {own["sensor"] for own in extrapolated(view)}:

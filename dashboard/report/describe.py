@@ -41,7 +41,7 @@ def fill(part: Part, view: View, card: Card) -> Body:
     named: dict[str, Any] = {"sensor": part.sensor} if part.sensor else {}
     card.title = part.spec.title
     try:
-        return part.spec.fill(view.with_changes(**named, **part.choices), card)
+        return part.spec.fill(view.with_changes(**named, **part.changes), card)
     finally:
         own_title = part.spec.title.endswith(" of") and card.title != part.spec.title  # It has named a turbine.
         card.title = printable(card.title if own_title else part.title)

@@ -60,7 +60,7 @@ def _others(view: View, sections: Sections) -> dict[str, Project | str]:
 
 def _write(
     project: Project,
-    choices: Selection,
+    selection: Selection,
     catalogue: FixedCatalogue,
     sections: Sections,
     digest: str,
@@ -68,8 +68,8 @@ def _write(
     progress: Progress,
     *files: bytes,
 ) -> tuple[bytes, list[str]]:
-    uploads = tuple(Upload(own.name, data) for own, data in zip(choices.uploads, files, strict=True))
-    view, _, problems = Viewer(project, catalogue).view(choices.with_changes(uploads=uploads))
+    uploads = tuple(Upload(own.name, data) for own, data in zip(selection.uploads, files, strict=True))
+    view, _, problems = Viewer(project, catalogue).view(selection.with_changes(uploads=uploads))
     if problems:
         raise InputError(problems[0])
     report = describe(view, sections, digest, progress, sheets=format == "xlsx")
@@ -83,6 +83,6 @@ def write_in_worker(
     served = view.catalogue
     catalogue = FixedCatalogue(served.root, served.allowed, served.site_files, _others(view, sections), served.build)
     sites = [own for own in view.uploads if own.name in view.site_files]
-    choices = view.selection.with_changes(uploads=tuple(Upload(own.name, b"") for own in sites))
-    work = partial(_write, view.design.original.project, choices, catalogue, sections, digest, format)
+    selection = view.selection.with_changes(uploads=tuple(Upload(own.name, b"") for own in sites))
+    work = partial(_write, view.design.original.project, selection, catalogue, sections, digest, format)
     return in_worker_process(work, progress, [own.data for own in sites])

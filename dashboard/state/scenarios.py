@@ -30,12 +30,12 @@ LONGEST_NAME = 80
 @dataclass(frozen=True)
 class Scenario:
     name: str
-    choices: Selection
+    selection: Selection
     saved: str = ""
 
     @property
     def changes(self) -> Changes:
-        return {name: getattr(self.choices, name) for name in WHAT_IF}
+        return {name: getattr(self.selection, name) for name in WHAT_IF}
 
 
 def to_json(scenarios: Iterable[Scenario]) -> bytes:
@@ -53,8 +53,8 @@ def _scenario(place: str, record: Any) -> Scenario:
             raise InputError(f"{place} has an entry '{key}', which is none of {', '.join(WHAT_IF)}. Take it out.")
         if from_query(urlencode({key: in_url(value)}))[1]:
             raise InputError(f"{place}: {key} cannot be {json.dumps(value)[:80]}. Mend it, or export it again.")
-    choices, _ = from_query(urlencode({key: in_url(value) for key, value in values.items()}))
-    return Scenario(record["name"].strip()[:LONGEST_NAME], choices, str(record.get("saved") or ""))
+    selection, _ = from_query(urlencode({key: in_url(value) for key, value in values.items()}))
+    return Scenario(record["name"].strip()[:LONGEST_NAME], selection, str(record.get("saved") or ""))
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -181,14 +181,14 @@ def weibull_climate(a: float, k: float) -> Changes:
 def edit_to(name: str, key: str, value: object, original: object) -> Update:
     """One more edit. Going back to the workbook's value takes the edit away."""
 
-    def update(choices: Selection) -> Changes:
-        of_kind = {**choices.edits.get(name, {}), key: value}
+    def update(selection: Selection) -> Changes:
+        of_kind = {**selection.edits.get(name, {}), key: value}
         if value == original:
             del of_kind[key]
-        return {"edits": {kind: values for kind, values in {**choices.edits, name: of_kind}.items() if values}}
+        return {"edits": {kind: values for kind, values in {**selection.edits, name: of_kind}.items() if values}}
 
     return update
 
 
-def with_upload(choices: Selection, upload: Upload) -> Changes:
-    return {"uploads": (*(own for own in choices.uploads if own.name != upload.name), upload)}
+def with_upload(selection: Selection, upload: Upload) -> Changes:
+    return {"uploads": (*(own for own in selection.uploads if own.name != upload.name), upload)}

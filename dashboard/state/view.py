@@ -148,13 +148,13 @@ def scenarios_of(view: View) -> Scenarios:
     return Scenarios(view.catalogue.root / view.workbook, view.catalogue.allowed.check)
 
 
-def weibull_of(choices: Selection | BaseView, project: Project) -> tuple[float, float]:
+def weibull_of(selection: Selection | BaseView, project: Project) -> tuple[float, float]:
     """The sliders' A and k. A site shows those nearest to its wind, and a workbook with no Weibull class I."""
-    if choices.site:
-        like = matching_weibull(choices.site.sectors)
+    if selection.site:
+        like = matching_weibull(selection.site.sectors)
         return like.a, like.k
     own = cast(tuple[float, float] | None, project.settings["weibull"]) or (11.2838, 2.0)
-    return own[0] if choices.a is None else choices.a, own[1] if choices.k is None else choices.k
+    return own[0] if selection.a is None else selection.a, own[1] if selection.k is None else selection.k
 
 
 class Viewer:
@@ -162,12 +162,12 @@ class Viewer:
 
     def __init__(self, project: Project, catalogue: Catalogue) -> None:
         self.base = project
-        same: Changes = dict.fromkeys(("windless", "own_wind", "project"), project)
+        same: Changes = dict.fromkeys(("windless", "design_wind", "project"), project)
         self.last = View(design=shared(_unedited, project), **same, catalogue=catalogue)
 
-    def _view(self, choices: Selection) -> View:
-        last, design = self.last, self.last.design.with_edits(choices.edits)
-        for name, value in choices.chosen.items():
+    def _view(self, selection: Selection) -> View:
+        last, design = self.last, self.last.design.with_edits(selection.edits)
+        for name, value in selection.chosen.items():
             if not has_trait(name, NAMES_SENSORS):
                 continue
             for sensor in value if isinstance(value, tuple) else filter(None, [value]):
@@ -175,7 +175,7 @@ class Viewer:
                     raise InputError(f"The workbook has no sensor '{sensor}'.")
 
         def given(*names: str) -> tuple[Changes, bool]:
-            values = {name: getattr(choices, name) for name in names}
+            values = {name: getattr(selection, name) for name in names}
             return values, all(value == getattr(last, name) for name, value in values.items())
 
         methods, same = given("psf_fatigue", "rainflow", "channels")
@@ -183,30 +183,30 @@ class Viewer:
         life, same = given("years", "fold_tails", "renormalise")
         design_wind = last.design_wind if same and windless is last.windless else windless.what_if(**life)
         _, same = given("a", "k", "site")
-        weibull = None if (choices.a, choices.k) == (None, None) else weibull_of(choices, self.base)
+        weibull = None if (selection.a, selection.k) == (None, None) else weibull_of(selection, self.base)
         same = same and design_wind is last.design_wind
-        project = last.project if same else design_wind.what_if(weibull=weibull, site=choices.site)
-        choices = choices.with_changes(sensors=design.with_components(choices.sensors))
+        project = last.project if same else design_wind.what_if(weibull=weibull, site=selection.site)
+        selection = selection.with_changes(sensors=design.with_components(selection.sensors))
         return replace(
-            last, selection=choices, design=design, windless=windless, design_wind=design_wind, project=project
+            last, selection=selection, design=design, windless=windless, design_wind=design_wind, project=project
         )
 
-    def view(self, choices: Selection) -> tuple[View, Changes, list[str]]:
+    def view(self, selection: Selection) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""
         undone: Changes = {}
         problems = []
-        if choices.page != self.last.page:
+        if selection.page != self.last.page:
             self.last.cache.leave_page()
         try:
-            self.last = self._view(choices)
+            self.last = self._view(selection)
         except InputError:
             for name in OPTIONS:
-                if getattr(choices, name) == getattr(self.last, name):
+                if getattr(selection, name) == getattr(self.last, name):
                     continue
                 try:
-                    self.last = self._view(self.last.selection.with_changes(**{name: getattr(choices, name)}))
+                    self.last = self._view(self.last.selection.with_changes(**{name: getattr(selection, name)}))
                 except InputError as error:
-                    refused = self._edit_by_edit(choices.edits) if name == "edits" else [error]
+                    refused = self._edit_by_edit(selection.edits) if name == "edits" else [error]
                     undone[name] = getattr(self.last, name)
                     problems += [f"{own} That choice is not applied." for own in refused]
         return self.last, undone, problems

@@ -9,8 +9,6 @@ import math
 import re
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
 from loadlens.core import InputError
 
 if TYPE_CHECKING:

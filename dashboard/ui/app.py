@@ -44,7 +44,7 @@ class Dashboard:
     def __init__(self, catalogue: Catalogue, document: Document, query: str) -> None:
         self.catalogue = catalogue
         self._notices: list[str] = []
-        self.choices = self._from_query(query)
+        self.selection = self._from_query(query)
         self._opening: tuple[str, Job[Project]] | None = None
         self._reload = self._loaded = False
         self._base_view = BaseView(catalogue=catalogue)
@@ -71,7 +71,7 @@ class Dashboard:
         main = pn.Column(self._banner, self._main, sizing_mode="stretch_width", margin=(12, 14))
         self._below = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
         side = pn.Column(self._controls, self._below, sizing_mode="stretch_width", margin=(8, 14))
-        self.page = shell(self._tabs, side, main, self._panel, self.choices.theme == "dark")
+        self.page = shell(self._tabs, side, main, self._panel, self.selection.theme == "dark")
         self._run_panel = RunPanel(self.page)
         self.page.param.watch(self._themed, "dark_theme")
 
@@ -90,22 +90,22 @@ class Dashboard:
         self._watch_loop.start()
 
     def _from_query(self, query: str) -> Selection:
-        choices, not_understood = from_query(query)
-        choices, out_of_range = within_ranges(choices)
+        selection, not_understood = from_query(query)
+        selection, out_of_range = within_ranges(selection)
         self._notices = not_understood + out_of_range
-        if choices.page not in PAGES:
-            self._notices.append(f"The link's page '{choices.page}' does not exist. This is the Overview.")
-            choices = choices.with_changes(page="overview")
+        if selection.page not in PAGES:
+            self._notices.append(f"The link's page '{selection.page}' does not exist. This is the Overview.")
+            selection = selection.with_changes(page="overview")
         if not self.catalogue.names and "page=" not in query:
-            choices = choices.with_changes(page="workbench")
+            selection = selection.with_changes(page="workbench")
         if not query.strip("?") and self.catalogue.has_landing:
-            choices = choices.with_changes(page="projects")
-        return self._with_workbook(choices)
+            selection = selection.with_changes(page="projects")
+        return self._with_workbook(selection)
 
-    def _with_workbook(self, choices: Selection) -> Selection:
+    def _with_workbook(self, selection: Selection) -> Selection:
         """On the list of projects, none is opened unasked."""
-        first = "" if choices.page == "projects" else next(iter(self.catalogue.names), "")
-        return choices.with_changes(workbook=choices.workbook or first)
+        first = "" if selection.page == "projects" else next(iter(self.catalogue.names), "")
+        return selection.with_changes(workbook=selection.workbook or first)
 
     def _perform(self, action: Action) -> None:
         refused = self._refused
@@ -133,18 +133,18 @@ class Dashboard:
 
     def _follow(self, outcome: Changes | Update | str | None) -> None:
         """Change the choices. A text is the query of an entry in the browser's history."""
-        now = self.choices
+        now = self.selection
         if isinstance(outcome, str):
             kept = {name: getattr(now, name) for name in ("theme", *with_trait(NOT_IN_URL))}
-            self.choices = self._from_query(outcome).with_changes(**kept)
-            self._unsaved.revisit(now, self.choices)
+            self.selection = self._from_query(outcome).with_changes(**kept)
+            self._unsaved.revisit(now, self.selection)
         elif outcome is not None:
             changes = outcome(now) if callable(outcome) else outcome
             check_ranges(changes)
             if self._view and now.shows_runs:
                 changes = changes | following_sensor(replace(self._view, selection=now), changes)
             if self._unsaved.allows(now, changes):
-                self.choices = self._with_workbook(now.with_changes(**changes))
+                self.selection = self._with_workbook(now.with_changes(**changes))
 
     def _refuse(self, action: Action | None, reason: str = "") -> None:
         """Say beside its field why a typed value is refused, in place of any earlier refusal."""
@@ -156,7 +156,7 @@ class Dashboard:
 
     def _themed(self, event: Any) -> None:
         theme = "dark" if event.new else "light"
-        self.act(Action(lambda: None if theme == self.choices.theme else {"theme": theme}))
+        self.act(Action(lambda: None if theme == self.selection.theme else {"theme": theme}))
 
     def _ask_reload(self) -> Changes:
         self._reload = True
@@ -193,16 +193,16 @@ class Dashboard:
         return main, Board(sidebar.CARDS, self.act)
 
     def _prepare(self) -> Show:
-        typed, choices, status = list(self._typed), self.choices, Card("")
-        opened, undone, problems = self._open(choices.workbook), Changes(), list[str]()
+        typed, selection, status = list(self._typed), self.selection, Card("")
+        opened, undone, problems = self._open(selection.workbook), Changes(), list[str]()
         if isinstance(opened, Project) and (self._viewer is None or self._viewer.base is not opened):
             self._viewer = Viewer(opened, self.catalogue)
         view: BaseView
-        if PAGES[choices.page].sidebar is not None:
+        if PAGES[selection.page].sidebar is not None:
             design = self._viewer.last.design.original if self._viewer and isinstance(opened, Project) else None
-            view = replace(self._base_view, selection=choices, opened=design)
+            view = replace(self._base_view, selection=selection, opened=design)
         elif isinstance(opened, Project) and self._viewer:
-            view, undone, problems = self._viewer.view(choices)
+            view, undone, problems = self._viewer.view(selection)
             if self._opening and not self.catalogue.is_current(*self._opening):
                 status.say("warning", "The workbook or its runs have changed. These are the numbers from before.")
                 status.controls = [Control("button", "Refresh", lambda _: self._ask_reload())]
@@ -212,9 +212,9 @@ class Dashboard:
         shows = [board.prepare(view) for board in boards]
 
         def show() -> bool:
-            now = self.choices
-            self.choices = now.with_changes(
-                **{k: v for k, v in undone.items() if getattr(now, k) == getattr(choices, k)}
+            now = self.selection
+            self.selection = now.with_changes(
+                **{k: v for k, v in undone.items() if getattr(now, k) == getattr(selection, k)}
             )
             del self._typed[: len(typed)]
             if problems and len(typed) == 1 and boards == (self._boards and self._boards[1]):
@@ -245,9 +245,9 @@ class Dashboard:
         for column, board in ((self._main, main), (self._below, side)):
             if column.objects != (objects := [board.layout] if board else []):
                 column.objects = objects
-        self._controls.draw(self.choices, self.catalogue.names, view.design if view else None)
-        self._tabs.draw(page=(shown or self.choices).page)
-        self._tabs.draw_address(self.choices)
+        self._controls.draw(self.selection, self.catalogue.names, view.design if view else None)
+        self._tabs.draw(page=(shown or self.selection).page)
+        self._tabs.draw_address(self.selection)
         self._show_banner()
         if view and view.shows_runs:
             self._run_loop.request()
@@ -266,7 +266,7 @@ class Dashboard:
         status = self._status
         card = replace(status, messages=[("error", notice) for notice in self._notices], controls=[*status.controls])
         card.messages += status.messages
-        self._unsaved.ask(self.choices, card)
+        self._unsaved.ask(self.selection, card)
         wording_of(self.catalogue).card(card, None)
         self._banner.draw(card)
         if self._banner.visible != (visible := bool(card.title or card.messages)):
@@ -300,7 +300,7 @@ class Dashboard:
 
     def _watch(self) -> Show:
         opening = self._opening
-        several = self.choices.page in ("projects", "compare")
+        several = self.selection.page in ("projects", "compare")
         for name in self.catalogue.names if several else [opening[0]] if opening else []:
             self.catalogue.watch(name)
         unsaid = opening and self._view and not self._status.controls and not self.catalogue.is_current(*opening)

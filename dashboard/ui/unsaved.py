@@ -10,8 +10,8 @@ _SETTINGS = set(WHAT_IF) - {"edits"}
 _WORK = (*WHAT_IF, "steps")
 
 
-def _edit_count(choices: Selection) -> str:
-    return plural(choices.edit_count, "edit")
+def _edit_count(selection: Selection) -> str:
+    return plural(selection.edit_count, "edit")
 
 
 def _work_missing(left: Selection, now: Selection) -> Changes:

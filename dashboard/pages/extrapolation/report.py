@@ -75,7 +75,7 @@ def long_term_bar(view: View, card: Card) -> None:
 def extrapolation_parts(view: View) -> Iterator[Part]:
     yield Part(long_term_loads)
     for choices in extrapolated(view):
-        part = partial(Part, sensor=choices.pop("sensor"), choices=choices, variant=f", {choices['kind']}ima")
+        part = partial(Part, sensor=choices.pop("sensor"), changes=choices, variant=f", {choices['kind']}ima")
         yield part(long_term_bar)
         yield part(long_term, in_sheets=False)
         yield part(contributions, in_sheets=False)

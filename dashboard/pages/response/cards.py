@@ -27,9 +27,9 @@ UPLOAD_MB, TOTAL_MB = 250, 500
 _PREFIX = "response:"
 
 
-def _uploads(choices: Selection | BaseView) -> dict[str, Upload]:
+def _uploads(selection: Selection | BaseView) -> dict[str, Upload]:
     """The page's files by name, in the order of their upload."""
-    return {own.name.removeprefix(_PREFIX): own for own in choices.uploads if own.name.startswith(_PREFIX)}
+    return {own.name.removeprefix(_PREFIX): own for own in selection.uploads if own.name.startswith(_PREFIX)}
 
 
 def _upload(view: BaseView) -> Upload | None:
@@ -45,17 +45,17 @@ def _show(name: str) -> Changes:
 def _take(upload: Upload) -> Update:
     """It joins the user's other files, and takes the place of one of the same name."""
 
-    def update(choices: Selection) -> Changes:
-        others = sum(len(own.data) for name, own in _uploads(choices).items() if name != upload.name)
+    def update(selection: Selection) -> Changes:
+        others = sum(len(own.data) for name, own in _uploads(selection).items() if name != upload.name)
         if others + len(upload.data) > TOTAL_MB * 10**6:
             raise InputError(f"{upload.name} was not taken: your files may have {TOTAL_MB} MB in all. Remove one.")
-        return with_upload(choices, Upload(_PREFIX + upload.name, upload.data)) | _show(upload.name)
+        return with_upload(selection, Upload(_PREFIX + upload.name, upload.data)) | _show(upload.name)
 
     return update
 
 
 def _remove(upload: Upload) -> Update:
-    return lambda choices: {"uploads": tuple(own for own in choices.uploads if own is not upload), **_show("")}
+    return lambda selection: {"uploads": tuple(own for own in selection.uploads if own is not upload), **_show("")}
 
 
 def _responses(view: BaseView, card: Card) -> Responses:

@@ -1,7 +1,5 @@
 """Will this turbine survive that site?"""
 
-import param
-
 from loadlens.dashboard.cards.page import Page, Section, call
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.site_files import site_files

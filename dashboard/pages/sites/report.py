@@ -73,7 +73,7 @@ def turbulence_indices(view: View, card: Card) -> Table:
 
 
 def site_parts(view: View) -> Iterator[Part]:
-    yield from (Part(sites_bar), Part(indices, choices={"index": "load_index"}))
+    yield from (Part(sites_bar), Part(indices, changes={"index": "load_index"}))
     yield Part(turbulence_indices)
     yield from (Part(lives), Part(all_checks))
     yield figure_part(layout)

@@ -38,7 +38,7 @@ def _neighbours(view: BaseView, names: tuple[str, ...]) -> list[Control]:
 def workbench_bar(view: BaseView, card: Card) -> None:
     names = open_names(view)
     card.controls = [
-        button("Open…", lambda choices: {"browse": not choices.browse}),
+        button("Open…", lambda selection: {"browse": not selection.browse}),
         Control("upload", "Upload", files.take, files.UPLOAD_MB),
     ]
     card.controls = (_neighbours(view, names) if names else []) + card.controls
@@ -97,8 +97,8 @@ def channel_list(view: BaseView, card: Card) -> Table:
     card.frame = frame
 
     def tick(row: Row, on: bool) -> Update:
-        def update(choices: Selection) -> Changes:
-            now = [key for key in choices.traces or keys if key and key != row["key"]]
+        def update(selection: Selection) -> Changes:
+            now = [key for key in selection.traces or keys if key and key != row["key"]]
             return {"traces": (*now, *[row["key"]] * on) or ("",)}
 
         return update

@@ -30,7 +30,7 @@ _LONG = 10**6
 def open_files(names: tuple[str, ...], **more: object) -> Update:
     """They open unedited. The steps of those that close are kept, to be repeated on request."""
     closed = defaults("steps", "tool", "draft", "start", "end", "browse", "across", "against") | CLOSE_RUN | CLOSE_LIST
-    return lambda choices: {**closed, "earlier": choices.steps or choices.earlier, "files": names, **more}
+    return lambda selection: {**closed, "earlier": selection.steps or selection.earlier, "files": names, **more}
 
 
 def take(upload: Upload) -> Update:
@@ -39,14 +39,14 @@ def take(upload: Upload) -> Update:
     So no header or sensor file of an earlier upload can be taken for a later one's.
     """
 
-    def update(choices: Selection) -> Changes:
-        batches = [own.batch for own in (*choices.uploads, upload) if own.name.startswith(UPLOAD) or own is upload]
+    def update(selection: Selection) -> Changes:
+        batches = [own.batch for own in (*selection.uploads, upload) if own.name.startswith(UPLOAD) or own is upload]
         folder = f"{UPLOAD}{list(dict.fromkeys(batches)).index(upload.batch) + 1}/"
         plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", upload.name).lstrip(". ")[-200:] or "file"
-        changes = with_upload(choices, replace(upload, name=folder + plain))
+        changes = with_upload(selection, replace(upload, name=folder + plain))
         names = [own.name.removeprefix(folder) for own in changes["uploads"] if own.name.startswith(folder)]
         opened = tuple(folder + name for name in group_files(names) or [plain])
-        return open_files(opened, traces=(), **changes)(choices)
+        return open_files(opened, traces=(), **changes)(selection)
 
     return update
 

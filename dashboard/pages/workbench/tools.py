@@ -105,7 +105,7 @@ class Form(NamedTuple):
 
     def option(self, field: Field, draft: str) -> Control:
         def apply(text: str) -> Update:
-            return lambda choices: {"draft": json.dumps({**read_json(choices.draft, dict), field.name: text})}
+            return lambda selection: {"draft": json.dumps({**read_json(selection.draft, dict), field.name: text})}
 
         every = {key: key for key in self.channels}
         lists = {
@@ -120,8 +120,8 @@ class Form(NamedTuple):
     def applied(self, made: list[Any]) -> Update:
         """The draft goes after the steps that hold. A new or renamed channel is plotted."""
 
-        def update(choices: Selection) -> Changes:
-            steps = self.steps(choices.draft)
+        def update(selection: Selection) -> Changes:
+            steps = self.steps(selection.draft)
             args, traces = steps[0]["args"], list(self.plotted)
             if self.tool in ("derive", "copy") and "name" in args:
                 traces.append(args["name"])

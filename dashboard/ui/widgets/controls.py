@@ -22,15 +22,15 @@ _CLASSES = {f"IEC {'I' * n}": Weibull.from_mean(0.2 * vref) for n, vref in IEC_V
 _SWITCHES = ("fold_tails", "renormalise")
 
 
-def _wind(choices: Selection, project: Project) -> dict[str, Any]:
+def _wind(selection: Selection, project: Project) -> dict[str, Any]:
     settings: dict[str, Any] = project.settings
-    weibull = Weibull(*weibull_of(choices, project))
-    given = {name: getattr(choices, name) for name in RESET_WIND}
+    weibull = Weibull(*weibull_of(selection, project))
+    given = {name: getattr(selection, name) for name in RESET_WIND}
     settings = settings | {name: value for name, value in given.items() if value is not None}
-    speed = weibull.a if choices.scale == "a" else weibull.mean
-    is_weibull = bool(settings["weibull"] or choices.a)
+    speed = weibull.a if selection.scale == "a" else weibull.mean
+    is_weibull = bool(settings["weibull"] or selection.a)
     return {
-        "scale": choices.scale,
+        "scale": selection.scale,
         "numbers": {"speed": exact(speed), "shape": exact(weibull.k), "years": exact(settings["years"])},
         "switches": {name: settings[name] for name in _SWITCHES},
         "presets": [
@@ -51,17 +51,17 @@ class SidebarControls(Component):
         super().__init__(act, **params)
         self.on_reload = reload
 
-    def draw(self, choices: Selection, workbooks: list[str], design: Design | None) -> None:
+    def draw(self, selection: Selection, workbooks: list[str], design: Design | None) -> None:
         """Without a design, only the workbook can be chosen."""
         self._project = design.original.project if design else None
         self.display(
             {
                 "heard": self._heard,
-                "workbooks": list(dict.fromkeys([*workbooks, choices.workbook])) if workbooks else [],
-                "workbook": choices.workbook,
+                "workbooks": list(dict.fromkeys([*workbooks, selection.workbook])) if workbooks else [],
+                "workbook": selection.workbook,
                 "sensors": list(design.sensors) if design else [],
-                "chosen": choices.sensors,
-                "wind": self._project and _wind(choices, self._project),
+                "chosen": selection.sensors,
+                "wind": self._project and _wind(selection, self._project),
             }
         )
 
@@ -69,8 +69,8 @@ class SidebarControls(Component):
         return {**leave_workbook(), "workbook": str(name)}
 
     def on_sensors(self, names: list[str], on: bool) -> Update:
-        def update(choices: Selection) -> Changes:
-            others = [own for own in choices.sensors if own not in names]
+        def update(selection: Selection) -> Changes:
+            others = [own for own in selection.sensors if own not in names]
             return {"sensors": (*others, *map(str, names if on else ()))}
 
         return update
@@ -94,12 +94,12 @@ class SidebarControls(Component):
         """Under the scale `mean`, a new k keeps the mean speed."""
         project, value = self._project, float(value)
 
-        def update(choices: Selection) -> Changes:
+        def update(selection: Selection) -> Changes:
             if name == "years" or project is None:
                 return {"years": value} if name == "years" else {}
-            old = Weibull(*weibull_of(choices, project))
+            old = Weibull(*weibull_of(selection, project))
             k = number("Weibull k", value) if name == "shape" else old.k
-            if choices.scale == "mean":
+            if selection.scale == "mean":
                 return weibull_climate(Weibull.from_mean(value if name == "speed" else old.mean, k).a, k)
             return weibull_climate(value if name == "speed" else old.a, k)
 

@@ -23,9 +23,9 @@ class Tabs(Component):
         self._state = {**self._state, **changed}
         self.display(self._state)
 
-    def draw_address(self, choices: Selection) -> None:
+    def draw_address(self, selection: Selection) -> None:
         """Each new `place` is a new entry in the browser's history."""
-        self.draw(query=to_query(choices), place=f"{choices.workbook} {choices.page}", heard=self._heard)
+        self.draw(query=to_query(selection), place=f"{selection.workbook} {selection.page}", heard=self._heard)
 
     def on_page(self, page: str) -> Changes | None:
         return {"page": page} if any(page in pages for _, pages in self._state["pages"]) else None

@@ -21,8 +21,8 @@ RUNS = {"dlc12_wsp08_s1": {"A": swing(2), "B": swing(4), "Psi": [0.0, 90.0, 180.
 BLADES = LOAD | {"Nr": "A,B", "M": 1, "NeqL": 6 * LIFE}
 
 
-def view_of(path, **choices):
-    return Viewer(Project(path), Catalogue(path.parent)).view(Selection(workbook=path.name, **choices))[0]
+def view_of(path, **selection):
+    return Viewer(Project(path), Catalogue(path.parent)).view(Selection(workbook=path.name, **selection))[0]
 
 
 def options(spec, view):

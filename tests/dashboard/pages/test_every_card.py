@@ -38,9 +38,9 @@ ODD = {
 }
 
 
-def said(project, choices, pages=None, folder=None):
+def said(project, selection, pages=None, folder=None):
     """Draw the cards, and give what their headings show."""
-    view, _, problems = Viewer(project, Catalogue(folder, build=False)).view(choices)
+    view, _, problems = Viewer(project, Catalogue(folder, build=False)).view(selection)
     assert not problems
     headings = {}
     for specs in pages or (*(page.cards for page in PAGES.values()), sidebar.CARDS, run_panel.CARDS):
@@ -57,8 +57,8 @@ def test_no_card_fails(tmp_path, caplog, shape, edits):
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     shutil.copy(tmp_path / "book.xlsx", tmp_path / "other.xlsx")
     Scenarios(tmp_path / "book.xlsx").save([Scenario("Calm", Selection(a=5))])
-    choices = Selection(workbook="book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
-    headings = said(project, choices, folder=tmp_path)
+    selection = Selection(workbook="book.xlsx", a=7, edits=edits, run=RUN, list_sensor="Load", list_dlc="12", pie="wsp")
+    headings = said(project, selection, folder=tmp_path)
     assert not [record.exc_info for record in caplog.records]
     assert headings["time_series"]["title"] == RUN
 
@@ -87,8 +87,8 @@ def test_only_cards_that_read_a_changed_choice_are_computed_again(demo):
         calls.append(view.windless and view.psf)
 
     viewer, board, first = Viewer(demo, Catalogue(None)), Board([windy, still], print), Selection()
-    for choices in (first, first.with_changes(years=25), first.with_changes(years=25, psf=False, sensor="Wind")):
-        board.prepare(viewer.view(choices)[0])()
+    for selection in (first, first.with_changes(years=25), first.with_changes(years=25, psf=False, sensor="Wind")):
+        board.prepare(viewer.view(selection)[0])()
     assert calls == [20, True, 25, False]
 
 

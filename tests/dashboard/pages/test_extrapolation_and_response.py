@@ -5,7 +5,6 @@ import json
 import os
 import sys
 import weakref
-from dataclasses import replace
 from threading import Event
 
 import numpy as np
@@ -17,6 +16,7 @@ from loadlens.core import InputError
 from loadlens.dashboard.cards.background import in_background
 from loadlens.dashboard.cards.content import Card, Empty, Waiting
 from loadlens.dashboard.cli import main
+from loadlens.dashboard.pages import PAGES
 from loadlens.dashboard.pages.response import cards as response
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.state.selection import Selection, Upload
@@ -86,7 +86,7 @@ def test_a_job_shows_its_progress_is_cancelled_and_starts_again():
         in_background(stopped, card, "fit", 1, work)
     go.set()
     assert job.finished.wait(60) and ended == ["cancelled"] and job.progress == (1, 2)
-    again = replace(stopped, **card.controls[-1].apply(None))
+    again = stopped.with_changes(**card.controls[-1].apply(None))
     assert settled(lambda: in_background(again, card, "fit", 1, work)) == "result"
 
 
@@ -104,7 +104,7 @@ def visit(name, data):
     desk = desk.with_changes(**response._take(Upload(name, data))(desk))
     card = Card("Response")
     settled(lambda: response.response_bar.fill(desk, card))
-    board = Board(response.CARDS, print)
+    board = Board(PAGES["response"].cards, print)
     board.prepare(desk)()
     assert not [slot[0].shown["messages"] for slot in board.layout if slot[0].shown["messages"] or not slot.visible]
     return desk, next(option for option in card.controls if option.kind == "download").apply(None).data.decode()
@@ -153,7 +153,7 @@ def test_each_of_two_uploads_can_be_shown_and_removed():
         return card.frame["mean"].iloc[0], {option.label: option for option in card.controls}
 
     mean, options = shown(desk)
-    assert mean == pytest.approx(20) and list(options["File"].choices) == ["calm.csv", "storm.csv"]
+    assert mean == pytest.approx(20) and list(options["File"].selection) == ["calm.csv", "storm.csv"]
     desk = desk.with_changes(**options["File"].apply("calm.csv"))
     mean, options = shown(desk)
     assert mean == pytest.approx(10)

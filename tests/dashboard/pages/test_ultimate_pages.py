@@ -25,9 +25,9 @@ def project(tmp_path_factory):
     return project_of(tmp_path_factory.mktemp("hub"), runs, [dlc], sensors, units=dict.fromkeys(SIX[3:], "kNm"))
 
 
-def filled(spec, project, **choices):
+def filled(spec, project, **selection):
     card = Card("")
-    return card, spec.fill(Viewer(project, Catalogue(None)).view(Selection(**choices))[0], card)
+    return card, spec.fill(Viewer(project, Catalogue(None)).view(Selection(**selection))[0], card)
 
 
 def test_a_contingency_row_opens_its_own_sensor_first(demo):

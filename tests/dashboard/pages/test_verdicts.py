@@ -28,9 +28,9 @@ def status(*arguments):
     return end.value.code
 
 
-def filled(spec, project, **choices):
+def filled(spec, project, **selection):
     card = Card("")
-    spec.fill(Viewer(project, Catalogue(None)).view(Selection(**choices))[0], card)
+    spec.fill(Viewer(project, Catalogue(None)).view(Selection(**selection))[0], card)
     return card
 
 

@@ -16,10 +16,10 @@ from loadlens.assets import DEMO
 from loadlens.core import InputError, Project, read_sites
 from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.cards.plots import Traces
-from loadlens.dashboard.pages import FREE, PAGES
+from loadlens.dashboard.pages import PAGES
 from loadlens.dashboard.pages.workbench import browsing, downloads, files, history, looking
 from loadlens.dashboard.pages.workbench.tools import TOOLS
-from loadlens.dashboard.runtime.openable import Catalogue
+from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.state.selection import Selection, Upload, climate_of
 from loadlens.dashboard.state.view import BaseView, Design, Viewer
 from loadlens.dashboard.ui.script import page_script
@@ -113,8 +113,8 @@ def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
         ({"mode": "rainflow", "counting": "windap"}, b"\x89PNG"),
     ],
 )
-def test_each_kind_of_plot_becomes_a_picture(desk, choices, start):
-    view = desk.with_changes(files=("a.csv", "b.csv"), traces=("A", "B"), **choices)
+def test_each_kind_of_plot_becomes_a_picture(desk, selection, start):
+    view = desk.with_changes(files=("a.csv", "b.csv"), traces=("A", "B"), **selection)
     body = looking.plotted.fill(view, Card(""))
     assert len(body.traces if isinstance(body, Traces) else body) == (1 if view.layout == "overlaid" else 2)
     assert press(downloads.picture, view, "Download").data.startswith(start)
@@ -192,19 +192,19 @@ def run_script(view, tmp_path, monkeypatch):
     return runpy.run_path(str(tmp_path / "script.py"))["project"]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if page not in FREE])
+@pytest.mark.parametrize("page", [page for page in PAGES if PAGES[page].sidebar is None])
 def test_each_pages_script_gives_its_numbers(demo, tmp_path, monkeypatch, capsys, page):
-    choices = Selection(
+    selection = Selection(
         workbook="campaign.xlsx", page=page, a=8.5, k=2.4, years=25, edits={"neq": {"BladeFlap": 1e7 / 2**10}}
     )
-    view = Viewer(demo, Catalogue(None)).view(choices.with_changes(sensors=("BladeFlap",)))[0]
+    view = Viewer(demo, Catalogue(None)).view(selection.with_changes(sensors=("BladeFlap",)))[0]
     assert run_script(view, tmp_path, monkeypatch).fatigue("BladeFlap")["del"][0] == pytest.approx(2 * 8681.9946)
     assert capsys.readouterr().out
 
 
 def test_a_script_takes_its_turbine_from_the_site_file(demo, tmp_path, monkeypatch):
-    choices = Selection(workbook="campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
-    project = run_script(Viewer(demo, Catalogue(None)).view(choices)[0], tmp_path, monkeypatch)
+    selection = Selection(workbook="campaign.xlsx", **climate_of(read_sites(DEMO / "park.xml")["T1"]))
+    project = run_script(Viewer(demo, Catalogue(None)).view(selection)[0], tmp_path, monkeypatch)
     assert project.fatigue("BladeFlap")["del"][0] == pytest.approx(0.835267934 * 10259.055)
 
 
@@ -258,7 +258,7 @@ def test_what_is_plotted_has_the_x_axis_and_each_files_own_channels(desk, tmp_pa
 
 def test_a_picture_is_offered_of_each_plot_that_is_drawn(desk):
     downloads.picture.fill(desk.with_changes(mode="scatter", traces=("A", "B")), card := Card(""))
-    assert card.controls[0].choices == {0: "All plots", 1: "B"}
+    assert card.controls[0].selection == {0: "All plots", 1: "B"}
 
 
 @pytest.mark.parametrize("mode", ["spectrum", "scatter", "histogram", "rainflow", "values"])

@@ -55,9 +55,9 @@ def loadlens(*arguments):
     return end.value.code
 
 
-def described(project, *sections, sheets=False, **choices):
+def described(project, *sections, sheets=False, **selection):
     view = batch.view_of(
-        project, Selection(workbook="book.xlsx", omit=batch.omitted(SECTIONS, sections), **choices), SECTIONS
+        project, Selection(workbook="book.xlsx", omit=batch.omitted(SECTIONS, sections), **selection), SECTIONS
     )
     report = describe(view, SECTIONS, "0" * 64, sheets=sheets)
     return replace(report, blocks=list(report.blocks))
@@ -131,11 +131,11 @@ def test_a_report_without_psf_has_none_in_its_summary(mixed):
 def test_the_standard_report_has_every_part_and_nothing_of_the_screen(mixed, tmp_path):
     (tmp_path / "farm.csv").write_text("turbine,A,k\nT1,8,2\n")
     other = {"b.xlsx": mixed.project.edit(share={"12": 0.5})}
-    choices = Selection(
+    selection = Selection(
         workbook="a.xlsx", sensors=("Mx", "Base"), site_files=(str(tmp_path / "farm.csv"),), other="b.xlsx"
     )
     report = describe(
-        batch.view_of(mixed.project, choices.with_changes(extrapolated=("Mx",), resamples=50), SECTIONS, other),
+        batch.view_of(mixed.project, selection.with_changes(extrapolated=("Mx",), resamples=50), SECTIONS, other),
         SECTIONS,
         "",
     )
@@ -320,10 +320,10 @@ def test_a_section_with_nothing_is_named_on_the_title_page(tmp_path):
 
 def test_what_the_store_lacks_is_read_unless_that_is_forbidden(tmp_path):
     project = Project(write_campaign(tmp_path, {RUN: swing(100)}), on_demand=False)
-    choices = Selection(edits={"m": {"Load": 3.5}}, omit=batch.omitted(SECTIONS, ["summary"]))
+    selection = Selection(edits={"m": {"Load": 3.5}}, omit=batch.omitted(SECTIONS, ["summary"]))
     with pytest.raises(InputError, match="--no-build"):
-        list(describe(batch.view_of(project, choices, SECTIONS, build=False), SECTIONS, "").blocks)
-    [load] = elements(described(project, "summary", edits=choices.edits))["Governing results"].table.frame["del"]
+        list(describe(batch.view_of(project, selection, SECTIONS, build=False), SECTIONS, "").blocks)
+    [load] = elements(described(project, "summary", edits=selection.edits))["Governing results"].table.frame["del"]
     assert load == approx(100 * (20 * 8760 * 6 / 1e7) ** (1 / 3.5), rel=1e-4)
 
 

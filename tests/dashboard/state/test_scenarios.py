@@ -17,10 +17,10 @@ def test_version_1_opens_whole():
     edits |= {"psf": {"13": 1.25}, "m": {"BladeFlap": 9}, "neq": {"BladeFlap": 2e6}}
     edits |= {"lult": {"BladeEdge": 5e4, "YawTilt": None}}
     methods = {"psf_fatigue": 1.15, "rainflow": "windap", "channels": "mean"}
-    choices = Selection(a=8.5, k=2.4, years=25, fold_tails=True, renormalise=False, edits=edits, **methods)
-    assert coast == Scenario("Coast, 25 years", choices, "2026-12-25T00:14:00+00:00")
-    assert (turbine.name, turbine.choices.site.name) == ("Ærø <T1>", "T1")
-    assert turbine.choices.site.sectors == ((0, 0.25, 7, 2), (180, 0.75, 9, 2.5))
+    selection = Selection(a=8.5, k=2.4, years=25, fold_tails=True, renormalise=False, edits=edits, **methods)
+    assert coast == Scenario("Coast, 25 years", selection, "2026-12-25T00:14:00+00:00")
+    assert (turbine.name, turbine.selection.site.name) == ("Ærø <T1>", "T1")
+    assert turbine.selection.site.sectors == ((0, 0.25, 7, 2), (180, 0.75, 9, 2.5))
     assert json.loads(to_json([coast, turbine])) == json.loads(VERSION_1)
 
 
@@ -51,7 +51,7 @@ def test_users_who_save_at_once_lose_nothing(tmp_path):
     with ThreadPoolExecutor(8) as pool:
         list(pool.map(save, range(24)))
     saved, problems = Scenarios(tmp_path / "book.xlsx").load()
-    assert sorted(own.choices.a for own in saved.values()) == list(range(5, 29)) and not problems
+    assert sorted(own.selection.a for own in saved.values()) == list(range(5, 29)) and not problems
     assert [own.name for own in saved.values()][:3] == ["Mine", "Mine (2)", "Mine (3)"]
 
 

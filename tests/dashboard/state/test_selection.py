@@ -10,18 +10,18 @@ def test_a_link_keeps_its_form():
     query = (
         "page=fatigue&sensors=A+%26+B&sensors=C&a=8.5&years=25&fold_tails=no&edits=%7B%22m%22%3A%7B%22C%22%3A4%7D%7D"
     )
-    choices = Selection(
+    selection = Selection(
         page="fatigue", sensors=("A & B", "C"), a=8.5, years=25.0, fold_tails=False, edits={"m": {"C": 4}}
     )
-    assert from_query(query) == (choices, [])
-    assert to_query(choices) == query
+    assert from_query(query) == (selection, [])
+    assert to_query(selection) == query
 
 
 def test_nothing_is_lost_in_a_link():
-    choices = Selection(
+    selection = Selection(
         a=11.283791670955127, list_sensor="", list_wsp=0.0, bins=32, psf=False, edits={"lult": {"é": None}}
     )
-    assert from_query(to_query(choices)) == (choices, [])
+    assert from_query(to_query(selection)) == (selection, [])
 
 
 @pytest.mark.parametrize(
@@ -40,8 +40,8 @@ def test_nothing_is_lost_in_a_link():
     ids=lambda part: part[:30],
 )
 def test_a_part_that_means_nothing_is_named(part):
-    choices, [problem] = from_query(f"k=3&{part}")
-    assert choices == Selection(k=3) and part.partition("=")[0] in problem
+    selection, [problem] = from_query(f"k=3&{part}")
+    assert selection == Selection(k=3) and part.partition("=")[0] in problem
 
 
 @pytest.mark.parametrize(
