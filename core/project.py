@@ -100,11 +100,11 @@ class Project:
         """The current value of every argument of `what_if`. `weibull` is None under a `site`, or if there is none."""
         evaluation = self._evaluation
         wind = evaluation.wind or evaluation.basis.weibull
-        own = {name: getattr(evaluation.basis, name) for name in arguments.VARIABLES}
+        variables = {name: getattr(evaluation.basis, name) for name in arguments.VARIABLES}
         return {
             "weibull": (wind.a, wind.k) if isinstance(wind, Weibull) else None,
             "site": wind if isinstance(wind, Turbine) else None,
-            **own,
+            **variables,
             "channels": evaluation.channels,
         }
 
@@ -242,10 +242,10 @@ class Project:
 
         A sensor of unlike channels has those rows for each component, which a column `sensor` names.
         """
-        evaluation, own = self._evaluation, self._evaluation.sensor(sensor)
-        if not own.components:
-            return statistics.run_statistics(evaluation, own)
-        frames = [statistics.run_statistics(evaluation, part).assign(sensor=part.name) for part in own.components]
+        evaluation, named = self._evaluation, self._evaluation.sensor(sensor)
+        if not named.components:
+            return statistics.run_statistics(evaluation, named)
+        frames = [statistics.run_statistics(evaluation, part).assign(sensor=part.name) for part in named.components]
         return pd.concat(frames, ignore_index=True)
 
     @_rests_on("fatigue")
@@ -482,13 +482,13 @@ class Project:
         """The analysed stretch of a run, indexed by time: a column for each of a sensor's channels, then for
         each of `channels`, given by number or name."""
         evaluation = self._evaluation
-        own = evaluation.sensor(sensor) if sensor is not None else None
+        named = evaluation.sensor(sensor) if sensor is not None else None
         channels = [channels] if isinstance(channels, str) else channels
-        signals = [*(own.signals if own else ()), *(Signal(Ref(key)) for key in channels)]
+        signals = [*(named.signals if named else ()), *(Signal(Ref(key)) for key in channels)]
         if not signals:
             raise InputError("Name a sensor or some channels.")
         time, rows = series.read_signals(evaluation.campaign, evaluation.position(run), signals)
-        names = [*(evaluation.campaign.labels(own) if own else ()), *channels]
+        names = [*(evaluation.campaign.labels(named) if named else ()), *channels]
         return pd.DataFrame(rows.T, index=pd.Index(time, name="time"), columns=names)
 
     def recording(self, run: str) -> Recording:

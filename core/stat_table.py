@@ -82,8 +82,8 @@ def _table(project: Project, sensor: Sensor) -> bytes:
         file.attrs.update(
             description=", ".join(evaluation.campaign.labels(sensor)), no_attributes=len(values), no_blocks=1
         )
-        for kind, own in zip(("names", "units", "descriptions"), labels, strict=True):
-            file[f"attribute_{kind}"] = _labels(own)
+        for kind, of_kind in zip(("names", "units", "descriptions"), labels, strict=True):
+            file[f"attribute_{kind}"] = _labels(of_kind)
         file["block0000/data"] = np.column_stack(values).astype(np.float64)
         for key, text in texts.items():
             encoded = np.array([entry.encode(errors="backslashreplace") for entry in text], dtype=np.bytes_)

@@ -36,9 +36,9 @@ function picker(label, change) {
   })
   popup.onmousedown = (event) => event.preventDefault() // The search keeps the cursor.
 
-  const drawChips = part(chips, (own) => [
-    ...own.map((name) => h("button", {className: "chip", title: "Remove", onclick: () => change([name], false)}, `${name} ×`)),
-    own.length > 1 && h("button", {className: "clear", onclick: () => change(own, false)}, "Clear"),
+  const drawChips = part(chips, (picked) => [
+    ...picked.map((name) => h("button", {className: "chip", title: "Remove", onclick: () => change([name], false)}, `${name} ×`)),
+    picked.length > 1 && h("button", {className: "clear", onclick: () => change(picked, false)}, "Clear"),
   ])
   element.draw = (all, ticked) => {
     [names, chosen] = [all, ticked]

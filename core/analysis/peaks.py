@@ -43,6 +43,8 @@ def crossing_peaks(signal: Floats) -> Ints:
     starts = np.flatnonzero((signal[:-1] <= 0) & (signal[1:] > 0)) + 1
     if not len(starts):
         return starts
-    rest, own = signal[starts[0] :], starts - starts[0]
-    tops = np.flatnonzero(rest == np.repeat(np.maximum.reduceat(rest, own), np.diff(own, append=len(rest))))
-    return tops[np.searchsorted(tops, own)] + starts[0]
+    rest, rest_starts = signal[starts[0] :], starts - starts[0]
+    tops = np.flatnonzero(
+        rest == np.repeat(np.maximum.reduceat(rest, rest_starts), np.diff(rest_starts, append=len(rest)))
+    )
+    return tops[np.searchsorted(tops, rest_starts)] + starts[0]

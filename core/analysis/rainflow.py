@@ -169,8 +169,8 @@ def _damage(cycles: Cycles, slopes: Floats) -> Floats:
     sums = np.empty(WHOLE_SLOPES + 1)
     out = np.empty((len(cycles.starts) - 1, len(slopes)))
     for row in range(len(out)):
-        own = slice(cycles.starts[row], cycles.starts[row + 1])
-        ranges, counts = cycles.ranges[own], cycles.counts[own]
+        of_row = slice(cycles.starts[row], cycles.starts[row + 1])
+        ranges, counts = cycles.ranges[of_row], cycles.counts[of_row]
         terms = counts.copy()
         for m in range(1, highest + 1):
             sums[m] = _raise_and_sum(terms, ranges)

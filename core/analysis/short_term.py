@@ -94,9 +94,10 @@ def peaks_weibull_tail_fit(peaks: Floats, in_period: float) -> Fit:
 
 
 def _caution(count: int, what: str, shape: float) -> str:
-    parts = [f"Only {count} {what} are fitted, so the result is uncertain."] * (count < ENOUGH)
-    parts += ["The shape is at its limit of -1: the fit ends at the largest value."] * (shape < -0.999)
-    return " ".join(parts + ["The tail is too heavy for an expected value."] * (shape > HEAVIEST - 1e-3))
+    parts = [f"Only {count} {what} are fitted, so the result is uncertain."] if count < ENOUGH else []
+    if shape < -0.999:
+        parts.append("The shape is at its limit of -1: the fit ends at the largest value.")
+    return " ".join(parts + (["The tail is too heavy for an expected value."] if shape > HEAVIEST - 1e-3 else []))
 
 
 def peaks_over_threshold(peaks: Floats, in_period: float) -> Fit:

@@ -94,9 +94,13 @@ class TailFit:
         The search prefers bounded fits, and finds some by chance. The end is clear if the fit passes, and the
         bootstrap interval of its shape lies below the held one.
         """
-        own = Tail(*(field[0] for field in self.tail))
+        first_tail = Tail(*(field[0] for field in self.tail))
         clear = self.verdict == "passed" and np.quantile(self.tail.shape[1:], BAND[1]) < HELD_SHAPE
-        return own if clear or own.shape >= 0 else own._replace(shape=0 * own.shape, scale=np.array(self.excess))
+        return (
+            first_tail
+            if clear or first_tail.shape >= 0
+            else first_tail._replace(shape=0 * first_tail.shape, scale=np.array(self.excess))
+        )
 
 
 def tail_sizes(peaks: int, runs: int) -> list[int]:
@@ -157,12 +161,14 @@ def search_tail(
     if not sizes:
         return None
     samples = _resampled(runs, seconds, sizes[0], resamples, rng)
-    own = _Samples(samples.tops[:1], samples.counts[:1], samples.seconds[:1])
-    tails = {size: own.fit(size, np.nan, fitter) for size in sizes}
-    bounded = sorted((_error(t, own.tops[0], size), size) for size, t in tails.items() if t.shape[0] < max_shape)
+    first_samples = _Samples(samples.tops[:1], samples.counts[:1], samples.seconds[:1])
+    tails = {size: first_samples.fit(size, np.nan, fitter) for size in sizes}
+    bounded = sorted(
+        (_error(t, first_samples.tops[0], size), size) for size, t in tails.items() if t.shape[0] < max_shape
+    )
 
     def excess(size: int) -> float:
-        above = own.tops[0, :size] - own.tops[0, size]
+        above = first_samples.tops[0, :size] - first_samples.tops[0, size]
         return float(above.sum() / max(np.count_nonzero(above), 1))
 
     for error, size in bounded:
@@ -171,7 +177,10 @@ def search_tail(
         if (width := _width(tail)) < max_width:
             return TailFit(tail, size, error, width, len(sizes), len(bounded), "passed", excess(size))
     size = sizes[-1]
-    tail, error = samples.fit(size, HELD_SHAPE, fitter), _error(own.fit(size, HELD_SHAPE, fitter), own.tops[0], size)
+    tail, error = (
+        samples.fit(size, HELD_SHAPE, fitter),
+        _error(first_samples.fit(size, HELD_SHAPE, fitter), first_samples.tops[0], size),
+    )
     verdict: Literal["shape", "unconverged"] = "unconverged" if bounded else "shape"
     return TailFit(tail, size, error, _width(tail), len(sizes), len(bounded), verdict, excess(size))
 

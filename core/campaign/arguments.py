@@ -94,7 +94,7 @@ def merged_edits(
     """The study's edits with more on top. `by_dlc` and `by_sensor` are keyed by the fields of `Edits`."""
     cases, old = evaluation.campaign.basis.cases, evaluation.edits
     excluded = set(old.excluded_dlcs)
-    for name, include in (*((f"DLC {dlc}", own) for dlc, own in dlcs.items()), *runs.items()):
+    for name, include in (*((f"DLC {dlc}", is_included) for dlc, is_included in dlcs.items()), *runs.items()):
         choice(name, include, (True, False))
     for dlc, include in dlcs.items():
         case = cases[dlc_row(evaluation, dlc)]

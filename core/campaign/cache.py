@@ -32,7 +32,9 @@ class ResultCache:
 
     def __init__(self) -> None:
         self._lock = Lock()
-        self._kept: LRUCache[Hashable, Any] = LRUCache(MOST_BYTES, lambda own: min(_OVERHEAD + _bytes(own), MOST_BYTES))
+        self._kept: LRUCache[Hashable, Any] = LRUCache(
+            MOST_BYTES, lambda result: min(_OVERHEAD + _bytes(result), MOST_BYTES)
+        )
         self._computing: dict[Hashable, RLock] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:

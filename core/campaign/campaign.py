@@ -152,9 +152,11 @@ class Campaign:
 
     def __getstate__(self) -> tuple[dict[str, Any], Entries, list[MoveRecord]]:
         """Another process gets the same runs in the same state, and takes their numbers from the store."""
-        own = {name: value for name, value in vars(self).items() if name not in ("store", "snapshot", "lock", "twins")}
-        own["access"] = replace(self.access, progress=None)
-        return own, self.snapshot.entries, self.store.unwritten
+        attributes = {
+            name: value for name, value in vars(self).items() if name not in ("store", "snapshot", "lock", "twins")
+        }
+        attributes["access"] = replace(self.access, progress=None)
+        return attributes, self.snapshot.entries, self.store.unwritten
 
     def __setstate__(self, state: tuple[dict[str, Any], Entries, list[MoveRecord]]) -> None:
         vars(self).update(state[0])
@@ -269,11 +271,14 @@ class Campaign:
         if sensor.name not in self._described:
             plain = [show_formula(signal.formula) for signal in sensor.signals]
             facts = [
-                self._signal_facts.get(signal, (own, "")) for signal, own in zip(sensor.signals, plain, strict=True)
+                self._signal_facts.get(signal, (formula, ""))
+                for signal, formula in zip(sensor.signals, plain, strict=True)
             ]
             names, units = [name for name, _ in facts], [unit for _, unit in facts]
             if len(set(names)) < len(names):
-                names = [name if name == own else f"{name} {own}" for name, own in zip(names, plain, strict=True)]
+                names = [
+                    name if name == formula else f"{name} {formula}" for name, formula in zip(names, plain, strict=True)
+                ]
             self._described[sensor.name] = names, units, sensor.unit or ", ".join(dict.fromkeys(filter(None, units)))
         return self._described[sensor.name]
 

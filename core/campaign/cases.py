@@ -66,10 +66,12 @@ class Runs:
 
         kind = numbered(len(self), [self.row, self.wsp])
         first = np.unique(kind, return_index=True)[1]
-        own = list(zip(self.row[first].tolist(), np.nan_to_num(self.wsp[first], nan=math.inf).tolist(), strict=True))
+        bin_keys = list(
+            zip(self.row[first].tolist(), np.nan_to_num(self.wsp[first], nan=math.inf).tolist(), strict=True)
+        )
         planned = [(row, _speed(v)) for row, case in enumerate(basis.cases) for v in case.tag("wsp").values]
-        bins = {key: number for number, key in enumerate(sorted({*own, *planned}))}
-        self.bin = np.array([bins[key] for key in own], dtype=np.int64)[kind]
+        bins = {key: number for number, key in enumerate(sorted({*bin_keys, *planned}))}
+        self.bin = np.array([bins[key] for key in bin_keys], dtype=np.int64)[kind]
         self.bin_row = np.array([row for row, _ in bins], dtype=np.int64)
         self.bin_dlc = np.array([basis.cases[row].id for row, _ in bins], dtype=object)
         self.bin_wsp = np.array([wsp if math.isfinite(wsp) else math.nan for _, wsp in bins])
@@ -89,7 +91,7 @@ class Runs:
 
     def _of_rows(self, names: list[set[str]]) -> dict[str, Objects]:
         """The tags' columns, with None for a run whose row does not have that tag among its `names`."""
-        named = {name: np.array([name in own for own in names]) for name in self._tags}
+        named = {name: np.array([name in tag_name for tag_name in names]) for name in self._tags}
         return {
             name: np.where(rows[self.row], self._tags[name], np.array(None))
             for name, rows in named.items()
@@ -100,13 +102,13 @@ class Runs:
         """Each run's `share` if this tag had no distribution."""
         share = np.ones(len(self))
         for row, case in enumerate(self._cases):
-            own = slice(*np.searchsorted(self.row, [row, row + 1]))
+            of_row = slice(*np.searchsorted(self.row, [row, row + 1]))
             if row in self.by_probability:
-                share[own] = np.nan_to_num(self.probability[own])
+                share[of_row] = np.nan_to_num(self.probability[of_row])
                 continue
             for tag in (tag for tag in counted_tags(case, False) if tag.name not in (*BIN_TAGS, name)):
-                codes, values = pd.factorize(self.tag(tag.name)[own], use_na_sentinel=False)
-                share[own] *= np.array([amount(tag, value) for value in values])[codes]
+                codes, values = pd.factorize(self.tag(tag.name)[of_row], use_na_sentinel=False)
+                share[of_row] *= np.array([amount(tag, value) for value in values])[codes]
         return share
 
     @cached_property
@@ -114,7 +116,8 @@ class Runs:
         """A number shared by the runs that agree in every tag with a `_dist` column, even a blank one."""
         columns = self._of_rows([{tag.name for tag in case.tags} for case in self._cases])
         return numbered(
-            len(self), [self.row, *(by_value(own, partial(tag_key, name)) for name, own in columns.items())]
+            len(self),
+            [self.row, *(by_value(tag_values, partial(tag_key, name)) for name, tag_values in columns.items())],
         )
 
     @cached_property
@@ -128,8 +131,8 @@ class Runs:
     @cached_property
     def tags(self) -> pd.DataFrame:
         """Every tag but the DLC and the wind speed, a column each."""
-        own = {name: np.where(pd.isna(column), np.nan, column).tolist() for name, column in self._tags.items()}
-        return pd.DataFrame(own, index=range(len(self))).drop(columns=list(BIN_TAGS), errors="ignore")
+        tag_lists = {name: np.where(pd.isna(column), np.nan, column).tolist() for name, column in self._tags.items()}
+        return pd.DataFrame(tag_lists, index=range(len(self))).drop(columns=list(BIN_TAGS), errors="ignore")
 
     def per_bin(self, values: Floats | Bools) -> Floats:
         return sums(self.bin, values, len(self.bin_row))
@@ -140,7 +143,10 @@ def _speed(value: object) -> float:
 
 
 def _rows_by_probability(basis: DesignBasis, runs: Matching) -> frozenset[int]:
-    given, listed = ~np.isnan(runs.probability), {own.dlc for own in basis.listed_runs if own.probability is not None}
+    given, listed = (
+        ~np.isnan(runs.probability),
+        {entry.dlc for entry in basis.listed_runs if entry.probability is not None},
+    )
     rows = {*runs.row[given].tolist(), *(row for row, case in enumerate(basis.cases) if case.id in listed)}
     lacking = np.isin(runs.row, list(rows)) & ~given & ~runs.excluded
     if bare := dict(zip(runs.row[lacking], runs.files[lacking], strict=True)):

@@ -87,7 +87,7 @@ class Evaluation:
 
     @cached_property
     def _by_name(self) -> dict[str, Sensor]:
-        every = (own for sensor in self.basis.sensors for own in (sensor, *sensor.components))
+        every = (member for sensor in self.basis.sensors for member in (sensor, *sensor.components))
         return self.cache("sensors", lambda: {sensor.name: sensor for sensor in every})
 
     def sensor(self, name: str) -> Sensor:
@@ -113,7 +113,7 @@ class Evaluation:
         """The sensors named, or else those for which `default` holds. One of unlike channels gives its components."""
         if names is None:
             return [sensor for sensor in self.basis.sensors if default(sensor)]
-        return _each_once(own for sensor in self.named(names) for own in sensor.components or [sensor])
+        return _each_once(member for sensor in self.named(names) for member in sensor.components or [sensor])
 
     def position(self, run: str) -> int:
         if run not in self.runs.position:

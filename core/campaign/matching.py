@@ -100,10 +100,10 @@ class _Claims:
         self.probability, self.row = np.full(count, np.nan), np.full(count, -1)
         self.why = np.full(count, None)
         dlcs = self.tags.pop("dlc")
-        for run, own in ((run, listed[file]) for run, file in enumerate(files if listed else ()) if file in listed):
-            dlcs[run], self.listed[run], self.excluded[run] = own.dlc or dlcs[run], True, own.exclude
-            self.probability[run] = np.nan if own.probability is None else own.probability
-            for name, value in own.tags.items():
+        for run, entry in ((run, listed[file]) for run, file in enumerate(files if listed else ()) if file in listed):
+            dlcs[run], self.listed[run], self.excluded[run] = entry.dlc or dlcs[run], True, entry.exclude
+            self.probability[run] = np.nan if entry.probability is None else entry.probability
+            for name, value in entry.tags.items():
                 self._column(name)[run] = value
 
         codes, ids = pd.factorize(dlcs)
@@ -134,8 +134,8 @@ class _Claims:
 
     def _check_folder(self, dlc: str, runs: Ints, files: Sequence[str]) -> None:
         if folder := self._basis.res_folder.replace("\\", "/").replace("%s", dlc).strip("/"):
-            own = objects([split_case(files[run])[0].rpartition("/")[0] for run in runs.tolist()])
-            astray = runs[by_value(own, str.casefold) != folder.casefold()]
+            run_folders = objects([split_case(files[run])[0].rpartition("/")[0] for run in runs.tolist()])
+            astray = runs[by_value(run_folders, str.casefold) != folder.casefold()]
             self._refuse(astray, f"it is not in the folder {folder}. Move it there, or mend res_folder")
 
     def _settle(self, dlc: str, tag: Tag, runs: Ints) -> None:

@@ -28,7 +28,7 @@ def stem_of(file: str) -> str:
 
 def _stems(files: Sequence[str]) -> list[str]:
     """`stem_of` each, but quicker where all files have one extension, or one has that of the one before."""
-    text, extension = "\0".join([*files, ""]), "".join(own[len(stem_of(own)) :] + "\0" for own in files[:1])
+    text, extension = "\0".join([*files, ""]), "".join(first[len(stem_of(first)) :] + "\0" for first in files[:1])
     if "#" not in text and len(extension) > 1 and text.count(extension) == len(files):
         return text.replace(extension, "\0").split("\0")[:-1]
     stems, extension = [], "\0"

@@ -42,8 +42,8 @@ class Bins:
             )
             if not case.fatigue:
                 continue
-            own = [amount(tag, case.id if tag.name == "dlc" else wsp) for tag in tags if tag.name in BIN_TAGS]
-            self.amount[i] = math.prod(own) * (1.0 if last in COUNT_KINDS else HOURS_A_YEAR)
+            amounts = [amount(tag, case.id if tag.name == "dlc" else wsp) for tag in tags if tag.name in BIN_TAGS]
+            self.amount[i] = math.prod(amounts) * (1.0 if last in COUNT_KINDS else HOURS_A_YEAR)
             for tag in tags:
                 if tag.dist and tag.dist.kind in WIND_KINDS:
                     self.kind[i], self.edges[i] = tag.dist.kind, tag.edges[tag.values.index(wsp)]
@@ -59,10 +59,10 @@ class Bins:
         """The probability of each bin's wind; 1 for a bin that no wind distribution governs."""
         many = what_if.a.shape[:-1] if isinstance(what_if, Mixture) else ()
         out = np.ones((*many, len(self.amount)))
-        for kind, own in self._by_kind.items():
+        for kind, of_kind in self._by_kind.items():
             climate = what_if or workbook_climate(basis, kind)
-            edges = self.edges[own]
-            out[..., own] = adjusted_probability(climate, edges, self.covered, basis.fold_tails, basis.renormalise)
+            edges = self.edges[of_kind]
+            out[..., of_kind] = adjusted_probability(climate, edges, self.covered, basis.fold_tails, basis.renormalise)
         return out
 
     def factor(self, basis: DesignBasis, what_if: Climate | None) -> Floats:

@@ -48,11 +48,11 @@ def read(path: Path) -> TimeSeries:
 
     def fill(columns: Ints, out: Floats) -> None:
         for part, start, end in zip(parts, starts, starts[1:], strict=False):
-            own = (columns >= start) & (columns < end)
+            in_group = (columns >= start) & (columns < end)
             held = part.samples if _clock(part.group) == _clock(main) else 0
-            out[own, held:] = np.nan
-            if part.fill and held and own.any():
-                part.fill(np.where(own, columns - start, -1), out)
+            out[in_group, held:] = np.nan
+            if part.fill and held and in_group.any():
+                part.fill(np.where(in_group, columns - start, -1), out)
 
     time = np.array(main.listed[:samples]) if main.listed else even_time(path, main.first, main.step, samples)
     channels = channel_table((TIME, *(label for part in parts for label in part.group.labels)))

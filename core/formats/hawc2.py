@@ -57,7 +57,10 @@ def read(header: Source) -> TimeSeries:
     values, warnings = read_table(as_text(data), 0, TextLayout(count, clock=clock))
     samples = len(values)
     if samples < claimed:
-        warnings = [*(own for own in warnings if "truncated" not in own), shortfall(data_path, claimed, samples)]
+        warnings = [
+            *(warning for warning in warnings if "truncated" not in warning),
+            shortfall(data_path, claimed, samples),
+        ]
     elif samples > claimed:
         warnings.append(f"{data_path.name} has {samples:,} samples, but {path.name} claims {claimed:,}.")
     time = even_time(path, step, step, samples) if clock is None else values[:, clock].copy()

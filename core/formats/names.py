@@ -32,8 +32,8 @@ def bladed_order(name: str) -> tuple[int, str]:
 
 def sensor_names(stem: str) -> tuple[str, ...]:
     """The names that a Flex result's sensor file may have, its own before the folder's."""
-    own = (f"{stem}.Sensor", f"{stem}.sensor", f"Sensor_{stem}", f"sensor_{stem}")
-    return (*own, "sensor", "Sensor", "SENSOR")
+    candidates = (f"{stem}.Sensor", f"{stem}.sensor", f"Sensor_{stem}", f"sensor_{stem}")
+    return (*candidates, "sensor", "Sensor", "SENSOR")
 
 
 def _parts(name: str) -> tuple[str, str]:
@@ -67,7 +67,9 @@ def group_files(names: Collection[str]) -> dict[str, tuple[str, ...]]:
     The name to open comes first among them, and the runs come in no order. Hidden files and the lock files of office
     programs are no runs.
     """
-    runs: dict[str, tuple[str, ...]] = {own: (own,) for own in names if own.endswith(_ALONE) and own[0] not in ".~"}
+    runs: dict[str, tuple[str, ...]] = {
+        candidate: (candidate,) for candidate in names if candidate.endswith(_ALONE) and candidate[0] not in ".~"
+    }
     rest = [name for name in names if name not in runs] if len(runs) < len(names) else []
     parts = {name: _parts(name) for name in sorted(rest) if not name.startswith((".", "~$"))}
     data = {stem: name for name, (stem, extension) in parts.items() if extension == ".dat"}

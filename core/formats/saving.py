@@ -47,12 +47,12 @@ def _existing(path: Path) -> list[Path]:
     """The file and, of a HAWC2 pair, its partner in any letter case, as far as they exist."""
     pair = WRITERS["hawc2-binary"]
     partners = [sibling(path, suffix) for suffix in pair if path.suffix.lower() in pair]
-    return [own for own in (path, *partners) if own and own.is_file()]
+    return [target for target in (path, *partners) if target and target.is_file()]
 
 
 def check_target(target: Path, sources: Iterable[Path], overwrite: bool, option: str) -> None:
     """Refuse to replace a source's file, and any other file unless `overwrite`, which `option` sets."""
-    kept, replaced = [own for source in sources for own in _existing(source)], _existing(target)
+    kept, replaced = [existing for source in sources for existing in _existing(source)], _existing(target)
     for path in replaced:
         if any(map(path.samefile, kept)):
             raise InputError(f"{path} is the source's own file. Write to another name.")

@@ -130,7 +130,7 @@ def _hawc2_files(
 def _hawc2_line(nr: int, channel: Channel) -> str:
     name, unit = _one_line(channel.name), _one_line(channel.unit)
     cut_name, cut_unit = name[: NAME_WIDTH - 1], unit if len(unit) < UNIT_WIDTH else "-"
-    lost = [name] * (cut_name != name) + [f"[{unit}]"] * (cut_unit != unit)
+    lost = ([name] if cut_name != name else []) + ([f"[{unit}]"] if cut_unit != unit else [])
     description = " ".join([*lost, _one_line(channel.description)]).strip()
     return f"{nr:6d}{'':6}{cut_name:{NAME_WIDTH}}{cut_unit:{UNIT_WIDTH}}{description}"
 
@@ -140,11 +140,11 @@ def _single_clock(first: float, step: float, samples: int) -> NDArray[np.float32
 
     It counts the steps to the end time, which it rounds to single precision.
     """
-    start, own = np.float32(first), np.float32(step)
+    start, stored_step = np.float32(first), np.float32(step)
     for _ in range(MOST_NUDGES):
-        if not (start + np.float32(samples) * own - start) / own > samples:
-            return np.array([start, own], "<f4")
-        own = np.nextafter(own, np.float32(np.inf))
+        if not (start + np.float32(samples) * stored_step - start) / stored_step > samples:
+            return np.array([start, stored_step], "<f4")
+        stored_step = np.nextafter(stored_step, np.float32(np.inf))
     return np.array([first, step], "<f4")
 
 

@@ -15,22 +15,22 @@ from loadlens.core.results.frames import quick_frame, texts
 
 
 def sensor_table(evaluation: Evaluation) -> pd.DataFrame:
-    own = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair", "ldd"]
-    own.append("extrapolate")
+    attributes = ["description", "statistic", "ultimate", "fatigue", "extreme_load", "m", "neq", "lult", "pair", "ldd"]
+    attributes.append("extrapolate")
     added = ["no_psf", "unloaded", "axis", "whole"]
     rows = [
         (
             sensor.name,
             evaluation.campaign.unit(sensor),
             ", ".join(evaluation.campaign.labels(sensor)),
-            *tuple(getattr(sensor, name) for name in own),
+            *tuple(getattr(sensor, name) for name in attributes),
             (sensor.allowed_del, sensor.allowed_min, sensor.allowed_max) != (None, None, None),
             *tuple(getattr(sensor, name) for name in added),
             ", ".join(component.name for component in sensor.components),
         )
         for sensor in evaluation.basis.sensors
     ]
-    frame = pd.DataFrame(rows, columns=["sensor", "unit", "channels", *own, "allowed", *added, "components"])
+    frame = pd.DataFrame(rows, columns=["sensor", "unit", "channels", *attributes, "allowed", *added, "components"])
     return frame.astype({"lult": float, "unloaded": float})
 
 

@@ -65,10 +65,10 @@ def plane_of(evaluation: Evaluation, x: Sensor, y: Sensor | None) -> Plane:
 
 def _corners(evaluation: Evaluation, plane: Plane) -> tuple[Floats, Ints, Bools]:
     """The (x, y, time) of every ultimate run's hull, each corner's run, and the runs left out."""
-    own = [Hull(signals) for signals in plane.signals]
-    evaluation.campaign.require(own)
-    packed = [evaluation.campaign.packed(recipe, ultimate_runs(evaluation)) for recipe in own]
-    usable = complete([evaluation.campaign.values(recipe)[0] for recipe in own])
+    hulls = [Hull(signals) for signals in plane.signals]
+    evaluation.campaign.require(hulls)
+    packed = [evaluation.campaign.packed(recipe, ultimate_runs(evaluation)) for recipe in hulls]
+    usable = complete([evaluation.campaign.values(recipe)[0] for recipe in hulls])
     used = np.flatnonzero(ultimate_runs(evaluation) & usable)
     points, runs = [], []
     for data, spans in packed:
@@ -104,20 +104,20 @@ def _extremes_by_direction(evaluation: Evaluation, plane: Plane, psf: bool) -> t
         values = np.full(len(evaluation.runs), np.nan)
         np.fmax.at(values, runs, along)
         found = governing(evaluation, plane.x, values, "max", psf=False)  # The values have their PSF already.
-        own = np.flatnonzero(runs == (found.run if found else -1))
+        of_run = np.flatnonzero(runs == (found.run if found else -1))
         columns["max"].append(found.value if found else np.nan)
         columns["run"].append(evaluation.runs.ids[found.run] if found else None)
-        columns["time"].append(points[own[along[own].argmax()], 2] if found else np.nan)
+        columns["time"].append(points[of_run[along[of_run].argmax()], 2] if found else np.nan)
     return columns, left_out
 
 
 def _damage_by_direction(evaluation: Evaluation, plane: Plane) -> tuple[Floats, Floats, Bools]:
     """Damage by channel, angle and wind bin; the bins' hours; and the runs left out."""
     m = plane.x.m
-    own = [sensor_recipes.rose(signals, m, evaluation.basis.rainflow) for signals in plane.signals]
-    evaluation.campaign.require(own)
-    first = own[0].slopes.index(m) * len(ROSE_ANGLES)
-    damage = np.array([evaluation.campaign.values(recipe, first, first + len(ROSE_ANGLES)) for recipe in own])
+    roses = [sensor_recipes.rose(signals, m, evaluation.basis.rainflow) for signals in plane.signals]
+    evaluation.campaign.require(roses)
+    first = roses[0].slopes.index(m) * len(ROSE_ANGLES)
+    damage = np.array([evaluation.campaign.values(recipe, first, first + len(ROSE_ANGLES)) for recipe in roses])
     weighting = evaluation.included_runs.weighting(complete(damage))
     by_bin = np.apply_along_axis(evaluation.runs.per_bin, 2, np.nan_to_num(damage) * weighting.base)
     return by_bin if weighting.base.any() else by_bin * np.nan, weighting.hours, weighting.left_out

@@ -66,4 +66,4 @@ def production(evaluation: Evaluation) -> pd.DataFrame:
         "sensor": np.full(len(levels.hours), basis.power_sensor, dtype=object),
     }
     used = evaluation.bins.fatigue & evaluation.bins.timed
-    return quick_frame({name: texts(np.broadcast_to(own, used.shape)[used]) for name, own in columns.items()})
+    return quick_frame({name: texts(np.broadcast_to(column, used.shape)[used]) for name, column in columns.items()})

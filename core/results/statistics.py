@@ -21,9 +21,9 @@ from loadlens.core.store import sensor_recipes
 
 def moment(campaign: Campaign, sensor: Sensor, name: str) -> Floats:
     """One of the `MOMENTS`, with a row for each channel and a column for each run."""
-    own, field = sensor_recipes.moments(sensor), MOMENTS.index(name)
-    campaign.require(own)
-    return np.concatenate([campaign.values(recipe, field, field + 1) for recipe in own])
+    channel_recipes, field = sensor_recipes.moments(sensor), MOMENTS.index(name)
+    campaign.require(channel_recipes)
+    return np.concatenate([campaign.values(recipe, field, field + 1) for recipe in channel_recipes])
 
 
 def bounds(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
@@ -54,8 +54,8 @@ def _radians(campaign: Campaign, sensor: Sensor) -> float | None:
     """The size in radians of the unit of a sensor that gets circular statistics."""
     if not sensor_recipes.angles(sensor):
         return None
-    own = radians_per(campaign.unit(sensor)) or radians_per(campaign.file_units(sensor)[0])
-    return own or (radians_per("deg") if sensor.circular else None)
+    unit_radians = radians_per(campaign.unit(sensor)) or radians_per(campaign.file_units(sensor)[0])
+    return unit_radians or (radians_per("deg") if sensor.circular else None)
 
 
 def mean_and_std(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
@@ -118,4 +118,4 @@ def _run_statistics(evaluation: Evaluation, sensor: Sensor) -> pd.DataFrame:
         "t_max": high.time,
         "duration": campaign.duration,
     }
-    return run_table(run_keys(evaluation, rows), {name: own[rows] for name, own in columns.items()})
+    return run_table(run_keys(evaluation, rows), {name: column[rows] for name, column in columns.items()})

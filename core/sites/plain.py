@@ -71,7 +71,7 @@ def _word(heading: str) -> str:
 def _columns(headings: list[str]) -> dict[str, list[int]]:
     words = list(map(_word, headings))
     found = {
-        name: [index for word in known.split() for index, own in enumerate(words) if own == word]
+        name: [index for word in known.split() for index, candidate in enumerate(words) if candidate == word]
         for name, known in _HEADINGS.items()
     }
     return {name: indices for name, indices in found.items() if indices}
@@ -149,7 +149,7 @@ def _table(reading: Reading, line: int, headings: list[str]) -> _SiteCsv:
         if re.search(r"(?i)[\[(]\s*(rad|ft|feet)", heading := table.text((line, headings), name)):
             raise InputError(f"{reading.file}, line {line}: {values.quoted(heading)} is not in {unit}. Convert it.")
     used = set(table.columns.values())
-    if unread := [values.quoted(own) for index, own in enumerate(headings) if own and index not in used]:
+    if unread := [values.quoted(heading) for index, heading in enumerate(headings) if heading and index not in used]:
         reading.warnings.append((None, f"{reading.file}: these columns are not read: {', '.join(unread[:20])}."))
     return table
 
@@ -158,7 +158,10 @@ def _turbine_rows(reading: Reading, table: _SiteCsv, rows: Iterator[Row]) -> dic
     found: dict[str, list[Row]] = {}
     for row in rows:
         line, texts = row
-        name, numbered = table.name(row), any(cells.is_number(table.text(row, own)) for own in ("a", "mean", "k"))
+        name, numbered = (
+            table.name(row),
+            any(cells.is_number(table.text(row, quantity)) for quantity in ("a", "mean", "k")),
+        )
         if texts == table.headings or (not numbered and cells.is_comment(texts[0])):
             continue
         if not (found or numbered or name.strip("-[]() ")) or set("".join(texts)) <= set("-=:+"):
@@ -187,7 +190,9 @@ def _turbine(reading: Reading, table: _SiteCsv, name: str, rows: list[Row]) -> T
         )
     sectors = [table.sector(row, len(rows) == 1) for row in rows]
     if len(rows) > 1 and any(sector.direction is None for sector in sectors):
-        sectors = [s._replace(direction=own) for s, own in zip(sectors, _directions(table, rows), strict=True)]
+        sectors = [
+            s._replace(direction=direction) for s, direction in zip(sectors, _directions(table, rows), strict=True)
+        ]
     fields: dict[str, Any] = {}
     for field in _FIELDS:
         given = [(row, value) for row in rows if (value := table.optional(row, field)) is not None]
@@ -217,7 +222,7 @@ def _directions(table: _SiteCsv, rows: list[Row]) -> list[float]:
     if not all(cells.is_number(text) for _, text in given):
         return [360 * index / len(rows) for index in range(len(rows))]
     numbers = [values.number(place, "direction", text) for place, text in given]
-    return numbers if max(numbers) > len(rows) else [360 * (own - min(numbers)) / len(rows) for own in numbers]
+    return numbers if max(numbers) > len(rows) else [360 * (number - min(numbers)) / len(rows) for number in numbers]
 
 
 def recognises(head: str) -> bool:
@@ -234,5 +239,5 @@ def read(reading: Reading, text: str) -> None:
     separator, (line, headings) = found
     table = _table(reading, line, headings)
     rows = (row for row in _rows(reading.file, text, separator) if row[0] > line)
-    for name, own in _turbine_rows(reading, table, rows).items():
-        reading.add(_turbine(reading, table, name, own))
+    for name, turbine_rows in _turbine_rows(reading, table, rows).items():
+        reading.add(_turbine(reading, table, name, turbine_rows))

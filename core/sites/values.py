@@ -137,7 +137,7 @@ def turbulence(
     if len(set(speeds)) < len(speeds):
         twice = next(low for low, high in pairwise(speeds) if low == high)
         raise InputError(f"{place} has two values at {twice:g} m/s. Remove one.")
-    typical = median([own / speed for speed, own in known if speed >= 5] or [0.1])
+    typical = median([sigma / speed for speed, sigma in known if speed >= 5] or [0.1])
     if not 0.02 <= typical <= 0.6:
         raise InputError(
             f"{place} comes to a turbulence intensity of about {100 * typical:.3g} %, which no site has. "

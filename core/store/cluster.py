@@ -70,6 +70,8 @@ def on_cluster(
             try:
                 yield from future.result()
             except KilledWorker:
-                yield from (f"Workers kept dying on the batch of {own.file}. Give them more memory." for own in batch)
+                yield from (
+                    f"Workers kept dying on the batch of {entry.file}. Give them more memory." for entry in batch
+                )
             except (OSError, CancelledError) as error:
                 raise InputError(f"The cluster at {url} was lost ({error}). Build again to go on.") from None

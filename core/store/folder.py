@@ -128,7 +128,7 @@ class Store:
         labels = {segment.results for segment in self._all.values()}
         if len(labels) != 1:
             return
-        own, self.label = self.label, labels.pop()
+        label, self.label = self.label, labels.pop()
         self.scan()
         if not self.listing.members:
             message = f"{self.listing.root} has no runs, so those of the store {self.folder} are used."
@@ -136,7 +136,7 @@ class Store:
         elif not any(self._is_listed(file, stamp) for file, stamp in self.stamps().items()) or any(
             (self.folder / self.label / self.listing.path(file)).exists() for file in self.stamps()
         ):
-            self.label = own
+            self.label = label
             self.scan()
 
     def _is_listed(self, file: str, stamp: Stamp) -> bool:

@@ -58,7 +58,9 @@ class Listing:
     def only_headers(self) -> list[str]:
         """The HAWC2 and Bladed runs that have none of their data files, which would come last among their members."""
         text = "\0".join(self.members).lower()
-        lasts = [(file, own[-1]) for file, own in self.members.items()] if ".sel" in text or BLADED in text else []
+        lasts = (
+            [(file, members[-1]) for file, members in self.members.items()] if ".sel" in text or BLADED in text else []
+        )
         return [file for file, name in lasts if name[name.rfind(".") :].lower().startswith((".sel", BLADED))]
 
     def path(self, file: str) -> str:

@@ -46,7 +46,11 @@ def mergeable(segments: Sequence[Segment]) -> list[Segment]:
     if len(segments) < MERGED:
         return []
     last, recent = segments[-1], segments[-4 * MERGED :]
-    small = [own for own in recent if own.layout and own.size < SMALL_BYTES and own.path.parent == last.path.parent]
+    small = [
+        segment
+        for segment in recent
+        if segment.layout and segment.size < SMALL_BYTES and segment.path.parent == last.path.parent
+    ]
     if len(small) < MERGED or last not in small:
         return []
     found, later, keys = [], set[str](), list(last.columns)
@@ -79,7 +83,9 @@ def rewrite(path: Path, parts: Sequence[Rows]) -> None:
         checks, step = np.zeros(first.fields, "<u4"), BLOCK_BYTES // (8 * len(head.entries)) + 1
         for start in range(0, first.fields, step):
             stop = min(start + step, first.fields)
-            block = np.ascontiguousarray(np.hstack([own.segment.values(start, stop)[:, own.chosen] for own in parts]))
+            block = np.ascontiguousarray(
+                np.hstack([part.segment.values(start, stop)[:, part.chosen] for part in parts])
+            )
             values[start:stop], checks[start:stop] = block, row_checks(block)
         file["checks"] = checks
         packed, start = file.create_dataset("packed", (sum(lengths.values()),), np.uint8), 0

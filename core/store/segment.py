@@ -153,9 +153,9 @@ def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry
     contents.values = np.stack(numbers, axis=1)
     lengths = np.stack([run.spans[:, 1] - run.spans[:, 0] for _, run in runs], axis=1)
     contents.packed, places = _room_for(lengths)
-    for (_, run), own in zip(runs, places.T.copy(), strict=True):
+    for (_, run), run_places in zip(runs, places.T.copy(), strict=True):
         if run.data:
-            _copy_spans(np.concatenate(run.data), run.spans, contents.packed, own)
+            _copy_spans(np.concatenate(run.data), run.spans, contents.packed, run_places)
     contents.columns[FINGERPRINT] = StoredColumn(len(FACTS), 1)
     first, start = len(FACTS) + 1, 0
     for recipe, length in zip(recipes, lengths.sum(axis=1).tolist(), strict=True):

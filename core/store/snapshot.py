@@ -160,7 +160,7 @@ class Snapshot:
             self.layout[part.runs] = known[segment.layout][part.rows]
             for run in self.notes.keys() & part.runs.tolist() if self.notes else ():
                 self.notes[run] = self.notes[run]._replace(error=None)
-            self._editions = {key: own for key, own in self._editions.items() if key not in segment.columns}
+            self._editions = {key: edition for key, edition in self._editions.items() if key not in segment.columns}
         if segment.notes:
             self._take_notes(part)
         return part
@@ -186,7 +186,7 @@ class Snapshot:
         patterns, pattern = np.unique(np.array(list(covered.values()))[:, runs], axis=1, return_inverse=True)
         groups = []
         for number, flags in enumerate(patterns.T):
-            held = frozenset().union(*(own for own, flag in zip(covered, flags, strict=True) if flag))
+            held = frozenset().union(*(run_covered for run_covered, flag in zip(covered, flags, strict=True) if flag))
             if held != keys or not flags.any():
                 groups.append(([r for key, r in by_key.items() if key not in held], runs[pattern.ravel() == number]))
         return groups

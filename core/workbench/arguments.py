@@ -21,7 +21,7 @@ def wrong(name: str, value: object, wanted: str) -> InputError:
 
 def number(name: str, value: Any, low: float = -LARGEST, high: float = LARGEST) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not low <= plain(value) <= high:
-        limits = f" from {low:g}" * (low > -LARGEST) + f" up to {high:g}" * (high < LARGEST)
+        limits = (f" from {low:g}" if low > -LARGEST else "") + (f" up to {high:g}" if high < LARGEST else "")
         raise wrong(name, value, f"a number{limits}" if limits else "a finite number")
     return float(value)
 

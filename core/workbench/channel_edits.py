@@ -21,10 +21,10 @@ OPERATORS = ("+", "-", "*", "/", "**")
 STATISTICS = ("min", "mean", "max", "std")
 #: What is subtracted, and what the rest is divided by.
 NORMS: dict[str, Callable[[dict[str, float]], tuple[float, float]]] = {
-    "std": lambda own: (own["mean"], own["std"]),
-    "range": lambda own: (own["min"], own["max"] - own["min"]),
-    "peak": lambda own: (0.0, max(-own["min"], own["max"])),
-    "mean": lambda own: (0.0, own["mean"]),
+    "std": lambda statistics: (statistics["mean"], statistics["std"]),
+    "range": lambda statistics: (statistics["min"], statistics["max"] - statistics["min"]),
+    "peak": lambda statistics: (0.0, max(-statistics["min"], statistics["max"])),
+    "mean": lambda statistics: (0.0, statistics["mean"]),
 }
 
 
@@ -87,11 +87,11 @@ def derive(sheet: Sheet, name: object, expression: object, unit: object = None) 
     return _add(sheet, key, label, expression.strip(), sheet.made(key, work_out, *used.values()))
 
 
-def _unit_after(own: str, operator: str, other: SheetColumn | None, number: float | None) -> str:
+def _unit_after(channel_unit: str, operator: str, other: SheetColumn | None, number: float | None) -> str:
     """A channel's unit where arithmetic is sure to keep it, and else none."""
     if operator in ("+", "-"):
-        return own if other is None or unit_key(other.channel.unit) == unit_key(own) else ""
-    return own if operator != "**" and number in (1, -1) else ""
+        return channel_unit if other is None or unit_key(other.channel.unit) == unit_key(channel_unit) else ""
+    return channel_unit if operator != "**" and number in (1, -1) else ""
 
 
 def _with_operand(operation: Callable[[Floats, float], Floats], operand: float, values: Floats) -> Floats:
@@ -135,9 +135,9 @@ def _scaled(offset: float, scale: float, values: Floats) -> Floats:
 def normalise(sheet: Sheet, channels: object, by: object = "std") -> Sheet:
     norm, changed = NORMS[arguments.choice("by", by, NORMS)], []
     for column in _editable(sheet, channels):
-        own = _statistics(sheet, column)
-        offset, scale = norm(own)
-        if abs(scale) <= 1e-14 * max(-own["min"], own["max"]):
+        statistics = _statistics(sheet, column)
+        offset, scale = norm(statistics)
+        if abs(scale) <= 1e-14 * max(-statistics["min"], statistics["max"]):
             raise InputError(f"the {by} of '{column.key}' is zero. Normalise it by something else, or leave it out.")
         changed.append(_mapped(sheet, column, partial(_scaled, offset, scale), "-"))
     return _swap(sheet, changed)
@@ -148,9 +148,9 @@ def rename(
 ) -> Sheet:
     [column] = _editable(sheet, [channel])
     given = {"unit": unit, "description": description}
-    own = {"unit": column.channel.unit, "description": column.channel.description}
-    labels = own | {
-        field: arguments.text(field, text) for field, text in given.items() if text not in (None, own[field])
+    inherited = {"unit": column.channel.unit, "description": column.channel.description}
+    labels = inherited | {
+        field: arguments.text(field, text) for field, text in given.items() if text not in (None, inherited[field])
     }
     key, called = column.key, column.channel.name
     if name not in (None, key, called):
@@ -160,8 +160,8 @@ def rename(
 
 def copy(sheet: Sheet, channel: object, name: object) -> Sheet:
     column = sheet.column(channel)
-    own = column.channel
-    return _add(sheet, _free_name(sheet, name), own.unit, own.description, sheet.lazy(column), column.group)
+    source = column.channel
+    return _add(sheet, _free_name(sheet, name), source.unit, source.description, sheet.lazy(column), column.group)
 
 
 def delete(sheet: Sheet, channels: object) -> Sheet:

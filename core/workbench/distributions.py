@@ -76,9 +76,9 @@ def statistics(sheet: Sheet, channels: object, window: Window, m: object, neq: o
             row["problem"] = "The samples span no time, so there is no 1 Hz DEL."
         elif slopes:
             pieces = _in_pieces(values, window, counter)
-            loads = np.array([[_equivalent(*own, slope, cycles) for slope in slopes.values()] for own in pieces])
-            for (name, slope), own in zip(slopes.items(), loads.T, strict=True):
-                row[name] = _equivalent(own, np.ones(len(own)), slope, 1)  # The pieces' damages add up.
+            loads = np.array([[_equivalent(*piece, slope, cycles) for slope in slopes.values()] for piece in pieces])
+            for (name, slope), piece_loads in zip(slopes.items(), loads.T, strict=True):
+                row[name] = _equivalent(piece_loads, np.ones(len(piece_loads)), slope, 1)  # The pieces' damages add up.
         if (size := max(-cast(float, row["min"]), cast(float, row["max"]))) > DIVERGED:
             row["problem"] = f"{column.key} has diverged: it reaches {size:.3g}. Its numbers are not real loads."
         rows.append(row)
@@ -130,9 +130,11 @@ def binned_mean(sheet: Sheet, x: object, y: object, window: Window, bins: object
     (across, values), warnings = _present(sheet, window, sheet.column(x), sheet.column(y))
     edges, index = _bin(across, bins)
     groups = pd.DataFrame({"x": across, "y": values}, copy=False).groupby(index)
-    own = groups["y"]
-    frame = pd.DataFrame({"count": own.size(), "x": groups["x"].mean(), "mean": own.mean(), "std": own.std(ddof=0)})
-    frame = frame.assign(min=own.min(), max=own.max())
+    binned = groups["y"]
+    frame = pd.DataFrame(
+        {"count": binned.size(), "x": groups["x"].mean(), "mean": binned.mean(), "std": binned.std(ddof=0)}
+    )
+    frame = frame.assign(min=binned.min(), max=binned.max())
     frame.insert(0, "left", edges[frame.index])
     frame.insert(1, "right", edges[frame.index + 1])
     frame = frame.reset_index(drop=True)

@@ -82,9 +82,11 @@ def evaluate(wanted: Sequence[Lazy]) -> list[Floats]:
     order = _plan(wanted, known)
     stored = [lazy for lazy in order if isinstance(lazy, Stored)]
     for series in dict.fromkeys(lazy.series for lazy in stored):
-        own = [lazy for lazy in stored if lazy.series is series]
-        for lazy, row in zip(own, series.read([lazy.position for lazy in own]), strict=True):
-            known[lazy] = _remember(lazy.key, row.copy() if len(own) > 1 else row)  # A view would keep all rows alive.
+        of_series = [lazy for lazy in stored if lazy.series is series]
+        for lazy, row in zip(of_series, series.read([lazy.position for lazy in of_series]), strict=True):
+            known[lazy] = _remember(
+                lazy.key, row.copy() if len(of_series) > 1 else row
+            )  # A view would keep all rows alive.
     made = [lazy for lazy in order if isinstance(lazy, Made)]
     uses = Counter([*wanted, *(each for lazy in made for each in lazy.inputs)])
     for result in made:

@@ -50,9 +50,9 @@ def read_design_class(variables: Variables) -> DesignClass:
         variables.implied["vref"] = class_vref
     vref = variables.read("Vref", WIND.parser(variables.number), class_vref)
     iref = _limit(variables, "Iref", NumberRange(0.01, 0.6), class_iref)
-    for name, own, of_class in (("Vref", vref, class_vref), ("Iref", iref, class_iref)):
-        if own is not None and of_class is not None and own != of_class:
-            message = f"iec_wt_class has {name} {of_class:g}. This cell's {own:g} is used."
+    for name, stated, of_class in (("Vref", vref, class_vref), ("Iref", iref, class_iref)):
+        if stated is not None and of_class is not None and stated != of_class:
+            message = f"iec_wt_class has {name} {of_class:g}. This cell's {stated:g} is used."
             variables.report.remark("climate", variables.cell(name), message)
     return DesignClass(
         vref,

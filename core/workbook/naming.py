@@ -74,7 +74,11 @@ def parse_run(rel_path: str, file_pattern: str, tags: Collection[str] = ()) -> t
     Without a pattern, the path comes without its extension. `tags` are the workbook's tag names, which tell
     where a name ends and a text value begins. `wsp` is a number, and is absent if the name has none.
     """
-    found = {name: own for name, [own] in parse_runs([rel_path], file_pattern, tags).items() if own is not None}
+    found = {
+        name: tag_value
+        for name, [tag_value] in parse_runs([rel_path], file_pattern, tags).items()
+        if tag_value is not None
+    }
     return (str(found.pop("dlc")), found) if "dlc" in found else None
 
 
@@ -119,12 +123,18 @@ def _by_default(paths: Sequence[str], tags: tuple[str, ...]) -> dict[str, Values
     text = "\0".join([path.rpartition("/")[2] for path in paths]).casefold().replace("#", "_")
     digits = "".join(set("0123456789").difference(*tags))
     plain = text.translate(str.maketrans(digits, digits[:1] * len(digits)))
-    names, shapes = (own.split("\0")[: len(paths)] for own in (text, plain))
+    names, shapes = (spelling.split("\0")[: len(paths)] for spelling in (text, plain))
     places = {shape: _places(shape, tags) for shape in dict.fromkeys(shapes)}
     columns: dict[str, Values] = {"dlc": [None] * len(names)} if not any(places.values()) else {}
-    for tag, is_text in dict.fromkeys((tag, own.is_text) for found in places.values() for tag, own in found.items()):
+    for tag, is_text in dict.fromkeys(
+        (tag, tag_value.is_text) for found in places.values() for tag, tag_value in found.items()
+    ):
         spans = dict.fromkeys(places, slice(0))
-        spans |= {shape: own[tag].span for shape, own in places.items() if tag in own and own[tag].is_text == is_text}
+        spans |= {
+            shape: shape_places[tag].span
+            for shape, shape_places in places.items()
+            if tag in shape_places and shape_places[tag].is_text == is_text
+        }
         pause()
         texts = [name[spans[shape]] for name, shape in zip(names, shapes, strict=True)]
         _add(columns, tag, _read(texts, dlc_id if tag == "dlc" else str if is_text else partial(tag_value, tag)))

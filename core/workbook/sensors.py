@@ -157,9 +157,9 @@ def _pair(row: Row, sensor: Sensor, sensors: Mapping[str, Sensor]) -> str | None
     name = row.read("pair", lambda text: exact_name(" ".join(text.split()), sensors, "sensor"), None)
     if name is None:
         return None
-    own, other = len(sensor.signals), len(sensors[name].signals)
+    count, other = len(sensor.signals), len(sensors[name].signals)
     if name == sensor.name:
         row.problem("pair", "a sensor cannot be its own pair. Name the other component.")
-    elif own and other and own != other:
-        row.problem("pair", f"{name} has {other} channels and {sensor.name} has {own}. A pair needs as many.")
+    elif count and other and count != other:
+        row.problem("pair", f"{name} has {other} channels and {sensor.name} has {count}. A pair needs as many.")
     return name

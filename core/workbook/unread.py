@@ -68,13 +68,13 @@ def remark_variables(variables: Variables, settings: Iterable[str], weibull: Wei
             report.remark("unread", cell, f"as a variable this changes nothing. Make it a column of {_COLUMNS[word]}.")
         if weibull is None or value is None:
             continue
-        for words, own, mend in (
+        for words, implied, mend in (
             (_MEANS, weibull.mean, "Set Vref to 5 times it, or give weibull_a"),
             (_SCALES, weibull.a, "Name it weibull_a"),
             (_SHAPES, weibull.k, "Name it weibull_k"),
         ):
-            if word in words and not math.isclose(value, own, rel_tol=0.005):
-                report.remark("unread", cell, f"this is not read, and the climate has {own:.4g} instead. {mend}.")
+            if word in words and not math.isclose(value, implied, rel_tol=0.005):
+                report.remark("unread", cell, f"this is not read, and the climate has {implied:.4g} instead. {mend}.")
     for name in settings:
         for row in () if variables.has(name) else variables.rows(name):
             if plain_number(grid.text(row, variables.value_column + 1)) is not None:

@@ -23,7 +23,9 @@ def all_slopes(view: View, card: Card) -> Table:
     # The settings must stay in reach while their DELs are being computed, or cannot be.
     card.fallback = Table(pd.DataFrame(head), [SENSOR, UNIT, *settings], rows=10)
     loads = card.warn(view.project.fatigue(names, m=SLOPES))["del"].to_numpy().reshape(len(names), -1)
-    card.frame = frame = pd.DataFrame(head | {f"del_m{m}": own for m, own in zip(SLOPES, loads.T, strict=True)})
+    card.frame = frame = pd.DataFrame(
+        head | {f"del_m{m}": slope_loads for m, slope_loads in zip(SLOPES, loads.T, strict=True)}
+    )
 
     def slope(m: int) -> Column:
         return Column(f"del_m{m}", f"m = {m}", figure, shade=lambda row: 0.5 * (sensors[row["sensor"]]["m"] == m))

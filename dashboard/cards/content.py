@@ -62,7 +62,7 @@ class Column:
 
     @cached_property
     def looks(self) -> list[tuple[str, Callable[[Row], Any]]]:
-        return [(name, own) for name in ("colour", "tone", "tip", "shade", "bar") if (own := getattr(self, name))]
+        return [(name, look) for name in ("colour", "tone", "tip", "shade", "bar") if (look := getattr(self, name))]
 
 
 @dataclass(frozen=True)
@@ -179,7 +179,9 @@ class Card:
 
 def _problems(frame: pd.DataFrame) -> list[str]:
     return [
-        own for own in dict.fromkeys(frame["problem"].tolist() if "problem" in frame else ()) if isinstance(own, str)
+        problem
+        for problem in dict.fromkeys(frame["problem"].tolist() if "problem" in frame else ())
+        if isinstance(problem, str)
     ]
 
 
@@ -190,9 +192,11 @@ def shown_cell(column: Column, row: Row) -> dict[str, Any] | str:
     if column.suffix and not missing:
         cell["text"] += column.suffix(row)
     for name, look in column.looks:
-        own = look(row)
-        if own and own == own:
-            cell[name] = own if isinstance(own, str) else round(min(max(float(own), -1), 1), 3)
+        value_of_look = look(row)
+        if value_of_look and value_of_look == value_of_look:
+            cell[name] = (
+                value_of_look if isinstance(value_of_look, str) else round(min(max(float(value_of_look), -1), 1), 3)
+            )
     if column.pick and column.pick(row):
         cell["pick"] = True
     if column.edit and (column.editable is None or column.editable(row)):

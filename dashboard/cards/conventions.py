@@ -21,8 +21,8 @@ def state_sensor_cautions(view: View, card: Card, frame: pd.DataFrame) -> None:
     """What a table of extremes says of its own sensors. The page's head has the rest of its column `caution`."""
     of_runs = " ".join(view.windless.cautions("ultimate"))
     for caution in frame["caution"].dropna().unique() if "caution" in frame else ():
-        if own := caution.removesuffix(of_runs).strip():
-            card.say("warning", own)
+        if of_sensor := caution.removesuffix(of_runs).strip():
+            card.say("warning", of_sensor)
 
 
 CHANNEL_DAMAGE = {"worst": "Worst channel", "mean": "Mean damage"}
@@ -39,7 +39,8 @@ def fatigue_note(view: View) -> str:
     settings: dict[str, Any] = view.project.settings
     parts = [f"{exact(settings['years'])} years, {percent(view.project.coverage)} covered", "DELs are ranges"]
     parts += [f"wind of turbine {view.site.name}"] if view.site else []
-    parts += [f"fatigue PSF {exact(settings['psf_fatigue'])}"] * (settings["psf_fatigue"] != 1)
+    if settings["psf_fatigue"] != 1:
+        parts.append(f"fatigue PSF {exact(settings['psf_fatigue'])}")
     if settings["rainflow"] == "windap":
         parts.append("Windap counting")
     if settings["channels"] == "mean":
@@ -75,6 +76,6 @@ def psf_note(view: View) -> str:
 
 
 def slope_note(view: View, sensor: str) -> str:
-    own = view.design.sensors[sensor]
-    goodman = f" · Goodman, Lult {exact(own['lult'])}" if own["lult"] > 0 else ""
-    return f"{sensor} · m {exact(own['m'])} · Neq {exact(own['neq'])}{goodman}"
+    conventions = view.design.sensors[sensor]
+    goodman = f" · Goodman, Lult {exact(conventions['lult'])}" if conventions["lult"] > 0 else ""
+    return f"{sensor} · m {exact(conventions['m'])} · Neq {exact(conventions['neq'])}{goodman}"

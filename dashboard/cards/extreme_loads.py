@@ -32,7 +32,7 @@ def ultimate_bar(view: View, card: Card) -> None:
     state_cautions(view, card, "ultimate")
     dlcs = ultimate_dlcs(view)
     averaged = [
-        f"DLC {own['dlc']}: {own['characteristic'].replace('_', ' ')}" for own in dlcs if own["characteristic"] != "max"
+        f"DLC {dlc['dlc']}: {dlc['characteristic'].replace('_', ' ')}" for dlc in dlcs if dlc["characteristic"] != "max"
     ]
     method = f"Characteristic values of {', '.join(averaged)}" if averaged else "The worst single run governs"
     card.note = f"{plural(sum(dlc['runs'] for dlc in dlcs), 'ultimate run')} · {method}"

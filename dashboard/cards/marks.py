@@ -55,6 +55,6 @@ def run_points(view: View, runs: pd.DataFrame, sensors: Sequence[str], x: Any, y
 
 def opened_run(view: View, *layers: Layer) -> Layer:
     """A ring round the points of the run that is open beside the page."""
-    own = [(layer, layer.tips["Run"] == view.run if view.run else slice(0)) for layer in layers]
-    x, y = (np.concatenate([layer.data[name][chosen] for layer, chosen in own]) for name in "xy")
+    opened = [(layer, layer.tips["Run"] == view.run if view.run else slice(0)) for layer in layers]
+    x, y = (np.concatenate([layer.data[name][chosen] for layer, chosen in opened]) for name in "xy")
     return points(x=x, y=y, size=16, fill_color=None, line_color=ACCENT, line_width=2)

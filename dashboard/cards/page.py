@@ -115,8 +115,8 @@ def table_of(spec: CardSpec, view: View, card: Card) -> Table:
 def side_by_side_plots(view: View, card: Card, plots: dict[str, tuple[CardSpec, Changes]]) -> list[Plot]:
     """Several cards' plots as one figure, by their titles. The legend is the last one's."""
     drawn, frames = [], []
-    for title, (spec, own) in plots.items():
-        plot = spec.fill(view.with_changes(**own), card)
+    for title, (spec, changes) in plots.items():
+        plot = spec.fill(view.with_changes(**changes), card)
         assert isinstance(plot, Plot)
         drawn.append(replace(plot, title=title, legend=card.legend if plot.square else ()))
         frames.append(card.frame)

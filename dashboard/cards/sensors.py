@@ -46,7 +46,9 @@ def first_load(view: View, names: Sequence[str]) -> str:
 
 def offer_sensor(view: View, card: Card, mark: str) -> str:
     name = focus(view, mark)
-    card.controls.insert(0, choose("select", "Sensor", "sensor", name, {own: own for own in chosen(view, mark)}))
+    card.controls.insert(
+        0, choose("select", "Sensor", "sensor", name, {sensor: sensor for sensor in chosen(view, mark)})
+    )
     return name
 
 

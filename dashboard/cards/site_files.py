@@ -59,12 +59,14 @@ def offer_site_files(view: View, card: Card) -> None:
 
         def update(selection: Selection) -> Changes:
             """Uploads add up to one farm, in place of a served one and of any that was refused."""
-            others = [own for own in selection.site_files if own.endswith(_UPLOADED) and own not in {name, *refused}]
+            others = [
+                file for file in selection.site_files if file.endswith(_UPLOADED) and file not in {name, *refused}
+            ]
             return {**with_upload(selection, Upload(name, upload.data)), "site_files": (*others, name)}
 
         return update
 
-    uploads = [own.name for own in view.uploads if own.name.endswith(_UPLOADED)]
+    uploads = [upload.name for upload in view.uploads if upload.name.endswith(_UPLOADED)]
     names = {name: name for name in (*view.catalogue.site_files, *uploads, *_chosen(view))}
     card.controls += [
         Control("select", "Site", lambda name: {"site_files": (name,)}, next(iter(_chosen(view)), ""), names),
@@ -75,7 +77,7 @@ def offer_site_files(view: View, card: Card) -> None:
 
 def site_sources(view: View) -> list[Path | tuple[str, bytes]]:
     """Each chosen file's path, or an upload's name and bytes."""
-    catalogue, uploads = view.catalogue, {own.name: own.data for own in view.uploads}
+    catalogue, uploads = view.catalogue, {upload.name: upload.data for upload in view.uploads}
     if not (names := _chosen(view)) or not view.design:  # A reload gives a new design, and so reads them again.
         raise Empty(
             "Upload a windPRO SITE COMPLIANCE export, an IEC 61400-15-1 file, or a CSV of turbine, A and k. "

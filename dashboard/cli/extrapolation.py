@@ -42,8 +42,8 @@ def extrapolate(
         summary = project.extrapolate(sensors, progress=progress, **given)  # type: ignore[arg-type]
     if sector and len(summary) and summary["sector"].isna().all():
         raise core.InputError("--sector needs an azimuth. Name its channel with --azimuth, or under Azimuth.")
-    for sensor, own, caution in summary[["sensor", "kind", "caution"]].dropna().to_numpy():
-        say(f"warning: {sensor}, {own}: {caution}")
+    for sensor, extreme, caution in summary[["sensor", "kind", "caution"]].dropna().to_numpy():
+        say(f"warning: {sensor}, {extreme}: {caution}")
     return project.extrapolate(sensors, by=by, **given) if by else summary  # type: ignore[arg-type]
 
 

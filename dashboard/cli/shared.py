@@ -104,8 +104,8 @@ def on_workbook(
             raise typer.Exit(2 if len(problems) or (verdict and frame.empty) else 0)
 
         workbook, *options = inspect.signature(_common).parameters.values()
-        own = list(inspect.signature(function).parameters.values())[1:]
-        keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (workbook, *own, *options)]
+        parameters = list(inspect.signature(function).parameters.values())[1:]
+        keywords = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (workbook, *parameters, *options)]
         command.__signature__ = inspect.Signature(keywords)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in keywords}
         app.command(name, help=function.__doc__)(command)

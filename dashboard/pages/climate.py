@@ -102,7 +102,7 @@ def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floa
     layers = [
         _filled(contours),
         _withheld(worst, dx, dy),
-        lines([own[:, 0] for own in edge], [own[:, 1] for own in edge], line_color=_INK, line_width=2.5),
+        lines([line[:, 0] for line in edge], [line[:, 1] for line in edge], line_color=_INK, line_width=2.5),
         blocks(
             left=x - dx,
             right=x + dx,
@@ -123,10 +123,17 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
     sites, frame = farm_of(view)
     tips = {"Turbine": frame["turbine"], "Mean [m/s]": frame["mean"], "k": frame["k"], "Verdict": frame["verdict"]}
     colours = verdict_colours(frame["utilisation"].to_numpy(), frame["verdict"].to_numpy())
-    own = {"x": frame["mean"], "y": frame["k"], "fill_color": colours, "fill_alpha": 1, "line_color": _INK, "size": 12}
+    style = {
+        "x": frame["mean"],
+        "y": frame["k"],
+        "fill_color": colours,
+        "fill_alpha": 1,
+        "line_color": _INK,
+        "size": 12,
+    }
     named = frame.head(_NAMED * (len(frame) <= _NAMED))
     names = labels(x=named["mean"], y=named["k"], text=named["turbine"], text_color=_INK, y_offset=-12)
-    return [names, points(tips, lambda i: climate_of(sites[sites.names[i]]), **own)], frame
+    return [names, points(tips, lambda i: climate_of(sites[sites.names[i]]), **style)], frame
 
 
 @card("Load index by climate", 600)

@@ -38,7 +38,7 @@ def _kinds(view: View) -> list[str]:
 def compare_bar(view: View, card: Card) -> None:
     if view.edits:
         card.say("warning", f"Your edits hold for {view.workbook} only, and not for the other design.")
-    sides = f"The base is {view.workbook}" + f", and the other {other_name(view)}" * bool(other_name(view))
+    sides = f"The base is {view.workbook}" + (f", and the other {other_name(view)}" if other_name(view) else "")
     card.note = f"{sides} · {fatigue_note(view)} · extremes with PSF"
     names = {"": "Choose…"} if not other_name(view) else {}
     names |= {name: name for name in other_workbooks(view)}
@@ -64,7 +64,7 @@ def _twins(view: View) -> pd.DataFrame:
 
 def _both(twins: Any, other: str, sensor: str) -> Changes:
     """Open a row of `paired_runs`."""
-    base, twin = (own if isinstance(own := twins[f"run_{side}"], str) else "" for side in ("base", "other"))
+    base, twin = (run if isinstance(run := twins[f"run_{side}"], str) else "" for side in ("base", "other"))
     return {**CLOSE_LIST, **CLOSE_RUN, "run": base, "other_run": twin, "other": other, "run_sensors": (sensor,)}
 
 
@@ -115,8 +115,8 @@ def ratios(view: View, card: Card) -> Table:
     }
     columns = [SENSOR, Column("quantity", "Quantity"), UNIT]
     columns += [SLOPE, NEQ][: len(counts)] + numbers(base="Base", other="Other", ratio="Ratio")
-    columns += [CHANGE, governing("base"), governing("other")] + [Column("note", "Note")] * int(
-        frame["note"].notna().any()
+    columns += [CHANGE, governing("base"), governing("other")] + (
+        [Column("note", "Note")] if frame["note"].notna().any() else []
     )
     return Table(frame.assign(**cases, quantity=frame["quantity"].replace("del", "DEL")), columns, focus_on, rows=10)
 
@@ -136,7 +136,7 @@ def explained(view: View, card: Card) -> Plot:
         card.say("warning", f"Of that, {figure(unplaced)} % comes from runs with no wind speed, and has no bar.")
     end = np.tril((wsp[:, None] == wsp) & ((part[:, None] > 0) == (part > 0))) @ part
     half = half_width(wsp)
-    colours = [view.design.colours.get(own, GREY) for own in dlc]
+    colours = [view.design.colours.get(name, GREY) for name in dlc]
     card.legend = dlc_legend(view, dlc)
     tips = {"DLC": dlc, WIND_SPEED: wsp, "Change [%]": part}
     bars = blocks(tips, left=wsp - half, right=wsp + half, bottom=end - part, top=end, fill_color=colours)

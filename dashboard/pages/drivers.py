@@ -44,13 +44,15 @@ def heat_map(view: View, card: Card) -> Table:
             lambda share: percent(share, 3),
             shade=lambda row: max(cell(row).get("share", 0), 0) ** 4,
             tone=lambda row: "strong" if cell(row).get("rank") == 1 else "",
-            tip=lambda row: f"{figure(own['value'])} {own['unit']} in {own['run']}" if (own := cell(row)) else "",
-            pick=lambda row: run_of(own) if (own := cell(row)) else None,
+            tip=lambda row: (
+                f"{figure(found['value'])} {found['unit']} in {found['run']}" if (found := cell(row)) else ""
+            ),
+            pick=lambda row: run_of(found) if (found := cell(row)) else None,
         )
 
     def opener(key: str) -> Callable[[Row], Changes | None]:
         """Opens the run of the DLC that a row names in this column."""
-        return lambda row: run_of(own) if (own := cells.get((row["sensor"], row[key]))) else None
+        return lambda row: run_of(found) if (found := cells.get((row["sensor"], row[key]))) else None
 
     columns = [
         SENSOR,

@@ -37,11 +37,11 @@ def dlc_edits(view: View, card: Card) -> Table:
 
     def setting(name: str, label: str, scale: float, editable: str) -> Column:
         def edit(row: Row, text: str) -> Update:
-            own = original[row["dlc"]][name]
-            value = typed_number(text.removesuffix("%")) / scale if text.strip() else own
+            stated = original[row["dlc"]][name]
+            value = typed_number(text.removesuffix("%")) / scale if text.strip() else stated
             if name == "share" and not 0 <= value <= 1:
                 raise InputError(f"A share of {exact(100 * value)} % cannot be. Type one from 0 to 100.")
-            return edit_to(name, row["dlc"], value, own)
+            return edit_to(name, row["dlc"], value, stated)
 
         def tone(row: Row) -> Tone:
             return "warning" if row["dlc"] in edits.get(name, {}) else ""
@@ -70,7 +70,7 @@ def sensor_edits(view: View, card: Card) -> Table:
     frame = pd.DataFrame(
         {key: [sensors[name][key] for name in names] for key in ("sensor", "unit", "m", "neq", "lult")}
     )
-    settings = [sensor_setting(view, *own) for own in (("m", "m"), ("neq", "NeqL"), ("lult", "Lult"))]
+    settings = [sensor_setting(view, *setting) for setting in (("m", "m"), ("neq", "NeqL"), ("lult", "Lult"))]
     # The settings must stay in reach while their DELs are being computed, or cannot be.
     card.fallback = Table(frame, [SENSOR, UNIT, *settings])
     dels = card.warn(view.project.fatigue(names))

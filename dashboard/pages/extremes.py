@@ -125,8 +125,8 @@ def by_group(view: View, card: Card) -> list[Plot]:
     card.legend = dlc_legend(view, runs["dlc"].unique())
     y = Axis(load_label(view, sensor), bounds=Axis().span(runs[["min", "max"]].to_numpy().ravel()))
     return [
-        Plot(_markers(view, sensor, own), Axis(WIND_SPEED), y, height=250, title=f"DLC {group}x")
-        for group, own in runs.groupby(runs["dlc"].str[0])
+        Plot(_markers(view, sensor, of_group), Axis(WIND_SPEED), y, height=250, title=f"DLC {group}x")
+        for group, of_group in runs.groupby(runs["dlc"].str[0])
     ]
 
 

@@ -82,7 +82,7 @@ def stacked(view: View, card: Card) -> Plot:
     dlc, wsp, share = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * frame["share"].to_numpy()
     top = np.tril(wsp[:, None] == wsp) @ share
     half = half_width(wsp)
-    card.legend = dlc_legend(view, dlc, lambda own: list_runs(sensor, own))
+    card.legend = dlc_legend(view, dlc, lambda name: list_runs(sensor, name))
     bars = blocks(
         left=wsp - half,
         right=wsp + half,
@@ -102,7 +102,7 @@ def _fatigue_runs(project: Project, sensor: str, dlcs: list[str]) -> pd.DataFram
 
 def _run_points(view: View) -> tuple[Layer, list[str]]:
     sensor = focus(view, "fatigue")
-    dlcs = [dlc for dlc, own in view.design.dlcs.items() if own["included"] and "F" in own["load"]]
+    dlcs = [dlc for dlc, row in view.design.dlcs.items() if row["included"] and "F" in row["load"]]
     runs = _fatigue_runs(view.windless, sensor, dlcs)
     return run_points(view, runs, [sensor], runs["wsp"], "del", size=6), dlcs
 

@@ -91,7 +91,11 @@ def _along(view: View, rows: pd.DataFrame, quantities: list[str]) -> Plot:
     tips = {"Sensor": rows["sensor"], "Station": x, "Load": y, "DLC": rows["dlc"].fillna("")}
     colours = [view.design.colours.get(row["dlc"], GREY) for row in records]
     layers = [
-        lines([x[kinds == own] for own in quantities], [y[kinds == own] for own in quantities], line_color=GREY),
+        lines(
+            [x[kinds == quantity] for quantity in quantities],
+            [y[kinds == quantity] for quantity in quantities],
+            line_color=GREY,
+        ),
         points(x=x, y=y, fill_color=colours, size=12, fill_alpha=1, tips=tips, pick=lambda i: _behind(records[i])),
     ]
     label = with_unit("Lifetime DEL" if quantities == ["del"] else "Min and max", records[0]["unit"])

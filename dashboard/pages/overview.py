@@ -137,7 +137,9 @@ def sensor_conventions(view: View, card: Card) -> Table:
     table = table_of(sensor_list, view, card)
     frame = table.frame.assign(**{key: table.frame[key].where(table.frame["fatigue"]) for key in ("m", "neq")})
     more = [Column("channels", "Channels", wrap=True), SLOPE, NEQ]
-    return Table(frame, [*table.columns, *more, *[Column("lult", "Lult", exact)] * int(frame["lult"].notna().any())])
+    return Table(
+        frame, [*table.columns, *more, *([Column("lult", "Lult", exact)] if frame["lult"].notna().any() else [])]
+    )
 
 
 @card("DLCs")

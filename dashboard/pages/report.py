@@ -73,7 +73,7 @@ def report_bar(view: View, card: Card) -> None:
     state_cautions(view, card)
     card.note = f"{view.workbook} · {fatigue_note(view)}"
     standard = defaults("omit", "sensors", "extrapolated")
-    card.controls = [button("Standard report", standard)] * any(getattr(view, name) for name in standard)
+    card.controls = [button("Standard report", standard)] if any(getattr(view, name) for name in standard) else []
     offer_psf(view, card)
 
 
@@ -104,18 +104,18 @@ def whole_report(view: View, card: Card) -> None:
 def report_sections(view: View, card: Card) -> Table:
     def tick(row: Row, on: bool) -> Update:
         return lambda selection: {
-            "omit": tuple(key for key in selection.omit if key != row["key"]) + (row["key"],) * (not on)
+            "omit": tuple(key for key in selection.omit if key != row["key"]) + ((row["key"],) if not on else ())
         }
 
-    single_loads = {name: name for name, own in view.design.sensors.items() if not own["extreme_load"]}
+    single_loads = {name: name for name, sensor in view.design.sensors.items() if not sensor["extreme_load"]}
     added = tuple(name for name in view.extrapolated if name in single_loads)
     card.controls = [choose("chips", "Extrapolate a sensor", "extrapolated", added, single_loads)]
-    rows = [(key, own.title, own.why_empty(view)) for key, own in pages.SECTIONS.items()]
+    rows = [(key, section.title, section.why_empty(view)) for key, section in pages.SECTIONS.items()]
     frame = pd.DataFrame(rows, columns=["key", "title", "lack"])
     frame["included"] = [None if lack else key not in view.omit for key, _, lack in rows]
     ticks = Column("included", "Included", edit=tick, editable=lambda row: not row["lack"])
     lack = Column("lack", "Has nothing, since", tone=lambda _: "muted", wrap=True)
-    return Table(frame, [Column("title", "Section"), ticks, *[lack] * int(frame["lack"].any())])
+    return Table(frame, [Column("title", "Section"), ticks, *([lack] if frame["lack"].any() else [])])
 
 
 @card("Sensors", 400)
@@ -175,11 +175,15 @@ def report_element(view: View, card: Card) -> Body:
         hidden, card.hidden = card.hidden, False
     if hidden:
         raise Empty("The report leaves this out, since it has nothing here.")
-    formats: dict[str, Any] = {own: name for own, name in FORMATS.items() if own != "xlsx" or part.in_sheets}
+    formats: dict[str, Any] = {format: name for format, name in FORMATS.items() if format != "xlsx" or part.in_sheets}
     if isinstance(body, Plot | list):
         formats |= {"png": "PNG", "svg": "SVG"}
-        card.legend = card.legend or [own for plot in (body if isinstance(body, list) else ()) for own in plot.legend]
-    card.controls = [Control("download", name, partial(_alone, view, key, part, own)) for own, name in formats.items()]
+        card.legend = card.legend or [
+            entry for plot in (body if isinstance(body, list) else ()) for entry in plot.legend
+        ]
+    card.controls = [
+        Control("download", name, partial(_alone, view, key, part, format)) for format, name in formats.items()
+    ]
     return body
 
 

@@ -72,10 +72,12 @@ def _described(selection: Selection) -> dict[str, str]:
         if (on := getattr(selection, name)) is not None
     ]
     rest += [f"fatigue PSF {exact(selection.psf_fatigue)}"] if selection.psf_fatigue else []
-    rest += [f"{selection.rainflow} counting"] * bool(selection.rainflow)
+    if selection.rainflow:
+        rest.append(f"{selection.rainflow} counting")
     if selection.channels:
         rest.append(CHANNEL_DAMAGE[selection.channels].lower())
-    rest += [plural(selection.edit_count, "edit")] * bool(selection.edits)
+    if selection.edits:
+        rest.append(plural(selection.edit_count, "edit"))
     return {
         "wind": f"turbine {selection.site.name}" if selection.site else ", ".join(weibull) or "the workbook's",
         "lifetime": f"{exact(selection.years)} years" if selection.years else "the workbook's",
@@ -91,17 +93,17 @@ def saved_scenarios(view: View, card: Card) -> Table:
     rows = [
         {
             "id": key,
-            "name": own.name,
+            "name": scenario.name,
             "compare": key in ticked,
-            **_described(own.selection),
-            "saved": own.saved[:16].replace("T", " "),
+            **_described(scenario.selection),
+            "saved": scenario.saved[:16].replace("T", " "),
         }
-        for key, own in reversed(saved.items())
+        for key, scenario in reversed(saved.items())
     ]
     card.frame = pd.DataFrame(rows)
 
     def tick(row: Row, on: bool) -> Update:
-        ids = [key for key in ticked if key != row["id"]] + [row["id"]] * on
+        ids = [key for key in ticked if key != row["id"]] + ([row["id"]] if on else [])
         return lambda _: {"scenarios": tuple(ids) or ("none",)}
 
     def delete(row: Row) -> Update:
@@ -140,12 +142,12 @@ def _others(view: View) -> tuple[pd.DataFrame, dict[str, pd.DataFrame], list[str
     """The workbook's own loads, the ticked scenarios', and what keeps any of those from holding."""
     (saved, _), base, frames, problems = cached(view, _load), view.design.original.project, {}, []
     for scenario in (saved[key] for key in _ticked(view)):
-        own, _, refused = Viewer(base, view.catalogue).view(scenario.selection)
+        scenario_view, _, refused = Viewer(base, view.catalogue).view(scenario.selection)
         problems += [
             f"{scenario.name} is left out. {why.removesuffix(' That choice is not applied.')}" for why in refused
         ]
         if not refused:
-            frames[scenario.name] = _loads(view, own.project)
+            frames[scenario.name] = _loads(view, scenario_view.project)
     return _loads(view, base), frames, problems
 
 
@@ -174,8 +176,8 @@ def side_by_side(view: View, card: Card) -> Table:
     )
     base, rows = _compared(view, card)
     data = {"sensor": base["sensor"], "unit": base["unit"], "workbook": base["value"]}
-    conventions = [SLOPE, NEQ] * (view.quantity == "del")
-    data |= {own.key: base[own.key] for own in conventions}
+    conventions = [SLOPE, NEQ] if view.quantity == "del" else []
+    data |= {column.key: base[column.key] for column in conventions}
     columns = [SENSOR, UNIT, *conventions, Column("workbook", "The workbook", figure)]
     for number, (name, values, changes) in enumerate(rows):
         key = f"scenario {name}" if number else "now"  # Not its place, so that a sort stays with its column.
@@ -189,7 +191,7 @@ def side_by_side(view: View, card: Card) -> Table:
 def scenario_chart(view: View, card: Card) -> Plot:
     base, rows = _compared(view, card)
     card.messages = []  # The table above has them.
-    changes = 100 * np.array([own for _, _, own in rows])
+    changes = 100 * np.array([relative for _, _, relative in rows])
     shown = np.sort(np.argsort(-np.nan_to_num(abs(changes)).max(axis=0), kind="stable")[:_CHARTED])
     if len(shown) < len(base):
         card.note = f"The {_CHARTED} sensors that change most"
@@ -197,7 +199,7 @@ def scenario_chart(view: View, card: Card) -> Plot:
     scenario, place = np.indices((len(rows), len(shown))).reshape(2, -1)
     left, values = place - 0.4 + scenario * width, changes[:, shown].ravel()
     card.legend = [Key(name, distinct(number)) for number, (name, _, _) in enumerate(rows)]
-    tips = {"Scenario": [rows[own][0] for own in scenario], "Sensor": sensors[place], "Change [%]": values}
+    tips = {"Scenario": [rows[number][0] for number in scenario], "Sensor": sensors[place], "Change [%]": values}
     bars = blocks(
         tips, left=left, right=left + 0.92 * width, bottom=0, top=values, fill_color=list(map(distinct, scenario))
     )

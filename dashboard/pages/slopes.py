@@ -33,7 +33,7 @@ def by_slope(view: View, card: Card) -> Plot:
             x=m, y=load, fill_color=MAIN, tips={"m": m, "DEL": load, "Change [%]": 100 * frame["change"].to_numpy()}
         ),
     ]
-    x = Axis("Wöhler slope m", ticks={float(own): str(own) for own in SLOPES})
+    x = Axis("Wöhler slope m", ticks={float(slope): str(slope) for slope in SLOPES})
     return Plot(layers, x, Axis(load_label(view, sensor, "Lifetime DEL"), include=(0,)), height=300)
 
 

@@ -47,11 +47,11 @@ def spectra_bar(view: View, card: Card) -> None:
     names = {name: name for name in _offered(view)}
     counts = sorted({16, 32, 64, 128, view.bins or 16})
     bins = {count: str(count or "Workbook's") for count in (None, *counts)}
-    own = [
+    controls = [
         choose("select", "Sensor", "sensor", _sensor(view), names),
         choose("select", "Bins", "bins", view.bins, bins),
     ]
-    card.controls = own + card.controls
+    card.controls = controls + card.controls
 
 
 @card("Markov matrix", 440)
@@ -80,7 +80,7 @@ def collective(view: View, card: Card) -> Plot:
         raise Empty(f"{sensor} has no load cycles.")
     total = now.sum(axis=0)
     parts, whole, behind = (
-        zip(*(_stairs(own, lower[0], upper[0]) for own in counts), strict=True)
+        zip(*(_stairs(cumulative, lower[0], upper[0]) for cumulative in counts), strict=True)
         for counts in (now, [total], [before.sum(axis=0)])
     )
     card.legend = [Key("All", ink, mark="line"), *dlc_legend(view, dlcs, lambda dlc: list_runs(sensor, dlc))]

@@ -67,7 +67,7 @@ def _axis(view: View, runs: pd.DataFrame, name: str, sensor: str) -> tuple[Any, 
 @card("One point per run")
 def dataset(view: View, card: Card) -> Plot:
     sensor = focus(view, "statistic")
-    sensors = {name: name for name, own in view.design.sensors.items() if not own["components"]}
+    sensors = {name: name for name, row in view.design.sensors.items() if not row["components"]}
     other = view.x_sensor if view.x_sensor in sensors and view.x in (*_LOADS, "t_min", "t_max") else sensor
     runs = view.windless.run_statistics(sensor)
     across = runs if other == sensor else view.windless.run_statistics(other)

@@ -63,7 +63,7 @@ def view_of(
     view, _, problems = viewer.view(selection.with_changes(sensors=tuple(dict.fromkeys(selection.sensors))))
     if problems:
         raise InputError(problems[0])
-    if unfit := set(view.extrapolated) - {own["sensor"] for own in extrapolated(view)}:
+    if unfit := set(view.extrapolated) - {changes["sensor"] for changes in extrapolated(view)}:
         raise InputError(f"{min(unfit)} cannot be extrapolated: it has six components, or --sensor leaves it out.")
     for key, section in sections.items():
         if view.omit and key not in view.omit and (lack := section.why_empty(view)):
@@ -76,7 +76,7 @@ def save(view: View, sections: Sections, digest: str, target: Path, format: str,
     report = describe(view, sections, digest, progress, sheets=format == "xlsx")
     try:
         # Lazily, so that a folder that cannot be written is found before the work.
-        save_whole({target: (write(own, format) for own in [report])})
+        save_whole({target: (write(described, format) for described in [report])})
     except OSError as error:
         raise InputError(f"{target} cannot be written ({error.strerror or error}). Check the folder.") from error
     progress(1, 1)

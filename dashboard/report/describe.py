@@ -80,7 +80,7 @@ def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> 
     elif isinstance(body, Plot | list):
         plots = body if isinstance(body, list) else [body]
         layers = [[replace(thinned(layer, points), pick=None) for layer in plot.layers] for plot in plots]
-        element.plots = [replace(plot, layers=own) for plot, own in zip(plots, layers, strict=True)]
+        element.plots = [replace(plot, layers=plot_layers) for plot, plot_layers in zip(plots, layers, strict=True)]
         if any(is_dense(layer, points) for plot in plots for layer in plot.layers):
             card.say("muted", _THINNED)
         if part.columns and card.frame is not None:
@@ -94,7 +94,7 @@ def _site_files(view: View) -> str:
     """With their checksums. What keeps one from being read is said in its section."""
     names = site_files(view)
     with suppress(InputError):
-        names = [f"{name} (SHA-256 {checksum(own)})" for name, own in zip(names, site_sources(view), strict=True)]
+        names = [f"{name} (SHA-256 {checksum(source)})" for name, source in zip(names, site_sources(view), strict=True)]
     return ", ".join(names)
 
 
@@ -183,8 +183,8 @@ def single(view: View, digest: str, section: Section, part: Part) -> tuple[Repor
     element = _element(part, view, MOST_POINTS, lambda: None)
     if not (element.table or element.plots):
         raise InputError(" ".join(text for _, text in element.card.messages))
-    heads = (own for own in section.parts(view) if not own.subject)
-    bars = [_patiently(own, view, lambda: None)[0] for own in heads if own.title in ("", part.about)]
+    heads = (head for head in section.parts(view) if not head.subject)
+    bars = [_patiently(head, view, lambda: None)[0] for head in heads if head.title in ("", part.about)]
     notes = [Element(Card("", bar.note, messages=bar.messages), "") for bar in bars]
     return replace(
         title_page(view, digest, []), title=element.card.title, blocks=[element, *notes], alone=True

@@ -68,7 +68,7 @@ def _write(
     progress: Progress,
     *files: bytes,
 ) -> tuple[bytes, list[str]]:
-    uploads = tuple(Upload(own.name, data) for own, data in zip(selection.uploads, files, strict=True))
+    uploads = tuple(Upload(upload.name, data) for upload, data in zip(selection.uploads, files, strict=True))
     view, _, problems = Viewer(project, catalogue).view(selection.with_changes(uploads=uploads))
     if problems:
         raise InputError(problems[0])
@@ -82,7 +82,7 @@ def write_in_worker(
     """The report's file, and the errors that it has in place of results."""
     served = view.catalogue
     catalogue = FixedCatalogue(served.root, served.allowed, served.site_files, _others(view, sections), served.build)
-    sites = [own for own in view.uploads if own.name in view.site_files]
-    selection = view.selection.with_changes(uploads=tuple(Upload(own.name, b"") for own in sites))
+    sites = [upload for upload in view.uploads if upload.name in view.site_files]
+    selection = view.selection.with_changes(uploads=tuple(Upload(upload.name, b"") for upload in sites))
     work = partial(_write, view.design.original.project, selection, catalogue, sections, digest, format)
-    return in_worker_process(work, progress, [own.data for own in sites])
+    return in_worker_process(work, progress, [upload.data for upload in sites])

@@ -39,6 +39,6 @@ def thinned(layer: Layer, most: int) -> Layer:
                 break
         kept = kept[np.union1d(ends, inner)]
     data, tips = (
-        {name: np.asarray(own[kept]) for name, own in columns.items()} for columns in (layer.data, layer.tips)
+        {name: np.asarray(column[kept]) for name, column in columns.items()} for columns in (layer.data, layer.tips)
     )
     return replace(layer, data=data, tips=tips)

@@ -52,7 +52,7 @@ def changes(view: View) -> pd.DataFrame:
             else:
                 change = "included" if value else "excluded"
             rows.append(("Edit", f"DLC {key}" if of_dlc else key, change))
-    rows += [("Workbook", f"DLC {dlc}", "excluded") for dlc, own in original.dlcs.items() if not own["included"]]
+    rows += [("Workbook", f"DLC {dlc}", "excluded") for dlc, row in original.dlcs.items() if not row["included"]]
     excluded = original.runs.index[original.runs["status"] == "excluded"]
     rows += [("Workbook", run, "excluded") for run in excluded if run not in view.edits.get("runs", {})]
     return pd.DataFrame(rows, columns=["source", "what", "change"])
@@ -60,7 +60,7 @@ def changes(view: View) -> pd.DataFrame:
 
 def _listed(rows: pd.DataFrame) -> str:
     named = [f"{what}: {change}" for what, change in rows[["what", "change"]].head(NAMED).to_numpy()]
-    rest = [f"and {len(rows) - NAMED:,} more, in the table of edits and exclusions"] * (len(rows) > NAMED)
+    rest = [f"and {len(rows) - NAMED:,} more, in the table of edits and exclusions"] if len(rows) > NAMED else []
     return "; ".join(named + rest) or "None"
 
 
@@ -74,15 +74,15 @@ def _climate(view: View) -> tuple[str, str]:
     if (view.a, view.k) != (None, None):
         return f"Weibull A {exact(weibull[0])} m/s, k {exact(weibull[1])}", f"Weibull {numbers}, not the workbook's"
     return "the workbook's climate", "The workbook's own distributions" + (
-        f". Its Weibull has {numbers}" * bool(weibull)
+        f". Its Weibull has {numbers}" if weibull else ""
     )
 
 
 def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
     """A report with no blocks yet. `digest` is the checksum of the workbook as it was opened."""
     settings: dict[str, Any] = view.project.settings
-    own, (wind, climate) = changes(view), _climate(view)
-    edits, program = own[own["source"] == "Edit"], f"loadlens {version('loadlens')}"
+    changed, (wind, climate) = changes(view), _climate(view)
+    edits, program = changed[changed["source"] == "Edit"], f"loadlens {version('loadlens')}"
     tails = "Folded into the outermost bins" if settings["fold_tails"] else "Not folded in"
     scaled = "scaled to sum to 1" if settings["renormalise"] else "not renormalised"
     facts = [
@@ -94,7 +94,7 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
         ("Wind beyond the bins", f"{tails}. The bins' probabilities are {scaled}."),
         ("Lifetime", f"{_full(settings['years'])} years of 8760 hours, {percent(view.project.coverage)} covered"),
         ("Edits", _listed(edits)),
-        ("Excluded by the workbook", _listed(own.drop(edits.index))),
+        ("Excluded by the workbook", _listed(changed.drop(edits.index))),
         ("Counting", f"{_COUNTING[settings['rainflow']]} {_CHANNELS[settings['channels']]}"),
         (
             "DELs",
@@ -106,6 +106,6 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
         *scope,
     ]
     stamp = [f"{view.workbook} ({digest[:8]})", wind, f"{exact(settings['years'])} years"]
-    stamp += [plural(len(edits), "edit")] * bool(len(edits)) + [program]
+    stamp += ([plural(len(edits), "edit")] if len(edits) else []) + [program]
     facts = [(name, printable(text)) for name, text in facts]
     return Report("Load report", printable(view.workbook), printable(" · ".join(stamp)), facts)

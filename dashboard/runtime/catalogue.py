@@ -127,7 +127,7 @@ class Catalogue:
                 if found is workbooks or folder == str(self.root) or len(paths) <= _MOST_SITE_FILES:
                     found += [path.relative_to(self.root).as_posix() for path in paths if fits(path)]
         if not self.path.is_dir():
-            workbooks = [self.path.name] * (self.path.suffix.lower() in SUFFIXES)
+            workbooks = [self.path.name] if self.path.suffix.lower() in SUFFIXES else []
         # A damaged workbook comes last, so that it is never the one that a user starts with.
         self._faults = faults
         self.names = sorted(workbooks, key=lambda name: (name in faults, name.count("/"), name.casefold()))

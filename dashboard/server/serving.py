@@ -84,8 +84,8 @@ def hosts(address: str, port: int, origins: Sequence[str]) -> list[str]:
     names = ["localhost", "127.0.0.1", "::1", address]
     if not is_local(address):
         names += [socket.gethostname(), socket.gethostname().partition(".")[0]]
-    own = [f"{_in_address_bar(name)}:{port}" for name in names if name]
-    return own + [host for origin in origins for host in _origin_hosts(origin)]
+    local = [f"{_in_address_bar(name)}:{port}" for name in names if name]
+    return local + [host for origin in origins for host in _origin_hosts(origin)]
 
 
 def _stop_on_signals() -> asyncio.Event:

@@ -39,7 +39,7 @@ class Scenario:
 
 
 def to_json(scenarios: Iterable[Scenario]) -> bytes:
-    records = [{"name": own.name, "saved": own.saved, **own.changes} for own in scenarios]
+    records = [{"name": scenario.name, "saved": scenario.saved, **scenario.changes} for scenario in scenarios]
     whole = {"format": FORMAT, "version": VERSION, "scenarios": records}
     return json.dumps(whole, indent=1, ensure_ascii=False, default=site_record).encode(errors="replace")
 
@@ -77,7 +77,7 @@ def from_json(file: str, data: bytes) -> list[Scenario]:
         )
     if not whole["scenarios"]:
         raise InputError(f"{file} holds no scenario. Export it again with at least one.")
-    return [_scenario(f"{file}, scenario {number}", own) for number, own in enumerate(whole["scenarios"], 1)]
+    return [_scenario(f"{file}, scenario {number}", record) for number, record in enumerate(whole["scenarios"], 1)]
 
 
 class Scenarios:
@@ -111,19 +111,19 @@ class Scenarios:
             try:
                 if path.parent == self._beside:
                     self._check(path)
-                own = from_json(str(path), path.read_bytes())
+                held = from_json(str(path), path.read_bytes())
             except OSError as error:
                 problems.append(f"{path} cannot be read: {error.strerror}.")
                 continue
             except InputError as error:
                 problems.append(str(error))
                 continue
-            if len(own) > 1:
+            if len(held) > 1:
                 problems.append(f"{path} holds several scenarios. Move it away, and import it instead.")
                 continue
             taken = {scenario.name for scenario in found.values()}
-            names = (own[0].name, *(f"{own[0].name} ({number})" for number in range(2, len(taken) + 2)))
-            found[key] = replace(own[0], name=next(name for name in names if name not in taken))
+            names = (held[0].name, *(f"{held[0].name} ({number})" for number in range(2, len(taken) + 2)))
+            found[key] = replace(held[0], name=next(name for name in names if name not in taken))
         return found, problems
 
     def save(self, scenarios: Iterable[Scenario]) -> list[str]:

@@ -191,4 +191,4 @@ def edit_to(name: str, key: str, value: object, original: object) -> Update:
 
 
 def with_upload(selection: Selection, upload: Upload) -> Changes:
-    return {"uploads": (*(own for own in selection.uploads if own.name != upload.name), upload)}
+    return {"uploads": (*(held for held in selection.uploads if held.name != upload.name), upload)}

@@ -20,7 +20,7 @@ class UserCache(dict[Any, Any]):
 
     def leave_page(self) -> None:
         """Keep only what is `lasting`, and what pages have put here themselves."""
-        for key in [key for key, own in list(self.items()) if isinstance(own, _Cached) and not own.lasting]:
+        for key in [key for key, entry in list(self.items()) if isinstance(entry, _Cached) and not entry.lasting]:
             self.pop(key, None)
 
 

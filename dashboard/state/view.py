@@ -54,7 +54,7 @@ class Design:
         """A chosen sensor of unlike channels brings its components along, unless some of those are chosen too."""
         names = []
         for name in chosen:
-            components = [own for own, sensor in self.sensors.items() if sensor["whole"] == name]
+            components = [component for component, sensor in self.sensors.items() if sensor["whole"] == name]
             names += [name] if set(components) & set(chosen) else [name, *components]
         return tuple(names)
 
@@ -153,8 +153,8 @@ def weibull_of(selection: Selection | BaseView, project: Project) -> tuple[float
     if selection.site:
         like = matching_weibull(selection.site.sectors)
         return like.a, like.k
-    own = cast(tuple[float, float] | None, project.settings["weibull"]) or (11.2838, 2.0)
-    return own[0] if selection.a is None else selection.a, own[1] if selection.k is None else selection.k
+    stated = cast(tuple[float, float] | None, project.settings["weibull"]) or (11.2838, 2.0)
+    return stated[0] if selection.a is None else selection.a, stated[1] if selection.k is None else selection.k
 
 
 class Viewer:
@@ -208,13 +208,13 @@ class Viewer:
                 except InputError as error:
                     refused = self._edit_by_edit(selection.edits) if name == "edits" else [error]
                     undone[name] = getattr(self.last, name)
-                    problems += [f"{own} That choice is not applied." for own in refused]
+                    problems += [f"{refusal} That choice is not applied." for refusal in refused]
         return self.last, undone, problems
 
     def _edit_by_edit(self, edits: Edits) -> list[InputError]:
         """Make all the edits that hold, so that one stale edit does not take the others with it."""
         before, made, refused = self.last.edits, dict[str, Any](), []
-        for kind, key, value in ((kind, *pair) for kind, own in edits.items() for pair in own.items()):
+        for kind, key, value in ((kind, *pair) for kind, of_kind in edits.items() for pair in of_kind.items()):
             try:
                 self.base.edit(**{kind: {key: value}})
             except InputError as error:

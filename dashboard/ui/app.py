@@ -221,7 +221,7 @@ class Dashboard:
                 self._refuse(typed[0], " ".join(problems))
             else:
                 self._notices += problems
-            waiting = [own() for own in shows]
+            waiting = [board_show() for board_show in shows]
             self._boards = view.page, boards
             self._show_frame(view, status)
             return any(waiting) or (isinstance(opened, Card) and opened.progress is not None)
@@ -325,7 +325,9 @@ class Dashboard:
 
 def create(catalogue: Catalogue) -> Any:
     """The page for the browser that is connecting."""
-    arguments = {name: [value.decode(errors="replace") for value in own] for name, own in pn.state.session_args.items()}
+    arguments = {
+        name: [value.decode(errors="replace") for value in values] for name, values in pn.state.session_args.items()
+    }
     document = pn.state.curdoc
     assert document is not None
     try:

@@ -34,7 +34,7 @@ def run_list(view: View, card: Card) -> Table | None:
     card.hidden, card.controls = sensor is None, [_CLOSE]
     if sensor is None:
         return None
-    where = [f"DLC {dlc}"] * bool(dlc) + ([] if wsp is None else [f"{exact(wsp)} m/s"])
+    where = ([f"DLC {dlc}"] if dlc else []) + ([] if wsp is None else [f"{exact(wsp)} m/s"])
     card.title = f"Runs of {' at '.join(where)}" if dlc else f"Runs at {where[0]}" if where else "All fatigue runs"
     frame = view.project.fatigue(sensor, by="run") if sensor else view.project.weights()
     frame = frame[
@@ -65,7 +65,7 @@ def _signals(frame: pd.DataFrame) -> list[SampledLine]:
 
 def _one_plot_each(frame: pd.DataFrame, units: Iterable[str]) -> list[Trace]:
     pairs = zip(_signals(frame), units, strict=True)
-    return [Trace(with_unit(own.name, unit), [own._replace(colour=distinct(0))]) for own, unit in pairs]
+    return [Trace(with_unit(signal.name, unit), [signal._replace(colour=distinct(0))]) for signal, unit in pairs]
 
 
 def _marked(traces: list[Trace]) -> list[Trace]:
@@ -88,13 +88,18 @@ def time_series(view: View, card: Card) -> Traces | None:
     if excluded:
         card.say("warning", "This run is excluded from every result.")
         state_losses(view, card, facts["dlc"])
-    names = [own["channel"] for own in channels]
-    keys = {own["channel"] if names.count(own["channel"]) == 1 else f"#{own['nr']}": own for own in channels}
-    choices = {key: with_unit(f"{own['nr']} {own['channel']}", own["unit"]) for key, own in keys.items()}
+    names = [channel["channel"] for channel in channels]
+    keys = {
+        channel["channel"] if names.count(channel["channel"]) == 1 else f"#{channel['nr']}": channel
+        for channel in channels
+    }
+    choices = {
+        key: with_unit(f"{channel['nr']} {channel['channel']}", channel["unit"]) for key, channel in keys.items()
+    }
     card.controls.append(choose("chips", "Add a channel", "run_channels", view.run_channels, choices))
 
     frames, traces, failure = [], [], None
-    units = {own["channel"]: own["unit"] for own in channels}
+    units = {channel["channel"]: channel["unit"] for channel in channels}
     for sensor in _sensors(view):
         try:
             frames.append(project.series(run, sensor))
@@ -107,9 +112,9 @@ def time_series(view: View, card: Card) -> Traces | None:
     if lacking := [key for key in view.run_channels if key not in keys]:
         card.say("warning", f"This run has no channel {', '.join(lacking)}.")
     if extra:
-        frames.append(project.series(run, channels=[own["nr"] for own in extra]))
-        frames[-1].columns = pd.Index([own["channel"] for own in extra])
-        traces += _one_plot_each(frames[-1], (own["unit"] for own in extra))
+        frames.append(project.series(run, channels=[channel["nr"] for channel in extra]))
+        frames[-1].columns = pd.Index([channel["channel"] for channel in extra])
+        traces += _one_plot_each(frames[-1], (channel["unit"] for channel in extra))
     if failure and not frames:
         raise failure
     card.frame = pd.concat([frame.reset_index(drop=number > 0) for number, frame in enumerate(frames)], axis=1)
@@ -120,8 +125,8 @@ def time_series(view: View, card: Card) -> Traces | None:
 
 
 def _legend(view: View, card: Card, traces: list[Trace]) -> None:
-    several = [own for trace in traces if len(trace.signals) > 1 for own in trace.signals]
-    card.legend = list(dict.fromkeys(Key(own.name, own.colour, mark="line") for own in several))
+    several = [signal for trace in traces if len(trace.signals) > 1 for signal in trace.signals]
+    card.legend = list(dict.fromkeys(Key(signal.name, signal.colour, mark="line") for signal in several))
     labels = ("Max", "Min") if len(traces) == 1 else ("Max of the top plot", "Min")
     for label, mark, value in zip(labels, ("up", "down"), extremes(traces[0].signals).data["y"], strict=False):
         card.legend.append(Key(label, ACCENT, figure(value), mark))  # type: ignore[arg-type]
@@ -146,10 +151,11 @@ def overlay(view: View, card: Card) -> Traces | None:
     sides = [(view.workbook, view.windless, view.run), (view.other, other, view.other_run)]
     channels: dict[int, list[SampledLine]] = {}
     for side, (name, project, run) in enumerate(sides):
-        for number, own in enumerate(_signals(project.series(run, sensor))) if run else ():
-            channels.setdefault(number, []).append(own._replace(colour=distinct(side)))
-        card.legend += [Key(name, distinct(side), mark="line")] * bool(run)
-    traces = [Trace(with_unit(own[0].name, unit), own) for own in channels.values()]
+        for number, signal in enumerate(_signals(project.series(run, sensor))) if run else ():
+            channels.setdefault(number, []).append(signal._replace(colour=distinct(side)))
+        if run:
+            card.legend.append(Key(name, distinct(side), mark="line"))
+    traces = [Trace(with_unit(signals[0].name, unit), signals) for signals in channels.values()]
     return Traces((view.other_run, sensor), _marked(traces), None, INK[view.theme])
 
 

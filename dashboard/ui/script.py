@@ -23,11 +23,11 @@ def page_script(view: View) -> str:
     lines = [f"project = {call('Project', view.workbook)}"]
     if view.edits:
         lines.append(f"project = project.{call('edit', **view.edits)}")
-    own = {name: getattr(view, name) for name in ("years", "fold_tails", "renormalise", "psf_fatigue", "rainflow")}
-    own["channels"] = view.channels
-    own["weibull"] = None if (view.a, view.k) == (None, None) else weibull_of(view, view.design.original.project)
-    if any(value is not None for value in own.values()):
-        lines.append(f"project = project.{call('what_if', **own)}")
+    what_if = {name: getattr(view, name) for name in ("years", "fold_tails", "renormalise", "psf_fatigue", "rainflow")}
+    what_if["channels"] = view.channels
+    what_if["weibull"] = None if (view.a, view.k) == (None, None) else weibull_of(view, view.design.original.project)
+    if any(value is not None for value in what_if.values()):
+        lines.append(f"project = project.{call('what_if', **what_if)}")
     if view.site:
         source = call("read_sites", *_files_with(view, view.site))
         lines.append(f"project = project.what_if(site={source}[{view.site.name!r}])")

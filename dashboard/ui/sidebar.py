@@ -15,9 +15,9 @@ from loadlens.dashboard.ui.script import page_script
 def _side_by_side(bins: np.ndarray) -> np.ndarray:
     """Of bins that overlap, as those of two DLCs can, the narrowest. Each row starts with its edges."""
     kept: list[list[float]] = []
-    for own in sorted(bins.tolist(), key=lambda own: own[1] - own[0]):
-        if all(min(own[1], other[1]) - max(own[0], other[0]) < 1e-9 for other in kept):
-            kept.append(own)
+    for row in sorted(bins.tolist(), key=lambda row: row[1] - row[0]):
+        if all(min(row[1], other[1]) - max(row[0], other[0]) < 1e-9 for other in kept):
+            kept.append(row)
     return np.array(sorted(kept))
 
 

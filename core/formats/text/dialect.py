@@ -111,10 +111,10 @@ def _text_columns(rows: list[Row]) -> tuple[int, ...]:
 
 def _is_data(row: Row, words: tuple[int, ...]) -> bool:
     """Whether a row starts with a number and is mostly numbers, or is all NaN."""
-    own = [cell for i, cell in enumerate(row[:_FIRST_CELLS]) if i not in words]
-    kinds = [cells.is_number(cell) for cell in own if not cells.is_missing(cell)]
+    leading = [cell for i, cell in enumerate(row[:_FIRST_CELLS]) if i not in words]
+    kinds = [cells.is_number(cell) for cell in leading if not cells.is_missing(cell)]
     if not kinds:
-        return any(cell.lower() == "nan" for cell in own) or any(map(cells.is_number, row[_FIRST_CELLS:]))
+        return any(cell.lower() == "nan" for cell in leading) or any(map(cells.is_number, row[_FIRST_CELLS:]))
     return kinds[0] and 2 * sum(kinds) >= len(kinds)
 
 

@@ -109,8 +109,8 @@ def _times_unit(line: _Line, above: list[_Line]) -> bool:
 def _label(cell: str, unit: str) -> Label:
     if cell.startswith("'") and FORMULA.match(cell):
         cell = cell[1:]
-    name, own = split_unit(cell)
-    return (name, own or unit, "") if unit in ("", "-", own) else (cell, unit, "")
+    name, stated_unit = split_unit(cell)
+    return (name, stated_unit or unit, "") if unit in ("", "-", stated_unit) else (cell, unit, "")
 
 
 def _could_head(line: _Line, width: int) -> bool:

@@ -136,12 +136,12 @@ def _short(evaluation: Evaluation) -> Iterator[Finding]:
     campaign, duration = evaluation.campaign, evaluation.campaign.duration
     step = duration / (campaign.snapshot.facts["samples"] - 1)
     for row, case in enumerate(evaluation.basis.cases):
-        own = np.flatnonzero((evaluation.runs.row == row) & evaluation.included & campaign.readable)
-        if not len(own):
+        of_row = np.flatnonzero((evaluation.runs.row == row) & evaluation.included & campaign.readable)
+        if not len(of_row):
             continue
-        usual = case.duration or np.sort(duration[own])[len(own) // 2]
-        limit = usual - 1.5 * step[own] if case.duration else SHORT * usual
-        for run in own[duration[own] < limit]:
+        usual = case.duration or np.sort(duration[of_row])[len(of_row) // 2]
+        limit = usual - 1.5 * step[of_row] if case.duration else SHORT * usual
+        for run in of_row[duration[of_row] < limit]:
             if not any("truncated" in warning.lower() for warning in campaign.note(run).warnings):
                 name, against = (
                     evaluation.runs.ids[run],
@@ -155,12 +155,12 @@ def _difference(sensor: Sensor, layout: Layout, usual: Layout) -> tuple[str, str
     if fault := layout.fault(sensor.signals):
         return "channel", f"{fault} It is left out of the results of {sensor.name}."
     for signal in sensor.signals:
-        for ref, own, other in zip(refs(signal.formula), layout.used(signal), usual.used(signal), strict=True):
-            if isinstance(ref.key, int) and own.name.casefold().split() != other.name.casefold().split():
-                fact = f"channel {ref.key} has the name '{own.name}', but '{other.name}' in most runs"
+        for ref, channel, other in zip(refs(signal.formula), layout.used(signal), usual.used(signal), strict=True):
+            if isinstance(ref.key, int) and channel.name.casefold().split() != other.name.casefold().split():
+                fact = f"channel {ref.key} has the name '{channel.name}', but '{other.name}' in most runs"
                 return "channel", f"{fact}, so {sensor.name} may mix two loads. Give its channels by name."
-            if unit_key(own.unit) != unit_key(other.unit):
-                fact = f"{own.name} has the unit '{own.unit}', but '{other.unit}' in most runs"
+            if unit_key(channel.unit) != unit_key(other.unit):
+                fact = f"{channel.name} has the unit '{channel.unit}', but '{other.unit}' in most runs"
                 return (
                     "unit",
                     f"{fact}. {sensor.name} takes its numbers unconverted. Mend or exclude the run.",
@@ -195,10 +195,14 @@ def _missing(evaluation: Evaluation) -> Iterator[Finding]:
             continue
         by_probability = row in runs.by_probability
         tags = [t for t in case.tags if t.values and t.name != "dlc" and (t.name == "wsp" or not by_probability)]
-        own = firsts[runs.row[firsts] == row]
-        present = set(zip(*(runs.tag(tag.name)[own] for tag in tags), strict=True)) if tags else {() for _ in own[:1]}
+        of_row = firsts[runs.row[firsts] == row]
+        present = (
+            set(zip(*(runs.tag(tag.name)[of_row] for tag in tags), strict=True)) if tags else {() for _ in of_row[:1]}
+        )
         absent = (values for values in itertools.product(*(tag.values for tag in tags)) if values not in present)
-        loss = " and ".join(["its hours are lost"] * case.fatigue + ["its extremes are unknown"] * case.ultimate)
+        loss = " and ".join(
+            (["its hours are lost"] if case.fatigue else []) + (["its extremes are unknown"] if case.ultimate else [])
+        )
         for values in itertools.islice(absent, LISTED_CASES):
             which = "".join(f", {tag.name} {show(value)}" for tag, value in zip(tags, values, strict=True))
             message = f"DLC {case.id}{which} has no usable run, so {loss}. Simulate it, or take it off the row."
@@ -211,7 +215,7 @@ def _missing(evaluation: Evaluation) -> Iterator[Finding]:
 def _probabilities(evaluation: Evaluation) -> Iterator[Finding]:
     """What exclusions take from the Runs sheet's probabilities. The workbook's reader checks the sheet's own sums."""
     runs = evaluation.runs
-    kept, lost = (runs.per_bin(runs.share * own) for own in (evaluation.included, ~evaluation.included))
+    kept, lost = (runs.per_bin(runs.share * chosen) for chosen in (evaluation.included, ~evaluation.included))
     for i in np.flatnonzero(np.isin(runs.bin_row, list(runs.by_probability)) & evaluation.bins.fatigue & (lost > 0)):
         if 0 < kept[i] < 1 - 1e-3:
             message = (
@@ -229,9 +233,9 @@ def _overlaps(evaluation: Evaluation) -> Iterator[Finding]:
     points = np.unique(edges)
     stretches: dict[tuple[str, ...], list[tuple[float, float, float]]] = {}
     for low, high in itertools.pairwise(points):
-        own = (edges[:, 0] <= low) & (edges[:, 1] >= high)
-        if high - low > 1e-9 and share[own].sum() > 1.001 and len(set(dlc[own])) > 1:
-            stretches.setdefault(tuple(dict.fromkeys(dlc[own])), []).append((low, high, share[own].sum()))
+        covering = (edges[:, 0] <= low) & (edges[:, 1] >= high)
+        if high - low > 1e-9 and share[covering].sum() > 1.001 and len(set(dlc[covering])) > 1:
+            stretches.setdefault(tuple(dict.fromkeys(dlc[covering])), []).append((low, high, share[covering].sum()))
     for dlcs, parts in stretches.items():
         message = (
             f"The wind bins of DLC {listed(dlcs)} overlap between {parts[0][0]:g} and {parts[-1][1]:g} m/s, and take "

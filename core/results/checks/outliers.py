@@ -134,17 +134,17 @@ def _seeds(evaluation: Evaluation) -> Iterator[Finding]:
     kept = np.bincount(runs.case, evaluation.included).astype(int)
     in_use = np.bincount(runs.case, evaluation.included & evaluation.campaign.readable) > 0
     for row, case in enumerate(evaluation.basis.cases):
-        own = np.flatnonzero(runs.row[firsts] == row)
-        if not (len(own) and (case.fatigue or case.ultimate)) or row in runs.by_probability:
+        of_row = np.flatnonzero(runs.row[firsts] == row)
+        if not (len(of_row) and (case.fatigue or case.ultimate)) or row in runs.by_probability:
             continue
         tags = [tag.name for tag in case.tags if tag.values and tag.name not in BIN_TAGS]
-        alike = pd.Series(kept[own]).groupby(numbered(len(own), [runs.tag(tag)[firsts[own]] for tag in tags]))
+        alike = pd.Series(kept[of_row]).groupby(numbered(len(of_row), [runs.tag(tag)[firsts[of_row]] for tag in tags]))
         usual = alike.quantile(0.5, interpolation="lower").to_numpy()[alike.ngroup()]
-        few = (counts[own] < usual) & in_use[own]
+        few = (counts[of_row] < usual) & in_use[of_row]
         cases = [
             " ".join(f"{tag} {show(runs.tag(tag)[firsts[number]])}" for tag in ("wsp", *tags))
             + f" ({counts[number]} of {wanted})"
-            for number, wanted in zip(own[few], usual[few], strict=True)
+            for number, wanted in zip(of_row[few], usual[few], strict=True)
         ]
         if cases:
             message = (

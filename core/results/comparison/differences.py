@@ -39,7 +39,8 @@ def _wind(evaluation: Evaluation) -> str:
     if isinstance(evaluation.wind, Turbine):
         return f"that of turbine {evaluation.wind.name}"
     words = (
-        f"A {own.a:.6g}, k {own.k:.6g}" if isinstance(own, Weibull) else "a table" for own in _climates(evaluation)
+        f"A {climate.a:.6g}, k {climate.k:.6g}" if isinstance(climate, Weibull) else "a table"
+        for climate in _climates(evaluation)
     )
     return " and ".join(sorted(words))
 

@@ -30,9 +30,11 @@ def _text(value: object) -> str | None:
     return value if isinstance(value, str) else None
 
 
-def _problem(pair: Pair, sensors: tuple[Sensor, Sensor], fatigue: bool, own: Sequence[object]) -> str | None:
+def _problem(pair: Pair, sensors: tuple[Sensor, Sensor], fatigue: bool, conventions: Sequence[object]) -> str | None:
     studies = pair.base, pair.other
-    faults = (f"{evaluation.basis.path}: {text}" for evaluation, text in zip(studies, own, strict=True) if _text(text))
+    faults = (
+        f"{evaluation.basis.path}: {text}" for evaluation, text in zip(studies, conventions, strict=True) if _text(text)
+    )
     return pair.obstacle(*sensors, fatigue) or next(faults, None)
 
 
@@ -60,9 +62,9 @@ def _row(pair: Pair, ours: dict, theirs: dict) -> dict:
     kind, base, other = ours["quantity"], ours["value"], theirs["value"]
     sensors = pair.base.sensor(ours["sensor"]), pair.other.sensor(theirs["sensor"])
     row = {name: ours.get(name) for name in ("sensor", "quantity", "unit", "m", "neq")}
-    for side, own in zip(_SIDES, (ours, theirs), strict=True):
-        row |= {side: own["value"], f"coverage_{side}": own.get("coverage")}
-        row |= {f"{name}_{side}": _text(own.get(name)) for name in ("dlc", "run")}
+    for side, load in zip(_SIDES, (ours, theirs), strict=True):
+        row |= {side: load["value"], f"coverage_{side}": load.get("coverage")}
+        row |= {f"{name}_{side}": _text(load.get(name)) for name in ("dlc", "run")}
     row |= {
         "governing_changed": _governing_changed(pair, ours, theirs),
         "note": _note(ours, theirs, sensors),
@@ -112,13 +114,15 @@ def damage_table(pair: Pair, names: Names, by: str) -> pd.DataFrame:
         for side, evaluation in enumerate(studies)
     ]
     damage: list[Floats] = [
-        own.governing(evaluation.factor, evaluation.channels == "mean")[0][:, evaluation.bins.fatigue]
+        side_sums.governing(evaluation.factor, evaluation.channels == "mean")[0][:, evaluation.bins.fatigue]
         @ np.eye(len(keys))[group]
-        for evaluation, own, group in zip(studies, sums, groups, strict=True)
+        for evaluation, side_sums, group in zip(studies, sums, groups, strict=True)
     ]
-    problems = [_problem(pair, both, True, [own.problems[i] for own in sums]) for i, both in enumerate(sensors)]
+    problems = [
+        _problem(pair, both, True, [side_sums.problems[i] for side_sums in sums]) for i, both in enumerate(sensors)
+    ]
     whole = np.where([not problem for problem in problems], damage[0].sum(axis=1), np.nan)
-    base, other = (ratio(own, whole[:, None], np.nan) for own in damage)
+    base, other = (ratio(side_damage, whole[:, None], np.nan) for side_damage in damage)
     m = np.array([ours.m for ours, _ in sensors])
     growth = other.sum(axis=1) - 1
     steady = abs(growth) < 1e-9

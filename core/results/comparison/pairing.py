@@ -32,12 +32,12 @@ def shown(value: object) -> str:
 
 def _under_one_climate(base: Evaluation, other: Evaluation) -> Evaluation:
     basis = replace(other.basis, **{name: getattr(base.basis, name) for name in CLIMATE})
-    wind, own = base.wind, base.bins.climates(base.basis)
-    if wind is None and len(own) == 1:
-        [climate] = own
+    wind, base_climates = base.wind, base.bins.climates(base.basis)
+    if wind is None and len(base_climates) == 1:
+        [climate] = base_climates
         assert not isinstance(climate, Mixture)
         wind = climate
-    elif wind is None and own:
+    elif wind is None and base_climates:
         if _wind_kinds(base) != _wind_kinds(other):
             raise InputError(
                 f"{base.basis.path} has several wind distributions, and the DLCs of {other.basis.path} do not take "

@@ -21,10 +21,10 @@ _LARGEST_DAMAGE = 1e290
 
 def run_damage(evaluation: Evaluation, sensor: Sensor, m: float) -> Floats:
     """Σ n·Sᵐ, with a row for each channel and a column for each run."""
-    own = sensor_recipes.damage(sensor, m, evaluation.basis.rainflow)
-    evaluation.campaign.require(own)
-    field = own[0].slopes.index(m)
-    return np.concatenate([evaluation.campaign.values(recipe, field, field + 1) for recipe in own])
+    channel_recipes = sensor_recipes.damage(sensor, m, evaluation.basis.rainflow)
+    evaluation.campaign.require(channel_recipes)
+    field = channel_recipes[0].slopes.index(m)
+    return np.concatenate([evaluation.campaign.values(recipe, field, field + 1) for recipe in channel_recipes])
 
 
 def nothing_usable(evaluation: Evaluation, sensor: Sensor, wanted: Bools, load: str) -> str:
@@ -44,8 +44,8 @@ def nothing_usable(evaluation: Evaluation, sensor: Sensor, wanted: Bools, load: 
 def _goodman_fault(evaluation: Evaluation, sensor: Sensor, m: float) -> str | None:
     if sensor.lult is None:
         return None
-    own = sensor_recipes.damage(sensor, m, evaluation.basis.rainflow)
-    means = np.max([evaluation.campaign.values(recipe, recipe.width - 1)[0] for recipe in own], axis=0)
+    channel_recipes = sensor_recipes.damage(sensor, m, evaluation.basis.rainflow)
+    means = np.max([evaluation.campaign.values(recipe, recipe.width - 1)[0] for recipe in channel_recipes], axis=0)
     means = np.where(evaluation.included_runs.fatigue, np.nan_to_num(means), 0.0)
     if means.max() < sensor.lult:
         return None

@@ -106,14 +106,14 @@ def _damaging(evaluation: Evaluation, sensor: Sensor, m: float, channel: int | N
 
     def compute() -> _Runs:
         damage, weighting, problem = weighted_damage(evaluation, sensor, m)
-        own = (damage.mean(axis=0) if channel is None else damage[channel]) * weighting.base
+        weighted = (damage.mean(axis=0) if channel is None else damage[channel]) * weighting.base
         used = evaluation.included_runs.fatigue
-        own, bins = np.where(weighting.left_out | bool(problem), np.nan, own)[used], evaluation.runs.bin[used]
-        places = np.arange(len(own))
+        weighted, bins = np.where(weighting.left_out | bool(problem), np.nan, weighted)[used], evaluation.runs.bin[used]
+        places = np.arange(len(weighted))
         if top is not None:
-            order = np.lexsort((-own, bins))
+            order = np.lexsort((-weighted, bins))
             places = np.sort(order[places - np.searchsorted(bins[order], bins[order]) < top])
-        return _Runs(own[places], bins[places], places)
+        return _Runs(weighted[places], bins[places], places)
 
     return evaluation.included_runs.cache(
         ("runs", sensor.name, m, sensor.lult, evaluation.basis.rainflow, channel, top), compute
@@ -124,14 +124,16 @@ def _run_shares(evaluation: Evaluation, requests: Sequence[Request], top: int | 
     sums, mean = stack(evaluation, requests), evaluation.channels == "mean"
     by_bin, worst = sums.governing(evaluation.factor, mean)
     for (sensor, m), total, channel in zip(requests, by_bin.sum(axis=1), worst - sums.starts[:-1], strict=True):
-        own = _damaging(evaluation, sensor, m, None if mean else int(channel), top)
-        yield own.damage * (evaluation.factor / (total or 1))[own.bin], own.places
+        damaging = _damaging(evaluation, sensor, m, None if mean else int(channel), top)
+        yield damaging.damage * (evaluation.factor / (total or 1))[damaging.bin], damaging.places
 
 
 def run_shares(evaluation: Evaluation, requests: Sequence[Request]) -> pd.DataFrame:
     """Each fatigue run's share of the lifetime damage. A run that is left out has none: NaN."""
     runs = run_keys(evaluation, evaluation.included_runs.fatigue)[["run", "dlc", "wsp"]]
-    shares = np.array([own for own, _ in _run_shares(evaluation, requests, None)]).reshape(len(requests), len(runs))
+    shares = np.array([sensor_shares for sensor_shares, _ in _run_shares(evaluation, requests, None)]).reshape(
+        len(requests), len(runs)
+    )
     runs = runs if len(requests) == 1 else runs.iloc[np.tile(runs.index, len(requests))].reset_index(drop=True)
     columns = _long(evaluation, requests, dict(runs.items()), shares)  # type: ignore[arg-type]
     return pd.DataFrame(columns | {"problem": pd.Series(columns["problem"], dtype=object, copy=False)}, copy=False)
@@ -145,9 +147,9 @@ def top_runs(evaluation: Evaluation, requests: Sequence[Request], top: int) -> p
     )
     shape = len(requests), min(top, len(used))
     shares, places = np.zeros(shape), np.zeros(shape, dtype=np.int64)
-    for row, (own, where) in enumerate(_run_shares(evaluation, requests, top)):
-        worst = np.argsort(-own, kind="stable")[:top]
-        shares[row], places[row] = own[worst], where[worst]
+    for row, (sensor_shares, where) in enumerate(_run_shares(evaluation, requests, top)):
+        worst = np.argsort(-sensor_shares, kind="stable")[:top]
+        shares[row], places[row] = sensor_shares[worst], where[worst]
     rows = used[places.ravel()]
     keys = {"run": texts(runs.ids[rows]), "dlc": texts(runs.dlc[rows]), "wsp": runs.wsp[rows]}
     index = pd.Index((places + len(used) * np.arange(len(requests))[:, None]).ravel())

@@ -35,11 +35,12 @@ class _Summed:
     left_out: int
 
 
-def _histograms(evaluation: Evaluation, own: Sequence[Recipe], wanted: Bools) -> list[Histograms]:
-    evaluation.campaign.require(own)
-    packed = [evaluation.campaign.packed(recipe, wanted) for recipe in own]
+def _histograms(evaluation: Evaluation, channel_recipes: Sequence[Recipe], wanted: Bools) -> list[Histograms]:
+    evaluation.campaign.require(channel_recipes)
+    packed = [evaluation.campaign.packed(recipe, wanted) for recipe in channel_recipes]
     return [
-        Histograms(evaluation.campaign.values(recipe, 0, 3), *data) for recipe, data in zip(own, packed, strict=True)
+        Histograms(evaluation.campaign.values(recipe, 0, 3), *data)
+        for recipe, data in zip(channel_recipes, packed, strict=True)
     ]
 
 
@@ -59,11 +60,11 @@ def _sum(
     bins: int | None,
     absolute: bool,
 ) -> tuple[Floats, BinAxis, BinAxis]:
-    used = [(part, np.flatnonzero(own > 0)) for part, own in zip(parts, weights, strict=True)]
+    used = [(part, np.flatnonzero(part_weights > 0)) for part, part_weights in zip(parts, weights, strict=True)]
     rows, columns = common_axes(used, bins, absolute)
     counts = np.zeros((len(parts), count, rows.bins, columns.bins))
-    for out, part, own in zip(counts, parts, weights, strict=True):
-        add_histograms(out, part, groups, own, (rows, columns), absolute)
+    for out, part, part_weights in zip(counts, parts, weights, strict=True):
+        add_histograms(out, part, groups, part_weights, (rows, columns), absolute)
     return counts, rows, columns
 
 
@@ -147,8 +148,8 @@ def collective(evaluation: Evaluation, sensor: Sensor, bins: int | None, by_dlc:
     counts, summed = _cycles(evaluation, sensor, bins, evaluation.factor)
     dlcs = [row for row, case in enumerate(evaluation.basis.cases) if case.fatigue]
     cycles, before = (
-        np.where(own > 1e-200, own, 0.0)[dlcs].sum(axis=1 if by_dlc else (0, 1))
-        for own in (counts, _cycles(evaluation, sensor, bins, evaluation.reference_factor)[0])
+        np.where(cycles > 1e-200, cycles, 0.0)[dlcs].sum(axis=1 if by_dlc else (0, 1))
+        for cycles in (counts, _cycles(evaluation, sensor, bins, evaluation.reference_factor)[0])
     )
     edges, repeats = evaluation.basis.psf_fatigue * summed.columns.edges, len(dlcs) if by_dlc else 1
     frame = pd.DataFrame(
@@ -176,8 +177,8 @@ def ldd(evaluation: Evaluation, sensor: Sensor, bins: int | None, absolute: bool
         used = [(part, np.flatnonzero(hours > 0)) for part in parts]
         rows, one = common_axes(used, bins, absolute)[0], BinAxis(0, 0, 1, 1)
         counts = np.zeros((len(evaluation.factor), rows.bins, 1))
-        for part, own in zip(parts, weights, strict=True):
-            add_histograms(counts, part, evaluation.runs.bin, own, (rows, one), absolute)
+        for part, part_weights in zip(parts, weights, strict=True):
+            add_histograms(counts, part, evaluation.runs.bin, part_weights, (rows, one), absolute)
         return _Summed(counts[..., 0], rows, one, weighting.hours, int(weighting.left_out.sum()))
 
     summed = evaluation.included_runs.cache(("levels", sensor.name, bins, absolute), compute)
@@ -221,7 +222,9 @@ def ldd_by_wind(evaluation: Evaluation, sensor: Sensor, absolute: bool) -> pd.Da
     levels = bin_levels(evaluation, sensor, absolute)
     used = (levels.hours > 0) & (evaluation.bins.amount > 0)
     speeds, group = np.unique(evaluation.runs.bin_wsp[used], return_inverse=True)
-    hours, total = (sums(group, (evaluation.factor * own)[used]) for own in (levels.hours, levels.mean_hours))
+    hours, total = (
+        sums(group, (evaluation.factor * hours_by_level)[used]) for hours_by_level in (levels.hours, levels.mean_hours)
+    )
     low, high = np.full((2, len(speeds)), np.nan)
     np.fmin.at(low, group, levels.low[used])
     np.fmax.at(high, group, levels.high[used])

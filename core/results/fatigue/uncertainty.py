@@ -29,9 +29,9 @@ def _replicates(evaluation: Evaluation, sensor: Sensor, seed: int) -> tuple[Floa
         counts = evaluation.runs.per_bin(weighting.base > 0).astype(np.int64)
         out = np.full((RESAMPLES, len(damage), len(counts)), np.nan if problem else 0.0)
         for number in np.flatnonzero(counts) if not problem else ():
-            own = (evaluation.runs.bin == number) & (weighting.base > 0)
+            in_bin = (evaluation.runs.bin == number) & (weighting.base > 0)
             rng = np.random.default_rng([seed, int(number)])
-            out[..., number] = resampled_sums(damage[:, own], weighting.base[own], RESAMPLES, rng)
+            out[..., number] = resampled_sums(damage[:, in_bin], weighting.base[in_bin], RESAMPLES, rng)
         return out, counts
 
     return evaluation.included_runs.cache(

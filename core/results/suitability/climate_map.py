@@ -72,7 +72,7 @@ def _stretches(index: Floats) -> list[tuple[float, float]]:
     at = np.flatnonzero(np.diff(allowed))
     part = np.clip((1 - index[at]) / (index[at + 1] - index[at]), 0, 1)
     crossings = (_SEARCHED[at] + part * (_SEARCHED[at + 1] - _SEARCHED[at])).tolist()
-    ends = [-math.inf] * int(allowed[0]) + crossings + [math.inf] * int(allowed[-1])
+    ends = ([-math.inf] if allowed[0] else []) + crossings + ([math.inf] if allowed[-1] else [])
     return list(zip(ends[::2], ends[1::2], strict=True))
 
 
@@ -130,14 +130,16 @@ def allowed_table(evaluation: Evaluation, sensors: Sequence[Sensor], ks: Sequenc
     rows: list[dict[str, object]] = []
     for k in ks:
         found = _allowed_by_sensor(indices, k)
-        highest = np.array([own.get("highest", np.nan) for own in found])
+        highest = np.array([allowed.get("highest", np.nan) for allowed in found])
         climates = _climates(np.nan_to_num(highest, nan=1.0), [k])
         shares, lowest = outside(evaluation, climates)[0], np.fmin.reduce(highest, initial=np.nan)
-        barred = any(own["status"] == "none allowed" for own in found)
-        for i, (sensor, own) in enumerate(zip(sensors, found, strict=True)):
-            at_limit = {"a": climates.a[i, 0], "outside": shares[i]} if "highest" in own else {}
-            governs = own["status"] == "none allowed" if barred else bool(highest[i] <= lowest + 1e-6)
+        barred = any(allowed["status"] == "none allowed" for allowed in found)
+        for i, (sensor, allowed) in enumerate(zip(sensors, found, strict=True)):
+            at_limit = {"a": climates.a[i, 0], "outside": shares[i]} if "highest" in allowed else {}
+            governs = allowed["status"] == "none allowed" if barred else bool(highest[i] <= lowest + 1e-6)
             tail = {"left_out": indices.sums.left_out[i], "problem": indices.sums.problems[i]}
-            rows.append({"sensor": sensor.name, "m": sensor.m, "k": k, "governs": governs, **own, **at_limit, **tail})
+            rows.append(
+                {"sensor": sensor.name, "m": sensor.m, "k": k, "governs": governs, **allowed, **at_limit, **tail}
+            )
     columns = ["sensor", "m", "k", "highest", "a", "lowest", "status", "governs", "outside", "note"]
     return pd.DataFrame(rows, columns=[*columns, "left_out", "problem"])

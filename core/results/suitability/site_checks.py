@@ -176,8 +176,8 @@ def turbulence_table(basis: DesignBasis, sites: Sites) -> pd.DataFrame:
     rows = []
     for turbine in sites:
         if turbine.turbulence:
-            own = _curve(basis.design_class, turbine, turbine.turbulence)
-            columns = own.speeds, own.sigma, own.limit, own.sigma / own.speeds, own.limit / own.speeds
-            rows += [(turbine.name, *row) for row in zip(*columns, own.checked, own.exceeded, strict=True)]
+            curve = _curve(basis.design_class, turbine, turbine.turbulence)
+            columns = curve.speeds, curve.sigma, curve.limit, curve.sigma / curve.speeds, curve.limit / curve.speeds
+            rows += [(turbine.name, *row) for row in zip(*columns, curve.checked, curve.exceeded, strict=True)]
     kinds = dict.fromkeys(("wsp", "sigma", "limit", "ti", "ti_limit"), float) | {"checked": bool, "exceeded": bool}
     return pd.DataFrame(rows, columns=["turbine", *kinds]).astype(kinds)

@@ -108,7 +108,10 @@ def turbine_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor
     sums = farm.indices.sums
 
     def having(*statuses: str) -> list[str | None]:
-        return [", ".join(check.check for check in own if check.status in statuses) or None for own in checks]
+        return [
+            ", ".join(check.check for check in turbine_checks if check.status in statuses) or None
+            for turbine_checks in checks
+        ]
 
     frame = {
         "turbine": sites.names,
@@ -117,7 +120,7 @@ def turbine_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor
         "life": 1 / inverse,
         "life_sensor": life_sensor,
         "exceeded": exceeded_column(exceeded, withheld),
-        "turbulence": [own[0].status for own in checks],
+        "turbulence": [turbine_checks[0].status for turbine_checks in checks],
         "failed": having("failed"),
         "unchecked": having("incomplete", "not checked"),
         "turbulence_index": turbulence_index,

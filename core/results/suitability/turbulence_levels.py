@@ -145,9 +145,9 @@ def _brackets(levels: Levels, known: Bools, sigma: Floats) -> tuple[Ints, Ints, 
     bins = np.flatnonzero(np.bincount(levels.bin[known], minlength=1) > 1)
     low, high = np.zeros((2, len(sigma), len(bins)), dtype=np.int64)
     for column, number in enumerate(bins):
-        own = np.flatnonzero(known & (levels.bin == number))
-        upper = np.clip(np.searchsorted(levels.sigma[own], sigma[:, number]), 1, len(own) - 1)
-        low[:, column], high[:, column] = own[upper - 1], own[upper]
+        in_bin = np.flatnonzero(known & (levels.bin == number))
+        upper = np.clip(np.searchsorted(levels.sigma[in_bin], sigma[:, number]), 1, len(in_bin) - 1)
+        low[:, column], high[:, column] = in_bin[upper - 1], in_bin[upper]
     return bins, low, high, (sigma[:, bins] - levels.sigma[low]) / (levels.sigma[high] - levels.sigma[low])
 
 
@@ -180,7 +180,7 @@ def adjusted_damage(indices: Indices, sites: Sites, factor: Floats) -> Adjusted 
         stays = others @ factor.T
         out = (beyond[:, bins] | (abs(place - 0.5) > 0.5 + _TOLERANCE)) & (factor[:, bins] > 0)
         parts = np.array([by_bin.sum(axis=2) + stays, (by_bin * out).sum(axis=2), stays])
-        own = parts.mean(axis=1) if evaluation.channels == "mean" else parts[:, parts[0].argmax(axis=0), turbines]
-        damage[:, column], outer[:, column], fixed[:, column] = own
+        governing = parts.mean(axis=1) if evaluation.channels == "mean" else parts[:, parts[0].argmax(axis=0), turbines]
+        damage[:, column], outer[:, column], fixed[:, column] = governing
         marked[:, column] = out.any(axis=1)
     return Adjusted(damage, marked, ratio(outer, damage), ratio(fixed, damage), fixed_bins)

@@ -48,14 +48,14 @@ def _wind_probabilities(evaluation: Evaluation, request: Request, speeds: Sequen
     """Each bin's, and that of the winds above them all."""
     basis, case = evaluation.basis, evaluation.basis.cases[request.row]
     tag = case.tag("wsp")
-    edges = {round(float(speed), 6): own for speed, own in zip(tag.values, case.wind_bins, strict=False)}
+    edges = {round(float(speed), 6): bin_edges for speed, bin_edges in zip(tag.values, case.wind_bins, strict=False)}
     if any(round(speed, 6) not in edges for speed in speeds):
         raise InputError(
             f"{basis.path}, DLC {case.id}: the wind bins are not known, so they have no probability. List the "
             "speeds under WSP, and give a lone speed its bin under WSP_edges, as 3..25."
         )
-    own = workbook_climate(basis, tag.dist.kind) if tag.dist and tag.dist.kind in WIND_KINDS else None
-    climate = evaluation.climate or own or basis.weibull or basis.wind_table
+    dlc_climate = workbook_climate(basis, tag.dist.kind) if tag.dist and tag.dist.kind in WIND_KINDS else None
+    climate = evaluation.climate or dlc_climate or basis.weibull or basis.wind_table
     if climate is None:
         raise InputError(f"{basis.path} has no wind climate. Add the variable Vref, iec_wt_class or weibull_a.")
     bins = np.array([edges[round(speed, 6)] for speed in speeds])
@@ -73,9 +73,9 @@ class LongTerm:
     def __init__(self, evaluation: Evaluation, request: Request, kind: str, tails: Tails) -> None:
         self.evaluation, self.request, self.kind, self.tails = evaluation, request, kind, tails
         self.sign, self.settings, self.bins = SIGNS[kind], request.settings, tails.bins
-        self.verdicts = np.array([own.verdict for own in self.bins])
+        self.verdicts = np.array([wind_bin.verdict for wind_bin in self.bins])
         self.used = self.verdicts == "passed" if self.settings.force else np.array([bool(b.fit) for b in self.bins])
-        wind, self.above = _wind_probabilities(evaluation, request, [own.wsp for own in self.bins])
+        wind, self.above = _wind_probabilities(evaluation, request, [wind_bin.wsp for wind_bin in self.bins])
         self.probability = np.where(self.used, wind, 0.0)
         if self.settings.force and self.probability.any():
             self.probability *= wind.sum() / self.probability.sum()
@@ -84,14 +84,14 @@ class LongTerm:
     def _speeds(self, chosen: Bools) -> str:
         if len(chosen) > 1 and chosen.all():
             return "every wind speed"
-        return f"{', '.join(f'{own.wsp:g}' for own, flag in zip(self.bins, chosen, strict=True) if flag)} m/s"
+        return f"{', '.join(f'{wind_bin.wsp:g}' for wind_bin, flag in zip(self.bins, chosen, strict=True) if flag)} m/s"
 
     def _problem(self) -> str | None:
         what = f"The {self.kind}ima of {self.request.sensor.name} in DLC {self.settings.dlc}"
-        for own in self.bins:
-            if len(own.peaks) and own.peaks[0] > DIVERGED:
-                run = self.evaluation.runs.ids[own.run[0]]
-                return f"{what} reach {self.sign * own.peaks[0]:.3g}: {run} has diverged. Mend or exclude it."
+        for wind_bin in self.bins:
+            if len(wind_bin.peaks) and wind_bin.peaks[0] > DIVERGED:
+                run = self.evaluation.runs.ids[wind_bin.run[0]]
+                return f"{what} reach {self.sign * wind_bin.peaks[0]:.3g}: {run} has diverged. Mend or exclude it."
         if not self.settings.force and (few := self.verdicts == "few_peaks").any():
             return (
                 f"{what} have too few peaks at {self._speeds(few)}: a bin needs over 10, and more than it has runs. "
@@ -105,7 +105,9 @@ class LongTerm:
 
     @cached_property
     def _stack(self) -> Tail:
-        return stacked([own.fit.tail for own, used in zip(self.bins, self.used, strict=True) if used and own.fit])
+        return stacked(
+            [wind_bin.fit.tail for wind_bin, used in zip(self.bins, self.used, strict=True) if used and wind_bin.fit]
+        )
 
     def _level(self, exceedance: float) -> float:
         return float(long_term_level(_first(self._stack), self.probability[self.used], exceedance))
@@ -117,7 +119,11 @@ class LongTerm:
     @cached_property
     def unbounded(self) -> float:
         """The value if each tail that may have no end has none."""
-        tails = [own.fit.without_end for own, used in zip(self.bins, self.used, strict=True) if used and own.fit]
+        tails = [
+            wind_bin.fit.without_end
+            for wind_bin, used in zip(self.bins, self.used, strict=True)
+            if used and wind_bin.fit
+        ]
         level = long_term_level(stacked(tails), self.probability[self.used], self.settings.exceedance)
         return max(float(level), self.value)
 
@@ -147,7 +153,10 @@ class LongTerm:
         return found
 
     def _cautions(self, largest: float, band: float) -> Iterator[str]:
-        runs, governing = np.array([own.runs for own in self.bins]), self.shares >= min(GOVERNING, self.shares.max())
+        runs, governing = (
+            np.array([wind_bin.runs for wind_bin in self.bins]),
+            self.shares >= min(GOVERNING, self.shares.max()),
+        )
         marked, empty = (self.verdicts != "passed") & (runs > 0), runs == 0
         if (few := self.used & (runs < LEAST_RUNS)).any():
             yield f"Too little data to trust this result: there are under {LEAST_RUNS} runs at {self._speeds(few)}."
@@ -188,9 +197,9 @@ class LongTerm:
             return {name: [value] for name, value in (row | {"converged": False, "problem": self.problem}).items()}
         replicates = long_term_level(self._stack, self.probability[self.used], self.settings.exceedance)[1:]
         lower, upper = np.quantile(sign * replicates, BAND)
-        top = max((own for own in self.bins if len(own.peaks)), key=lambda own: own.peaks[0])
+        top = max((wind_bin for wind_bin in self.bins if len(wind_bin.peaks)), key=lambda wind_bin: wind_bin.peaks[0])
         extremes = by_dlc(evaluation, sensor, self.tails.largest, self.kind, psf=False)
-        dlc13 = next((own.value for own in extremes if evaluation.runs.dlc[own.run] == "13"), np.nan)
+        dlc13 = next((top_bin.value for top_bin in extremes if evaluation.runs.dlc[top_bin.run] == "13"), np.nan)
         value, largest = sign * self.value, sign * top.peaks[0]
         row |= {"value": value, "lower": lower, "upper": upper, "one_year": sign * self._level(ONE_YEAR)}
         row |= {"largest": largest, "run": evaluation.runs.ids[top.run[0]], "time": top.time[0], "dlc13": dlc13}
@@ -203,11 +212,11 @@ class LongTerm:
 
     def by_bin(self) -> pd.DataFrame:
         rows = []
-        for own, probability, share in zip(self.bins, self.probability, self.shares, strict=True):
-            row = {"wsp": own.wsp, "runs": own.runs, "peaks": own.count, "verdict": own.verdict}
+        for wind_bin, probability, share in zip(self.bins, self.probability, self.shares, strict=True):
+            row = {"wsp": wind_bin.wsp, "runs": wind_bin.runs, "peaks": wind_bin.count, "verdict": wind_bin.verdict}
             row |= {"probability": probability, "share": share}
-            row["largest"] = self.sign * own.peaks[0] if len(own.peaks) else np.nan
-            if fit := own.fit:
+            row["largest"] = self.sign * wind_bin.peaks[0] if len(wind_bin.peaks) else np.nan
+            if fit := wind_bin.fit:
                 tail = _first(fit.tail)
                 row |= {"tail": fit.size, "threshold": self.sign * tail.threshold, "shape": tail.shape}
                 row |= {"scale": tail.scale, "p84": self.sign * float(tail.level(1 - PERCENTILE)), "width": fit.width}
@@ -218,22 +227,26 @@ class LongTerm:
     def by_peak(self) -> dict[str, Any]:
         """Each peak, with the share of its bin's peaks that are as large: rank/(n + 1)."""
         return {
-            "wsp": np.repeat([own.wsp for own in self.bins], [len(own.rank) for own in self.bins]),
-            "load": self.sign * np.concatenate([own.peaks for own in self.bins]),
-            "run": self.evaluation.runs.ids[np.concatenate([own.run for own in self.bins])],
-            "time": np.concatenate([own.time for own in self.bins]),
-            "exceedance": np.concatenate([own.rank / (own.count + 1) for own in self.bins]),
-            "in_tail": np.concatenate([own.rank <= (own.fit.size if own.fit else 0) for own in self.bins]),
+            "wsp": np.repeat([wind_bin.wsp for wind_bin in self.bins], [len(wind_bin.rank) for wind_bin in self.bins]),
+            "load": self.sign * np.concatenate([wind_bin.peaks for wind_bin in self.bins]),
+            "run": self.evaluation.runs.ids[np.concatenate([wind_bin.run for wind_bin in self.bins])],
+            "time": np.concatenate([wind_bin.time for wind_bin in self.bins]),
+            "exceedance": np.concatenate([wind_bin.rank / (wind_bin.count + 1) for wind_bin in self.bins]),
+            "in_tail": np.concatenate(
+                [wind_bin.rank <= (wind_bin.fit.size if wind_bin.fit else 0) for wind_bin in self.bins]
+            ),
         }
 
     def by_tail(self) -> pd.DataFrame:
         """Each fit's exceedance by one peak, from its threshold to a hundredth of the largest peak's."""
         rows = []
-        for own in self.bins:
-            if own.fit:
-                tail, count = _first(own.fit.tail), own.count
-                chances = np.geomspace(tail.share or own.fit.size / count, 0.01 / count, _CURVE_POINTS // 2)
-                rows += [(own.wsp, *pair) for pair in zip(self.sign * tail.peak_level(chances), chances, strict=True)]
+        for wind_bin in self.bins:
+            if wind_bin.fit:
+                tail, count = _first(wind_bin.fit.tail), wind_bin.count
+                chances = np.geomspace(tail.share or wind_bin.fit.size / count, 0.01 / count, _CURVE_POINTS // 2)
+                rows += [
+                    (wind_bin.wsp, *pair) for pair in zip(self.sign * tail.peak_level(chances), chances, strict=True)
+                ]
         return pd.DataFrame(rows, columns=["wsp", "load", "exceedance"])
 
     def curve(self) -> dict[str, Any]:
@@ -271,9 +284,9 @@ def extrapolate(
 ) -> pd.DataFrame:
     """`progress` is told the percentage of the fitting that is done, as long as there is any to do."""
     requests = [request_for(evaluation, sensor, given) for sensor in sensors]
-    tasks = [(request, own) for request in requests for own in ([kind] if kind else ["max", "min"])]
+    tasks = [(request, extreme) for request in requests for extreme in ([kind] if kind else ["max", "min"])]
     frames, fitting = [], False
-    for done, (request, own) in enumerate(tasks):
+    for done, (request, extreme) in enumerate(tasks):
 
         def advance(part: float, done: int = done) -> None:
             nonlocal fitting
@@ -281,11 +294,11 @@ def extrapolate(
             if progress:
                 progress(int(100 * (done + part) / len(tasks)), 100)
 
-        found = LongTerm(evaluation, request, own, fitted(evaluation, request, own, advance))
-        frame = pd.DataFrame(TABLES[by](found)).assign(sensor=request.sensor.name, kind=own)
+        found = LongTerm(evaluation, request, extreme, fitted(evaluation, request, extreme, advance))
+        frame = pd.DataFrame(TABLES[by](found)).assign(sensor=request.sensor.name, kind=extreme)
         frames.append(frame if by is None else frame.assign(problem=found.problem))
         if by == "curve" and found.problem:
-            frames[-1] = pd.DataFrame([{"sensor": request.sensor.name, "kind": own, "problem": found.problem}])
+            frames[-1] = pd.DataFrame([{"sensor": request.sensor.name, "kind": extreme, "problem": found.problem}])
     if progress and fitting:
         progress(100, 100)
     columns = list(dict.fromkeys(["sensor", "kind", *_COLUMNS[by].split(), "problem"]))

@@ -68,12 +68,12 @@ def by_dlc(evaluation: Evaluation, sensor: Sensor, values: Floats, kind: str, ps
     used = np.flatnonzero(ultimate_runs(evaluation) & np.isfinite(values))
     factors = run_factors(evaluation, sensor, psf)
     found = []
-    for own in np.split(used, np.flatnonzero(np.diff(runs.row[used])) + 1) if len(used) else ():
-        case = evaluation.basis.cases[runs.row[own[0]]]
+    for of_dlc in np.split(used, np.flatnonzero(np.diff(runs.row[used])) + 1) if len(used) else ():
+        case = evaluation.basis.cases[runs.row[of_dlc[0]]]
         by_case = case.group == "case" and case.characteristic != "max"
         groups = runs.siblings if by_case else runs.bin if case.group == "wsp" else runs.row
-        level, nearest = characteristic_maximum(sign * values[own], groups[own], case.characteristic)
-        run, level = int(own[nearest]), sign * level
+        level, nearest = characteristic_maximum(sign * values[of_dlc], groups[of_dlc], case.characteristic)
+        run, level = int(of_dlc[nearest]), sign * level
         load, run_load = level - (sensor.unloaded or 0.0), values[run] - (sensor.unloaded or 0.0)
         scale = load / run_load if load * run_load > 0 else 1.0
         found.append(Extreme(design_value(sensor, level, factors[run]), run, factors[run], scale))
@@ -96,18 +96,18 @@ def no_extreme(evaluation: Evaluation, sensor: Sensor) -> str:
 def _row(evaluation: Evaluation, sensor: Sensor, psf: bool) -> dict[str, object]:
     row: dict[str, object] = {"sensor": sensor.name, "unit": evaluation.campaign.unit(sensor), "problem": None}
     for kind in SIGNS:
-        own = peaks(evaluation.campaign, sensor, kind)
-        found = governing(evaluation, sensor, own.value, kind, psf)
-        row["left_out"] = left_out(evaluation, own.value)
+        run_extremes = peaks(evaluation.campaign, sensor, kind)
+        found = governing(evaluation, sensor, run_extremes.value, kind, psf)
+        row["left_out"] = left_out(evaluation, run_extremes.value)
         if found is None:
             return {**row, "problem": no_extreme(evaluation, sensor)}
         row |= {
             kind: found.value,
             f"run_{kind}": evaluation.runs.ids[found.run],
             f"dlc_{kind}": evaluation.runs.dlc[found.run],
-            f"t_{kind}": own.time[found.run],
+            f"t_{kind}": run_extremes.time[found.run],
             f"psf_{kind}": found.psf,
-            f"channel_{kind}": evaluation.campaign.labels(sensor)[own.channel[found.run]],
+            f"channel_{kind}": evaluation.campaign.labels(sensor)[run_extremes.channel[found.run]],
         }
     return row
 
@@ -126,10 +126,10 @@ def extremes_table(evaluation: Evaluation, sensors: Sequence[Sensor], psf: bool)
 def _dlc_rows(evaluation: Evaluation, sensor: Sensor, psf: bool) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for kind, sign in SIGNS.items():
-        own = peaks(evaluation.campaign, sensor, kind)
-        found = by_dlc(evaluation, sensor, own.value, kind, psf)
+        run_extremes = peaks(evaluation.campaign, sensor, kind)
+        found = by_dlc(evaluation, sensor, run_extremes.value, kind, psf)
         order = sorted(found, key=lambda extreme: -sign * extreme.value)
-        unit, missing = evaluation.campaign.unit(sensor), left_out(evaluation, own.value)
+        unit, missing = evaluation.campaign.unit(sensor), left_out(evaluation, run_extremes.value)
         head = {"sensor": sensor.name, "unit": unit, "kind": kind, "left_out": missing, "problem": None}
         if not found:
             rows.append({**head, "problem": no_extreme(evaluation, sensor)})
@@ -137,7 +137,7 @@ def _dlc_rows(evaluation: Evaluation, sensor: Sensor, psf: bool) -> list[dict[st
             short, run = abs(order[0].value - extreme.value), extreme.run
             size = abs(order[0].value - (sensor.unloaded or 0.0))
             share = 1 - short / size if size else np.nan if short else 1.0
-            where = {"dlc": evaluation.runs.dlc[run], "run": evaluation.runs.ids[run], "time": own.time[run]}
+            where = {"dlc": evaluation.runs.dlc[run], "run": evaluation.runs.ids[run], "time": run_extremes.time[run]}
             rank = order.index(extreme) + 1
             rows.append({**head, **where, "value": extreme.value, "share": share, "rank": rank, "psf": extreme.psf})
     return rows
@@ -179,4 +179,4 @@ def _run_extremes(evaluation: Evaluation, sensor: Sensor, psf: bool) -> pd.DataF
         "psf": factors,
     }
     rows = ultimate_runs(evaluation)
-    return run_table(run_keys(evaluation, rows), {name: own[rows] for name, own in columns.items()})
+    return run_table(run_keys(evaluation, rows), {name: column[rows] for name, column in columns.items()})

@@ -147,7 +147,7 @@ class Responses:
             self._found[record.case, record.response] = _analyse(path, record, self.period)
             if progress:
                 progress(len(self._found), record.total)
-        if all(problems := [own.facts["problem"] for own in self._found.values()]):
+        if all(problems := [series.facts["problem"] for series in self._found.values()]):
             raise InputError(problems[0])
 
     def table(self, percentile: float | None = None) -> pd.DataFrame:
@@ -155,11 +155,15 @@ class Responses:
         chosen = None if percentile is None else number("percentile", percentile) / 100
         order = {case: at for at, case in enumerate(dict.fromkeys(case for case, _ in self._found))}
         rows = []
-        for own in sorted(self._found.values(), key=lambda own: order[own.facts["case"]]):
-            mean = own.facts["mean"]
+        for series in sorted(self._found.values(), key=lambda series: order[series.facts["case"]]):
+            mean = series.facts["mean"]
             for method in METHODS:
-                fit = own.fits.get(method)
-                row = {**own.facts, "method": method, "caution": fit.caution or None if isinstance(fit, Fit) else fit}
+                fit = series.fits.get(method)
+                row = {
+                    **series.facts,
+                    "method": method,
+                    "caution": fit.caution or None if isinstance(fit, Fit) else fit,
+                }
                 if isinstance(fit, Fit):
                     row |= {f"p{percent}": mean + fit.quantile(percent / 100) for percent in (50, 90, 95, 99)}
                     row |= {"expected": mean + fit.expected, "fitted": fit.count}
@@ -180,9 +184,9 @@ class Responses:
         if (case, response) not in self._found:
             close = suggestion(f"{response} of {case}", (f"{r} of {c}" for c, r in self._found))
             raise InputError(f"{self._path} has no response '{response}' of a case '{case}'.{close}")
-        own, parts = self._found[case, response], []
-        for method, fit in own.fits.items():
-            data, power = (own.peaks, own.in_period) if method in PEAK_METHODS else (own.maxima, 1.0)
+        series, parts = self._found[case, response], []
+        for method, fit in series.fits.items():
+            data, power = (series.peaks, series.in_period) if method in PEAK_METHODS else (series.maxima, 1.0)
             found = {"data": (np.sort(data)[::-1], np.arange(1, len(data) + 1) / (len(data) + 1))}
             if isinstance(fit, Fit):
                 share = fit.count / len(data) if method == "peaks_over_threshold" else 0.99
@@ -192,7 +196,7 @@ class Responses:
                 ):
                     found[source] = fit.level(-np.log(-exponent * np.log1p(-chances))), chances
             for source, (values, chances) in found.items():
-                columns = {"value": own.facts["mean"] + values, "exceedance": chances}
+                columns = {"value": series.facts["mean"] + values, "exceedance": chances}
                 parts.append(pd.DataFrame({"method": method, "source": source, **columns}))
         empty = ["method", "source", "value", "exceedance"]
         return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=empty)

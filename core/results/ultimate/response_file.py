@@ -75,7 +75,11 @@ def _csv(source: Source, warnings: list[str]) -> Iterator[Record]:
 
 
 def _coordinate(path: Path, variables: Mapping[str, Any], name: str, mend: str) -> str:
-    found = [own for own, variable in variables.items() if own.lower() == name and variable.dims]
+    found = [
+        variable_name
+        for variable_name, variable in variables.items()
+        if variable_name.lower() == name and variable.dims
+    ]
     if not found:
         raise InputError(
             f"{path} has no coordinate '{name}'. It has {', '.join(list(variables)[:12]) or 'none'}. {mend}"

@@ -115,12 +115,12 @@ def contingency_table(evaluation: Evaluation, sensors: Sequence[Sensor], psf: bo
     rows = []
     for leader in sensors:
         for kind in KINDS:
-            own = peaks(evaluation.campaign, leader, kind)
-            found = governing(evaluation, leader, own.value, kind, psf)
+            run_extremes = peaks(evaluation.campaign, leader, kind)
+            found = governing(evaluation, leader, run_extremes.value, kind, psf)
             if found is None:
                 raise InputError(no_extreme(evaluation, leader))
             run, problem, values = found.run, None, []
-            like = int(own.channel[run]), len(leader.signals)
+            like = int(run_extremes.channel[run]), len(leader.signals)
             factor, scale = (
                 shown_factors(evaluation, sensors, psf)[run],
                 _contingency_scale(evaluation, leader, kind, found),
@@ -130,11 +130,11 @@ def contingency_table(evaluation: Evaluation, sensors: Sequence[Sensor], psf: bo
                     values.append(found.value)
                     continue
                 try:
-                    value = _at_instant(evaluation, run, own.time[run], sensor, like)
+                    value = _at_instant(evaluation, run, run_extremes.time[run], sensor, like)
                 except InputError as error:
                     value, problem = np.nan, str(error)
                 values.append(value if sensor.no_psf else design_value(sensor, value, scale * factor))
-            tail = own.time[run], left_out(evaluation, own.value), problem, scale
+            tail = run_extremes.time[run], left_out(evaluation, run_extremes.value), problem, scale
             rows.append((leader.name, kind, evaluation.runs.ids[run], factor, *values, *tail))
     head, end = ["sensor", "kind", "run", "psf"], ["time", "left_out", "problem", "scale"]
     names = [f"{s.name} (sensor)" if s.name in (*head, *end, "caution") else s.name for s in sensors]

@@ -64,7 +64,7 @@ class Tails:
 def _sector(value: Any) -> tuple[float, float]:
     if not isinstance(value, tuple | list) or len(value) != 2:
         raise InputError(f"sector is {value!r}, but must be two azimuths in degrees, such as (170, 190).")
-    start, end = (number("sector", own) for own in value)
+    start, end = (number("sector", part) for part in value)
     if start == end or start - end == 360:
         raise InputError(f"The sector from {start:g} to {end:g} is empty. For all azimuths, give 0 and 360.")
     return start, end
@@ -141,7 +141,7 @@ def _stored_peaks(evaluation: Evaluation, request: Request, kind: str) -> tuple[
     even, maxima, _ = campaign.values(recipe)
     both = [data[start:stop].view("<f8").reshape(-1, 2) for start, stop in spans]
     counts = np.nan_to_num(maxima).astype(int)
-    return [own[:count] if kind == "max" else own[count:] for own, count in zip(both, counts, strict=True)], even
+    return [peaks[:count] if kind == "max" else peaks[count:] for peaks, count in zip(both, counts, strict=True)], even
 
 
 def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[[float], None]) -> Tails:
@@ -162,9 +162,9 @@ def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[
             "result files have gone. The quality checks say which."
         )
     numbers, bins = np.flatnonzero(runs.bin_row == request.row), []
-    for done, own in enumerate(numbers):
+    for done, bin_number in enumerate(numbers):
         advance(done / len(numbers))
-        wsp, members = float(runs.bin_wsp[own]), np.flatnonzero(usable & (runs.bin == own))
+        wsp, members = float(runs.bin_wsp[bin_number]), np.flatnonzero(usable & (runs.bin == bin_number))
         peaks, seconds = [sign * stored[run][:, 0] for run in members], evaluation.campaign.duration[members]
         rng = np.random.default_rng([settings.seed, round(1000 * abs(np.nan_to_num(wsp)))])
         criteria = settings.max_shape, settings.max_width, settings.resamples
@@ -177,7 +177,9 @@ def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[
         origin = np.repeat(members, [len(run) for run in peaks])
         kept = rank, sign * loads[order], origin[order], times[order]
         bins.append(BinTail(wsp, len(members), seconds.sum(), len(loads), *kept, fit))
-    largest = np.array([sign * (sign * own[:, 0]).max() if len(own) else np.nan for own in stored])
+    largest = np.array(
+        [sign * (sign * stored_peaks[:, 0]).max() if len(stored_peaks) else np.nan for stored_peaks in stored]
+    )
     return Tails(bins, largest, int((wanted & ~usable).sum()))
 
 

@@ -104,10 +104,10 @@ def _at_place(loads: Sequence[Load]) -> Iterator[Proposal]:
         if alike := tuple(load.channel for load in loads if load.component == component):
             yield Proposal(name + component, alike, "SUF", m)
     for blade in dict.fromkeys(load.blade for load in loads):
-        own = {load.component: load.channel for load in loads if load.blade == blade}
-        if len(own) == len(COMPONENTS):
+        of_blade = {load.component: load.channel for load in loads if load.blade == blade}
+        if len(of_blade) == len(COMPONENTS):
             table = f"{name}_{blade}" if blade else name or "Loads"
-            yield Proposal(table, tuple(own[key] for key in COMPONENTS), "T", axis=loads[0].axis)
+            yield Proposal(table, tuple(of_blade[key] for key in COMPONENTS), "T", axis=loads[0].axis)
 
 
 def _slope(name: str) -> float:

@@ -115,8 +115,8 @@ class Chart:
         self._figure = figure = new_figure(name=self.name, title=plot.title, tools=zoomable, **size, **scales)
         self._axes: dict[str, object] = {}
         self._drawn: list[_Drawn | None] = [None] * len(plot.layers)
-        self._pictures = {number: add_picture(figure) for number, own in enumerate(plot.layers) if is_dense(own)}
-        self._sources = [add_layer(figure, bare(own) if is_dense(own) else own) for own in plot.layers]
+        self._pictures = {number: add_picture(figure) for number, drawn in enumerate(plot.layers) if is_dense(drawn)}
+        self._sources = [add_layer(figure, bare(drawn) if is_dense(drawn) else drawn) for drawn in plot.layers]
         for axis, drawn, grid in ((plot.x, figure.xaxis, figure.xgrid), (plot.y, figure.yaxis, figure.ygrid)):
             drawn.visible = axis.label is not None
             grid.visible = axis.label is not None and axis.ticks is None
@@ -159,7 +159,7 @@ class Chart:
 
     def _tapped(self, event: Any) -> None:
         """Choose the nearest mark here on the server: Bokeh's own tap tool is slow, and chooses dozens."""
-        layers = [own.shown for own in self._drawn if own] if None not in (event.x, event.y) else []
+        layers = [drawn.shown for drawn in self._drawn if drawn] if None not in (event.x, event.y) else []
         best: tuple[float, Callable[[int], Changes] | None, int] = (REACH, None, 0)
         for layer in layers:
             if layer.pick and len(distances := self._distances(layer, event.x, event.y)):

@@ -90,14 +90,14 @@ def shaded(layer: Layer, x: ScreenScale, y: ScreenScale) -> tuple[Layer, dict[st
             else pd.factorize(fill)
         )
         image, near = _picture(across, up, colour, list(colours))
-        column, row = (np.minimum(own * n, n - 1).astype(int) for own, n in zip((across, up), CELLS, strict=True))
+        column, row = (np.minimum(place * n, n - 1).astype(int) for place, n in zip((across, up), CELLS, strict=True))
         apart = near[row, column] <= _FEW
         # The picture has every point, so markers are only added while they are few.
         apart &= apart.sum() <= MOST_POINTS
         chosen = apart | _one_a_cell(column, row, colour)
         kept, apart = kept[chosen], apart[chosen]
         place = {"x": x.start, "y": y.start, "dw": x.end - x.start, "dh": y.end - y.start}
-        picture = {name: [own] for name, own in {"image": image, **place}.items()}
+        picture = {name: [column] for name, column in {"image": image, **place}.items()}
     return _some(layer, kept, apart), picture
 
 
@@ -107,10 +107,10 @@ def bare(layer: Layer) -> Layer:
 
 
 def _some(layer: Layer, kept: Ints, visible: Bools) -> Layer:
-    data = {name: own[kept] for name, own in layer.data.items()}
+    data = {name: column[kept] for name, column in layer.data.items()}
     data |= {name: visible * data.get(name, layer.style.get(name, 1.0)) for name in ("fill_alpha", "line_alpha")}
-    tips, pick = {name: np.asarray(own[kept]) for name, own in layer.tips.items()}, layer.pick
-    style = {name: own for name, own in layer.style.items() if name not in data}
+    tips, pick = {name: np.asarray(column[kept]) for name, column in layer.tips.items()}, layer.pick
+    style = {name: column for name, column in layer.style.items() if name not in data}
     return replace(layer, data=data, style=style, tips=tips, pick=pick and (lambda i: pick(int(kept[i]))))
 
 

@@ -73,7 +73,8 @@ def add_layer(plot: figure, layer: Layer) -> ColumnDataSource:
     source = ColumnDataSource({name: [] for name in layer.columns})
     plain = ("y_range_name",)
     fixed = {
-        name: value(own) if isinstance(own, str) and name not in plain else own for name, own in layer.style.items()
+        name: value(setting) if isinstance(setting, str) and name not in plain else setting
+        for name, setting in layer.style.items()
     }
     renderer = getattr(plot, layer.glyph)(source=source, **{name: name for name in layer.data}, **fixed)
     if layer.tips:

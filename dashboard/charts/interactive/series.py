@@ -36,12 +36,16 @@ def visible(time: Floats, signal: Floats, start: float, end: float) -> Ints:
 
 def extremes(signals: Sequence[SampledLine]) -> Layer:
     """Marks at the highest and the lowest sample of all the signals."""
-    known = [own for own in signals if not np.isnan(own.values).all()]
+    known = [signal for signal in signals if not np.isnan(signal.values).all()]
     columns: dict[str, Any] = {"x": [], "y": [], "marker": [], "channel": []}
     for sign, marker in ((1, "triangle"), (-1, "inverted_triangle")) if known else ():
         find = np.nanargmax if sign > 0 else np.nanargmin
-        own, at = max(((own, find(own.values)) for own in known), key=lambda peak: sign * peak[0].values[peak[1]])
-        for column, value in zip(columns.values(), (own.time[at], own.values[at], marker, own.name), strict=True):
+        signal, at = max(
+            ((signal, find(signal.values)) for signal in known), key=lambda peak: sign * peak[0].values[peak[1]]
+        )
+        for column, value in zip(
+            columns.values(), (signal.time[at], signal.values[at], marker, signal.name), strict=True
+        ):
             column.append(value)
     tips = {"Extreme": columns["y"], _TIME: columns["x"], "Channel": columns.pop("channel")}
     return points(tips, **columns, size=11, fill_color=ACCENT, fill_alpha=1)
@@ -56,15 +60,20 @@ def as_plots(traces: Traces) -> list[Plot]:
     plots, (start, end) = [], _window(traces)
     for trace in traces.traces:
         layers, drawn = [], {False: [np.empty(0)], True: [np.empty(0)]}
-        for own in trace.signals:
-            chosen = visible(own.time, own.values, start, end)
-            axis: dict[str, Any] = {"y_range_name": "second"} if own.second else {}
-            layers.append(lines([own.time[chosen]], [own.values[chosen]], line_color=own.colour, line_width=1, **axis))
-            drawn[own.second].append(own.values[chosen])
-        legend = [Key(own.name + " (right)" * own.second, own.colour, mark="line") for own in trace.signals]
+        for signal in trace.signals:
+            chosen = visible(signal.time, signal.values, start, end)
+            axis: dict[str, Any] = {"y_range_name": "second"} if signal.second else {}
+            layers.append(
+                lines([signal.time[chosen]], [signal.values[chosen]], line_color=signal.colour, line_width=1, **axis)
+            )
+            drawn[signal.second].append(signal.values[chosen])
+        legend = [
+            Key(signal.name + (" (right)" if signal.second else ""), signal.colour, mark="line")
+            for signal in trace.signals
+        ]
         x, y = Axis(_TIME, bounds=(start, end)), Axis(trace.label, bounds=_span(drawn[False]))
         second = Axis(trace.second, bounds=_span(drawn[True])) if trace.second else None
-        plots.append(Plot([*layers, *trace.marks], x, y, second=second, legend=legend * (len(legend) > 1)))
+        plots.append(Plot([*layers, *trace.marks], x, y, second=second, legend=(legend if len(legend) > 1 else [])))
     return plots
 
 
@@ -116,7 +125,7 @@ class Series:
 
     @staticmethod
     def _look(traces: Traces) -> object:
-        plots = [(own.label, own.second, id(own.signals), len(own.marks)) for own in traces.traces]
+        plots = [(trace.label, trace.second, id(trace.signals), len(trace.marks)) for trace in traces.traces]
         return plots, traces.instant, traces.ink, traces.height, traces.columns
 
     def _build(self, traces: Traces) -> None:

@@ -34,11 +34,11 @@ class Scale(NamedTuple):
 
     def __call__(self, values: Any) -> Floats:
         with np.errstate(all="ignore"):
-            own, low, high = (
+            places, low, high = (
                 np.log(np.maximum(each, 0)) if self.axis.log else each
                 for each in (np.asarray(values, dtype=float), self.low, self.high)
             )
-            return np.clip(self.start + (own - low) / (high - low) * (self.end - self.start), -_FAR, _FAR)
+            return np.clip(self.start + (places - low) / (high - low) * (self.end - self.start), -_FAR, _FAR)
 
     def ticks(self, length: float, room: Callable[[str], float]) -> Ticks:
         """As many as fit on an axis of this length, if a label needs so much `room`. At least two."""
@@ -88,7 +88,7 @@ def _decades(low: float, high: float) -> Iterator[Ticks]:
         texts = {
             n * 10.0**power: f"{n * 10.0**power:g}"
             if plain
-            else f"{n}·" * (n > 1) + f"10{str(power).translate(_RAISED)}"
+            else (f"{n}·" if n > 1 else "") + f"10{str(power).translate(_RAISED)}"
             for n, power in pairs
         }
         return {value: text for value, text in texts.items() if low * (1 - 1e-9) <= value <= high * (1 + 1e-9)}

@@ -53,7 +53,7 @@ def _above(keys: Sequence[Key], width: float, size: float) -> tuple[list[str], f
     """A legend in centred rows, and its height."""
     rows: list[list[Key]] = []
     for key in keys:
-        if not rows or sum(_key_width(own, size) for own in (*rows[-1], key)) > width:
+        if not rows or sum(_key_width(entry, size) for entry in (*rows[-1], key)) > width:
             rows.append([])
         rows[-1].append(key)
     drawn = []
@@ -81,8 +81,8 @@ class _Panel:
         beside = self.column * math.ceil(len(keys) / self.depth)
 
         inner = height - font * (3.2 * (plot.x.label is not None) + 1.6 * bool(plot.title))
-        self.y_ticks = [own.ticks(inner, lambda _: 2 * font) for own in self.ys]
-        self.y_labels = [wrapped(own.axis.label or "", max(height / font - 2, 8)) for own in self.ys]
+        self.y_ticks = [scale.ticks(inner, lambda _: 2 * font) for scale in self.ys]
+        self.y_labels = [wrapped(scale.axis.label or "", max(height / font - 2, 8)) for scale in self.ys]
         self.sides = [
             font * (max(map(ems, ticks.values()), default=0) + 2 * _GAP * bool(ticks) + LINE * len(label))
             for ticks, label in zip(self.y_ticks, self.y_labels, strict=True)
@@ -90,7 +90,7 @@ class _Panel:
         room = width - sum(self.sides) - beside
         inner = min(inner, room) if plot.square else room
         self.x_ticks = self.x.ticks(inner, lambda text: font * (ems(text) + 1.2))
-        self.x_label, self.title = (wrapped(own or "", max(room / font, 8)) for own in (plot.x.label, plot.title))
+        self.x_label, self.title = (wrapped(label or "", max(room / font, 8)) for label in (plot.x.label, plot.title))
         places, halves = self.x(list(self.x_ticks)), font * np.array(list(map(ems, self.x_ticks.values()))) / 2
         self.upright = bool((inner * abs(np.diff(places)) < halves[1:] + halves[:-1] + font / 3).any())
         deep, halves = (2 * halves.max(), 0 * halves + font / 2) if self.upright else (font * LINE, halves)
@@ -141,7 +141,7 @@ class _Panel:
             left, top, width, height = left + (width - side) / 2, top + (height - side) / 2, side, side
         box = _Box(left, top, left + width, top + height)
         self.x = self.x._replace(start=box.left, end=box.right)
-        self.ys = [own._replace(start=box.bottom, end=box.top) for own in self.ys]
+        self.ys = [scale._replace(start=box.bottom, end=box.top) for scale in self.ys]
         self.sides[0] = margins.left  # The labels of plots above one another are in line.
         frame = f'x="{left:.2f}" y="{top:.2f}" width="{width:.2f}" height="{height:.2f}"'
         yield from self._grid(box)
@@ -169,8 +169,10 @@ def sheet(
     plots: Sequence[Plot], columns: int, width: float, height: float, font: float, legends: bool, shared: Sequence[Key]
 ) -> str:
     """A grid, filled row by row, under one legend. Only a square plot has room for its own beside it."""
-    keys = dict.fromkeys(key[:4] for key in (*shared, *(key for own in plots if not own.square for key in own.legend)))
-    parts, top = _above([Key(*key) for key in keys] * legends, width, _SMALL * font)
+    keys = dict.fromkeys(
+        key[:4] for key in (*shared, *(key for plot in plots if not plot.square for key in plot.legend))
+    )
+    parts, top = _above(([Key(*key) for key in keys] if legends else []), width, _SMALL * font)
     rows, between = math.ceil(len(plots) / columns), _BETWEEN * font
     across, down = (width - 2 * _EDGE + between) / columns, (height - top - 2 * _EDGE + between / 2) / rows
     size = across - between, down - between / 2
@@ -179,9 +181,9 @@ def sheet(
         row, column = divmod(number, columns)
         x, y = _EDGE + column * across, _EDGE + top + row * down
         # Frames are in line with those above and beside them.
-        above = [own.margins for own in panels[column::columns]]
-        beside = [own.margins for own in panels[row * columns : (row + 1) * columns]]
-        margins = _Box(*(max(own[side] for own in (beside if side % 2 else above)) for side in range(4)))
+        above = [neighbour.margins for neighbour in panels[column::columns]]
+        beside = [neighbour.margins for neighbour in panels[row * columns : (row + 1) * columns]]
+        margins = _Box(*(max(neighbour[side] for neighbour in (beside if side % 2 else above)) for side in range(4)))
         parts += panel.drawn(_Box(x, y, x + size[0], y + size[1]), margins, f"frame{number}")
     return (
         '<?xml version="1.0" encoding="utf-8"?>\n'

@@ -36,7 +36,7 @@ def paint(part: str, colour: str | None, alpha: float = 1) -> str:
     if colour.startswith("#") and len(colour) == 9:
         colour, alpha = colour[:7], alpha * int(colour[7:], 16) / 255
     colour = INK["light"] if colour in (INK["dark"], "currentColor") else colour
-    return f'{part}="{escape(colour)}"' + f' {part}-opacity="{alpha:.3g}"' * bool(alpha < 1)
+    return f'{part}="{escape(colour)}"' + (f' {part}-opacity="{alpha:.3g}"' if alpha < 1 else "")
 
 
 def stroke(colour: str | None, alpha: float = 1, pixels: float = 1, dash: Any = "solid") -> str:
@@ -51,8 +51,10 @@ def stroke(colour: str | None, alpha: float = 1, pixels: float = 1, dash: Any = 
 def marker(name: str, x: float, y: float, radius: float, look: str) -> str:
     if name == "circle":
         return f'<circle cx="{x:.2f}" cy="{y:.2f}" r="{radius:.2f}" {look}/>'
-    strokes = (" ".join(f"{x + radius * dx:.2f},{y + radius * dy:.2f}" for dx, dy in own) for own in _OUTLINES[name])
-    return f'<path d="{"".join(f"M{own}z" for own in strokes)}" {look}/>'
+    strokes = (
+        " ".join(f"{x + radius * dx:.2f},{y + radius * dy:.2f}" for dx, dy in corner) for corner in _OUTLINES[name]
+    )
+    return f'<path d="{"".join(f"M{path}z" for path in strokes)}" {look}/>'
 
 
 class Marks:
@@ -98,7 +100,7 @@ def _quads(marks: Marks) -> Iterator[str]:
     for look, (left, right, top, bottom) in zip(marks.looks(), np.vstack([x, y]).T.tolist(), strict=True):
         if math.isfinite(left + right + top + bottom):
             shapes[look].append(f"M{left:.2f},{top:.2f}H{right:.2f}V{bottom:.2f}H{left:.2f}z")
-    return (f'<path d="{"".join(own)}" {look}/>' for look, own in shapes.items())
+    return (f'<path d="{"".join(outlines)}" {look}/>' for look, outlines in shapes.items())
 
 
 def _patches(marks: Marks) -> Iterator[str]:

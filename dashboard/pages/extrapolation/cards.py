@@ -40,9 +40,9 @@ _BODY_POINTS = 60
 
 def _sensors(view: View) -> list[str]:
     """Those that the workbook marks come first."""
-    own = view.design.sensors
-    names = [name for name in view.sensors or own if not own[name]["extreme_load"]]
-    return sorted(names, key=lambda name: not own[name]["extrapolate"])
+    sensors = view.design.sensors
+    names = [name for name in view.sensors or sensors if not sensors[name]["extreme_load"]]
+    return sorted(names, key=lambda name: not sensors[name]["extrapolate"])
 
 
 def _sensor(view: View) -> str:
@@ -218,7 +218,7 @@ def long_term(view: View, card: Card) -> Plot:
             fill_alpha=0.2,
             line_color=None,
         ),
-        lines([ends] * 2, [[own] * 2 for own in chances], line_color=GREY, line_width=1, line_dash="dotted"),
+        lines([ends] * 2, [[level] * 2 for level in chances], line_color=GREY, line_width=1, line_dash="dotted"),
         lines([[row["largest"]] * 2], [[floor, 1]], line_color=ink, line_width=1, line_dash="dashed"),
         lines([load], [chance], line_color=MAIN),
         points(x=levels, y=chances, fill_color=[ink, ACCENT], size=10, tips={"Level": names, "Load": levels}),
@@ -328,11 +328,11 @@ def bin_tails(view: View, card: Card) -> list[Plot]:
     card.legend += [Key("Fit that passes", ink, mark="line"), Key("Shape held", ACCENT, mark="line")]
     plots = []
     for wsp, verdict, count in bins.loc[bins["peaks"] > 0, ["wsp", "verdict", "peaks"]].to_numpy():
-        own, tail = peaks[peaks["wsp"] == wsp], tails[tails["wsp"] == wsp]
+        bin_peaks, tail = peaks[peaks["wsp"] == wsp], tails[tails["wsp"] == wsp]
         fit = lines(
             [tail["load"]], [tail["exceedance"]], line_color=ink if verdict == "passed" else ACCENT, line_width=1.5
         )
         axes = Axis(load_label(view, sensor)), Axis("Exceedance", True, bounds=(0.01 / count, 1.3))
         title = f"{exact(wsp)} m/s · {_VERDICTS[verdict].partition(':')[0].lower()}"
-        plots.append(Plot([fit, _peak_points(own, sensor)], *axes, 200, small=True, title=title, share="340px"))
+        plots.append(Plot([fit, _peak_points(bin_peaks, sensor)], *axes, 200, small=True, title=title, share="340px"))
     return plots

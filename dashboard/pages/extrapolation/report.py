@@ -34,15 +34,15 @@ def long_term_loads(view: View, card: Card) -> Table:
     frames, said = [], defaultdict(list)
     for choices in extrapolated(view):
         # Each keeps its own job, or the next would cancel it. The edits hold, but are not announced again.
-        kept, own = view.cache.setdefault(("report", *choices.values()), UserCache()), Card("Extrapolation")
+        kept, heading = view.cache.setdefault(("report", *choices.values()), UserCache()), Card("Extrapolation")
         try:
-            extrapolation_bar.fill(replace(view.with_changes(**choices, edits={}), cache=kept), own)
+            extrapolation_bar.fill(replace(view.with_changes(**choices, edits={}), cache=kept), heading)
         except NotStoredError:
             raise
         except InputError as error:
-            own.say("error", str(error))
-        frames += [] if own.frame is None else [own.frame]
-        for tone, text in own.messages:
+            heading.say("error", str(error))
+        frames += [] if heading.frame is None else [heading.frame]
+        for tone, text in heading.messages:
             # The table has the load with exponential tails, and what several results share is said once.
             parts = re.split(r"(?<=\.) (?=T)", re.sub(r": exponential tails give .*", ".", text))
             for part in parts if tone == "warning" else [text]:
@@ -54,7 +54,8 @@ def long_term_loads(view: View, card: Card) -> Table:
     card.note = "Without PSF. The band holds 90 %, and the exceedance is that of ten minutes"
     card.frame = frame = pd.concat(frames, ignore_index=True)
     columns = [SENSOR, Column("kind", "Extreme"), UNIT, Column("dlc", "DLC")]
-    columns += [Column("sector", "Azimuth [°]")] * int(frame["sector"].notna().any())
+    if frame["sector"].notna().any():
+        columns.append(Column("sector", "Azimuth [°]"))
     columns += [Column("exceedance", "Exceedance", exact), *numbers(value="Load", lower="From", upper="To")]
     columns += numbers(unbounded="If unbounded", one_year="1-year load", largest="Simulated", dlc13="DLC 1.3")
     failing = Column("marked", "Bins that fail", exact, tone=lambda row: "" if row["converged"] else "warning")
@@ -67,8 +68,12 @@ def long_term_bar(view: View, card: Card) -> None:
     extrapolation_bar.fill(view, card)
     controls = Card("")
     tail_settings.fill(view, controls)
-    typed = [f"{own.label} {own.value}" for own in controls.controls if own.kind in ("number", "text") and own.value]
-    chosen = [own.choices[own.value] for own in controls.controls if own.kind == "segments"]
+    typed = [
+        f"{control.label} {control.value}"
+        for control in controls.controls
+        if control.kind in ("number", "text") and control.value
+    ]
+    chosen = [control.choices[control.value] for control in controls.controls if control.kind == "segments"]
     card.note = " · ".join([card.note, *typed, *chosen])
 
 

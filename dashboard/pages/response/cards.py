@@ -29,7 +29,7 @@ _PREFIX = "response:"
 
 def _uploads(selection: Selection | BaseView) -> dict[str, Upload]:
     """The page's files by name, in the order of their upload."""
-    return {own.name.removeprefix(_PREFIX): own for own in selection.uploads if own.name.startswith(_PREFIX)}
+    return {held.name.removeprefix(_PREFIX): held for held in selection.uploads if held.name.startswith(_PREFIX)}
 
 
 def _upload(view: BaseView) -> Upload | None:
@@ -46,7 +46,7 @@ def _take(upload: Upload) -> Update:
     """It joins the user's other files, and takes the place of one of the same name."""
 
     def update(selection: Selection) -> Changes:
-        others = sum(len(own.data) for name, own in _uploads(selection).items() if name != upload.name)
+        others = sum(len(held.data) for name, held in _uploads(selection).items() if name != upload.name)
         if others + len(upload.data) > TOTAL_MB * 10**6:
             raise InputError(f"{upload.name} was not taken: your files may have {TOTAL_MB} MB in all. Remove one.")
         return with_upload(selection, Upload(_PREFIX + upload.name, upload.data)) | _show(upload.name)
@@ -55,7 +55,7 @@ def _take(upload: Upload) -> Update:
 
 
 def _remove(upload: Upload) -> Update:
-    return lambda selection: {"uploads": tuple(own for own in selection.uploads if own is not upload), **_show("")}
+    return lambda selection: {"uploads": tuple(held for held in selection.uploads if held is not upload), **_show("")}
 
 
 def _responses(view: BaseView, card: Card) -> Responses:
@@ -110,7 +110,7 @@ def response_bar(view: BaseView, card: Card) -> None:
     card.note = name = upload.name.removeprefix(_PREFIX) if upload else ""
     if len(names := list(_uploads(view))) > 1:
         card.note = f"{name}, one of your {len(names)} files. The results and the report are of this one"
-        card.controls.append(Control("select", "File", _show, name, {own: own for own in names}))
+        card.controls.append(Control("select", "File", _show, name, {file: file for file in names}))
     if upload:
         card.controls.append(button("Remove the file", _remove(upload)))
     responses = _responses(view, card)
@@ -135,7 +135,7 @@ def methods(view: BaseView, card: Card) -> Table:
     card.note = plots.convention(period, view.percentile)
     for name, shown in (("case", "case"), ("response", "name")):
         choices = dict(zip(table[name], table[shown], strict=True))
-        card.controls.append(Control("select", name.title(), lambda own, n=name: {n: own}, first[name], choices))  # type: ignore[misc]
+        card.controls.append(Control("select", name.title(), lambda key, n=name: {n: key}, first[name], choices))  # type: ignore[misc]
     labels = {"mean": "Mean", "std": "Standard deviation", "max": "Largest sample"}
     card.tiles = [
         Tile("Range", figure(first["range"]), f"{figure(first['min'])} to {figure(first['max'])}"),
@@ -148,7 +148,7 @@ def methods(view: BaseView, card: Card) -> Table:
         card.say("warning", short)
     card.frame = rows
     caution = Column("caution", "Caution", tone=lambda _: "warning", wrap=True)
-    return Table(plots.titled(rows), [*plots.COLUMNS, *[caution] * bool(rows["caution"].notna().any())], rows=10)
+    return Table(plots.titled(rows), [*plots.COLUMNS, *([caution] if rows["caution"].notna().any() else [])], rows=10)
 
 
 def _curves(view: BaseView, card: Card) -> tuple[pd.DataFrame, str]:
@@ -203,7 +203,12 @@ def all_series(view: BaseView, card: Card) -> Table:
     short = dict(zip(plots.METHODS, ("Weibull", "Weibull tail", "Threshold", "GEV", "Gumbel"), strict=True))
     return Table(
         frame.join(doubted.add_prefix("doubted_")),
-        [Column("case", "Case"), Column("name", "Response"), UNIT, *(_value_column(*own) for own in short.items())],
+        [
+            Column("case", "Case"),
+            Column("name", "Response"),
+            UNIT,
+            *(_value_column(*method) for method in short.items()),
+        ],
         lambda row: {"case": row["case"], "response": row["response"]},
         lambda row: (row["case"], row["response"]) == (first["case"], first["response"]),
         rows=10,

@@ -45,13 +45,13 @@ def short_record(duration: float, period: float) -> str:
 
 def comparison(curves: pd.DataFrame, label: str) -> Plot:
     """The extreme's distribution by each method. A heavy tail runs off the plot."""
-    own = {str(name): rows for name, rows in curves[curves["source"] == "extreme"].groupby("method", sort=False)}
-    xs, ys = ([curve[name] for curve in own.values()] for name in ("value", "exceedance"))
+    by_method = {str(name): rows for name, rows in curves[curves["source"] == "extreme"].groupby("method", sort=False)}
+    xs, ys = ([curve[name] for curve in by_method.values()] for name in ("value", "exceedance"))
     low, ends = min(x.min() for x in xs), pd.Series([x.max() for x in xs])
     high = min(ends.max(), 2 * ends.median() - low)
-    layer = lines(xs, ys, line_color=[COLOURS[method] for method in own])
+    layer = lines(xs, ys, line_color=[COLOURS[method] for method in by_method])
     x = Axis(label, bounds=(low, high + 0.03 * (high - low)))
-    legend = [Key(METHODS[method], COLOURS[method], mark="line") for method in own]
+    legend = [Key(METHODS[method], COLOURS[method], mark="line") for method in by_method]
     return Plot([layer], x, Axis("Exceedance in the period", True, bounds=(1e-3, 1.2)), 280, legend=legend)
 
 
@@ -59,7 +59,7 @@ def evidence(curves: pd.DataFrame, label: str) -> list[Plot]:
     """Each method's fit over its data."""
     plots = []
     for method, title in METHODS.items():
-        data, fit = (curves[(curves["method"] == method) & (curves["source"] == own)] for own in ("data", "fit"))
+        data, fit = (curves[(curves["method"] == method) & (curves["source"] == source)] for source in ("data", "fit"))
         rank = pd.RangeIndex(len(data)).to_numpy()
         data = data[rank % (1 + rank // _POINTS) ** 2 == 0]
         layers = [
@@ -71,6 +71,8 @@ def evidence(curves: pd.DataFrame, label: str) -> list[Plot]:
             "Share of blocks above" if method.startswith("block") else "Share of peaks above", True, bounds=(floor, 1.3)
         )
         plots.append(
-            Plot(layers, Axis(label), y, 220, small=True, title=title + " · no fit" * fit.empty, share="340px")
+            Plot(
+                layers, Axis(label), y, 220, small=True, title=title + (" · no fit" if fit.empty else ""), share="340px"
+            )
         )
     return plots

@@ -56,11 +56,10 @@ def report(responses: Responses, file: str, percentile: float | None) -> bytes:
     turn = worst.groupby("response").cumcount().sort_values(kind="stable").index[:MOST_FIGURES]
     drawn = set(map(tuple, worst.loc[turn, ["case", "response"]].to_numpy()))
     notes = [f"{convention(responses.period, percentile)}.", f"Made by loadlens {version('loadlens')}."]
-    notes += [f"The {len(drawn)} series with figures come first: each response's worst cases."] * (
-        len(worst) > len(drawn)
-    )
+    if len(worst) > len(drawn):
+        notes.append(f"The {len(drawn)} series with figures come first: each response's worst cases.")
     parts = [_tags("h1", [title := f"Short-term extreme response: {file}"]), _tags("p", notes + responses.warnings)]
-    for key, rows in sorted(table.groupby(["case", "response"], sort=False), key=lambda own: own[0] not in drawn):
+    for key, rows in sorted(table.groupby(["case", "response"], sort=False), key=lambda series: series[0] not in drawn):
         first = rows.iloc[0]
         facts = ", ".join(f"{name} {figure(first[name])}" for name in ("min", "max", "range", "mean", "std"))
         said = [f"{first['peaks']} peaks in {exact(first['duration'])} s; {facts}.", *rows["problem"].dropna()[:1]]

@@ -267,7 +267,10 @@ def layout(view: View, card: Card) -> Plot:
         ),
         labels(x=x[: few * _NAMED], y=y[: few * _NAMED], text=names[: few * _NAMED], text_color=ink, y_offset=21),
     ]
-    reach, middles = 0.62 * max(np.ptp(x), np.ptp(y), 100), ((own.min() + own.max()) / 2 for own in (x, y))
+    reach, middles = (
+        0.62 * max(np.ptp(x), np.ptp(y), 100),
+        ((coordinates.min() + coordinates.max()) / 2 for coordinates in (x, y)),
+    )
     east, north = (
         Axis(f"{label} [m]", bounds=(middle - reach, middle + reach))
         for label, middle in zip(("East", "North"), middles, strict=True)

@@ -42,7 +42,7 @@ def lives(view: View, card: Card) -> Table:
 @card("Design class checks")
 def all_checks(view: View, card: Card) -> Table:
     """Each turbine's values. The page has one turbine's at a time."""
-    checks = card.needs(lambda own: own.windless.site_checks(sites_of(own)), view)
+    checks = card.needs(lambda current: current.windless.site_checks(sites_of(current)), view)
     card.note = f"After {STANDARD}. Red fails, and amber is not fully checked. "
     card.note += "The ratio is the highest of σ over the class's"
     turbulent = checks["check"] == "turbulence"
@@ -52,9 +52,9 @@ def all_checks(view: View, card: Card) -> Table:
     def column(name: str, label: str) -> Column:
         return Column(name, label, figure, tone=lambda row: _TONES.get(row[f"{name}_status"], "warning"), blank="–")
 
-    for name, own in checks.groupby("check", sort=False):
-        frame[name], frame[f"{name}_status"] = own["value"].to_numpy(), own["status"].to_numpy()
-        label, (lower, upper, unit) = CHECKS[str(name)], own[["lower_limit", "upper_limit", "unit"]].iloc[0]
+    for name, of_check in checks.groupby("check", sort=False):
+        frame[name], frame[f"{name}_status"] = of_check["value"].to_numpy(), of_check["status"].to_numpy()
+        label, (lower, upper, unit) = CHECKS[str(name)], of_check[["lower_limit", "upper_limit", "unit"]].iloc[0]
         if name == "turbulence":
             label, upper, unit = "Turbulence ratio", 1, ""
         columns.append(column(str(name), with_unit(label, unit)))

@@ -29,8 +29,9 @@ def _neighbours(view: BaseView, names: tuple[str, ...]) -> list[Control]:
     if view.opened and names[0].startswith(RUN):
         seeds = [RUN + run for run in view.opened.project.seeds(label(names[0])) if RUN + run not in names]
         room = seeds[: files.MOST_OPEN - len(names)]
-        more = f" of {len(seeds)}" * (len(room) < len(seeds))
-        options += [button(f"Add {plural(len(room), 'seed')}{more}", {"files": (*names, *room)})] * bool(room)
+        more = f" of {len(seeds)}" if len(room) < len(seeds) else ""
+        if room:
+            options.append(button(f"Add {plural(len(room), 'seed')}{more}", {"files": (*names, *room)}))
     return options
 
 
@@ -46,10 +47,10 @@ def workbench_bar(view: BaseView, card: Card) -> None:
         card.say("warning", f"Only the first {files.MOST_OPEN} files are open.")
     if left := files.passed_over(view):
         card.say("warning", f"Uploaded, but not taken for a result file: {', '.join(left)}. Try it under Open….")
-    facts = [own.info() for own in edited(view).recordings.values()]
-    for own in facts:
-        for warning in own["warnings"]:
-            card.say("warning", warning if len(facts) == 1 else f"{own['name']}: {warning}")
+    facts = [recording.info() for recording in edited(view).recordings.values()]
+    for info in facts:
+        for warning in info["warnings"]:
+            card.say("warning", warning if len(facts) == 1 else f"{info['name']}: {warning}")
     first = facts[0]
     if view.opened and names[0].startswith(RUN) and not view.steps:
         analysed = view.opened.runs["duration"].get(label(names[0]), np.nan)
@@ -61,7 +62,7 @@ def workbench_bar(view: BaseView, card: Card) -> None:
             )
     step = f"{'every' if first['even'] else 'unevenly, about every'} {exact(first['step'] or 0, 4)} s"
     span = f"{first['samples']:,} samples from {exact(first['start'])} to {exact(first['end'])} s, {step}"
-    others = f" and {len(facts) - 1} more" * (len(facts) > 1)
+    others = f" and {len(facts) - 1} more" if len(facts) > 1 else ""
     card.note = f"{first['name']}{others} · {first['format']} · {plural(first['channels'], 'channel')} · {span}"
 
 
@@ -99,7 +100,7 @@ def channel_list(view: BaseView, card: Card) -> Table:
     def tick(row: Row, on: bool) -> Update:
         def update(selection: Selection) -> Changes:
             now = [key for key in selection.traces or keys if key and key != row["key"]]
-            return {"traces": (*now, *[row["key"]] * on) or ("",)}
+            return {"traces": (*now, *([row["key"]] if on else [])) or ("",)}
 
         return update
 
@@ -109,5 +110,6 @@ def channel_list(view: BaseView, card: Card) -> Table:
         Column("label", "Channel", tip=lambda row: row["description"], pick=lambda row: {"traces": (row["key"],)}),
         UNIT,
     ]
-    columns += [Column("description", "Description")] * bool(frame["description"].any())
+    if frame["description"].any():
+        columns.append(Column("description", "Description"))
     return Table(frame.assign(plot=frame["key"].isin(keys), label=names), columns, rows=22, searched=True)

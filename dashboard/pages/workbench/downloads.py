@@ -95,7 +95,9 @@ def _later(view: BaseView, make: Callable[[BaseView], Download]) -> Callable[[No
 def _picture(view: BaseView) -> Download:
     body = draw(view, card := Card(""))
     marks = [key for key in card.legend if key.mark == "dot"]
-    every = [replace(own, legend=[*own.legend, *marks]) for own in as_plots(body)] if isinstance(body, Traces) else body
+    every = (
+        [replace(plot, legend=[*plot.legend, *marks]) for plot in as_plots(body)] if isinstance(body, Traces) else body
+    )
     chosen = every[view.part - 1 : view.part] if 0 < view.part <= len(every) else every
     size = {"width_cm": view.width, "height_cm": view.height, "font_size": view.font}
     columns = 2 if view.layout == "grid" and len(chosen) > 1 else 1

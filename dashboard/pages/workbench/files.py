@@ -40,11 +40,13 @@ def take(upload: Upload) -> Update:
     """
 
     def update(selection: Selection) -> Changes:
-        batches = [own.batch for own in (*selection.uploads, upload) if own.name.startswith(UPLOAD) or own is upload]
+        batches = [
+            held.batch for held in (*selection.uploads, upload) if held.name.startswith(UPLOAD) or held is upload
+        ]
         folder = f"{UPLOAD}{list(dict.fromkeys(batches)).index(upload.batch) + 1}/"
         plain = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", upload.name).lstrip(". ")[-200:] or "file"
         changes = with_upload(selection, replace(upload, name=folder + plain))
-        names = [own.name.removeprefix(folder) for own in changes["uploads"] if own.name.startswith(folder)]
+        names = [held.name.removeprefix(folder) for held in changes["uploads"] if held.name.startswith(folder)]
         opened = tuple(folder + name for name in group_files(names) or [plain])
         return open_files(opened, traces=(), **changes)(selection)
 
@@ -56,7 +58,7 @@ def passed_over(view: BaseView) -> list[str]:
     folders = {name.rpartition("/")[0] for name in view.files if name.startswith(UPLOAD)}
     left = []
     for folder in sorted(folders):
-        names = [own.name.removeprefix(f"{folder}/") for own in view.uploads if own.name.startswith(f"{folder}/")]
+        names = [held.name.removeprefix(f"{folder}/") for held in view.uploads if held.name.startswith(f"{folder}/")]
         in_runs = {name for members in group_files(names).values() for name in members}
         left += [name for name in names if name not in in_runs and f"{folder}/{name}" not in view.files]
     return left
@@ -70,18 +72,18 @@ class Uploads(NamedTuple):
 
 
 def _uploads(view: BaseView) -> Uploads:
-    own = [upload for upload in view.uploads if upload.name.startswith(UPLOAD)]
-    if not own:
+    uploads = [upload for upload in view.uploads if upload.name.startswith(UPLOAD)]
+    if not uploads:
         return Uploads(None, Listing(Path()))
     folder = tempfile.TemporaryDirectory(prefix="loadlens-")
-    for upload in own:
+    for upload in uploads:
         path = Path(folder.name, upload.name.removeprefix(UPLOAD))
         path.parent.mkdir(exist_ok=True)
         path.write_bytes(upload.data)
     listing = list_results(Path(folder.name))
     # A file of a kind that no folder is searched for is still tried, so that its reader can say what is wrong.
     known = {f"{file.partition('/')[0]}/{name}" for file, members in listing.members.items() for name in members}
-    names = (upload.name.removeprefix(UPLOAD) for upload in own)
+    names = (upload.name.removeprefix(UPLOAD) for upload in uploads)
     listing.members |= {name: (name.partition("/")[2],) for name in names if name not in known}
     return Uploads(folder, listing)
 
@@ -143,7 +145,7 @@ def _sources(view: BaseView) -> dict[str, Recording]:
 
 
 def unedited_keys(view: BaseView) -> set[str]:
-    return {key for own in cached(view, _sources).values() for key in own.channels()["key"]}
+    return {key for recording in cached(view, _sources).values() for key in recording.channels()["key"]}
 
 
 def read_json(text: str, kind: type) -> Any:
@@ -170,7 +172,7 @@ class Edited(NamedTuple):
 
 
 def replay(view: BaseView, recordings: dict[str, Recording], steps: list[Any]) -> dict[str, Recording]:
-    return {name: own.replay(steps, lambda other: resolve(view, other)) for name, own in recordings.items()}
+    return {name: recording.replay(steps, lambda other: resolve(view, other)) for name, recording in recordings.items()}
 
 
 def _edited(view: BaseView) -> Edited:
@@ -198,8 +200,8 @@ class Shown(NamedTuple):
 
 def _plotted(view: BaseView) -> tuple[list[Shown], list[str]]:
     recordings, shown, lacking = edited(view).recordings, [], []
-    units = {name: own.channels().set_index("key")["unit"].to_dict() for name, own in recordings.items()}
-    keys = [key for key in view.traces if any(key in own for own in units.values())]
+    units = {name: recording.channels().set_index("key")["unit"].to_dict() for name, recording in recordings.items()}
+    keys = [key for key in view.traces if any(key in known for known in units.values())]
     if not view.traces or (not keys and view.traces != ("",)):
         channels = edited(view).first.channels()
         keys = channels["key"][~channels["is_time"]].tolist()[: 1 if len(edited(view).first.time()) > _LONG else 2]
@@ -220,11 +222,11 @@ def plotted(view: BaseView) -> tuple[list[Shown], list[str]]:
 
 
 def plotted_keys(view: BaseView) -> list[str]:
-    return list(dict.fromkeys(own.key for own in plotted(view)[0]))
+    return list(dict.fromkeys(shown.key for shown in plotted(view)[0]))
 
 
 def offer_resampling(view: BaseView, card: Card, error: InputError) -> None:
     if isinstance(error, UnevenStepsError):
-        own = edited(view)
-        steps = [*own.steps[: own.made], {"method": "resample", "args": {}}, *own.steps[own.made :]]
+        state = edited(view)
+        steps = [*state.steps[: state.made], {"method": "resample", "args": {}}, *state.steps[state.made :]]
         card.controls.append(button("Resample evenly", {"steps": json.dumps(steps)}))

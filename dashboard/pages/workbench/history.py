@@ -37,37 +37,40 @@ def _drafted(step: Any) -> Changes:
 
 @card("Change", 620)
 def change(view: BaseView, card: Card) -> Table | None:
-    own = card.needs(edited, view)
+    state = card.needs(edited, view)
     card.note = "Edits hold for all open files, and never touch them"
     tools = {"": "Choose…", **{name: tool.label for name, tool in TOOLS.items()}}
     card.controls = [Control("select", "Edit", lambda name: {"tool": name, "draft": ""}, view.tool, tools)]
     if form := form_of(view):
         card.controls += [form.option(field, view.draft) for field in TOOLS[form.tool].fields]
-        card.controls.append(button("Apply", form.applied(own.steps[: own.made])))
-    failed = own.problem
+        card.controls.append(button("Apply", form.applied(state.steps[: state.made])))
+    failed = state.problem
     if failed and form:  # The draft is its mend, and has its own error if it is wrong too.
-        later = " and the later ones" if len(own.steps) > own.made + 1 else ""
-        card.say("muted", f"Apply puts this edit in the place of step {own.made + 1}{later}, which could not be made.")
+        later = " and the later ones" if len(state.steps) > state.made + 1 else ""
+        card.say(
+            "muted", f"Apply puts this edit in the place of step {state.made + 1}{later}, which could not be made."
+        )
         failed = None
     for problem in filter(None, (failed, cached(view, trial)[1])):
         card.say("error", str(problem))
         offer_resampling(view, card, problem)
-    if not own.steps:
-        card.controls += [button("Repeat the last file's edits", {"steps": view.earlier})] * bool(view.earlier)
+    if not state.steps:
+        if view.earlier:
+            card.controls.append(button("Repeat the last file's edits", {"steps": view.earlier}))
         return None
 
     known = {"", *unedited_keys(view)}
     traces = tuple(key for key in view.traces if key in known)
 
     def back_to(count: int) -> Changes:
-        return {"steps": json.dumps(own.steps[:count])} if count else {"steps": "", "traces": traces}
+        return {"steps": json.dumps(state.steps[:count])} if count else {"steps": "", "traces": traces}
 
-    if own.problem and own.made == len(own.steps) - 1 and (again := _drafted(own.steps[-1])):
-        card.controls.append(button("Mend the last step", {**back_to(own.made), **again}))
-    card.controls.append(button("Undo", back_to(len(own.steps) - 1)))
+    if state.problem and state.made == len(state.steps) - 1 and (again := _drafted(state.steps[-1])):
+        card.controls.append(button("Mend the last step", {**back_to(state.made), **again}))
+    card.controls.append(button("Undo", back_to(len(state.steps) - 1)))
     rows = [
-        (str(n + 1), *_described(step), "not applied" * (n >= own.made), "Go back to before")
-        for n, step in enumerate(own.steps)
+        (str(n + 1), *_described(step), ("not applied" if n >= state.made else ""), "Go back to before")
+        for n, step in enumerate(state.steps)
     ]
     columns = [Column("step", "Step"), Column("edit", "Edit"), Column("with", "With", wrap=True)]
     columns += [

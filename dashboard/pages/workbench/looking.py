@@ -46,15 +46,23 @@ def _mode_options(view: BaseView) -> list[Control]:
         if not view.across:
             options.append(choose("segments", "Cycles", "cycles", view.cycles, {False: "Plain", True: "Worst cycles"}))
         if view.layout == "overlaid" and not view.across:
-            own = {key: key for key in plotted_keys(view)}
-            options.append(choose("chips", "Right axis", "right", [key for key in view.right if key in own], own))
+            plotted_channels = {key: key for key in plotted_keys(view)}
+            options.append(
+                choose(
+                    "chips",
+                    "Right axis",
+                    "right",
+                    [key for key in view.right if key in plotted_channels],
+                    plotted_channels,
+                )
+            )
         return options
     if view.mode == "spectrum":
         return [
             _counts("Segments", "segments", view.segments, (1, 2, 4, 8, 16, 32, 64)),
             choose("select", "Log", "logs", view.logs, {"both": "Both axes", "y": "y only", "none": "Neither"}),
             choose("select", "Kaimal", "kaimal", view.kaimal, {"": "Off", "iec": "IEC", "ds472": "DS472"}),
-            *[typed("L [m]", "length", view.length, optional=True)] * bool(view.kaimal),
+            *([typed("L [m]", "length", view.length, optional=True)] if view.kaimal else []),
         ]
     if view.mode == "scatter":
         return [choose("select", "x", "against", view.against or next(iter(others), ""), keys)]
@@ -72,7 +80,7 @@ def draw(view: BaseView, card: Card) -> Traces | list[Plot]:
 
 def _values(view: BaseView, card: Card) -> Table:
     recording = edited(view).first
-    keys = [own.key for own in files.plotted(view)[0] if own.recording is recording]
+    keys = [channel.key for channel in files.plotted(view)[0] if channel.recording is recording]
     frame, units = recording.series(keys, **plots.window(view)), recording.channels().set_index("key")["unit"]
     card.title = f"Values of {recording.name}"
     card.frame = frame if len(frame) <= 200_000 else None  # Download takes more.
@@ -92,7 +100,8 @@ def plotted(view: BaseView, card: Card) -> Body:
     card.needs(edited, view)
     card.title = TITLES[view.mode]
     card.controls = [choose("segments", "Show", "mode", view.mode, _MODES)]
-    card.controls += [choose("segments", "Layout", "layout", view.layout, _LAYOUTS)] * (view.mode != "values")
+    if view.mode != "values":
+        card.controls.append(choose("segments", "Layout", "layout", view.layout, _LAYOUTS))
     card.controls += _mode_options(view)
     if (view.start, view.end) != (None, None):
         card.note = f"From {_span(view)}" if view.mode != "time" or view.across else ""
@@ -120,11 +129,12 @@ def window_statistics(view: BaseView, card: Card) -> Table:
     shown = files.plotted(view)[0]
     card.hidden = not shown
     parts = [
-        own.recording.statistics(own.key, m=view.slope, **plots.window(view)).assign(file=own.file) for own in shown
+        channel.recording.statistics(channel.key, m=view.slope, **plots.window(view)).assign(file=channel.file)
+        for channel in shown
     ]
     frame = pd.concat(parts or [edited(view).first.statistics([], m=view.slope)], ignore_index=True)
     card.frame = card.warn(frame.assign(problem=frame["problem"].replace("", None)))
-    columns = [Column("file", "File")] * (len(recordings) > 1) + [Column("key", "Channel"), UNIT]
+    columns = ([Column("file", "File")] if len(recordings) > 1 else []) + [Column("key", "Channel"), UNIT]
     columns += numbers(min="Min", mean="Mean", max="Max", std="Std", **{f"del_m{view.slope:g}": "DEL"})
     columns += [Column(f"t_{kind}", f"Time of {kind} [s]", exact) for kind in ("min", "max")]
     return Table(frame, [*columns, Column("samples", "Samples", "{:,}".format)], rows=8)

@@ -43,24 +43,26 @@ def _groups(view: BaseView) -> list[list[Curve]]:
     shown, _ = plotted(view)
     if not shown:
         raise Empty("Tick a channel in the sidebar.")
-    files, together = list(dict.fromkeys(own.file for own in shown)), view.layout == "overlaid"
+    files, together = list(dict.fromkeys(channel.file for channel in shown)), view.layout == "overlaid"
     groups: dict[str, list[Curve]] = {}
-    for number, own in enumerate(shown):
-        name = " · ".join([own.file] * (len(files) > 1) + [own.key] * (together or len(files) == 1))
-        colour = distinct(number if together else files.index(own.file))
-        groups.setdefault("" if together else own.key, []).append(Curve(own, name, colour))
+    for number, channel in enumerate(shown):
+        name = " · ".join(
+            ([channel.file] if len(files) > 1 else []) + ([channel.key] if together or len(files) == 1 else [])
+        )
+        colour = distinct(number if together else files.index(channel.file))
+        groups.setdefault("" if together else channel.key, []).append(Curve(channel, name, colour))
     if len(groups) > MOST_PLOTS:
         raise Empty(f"That is {len(groups)} plots, and {MOST_PLOTS} fit. Tick fewer channels, or overlay them.")
     return list(groups.values())
 
 
 def _label(curves: Sequence[Curve], unit: Callable[[str], str] = str) -> str:
-    keys, units = (list(dict.fromkeys(getattr(own.shown, name) for own in curves)) for name in ("key", "unit"))
+    keys, units = (list(dict.fromkeys(getattr(curve.shown, name) for curve in curves)) for name in ("key", "unit"))
     return with_unit(", ".join(keys) if len(keys) < 3 else "Value", ", ".join(filter(None, map(unit, units))))
 
 
 def _legend(curves: Sequence[Curve]) -> list[Key]:
-    return [Key(own.name, own.colour, mark="line") for own in curves] if len(curves) > 1 else []
+    return [Key(curve.name, curve.colour, mark="line") for curve in curves] if len(curves) > 1 else []
 
 
 def _height(view: BaseView, count: int) -> int:
@@ -79,25 +81,27 @@ def _signal(recording: Any, key: str, name: str, colour: str, second: bool) -> S
 def _traces(view: BaseView) -> list[Trace]:
     traces, trial = [], preview(view)
     for curves in _groups(view):
-        right = [own for own in curves if own.shown.key in view.right]
+        right = [curve for curve in curves if curve.shown.key in view.right]
         right = right if len(right) < len(curves) else []
         signals = []
-        for own in curves:
-            before = _signal(own.shown.recording, own.shown.key, own.name, own.colour, own in right)
-            after = trial.get((own.shown.file, own.shown.key))
+        for curve in curves:
+            before = _signal(curve.shown.recording, curve.shown.key, curve.name, curve.colour, curve in right)
+            after = trial.get((curve.shown.file, curve.shown.key))
             signals.append(before._replace(name="Before", colour=f"{GREY}99") if after else before)
             signals += (
-                [_signal(after, own.shown.key, f"{own.name}, previewed", own.colour, own in right)] if after else []
+                [_signal(after, curve.shown.key, f"{curve.name}, previewed", curve.colour, curve in right)]
+                if after
+                else []
             )
-        left = [own for own in curves if own not in right]
+        left = [curve for curve in curves if curve not in right]
         traces.append(Trace(_label(left), signals, _label(right) if right else ""))
     return traces
 
 
 def _worst_cycles(view: BaseView, curves: Sequence[Curve], trace: Trace) -> list[Layer]:
-    own = next(curve.shown for curve in curves if not (trace.second and curve.shown.key in view.right))
-    recording = preview(view).get((own.file, own.key), own.recording)
-    cycles = recording.worst_cycles(own.key, m=view.slope, **window(view))
+    channel = next(curve.shown for curve in curves if not (trace.second and curve.shown.key in view.right))
+    recording = preview(view).get((channel.file, channel.key), channel.recording)
+    cycles = recording.worst_cycles(channel.key, m=view.slope, **window(view))
     x, y = (cycles[[f"{name}_from", f"{name}_to"]].to_numpy() for name in ("t", "value"))
     tips = {"Range": np.repeat(cycles["range"], 2), "Share of damage [%]": np.repeat(100 * cycles["share"], 2)}
     return [lines(x, y, line_color=ACCENT), points(tips, x=x.ravel(), y=y.ravel(), fill_color=ACCENT, fill_alpha=1)]
@@ -105,17 +109,17 @@ def _worst_cycles(view: BaseView, curves: Sequence[Curve], trace: Trace) -> list
 
 def over_time(view: BaseView, card: Card) -> Traces:
     traces, groups = cached(view, _traces), _groups(view)
-    times = [own.time for trace in traces for own in trace.signals]
+    times = [signal.time for trace in traces for signal in trace.signals]
     if not any(
         (view.start or -np.inf) < time[-1] and (np.inf if view.end is None else view.end) > time[0] for time in times
     ):
         raise Empty("The zoomed stretch of time lies outside this run. Press Whole time.")
-    named = [own for trace in traces for own in trace.signals if len(trace.signals) > 1]
-    keys = (Key(own.name + " (right)" * own.second, own.colour, mark="line") for own in named)
+    named = [signal for trace in traces for signal in trace.signals if len(trace.signals) > 1]
+    keys = (Key(signal.name + (" (right)" if signal.second else ""), signal.colour, mark="line") for signal in named)
     card.legend = list(dict.fromkeys(keys))
     if view.cycles:
         traces = [replace(t, marks=_worst_cycles(view, curves, t)) for t, curves in zip(traces, groups, strict=True)]
-        whose = "first curve's " * any(len(curves) > 1 for curves in groups)
+        whose = "first curve's " if any(len(curves) > 1 for curves in groups) else ""
         label = f"The {whose}five cycles in view that do most damage at m = {exact(view.slope)}"
         card.legend.append(Key(label, ACCENT, mark="dot"))
     return Traces(
@@ -142,7 +146,7 @@ def _across(view: BaseView, curves: list[Curve]) -> str:
 def _drawn_groups(view: BaseView) -> list[list[Curve]]:
     groups = _groups(view)
     if view.mode == "scatter":  # A channel against itself tells nothing.
-        return [own for own in groups if {curve.shown.key for curve in own} != {_across(view, own)}] or groups
+        return [group for group in groups if {curve.shown.key for curve in group} != {_across(view, group)}] or groups
     return groups
 
 
@@ -178,41 +182,41 @@ def _thinned(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     return x[chosen], y[chosen]
 
 
-def is_wind(own: Shown) -> bool:
-    return unit_key(own.unit) == unit_key("m/s")
+def is_wind(channel: Shown) -> bool:
+    return unit_key(channel.unit) == unit_key("m/s")
 
 
 def _kaimal(view: BaseView, card: Card, curves: list[Curve]) -> tuple[list[Layer], list[Key]]:
-    winds = [own.shown for own in curves if is_wind(own.shown)]
+    winds = [curve.shown for curve in curves if is_wind(curve.shown)]
     if not (view.kaimal and winds):
         return [], []
-    own, ink = winds[0], INK[view.theme]
+    wind, ink = winds[0], INK[view.theme]
     try:
-        model = own.recording.kaimal(
-            own.key, standard=view.kaimal, length=view.length, segments=view.segments, **window(view)
+        model = wind.recording.kaimal(
+            wind.key, standard=view.kaimal, length=view.length, segments=view.segments, **window(view)
         )
     except InputError as error:
-        card.say("warning", f"No Kaimal spectrum is drawn for {own.key}. {str(error).removesuffix(_NO_CONTROL)}")
+        card.say("warning", f"No Kaimal spectrum is drawn for {wind.key}. {str(error).removesuffix(_NO_CONTROL)}")
         return [], []
     how = f"L {figure(model.attrs['length'])} m, {'fitted' if model.attrs['fitted'] else 'as typed'}"
     x, y = _thinned(model["frequency"].to_numpy(), model["psd"].to_numpy())
-    key = Key(f"Kaimal ({view.kaimal.upper()}) for {own.key}: {how}", ink, mark="dashed")
+    key = Key(f"Kaimal ({view.kaimal.upper()}) for {wind.key}: {how}", ink, mark="dashed")
     return [lines([x], [y], line_color=ink, line_dash="dashed", line_width=1.5)], [key]
 
 
 def spectrum(view: BaseView, card: Card, curves: list[Curve]) -> Plot:
-    frames = [own.shown.recording.psd(own.shown.key, segments=view.segments, **window(view)) for own in curves]
+    frames = [curve.shown.recording.psd(curve.shown.key, segments=view.segments, **window(view)) for curve in curves]
     _note(card, curves, frames)
-    for name in (own.shown.key for own, frame in zip(curves, frames, strict=True) if not frame["psd"].any()):
+    for name in (curve.shown.key for curve, frame in zip(curves, frames, strict=True) if not frame["psd"].any()):
         card.say("muted", f"{name} is constant here, and so has no spectrum.")
-    xs, ys = zip(*(_thinned(own["frequency"].to_numpy(), own["psd"].to_numpy()) for own in frames), strict=True)
+    xs, ys = zip(*(_thinned(frame["frequency"].to_numpy(), frame["psd"].to_numpy()) for frame in frames), strict=True)
     model, legend = _kaimal(view, card, curves)
     ends = float(min(x[0] for x in xs)), float(max(x[-1] for x in xs))
     x = Axis("Frequency [Hz]", view.logs == "both", bounds=ends if view.logs == "both" else (0, ends[1]))
     y = Axis(_label(curves, lambda unit: f"({unit})²/Hz" if unit else "1/Hz"), view.logs != "none", include=(0,))
     low, high = y.span(np.concatenate(ys))
     low = max(low, high * 1e-14) if y.log else low
-    layers = [lines(xs, ys, line_color=[own.colour for own in curves], line_width=1.2), *model]
+    layers = [lines(xs, ys, line_color=[curve.colour for curve in curves], line_width=1.2), *model]
     try:
         harmonics = curves[0].shown.recording.harmonics(**window(view))
     except InputError as error:
@@ -230,8 +234,8 @@ def spectrum(view: BaseView, card: Card, curves: list[Curve]) -> Plot:
 def _note(card: Card, curves: Sequence[Curve], frames: Sequence[pd.DataFrame]) -> None:
     """Add results to the card's download, and pass their warnings on."""
     named = [
-        frame.assign(file=own.shown.file, channel=own.shown.key, unit=own.shown.unit)
-        for own, frame in zip(curves, frames, strict=True)
+        frame.assign(file=curve.shown.file, channel=curve.shown.key, unit=curve.shown.unit)
+        for curve, frame in zip(curves, frames, strict=True)
     ]
     card.frame = pd.concat([card.frame, *named])
     for warning in (warning for frame in frames for warning in frame.attrs.get("warnings", ())):
@@ -241,7 +245,7 @@ def _note(card: Card, curves: Sequence[Curve], frames: Sequence[pd.DataFrame]) -
 def _raster(x: Floats, y: Floats) -> tuple[Layer, list[Key]]:
     """Every cell that holds a sample is drawn, so a lone outlier shows."""
     known = np.isfinite(x) & np.isfinite(y)
-    (xs, across), (ys, up) = (_cells(own[known], count) for own, count in zip((x, y), CELLS, strict=True))
+    (xs, across), (ys, up) = (_cells(values[known], count) for values, count in zip((x, y), CELLS, strict=True))
     counts = counted(across, up, CELLS).T.ravel()
     filled = np.flatnonzero(counts)
     (i, j), decade = np.divmod(filled, CELLS[1]), np.log10(counts[filled]).astype(int)
@@ -262,9 +266,10 @@ def against(view: BaseView, card: Card, curves: list[Curve]) -> Plot:
     """As dots with their binned means, or in the mode `time` as lines."""
     across = _across(view, curves)
     xs, ys = (
-        [own.shown.recording.values(key or own.shown.key, **window(view)) for own in curves] for key in (across, "")
+        [curve.shown.recording.values(key or curve.shown.key, **window(view)) for curve in curves]
+        for key in (across, "")
     )
-    colours, legend = [own.colour for own in curves], list[Key]()
+    colours, legend = [curve.colour for curve in curves], list[Key]()
     if sum(map(len, xs)) > MOST_DOTS:
         raster, legend = _raster(np.concatenate(xs), np.concatenate(ys))
         layers = [raster]
@@ -275,12 +280,12 @@ def against(view: BaseView, card: Card, curves: list[Curve]) -> Plot:
             points(x=x, y=y, fill_color=c, size=3, fill_alpha=0.3) for x, y, c in zip(xs, ys, colours, strict=True)
         ]
     if view.mode == "scatter":
-        means = [own.shown.recording.binned_mean(across, own.shown.key, **window(view)) for own in curves]
+        means = [curve.shown.recording.binned_mean(across, curve.shown.key, **window(view)) for curve in curves]
         _note(card, curves, means)
-        paths = [own["x"] for own in means], [own["mean"] for own in means]
+        paths = [binned["x"] for binned in means], [binned["mean"] for binned in means]
         layers += [lines(*paths, line_color=INK[view.theme], line_width=4), lines(*paths, line_color=colours)]
         legend.append(Key("Binned mean", INK[view.theme], mark="line"))
-    units = (own.shown.recording.channels().set_index("key")["unit"].get(across, "") for own in curves)
+    units = (curve.shown.recording.channels().set_index("key")["unit"].get(across, "") for curve in curves)
     label = with_unit(across, ", ".join(dict.fromkeys(filter(None, units))))
     return Plot(layers, Axis(label), Axis(_label(curves)), legend=legend)
 
@@ -290,34 +295,38 @@ def _bars(
 ) -> list[Layer]:
     _note(card, curves, frames)
     layers = []
-    for own, frame in zip(curves, frames, strict=True):
+    for curve, frame in zip(curves, frames, strict=True):
         frame = frame[frame[height] > 0]
         shown = {label: frame[name] for label, name in {"From": "left", "To": "right", **tips}.items()}
-        style = {"fill_color": own.colour, "fill_alpha": 0.85 if len(curves) == 1 else 0.4, "bottom": floor}
+        style = {"fill_color": curve.colour, "fill_alpha": 0.85 if len(curves) == 1 else 0.4, "bottom": floor}
         layers.append(blocks(shown, None, left=frame["left"], right=frame["right"], top=frame[height], **style))
     return layers
 
 
 def _in_shared_bins(curves: list[Curve], count: Callable[[Shown, list[float]], pd.DataFrame]) -> list[pd.DataFrame]:
     """Curves of one unit get the same bins, or their bars could not be compared."""
-    alone, units = [count(own.shown, []) for own in curves], [unit_key(own.shown.unit) for own in curves]
+    alone, units = [count(curve.shown, []) for curve in curves], [unit_key(curve.shown.unit) for curve in curves]
     ends: dict[str, list[float]] = {}
     for unit, frame in zip(units, alone, strict=True):
         filled = frame[frame.iloc[:, 2] > 0]
-        ends.setdefault(unit, []).extend([filled["left"].min(), filled["right"].max()] * (len(filled) > 0))
+        ends.setdefault(unit, []).extend([filled["left"].min(), filled["right"].max()] if len(filled) > 0 else [])
     triples = zip(curves, units, alone, strict=True)
-    return [count(own.shown, ends[unit]) if units.count(unit) > 1 else frame for own, unit, frame in triples]
+    return [count(curve.shown, ends[unit]) if units.count(unit) > 1 else frame for curve, unit, frame in triples]
 
 
 def histogram(view: BaseView, card: Card, curves: list[Curve]) -> Plot:
     settings = {"bins": view.classes, **window(view)}
-    frames = _in_shared_bins(curves, lambda own, ends: own.recording.histogram(own.key, include=ends, **settings))
+    frames = _in_shared_bins(
+        curves, lambda channel, ends: channel.recording.histogram(channel.key, include=ends, **settings)
+    )
     layers = _bars(card, curves, frames, "density", {"Samples": "count"}, 0)
     return Plot(layers, Axis(_label(curves)), Axis("Probability density", include=(0,)))
 
 
 def rainflow(view: BaseView, card: Card, curves: list[Curve]) -> Plot:
     settings = {"rainflow": view.counting, "bins": view.classes, "m": view.slope, **window(view)}
-    frames = _in_shared_bins(curves, lambda own, ends: own.recording.cycles(own.key, include=ends, **settings))
+    frames = _in_shared_bins(
+        curves, lambda channel, ends: channel.recording.cycles(channel.key, include=ends, **settings)
+    )
     layers = _bars(card, curves, frames, "cycles", {"Cycles": "cycles", "Share of damage": "share"}, 0.1)
     return Plot(layers, Axis(f"Range of {_label(curves)}", include=(0,)), Axis("Cycles", log=True, include=(0.2,)))

@@ -123,10 +123,10 @@ class Form(NamedTuple):
         def update(selection: Selection) -> Changes:
             steps = self.steps(selection.draft)
             args, traces = steps[0]["args"], list(self.plotted)
-            if self.tool in ("derive", "copy") and "name" in args:
+            if (self.tool in ("derive", "copy") and "name" in args) or (
+                self.tool == "rename" and "name" in args and args["channel"] in traces
+            ):
                 traces.append(args["name"])
-            elif self.tool == "rename" and "name" in args:
-                traces += [args["name"]] * (args["channel"] in traces)
             files = {"files": self.files[:1], "start": None, "end": None} if self.tool == "join" else {}
             plotted = tuple(dict.fromkeys(traces))
             return {"steps": json.dumps([*made, *steps]), "tool": "", "draft": "", "traces": plotted, **files}
@@ -150,12 +150,12 @@ def trial(view: BaseView) -> tuple[dict[tuple[str, str], Recording], InputError 
         after = replay(view, edited(view).recordings, steps)
         keys = steps[0]["args"].get("channels", form.plotted)
         tried = {
-            (label(name), key): own
-            for name, own in after.items()
+            (label(name), key): recording
+            for name, recording in after.items()
             for key in ([keys] if isinstance(keys, str) else keys)
         }
-        for (_, key), own in tried.items():
-            own.values(key)
+        for (_, key), recording in tried.items():
+            recording.values(key)
     except InputError as error:
         return {}, error
     return tried, None

@@ -24,9 +24,11 @@ class ExcelSheet:
         # A sheet's name has 31 characters, and some are barred. One named DLC would make this a workbook.
         title = title.partition(" [")[0] if len(title) > 31 else title
         stem = re.sub(r"[\\/:*?]", "_", title.translate({91: "(", 93: ")"}))
-        taken = {"history", "dlc", *(own.name.casefold() for own in book.worksheets())}
+        taken = {"history", "dlc", *(sheet.name.casefold() for sheet in book.worksheets())}
         names = (
-            stem[: 31 - len(end)].strip("' ") + end for n in range(len(taken) + 1) for end in [f" {n + 1}" * (n > 0)]
+            stem[: 31 - len(end)].strip("' ") + end
+            for n in range(len(taken) + 1)
+            for end in [(f" {n + 1}" if n > 0 else "")]
         )
         self.sheet = book.add_worksheet(next(name for name in names if name.casefold() not in taken))
         self.sheet.freeze_panes(1, 1)
@@ -52,16 +54,24 @@ class ExcelSheet:
             number = "0.00%" if column.key in numeric and column.show(0.5).endswith("%") else "General"
             if row is None:
                 return self._style(num_format=number)
-            own, suffix = cell(column, row), column.suffix and column.suffix(row)
-            look = {"font_color": f"#{own.ink}", "bold": own.bold, "bg_color": own.fill and f"#{own.fill}"}
-            return self._style(num_format=number + f'"{suffix}"' * bool(suffix), **{k: v for k, v in look.items() if v})
+            printed, suffix = cell(column, row), column.suffix and column.suffix(row)
+            look = {
+                "font_color": f"#{printed.ink}",
+                "bold": printed.bold,
+                "bg_color": printed.fill and f"#{printed.fill}",
+            }
+            return self._style(
+                num_format=number + (f'"{suffix}"' if suffix else ""), **{k: v for k, v in look.items() if v}
+            )
 
         frame, columns = table.frame if table.order is None else table.frame.iloc[table.order], table.columns
-        numeric = {own.key for own in columns if own.show is not str and frame[own.key].dtype.kind in "fiu"}
-        worded = [own for own in columns if own.show is not str and is_string_dtype(frame[own.key])]
-        shown = frame[[own.key for own in columns]].assign(**{own.key: frame[own.key].map(own.show) for own in worded})
+        numeric = {column.key for column in columns if column.show is not str and frame[column.key].dtype.kind in "fiu"}
+        worded = [column for column in columns if column.show is not str and is_string_dtype(frame[column.key])]
+        shown = frame[[column.key for column in columns]].assign(
+            **{column.key: frame[column.key].map(column.show) for column in worded}
+        )
         styles = list(map(style, columns))
-        marked = {place: own for place, own in enumerate(columns) if own.suffix or own.shade or own.tone}
+        marked = {place: column for place, column in enumerate(columns) if column.suffix or column.shade or column.tone}
         rows = frame.to_dict("records") if marked else []
         for number, row in enumerate(records(shown)):
             for place, column in marked.items():
@@ -90,7 +100,7 @@ def write(report: Report) -> bytes:
             if block.table:
                 if block.sheet not in sheets:
                     sheets[block.sheet] = ExcelSheet(
-                        book, style, block.sheet, [own.label for own in block.table.columns]
+                        book, style, block.sheet, [column.label for column in block.table.columns]
                     )
                 sheets[block.sheet].add_table(block.table)
             _list(contents, style, section, block, sheets.get(block.sheet))
@@ -100,14 +110,16 @@ def write(report: Report) -> bytes:
 
 
 def _list(
-    contents: ExcelSheet, style: Callable[..., Any], section: str, element: Element, own: ExcelSheet | None
+    contents: ExcelSheet, style: Callable[..., Any], section: str, element: Element, listing: ExcelSheet | None
 ) -> None:
     """A line of the contents for all that an element says. A warning also colours the tab of its sheet."""
     card = element.card
-    tiles = [(tile.tone, f"{tile.label}: {tile.value}" + f" ({tile.note})" * bool(tile.note)) for tile in card.tiles]
+    tiles = [
+        (tile.tone, f"{tile.label}: {tile.value}" + (f" ({tile.note})" if tile.note else "")) for tile in card.tiles
+    ]
     for tone, text in [("", card.note), *tiles, *card.messages]:
         alarm = f"#{TONES[tone]}" if tone in ("warning", "error") else None
         styles = [None] * 3 + [style(font_color=alarm) if alarm else None]
-        contents.add([section, own and own.sheet.name, card.title, text], styles)
-        if alarm and own:
-            own.sheet.set_tab_color(alarm)
+        contents.add([section, listing and listing.sheet.name, card.title, text], styles)
+        if alarm and listing:
+            listing.sheet.set_tab_color(alarm)

@@ -30,7 +30,7 @@ def _models(node: Any) -> Iterator[dict[str, Any]]:
 def _form_of(plot: Plot) -> str:
     """All of a plot but what `_Form.fill` sets."""
     layers = [(layer.glyph, list(layer.data), layer.style, list(layer.tips)) for layer in plot.layers]
-    x, y = (replace(own, label=own.label and "x", include=(), bounds=None) for own in (plot.x, plot.y))
+    x, y = (replace(axis, label=axis.label and "x", include=(), bounds=None) for axis in (plot.x, plot.y))
     return repr((layers, replace(plot, layers=(), x=x, y=y, title=plot.title and "x", legend=())))
 
 

@@ -34,8 +34,10 @@ class PrintedTable(NamedTuple):
         if len(self.rows) > _SHORT:
             return False
         room = (np.array(self.widths) - self.indents - 2 * PADDING) / self.size
-        lines = (max(len(wrapped(cell.text, own)) for cell, own in zip(row, room, strict=True)) for row in self.rows)
-        return sum(0.6 + max(own, 1) for own in lines) <= 2 * _SHORT
+        lines = (
+            max(len(wrapped(cell.text, width)) for cell, width in zip(row, room, strict=True)) for row in self.rows
+        )
+        return sum(0.6 + max(line, 1) for line in lines) <= 2 * _SHORT
 
 
 def breakable(text: str, most: float = _LONGEST_WORD) -> str:
@@ -61,9 +63,9 @@ def grids(element: Element) -> Iterator[PrintedTable]:
     columns = element.table.columns
     rows = [[PrintedCell(printable(column.label), bold=True) for column in columns], *element.rows()]
     right = [column.show is not str for column in columns]
-    least, whole = np.array([_needs(list(cells), own) for *cells, own in zip(*rows, right, strict=True)]).T
-    rows[0] = [own._replace(text=own.text.replace(" [", "\n[")) for own in rows[0]]
-    indents = 0.5 * np.array([False, *(before and not own for before, own in pairwise(right))])
+    least, whole = np.array([_needs(list(cells), is_number) for *cells, is_number in zip(*rows, right, strict=True)]).T
+    rows[0] = [heading._replace(text=heading.text.replace(" [", "\n[")) for heading in rows[0]]
+    indents = 0.5 * np.array([False, *(before and not after for before, after in pairwise(right))])
     least, whole = least + indents, whole + indents
 
     def room(size: float, piece: list[int], needs: np.ndarray) -> float:
@@ -82,7 +84,7 @@ def grids(element: Element) -> Iterator[PrintedTable]:
         spare, wanted = room(size, piece, least), size * (whole - least)[piece]
         widths = size * least[piece] + 2 * PADDING + wanted * min(1, spare / (wanted.sum() or 1))
         widths += (WIDTH - widths.sum()) / len(piece)
-        cells = [[row[own] for own in piece] for row in rows]
+        cells = [[row[place] for place in piece] for row in rows]
         yield PrintedTable(
-            size, widths.tolist(), [right[own] for own in piece], (size * indents[piece]).tolist(), cells
+            size, widths.tolist(), [right[place] for place in piece], (size * indents[piece]).tolist(), cells
         )

@@ -40,11 +40,15 @@ _STYLES = {
     "toc 2": (9, INK, False, 0, 1),
 }
 _KEEP, _NEW_PAGE = "<w:keepNext/>", "<w:pageBreakBefore/>"
-_BEGIN, _SEPARATE, _END = (f'<w:r><w:fldChar w:fldCharType="{own}"/></w:r>' for own in ("begin", "separate", "end"))
+_BEGIN, _SEPARATE, _END = (f'<w:r><w:fldChar w:fldCharType="{mark}"/></w:r>' for mark in ("begin", "separate", "end"))
 
 
 def _run(text: str, ink: str = "", size: float = 0, bold: bool = False) -> str:
-    look = "<w:b/>" * bold + f'<w:color w:val="{ink}"/>' * bool(ink) + f'<w:sz w:val="{2 * size:.0f}"/>' * bool(size)
+    look = (
+        ("<w:b/>" if bold else "")
+        + (f'<w:color w:val="{ink}"/>' if ink else "")
+        + (f'<w:sz w:val="{2 * size:.0f}"/>' if size else "")
+    )
     return f'<w:r><w:rPr>{look}</w:rPr><w:t xml:space="preserve">{escape(printable(text))}</w:t></w:r>'
 
 
@@ -70,21 +74,23 @@ def _table(widths: Sequence[float], rows: Iterable[Sequence[tuple[str, str]]], h
     for number, row in enumerate(rows):
         xml.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * (header and not number)}</w:trPr>")
         for width, (paragraphs, fill) in zip(twips, row, strict=True):
-            shade = f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>' * bool(fill)
+            shade = f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>' if fill else ""
             xml.append(f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{shade}</w:tcPr>{paragraphs}</w:tc>')
         xml.append("</w:tr>")
     return "".join(xml) + "</w:tbl>"
 
 
 def _grid(grid: PrintedTable) -> str:
-    def cell(own: PrintedCell, right: bool, indent: float, number: int) -> tuple[str, str]:
-        lines = (_run(line, own.ink, grid.size, own.bold) for line in own.text.split("\n"))
-        runs = _run("■ ", own.swatch, grid.size) * bool(own.swatch) + "<w:r><w:br/></w:r>".join(lines)
+    def cell(printed: PrintedCell, right: bool, indent: float, number: int) -> tuple[str, str]:
+        lines = (_run(line, printed.ink, grid.size, printed.bold) for line in printed.text.split("\n"))
+        runs = (_run("■ ", printed.swatch, grid.size) if printed.swatch else "") + "<w:r><w:br/></w:r>".join(lines)
         place = '<w:jc w:val="right"/>' if right else f'<w:ind w:left="{20 * indent:.0f}"/>'
-        return _paragraph("Cell", runs, _KEEP * (number < kept) + place), own.fill if number else "e8eef3"
+        return _paragraph("Cell", runs, (_KEEP if number < kept else "") + place), printed.fill if number else "e8eef3"
 
     columns, kept = (grid.right, grid.indents), len(grid.rows) - 1 if grid.is_short else 1
-    rows = ([cell(*own, number=n) for own in zip(row, *columns, strict=True)] for n, row in enumerate(grid.rows))
+    rows = (
+        [cell(*arguments, number=n) for arguments in zip(row, *columns, strict=True)] for n, row in enumerate(grid.rows)
+    )
     return _table(grid.widths, rows, header=True)
 
 
@@ -97,7 +103,7 @@ def _tiles(element: Element) -> str:
     ]
     across = element.tiles_across
     cells += [_paragraph("Cell", "")] * (-len(cells) % across)
-    rows = ([(own, "") for own in cells[at : at + across]] for at in range(0, len(cells), across))
+    rows = ([(tile_cell, "") for tile_cell in cells[at : at + across]] for at in range(0, len(cells), across))
     return _table([WIDTH / across] * across, rows)
 
 
@@ -112,11 +118,11 @@ def _picture(document: Any, element: Element, number: int) -> str:
 
 
 def _element(document: Any, element: Element, number: int) -> list[str]:
-    card, keep = element.card, _KEEP * bool(element.plots or element.table)
+    card, keep = element.card, (_KEEP if element.plots or element.table else "")
     kind, _, count = element.label.partition(" ")
     label = _run(f"{kind} ") + _field(rf"SEQ {kind} \* ARABIC", count) + _run(": ") if kind else ""
-    xml = [_paragraph("Caption", label + _run(card.title), _KEEP)] * bool(card.title)
-    notes = [("", card.note)] * bool(card.note) + element.messages
+    xml = [_paragraph("Caption", label + _run(card.title), _KEEP)] if card.title else []
+    notes = ([("", card.note)] if card.note else []) + element.messages
     xml += [_paragraph("Note", _run(text, ink), keep) for ink, text in notes]
     xml += [_tiles(element)] if card.tiles else []
     if element.plots:

@@ -34,8 +34,8 @@ def _wind(selection: Selection, project: Project) -> dict[str, Any]:
         "numbers": {"speed": exact(speed), "shape": exact(weibull.k), "years": exact(settings["years"])},
         "switches": {name: settings[name] for name in _SWITCHES},
         "presets": [
-            [name, is_weibull and math.isclose(own.a, weibull.a) and own.k == weibull.k]
-            for name, own in _CLASSES.items()
+            [name, is_weibull and math.isclose(preset.a, weibull.a) and preset.k == weibull.k]
+            for name, preset in _CLASSES.items()
         ],
         "changed": any(value is not None for value in given.values()),
     }
@@ -70,7 +70,7 @@ class SidebarControls(Component):
 
     def on_sensors(self, names: list[str], on: bool) -> Update:
         def update(selection: Selection) -> Changes:
-            others = [own for own in selection.sensors if own not in names]
+            others = [name for name in selection.sensors if name not in names]
             return {"sensors": (*others, *map(str, names if on else ()))}
 
         return update

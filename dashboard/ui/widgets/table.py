@@ -139,9 +139,11 @@ class TableView(Component):
         return "|".join(str(row[column.key]) for column in self._table.columns[:2] if column.show is str)
 
     def on_pick(self, row: int, column: int, name: str) -> Changes | Update | None:
-        own, clicked = self._at(row, column, name)
-        return (clicked.pick(own) if clicked.pick else None) or (self._table.pick(own) if self._table.pick else None)
+        clicked_row, clicked = self._at(row, column, name)
+        return (clicked.pick(clicked_row) if clicked.pick else None) or (
+            self._table.pick(clicked_row) if self._table.pick else None
+        )
 
     def on_edit(self, row: int, column: int, name: str, value: str | bool) -> Update | None:
-        own, changed = self._at(row, column, name)
-        return changed.edit(own, value) if changed.edit else None
+        clicked_row, changed = self._at(row, column, name)
+        return changed.edit(clicked_row, value) if changed.edit else None

@@ -153,7 +153,7 @@ def test_each_of_two_uploads_can_be_shown_and_removed():
         return card.frame["mean"].iloc[0], {option.label: option for option in card.controls}
 
     mean, options = shown(desk)
-    assert mean == pytest.approx(20) and list(options["File"].selection) == ["calm.csv", "storm.csv"]
+    assert mean == pytest.approx(20) and list(options["File"].choices) == ["calm.csv", "storm.csv"]
     desk = desk.with_changes(**options["File"].apply("calm.csv"))
     mean, options = shown(desk)
     assert mean == pytest.approx(10)

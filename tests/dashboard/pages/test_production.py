@@ -1,7 +1,5 @@
 """The Production page's clicks, and what it says of incomplete runs."""
 
-from dataclasses import replace
-
 import pytest
 
 from loadlens.core import InputError, Project
@@ -33,7 +31,7 @@ def test_a_row_a_point_and_a_bar_each_lead_to_the_power(tmp_path):
     for click in clicks:
         listed = view.with_changes(**click)
         runs = run_panel.run_list.fill(listed, Card(""))
-        [trace] = run_panel.time_series.fill(replace(listed, **runs.pick(runs.frame.iloc[0])), Card("")).traces
+        [trace] = run_panel.time_series.fill(listed.with_changes(**runs.pick(runs.frame.iloc[0])), Card("")).traces
         assert trace.signals[0].values.tolist() == [900, 1000, 1100]
 
 

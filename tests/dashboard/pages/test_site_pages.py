@@ -5,6 +5,7 @@ import pytest
 
 from loadlens.core import Project
 from loadlens.dashboard.cards.content import Card
+from loadlens.dashboard.cards.other_design import other_opening
 from loadlens.dashboard.cards.site_files import NO_VERDICT_COLOUR
 from loadlens.dashboard.cli import main
 from loadlens.dashboard.pages import climate, compare, directions
@@ -47,7 +48,7 @@ def test_a_comparison_opens_on_the_largest_change_and_names_what_else_differs(tm
     runs["dlc12_wsp20_s1"]["M"] = swing(18)
     write_campaign(tmp_path / "b", runs | {"dlc12_wsp20_s2": runs["dlc12_wsp20_s1"]}, [WINDY], sensors)
     view = Viewer(Project(base), Catalogue(tmp_path)).view(Selection(workbook="a/book.xlsx", psf=False))[0]
-    assert cached(view, compare._opening).finished.wait(60)
+    assert cached(view, other_opening).finished.wait(60)
     bar = filled(compare.compare_bar, view)[1]
     assert "extremes with PSF" in bar.note and "more than their loads (run)" in bar.messages[-1][1]
     explained = filled(compare.explained, view)[1]

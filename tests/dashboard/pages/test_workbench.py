@@ -103,7 +103,7 @@ def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
 
 
 @pytest.mark.parametrize(
-    ("choices", "start"),
+    ("selection", "start"),
     [
         ({"layout": "overlaid", "right": ("B",), "cycles": True, "picture": "svg"}, b"<?xml"),
         ({"mode": "spectrum", "kaimal": "ds472", "length": 150, "layout": "grid", "picture": "pdf"}, b"%PDF"),
@@ -258,7 +258,7 @@ def test_what_is_plotted_has_the_x_axis_and_each_files_own_channels(desk, tmp_pa
 
 def test_a_picture_is_offered_of_each_plot_that_is_drawn(desk):
     downloads.picture.fill(desk.with_changes(mode="scatter", traces=("A", "B")), card := Card(""))
-    assert card.controls[0].selection == {0: "All plots", 1: "B"}
+    assert card.controls[0].choices == {0: "All plots", 1: "B"}
 
 
 @pytest.mark.parametrize("mode", ["spectrum", "scatter", "histogram", "rainflow", "values"])

@@ -344,7 +344,7 @@ def test_the_page_refuses_a_checksum_of_a_workbook_that_has_changed(tmp_path):
     view = served(write_campaign(tmp_path, [RUN])).view(Selection(workbook="book.xlsx"))[0]
     write_campaign(tmp_path, {}, sensors=[LOAD | {"M": 10}])
     press(page.whole_report, view, "Excel")
-    view.cache[page.Build].job.finished.wait()
+    view.cache[page.ReportJob].job.finished.wait()
     page.whole_report.fill(view, card := Card(""))
     assert card.download is None and "changed since you opened it" in card.messages[0][1]
 
