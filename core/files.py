@@ -31,10 +31,28 @@ SAMPLED_RUNS = 5
 
 
 def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case: str | None = None) -> pd.DataFrame:
-    """A row for each channel of a result file, with its statistics and its 1 Hz DEL for each slope `m`.
+    """The statistics and 1 Hz damage-equivalent loads of every channel of a result file.
 
-    A channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that, of a channel that
-    has diverged, and of other defects.
+    Parameters
+    ----------
+    file : path
+        A result file in any format that loadlens reads.
+    m : float or list of float, default (4, 10)
+        Wöhler slopes.
+    case : str, optional
+        The case, for a file that holds several.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each channel: its number `nr`, its name `channel`, its `unit` and `description`, its `samples` from
+        `t0` to `t_end` in s, its `min`, `mean`, `max` and `std`, and a DEL for each slope as `del_m4` and so on. A
+        channel that is not finite throughout has no numbers. `attrs["warnings"]` tells of that, of a channel that has
+        diverged, and of other defects.
+
+    Notes
+    -----
+    DEL = (Σ n·S^m / (t_end − t0))^(1/m), for n cycles of each range S, counted by ASTM E1049.
     """
     series, exponents = open_result(Path(file), case), np.array(numbers("m", m) or INSPECT_SLOPES)
     time, count = series.time, len(series.channels)
@@ -86,9 +104,25 @@ def convert(
     case: str | None = None,
     overwrite: bool = False,
 ) -> list[str]:
-    """Write a result file's series in the format `to`, or else in that of the target's extension.
+    """Write a result file's series in another format.
 
-    Returns the warnings that reading the source gave. The source itself is never overwritten.
+    Parameters
+    ----------
+    source : path
+        The file to read. It is never overwritten.
+    target : path
+        The file to write.
+    to : str, optional
+        'csv', 'hawc2-binary', 'hawc2-ascii' or 'flex'. By default the target's extension tells.
+    case : str, optional
+        The case, for a file that holds several.
+    overwrite : bool, default False
+        Whether an existing target may be replaced.
+
+    Returns
+    -------
+    list of str
+        The warnings that reading the source gave.
     """
     source, target = Path(source), Path(target)
     series = open_result(source, case)
@@ -114,7 +148,20 @@ def _usual_channels(listing: Listing, files: list[str]) -> tuple[Channel, ...]:
 
 
 def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
-    """Write a first workbook for the runs in a folder. Returns what was guessed, a sentence each."""
+    """Write a first workbook for the runs in a folder.
+
+    Parameters
+    ----------
+    folder : path
+        The folder that holds the result files, in any subfolders.
+    workbook : path
+        The `.xlsx` file to write. It must not exist.
+
+    Returns
+    -------
+    list of str
+        What was guessed and what was left out, a sentence each.
+    """
     folder, workbook = Path(folder), Path(workbook)
     if workbook.exists():
         raise InputError(f"{workbook} exists, and loadlens never overwrites a workbook. Choose another name.")

@@ -58,13 +58,33 @@ def _rests_on(analysis: completeness.Analysis | None) -> Callable[[_Result], _Re
 
 
 class Project:
-    """A workbook, its runs and their store, under one climate. Results are pandas frames.
+    """A workbook, its runs and their store, under one climate.
 
-    A project never changes: `what_if` and `edit` return new ones, which share its store and are cheap.
+    A project never changes: `what_if` and `edit` return new ones, which share its store and are cheap. Bad input
+    raises `InputError`.
 
-    Opening brings the store up to date, unless `build` is false. A later request that needs the runs read
-    again, such as for a new slope, reads them, or raises `NotStoredError` if `build` or `on_demand` is false.
-    `progress` is called with the number of runs read and the number to read. Bad input raises `InputError`.
+    Parameters
+    ----------
+    workbook : path
+        The DLC workbook: an xlsx, xls or ods file.
+    store : path, optional
+        The store's folder. By default it is `stat` under the results, or in the user's cache where that is read-only.
+    build : bool, default True
+        Whether new and changed runs are read into the store now. If false, no run ever is.
+    on_demand : bool, default True
+        Whether a later request, such as for a new slope, may read the runs again. If not, it raises `NotStoredError`.
+    jobs : int, optional
+        How many runs are read at once. By default it is one for each core.
+    progress : callable, optional
+        Is called with the number of runs read and the number to read.
+    scheduler : str, optional
+        The address of a Dask cluster that reads the runs.
+
+    Notes
+    -----
+    Results are pandas frames, with loads in each sensor's own `unit`. Four columns qualify them. `coverage` is the
+    share of the lifetime that a fatigue result stands for. `left_out` counts the runs that should count but have no
+    value. `problem` says why a row has no number or no verdict. `caution` is added while the runs are incomplete.
     """
 
     def __init__(
@@ -97,7 +117,10 @@ class Project:
 
     @property
     def settings(self) -> dict[str, object]:
-        """The current value of every argument of `what_if`. `weibull` is None under a `site`, or if there is none."""
+        """The current value of every argument of `what_if`, by name.
+
+        `weibull` is None under a `site`, and for a workbook that has no Weibull distribution.
+        """
         evaluation = self._evaluation
         wind = evaluation.wind or evaluation.basis.weibull
         variables = {name: getattr(evaluation.basis, name) for name in arguments.VARIABLES}
@@ -120,11 +143,32 @@ class Project:
         rainflow: Literal["astm", "windap"] | None = None,
         channels: Literal["worst", "mean"] | None = None,
     ) -> "Project":
-        """The project under other settings. What is not given stays as it is.
+        """The project under another climate, lifetime or convention. What is not given stays as it is.
 
-        `weibull` is (A in m/s, k), and replaces every wind distribution of the workbook. So does `site`, a
-        turbine such as `sites["T4"]`, with the sum of its sectors. Either replaces the other. `channels` says
-        whether a sensor of several channels takes its worst channel's damage or their mean.
+        Parameters
+        ----------
+        weibull : (float, float), optional
+            The scale A in m/s and the shape k. It replaces every wind distribution of the workbook, and any `site`.
+        site : Turbine, optional
+            A turbine, such as `sites["T4"]`. The sum of its sectors replaces every wind distribution, and any
+            `weibull`.
+        years : float, optional
+            The lifetime in years of 8760 hours. Neq stays as it is.
+        fold_tails : bool, optional
+            Whether wind below and above the simulated bins counts in the outermost of them.
+        renormalise : bool, optional
+            Whether the wind bins' probabilities are scaled to sum to 1.
+        psf_fatigue : float, optional
+            The partial safety factor on lifetime DELs and load spectra.
+        rainflow : {'astm', 'windap'}, optional
+            The counting method: ASTM E1049, or Windap's on 255 levels.
+        channels : {'worst', 'mean'}, optional
+            Whether a sensor of several channels takes its worst channel's damage or their mean.
+
+        Returns
+        -------
+        Project
+            A new project. This one is unchanged.
         """
         given = {
             "years": None if years is None else number("years", years),
@@ -161,8 +205,27 @@ class Project:
     ) -> "Project":
         """The project with cells of its workbook changed, in memory only.
 
-        `dlcs` and `runs` say whether each is included. `share` (from 0 to 1) and `psf` go by DLC, and `m`,
-        `neq` and `lult` by sensor. A `lult` of None leaves out Goodman's correction.
+        Parameters
+        ----------
+        dlcs : dict of bool, optional
+            By DLC, whether it is included.
+        runs : dict of bool, optional
+            By run, whether it is included. An excluded run's hours go to the other seeds of its case, if there are any.
+        share : dict of float, optional
+            By DLC, its share of the lifetime, from 0 to 1.
+        psf : dict of float, optional
+            By DLC, its partial safety factor.
+        m : dict of float, optional
+            By sensor, its Wöhler slope.
+        neq : dict of float, optional
+            By sensor, the number of equivalent cycles in the lifetime.
+        lult : dict of float or None, optional
+            By sensor, the ultimate load of Goodman's correction, in the sensor's unit. None leaves the correction out.
+
+        Returns
+        -------
+        Project
+            A new project, with these edits added to the earlier ones.
         """
         by_dlc = {"share": share or {}, "psf": psf or {}}
         by_sensor = {"m": m or {}, "neq": neq or {}, "lult": lult or {}}
@@ -174,7 +237,12 @@ class Project:
     ) -> None:
         """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written.
 
-        `extrapolation` has settings of the 50-year load, and under `azimuth` new channels by sensor.
+        Parameters
+        ----------
+        target : path or binary file
+            Where to write.
+        extrapolation : dict, optional
+            Settings of the 50-year load, as `extrapolate` takes them. Under `azimuth` it has new channels by sensor.
         """
         target = Path(target) if isinstance(target, str | os.PathLike) else target
         edited_workbook.save_workbook(self._evaluation, target, extrapolation or {})
@@ -182,7 +250,16 @@ class Project:
     # The design basis
 
     def sensors(self) -> pd.DataFrame:
-        """A row for each sensor: its unit, channels, analyses and fatigue conventions."""
+        """The workbook's sensors, with any edits.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor`, with its `unit`, `channels` and `description`. `statistic`, `ultimate`, `fatigue`,
+            `extreme_load`, `ldd` and `extrapolate` say which analyses it is in, and `allowed` whether it has a limit.
+            `m`, `neq`, `lult`, `pair`, `no_psf`, `unloaded` and `axis` are its settings. A sensor of unlike channels
+            names its `components`, and each of those names it as its `whole`.
+        """
         return design_basis.sensor_table(self._evaluation)
 
     @property
@@ -191,15 +268,49 @@ class Project:
         return self._evaluation.basis.m_list
 
     def dlcs(self) -> pd.DataFrame:
-        """A row for each DLC: its use, share, PSF, number of runs and lifetime hours."""
+        """The workbook's design load cases, with any edits.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `dlc`: its `description`, its `load` (U for ultimate, F for fatigue), whether it is
+            `included`, its `share` of the lifetime, its `psf`, its `characteristic` method, its included `runs`, and
+            its `hours` in the lifetime.
+        """
         return design_basis.dlc_table(self._evaluation)
 
     def wind_bins(self) -> pd.DataFrame:
-        """A row for each DLC and wind speed: its bin, probability, hours, runs and missing cases."""
+        """How the lifetime is shared among the wind speeds of each DLC.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `dlc` and wind speed `wsp`, with the bin's `lower` and `upper` edge, all in m/s.
+            `probability` is that of the bin's wind, and `reference` the same in the workbook's climate. `hours` are
+            those of the lifetime. It counts the bin's `runs`, its planned `cases`, and those that are `missing` a
+            usable run.
+
+        Notes
+        -----
+        Under a Weibull distribution, a bin's probability is exp(−(lower/A)^k) − exp(−(upper/A)^k).
+        """
         return design_basis.bin_table(self._evaluation)
 
     def weights(self) -> pd.DataFrame:
-        """A row for each run: its hours in the lifetime, and how many times it occurs."""
+        """How much of the lifetime each run stands for.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `run`, with its `dlc`, its wind speed `wsp` in m/s and its analysed `duration` in s. `hours`
+            are its hours in the lifetime, `weight` how often it occurs, and `probability` its share of the lifetime.
+            `status` is ok, excluded, unreadable or file gone.
+
+        Notes
+        -----
+        weight = hours × 3600 / duration. The usable runs of a case share its hours equally, and a case with none
+        loses them.
+        """
         return design_basis.weights_table(self._evaluation)
 
     @property
@@ -208,10 +319,20 @@ class Project:
         return float(self._evaluation.coverage(self._evaluation.included_runs.of_readable.hours))
 
     def check(self, *, quick: bool = False, verify: bool = True) -> pd.DataFrame:
-        """A row for each finding, errors first.
+        """Look for all that is wrong with the runs, the workbook or the store.
 
-        With `verify`, it reads the whole store for its checksums, and samples each result file for its fingerprint.
-        `quick` leaves that out, and the findings that compare the runs too.
+        Parameters
+        ----------
+        quick : bool, default False
+            Whether to leave out `verify`, and the findings that compare the runs with each other.
+        verify : bool, default True
+            Whether to read the whole store for its checksums, and to sample each result file for its fingerprint.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each finding, errors first: its `severity` (error, warning or info), its `kind`, the `run` that it
+            is about if any, and its `message`.
         """
         if verify and not quick:
             self._evaluation.campaign.verify()
@@ -224,9 +345,17 @@ class Project:
         return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
 
     def cautions(self, analysis: Literal["fatigue", "ultimate"] | None = None) -> list[str]:
-        """What makes the runs of this analysis, or of all, incomplete: missing cases, errors, files that have gone.
+        """What makes the runs incomplete: missing cases, runs with errors, and files that have gone.
 
-        While there is any, each result that rests on those runs has them in a column `caution`.
+        Parameters
+        ----------
+        analysis : {'fatigue', 'ultimate'}, optional
+            Only the runs of this analysis. By default it takes all.
+
+        Returns
+        -------
+        list of str
+            A message for each. While there is any, each result that rests on those runs has them in a column `caution`.
         """
         return completeness.cautions(self._evaluation, choice("analysis", analysis, (None, "fatigue", "ultimate")))
 
@@ -234,13 +363,39 @@ class Project:
 
     @_rests_on(None)
     def statistics(self, sensors: Names = None) -> pd.DataFrame:
-        """A row for each sensor, over all included runs, with no PSF and no weights."""
+        """Each sensor's statistics over all included runs, with no PSF and no weights.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor`: its `unit`, its `min` and `max`, the runs `run_min` and `run_max` that have them,
+            the `mean` of the runs' means, and the number of `runs`.
+        """
         return statistics.statistics_table(self._evaluation, self._evaluation.sensors(sensors, lambda s: s.statistic))
 
     def run_statistics(self, sensor: str) -> pd.DataFrame:
-        """A row for each included run: its tags, and the sensor's statistics and 1 Hz DEL in it.
+        """A sensor's statistics in each included run, with no PSF.
 
-        A sensor of unlike channels has those rows for each component, which a column `sensor` names.
+        Parameters
+        ----------
+        sensor : str
+            Its name in the Sensors sheet.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `run`, with its `dlc` and its wind speed `wsp` in m/s: the sensor's `min`, `mean`, `max` and
+            `std`, its 1 Hz DEL `del`, the times `t_min` and `t_max` and the `duration` in s, and then the run's tags. A
+            sensor of unlike channels has these rows for each component, which a column `sensor` names.
+
+        Notes
+        -----
+        The 1 Hz DEL is (Σ n·S^m / duration)^(1/m), for n cycles of each range S.
         """
         evaluation, named = self._evaluation, self._evaluation.sensor(sensor)
         if not named.components:
@@ -250,7 +405,18 @@ class Project:
 
     @_rests_on("fatigue")
     def production(self) -> pd.DataFrame:
-        """The power curve, a row for each DLC and wind speed. `energy` sums to the annual production in MWh."""
+        """The power curve and the annual energy, from the fatigue runs and the workbook's `power_sensor`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `dlc` and wind speed `wsp` in m/s: the mean `power` of the `sensor` in its `unit`, the
+            `hours` in a year, the `energy` in MWh a year, and as `reference` the energy in the workbook's climate.
+
+        Notes
+        -----
+        Events are left out, and no losses are applied.
+        """
         return production.production(self._evaluation)
 
     # Fatigue
@@ -267,10 +433,34 @@ class Project:
         by: Literal["dlc", "wsp", "bin", "run", "channel"] | None = None,
         top: int | None = None,
     ) -> pd.DataFrame:
-        """Lifetime DELs, a row for each sensor and slope. Without `m`, each sensor has its own.
+        """Lifetime damage-equivalent loads (DELs), or where their damage comes from.
 
-        `by` gives shares of the damage instead (`bin` is DLC and wind speed), or each `channel`'s own DEL.
-        By `run`, `top` keeps that many of the worst, worst first, with the index that they have among all.
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        m : float or list of float, optional
+            Wöhler slopes. By default each sensor has its own.
+        by : {'dlc', 'wsp', 'bin', 'run', 'channel'}, optional
+            Give shares of the damage instead, by DLC, by wind speed, by both (`bin`) or by run; or each channel's own
+            DEL.
+        top : int, optional
+            With `by="run"`, keep only so many of the worst runs. They come worst first, with the index that they have
+            among all.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor` and slope `m`: the `del` as a range in the sensor's `unit`, for `neq` cycles, and
+            the `channel` that governs. `reference` is the DEL under the workbook's own climate and lifetime, with the
+            same edits, and `change` is del / reference − 1.
+
+            With `by`, a row for each `dlc`, `wsp` or `run`, with its `share` of the damage from 0 to 1.
+
+        Notes
+        -----
+        DEL = psf_fatigue × (Σ weight · Σ n·S^m / Neq)^(1/m), over the runs and their n cycles of each range S.
+        Cycles are counted by the rainflow method of ASTM E1049, without binning.
         """
         requests = dels.requests_for(self._fatigue_sensors(sensors), numbers("m", m))
         if top is not None:
@@ -283,7 +473,31 @@ class Project:
 
     @_rests_on("fatigue")
     def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
-        """Each DEL's 90 % bootstrap interval; by `bin`, where more seeds would narrow it most."""
+        """How far the scatter between seeds leaves each lifetime DEL uncertain.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        by : {'bin'}, optional
+            Give each wind bin's part in the scatter instead.
+        seed : int, default 0
+            Of the resampling. The same seed gives the same interval.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor`, with `unit`, `m`, `neq`, `del` and `channel` as in `fatigue`. `lower` and `upper`
+            bound the 90 % interval. `unknown` is the share of the damage from bins with one run, whose scatter the
+            interval lacks.
+
+            By bin, a row for each `dlc` and `wsp`: its `runs`, its `share` of the damage and of the `variance`, and the
+            `narrowing` of the interval that twice its runs would give.
+
+        Notes
+        -----
+        The interval is from 1000 bootstrap replicates, each of which draws n − 1 of a wind bin's n runs.
+        """
         table = uncertainty.bin_scatter if choice("by", by, (None, "bin")) else uncertainty.intervals
         return table(self._evaluation, self._fatigue_sensors(sensors), whole("seed", seed))
 
@@ -293,7 +507,24 @@ class Project:
     def markov(
         self, sensor: str, *, run: str | None = None, bins: int | Literal["stored"] | None = None
     ) -> pd.DataFrame:
-        """Cycles by range and mean, a row for each filled cell: the lifetime's, or one run's."""
+        """The Markov matrix: rainflow cycles by range and mean, without Goodman's correction.
+
+        Parameters
+        ----------
+        sensor : str
+            Its name in the Sensors sheet.
+        run : str, optional
+            Give this run's cycles, with no weight and no factor. By default they are the lifetime's.
+        bins : int or 'stored', optional
+            The number of equal bins. By default it is the workbook's `no_bins`, and 'stored' is the finest that the
+            store has.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each filled cell: `range_lower`, `range_upper`, `mean_lower` and `mean_upper` in the sensor's
+            unit, and its `cycles`.
+        """
         evaluation = self._evaluation
         if run is None:
             lifetime = spectra.markov(evaluation, evaluation.quantity(sensor), self._bins(bins))
@@ -304,7 +535,24 @@ class Project:
     def collective(
         self, sensor: str, *, by: Literal["dlc"] | None = None, bins: int | Literal["stored"] | None = None
     ) -> pd.DataFrame:
-        """Lifetime cycles by range, and their sum from the largest range down."""
+        """The load collective: the lifetime's rainflow cycles by range.
+
+        Parameters
+        ----------
+        sensor : str
+            Its name in the Sensors sheet.
+        by : {'dlc'}, optional
+            Give each DLC's part, which a column `dlc` names.
+        bins : int or 'stored', optional
+            The number of equal bins. By default it is the workbook's `no_bins`, and 'stored' is the finest that the
+            store has.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bin of ranges from `lower` to `upper`, in the sensor's unit: its `cycles`, their `cumulative`
+            sum from the largest range down, and as `reference` that sum in the workbook's climate.
+        """
         by_dlc = choice("by", by, (None, "dlc")) is not None
         return spectra.collective(self._evaluation, self._evaluation.quantity(sensor), self._bins(bins), by_dlc)
 
@@ -317,7 +565,27 @@ class Project:
         absolute: bool = False,
         bins: int | Literal["stored"] | None = None,
     ) -> pd.DataFrame:
-        """The load duration distribution: lifetime hours by load level, or hours and load by wind speed."""
+        """The load duration distribution: the lifetime's hours at each level of load.
+
+        Parameters
+        ----------
+        sensor : str
+            Its name in the Sensors sheet.
+        by : {'wsp'}, optional
+            Give the hours and the load at each wind speed instead.
+        absolute : bool, default False
+            Whether to take each sample's magnitude first.
+        bins : int or 'stored', optional
+            The number of equal bins. By default it is the workbook's `no_bins`, and 'stored' is the finest that the
+            store has.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bin of loads from `lower` to `upper`, in the sensor's unit: its `hours`, and as `reference`
+            those in the workbook's climate. By wind speed, a row for each `wsp` with its `hours` and the load's `min`,
+            `mean` and `max`.
+        """
         if choice("by", by, (None, "wsp")):
             return spectra.ldd_by_wind(self._evaluation, self._evaluation.quantity(sensor), absolute)
         return spectra.ldd(self._evaluation, self._evaluation.quantity(sensor), self._bins(bins), absolute)
@@ -328,7 +596,33 @@ class Project:
     def extremes(
         self, sensors: Names = None, *, psf: bool = True, by: Literal["dlc", "run"] | None = None
     ) -> pd.DataFrame:
-        """Each sensor's design extremes and their runs; or each `dlc`'s, or each ultimate `run`'s."""
+        """Design extremes over the ultimate DLCs, and the runs behind them.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        psf : bool, default True
+            Whether each load is factored by its DLC's partial safety factor.
+        by : {'dlc', 'run'}, optional
+            Give each DLC's extremes, or each ultimate run's, instead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor`: its `min` and `max` in its `unit`, their runs `run_min` and `run_max`, and likewise
+            `dlc_min`, `dlc_max`, the times `t_min` and `t_max` in s, `psf_min`, `psf_max`, `channel_min` and
+            `channel_max`.
+
+            By DLC, a row for each sensor, `kind` and `dlc`: the `value`, its `share` of the governing one, its `rank`,
+            `run`, `time` and `psf`. By run, a row for each sensor and run, with `wsp`, `min`, `mean`, `max` and the
+            run's tags.
+
+        Notes
+        -----
+        The design value is Unloaded + PSF × (characteristic value − Unloaded). The worst DLC governs, so another may
+        govern without PSF.
+        """
         tables = {None: extremes.extremes_table, "dlc": extremes.dlc_extremes, "run": extremes.run_extremes}
         chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.ultimate)
         frame = tables[choice("by", by, tables)](self._evaluation, chosen, psf)
@@ -336,12 +630,45 @@ class Project:
 
     @_rests_on("ultimate")
     def extreme_table(self, sensor: str, *, psf: bool = True) -> pd.DataFrame:
-        """The 16 rows of simultaneous loads of a six-component sensor."""
+        """The extreme load table of a section: all its load components at the instant of each one's extreme.
+
+        Parameters
+        ----------
+        sensor : str
+            A sensor of six channels, Fx to Mz, that is marked `ExtremeLoad`.
+        psf : bool, default True
+            Whether each load is factored by its DLC's partial safety factor.
+
+        Returns
+        -------
+        pandas.DataFrame
+            16 rows, for each leading `component` and `kind`: its `run`, `time` in s and `psf`, and the loads `Fx`,
+            `Fy`, `Fz`, `Fres`, `Mx`, `My`, `Mz` and `Mres`. Where a DLC's extremes are averaged, the row is the nearest
+            run's times its `scale`.
+
+        Notes
+        -----
+        The resultants are taken at each sample, across the sensor's `Axis`.
+        """
         return simultaneous.extreme_table(self._evaluation, self._evaluation.sensor(sensor), psf)
 
     @_rests_on("ultimate")
     def contingency(self, sensors: Sequence[str], *, psf: bool = True) -> pd.DataFrame:
-        """Each sensor's extremes with the others at that instant. It reads the governing runs' files."""
+        """Each sensor's extremes, with the other sensors' loads at that instant. It reads the governing runs' files.
+
+        Parameters
+        ----------
+        sensors : list of str
+            The sensors that lead in turn.
+        psf : bool, default True
+            Whether each load is factored by its DLC's partial safety factor.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each leading `sensor` and `kind`: its `run`, `time` in s, `psf` and `scale` as in `extreme_table`,
+            and a column for each sensor.
+        """
         return simultaneous.contingency_table(self._evaluation, self._evaluation.sensors(sensors, bool), psf)
 
     def extrapolate(
@@ -353,17 +680,56 @@ class Project:
         progress: Progress | None = None,
         **settings: Any,
     ) -> pd.DataFrame:
-        """The 50-year load without PSF, a row for each sensor and kind. `by` gives the evidence instead.
+        """The 50-year load, without PSF, from the peaks of one DLC's runs.
 
-        `settings` replace the workbook's: see `extrapolation_settings`. The fits are kept, and serve every climate.
-        `progress` is called while they are made, and stops that if it raises.
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        kind : {'max', 'min'}, optional
+            Only maxima, or only minima. By default it gives both.
+        by : {'bin', 'peak', 'tail', 'curve'}, optional
+            Give the evidence instead: each wind bin's fit, the peaks, the fitted tails, or the long-term curve.
+        progress : callable, optional
+            Is called with the steps done and to do while the fits are made, and stops that if it raises.
+        **settings
+            In place of the workbook's. `extrapolation_settings` lists them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor` and `kind`: the `value` in its `unit`, with its 90 % band from `lower` to `upper`,
+            for the `dlc`, azimuth `sector` and `exceedance` in ten minutes. `converged` is the verdict, and `marked`
+            counts the wind bins that fail. `unbounded` is the value with exponential tails, and `one_year` the 1-year
+            load. `ratio` is to the `largest` simulated load, which has a `run` and a `time`, and `ratio_dlc13` is to
+            the extreme `dlc13` of DLC 1.3.
+
+        Notes
+        -----
+        A generalised Pareto distribution is fitted to the largest peaks of each wind bin, and the bins are weighted
+        by their wind's probability. The fits are kept, and serve every climate.
         """
         kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)
         chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.extrapolate)
         return extrapolation.extrapolate(self._evaluation, chosen, kind, by, settings, progress)
 
     def extrapolation_settings(self, sensor: str, **settings: Any) -> dict[str, Any]:
-        """Every setting that `extrapolate` takes, as it would apply to this sensor."""
+        """Every setting that `extrapolate` takes, as it would apply to a sensor.
+
+        Parameters
+        ----------
+        sensor : str
+            Its name in the Sensors sheet.
+        **settings
+            Any of the settings below, in place of the workbook's.
+
+        Returns
+        -------
+        dict
+            `dlc`; the `peak_window` in s; the `azimuth` channel and its `sector` in degrees; a tail's limits
+            `max_shape` and `max_width`; the bootstrap's `resamples` and `seed`; the `exceedance` in ten minutes; and
+            whether to `force` a result by leaving out the bins that fail.
+        """
         return extrapolation.settings_of(self._evaluation, self._evaluation.sensor(sensor), settings)
 
     def _plane(self, x: str, y: str | None) -> directions.Plane:
@@ -373,68 +739,232 @@ class Project:
 
     @_rests_on(None)
     def rose(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
-        """The DEL and the extreme of x·cos θ + y·sin θ, a row for every 15°.
+        """The DEL and the extreme of x·cos θ + y·sin θ, for every 15°. θ is in the turbine's own axes, and is no
+        compass bearing.
 
-        Without `y` it is the `Pair` of `x`. A six-component sensor gives its two bending moments.
+        Parameters
+        ----------
+        x : str
+            The sensor along x. A six-component sensor alone gives its two bending moments.
+        y : str, optional
+            The sensor along y. By default it is the `Pair` of `x`.
+        psf : bool, default True
+            Whether each load is factored by its DLC's partial safety factor.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `angle` in degrees: the `del` in the `unit`, with the first sensor's `m` and `neq`, and its
+            `reference` in the workbook's climate; and the design extreme `max`, with its `run` and its `time` in s.
         """
         return directions.rose(self._evaluation, self._plane(x, y), psf)
 
     @_rests_on("ultimate")
     def envelope(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
-        """The corners of the hull round two sensors' simultaneous loads in all ultimate runs. See `rose`."""
+        """The convex hull round two sensors' simultaneous loads, in all ultimate runs. It is never averaged.
+
+        Parameters
+        ----------
+        x : str
+            The sensor along x. A six-component sensor alone gives its two bending moments.
+        y : str, optional
+            The sensor along y. By default it is the `Pair` of `x`.
+        psf : bool, default True
+            Whether each load is factored by its DLC's partial safety factor.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each corner: `x` and `y` in the sensors' units, and its `run`, `dlc`, `time` in s and `psf`.
+        """
         return directions.envelope(self._evaluation, self._plane(x, y), psf)
 
     @_rests_on(None)
     def margins(self) -> pd.DataFrame:
-        """Design loads against the workbook's `Allowed_` columns, worst first."""
+        """Design loads against the workbook's `Allowed_DEL`, `Allowed_min` and `Allowed_max`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each limit, worst first: the `sensor`, the `quantity` (del, min or max), the design `value` and
+            the `allowed` one in its `unit`, the `utilisation`, and the governing `dlc`, `run` and `time`. `exceeded` is
+            True, False, or None where there is no verdict: incomplete runs can show an excess, but give no pass.
+
+        Notes
+        -----
+        utilisation = 1 + excess / |allowed|, which is value / allowed for an ordinary load.
+        """
         return margins.margins(self._evaluation)
 
     @_rests_on(None)
     def stations(self) -> pd.DataFrame:
-        """DELs and extremes along each `Component`, with the governing DLC."""
+        """DELs and design extremes along each blade or tower, for the sensors that have a `Station`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `component`, `quantity` (del, min or max) and `station`: the `sensor`, its `value` and
+            `unit`, a DEL's `m` and `neq`, and the governing `dlc`, `run` and `time`.
+        """
         return margins.stations(self._evaluation)
 
-    # Sites. The design is this project under its workbook's own wind, whatever wind a what-if has.
+    # Sites
 
     @_rests_on("fatigue")
     def sites(self, sites: Sites, sensors: Names = None, *, by: Literal["turbine"] | None = None) -> pd.DataFrame:
-        """The DEL, load index and life at equal damage, a row for each turbine and sensor.
+        """Whether the design lasts at each turbine of a site. The design is this project under its workbook's own wind.
 
-        By `turbine`: its worst index, its shortest life, its failed checks, and its energy a year in MWh.
+        Parameters
+        ----------
+        sites : Sites
+            What `read_sites` gives.
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        by : {'turbine'}, optional
+            Give one row for each turbine instead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `turbine` and `sensor`: the site's `del` and the `design` one, with `unit`, `m` and `neq`,
+            and their ratio `load_index`. Where the runs have turbulence levels, `turbulence_index` also follows the
+            site's turbulence; `extrapolated`, `extrapolated_share` and `unadjusted_share` say how far that rests on the
+            runs. The `life` in years, the `utilisation`, `exceeded` and the `verdict` come from the index that
+            `follows` names, and `reason` says why a pass is withheld.
+
+            By turbine: its highest indices and shortest life with their sensors, its `failed` and `unchecked` checks,
+            its `energy` and the `design_energy` in MWh a year, and the shares of its wind `outside` and `above` the
+            simulated bins.
+
+        Notes
+        -----
+        life = the workbook's lifetime / index^m.
         """
         table = turbine_table if choice("by", by, (None, "turbine")) else index_table
         return table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors))
 
     def site_checks(self, sites: Sites) -> pd.DataFrame:
-        """Turbulence, 50-year wind, shear, inflow and density against the design class: five rows a turbine."""
+        """Each turbine's turbulence, 50-year wind, shear, inflow angle and air density against the design class.
+
+        Parameters
+        ----------
+        sites : Sites
+            What `read_sites` gives.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `turbine` and `check`: the site's `value` in its `unit`, the `lower_limit` and `upper_limit`,
+            the `limit` that counts, the `status` (passed, failed, incomplete or not checked) and a `note`. The
+            turbulence's row is that of its worst wind speed `wsp` in m/s.
+
+        Notes
+        -----
+        The checks are those of IEC 61400-1 edition 3 with amendment 1, clause 11.9.
+        """
         return site_checks.check_table(self._evaluation.basis, _farm(sites))
 
     def site_turbulence(self, sites: Sites) -> pd.DataFrame:
-        """Each turbine's turbulence beside the design class's, a row for each wind speed."""
+        """Each turbine's turbulence beside the design class's.
+
+        Parameters
+        ----------
+        sites : Sites
+            What `read_sites` gives.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `turbine` and wind speed `wsp`: the standard deviation `sigma` and its `limit`, all in m/s,
+            the same as intensities `ti` and `ti_limit`, whether that speed is `checked`, and whether the limit is
+            `exceeded`.
+
+        Notes
+        -----
+        The limit is Iref × (0.75 × wsp + 5.6 m/s), the normal turbulence model of IEC 61400-1.
+        """
         return site_checks.turbulence_table(self._evaluation.basis, _farm(sites))
 
     def site_warnings(self, sites: Sites, sensors: Names = None) -> pd.DataFrame:
-        """A row for each thing that a reader of the load indices should know."""
+        """What a reader of the load indices should know, such as doubts about the site file or wind beyond the runs.
+
+        Parameters
+        ----------
+        sites : Sites
+            What `read_sites` gives.
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each: its `severity`, its `kind`, the `turbine` that it is about if any, and its `message`.
+        """
         return warning_table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors))
 
     @_rests_on("fatigue")
     def climate_map(
         self, sensors: Names = None, means: Iterable[float] | None = None, ks: Iterable[float] | None = None
     ) -> pd.DataFrame:
-        """The load index, a row for each k, mean wind speed and sensor. By default the grid is 60 means by 40 k."""
+        """The load index over a grid of Weibull climates, at the design's own turbulence, shear and air density.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        means : list of float, optional
+            Mean wind speeds in m/s. By default there are 60, from 4 to 12.85.
+        ks : list of float, optional
+            Weibull shapes. By default there are 40, from 1.25 to 3.2.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `k`, `mean` and `sensor`: the Weibull scale `a` in m/s, the slope `m`, and `load_index`,
+            `utilisation`, `verdict` and `reason` as in `sites`. The sensor with the highest utilisation `governs`.
+            `outside` is the share of the time that no simulated bin covers.
+        """
         grid = numbers("mean wind", means) or climate_map.MEANS, numbers("Weibull k", ks) or climate_map.SHAPES
         return climate_map.map_table(self._evaluation, self._fatigue_sensors(sensors), *grid)
 
     @_rests_on("fatigue")
     def allowed_wind(self, sensors: Names = None, k: float | Iterable[float] | None = None) -> pd.DataFrame:
-        """The highest mean wind speed with a load index within 1, for each k and sensor. By default, the current k."""
+        """The mean wind speeds at which each sensor lasts the lifetime, searched from 2 to 20 m/s.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for this analysis.
+        k : float or list of float, optional
+            Weibull shapes. By default it is the current one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `k` and `sensor`, with its slope `m`: the `lowest` and `highest` allowed mean in m/s, a
+            `status` and a `note`, and whether the sensor `governs`. The Weibull scale `a` and the share of the time
+            `outside` the simulated bins are those at the highest.
+        """
         ks = numbers("Weibull k", k) or [climate_map.current_shape(self._evaluation)]
         return climate_map.allowed_table(self._evaluation, self._fatigue_sensors(sensors), ks)
 
-    # Two designs. The other one takes this one's climate and lifetime, and keeps its own edits.
+    # Two designs
 
     def open_other(self, workbook: str | os.PathLike[str], *, store: str | os.PathLike[str] | None = None) -> "Project":
-        """Another workbook, opened as this one was. It shares this one's store only if it has the same results."""
+        """Open another workbook with this project's `build`, `on_demand`, `jobs`, `progress` and `scheduler`.
+
+        Parameters
+        ----------
+        workbook : path
+            The other design's workbook.
+        store : path, optional
+            Its store's folder. By default it shares this project's only if it has the same results folder.
+
+        Returns
+        -------
+        Project
+            The other design, for `compare`.
+        """
         campaign, basis = self._evaluation.campaign, read_workbook(Path(workbook))
         shared = campaign.access.store if basis.results == campaign.basis.results else None
         access = replace(campaign.access, store=shared if store is None else Path(store))
@@ -451,10 +981,30 @@ class Project:
         by: Literal["dlc", "wsp", "bin"] | None = None,
         align: bool = False,
     ) -> pd.DataFrame:
-        """Both designs' DELs and extremes with their ratio, largest change first; or what explains a DEL's change.
+        """Two designs' DELs and design extremes side by side, under this one's climate.
 
-        Unlike units or fatigue conventions give a `problem` and no ratio. With `align`, the other design takes
-        this one's m, Neq, Lult, counting method and `psf_fatigue`.
+        Parameters
+        ----------
+        other : Project
+            The other design. It takes this one's climate and lifetime, and keeps its own edits.
+        sensors : str or list of str, optional
+            By default, all that both designs analyse.
+        by : {'dlc', 'wsp', 'bin'}, optional
+            Give what explains each DEL's change instead: by DLC, by wind speed, or by both (`bin`).
+        align : bool, default False
+            Whether the other design takes this one's m, Neq, Lult, counting method and `psf_fatigue`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor` and `quantity`, largest change first: the `base` and `other` load in their `unit`,
+            their `ratio`, the `change`, which is positive for a more severe load, a DEL's `m` and `neq`, and a `note`.
+            `dlc_base`, `dlc_other`, `run_base` and `run_other` govern, and `governing_changed` says if they differ.
+            `coverage_base` and `coverage_other` are each side's coverage. Unlike units or fatigue conventions give a
+            `problem` and no ratio.
+
+            With `by`, `base` and `other` are damage as shares of the base's whole, and `change` is that row's part of
+            the DEL's change.
         """
         pair, names = self._pair(other, align), sensors if sensors is None or isinstance(sensors, str) else [*sensors]
         if choice("by", by, (None, "dlc", "wsp", "bin")):
@@ -465,22 +1015,73 @@ class Project:
         return completeness.with_caution(frame, cautions)
 
     def differences(self, other: "Project", *, align: bool = False) -> pd.DataFrame:
-        """A row for each sensor, DLC and run that only one design has, and for each setting in which they differ."""
+        """Each sensor, DLC and run that only one of two designs has, and each setting in which they differ.
+
+        Parameters
+        ----------
+        other : Project
+            The other design. It takes this one's climate and lifetime, and keeps its own edits.
+        align : bool, default False
+            Whether the other design takes this one's m, Neq, Lult, counting method and `psf_fatigue`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each: its `severity`, `kind` and `name`, its value in the `base` and the `other`, and a `message`.
+            An error is one that leaves a ratio out.
+        """
         return differences.difference_table(self._pair(other, align))
 
     def paired_runs(self, other: "Project") -> pd.DataFrame:
-        """A row for each included run, with its id in each design that has it."""
+        """The included runs of two designs, paired by name, or else by their DLC and tags.
+
+        Parameters
+        ----------
+        other : Project
+            The other design. It takes this one's climate and lifetime, and keeps its own edits.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each run: its names `run_base` and `run_other`, its `dlc` and `wsp`, and the `side` that has it:
+            both, base or other.
+        """
         return pairing.run_table(self._pair(other, False))
 
     # Single runs
 
     def channels(self, run: str) -> pd.DataFrame:
-        """A row for each channel of a run."""
+        """The channels of a run's file.
+
+        Parameters
+        ----------
+        run : str
+            Its name, as `weights` gives it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each: its number `nr`, its name `channel`, its `unit` and its `description`.
+        """
         return series.channel_table(self._evaluation.campaign, self._evaluation.position(run))
 
     def series(self, run: str, sensor: str | None = None, *, channels: Sequence[int | str] = ()) -> pd.DataFrame:
-        """The analysed stretch of a run, indexed by time: a column for each of a sensor's channels, then for
-        each of `channels`, given by number or name."""
+        """The analysed stretch of a run, read from its file, without PSF.
+
+        Parameters
+        ----------
+        run : str
+            Its name, as `weights` gives it.
+        sensor : str, optional
+            A sensor whose channels are wanted.
+        channels : list of int or str, optional
+            Further channels of the file, by number or name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by the time in s, with a column for each of the sensor's channels and then for each of `channels`.
+        """
         evaluation = self._evaluation
         named = evaluation.sensor(sensor) if sensor is not None else None
         channels = [channels] if isinstance(channels, str) else channels
@@ -492,37 +1093,87 @@ class Project:
         return pd.DataFrame(rows.T, index=pd.Index(time, name="time"), columns=names)
 
     def recording(self, run: str) -> Recording:
-        """A run's whole file, its settling time included, to look at and to edit."""
+        """A run's whole file, its settling time included.
+
+        Parameters
+        ----------
+        run : str
+            Its name, as `weights` gives it.
+
+        Returns
+        -------
+        Recording
+            To look at and to edit.
+        """
         campaign = self._evaluation.campaign
         file, listing = campaign.snapshot.entries[self._evaluation.position(run)].file, campaign.listing
         return Recording(listing.readable(file), listing.cases.get(file), name=run)
 
     def seeds(self, run: str) -> list[str]:
-        """The runs of the same case, this one included."""
+        """The runs of the same case, which differ only in their seed.
+
+        Parameters
+        ----------
+        run : str
+            Its name, as `weights` gives it.
+
+        Returns
+        -------
+        list of str
+            Their names, this run's included.
+        """
         runs = self._evaluation.runs
         return runs.ids[runs.siblings == runs.siblings[self._evaluation.position(run)]].tolist()
 
     # The store
 
     def store_summary(self) -> pd.DataFrame:
-        """One row: where the store is, its size in bytes, and how many runs it has, were read, and failed."""
+        """The state of the store.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row: the folder `store`, its size in `bytes`, the workbook's `runs`, and how many of those were `read`
+            on opening, are `unreadable`, and have `vanished` from the disk.
+        """
         return design_basis.store_summary(self._evaluation.campaign)
 
     def gone_files(self) -> list[str]:
-        """The stored runs whose files have gone, by their paths in the results folder: what `prune` would take out."""
+        """The stored runs whose files have gone: what `prune` would take out.
+
+        Returns
+        -------
+        list of str
+            Their paths in the results folder.
+        """
         return list(gone_runs(self._evaluation.campaign.store))
 
     def prune(self, *, force: bool = False) -> "Project":
-        """Take vanished runs and outdated numbers out of the store, and open the workbook afresh without them.
+        """Take runs whose files have gone, and outdated numbers, out of the store. `undo_prune` puts the runs back.
 
-        It is refused where a whole folder has gone, which may only be away, unless `force` is given.
+        Parameters
+        ----------
+        force : bool, default False
+            Whether to prune even where a whole folder has gone. That is refused otherwise, since its disk may only be
+            away.
+
+        Returns
+        -------
+        Project
+            The workbook opened afresh, without what-ifs or edits.
         """
         campaign = self._evaluation.campaign
         prune(campaign.store, force=force)
         return self._with(Evaluation.of(open_campaign(campaign.basis, campaign.access)))
 
     def undo_prune(self) -> "Project":
-        """Put the runs of the latest prune back into the store, and open the workbook afresh with them."""
+        """Put the runs of the latest prune back into the store.
+
+        Returns
+        -------
+        Project
+            The workbook opened afresh, without what-ifs or edits.
+        """
         campaign = self._evaluation.campaign
         undo_prune(campaign.store)
         return self._with(Evaluation.of(open_campaign(campaign.basis, campaign.access)))

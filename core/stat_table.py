@@ -98,9 +98,23 @@ def _numbers(values: pd.Series) -> pd.Series:
 
 
 def export_stat(project: Project, folder: str | os.PathLike[str], sensors: Names = None) -> pd.DataFrame:
-    """Write `<sensor>.h5` for these sensors or all, and give a row for each: `sensor file`.
+    """Write Pdap's statistic table: a gtsdf file `<sensor>.h5` for each sensor, with a row for each run.
 
     No file appears until all are whole. Only files that this function wrote are replaced.
+
+    Parameters
+    ----------
+    project : Project
+        The project, with any what-if and edits.
+    folder : path
+        The folder to write in.
+    sensors : str or list of str, optional
+        By default, all.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `sensor`, with its `file`.
     """
     evaluation = project._evaluation
     chosen = evaluation.named(sensors) if sensors is not None else evaluation.basis.sensors

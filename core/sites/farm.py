@@ -47,11 +47,12 @@ class Sites:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
+        """The turbines' names, in the order of their files."""
         return tuple(turbine.name for turbine in self)
 
     @cached_property
     def climates(self) -> Mixture:
-        """Every turbine's wind as arrays. Internal."""
+        """Every turbine's sectors as arrays of frequency, A and k, from which all load indices are computed at once."""
         return Mixture.of([[sector[1:] for sector in turbine.sectors] for turbine in self])
 
     @cached_property
@@ -72,14 +73,34 @@ class Sites:
         return pd.concat([pd.DataFrame(head), given], axis=1).assign(file=[turbine.file for turbine in self])
 
     def turbines(self) -> pd.DataFrame:
-        """A row for each turbine. `a` and `k` are those of the Weibull with its wind's mean and variance.
+        """What the site files say of each turbine. What they do not say is NaN.
 
-        `east` and `north` are metres from the middle of the farm.
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `turbine`, with its `file`: its `mean` wind speed in m/s, the Weibull `a` and `k` with its
+            wind's mean and variance, and its number of `sectors`. `x` and `y` are its position as given, and `east` and
+            `north` are metres from the middle of the farm. `hub_height` and `rotor_diameter` are in m, `rated_power` in
+            kW, and `rated_speed`, `cut_out` and the 50-year wind `v50` in m/s. Its conditions are the exponent `shear`,
+            `inflow` and `steepest_inflow` in degrees, `density` in kg/m³, and the terrain's `complexity`.
         """
         return self._table.copy()
 
     def rose(self, turbine: str) -> pd.DataFrame:
-        """A row for each sector of a turbine's wind. A turbine with one Weibull has one row, with no direction."""
+        """A turbine's wind by direction.
+
+        Parameters
+        ----------
+        turbine : str
+            Its name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each sector: the `direction` that the wind comes from and the `width` in degrees, the `frequency`
+            from 0 to 1, and the Weibull `a` in m/s, `k` and `mean`. A turbine with one Weibull has one row, with no
+            direction.
+        """
         sectors = self[turbine].sectors
         rows = [
             (direction, 360 / len(sectors), frequency, *((a, k, Weibull(a, k).mean) if frequency else [None] * 3))

@@ -22,9 +22,18 @@ Source = str | os.PathLike[str] | tuple[str, bytes]
 
 
 def read_sites(*sources: Source) -> Sites:
-    """The turbines of windPRO exports (XML), IEC 61400-15-1 files (JSON) and tables of turbine, A and k (CSV).
+    """Read the wind conditions at the turbines of a site.
 
-    A source is a path, or a name with the file's bytes. Its content tells its kind.
+    Parameters
+    ----------
+    *sources : path or (str, bytes)
+        Each is a path, or a name with the file's bytes. Its content tells its kind: a windPRO SITE COMPLIANCE export
+        (XML), an IEC 61400-15-1 file (JSON), or a table of turbine, A and k (CSV).
+
+    Returns
+    -------
+    Sites
+        The turbines of all the files.
     """
     if not sources:
         raise InputError("Name at least one site file.")

@@ -42,10 +42,19 @@ def _placed(place: str) -> Iterator[None]:
 
 
 class Recording:
-    """A result file, or one `case` of it, with the edits made so far. `name` stands for it in messages and histories.
+    """A result file, with the edits made so far.
 
     A recording never changes, and never changes its file: each edit returns a new one. Channels are decoded when
-    they are asked for, from any thread. `start` and `end` are times in seconds, both included.
+    they are asked for, from any thread.
+
+    Parameters
+    ----------
+    path : path
+        A result file in any format that loadlens reads.
+    case : str, optional
+        The case, for a file that holds several.
+    name : str, optional
+        Stands for the recording in messages and histories. By default it is the file's name.
     """
 
     def __init__(self, path: PathLike, case: str | None = None, *, name: str | None = None) -> None:
@@ -61,6 +70,7 @@ class Recording:
 
     @property
     def name(self) -> str:
+        """What stands for the recording in messages and histories."""
         return self._name
 
     @property
@@ -71,24 +81,68 @@ class Recording:
     # Looking
 
     def info(self) -> dict[str, Any]:
-        """The file, the samples as they are after the edits, and the `warnings` that hold for every result."""
+        """The file, and its samples as they are after the edits.
+
+        Returns
+        -------
+        dict
+            The `name`, `path`, `case` and `format`; the numbers of `channels`, `samples` and `gaps`; `start`, `end`,
+            `duration` and `step` in s; whether the steps are `even`; and the `warnings` that hold for every result.
+        """
         file = {"name": self._name, "path": str(self._path), "case": self._case, "format": self._format}
         return file | listings.information(self._sheet)
 
     def channels(self) -> pd.DataFrame:
-        """A row for each channel, the time included. Its `key` is its name, or `name #nr` where names repeat."""
+        """The channels, the time included.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each: its `key`, `nr`, `name`, `unit`, `description`, `group` and `is_time`. The key is the name,
+            or `name #nr` where names repeat.
+        """
         return listings.channels(self._sheet)
 
     def gaps(self) -> pd.DataFrame:
-        """The times on either side of each stretch of deleted samples."""
+        """The stretches of deleted samples.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each, with the times `start` and `end` in s on either side of it.
+        """
         return listings.gaps(self._sheet)
 
     def time(self, *, start: Seconds = None, end: Seconds = None) -> Floats:
-        """The samples' times, read-only."""
+        """The samples' times.
+
+        Parameters
+        ----------
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        numpy.ndarray
+            In s, read-only.
+        """
         return self.values(self._sheet.clock.key, start=start, end=end)
 
     def values(self, channel: Key, *, start: Seconds = None, end: Seconds = None) -> Floats:
-        """A channel's samples, read-only. Once the channel is cached, a window costs a search and no copy."""
+        """A channel's samples. Once the channel is cached, a window costs a search and no copy.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        numpy.ndarray
+            In the channel's unit, read-only.
+        """
         with _placed(self._name):
             return self._sheet.values(self._sheet.column(channel))[self._sheet.timeline.rows(start, end)]
 
@@ -101,7 +155,24 @@ class Recording:
         offset: int = 0,
         limit: int | None = None,
     ) -> pd.DataFrame:
-        """The time and a column for each channel. `offset` and `limit` take one page of the window's rows."""
+        """Samples as a table.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them, optional
+            Their keys or numbers. By default it takes all.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+        offset : int, default 0
+            How many of the window's rows to skip.
+        limit : int, optional
+            The most rows to give.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The time in s, and a column for each channel's key.
+        """
         with _placed(self._name):
             return listings.series(self._sheet, channels, self._sheet.timeline.rows(start, end), offset, limit)
 
@@ -121,15 +192,69 @@ class Recording:
         start: Seconds = None,
         end: Seconds = None,
     ) -> pd.DataFrame:
-        """A row for each channel, with a DEL for each slope `m`: of `neq` cycles, or else of one a second."""
+        """Each channel's statistics and damage-equivalent loads (DELs).
+
+        Parameters
+        ----------
+        channels : str, int or a list of them, optional
+            Their keys or numbers. By default it takes all.
+        m : float or list of float, default (4, 10)
+            Wöhler slopes.
+        neq : float, optional
+            The number of equivalent cycles. By default it is one a second.
+        rainflow : str, default 'astm'
+            The counting method: 'astm' for ASTM E1049, or 'windap'.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `key`: its `unit`, `samples`, `min`, `mean`, `max` and `std`, the times `t_min` and `t_max`
+            in s, a DEL for each slope as `del_m4` and so on, and any `problem`.
+
+        Notes
+        -----
+        DEL = (Σ n·S^m / neq)^(1/m), for n rainflow cycles of each range S.
+        """
         return self._look(distributions.statistics, start, end, channels, m=m, neq=neq, method=rainflow)
 
     def psd(self, channel: Key, *, segments: int = 8, start: Seconds = None, end: Seconds = None) -> pd.DataFrame:
-        """Welch's one-sided power spectral density, in the channel's unit squared per Hz, and as f·S/σ²."""
+        """A channel's one-sided power spectral density, by Welch's method. Uneven steps raise `UnevenStepsError`.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        segments : int, default 8
+            The number of Hann windows, which overlap by half.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `frequency` in Hz: the `psd` in the channel's unit squared per Hz, and `normalised` as
+            f·S/σ².
+        """
         return self._look(frequencies.psd, start, end, channel, segments=segments)
 
     def harmonics(self, channel: Key | None = None, *, start: Seconds = None, end: Seconds = None) -> pd.DataFrame:
-        """1P, 3P and 6P in Hz, from `channel` or else from `rotor_speed`. With neither there are no rows."""
+        """The rotor's frequencies 1P, 3P and 6P.
+
+        Parameters
+        ----------
+        channel : str or int, optional
+            The rotor's speed. By default it is `rotor_speed`, and without that there are no rows.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `harmonic`: its mean `frequency` and its band from `low` to `high` in Hz, and the channel's
+            `key`.
+        """
         return self._look(frequencies.harmonics, start, end, channel)
 
     def kaimal(
@@ -143,9 +268,31 @@ class Recording:
         start: Seconds = None,
         end: Seconds = None,
     ) -> pd.DataFrame:
-        """The Kaimal spectrum, `iec` or `ds472`, with the variance of a wind channel and the frequencies of its `psd`.
+        """The Kaimal spectrum with the variance of a wind channel, at the frequencies of its `psd`.
 
-        The `length` scale is fitted unless given, and the wind's `speed` is the channel's mean unless given.
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        standard : str, default 'iec'
+            'iec' or 'ds472'.
+        length : float, optional
+            The length scale L in m. By default it is fitted.
+        speed : float, optional
+            The mean wind speed V in m/s. By default it is the channel's mean.
+        segments : int, default 8
+            The number of Hann windows, which overlap by half.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `psd`. Its `attrs` have `length`, `fitted`, `speed` and `std`.
+
+        Notes
+        -----
+        With u = f·L/V, f·S/σ² is 4u / (1 + 6u)^(5/3) in IEC 61400-1, and u / (1 + 1.5u)^(5/3) in DS 472.
         """
         args = {"standard": standard, "length": length, "speed": speed, "segments": segments}
         return self._look(frequencies.kaimal, start, end, channel, **args)
@@ -153,13 +300,49 @@ class Recording:
     def histogram(
         self, channel: Key, *, bins: int = 40, include: Iterable[float] = (), start: Seconds = None, end: Seconds = None
     ) -> pd.DataFrame:
-        """The samples in equal bins. These also span the values to `include`, so that two runs can share them."""
+        """How a channel's samples are distributed.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        bins : int, default 40
+            The number of equal bins.
+        include : list of float, optional
+            Values that the bins span too, so that two recordings can share them.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bin from `left` to `right`: its `count` of samples, their `share`, and the probability
+            `density`.
+        """
         return self._look(distributions.histogram, start, end, channel, bins=bins, include=include)
 
     def binned_mean(
         self, x: Key, y: Key, *, bins: int = 20, start: Seconds = None, end: Seconds = None
     ) -> pd.DataFrame:
-        """The statistics of `y` in each of the equal bins of `x` that holds a sample."""
+        """The statistics of one channel in bins of another.
+
+        Parameters
+        ----------
+        x : str or int
+            The channel that is binned.
+        y : str or int
+            The channel that is averaged.
+        bins : int, default 20
+            The number of equal bins.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bin from `left` to `right` that holds a sample: their `count`, their mean `x`, and y's
+            `mean`, `std`, `min` and `max`.
+        """
         return self._look(distributions.binned_mean, start, end, x, y, bins=bins)
 
     def cycles(
@@ -173,13 +356,53 @@ class Recording:
         start: Seconds = None,
         end: Seconds = None,
     ) -> pd.DataFrame:
-        """The rainflow histogram, by `astm` or `windap`: cycles in equal bins of range, and their share of damage."""
+        """The rainflow histogram of a channel.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        rainflow : str, default 'astm'
+            The counting method: 'astm' for ASTM E1049, or 'windap'.
+        bins : int, default 25
+            The number of equal bins.
+        include : list of float, optional
+            Values that the bins span too, so that two recordings can share them.
+        m : float, default 4
+            The Wöhler slope.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bin of ranges above `left` and up to `right`: its `cycles`, their `cumulative` sum from the
+            largest range down, and its `share` of the damage.
+        """
         return self._look(distributions.rainflow, start, end, channel, method=rainflow, bins=bins, m=m, include=include)
 
     def worst_cycles(
         self, channel: Key, *, m: float = 4, count: int = 5, start: Seconds = None, end: Seconds = None
     ) -> pd.DataFrame:
-        """The ASTM cycles that do the most damage, the worst first, each with its two instants."""
+        """The cycles that do the most damage, counted by ASTM E1049.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        m : float, default 4
+            The Wöhler slope.
+        count : int, default 5
+            How many to give.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each, the worst first: its `range` and `mean`, `cycles` as 1 or 0.5, its `share` of the damage,
+            and its two turning points as `t_from`, `t_to`, `value_from` and `value_to`.
+        """
         return self._look(distributions.worst_cycles, start, end, channel, m=m, count=count)
 
     # Changing
@@ -198,7 +421,22 @@ class Recording:
             return self._apply(method, args)
 
     def derive(self, name: str, expression: str, *, unit: str | None = None) -> "Recording":
-        """Add a channel, from arithmetic on keys such as `hypot(Mx, "My #7")`."""
+        """Add a channel that is computed from others.
+
+        Parameters
+        ----------
+        name : str
+            The new channel's name, which is also its key.
+        expression : str
+            Arithmetic on keys, such as `hypot(Mx, "My #7")`.
+        unit : str, optional
+            The result's unit.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("derive", name=name, expression=expression, unit=unit)
 
     def calculate(
@@ -211,66 +449,271 @@ class Recording:
         channel: Key | None = None,
         unit: str | None = None,
     ) -> "Recording":
-        """Apply `+`, `-`, `*`, `/` or `**` with a number, a statistic or another channel.
+        """Change channels by arithmetic with a number, a statistic or another channel.
 
-        The statistic is that of `channel`, or else each channel's own. A unit that may no longer be right becomes
-        blank, unless one is given.
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        operator : str
+            One of `+`, `-`, `*`, `/` and `**`.
+        number : float, optional
+            The number to calculate with.
+        statistic : str, optional
+            Calculate with the 'min', 'mean', 'max' or 'std' of `channel`, or else of each channel itself.
+        channel : str or int, optional
+            The channel to calculate with.
+        unit : str, optional
+            The result's unit. Without it, a unit that may no longer be right becomes blank.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
         """
         operand = {"number": number, "statistic": statistic, "channel": channel}
         return self._edit("calculate", channels=channels, operator=operator, **operand, unit=unit)
 
     def normalise(self, channels: Keys, by: str = "std") -> "Recording":
-        """To mean 0 and `std` 1, to the `range` from 0 to 1, or as a share of the `peak` magnitude or of the `mean`."""
+        """Scale channels to a common size.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        by : str, default 'std'
+            'std' gives mean 0 and standard deviation 1, and 'range' gives 0 to 1. 'peak' divides by the largest
+            magnitude, and 'mean' by the mean.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("normalise", channels=channels, by=by)
 
     def rename(
         self, channel: Key, name: str | None = None, *, unit: str | None = None, description: str | None = None
     ) -> "Recording":
-        """Change a channel's labels, and none of its values. A new name is also its new key."""
+        """Change a channel's labels, and none of its values. What is not given stays.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        name : str, optional
+            Its new name, which is also its new key.
+        unit : str, optional
+            Its new unit.
+        description : str, optional
+            Its new description.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("rename", channel=channel, name=name, unit=unit, description=description)
 
     def copy(self, channel: Key, name: str) -> "Recording":
-        """Add a copy of a channel."""
+        """Add a copy of a channel.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        name : str
+            The new channel's name, which is also its key.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("copy", channel=channel, name=name)
 
     def delete(self, channels: Keys) -> "Recording":
-        """Remove channels. Those made from them keep their values."""
+        """Remove channels. Those made from them keep their values.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("delete", channels=channels)
 
     def group(self, channels: Keys, name: str) -> "Recording":
-        """Put channels in a group, or with a blank name in none."""
+        """Put channels in a group.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        name : str
+            The group's name. A blank one takes them out of any.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("group", channels=channels, name=name)
 
     def keep(self, channel: Key, low: float | None = None, high: float | None = None) -> "Recording":
-        """Keep the samples where a channel lies from `low` to `high`; with neither, those where it has a value."""
+        """Keep only the samples where a channel lies in a range. Without a range, keep those where it has a value.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        low : float, optional
+            The lowest value, in the channel's unit. It is included.
+        high : float, optional
+            The highest value, which is included too.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("keep", channel=channel, low=low, high=high)
 
     def drop(self, channel: Key, low: float | None = None, high: float | None = None) -> "Recording":
-        """Delete the samples that `keep` would keep. The others keep their times."""
+        """Delete the samples that `keep` would keep. The others keep their times.
+
+        Parameters
+        ----------
+        channel : str or int
+            Its key or number.
+        low : float, optional
+            The lowest value, in the channel's unit. It is included.
+        high : float, optional
+            The highest value, which is included too.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("drop", channel=channel, low=low, high=high)
 
     def resample(self, step: float | None = None) -> "Recording":
-        """Interpolate linearly to even steps, by default of the median step."""
+        """Interpolate linearly to even time steps. It does not filter.
+
+        Parameters
+        ----------
+        step : float, optional
+            In s. By default it is the median step.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("resample", step=step)
 
     def remove_band(self, channels: Keys, low: float, high: float) -> "Recording":
-        """Set the Fourier terms from `low` to `high` Hz to zero."""
+        """Set the Fourier terms of a band of frequencies to zero.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        low : float
+            The band's start in Hz. From 0, the mean goes too.
+        high : float
+            The band's end in Hz.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("remove_band", channels=channels, low=low, high=high)
 
     def low_pass(self, channels: Keys, frequency: float) -> "Recording":
-        """A first-order filter, about 3 dB down at `frequency` Hz."""
+        """Apply a first-order low-pass filter, about 3 dB down at the cut-off.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        frequency : float
+            The cut-off in Hz.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+
+        Notes
+        -----
+        y[i] = α·x[i] + (1 − α)·y[i−1], with α = dt / (τ + dt) and τ = 1 / (2π·frequency).
+        """
         return self._edit("low_pass", channels=channels, frequency=frequency)
 
     def high_pass(self, channels: Keys, frequency: float) -> "Recording":
-        """A first-order filter, about 3 dB down at `frequency` Hz."""
+        """Apply a first-order high-pass filter, about 3 dB down at the cut-off.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        frequency : float
+            The cut-off in Hz.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+
+        Notes
+        -----
+        y[i] = α·(y[i−1] + x[i] − x[i−1]), with α = τ / (τ + dt) and τ = 1 / (2π·frequency).
+        """
         return self._edit("high_pass", channels=channels, frequency=frequency)
 
     def moving_average(self, channels: Keys, n: int) -> "Recording":
-        """The centred mean of 2n + 1 samples, narrowing at the ends."""
+        """Take the centred mean of 2n + 1 samples, narrowing at the ends.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        n : int
+            The samples on each side.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("moving_average", channels=channels, n=n)
 
     def despike(self, channels: Keys, sigma: float = 5, tolerance: float = 0.01, iterations: int = 10) -> "Recording":
-        """Draw a line across each step of more than `sigma` standard deviations of all steps."""
+        """Draw a straight line across each spike, in rounds.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them
+            Their keys or numbers.
+        sigma : float, default 5
+            A step of more than so many standard deviations of all steps is a spike.
+        tolerance : float, default 0.01
+            It stops once that standard deviation changes by no more than this fraction.
+        iterations : int, default 10
+            The most rounds.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         return self._edit("despike", channels=channels, sigma=sigma, tolerance=tolerance, iterations=iterations)
 
     def _join(self, other: "Recording", name: str) -> "Recording":
@@ -279,7 +722,18 @@ class Recording:
             return self._then(history.join(self._sheet, other._sheet), _Step("join", args, other))
 
     def join(self, other: "Recording") -> "Recording":
-        """Append another recording, one time step after this one's end. It must have each of this one's channels."""
+        """Append another recording, one time step after this one's end.
+
+        Parameters
+        ----------
+        other : Recording
+            It must have each of this one's channels, in the same unit.
+
+        Returns
+        -------
+        Recording
+            A new recording, with this edit added to its `history`.
+        """
         with _placed(self._name):
             if not isinstance(other, Recording):
                 raise arguments.wrong("other", other, "a Recording")
@@ -293,15 +747,31 @@ class Recording:
         return tuple({"method": step.method, "args": deepcopy(step.args)} for step in self._steps)
 
     def replay(self, steps: object, resolve: Resolver | None = None) -> "Recording":
-        """Make the edits of a `history`, which need not be trusted.
+        """Make the edits of a `history`. No file is opened here.
 
-        No file is opened here: for a `join`, `resolve` turns the step's name into an unedited recording.
+        Parameters
+        ----------
+        steps : list of dict
+            The history, which need not be trusted.
+        resolve : callable, optional
+            For a `join`: gives the unedited recording that has a name.
+
+        Returns
+        -------
+        Recording
+            A new recording, with those edits made.
         """
         with _placed(self._name):
             return _replay(self, steps, resolve, history.Allowance())
 
     def reload(self) -> "Recording":
-        """Open the file afresh, and any that were joined, and make the same edits."""
+        """Open the file afresh, and any that were joined, and make the same edits.
+
+        Returns
+        -------
+        Recording
+            A new recording.
+        """
         fresh = Recording(self._path, self._case, name=self._name)
         with _placed(self._name):
             for method, args, joined in self._steps:
@@ -320,7 +790,18 @@ class Recording:
             yield f"{variable} = {variable}.{f'join({other})' if joined else history.as_call(method, args)}"
 
     def as_python(self, locate: Callable[[Path], PathLike] = str) -> str:
-        """A script that leaves these numbers in `recording`. `locate` gives the path to write for each file."""
+        """The recording as a script.
+
+        Parameters
+        ----------
+        locate : callable, default str
+            Gives the path to write for each file.
+
+        Returns
+        -------
+        str
+            Python source that leaves these numbers in a variable `recording`.
+        """
         lines = ["from loadlens.core import Recording", "", *self._script("recording", locate)]
         return "\n".join([*lines, "print(recording.statistics().to_string())", ""])
 
@@ -337,9 +818,25 @@ class Recording:
         end: Seconds = None,
         overwrite: bool = False,
     ) -> list[Path]:
-        """Write `csv`, `hawc2-binary`, `hawc2-ascii` or `flex`, or as the extension says. Returns the files.
+        """Write the samples as a result file.
 
-        A file that the recording was read from is never overwritten.
+        Parameters
+        ----------
+        path : path
+            Where to write.
+        format : str, optional
+            'csv', 'hawc2-binary', 'hawc2-ascii' or 'flex'. By default the path's extension tells.
+        channels : str, int or a list of them, optional
+            Their keys or numbers. By default it takes all.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+        overwrite : bool, default False
+            Whether an existing file may be replaced. One that the recording was read from never is.
+
+        Returns
+        -------
+        list of Path
+            The files that were written.
         """
         sheet = self._sheet
         with _placed(self._name):

@@ -88,7 +88,8 @@ class Timeline:
         found = []
         if len(self.gaps):
             found.append(
-                f"Deleted samples leave {len(self.gaps):,} gap{'s' * (len(self.gaps) > 1)}. Cycles are counted within "
+                f"Deleted samples leave {len(self.gaps):,} gap{'s' if len(self.gaps) > 1 else ''}. "
+                "Cycles are counted within "
                 f"each unbroken stretch, and a 1 Hz DEL refers to the {self.window().duration:g} s that these last."
             )
         elif self.step is None and len(self.time) > 1:

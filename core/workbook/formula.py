@@ -198,5 +198,5 @@ class _Parser:
             args[:2] = [_apply(name, *args[:2])]
         count = FUNCTIONS[name][1]
         if len(args) != count:
-            raise InputError(f"{name} takes {count} argument{'s' * (count > 1)}, not {len(args)}.")
+            raise InputError(f"{name} takes {count} argument{'s' if count > 1 else ''}, not {len(args)}.")
         return _apply(name, *args)

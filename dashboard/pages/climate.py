@@ -131,7 +131,7 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
         "line_color": _INK,
         "size": 12,
     }
-    named = frame.head(_NAMED * (len(frame) <= _NAMED))
+    named = frame.head(_NAMED if len(frame) <= _NAMED else 0)
     names = labels(x=named["mean"], y=named["k"], text=named["turbine"], text_color=_INK, y_offset=-12)
     return [names, points(tips, lambda i: climate_of(sites[sites.names[i]]), **style)], frame
 

@@ -115,10 +115,23 @@ def _gaps(path: Path, time: Floats) -> list[str]:
 
 
 class Responses:
-    """The largest value in a `period` of seconds, of each case and response of a NetCDF or CSV file.
+    """The short-term extreme of each case and response of a file: the largest value to expect in one period.
 
-    `source` is a path, or a pair of a name and bytes. Only peaks and fits are kept, in this object alone. `progress` is
-    called with the number of series done and to do, and stops the work if it raises. `warnings` tell of the file.
+    Only peaks and fits are kept, in this object alone. Its `warnings` tell of the file's defects.
+
+    Parameters
+    ----------
+    source : path or (str, bytes)
+        A NetCDF file over `case` and `time`, or a CSV file with a time column: its path, or a name with its bytes.
+    period : float, default 10800
+        In s.
+    progress : callable, optional
+        Is called with the number of series done and to do, and stops the work if it raises.
+
+    Notes
+    -----
+    Five methods are fitted, for IEC TS 62600-2: a Weibull to all peaks and to their tail, peaks over a threshold,
+    and a GEV and a Gumbel to block maxima.
     """
 
     def __init__(
@@ -151,7 +164,23 @@ class Responses:
             raise InputError(problems[0])
 
     def table(self, percentile: float | None = None) -> pd.DataFrame:
-        """A row for each case, response and method. `characteristic` is the expected extreme, or this percentile."""
+        """Each method's estimate of the extreme, with the mean included.
+
+        Parameters
+        ----------
+        percentile : float, optional
+            Of the extreme's distribution, in percent, to take as the characteristic value. By default that is the
+            expected extreme.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `case`, `response` and `method`, in the response's `unit`: the `expected` extreme, its
+            percentiles `p50`, `p90`, `p95` and `p99`, the `characteristic` value, and that times 1.1, 1.35 and 1.5 as
+            `design_1_1`, `design_1_35` and `design_1_5`. The series has a `name`, `min`, `max`, `range`, `mean`, `std`,
+            `duration` in s and number of `peaks`. The fit has the number of values `fitted`, a `shape`, `scale` and
+            `location`, and any `caution` or `problem`.
+        """
         chosen = None if percentile is None else number("percentile", percentile) / 100
         order = {case: at for at, case in enumerate(dict.fromkeys(case for case, _ in self._found))}
         rows = []
@@ -176,10 +205,21 @@ class Responses:
         return pd.DataFrame(rows, columns=list(_COLUMNS))
 
     def curves(self, case: str, response: str) -> pd.DataFrame:
-        """Each method's `fit` and the `data` behind it, as the `exceedance` of each `value`.
+        """Each method's fit and the data behind it, for plots.
 
-        That is by one peak under the first three methods, and by the period's extreme under the other two. The source
-        `extreme` is the latter for all five.
+        Parameters
+        ----------
+        case : str
+            As `table` names it.
+        response : str
+            As `table` names it.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Rows of `method`, `source`, `value` and `exceedance`. The sources data and fit give the exceedance by one
+            peak under the first three methods, and by the period's extreme under the other two. The source extreme
+            gives the latter for all five.
         """
         if (case, response) not in self._found:
             close = suggestion(f"{response} of {case}", (f"{r} of {c}" for c, r in self._found))

@@ -37,7 +37,7 @@ def typst_fonts() -> Any:
 def _advance(character: str, bold: bool) -> float:
     from matplotlib.ft2font import FT2Font, LoadFlags
 
-    font = FT2Font(str(font_folder() / f"DejaVuSans{'-Bold' * bold}.ttf"))
+    font = FT2Font(str(font_folder() / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")))
     if not font.get_char_index(ord(character)):
         return 1.1
     return float(font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM)

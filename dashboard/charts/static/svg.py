@@ -80,11 +80,11 @@ class _Panel:
         self.column = max((_key_width(key, _SMALL * font) for key in keys), default=0)
         beside = self.column * math.ceil(len(keys) / self.depth)
 
-        inner = height - font * (3.2 * (plot.x.label is not None) + 1.6 * bool(plot.title))
+        inner = height - font * ((0 if plot.x.label is None else 3.2) + (1.6 if plot.title else 0))
         self.y_ticks = [scale.ticks(inner, lambda _: 2 * font) for scale in self.ys]
         self.y_labels = [wrapped(scale.axis.label or "", max(height / font - 2, 8)) for scale in self.ys]
         self.sides = [
-            font * (max(map(ems, ticks.values()), default=0) + 2 * _GAP * bool(ticks) + LINE * len(label))
+            font * (max(map(ems, ticks.values()), default=0) + (2 * _GAP if ticks else 0) + LINE * len(label))
             for ticks, label in zip(self.y_ticks, self.y_labels, strict=True)
         ]
         room = width - sum(self.sides) - beside
@@ -94,14 +94,14 @@ class _Panel:
         places, halves = self.x(list(self.x_ticks)), font * np.array(list(map(ems, self.x_ticks.values()))) / 2
         self.upright = bool((inner * abs(np.diff(places)) < halves[1:] + halves[:-1] + font / 3).any())
         deep, halves = (2 * halves.max(), 0 * halves + font / 2) if self.upright else (font * LINE, halves)
-        self.below = (_GAP * font + deep) * bool(self.x_ticks)
+        self.below = _GAP * font + deep if self.x_ticks else 0
 
-        overhang = font / 2 * any(self.y_ticks)
+        overhang = font / 2 if any(self.y_ticks) else 0
         self.margins = _Box(
             max(self.sides[0], (halves - inner * places).max(initial=0)),
-            max(overhang, font * (LINE * len(self.title) + 0.3 * bool(self.title))),
+            max(overhang, font * (LINE * len(self.title) + (0.3 if self.title else 0))),
             max(sum(self.sides[1:]), (halves - inner * (1 - places)).max(initial=0)) + beside,
-            max(overhang, self.below + font * (LINE * len(self.x_label) + 0.2 * bool(self.x_label))),
+            max(overhang, self.below + font * (LINE * len(self.x_label) + (0.2 if self.x_label else 0))),
         )
 
     def _grid(self, box: _Box) -> Iterator[str]:

@@ -245,6 +245,7 @@ def layout(view: View, card: Card) -> Plot:
     asked, design = lifetimes(view)
     card.note = f"The worst DEL in {asked} years, over the design's" + (f" in {design}" if asked != design else "")
     ink, rough, few = INK[view.theme], (placed["turbulence"] == "failed").to_numpy(), len(placed) <= _NAMED
+    named = slice(_NAMED if few else 0)
     card.legend = [*verdict_legend("no verdict" in verdict), Key("Too turbulent", ink, mark="up")]
     layers = [
         points(x=x[names == name], y=y[names == name], size=30, fill_color=None, line_color=ACCENT, line_width=2),
@@ -265,7 +266,7 @@ def layout(view: View, card: Card) -> Plot:
             },
             pick=lambda i: climate_of(sites[names[i]]),
         ),
-        labels(x=x[: few * _NAMED], y=y[: few * _NAMED], text=names[: few * _NAMED], text_color=ink, y_offset=21),
+        labels(x=x[named], y=y[named], text=names[named], text_color=ink, y_offset=21),
     ]
     reach, middles = (
         0.62 * max(np.ptp(x), np.ptp(y), 100),

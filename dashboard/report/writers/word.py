@@ -72,7 +72,7 @@ def _table(widths: Sequence[float], rows: Iterable[Sequence[tuple[str, str]]], h
         "</w:tblGrid>",
     ]
     for number, row in enumerate(rows):
-        xml.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' * (header and not number)}</w:trPr>")
+        xml.append(f"<w:tr><w:trPr><w:cantSplit/>{'<w:tblHeader/>' if header and not number else ''}</w:trPr>")
         for width, (paragraphs, fill) in zip(twips, row, strict=True):
             shade = f'<w:shd w:val="clear" w:color="auto" w:fill="{fill}"/>' if fill else ""
             xml.append(f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="dxa"/>{shade}</w:tcPr>{paragraphs}</w:tc>')
@@ -186,7 +186,7 @@ def write(report: Report) -> bytes:
             headings[number] = block
             mark = f'<w:bookmarkStart w:id="{number}" w:name="_Toc{number}"/>{_run(block.text)}'
             mark += f'<w:bookmarkEnd w:id="{number}"/>'
-            body.append(_paragraph(f"Heading {block.level}", mark, _NEW_PAGE * block.new_page))
+            body.append(_paragraph(f"Heading {block.level}", mark, _NEW_PAGE if block.new_page else ""))
         else:
             body += _element(document, block, number)
     if not report.alone:
