@@ -114,10 +114,10 @@ def ratios(view: View, card: Card) -> Table:
         for side in ("base", "other")
     }
     columns = [SENSOR, Column("quantity", "Quantity"), UNIT]
-    columns += [SLOPE, NEQ][: len(counts)] + numbers(base="Base", other="Other", ratio="Ratio")
-    columns += [CHANGE, governing("base"), governing("other")] + (
-        [Column("note", "Note")] if frame["note"].notna().any() else []
-    )
+    columns += [SLOPE, NEQ][: len(counts)]  # A single Neq stands in the note.
+    columns += [*numbers(base="Base", other="Other", ratio="Ratio"), CHANGE, governing("base"), governing("other")]
+    if frame["note"].notna().any():
+        columns.append(Column("note", "Note"))
     return Table(frame.assign(**cases, quantity=frame["quantity"].replace("del", "DEL")), columns, focus_on, rows=10)
 
 

@@ -23,6 +23,7 @@ KEEPS_ZOOM = {"keeps zoom": True}
 
 #: All options by name, in the order of their declaration.
 OPTIONS: dict[str, param.Parameter] = {}
+OPTION_CLASSES: list[type["Options"]] = []
 
 
 class Options(param.Parameterized):
@@ -33,6 +34,7 @@ class Options(param.Parameterized):
         if taken := OPTIONS.keys() & cls.declared().keys():
             raise TypeError(f"{cls.__name__} declares {', '.join(sorted(taken))}, which another class has done.")
         OPTIONS.update(cls.declared())
+        OPTION_CLASSES.append(cls)
 
     @classmethod
     def declared(cls) -> dict[str, param.Parameter]:

@@ -33,7 +33,7 @@ def test_zooming_in_gives_every_sample_in_all_plots(visit):
     screen = visit(f"run={GOVERNING}&run_sensors=TowerForeAft&run_channels=Wind1VelX")
     whole = screen.data("time_series", "figures.length == 2")[0][0]
     assert len(whole["x"]) < 3000 < 6001
-    screen.page.wait_for_timeout(600)  # The panel slides in.
+    screen.wait_for_panel()
     (left, y), (right, _) = (screen.pixel("time_series", time, whole["y"][0]) for time in (300, 400))
     screen.page.mouse.move(left, y)
     screen.page.mouse.down()
@@ -53,7 +53,7 @@ def test_a_bar_and_a_slice_list_their_runs_by_damage(visit):
     expect(runs.locator("h2")).to_have_text("Runs of DLC 12 at 24 m/s")
     shares = [float(text.split()[0]) for text in runs.locator("tbody td:last-child").all_inner_texts()]
     assert len(shares) == 4 and shares == sorted(shares, reverse=True)
-    screen.page.wait_for_timeout(800)
+    screen.wait_for_panel()
     expect(screen.card("stacked")).to_be_in_viewport(ratio=0.8)
     runs.locator("tbody tr").first.click()
     expect(opened(screen)).to_contain_text("dlc12_wsp24")
@@ -102,5 +102,5 @@ def test_an_open_run_that_was_simulated_again_is_shown_whole(tmp_path, serve, vi
 def test_in_a_narrow_window_the_dels_stay_in_view_beside_a_run(visit):
     screen = visit(f"page=fatigue&run={GOVERNING}", width=1100)
     expect(opened(screen)).to_have_text(GOVERNING)
-    screen.page.wait_for_timeout(600)  # The panel slides in.
+    screen.wait_for_panel()
     expect(screen.cell("dels", "BladeFlap", "DEL")).to_be_in_viewport(ratio=0.95)

@@ -2,7 +2,6 @@
 
 import csv
 import re
-import time
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
@@ -109,6 +108,11 @@ def test_choosing_a_workbook_and_sensors(visit):
     expect(listed).to_have_text(["BladeFlap"])
 
 
+def announce(page, frame):
+    """Make a frame of the socket an event of the page, which a test can wait for."""
+    page.evaluate("(text) => console.debug(text)", str(frame))
+
+
 def test_late_answers_undo_nothing_that_the_user_did_since(browser, demo_address):
     page, held, said = browser.new_page(), [], []
     holding = False
@@ -116,7 +120,11 @@ def test_late_answers_undo_nothing_that_the_user_did_since(browser, demo_address
     def between(ours):
         server = ours.connect_to_server()
         ours.on_message(lambda message: (said.append(message), server.send(message)))
-        server.on_message(lambda message: held.append((ours, message)) if holding else ours.send(message))
+        server.on_message(lambda message: hold(ours, message) if holding else ours.send(message))
+
+    def hold(ours, message):
+        held.append((ours, message))
+        announce(page, message)
 
     page.route_web_socket(re.compile("/ws"), between)
     page.goto(f"{demo_address}?page=fatigue&a=9")
@@ -125,11 +133,8 @@ def test_late_answers_undo_nothing_that_the_user_did_since(browser, demo_address
     holding, answers = True, []
     speeds = ("8.99", "8.98", "8.97")
     for speed in speeds:
-        slider.press("ArrowLeft")
-        deadline = time.monotonic() + 30
-        while not any(f"&a={speed}&k" in str(message) for _, message in held):
-            assert time.monotonic() < deadline, said
-            page.wait_for_timeout(20)
+        with page.expect_console_message(lambda frame, speed=speed: f"&a={speed}&k" in frame.text):
+            slider.press("ArrowLeft")
         answers.append(len(held))
     years.press("ControlOrMeta+a")
     years.press("3")
@@ -152,19 +157,18 @@ def test_a_click_while_the_page_is_still_loading_counts(browser, demo_address):
         def forward(frame):
             frames.append(frame)
             if len(frames) == 3:  # A whole message.
-                for own in frames:
-                    held.append((server, own)) if "document_ready" in frame else server.send(own)
-                frames.clear()
+                message, frames[:] = list(frames), []
+                for part in message:
+                    held.append((server, part)) if "document_ready" in frame else server.send(part)
+                announce(page, frame)
 
         ours.on_message(forward)
 
     page.route_web_socket(re.compile("/ws"), between)
-    page.goto(f"{demo_address}?page=overview")
-    page.locator("nav button", has_text="Fatigue").click()
-    page.wait_for_timeout(1500)
-    deadline = time.monotonic() + 60
-    while not held and time.monotonic() < deadline:
-        page.wait_for_timeout(20)
+    with page.expect_console_message(lambda frame: "document_ready" in frame.text, timeout=150_000):
+        page.goto(f"{demo_address}?page=overview")
+    with page.expect_console_message(lambda frame: '"fatigue"' in frame.text):
+        page.locator("nav button", has_text="Fatigue").click()
     for server, frame in held:
         server.send(frame)
     expect(page.locator(".slot-dels")).to_contain_text("10260")

@@ -68,6 +68,12 @@ class Screen:
             self.page.locator(".bar .pages button", has_text=title).click()
         expect(heading).to_have_text(title)
 
+    def wait_for_panel(self):
+        """Until the run panel has slid in, and the page beside it has made room."""
+        expect(self.page.locator(".contextbar h2:visible").first).to_be_in_viewport(ratio=1)
+        for moving in (".contextbar.MuiDrawer-paper", "main.main"):
+            self.page.locator(moving).element_handle().wait_for_element_state("stable")
+
     def card(self, name):
         return self.page.locator(f".slot-{name}")
 

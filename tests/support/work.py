@@ -1,7 +1,7 @@
 """Work for another process, which must be able to import it."""
 
 import os
-import time
+from threading import Event
 
 from loadlens.core import InputError
 
@@ -19,9 +19,9 @@ def die(_):
     os._exit(1)
 
 
-def linger(seconds, progress):
+def linger(progress):
     progress(os.getpid(), 0)
-    time.sleep(seconds)
+    Event().wait()
 
 
 def priority(progress):

@@ -95,7 +95,7 @@ def test_builds_killed_at_random_moments_resume_to_the_same_store(tmp_path):
         with subprocess.Popen([sys.executable, "-c", BUILD, book], stdout=subprocess.PIPE) as process:
             for _ in range(chance.randint(3, 12)):
                 process.stdout.readline()
-            time.sleep(chance.uniform(0, 0.02))
+            time.sleep(chance.uniform(0, 0.02))  # It waits for nothing, but scatters the moment of the kill.
             process.kill()
     resumed, whole = Project(book), Project(book, store=tmp_path / "whole")
     assert 0 < resumed.store_summary()["read"].item() < 120

@@ -1,7 +1,7 @@
 """Long work stands aside for short steps."""
 
-import time
 from contextvars import Context
+from itertools import count
 from threading import Condition, Event, Thread
 from types import SimpleNamespace
 
@@ -11,11 +11,11 @@ from loadlens.core.model.pace import ON_PAUSE, paced
 from loadlens.dashboard.runtime import priority
 
 
-def long_work(own, done, after=0):
+def long_work(turns, done, after=0):
     started = Event()
 
     def work():
-        own.give_way(after)
+        turns.give_way(after)
         started.set()
         done.extend(paced(range(5), 2))
 
@@ -39,47 +39,52 @@ def test_paced_gives_every_item_and_pauses_between_batches():
 
 @pytest.mark.parametrize("uptime", [0.0, 1e6])
 def test_it_waits_for_the_last_step_to_end(monkeypatch, uptime):
-    start = time.monotonic()
-    monkeypatch.setattr(priority, "time", SimpleNamespace(monotonic=lambda: uptime + time.monotonic() - start))
+    waiting = Event()
+
+    class Watched(Condition):
+        def wait(self, timeout):
+            waiting.set()
+            return super().wait(timeout)
+
+    monkeypatch.setattr(priority, "Condition", Watched)
+    monkeypatch.setattr(priority, "time", SimpleNamespace(monotonic=count(uptime, 0.001).__next__))
     monkeypatch.setattr(priority, "SHORT", 600)
-    own, done = priority.Priority(), []
-    own.begin("one")
-    own.begin("another")
-    thread = long_work(own, done)
-    own.end("one")
-    time.sleep(0.05)
-    assert done == []
-    own.end("another")
+    turns, done = priority.Priority(), []
+    turns.begin("one")
+    turns.begin("another")
+    thread = long_work(turns, done)
+    assert waiting.wait(60)
+    waiting.clear()
+    turns.end("one")
+    assert waiting.wait(60) and done == []
+    turns.end("another")
     thread.join(60)
     assert done == [0, 1, 2, 3, 4]
 
 
 def test_a_step_does_not_wait_for_itself(monkeypatch):
     monkeypatch.setattr(priority, "SHORT", 600)
-    own, done = priority.Priority(), []
-    own.begin("mine")
-    long_work(own, done, after=600).join(60)
+    turns, done = priority.Priority(), []
+    turns.begin("mine")
+    long_work(turns, done, after=600).join(60)
     assert done == [0, 1, 2, 3, 4]
 
 
 def test_a_thread_that_inherits_the_context_does_not_wait(monkeypatch):
     monkeypatch.setattr(priority, "SHORT", 600)
-    own, context, done = priority.Priority(), Context(), []
-    own.begin("one")
-    context.run(own.give_way)
+    turns, context, done = priority.Priority(), Context(), []
+    turns.begin("one")
+    context.run(turns.give_way)
     thread = Thread(target=context.run, args=(lambda: done.extend(paced("ab")),), daemon=True)
     thread.start()
     thread.join(60)
     assert done == ["a", "b"]
 
 
-def test_it_ends_even_if_the_steps_never_do():
-    own, done = priority.Priority(), []
-    own.begin("first")
-    thread, deadline = long_work(own, done), time.monotonic() + 60
-    while thread.is_alive() and time.monotonic() < deadline:
-        own.begin(object())
-        time.sleep(0.001)
+def test_it_ends_even_if_a_step_never_does():
+    turns, done = priority.Priority(), []
+    turns.begin("first")
+    long_work(turns, done).join(60)
     assert done == [0, 1, 2, 3, 4]
 
 

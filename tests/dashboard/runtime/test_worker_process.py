@@ -2,7 +2,6 @@
 
 import os
 import pickle
-from functools import partial
 
 import pytest
 
@@ -33,7 +32,7 @@ def test_progress_stops_the_work():
         raise InputError(process)
 
     with pytest.raises(InputError) as stopped:
-        in_worker_process(partial(work.linger, 600), stop)
+        in_worker_process(work.linger, stop)
     with pytest.raises(ProcessLookupError):
         os.kill(stopped.value.args[0], 0)
 

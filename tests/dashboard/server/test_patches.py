@@ -1,20 +1,25 @@
-"""Races in Panel, played out step by step. If stock Panel passes one, its mend can go."""
+"""Why each patch of a library is there. When the stock library passes one of these, that patch can go."""
 
 import asyncio
+import inspect
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
 from types import ModuleType, SimpleNamespace
 
+import bokeh.server.views.ws
+import panel.io.server
 import pytest
 from bokeh.document import Document
+from bokeh.server.server import BaseServer, Server
 from panel.io import document, handlers
+from panel.io.server import WSHandler
 
 from loadlens.dashboard.server import patches
 
 
-@pytest.fixture(params=[False, True], ids=["stock", "mended"])
-def mended(request, monkeypatch):
+@pytest.fixture(params=[False, True], ids=["stock", "patched"])
+def patched(request, monkeypatch):
     monkeypatch.setattr(document, "_dispatch_msgs", document._dispatch_msgs)
     monkeypatch.setattr(handlers, "record_modules", handlers.record_modules)
     monkeypatch.setattr("bokeh.io.doc._PATCHED_CURDOCS", [])  # A visit that fails leaves its document there.
@@ -29,7 +34,7 @@ class Connection:
     protocol = SimpleNamespace(create=lambda kind, events: events[0])
 
 
-def test_a_message_that_is_queued_as_a_write_ends_is_sent(mended, monkeypatch):
+def test_a_message_that_is_queued_as_a_write_ends_is_sent(patched, monkeypatch):
     async def play():
         page, browser, sent, written = Document(), Connection(), [], asyncio.Future()
 
@@ -45,12 +50,12 @@ def test_a_message_that_is_queued_as_a_write_ends_is_sent(mended, monkeypatch):
         await asyncio.gather(*asyncio.all_tasks() - {asyncio.current_task()})
         return sent
 
-    with ThreadPoolExecutor() as apart:  # Playwright may have left an event loop in this thread.
-        sent = apart.submit(asyncio.run, play()).result()
-    assert sent == (["old numbers", "new numbers"] if mended else ["old numbers"])
+    with ThreadPoolExecutor() as pool:  # Playwright may have left an event loop in this thread.
+        sent = pool.submit(asyncio.run, play()).result()
+    assert sent == (["old numbers", "new numbers"] if patched else ["old numbers"])
 
 
-def test_a_visit_survives_an_import_in_another_thread(mended):
+def test_a_visit_survives_an_import_in_another_thread(patched):
     class Importing(str):
         """Python takes a module out of `sys.modules` for a moment as its import ends."""
 
@@ -59,6 +64,23 @@ def test_a_visit_survives_an_import_in_another_thread(mended):
             return False
 
     visit = handlers.FunctionHandler(lambda _: sys.modules.update({Importing("busy"): ModuleType("busy")}))
-    with nullcontext() if mended else pytest.raises(KeyError, match="busy"):
+    with nullcontext() if patched else pytest.raises(KeyError, match="busy"):
         visit.modify_document(Document())
-    assert bool(sys.modules.pop("busy", None)) == mended
+    assert bool(sys.modules.pop("busy", None)) == patched
+
+
+def test_the_socket_sends_at_once(patched, monkeypatch):
+    assert "nodelay" not in inspect.getsource(bokeh.server.views.ws) + inspect.getsource(panel.io.server)
+    delays = []
+    monkeypatch.setattr(WSHandler, "open", lambda _: "opened")
+    if patched:
+        patches._send_at_once()
+    assert WSHandler.open(SimpleNamespace(set_nodelay=delays.append)) == "opened"
+    assert delays == ([True] if patched else [])
+
+
+def test_bokehs_server_has_no_public_name_for_its_application():
+    application = SimpleNamespace(initialize=lambda _: None)
+    public = [name for name in dir(Server) if not name.startswith("_")]
+    assert patches.application_of(BaseServer(None, application, None)) is application
+    assert [name for name in public if "tornado" in name or "app" in name] == []

@@ -1,9 +1,14 @@
+from pathlib import Path
+
+import param
 import pytest
 
 from loadlens.core import InputError
+from loadlens.dashboard.state.options import Options
 from loadlens.dashboard.state.selection import Selection, edit_to
 from loadlens.dashboard.state.url import from_query, to_query
 from loadlens.dashboard.style.text import typed_number
+from loadlens.dashboard.ui.link_reference import link_reference
 
 
 def test_a_link_keeps_its_form():
@@ -61,3 +66,16 @@ def test_going_back_to_the_workbooks_value_takes_an_edit_away():
     edits = edit_to("psf", "12", 1.5, 1.35)(Selection(edits={"m": {"A": 3}}))["edits"]
     assert edits == {"m": {"A": 3}, "psf": {"12": 1.5}}
     assert edit_to("psf", "12", 1.35, 1.35)(Selection(edits=edits)) == {"edits": {"m": {"A": 3}}}
+
+
+def test_the_reference_of_links_is_up_to_date():
+    written = (Path(__file__).parents[3] / "docs/links.md").read_text(encoding="utf-8")
+    assert written == link_reference(), "Run: python -m loadlens.dashboard.ui.link_reference > docs/links.md"
+    assert "| `seed` | a whole number from 0 to" in written and "uploads`" not in written
+
+
+def test_an_option_has_one_owner():
+    with pytest.raises(TypeError, match="declares psf"):
+        type("Clashing", (Options,), {"psf": param.Boolean()})
+    with pytest.raises(KeyError, match="colour"):
+        Selection(colour="red")
