@@ -17,9 +17,9 @@ MARKUP = "<img src=x onerror=console.error(1)>$$x$$"
 
 def test_every_page_of_the_demo_in_the_dark(visit):
     screen = visit("theme=dark&a=9")
-    for name, cards in PAGES.items():
+    for name, page in PAGES.items():
         screen.go(name.capitalize())
-        expect(screen.page.locator(".main .slot")).to_have_count(len(cards))
+        expect(screen.page.locator(".main .slot")).to_have_count(len(page.cards))
         expect(screen.page.locator(".message.fault, progress, .badge")).to_have_count(0)
     assert screen.page.locator(".mui-dark").count()
 

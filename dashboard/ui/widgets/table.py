@@ -136,7 +136,9 @@ class TableView(Component):
         return self._visible[row if row in named else named[0]], columns[column]
 
     def _name(self, row: Row) -> str:
-        return "|".join(str(row[column.key]) for column in self._table.columns[:2] if column.show is str)
+        """What tells a row from the others. No tick is part of it, or ticking would make it another row."""
+        leading = self._table.columns[:2]
+        return "|".join(str(row[column.key]) for column in leading if column.show is str and not column.edit)
 
     def on_pick(self, row: int, column: int, name: str) -> Changes | Update | None:
         clicked_row, clicked = self._at(row, column, name)

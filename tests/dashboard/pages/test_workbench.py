@@ -21,6 +21,7 @@ from loadlens.dashboard.pages.workbench import browsing, downloads, files, histo
 from loadlens.dashboard.pages.workbench.tools import TOOLS
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.state.selection import Selection, Upload, climate_of
+from loadlens.dashboard.state.tracking import UserCache
 from loadlens.dashboard.state.view import BaseView, Design, Viewer
 from loadlens.dashboard.ui.script import page_script
 from support.campaigns import STEADY, write_campaign
@@ -92,7 +93,7 @@ def test_a_step_that_fails_is_shown_and_the_next_one_replaces_it(desk):
 
 
 def test_a_spectrum_of_uneven_steps_offers_to_resample(desk):
-    view, card = replace(made(desk, "drop", channel="Time", low="5", high="6"), mode="spectrum"), Card("")
+    view, card = made(desk, "drop", channel="Time", low="5", high="6").with_changes(mode="spectrum"), Card("")
     with pytest.raises(InputError, match=r"(?i)resample"):
         looking.plotted.fill(view, card)
     assert card.controls[-1].label == "Resample evenly"
@@ -167,11 +168,11 @@ def test_only_served_files_open(desk, tmp_path):
         (tmp_path, str(tmp_path / "a.csv")),
     ):
         with pytest.raises(InputError, match="is served here"):
-            files.resolve(desk.with_changes(catalogue=Catalogue(catalogue)), name)
+            files.resolve(replace(desk, catalogue=Catalogue(catalogue)), name)
 
 
 def test_an_upload_goes_with_its_user(desk):
-    view = desk.with_changes(**files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
+    view = replace(desk, cache=UserCache()).with_changes(**files.take(Upload("../../mine.csv", TABLE.encode()))(desk))
     path = Path(files.edited(view).first.info()["path"])
     assert path.is_file() and path.parents[1].name.startswith("loadlens-")
     del view
@@ -271,7 +272,7 @@ def test_a_failed_steps_error_goes_once_its_mend_is_drafted(desk):
     failed = made(desk, "low_pass", frequency="-1")
     history.change.fill(failed, card := Card(""))
     assert [tone for tone, _ in card.messages] == ["error"]
-    history.change.fill(replace(failed, tool="low_pass", draft='{"frequency": "0.1"}'), card := Card(""))
+    history.change.fill(failed.with_changes(tool="low_pass", draft='{"frequency": "0.1"}'), card := Card(""))
     assert [tone for tone, _ in card.messages] == ["muted"]
 
 
