@@ -165,7 +165,7 @@ def synthetic_campaign(folder: Path, runs: int, sensors: int, *, histograms: boo
     store = Store(list_results(basis.results))
     series = {file: open_result(basis.results / file) for file in set(files.values())}
     plan = Plan(next(iter(series.values())).channels, recipes, 64)
-    reduced = {file: plan(run, slice(None)) for file, run in series.items()}
+    reduced = {file: plan(run, slice(0, len(run.time))) for file, run in series.items()}
     rows = [(Entry(file, *store.listing.stamp(file), 0.0, None), reduced[files[file]]) for file in files]
     batch = SEGMENT_BYTES // rows[0][1].nbytes + 1
     for start in range(0, runs, batch):

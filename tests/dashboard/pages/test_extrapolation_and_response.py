@@ -77,11 +77,11 @@ def test_a_job_shows_its_progress_is_cancelled_and_starts_again():
             raise
         return "result"
 
-    desk, card = BaseView(catalogue=Catalogue(None)), Card("Fit")
+    view, card = BaseView(catalogue=Catalogue(None)), Card("Fit")
     with pytest.raises(Waiting):
-        in_background(desk, card, "fit", 1, work)
-    job = desk.cache["fit"][1]
-    stopped = desk.with_changes(**card.controls[-1].apply(None))
+        in_background(view, card, "fit", 1, work)
+    job = view.cache["fit"][1]
+    stopped = view.with_changes(**card.controls[-1].apply(None))
     with pytest.raises(Empty, match="cancelled"):
         in_background(stopped, card, "fit", 1, work)
     go.set()
@@ -100,14 +100,14 @@ def settled(compute):
 
 def visit(name, data):
     """Upload a file, see every card, and download the report."""
-    desk = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
-    desk = desk.with_changes(**response._take(Upload(name, data))(desk))
+    view = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
+    view = view.with_changes(**response._take(Upload(name, data))(view))
     card = Card("Response")
-    settled(lambda: response.response_bar.fill(desk, card))
+    settled(lambda: response.response_bar.fill(view, card))
     board = Board(PAGES["response"].cards, print)
-    board.prepare(desk)()
+    board.prepare(view)()
     assert not [slot[0].shown["messages"] for slot in board.layout if slot[0].shown["messages"] or not slot.visible]
-    return desk, next(option for option in card.controls if option.kind == "download").apply(None).data.decode()
+    return view, next(option for option in card.controls if option.kind == "download").apply(None).data.decode()
 
 
 @pytest.mark.parametrize("name", ["sea.csv", "sea.nc"])
@@ -126,7 +126,7 @@ def test_an_upload_touches_no_disk_and_goes_with_its_user(tmp_path, name):
 
     sys.addaudithook(audit)
     try:
-        desk, report = visit(name, data)
+        view, report = visit(name, data)
         assert not written
         (tmp_path / "control").write_text("")
         assert len(written) == 1
@@ -135,40 +135,40 @@ def test_an_upload_touches_no_disk_and_goes_with_its_user(tmp_path, name):
     assert (
         "&lt;script&gt;" in report and "<script" not in report and "Block maxima, Gumbel" in report and "<img" in report
     )
-    held = [weakref.ref(desk.uploads[0]), weakref.ref(desk.cache["response"][1].result)]
-    del desk
+    held = [weakref.ref(view.uploads[0]), weakref.ref(view.cache["response"][1].result)]
+    del view
     gc.collect()
     assert [own() for own in held] == [None, None] and sys.getrefcount(data) == references
 
 
 def test_each_of_two_uploads_can_be_shown_and_removed():
-    desk = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
+    view = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
     for name, level in (("calm.csv", 10), ("storm.csv", 20)):
         data = pd.DataFrame({"time": TIME, "heave": NOISE - NOISE.mean() + level}).to_csv(index=False).encode()
-        desk = desk.with_changes(**response._take(Upload(name, data, "together"))(desk))
+        view = view.with_changes(**response._take(Upload(name, data, "together"))(view))
 
-    def shown(desk):
+    def shown(view):
         card = Card("Response")
-        settled(lambda: response.response_bar.fill(desk, card))
+        settled(lambda: response.response_bar.fill(view, card))
         return card.frame["mean"].iloc[0], {option.label: option for option in card.controls}
 
-    mean, options = shown(desk)
+    mean, options = shown(view)
     assert mean == pytest.approx(20) and list(options["File"].choices) == ["calm.csv", "storm.csv"]
-    desk = desk.with_changes(**options["File"].apply("calm.csv"))
-    mean, options = shown(desk)
+    view = view.with_changes(**options["File"].apply("calm.csv"))
+    mean, options = shown(view)
     assert mean == pytest.approx(10)
-    mean, options = shown(desk.with_changes(**options["Remove the file"].apply(None)(desk)))
+    mean, options = shown(view.with_changes(**options["Remove the file"].apply(None)(view)))
     assert mean == pytest.approx(20) and "File" not in options
 
 
 def test_a_response_that_stops_or_diverges_is_no_plain_number():
     columns = {"time": TIME, "stopped": NOISE * (TIME < 2000), "diverged": np.append(NOISE[:-1], 1e34), "sound": NOISE}
-    desk = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
-    desk = desk.with_changes(
-        **response._take(Upload("sea.csv", pd.DataFrame(columns).to_csv(index=False).encode()))(desk)
+    view = BaseView(catalogue=Catalogue(None), selection=Selection(period=100))
+    view = view.with_changes(
+        **response._take(Upload("sea.csv", pd.DataFrame(columns).to_csv(index=False).encode()))(view)
     )
     card = Card("")
-    table = settled(lambda: response.all_series.fill(desk, card))
+    table = settled(lambda: response.all_series.fill(view, card))
     stopped, diverged, sound = card.frame.to_dict("records")
     assert "stands still from 2000 to 3000 s" in stopped["caution"] and "stands still" not in str(sound["caution"])
     assert "has diverged" in diverged["problem"] and np.isnan(diverged["block_maxima_gumbel"])
