@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.internals import create_dataframe_from_blocks
 
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Bools
@@ -26,14 +25,13 @@ def _heading(names: tuple[str, ...]) -> pd.Index:
 
 
 def quick_frame(columns: dict[str, Any], index: pd.Index | None = None) -> pd.DataFrame:
-    """For results that follow a slider: a frame with a copy of these arrays, in a third of the usual time."""
-    [length] = {len(column) for column in columns.values()}
-    blocks = [
-        (np.array(column, ndmin=2) if isinstance(column, np.ndarray) else column.copy(), np.array([place]))
-        for place, column in enumerate(columns.values())
-    ]
-    index = pd.RangeIndex(length) if index is None else index
-    return create_dataframe_from_blocks(blocks, index, _heading(tuple(columns)).view())
+    """A frame with a copy of these arrays, for results that follow a slider.
+
+    The columns are named afterwards, from a heading that is made once: pandas is slow to make an index of strings.
+    """
+    frame = pd.DataFrame({place: column.copy() for place, column in enumerate(columns.values())}, index, copy=False)
+    frame.columns = _heading(tuple(columns)).view()
+    return frame
 
 
 def run_keys(evaluation: Evaluation, rows: Bools) -> pd.DataFrame:

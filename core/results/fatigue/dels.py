@@ -10,7 +10,7 @@ from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
-from loadlens.core.results.fatigue.damage import Request, stack, weighted_damage
+from loadlens.core.results.fatigue.damage import Request, Stack, stack, weighted_damage
 from loadlens.core.results.frames import quick_frame, run_keys, texts
 
 
@@ -63,9 +63,11 @@ def channel_dels(evaluation: Evaluation, requests: Sequence[Request]) -> pd.Data
     return frame.assign(channel=texts(sums.labels.copy()), **{"del": load}).reset_index(drop=True)
 
 
-def _long(evaluation: Evaluation, requests: Sequence[Request], keys: dict[str, Any], shares: Floats) -> dict[str, Any]:
+def _long(
+    evaluation: Evaluation, requests: Sequence[Request], sums: Stack, keys: dict[str, Any], shares: Floats
+) -> dict[str, Any]:
     """Columns with a row for each of the shares, which have a row for each request. `keys` are further ones."""
-    sums, width = stack(evaluation, requests), shares.shape[1]
+    width = shares.shape[1]
     return {
         "sensor": texts(sums.sensors.repeat(width)),
         **keys,
@@ -79,15 +81,15 @@ def _long(evaluation: Evaluation, requests: Sequence[Request], keys: dict[str, A
 
 def bin_shares(evaluation: Evaluation, requests: Sequence[Request], by: str) -> pd.DataFrame:
     """Shares of the lifetime damage by `dlc`, by `wsp`, or by `bin`, which is both."""
-    runs, used = evaluation.runs, evaluation.bins.fatigue
-    damage = stack(evaluation, requests).governing(evaluation.factor, evaluation.channels == "mean")[0][:, used]
+    runs, used, sums = evaluation.runs, evaluation.bins.fatigue, stack(evaluation, requests)
+    damage = sums.governing(evaluation.factor, evaluation.channels == "mean")[0][:, used]
     keys = {"dlc": runs.bin_dlc[used], "wsp": runs.bin_wsp[used]}
     if by != "bin":
         order = (runs.bin_row if by == "dlc" else runs.bin_wsp)[used]
         _, first, group = np.unique(order, return_index=True, return_inverse=True)
         keys, damage = {by: keys[by][first]}, damage @ np.eye(len(first))[group]
     columns = {name: texts(np.tile(key, len(requests))) for name, key in keys.items()}
-    return quick_frame(_long(evaluation, requests, columns, ratio(damage, damage.sum(axis=1, keepdims=True))))
+    return quick_frame(_long(evaluation, requests, sums, columns, ratio(damage, damage.sum(axis=1, keepdims=True))))
 
 
 class _Runs(NamedTuple):
@@ -135,7 +137,7 @@ def run_shares(evaluation: Evaluation, requests: Sequence[Request]) -> pd.DataFr
         len(requests), len(runs)
     )
     runs = runs if len(requests) == 1 else runs.iloc[np.tile(runs.index, len(requests))].reset_index(drop=True)
-    columns = _long(evaluation, requests, dict(runs.items()), shares)  # type: ignore[arg-type]
+    columns = _long(evaluation, requests, stack(evaluation, requests), dict(runs.items()), shares)  # type: ignore[arg-type]
     return pd.DataFrame(columns | {"problem": pd.Series(columns["problem"], dtype=object, copy=False)}, copy=False)
 
 
@@ -153,4 +155,4 @@ def top_runs(evaluation: Evaluation, requests: Sequence[Request], top: int) -> p
     rows = used[places.ravel()]
     keys = {"run": texts(runs.ids[rows]), "dlc": texts(runs.dlc[rows]), "wsp": runs.wsp[rows]}
     index = pd.Index((places + len(used) * np.arange(len(requests))[:, None]).ravel())
-    return quick_frame(_long(evaluation, requests, keys, shares), index)
+    return quick_frame(_long(evaluation, requests, stack(evaluation, requests), keys, shares), index)
