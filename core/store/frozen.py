@@ -22,6 +22,8 @@ LEAST_SHARE = 0.02
 _BY_CHANNEL = ("HAWC2", "NetCDF")
 #: Channels that are decoded at a time, when all must be looked at.
 _CHUNK = 32
+#: Samples of a standstill that are looked at before the rest.
+_FIRST_LOOK = 8
 
 _LOAD_UNIT = re.compile(r"[km]?nm?")
 _STRUCTURE = re.compile(r"root|blade|flap|edge|spn|tower|twr|hub|yawbr|bearing|shaft|lss|\b[fm][xyz]", re.I)
@@ -127,6 +129,8 @@ def _are_clocks(rows: Floats) -> np.ndarray:
 
 
 def _at_rest(rows: Floats) -> bool:
-    """Whether nothing but time moves in these rows."""
+    """Whether nothing but time moves in these rows. In a sound run, their first few samples settle that."""
+    if rows.shape[1] > _FIRST_LOOK and not _at_rest(rows[:, :_FIRST_LOOK]):
+        return False
     moving = rows[((rows != rows[:, :1]) & ~np.isnan(rows)).any(axis=1)]
     return bool(_are_clocks(moving).all())
