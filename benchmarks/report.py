@@ -28,7 +28,8 @@ def report(workbook: Path, format: str, *sensors: str) -> tuple[float, float]:
     target, start = workbook.with_name(f"report.{format}"), time.process_time()
     view = batch.view_of(Project(workbook, build=False), Selection(workbook=workbook.name, sensors=sensors), SECTIONS)
     problems = batch.save(view, SECTIONS, batch.checksum(workbook), target, format, lambda *_: None)
-    assert not problems, problems
+    # Synthetic runs repeat, so the margins get no verdict. Any other problem means that a card is missing.
+    assert all("has the same content as" in problem for problem in problems), problems
     return time.process_time() - start, target.stat().st_size / 1e6
 
 
