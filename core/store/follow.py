@@ -18,6 +18,8 @@ def follow_runs(store: Store, *, remember: bool) -> bool:
     With `remember`, that is written to the store, so that no file need be looked at next time.
     """
     listing, stored = store.listing, store.stamps()
+    if stored == listing.stamps:
+        return False
     left = [(file, *stamp) for file, stamp in stored.items() if listing.stamps.get(file) != stamp]
     if not (left or store.records):
         return False

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,8 @@ from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.basis import SIX_COMPONENTS, Sensor
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.signal import Ref
-from loadlens.core.results.ultimate.extremes import SIGNS, sensor_extremes
+from loadlens.core.results.statistics import moment
+from loadlens.core.results.ultimate.extremes import SIGNS, governing
 from loadlens.core.workbook.channels import as_load
 
 
@@ -33,6 +33,18 @@ def psf_mend(evaluation: Evaluation) -> str:
     return f"In the Sensors sheet of {book}, give its value under no load as Unloaded, or mark it NoPSF."
 
 
+def _design_extreme(evaluation: Evaluation, sensor: Sensor, kind: str) -> float:
+    """The `min` or `max` with PSF, or NaN. Every command asks, so it reads no more of the store than this needs."""
+
+    def compute() -> float:
+        by_channel = moment(evaluation.campaign, sensor, kind)
+        by_run = by_channel.max(axis=0) if kind == "max" else by_channel.min(axis=0)
+        found = governing(evaluation, sensor, by_run, kind, True)
+        return np.nan if found is None else found.value
+
+    return evaluation.cache(("design extreme", sensor.name, kind), compute)
+
+
 def psf_caution(evaluation: Evaluation, sensor: Sensor) -> str | None:
     """Says that a PSF eases one of this sensor's design extremes.
 
@@ -41,8 +53,7 @@ def psf_caution(evaluation: Evaluation, sensor: Sensor) -> str | None:
     is_load = re.fullmatch(r"[kmg]?nm?", unit_key(evaluation.campaign.unit(sensor)))
     for kind in SIGNS:
         matters = not is_load or getattr(sensor, f"allowed_{kind}") is not None
-        value = sensor_extremes(evaluation, sensor, True).get(kind, np.nan) if matters else np.nan
-        if eased_by_psf(evaluation, sensor, kind, cast(float, value)):
+        if matters and eased_by_psf(evaluation, sensor, kind, _design_extreme(evaluation, sensor, kind)):
             effect = "raises the minimum" if kind == "min" else "lowers the maximum"
             return f"The PSF {effect} of {sensor.name}, which makes it look safer than it is. {psf_mend(evaluation)}"
     return None
