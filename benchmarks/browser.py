@@ -1,6 +1,7 @@
 """Timing a page in Chromium, from an action to the last chart's painting."""
 
 import contextlib
+import os
 import shutil
 import socket
 import statistics
@@ -33,6 +34,7 @@ def served(*arguments: object) -> Iterator[str]:
     with subprocess.Popen(
         [sys.executable, "-m", module, command, "--port", str(port), *rest],
         stdout=subprocess.DEVNULL,
+        env={**os.environ, "MALLOC_ARENA_MAX": "1"},  # As in the unit of docs/deployment.md.
     ) as server:
         try:
             while server.poll() is None:
