@@ -1,1 +1,1 @@
-"""The web server, its logins, and its patches of libraries."""
+"""The web server and its logins."""

@@ -118,11 +118,11 @@ async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
     from tornado.ioloop import PeriodicCallback
     from tornado.web import RedirectHandler, RequestHandler
 
+    from loadlens.dashboard.runtime.patches import application_of, patch_libraries
     from loadlens.dashboard.server import offline
     from loadlens.dashboard.server.login import CHECK_SECONDS, Logins
     from loadlens.dashboard.server.login_oauth import oauth_login
     from loadlens.dashboard.server.login_password import password_login
-    from loadlens.dashboard.server.patches import application_of, patch_libraries
     from loadlens.dashboard.ui.app import create
 
     address, port, prefix = options.address, options.port, options.prefix

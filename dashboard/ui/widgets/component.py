@@ -5,10 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import param
-from panel.custom import JSComponent
 
 from loadlens.assets import ASSETS
+from loadlens.dashboard.runtime.patches import OneWayComponent
 from loadlens.dashboard.ui.actions import Act, Action
 
 _ENCODE = json.JSONEncoder(separators=(",", ":"), default=np.generic.item).encode
@@ -18,11 +17,8 @@ def web(*names: str) -> str:
     return "\n".join((ASSETS / "web" / name).read_text(encoding="utf-8") for name in names)
 
 
-class Component(JSComponent):
+class Component(OneWayComponent):
     """`shown` is all that the script draws. It answers with messages `{do: name, ...}`, for `on_<name>`."""
-
-    #: `shown` as JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
-    content = param.String("{}")
 
     #: The number of the last message that has taken effect. By it, a script tells an answer that is out of date.
     _heard = 0
@@ -36,7 +32,7 @@ class Component(JSComponent):
         return json.loads(self.content)
 
     def display(self, shown: dict[str, Any]) -> None:
-        self.content = _ENCODE(shown)
+        self.send_content(_ENCODE(shown))
 
     def waits(self, name: str, arguments: dict[str, Any]) -> bool:
         """Whether a message uses what the page shows, and so must wait until the page has caught up."""

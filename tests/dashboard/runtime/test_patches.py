@@ -1,6 +1,7 @@
 """Why each patch of a library is there. When the stock library passes one of these, that patch can go."""
 
 import asyncio
+import difflib
 import inspect
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +16,7 @@ from bokeh.server.server import BaseServer, Server
 from panel.io import document, handlers
 from panel.io.server import WSHandler
 
-from loadlens.dashboard.server import patches
+from loadlens.dashboard.runtime import patches
 
 
 @pytest.fixture(params=[False, True], ids=["stock", "patched"])
@@ -84,3 +85,19 @@ def test_bokehs_server_has_no_public_name_for_its_application():
     public = [name for name in dir(Server) if not name.startswith("_")]
     assert patches.application_of(BaseServer(None, application, None)) is application
     assert [name for name in public if "tornado" in name or "app" in name] == []
+
+
+def test_new_content_makes_bokeh_search_for_no_name(patched, monkeypatch):
+    class Widget(patches.OneWayComponent):
+        _esm = "export function render() {}"
+
+    widget, page, searched = Widget(), Document(), []
+    model = widget.get_root(page)
+    page.add_root(model)
+    monkeypatch.setattr(difflib, "get_close_matches", lambda name, _: searched.append(name) or [])
+    if patched:
+        widget.send_content("[1]")
+    else:
+        widget.content = "[1]"
+    assert widget.content == model.data.content == widget.get_root(Document()).data.content == "[1]"
+    assert ("content" in searched) != patched

@@ -1,6 +1,6 @@
 """Every patch of a library, and every use of a private name.
 
-Each has a test on the stock library in tests/dashboard/server/test_patches.py, which fails when the patch can go.
+Each has a test on the stock library in tests/dashboard/runtime/test_patches.py, which fails when the patch can go.
 """
 
 import asyncio
@@ -8,12 +8,39 @@ import warnings
 from contextlib import nullcontext
 from typing import Any
 
+import param
 from bokeh.document import Document
 from bokeh.server.server import Server
 from bokeh.server.tornado import BokehTornado
-from panel.io import document, handlers
+from panel.custom import JSComponent
+from panel.io import document, handlers, unlocked
 from panel.io.server import WSHandler
 from tornado.websocket import WebSocketClosedError
+
+
+class OneWayComponent(JSComponent):
+    """A component whose `content` goes from the server to the browser only, and straight to Bokeh's model.
+
+    Panel's own way asks the wrong model for the property first, and Bokeh searches for a similar name to suggest.
+    With it, a slider's step costs the server a quarter more, and twenty users wait for each other.
+    """
+
+    #: JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
+    content = param.String("{}")
+
+    @property
+    def _linked_properties(self) -> tuple[str, ...]:
+        return ()
+
+    def send_content(self, content: str) -> None:
+        if content == self.content:
+            return
+        with param.discard_events(self):
+            self.content = content
+        for model, _ in self._models.values():
+            is_held = model.document is None or model.document.callbacks.hold_value
+            with nullcontext() if is_held else unlocked():
+                model.data.content = content
 
 
 def _send_every_message() -> None:
