@@ -108,6 +108,8 @@ def _tune_process() -> None:
     import pandas as pd
 
     gc.freeze()  # The libraries are no garbage, and each full collection would walk through them.
+    # A full collection stops the server for 20 ms a user. By default, twenty busy users would set one off every 10 s.
+    gc.set_threshold(10_000)
     sys.setswitchinterval(0.001)  # After each write to a socket, the event loop waits this long for a busy thread.
     pd.set_option("mode.string_storage", "python")  # Arrow, if it is installed, is slower for small tables.
 
