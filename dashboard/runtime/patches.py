@@ -13,7 +13,7 @@ from bokeh.document import Document
 from bokeh.server.server import Server
 from bokeh.server.tornado import BokehTornado
 from panel.custom import JSComponent
-from panel.io import document, handlers, unlocked
+from panel.io import document, handlers, state, unlocked
 from panel.io.server import WSHandler
 from tornado.websocket import WebSocketClosedError
 
@@ -85,6 +85,12 @@ def _send_at_once() -> None:
     WSHandler.open = open_undelayed  # type: ignore[method-assign]
 
 
+def _count_no_callbacks() -> None:
+    """Panel lists its running callbacks for a spinner that no page has. That is 4 % of a slider's step."""
+    for name in ("_add_busy_event", "_remove_busy_event"):
+        setattr(state, name, lambda _: None)
+
+
 def application_of(server: Server) -> BokehTornado:
     """Bokeh has no public name for it. Its allowed origins can only be set once a free port has been found."""
     return server._tornado
@@ -95,5 +101,6 @@ def patch_libraries() -> None:
     _send_every_message()
     _watch_no_modules()
     _let_users_leave()
+    _count_no_callbacks()
     # A browser's first message after an update spells out the server's own models. Bokeh rightly keeps its own.
     warnings.filterwarnings("ignore", "reference already known")

@@ -13,7 +13,7 @@ import panel.io.server
 import pytest
 from bokeh.document import Document
 from bokeh.server.server import BaseServer, Server
-from panel.io import document, handlers
+from panel.io import document, handlers, state
 from panel.io.server import WSHandler
 
 from loadlens.dashboard.runtime import patches
@@ -101,3 +101,15 @@ def test_new_content_makes_bokeh_search_for_no_name(patched, monkeypatch):
         widget.content = "[1]"
     assert widget.content == model.data.content == widget.get_root(Document()).data.content == "[1]"
     assert ("content" in searched) != patched
+
+
+def test_callbacks_are_not_counted_without_a_spinner(patched, monkeypatch):
+    for name in ("_add_busy_event", "_remove_busy_event"):
+        monkeypatch.setattr(state, name, getattr(state, name))
+    monkeypatch.setattr(state, "_schedule_busy_cleanup", lambda: None)
+    if patched:
+        patches._count_no_callbacks()
+    state._add_busy_event("step")
+    busy = state.busy
+    state._remove_busy_event("step")
+    assert busy != patched
