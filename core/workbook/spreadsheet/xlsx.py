@@ -64,7 +64,8 @@ def read_xlsx(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
 
 
 def _values(calamine: CalamineWorkbook, name: str) -> Values:
-    for row, cells in enumerate(calamine.get_sheet_by_name(name).to_python(skip_empty_area=False)):
+    sheet = calamine.get_sheet_by_name(name, load_merged_cells=False)  # Merges are read from the XML.
+    for row, cells in enumerate(sheet.to_python(skip_empty_area=False)):
         for column, value in enumerate(cells):
             if value != "":
                 yield row, column, value
