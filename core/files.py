@@ -81,7 +81,7 @@ def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case
             "description": [channel.description for channel in series.channels],
         }
     )
-    frame.attrs["warnings"] = warnings
+    frame.attrs["warnings"] = list(dict.fromkeys([*warnings, *series.late_warnings]))
     return frame
 
 
@@ -128,7 +128,7 @@ def convert(
     series = open_result(source, case)
     check_target(target, [source], overwrite, "--overwrite")
     write_result(target, series, to)
-    return list(series.warnings)
+    return [*series.warnings, *series.late_warnings]
 
 
 def _usual_channels(listing: Listing, files: list[str]) -> tuple[Channel, ...]:

@@ -25,7 +25,7 @@ from loadlens.core.store.channels import Layout
 from loadlens.core.store.entries import Entries
 from loadlens.core.store.fingerprint import fingerprint
 from loadlens.core.store.folder import Store
-from loadlens.core.store.follow import follow_runs
+from loadlens.core.store.follow import follow_runs, keep_without_modules
 from loadlens.core.store.listing import Stamp, list_results
 from loadlens.core.store.moves import MoveRecord
 from loadlens.core.store.recipes import Recipe
@@ -110,6 +110,8 @@ class Campaign:
         self.listing = list_results(basis.results, stamped=True)
         self.listing.guard = access.guard
         self.store = Store(self.listing, access.store)
+        if not access.build:
+            keep_without_modules(self.store)
         follow_runs(self.store, remember=access.build)
         matching = match_runs(basis, self.listing.members, self.store.vanished())
         self.findings = [*self.listing.findings, *matching.findings]

@@ -1,5 +1,6 @@
 """Which run is which: from result files to the rows of the DLC sheet."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from loadlens.core.campaign.run_files import left_out, one_file_a_run, split_case, stem_of
+from loadlens.core.campaign.run_files import by_ending, general_files, left_out, one_file_a_run, split_case, stem_of
+from loadlens.core.formats.module_names import FARM
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
 from loadlens.core.model.basis import DesignBasis, ListedRun, Tag, TagValue
 from loadlens.core.model.errors import Cell, Finding, WorkbookError, suggestion
 from loadlens.core.model.pace import pause
+from loadlens.core.model.signal import refs
 from loadlens.core.workbook import parse_runs, tag_key
 from loadlens.core.workbook.pattern import PatternError
 
@@ -160,7 +163,7 @@ class _Claims:
 
 def _twins(claimed: Mapping[str, str], others: Iterable[str]) -> list[Finding]:
     """Tell of runs that are on disk in a second format too."""
-    unused = sorted(file for file in others if stem_of(file) in claimed)
+    unused = sorted(file for file in others if stem_of(file) in claimed and not file.endswith(FARM))
     if not unused:
         return []
     message = (
@@ -178,23 +181,51 @@ def _ids(stems: Sequence[str]) -> Objects:
     return objects([stem if counts[name] > 1 else name for stem, name in zip(stems, names, strict=True)])
 
 
-def match_runs(basis: DesignBasis, on_disk: Mapping[str, object], vanished: Collection[str]) -> Matching:
+def _takes_turbines(basis: DesignBasis) -> bool:
+    """Whether a sensor has a channel of a farm's turbine, such as `T2.TwrBsMyt`."""
+    used = (ref.key for sensor in basis.sensors for signal in sensor.signals for ref in refs(signal.formula))
+    return any(isinstance(key, str) and re.match(r"[Tt]\d+\.", key) for key in used)
+
+
+def _bystanders(claims: _Claims, files: Objects) -> tuple[Bools, list[Finding]]:
+    """Files such as `.mat` and `.dat` that lie beside runs in a solver's format, and so are taken for no runs."""
+    found = general_files(files.tolist())
+    general = np.fromiter(map(found.__contains__, files), bool) if found else np.zeros(len(files), dtype=bool)
+    solver_rows = np.unique(claims.row[~general & ~claims.refused]) if found else ()
+    if not len(solver_rows):
+        return np.zeros(len(files), dtype=bool), []
+    beside = general & ~claims.listed & (claims.refused | np.isin(claims.row, solver_rows))
+    findings = []
+    for named_as_runs, chosen in ((True, beside & ~claims.refused), (False, beside & claims.refused)):
+        if chosen.any():
+            message = (
+                f"These files are not read, as the runs beside them are in another format: {by_ending(files[chosen])}. "
+                "If they are runs too, list them in the Runs sheet."
+            )
+            findings.append(Finding("warning" if named_as_runs else "info", "unclaimed", message))
+    return beside, findings
+
+
+def match_runs(basis: DesignBasis, on_disk: Mapping[str, Sequence[str]], vanished: Collection[str]) -> Matching:
     """A run's id is its file's name without the extension, or its whole path where names repeat."""
-    chosen = one_file_a_run([*on_disk, *vanished], on_disk, basis.res_ext)
+    farms = _takes_turbines(basis)
+    chosen = one_file_a_run([*on_disk, *vanished], on_disk, basis.res_ext, farms)
     pause()
     listed, findings = _listed_by_file(basis, chosen, on_disk)
     claims, stems, files = _Claims(basis, chosen, listed), objects([*chosen]), objects([*chosen.values()])
     # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
     removed = ~claims.listed & bool(on_disk and vanished)
     removed[removed] = [file in vanished for file in files[removed]]
-    for run in np.flatnonzero(claims.refused & ~removed & ~claims.excluded).tolist():
+    bystanders, remarks = _bystanders(claims, files)
+    findings += remarks
+    for run in np.flatnonzero(claims.refused & ~removed & ~claims.excluded & ~bystanders).tolist():
         message = f"{files[run]} is in no result, because {claims.why[run]}."
         findings.append(Finding("warning", "unclaimed", message, stems[run].rpartition("/")[2]))
     weighted = claims.row[~claims.refused & ~np.isnan(claims.probability)]
-    runs = np.flatnonzero(~claims.refused & ~(removed & np.isin(claims.row, weighted)))
+    runs = np.flatnonzero(~claims.refused & ~bystanders & ~(removed & np.isin(claims.row, weighted)))
     if not basis.res_ext and len(chosen) < len(on_disk) + len(vanished):  # Else it has settled which format counts.
         findings += _twins(dict(zip(stems[runs], files[runs], strict=True)), on_disk.keys() - set(files))
-    findings += left_out(on_disk, chosen, basis.res_ext)
+    findings += left_out(on_disk, chosen, basis.res_ext, farms)
     runs = runs[np.argsort(claims.row[runs], kind="stable")]
     tags = {name: column[runs] for name, column in claims.tags.items() if not pd.isna(column[runs]).all()}
     ids, spelt = _ids(stems[runs].tolist()), {file: row.file for file, row in listed.items()}

@@ -3,7 +3,9 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 
-from loadlens.core.formats import extension_rank, run_stem
+from loadlens.core.formats import extension_rank, plugins, run_stem
+from loadlens.core.formats.module_names import FARM
+from loadlens.core.formats.names import GENERAL
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.pace import paced
 
@@ -41,13 +43,20 @@ def _stems(files: Sequence[str]) -> list[str]:
     return stems
 
 
-def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: str = "") -> dict[str, str]:
-    """Each run's file by its stem. Of one run in several formats, one on disk wins, and then the exactest."""
+def one_file_a_run(
+    files: Iterable[str], on_disk: Collection[str], extension: str = "", farms: bool = True
+) -> dict[str, str]:
+    """Each run's file by its stem. Of one run in several formats, one on disk wins, and then the exactest.
+
+    Without `farms`, the turbines of a farm that has no file of its own are runs themselves.
+    """
 
     def rank(file: str) -> tuple[bool, int]:
         return file not in on_disk, extension_rank(split_case(file)[0].rpartition("/")[2])
 
     files = sorted(files)
+    if not farms and FARM in "\0".join(files):
+        files = [file for file in files if not file.endswith(FARM)]
     if extension:
         endings = (extension, ".dat") if extension == ".sel" else extension  # A crashed HAWC2 run has no header.
         files = [file for file in files if (split_case(file)[0] if "#" in file else file).lower().endswith(endings)]
@@ -59,6 +68,20 @@ def one_file_a_run(files: Iterable[str], on_disk: Collection[str], extension: st
     for stem in (stem for stem in dotted if chosen[stem].lower().endswith((".out", ".outb"))):
         del chosen[stem]
     return chosen
+
+
+def general_files(files: Sequence[str]) -> set[str]:
+    """Those in a format that also serves for inputs and notes, such as `.mat`. A crashed HAWC2 run's `.dat` is not."""
+    endings, text = tuple(set(GENERAL) - plugins.installed().keys()), "\0".join([*files, ""]).lower()
+    if not any(f"{ending}\0" in text for ending in endings):
+        return set()
+    of_hawc2 = {file.rpartition("/")[0] for file in files if file.lower().endswith(".sel")}
+    return {
+        file
+        for file in files
+        if file.lower().endswith(endings)
+        and not (file.lower().endswith(".dat") and file.rpartition("/")[0] in of_hawc2)
+    }
 
 
 def _is_module_output(stem: str, stems: Collection[str]) -> bool:
@@ -94,21 +117,35 @@ def by_ending(files: Iterable[str]) -> str:
     )
 
 
-def left_out(on_disk: Collection[str], chosen: Mapping[str, str], extension: str) -> list[Finding]:
-    """Tell of result files that stand for no run, given what `one_file_a_run` chose with this `extension`."""
+def left_out(
+    on_disk: Mapping[str, Sequence[str]], chosen: Mapping[str, str], extension: str, farms: bool = True
+) -> list[Finding]:
+    """Tell of result files that add to no result, given what `one_file_a_run` chose with this `extension`.
+
+    `on_disk` has the names of each run's files. `farms` is whether any sensor takes a turbine's channels.
+    """
     findings = []
-    used, mend = set(chosen.values()), "Give each turbine a workbook, with the variable res_ext set to its ending."
+    mend = "Give each turbine its own sensors, with channels such as T2.TwrBsMyt."
     turbines_read = turbine_endings(chosen.values())
     if len({ending.lower().split(".")[1] for ending in turbines_read}) > 1:
         message = f"The files ending in {', '.join(turbines_read)} are of several turbines, but count as runs of one."
         findings.append(Finding("warning", "duplicate", f"{message} {mend}"))
-    unused = {file for file in on_disk if file not in used and stem_of(file) not in chosen}
-    turbines = set() if turbines_read else {file for group in turbine_endings(unused).values() for file in group}
-    if turbines:
+    unused = on_disk.keys() - chosen.values()
+    unused = {file for file in unused if stem_of(file) not in chosen and not file.endswith(FARM)}
+    if not unused:
+        return findings
+    turbines = {file for group in turbine_endings(unused).values() for file in group}
+    if turbines and not (turbines_read or farms):
         message = f"The results of a farm's turbines are not read: {by_ending(turbines)}."
         findings.append(Finding("warning", "unclaimed", f"{message} {mend}"))
-    if others := unused - turbines:
+        unused -= turbines
+    for file in chosen.values():
+        folder, slash, _ = file.rpartition("/")
+        unused.difference_update(folder + slash + name for name in on_disk.get(file, ())[1:])
+    # The first turbine's file comes first among those of a farm that has no file of its own.
+    unused -= {file for file in turbines if stem_of(file).rpartition(".")[0] in chosen}
+    if unused:
         reason = f"res_ext is {extension}" if extension else "they are the output of a run's modules"
-        message = f"These files are not read, as {reason}: {by_ending(others)}. The variable res_ext chooses the files."
+        message = f"These files are not read, as {reason}: {by_ending(unused)}. The variable res_ext chooses the files."
         findings.append(Finding("info", "unclaimed", message))
     return findings

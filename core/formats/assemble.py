@@ -22,10 +22,11 @@ TIME: Label = ("Time", "s", "")
 #: A step is a hole if it is longer than both this share of the run and this many of its other steps.
 HOLE_SHARE, HOLE_STEPS = 0.01, 20
 
-#: A name may be a member of a structure (`Clock%Time` in Fortran), and QBlade writes a tilde for a blank.
+#: A name may be a member of a structure, as `Clock%Time` is in Fortran.
 _TIME_NAME = re.compile(
-    r"(.*[.%])?((sim(ulation)?|elapsed)[ _]?)?(time|t|zeit|tid|tijd|temps|tiempo|tempo|timestamp|seconds)"
-    r"([ _/]+(in[ _])?(?P<unit>s|secs?|seconds|ms|msec|milliseconds|us|min|minutes|h|hours))?~?",
+    r"(.*[.%])?((sim(ulation)?|elapsed|date|utc|local)[ _/]?)?"
+    r"(time|t|zeit|tid|tijd|temps|tiempo|tempo|time[ _]?stamp|seconds)([ _]?(utc|gmt|local))?"
+    r"([ _/]+(in[ _])?(?P<unit>s|secs?|seconds|ms|msec|milliseconds|us|min|minutes|h|hours))?",
     re.IGNORECASE,
 )
 _SECONDS = {

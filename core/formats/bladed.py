@@ -10,7 +10,7 @@ from loadlens.core.formats.assemble import TIME, Fill, assemble, channel_table, 
 from loadlens.core.formats.bladed_header import Group, read_group
 from loadlens.core.formats.limits import check_shape, shortfall, whole_samples
 from loadlens.core.formats.names import bladed_order, is_bladed
-from loadlens.core.formats.source import as_text, files_of_stem, open_source
+from loadlens.core.formats.source import as_text, folder_of, open_source
 from loadlens.core.formats.text.table import TextLayout, read_table
 from loadlens.core.formats.unpack import Scaling, from_steps, from_table
 from loadlens.core.model.arrays import Floats, Ints
@@ -60,7 +60,9 @@ def read(path: Path) -> TimeSeries:
 
 
 def _open_groups(path: Path) -> tuple[list[_Data], list[str]]:
-    names = [name for name in files_of_stem(path) if name.rpartition(".")[0] == path.stem]
+    names = [
+        name for name in folder_of(path).by_stem.get(path.stem.lower(), ()) if name.rpartition(".")[0] == path.stem
+    ]
     members = {path.with_name(name) for name in names if is_bladed(name[len(path.stem) :])}
     headers = sorted((file for file in members if file.suffix[1] == "%"), key=lambda file: bladed_order(file.name))
     pairs = {header: header.with_suffix(header.suffix.replace("%", "$")) for header in headers}

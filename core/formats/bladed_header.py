@@ -112,7 +112,7 @@ def _group(text: bytes) -> Group:
         for suffix, title in places
         for name, code in zip(names, codes, strict=True)
     )
-    access, kind = "".join(fields["ACCESS"][:1]), "".join(fields["FORMAT"][:1])
+    access, kind = "".join(fields["ACCESS"][:1]), _number_format(fields)
     if access not in ("S", "D") or kind not in _TYPES:
         raise ValueError(f"ACCESS {access} with FORMAT {kind} is not known")
     listed = tuple(map(_number, clock.get("AXIVAL", ())))
@@ -120,6 +120,14 @@ def _group(text: bytes) -> Group:
         raise ValueError(f"AXIVAL must list {samples} times")
     first, step = (0.0, 0.0) if listed else (_first(clock, "MIN"), _first(clock, "STEP"))
     return Group(labels, variables, _TYPES[kind] if access == "D" else None, samples, first, step, listed)
+
+
+def _number_format(fields: Fields) -> str:
+    """Without a FORMAT the numbers are single precision, unless the record's length says double.
+
+    Were that wrong, the data's size would not fit DIMENS, which the run's reader reports.
+    """
+    return "".join(fields.get("FORMAT", ["R*8" if fields.get("RECL") == ["8"] else "R*4"])[:1])
 
 
 def _ticks(axis: Fields, count: int) -> list[tuple[str, str]]:

@@ -6,8 +6,9 @@ from loadlens.core.model.errors import InputError
 
 GB = 10**9
 MAX_BYTES = 64 * GB
-#: Text is decoded whole when it is opened, so it has a lower limit.
+#: Text, TDMS, MAT and Parquet files are decoded whole when they are opened, so they have lower limits.
 MAX_TEXT_BYTES = 4 * GB
+MAX_VALUES = 500_000_000
 #: A file that only describes another, and the lines of a text file that come before its numbers.
 MAX_HEADER_BYTES = 32 * 10**6
 MAX_CHANNELS = 100_000
@@ -34,6 +35,13 @@ def check_shape(path: Path, channels: int, samples: int = 0) -> None:
                 f"{path} claims {count:,} {what}, outside the limit of {low} to {limit:,}. "
                 "If its header is damaged, copy or write the file again."
             )
+
+
+def check_values(path: Path, count: int) -> None:
+    if count > MAX_VALUES:
+        raise InputError(
+            f"{path} claims {count:,} values, and the limit for such a file is {MAX_VALUES:,}. Split it into shorter runs."
+        )
 
 
 def whole_samples(path: Path, claimed: int, present: int) -> tuple[int, list[str]]:

@@ -47,5 +47,5 @@ def unknown(source: Source) -> InputError:
         return InputError(f"{source.path} is a Flex5 file without the layout of Flex's .int. {_EXPORT}.")
     return InputError(
         f"{source.path} is damaged, or in no format that loadlens reads "
-        f"(OpenFAST, HAWC2, gtsdf, Flex, Bladed, Adams XML, NetCDF, CSV). {_EXPORT}."
+        f"(OpenFAST, HAWC2, gtsdf, Flex, Bladed, Adams XML, NetCDF, TDMS, MAT, Parquet, CSV). {_EXPORT}."
     )

@@ -12,6 +12,7 @@ from loadlens.core.formats.source import Source
 from loadlens.core.formats.text import cells
 from loadlens.core.formats.text.clock import refuse_interleaved
 from loadlens.core.formats.text.decoding import decode
+from loadlens.core.formats.text.headings import plain_index, plain_name, under_names
 from loadlens.core.formats.text.table import TextLayout, read_table
 from loadlens.core.formats.unpack import Scaling, from_steps, from_table, singles
 from loadlens.core.model.errors import InputError
@@ -19,7 +20,7 @@ from loadlens.core.model.series import Channel, TimeSeries
 
 _PACKED_TIME, _UNPACKED, _OWN_WIDTH = 1, 3, 4
 _NAMES = re.compile(rb"^[ \t]*time[ \t]", re.I | re.M)
-_HEADINGS = re.compile(rb"^[ \t]*(time[ \t][^\n]*)\n\s*(\(\w+\)[ \t][^\n]*)(?:\n|\Z)", re.I | re.M)
+_HEADINGS = re.compile(rb"^([ \t]*time[ \t][^\n]*)\n\s*?([ \t]*\(\w+\)[ \t][^\n]*)(?:\n|\Z)", re.I | re.M)
 
 
 def is_binary(head: bytes) -> bool:
@@ -112,8 +113,18 @@ def read_text(source: Source, headings: re.Match[bytes]) -> TimeSeries:
 @lru_cache(maxsize=256)
 def _text_channels(name_line: bytes, unit_line: bytes) -> tuple[Channel, ...] | None:
     names, units = decode(name_line).strip(), decode(unit_line).strip()
-    for between_names, between_units in ((r"\s*\t\s*",) * 2, (r"\s+", r"\s+"), (r"\s+", r"(?<=\))\s*(?=\()")):
-        parts = re.split(between_names, names), re.split(between_units, units)
+    tabs, blanks, brackets = r"\s*\t\s*", r"\s+", r"(?<=[)\]])\s*(?=[(\[])"
+    wide = r"\s{2,}|\t"  # Where names hold blanks.
+    for between_names, between_units in (
+        (tabs, tabs),
+        (blanks, blanks),
+        (blanks, brackets),
+        (wide, brackets),
+        (wide, wide),
+    ):
+        parts = re.split(between_names, plain_index(names)), re.split(between_units, units)
         if 1 < len(parts[0]) == len(parts[1]) and not any(re.search(r"\)\s+\(", unit) for unit in parts[1]):
-            return _channels(*parts)
-    return None
+            return _channels(list(map(plain_name, parts[0])), parts[1])
+    # ROSCO leaves some units blank.
+    aligned = under_names(decode(name_line), decode(unit_line)) if "  " in units else None
+    return _channels(names.split(), aligned) if aligned and len(unit_line) + 2 >= len(name_line.rstrip()) else None

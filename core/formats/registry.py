@@ -1,30 +1,58 @@
 """Recognising a result file by its content."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
-from loadlens.core.formats import adams, bladed, flex, hawc2, lookalikes, openfast, plugins
+from loadlens.core.formats import adams, bladed, flex, hawc2, lookalikes, modules, openfast, plugins
+from loadlens.core.formats.module_names import FARM, is_turbine, modules_by_run, takes_modules
 from loadlens.core.formats.names import DELIMITED, NETCDF
-from loadlens.core.formats.source import Source, as_text, open_source, reading, sibling
+from loadlens.core.formats.source import Source, as_text, folder_of, open_source, reading, sibling
 from loadlens.core.formats.text import delimited, dialect
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries
 
 _HDF5, _CLASSIC_NETCDF = b"\x89HDF\r\n", (b"CDF\1", b"CDF\2", b"CDF\5")
+#: By a file's first bytes, its format's name and module. Their libraries are slow to import, so that waits for a file.
+_BY_LIBRARY = {b"TDSm": ("TDMS", "tdms"), b"PAR1": ("Parquet", "parquet"), b"MATLAB ": ("MATLAB", "matlab")}
 _NOT_TEXT = re.compile(rb"(?!\xff\xfe|\xfe\xff).{0,256}[\x01-\x08]", re.S)
 
 
-def open_result(path: Path, case: str | None = None) -> TimeSeries:
-    """Open a result file, or one `case` of a file that holds several. Any fault is an InputError."""
+def open_result(path: Path, case: str | None = None, members: Sequence[str] | None = None) -> TimeSeries:
+    """Open a result file, or one `case` of a file that holds several. Any fault is an InputError.
+
+    An OpenFAST run gets the channels of its modules' files. Those are looked for in its folder, unless the names of
+    all its files are given as `members`.
+    """
     path = Path(path)
     with reading(path):
-        source = open_source(path)
-        series = plugins.read(source)
-        if series is None and source.head.startswith((_HDF5, *_CLASSIC_NETCDF)):
-            return _read_container(source, case)
-        _refuse_case(path, case)
-        return series or _read(source)
+        added = _modules_of(path, members)
+        if added and path.suffix == FARM:
+            _refuse_case(path, case)
+            return modules.joined(path, None, added, _read_file)
+        series = _read_file(open_source(path), case)
+        return modules.joined(path, series, added, _read_file) if added and "OpenFAST" in series.format else series
+
+
+def _modules_of(path: Path, members: Sequence[str] | None) -> dict[str, str]:
+    if not takes_modules(path.name) or (members is not None and len(members) < 2):
+        return {}
+    found: dict[str, dict[str, str]] = {}
+    with suppress(FileNotFoundError, PermissionError, NotADirectoryError):  # Opening the file itself says so.
+        found = folder_of(path).modules if members is None else modules_by_run(members)
+    added = found.get(path.stem, {})
+    return {} if path.suffix == FARM and not any(map(is_turbine, added)) else added
+
+
+def _read_file(source: Source, case: str | None = None) -> TimeSeries:
+    series = plugins.read(source)
+    if series is None and source.head.startswith((_HDF5, *_CLASSIC_NETCDF)):
+        return _read_container(source, case)
+    _refuse_case(source.path, case)
+    return series or _read(source)
 
 
 def list_cases(path: Path) -> tuple[str, ...]:
@@ -77,6 +105,11 @@ def _read(source: Source) -> TimeSeries:
     if not source.size:
         raise InputError(f"{path} is empty: it has no header and no samples. See whether the simulation started.")
     lookalikes.refuse_known(source)
+    for start, (name, module) in _BY_LIBRARY.items():
+        # MATLAB's version 4 has nothing to be recognised by, and a table of text may start with the same letters.
+        fits = source.head.startswith(start) or (module == "matlab" and path.suffix.lower() == ".mat")
+        if fits and b"\0" in source.head:
+            return replace(import_module(f"{__package__}.{module}").read(source), format=name)
     if openfast.is_binary(source.head):
         return replace(openfast.read_binary(source), format="OpenFAST binary")
     if flex.is_result(source):
@@ -93,6 +126,11 @@ def _no_header(path: Path) -> InputError:
     )
 
 
+def _is_plain_table(path: Path) -> bool:
+    """Among HAWC2's headers, a `.dat` without one is a run that crashed."""
+    return path.suffix.lower() == ".dat" and not folder_of(path).has_hawc2_headers
+
+
 def _read_text(source: Source) -> TimeSeries:
     path, extension = source.path, source.path.suffix.lower()
     if hawc2.is_header(source.head):
@@ -103,10 +141,10 @@ def _read_text(source: Source) -> TimeSeries:
     if not named_csv and (headings := openfast.find_headings(source)):
         return replace(openfast.read_text(source, headings), format="OpenFAST text")
     # Under any other extension, numbers without a named time are some report or a stray data file.
-    could_be_csv = named_csv or (extension != ".sel" and b"time" in source.head.lower())
+    could_be_csv = named_csv or extension == ".dat" or (extension != ".sel" and b"time" in source.head.lower())
     found = dialect.sniff(source) if could_be_csv else None
-    if found and (named_csv or delimited.time_column(found) is not None):
-        return replace(delimited.read(source, found), format="Delimited text")
+    if found and (named_csv or delimited.time_column(found) is not None or _is_plain_table(path)):
+        return delimited.read(source, found)
     if extension == ".dat":
         raise _no_header(path)
     if not found and (named_csv or extension == ".out"):

@@ -8,11 +8,12 @@ import struct
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from loadlens.core.formats.limits import MAX_BYTES, MAX_HEADER_BYTES, MAX_TEXT_BYTES, check_size
+from loadlens.core.formats.module_names import modules_by_run
 from loadlens.core.formats.text.decoding import to_text
 from loadlens.core.model.errors import InputError
 
@@ -132,21 +133,40 @@ def reading(path: Path) -> Iterator[None]:
         ) from error
 
 
-def files_of_stem(path: Path) -> tuple[str, ...]:
-    """The names in a file's folder that differ from it only in extension or letter case."""
+class Folder:
+    """The names in a folder, arranged for the questions that opening one of its runs asks."""
+
+    def __init__(self, path: Path) -> None:
+        self._names = sorted(os.listdir(path))  # noqa: PTH208 (a Path for each of 100,000 names is slow)
+
+    @cached_property
+    def by_stem(self) -> dict[str, list[str]]:
+        """The names that differ only in extension or letter case, by their stem in lower case."""
+        stems: dict[str, list[str]] = {}
+        for name in self._names:
+            stems.setdefault(name.rpartition(".")[0].lower(), []).append(name)
+        return stems
+
+    @cached_property
+    def modules(self) -> dict[str, dict[str, str]]:
+        return modules_by_run(self._names)
+
+    @cached_property
+    def has_hawc2_headers(self) -> bool:
+        return any(name.lower().endswith(".sel") for name in self._names)
+
+
+def folder_of(path: Path) -> Folder:
+    """The folder that holds a file. It is listed again only when it has changed."""
     modified = path.parent.stat().st_mtime_ns
     # A folder's clock is coarse: one that has just changed could change again without showing it.
     settled = time.time_ns() - modified > 2e9
-    index = _index_folder if settled else _index_folder.__wrapped__
-    return tuple(index(path.parent.absolute(), modified).get(path.stem.lower(), ()))
+    return _settled_folder(path.parent.absolute(), modified) if settled else Folder(path.parent)
 
 
 @lru_cache(maxsize=16)
-def _index_folder(folder: Path, modified: int) -> dict[str, list[str]]:
-    stems: dict[str, list[str]] = {}
-    for name in sorted(os.listdir(folder)):  # noqa: PTH208 (a Path for each of 100,000 names is slow)
-        stems.setdefault(name.rpartition(".")[0].lower(), []).append(name)
-    return stems
+def _settled_folder(path: Path, modified: int) -> Folder:
+    return Folder(path)
 
 
 def sibling(path: Path, suffix: str) -> Path | None:

@@ -1,7 +1,7 @@
 """A result file's channels over time."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from loadlens.core.model.arrays import Floats
 
@@ -26,7 +26,7 @@ class TimeSeries:
     `time` is in seconds, finite and never falling, and has at least one sample. `read` takes positions in
     `channels` (from 0) and returns a new C-contiguous float64 array with one row for each; a missing or
     overflowed value is NaN. `warnings` tell of defects that still let the file be read. `format` names
-    the kind of file, for people.
+    the kind of file, for people. `late_warnings` gains those defects that show only when a channel is read.
     """
 
     channels: tuple[Channel, ...]
@@ -34,3 +34,4 @@ class TimeSeries:
     read: Callable[[Sequence[int]], Floats]
     warnings: tuple[str, ...] = ()
     format: str = ""
+    late_warnings: list[str] = field(default_factory=list)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from loadlens.core.analysis.signals import make_signal
+from loadlens.core.formats.text.headings import plain_name
 from loadlens.core.model import advice
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import suggestion
@@ -14,11 +15,14 @@ from loadlens.core.model.signal import Ref, Signal, refs
 
 
 def _fold(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    return plain_name(unicodedata.normalize("NFC", name)).casefold()
 
 
 class Layout:
-    """A run's list of channels. A name matches exactly or, failing that, in any letter case and Unicode form."""
+    """A run's list of channels.
+
+    A name matches exactly or, failing that, in any letter case and Unicode form, and with tildes for blanks.
+    """
 
     def __init__(self, channels: Sequence[Channel]) -> None:
         self.channels = tuple(channels)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 
+from loadlens.core.formats.module_names import takes_modules
 from loadlens.core.model.pace import paced
 from loadlens.core.store.fingerprint import FINGERPRINT, WHOLE_BYTES, fingerprint
 from loadlens.core.store.folder import Store
@@ -35,6 +36,18 @@ def follow_runs(store: Store, *, remember: bool) -> bool:
     if moves:
         store.add_moves(list(moves.values()), remember=remember)
     return bool(moves)
+
+
+def keep_without_modules(store: Store) -> None:
+    """Where no run may be read, one that was stored without its modules' files stays as it was stored."""
+    listing, stored = store.listing, store.stamps()
+    for file, members in listing.members.items() if stored != listing.stamps else ():
+        if len(members) > 1 and takes_modules(file) and stored.get(file) not in (None, listing.stamps.get(file)):
+            listing.members[file] = members[:1]
+            if (alone := listing.stamp(file)) == stored[file]:
+                listing.stamps[file] = alone
+            else:
+                listing.members[file] = members
 
 
 def _stored_fingerprints(store: Store, states: list[FileState]) -> dict[FileState, set[int]]:

@@ -76,7 +76,7 @@ class Listing:
         return path
 
     def open(self, file: str) -> TimeSeries:
-        return open_result(self.readable(file), self.cases.get(file))
+        return open_result(self.readable(file), self.cases.get(file), self.members.get(file))
 
 
 def _stamp(stamps: dict[str, Stamp], folder: Path, runs: Mapping[str, tuple[str, ...]]) -> None:

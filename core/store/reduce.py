@@ -165,6 +165,7 @@ class Plan:
             if block.tasks:
                 _reduce_block(out, block, rows, time, statistics)
         out.frozen = watch.freezes()
+        out.warnings = tuple(dict.fromkeys((*series.warnings, *series.late_warnings)))
         return out
 
 

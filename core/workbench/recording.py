@@ -63,6 +63,7 @@ class Recording:
         self._name = name or self._path.name + ("" if case is None else f", case {case}")
         self._format, self._sheet = series.format, Sheet.of(series)
         self._steps: tuple[_Step, ...] = ()
+        self._late_warnings = series.late_warnings
 
     def __repr__(self) -> str:
         sizes = f"{len(self._sheet.columns)} channels, {len(self._sheet.time)} samples, {len(self._steps)} edits"
@@ -90,7 +91,8 @@ class Recording:
             `duration` and `step` in s; whether the steps are `even`; and the `warnings` that hold for every result.
         """
         file = {"name": self._name, "path": str(self._path), "case": self._case, "format": self._format}
-        return file | listings.information(self._sheet)
+        found = listings.information(self._sheet)
+        return file | found | {"warnings": [*found["warnings"], *self._late_warnings]}
 
     def channels(self) -> pd.DataFrame:
         """The channels, the time included.

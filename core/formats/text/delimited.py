@@ -1,5 +1,6 @@
 """CSV and its dialects."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +16,13 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import TimeSeries
 
 NO_TIME = "has no column named Time"
+DATED = "Delimited text with dates"
 #: What loggers write for a missing value.
 _MARKS = (-999.0, -9999.0)
 
 
 def time_column(dialect: Dialect) -> int | None:
-    """The column that is named as the time.
+    """The column of numbers that is named as the time, or else the one with dates.
 
     `Time` goes before `T`, which may be a temperature, and one with a unit before a stamp, which may be a date.
     """
@@ -29,26 +31,31 @@ def time_column(dialect: Dialect) -> int | None:
         for i, (name, unit, _) in enumerate(dialect.labels)
         if is_time(name) and (len(name) > 1 or i == 0 or unit == "s")
     ]
+    if dialect.stamps and (not found or min(found)[0]):
+        return dialect.stamps[0]
     return min(found)[-1] if found else None
 
 
 def read(source: Source, dialect: Dialect) -> TimeSeries:
     path, labels, clock = source.path, dialect.labels, time_column(dialect)
     # Text where the time belongs is an error, which the table reports with its line.
-    words = tuple(i for i in dialect.words if i != (clock or 0))
-    layout = TextLayout(len(labels), dialect.separator, dialect.decimal, clock, words, by_solver=False)
+    stamps = dialect.stamps if clock in dialect.stamps else ()
+    words = tuple(i for i in dialect.words if stamps or i != (clock or 0))
+    layout = TextLayout(
+        len(labels), dialect.separator, dialect.decimal, None if stamps else clock, words, False, stamps
+    )
     values, warnings = read_table(source, dialect.start, layout)
     warnings += dialect.warnings
-    if words:
-        listing = ", ".join(labels[i][0] or f"column {i + 1}" for i in words)
+    if listing := ", ".join(labels[i][0] or f"column {i + 1}" for i in words if i not in stamps):
         warnings.append(f"{path.name}: these columns hold text, and so have no values: {listing}.")
     columns = [i for i, label in enumerate(labels) if label[0] or not np.isnan(values[:, i]).all()]
+    columns = [i for i in columns if i not in stamps]
     if clock is None:
         clock = _unnamed_clock(path, labels, values, columns, warnings)
     if clock is None:
         time, first = np.arange(len(values), dtype=np.float64), TIME
     else:
-        name, unit, _ = labels[clock]
+        name, unit, _ = TIME if stamps else labels[clock]
         values = _in_time_order(path, values, clock, warnings)
         first = (name or "Time", "s", "")
         time = in_seconds(path, first[0], unit, values[:, clock], warnings)
@@ -60,7 +67,8 @@ def read(source: Source, dialect: Dialect) -> TimeSeries:
     if marked:
         warnings.append(f"{path.name}: -999 or -9999 is taken as a missing value in {', '.join(marked)}.")
     channels = channel_table((first, *named))
-    return assemble(path, channels, time, from_table(values), warnings, np.array([-1, *columns]))
+    series = assemble(path, channels, time, from_table(values), warnings, np.array([-1, *columns]))
+    return replace(series, format=DATED if stamps else "Delimited text")
 
 
 def _unnamed_clock(
@@ -74,7 +82,8 @@ def _unnamed_clock(
         except InputError:
             missing += f", and its first is in {labels[columns[0]][1]}"
         else:
-            warnings.append(f"{missing}, so its first column is taken as the time.")
+            header = f" If it is HAWC2 data, put {path.stem}.sel beside it." if path.suffix.lower() == ".dat" else ""
+            warnings.append(f"{missing}, so its first column is taken as the time.{header}")
             return columns[0]
     warnings.append(f"{missing}, so its samples are taken to be 1 s apart. Add one, or its duration is wrong.")
     return None

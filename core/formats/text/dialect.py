@@ -12,6 +12,7 @@ from loadlens.core.formats.source import Source
 from loadlens.core.formats.text import cells
 from loadlens.core.formats.text.decoding import decode
 from loadlens.core.formats.text.headings import are_units, find_labels, names_time
+from loadlens.core.formats.text.stamps import is_stamp, stamp_columns
 from loadlens.core.model.errors import InputError
 
 _SEPARATORS = (";", "\t", "|", ",", cells.BLANKS)
@@ -29,7 +30,8 @@ Row = list[str]
 class Dialect:
     """The numbers start at byte `start`, and the columns in `words` hold text.
 
-    `labels` has an entry for each column, with an empty name where the file gives none.
+    `labels` has an entry for each column, with an empty name where the file gives none. `stamps` are the
+    columns of text that hold a row's date and time.
     """
 
     start: int
@@ -38,6 +40,7 @@ class Dialect:
     labels: tuple[Label, ...]
     words: tuple[int, ...]
     warnings: tuple[str, ...]
+    stamps: tuple[int, ...]
 
 
 def sniff(source: Source) -> Dialect | None:
@@ -54,17 +57,31 @@ def sniff(source: Source) -> Dialect | None:
     width = Counter(map(len, rows)).most_common(1)[0][0]
     check_shape(source.path, width)
     rows = [row for row in rows if len(row) == width]
-    words = _text_columns([row for row in rows if _is_data(row, ())] or rows[-1:])
+    dated = [] if any(cells.is_number(row[0]) for row in rows) else [row for row in rows if is_stamp(row[0])]
+    words = _text_columns(dated or [row for row in rows if _is_data(row, ())] or rows[-1:])
     rows = [row for row in rows if _is_data(row, words)]
     filled = max((i + 1 for row in rows for i, cell in enumerate(row) if cell), default=0)
-    first = _first_row(raw, separator, words, filled)
+    stamps = next(filter(None, (stamp_columns(row, words) for row in rows)), ())
+    first = _first_row(raw, separator, words, filled, stamps)
     if not rows or first is None:
         return None
-    labels = find_labels(source.path, [_text(line) for line in raw[:first]], separator, rows)
+    labels = _labels(source, [_text(line) for line in raw[:first]], separator, rows, stamps)
     fitted, warnings = _fit_labels(source, labels, separator, filled, width)
     decimal = _decimal(source, raw[first:], separator, rows)
     start = sum(len(line) + 1 for line in raw[:first])
-    return Dialect(start, separator, decimal, fitted, tuple(i for i in words if i < len(fitted)), warnings)
+    return Dialect(start, separator, decimal, fitted, tuple(i for i in words if i < len(fitted)), warnings, stamps)
+
+
+def _labels(
+    source: Source, preamble: list[str], separator: str, rows: list[Row], stamps: tuple[int, ...]
+) -> list[Label]:
+    """Where blanks separate the columns, a date and its time are two of them, and may have one name."""
+    if separator == cells.BLANKS and len(stamps) == 2 and stamps[1] == stamps[0] + 1:
+        at = stamps[1]
+        joined = find_labels(source.path, preamble, separator, [[*row[:at], *row[at + 1 :]] for row in rows])
+        if len(joined) == len(rows[0]) - 1 and not names_time([name for name, _, _ in joined[at : at + 1]]):
+            return [*joined[:at], joined[at - 1], *joined[at:]]
+    return find_labels(source.path, preamble, separator, rows)
 
 
 def _text(line: bytes) -> str:
@@ -118,7 +135,9 @@ def _is_data(row: Row, words: tuple[int, ...]) -> bool:
     return kinds[0] and 2 * sum(kinds) >= len(kinds)
 
 
-def _first_row(lines: list[bytes], separator: str, words: tuple[int, ...], width: int) -> int | None:
+def _first_row(
+    lines: list[bytes], separator: str, words: tuple[int, ...], width: int, stamps: tuple[int, ...]
+) -> int | None:
     """Where the table starts. Under names that include the time, a line with any number belongs to it.
 
     So a faulty first row is reported rather than passed over, and a number in the preamble starts nothing.
@@ -127,7 +146,10 @@ def _first_row(lines: list[bytes], separator: str, words: tuple[int, ...], width
     for i, line in enumerate(map(_text, lines)):
         row = [] if cells.is_comment(line) else cells.split(line, separator)
         numbers = sum(map(cells.is_number, row[:_FIRST_CELLS]))
+        stamp = "".join(row[stamps[0] : stamps[0] + 1]) if stamps else ""
         is_data = len(row) >= min(2, width) and _is_data(row, words)
+        if not cells.is_missing(stamp) and not re.search(r"\d[-/.: ]\w", stamp):
+            is_data, numbers = False, 0  # A logger's headings may hold numbers, such as the channels' gains.
         if len(row) >= width and not is_data and names_time(row):
             named, first = True, None
         elif first is None and (is_data or (named and numbers and not are_units(row))):

@@ -25,7 +25,8 @@ _DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+|\d+:\d\d")
 class TextLayout:
     """How a table is written. `clock` is the column that must have a number, and `words` those of text.
 
-    `by_solver` says that fields have a fixed width, and that a whole file ends in a line end.
+    `by_solver` says that fields have a fixed width, and that a whole file ends in a line end. `stamps` are the columns
+    of text that hold a date and a time. The first of them is read as the seconds since the earliest.
     """
 
     width: int
@@ -34,6 +35,7 @@ class TextLayout:
     clock: int | None = None
     words: tuple[int, ...] = ()
     by_solver: bool = True
+    stamps: tuple[int, ...] = ()
 
 
 def read_table(source: Source, start: int, layout: TextLayout) -> tuple[Floats, list[str]]:
@@ -50,7 +52,19 @@ def read_table(source: Source, start: int, layout: TextLayout) -> tuple[Floats, 
             raise InputError(f"{source.path}, line {table.line + 1}: the line never ends. Write the file again.")
     table.add_unended(rest)
     table.values.resize((table.rows, layout.width), refcheck=False)
+    if layout.stamps:
+        from loadlens.core.formats.text.dates import elapsed  # It needs pandas, which is slow to import.
+
+        table.values[:, layout.stamps[0]] = elapsed(table.stamps, table.place_of)
     return table.values, table.warnings()
+
+
+def _cell_pattern(column: int, separator: str) -> re.Pattern[str]:
+    """Finds one column's cell in each line, without its quotes."""
+    bare, between = (r"\S", r"[^\S\n]+") if separator == cells.BLANKS else (rf"[^\{separator}\n]", rf"\{separator}")
+    before = rf'(?:(?: *"[^"\n]*")?{bare}*{between}){{{column}}}'
+    indent = r"[^\S\n]*+" if separator == cells.BLANKS else ""
+    return re.compile(rf'^{indent}{before} *"?((?<=")[^"\n]*|{bare}*).*\n', re.MULTILINE)
 
 
 class _TableReader:
@@ -69,6 +83,11 @@ class _TableReader:
         self.fault: InputError | None = None  # What is wrong if another row follows.
         self.cut_line: int | None = None
         self.footer: tuple[int, str] | None = None
+        self.stamps: list[str] = []
+        self._stamp_lines: list[int] = []
+
+    def place_of(self, row: int) -> str:
+        return f"{self.path}, line {self._stamp_lines[row]}"
 
     def add_lines(self, text: bytes, end: int) -> None:
         layout, data = self.layout, np.frombuffer(text, np.uint8, end)
@@ -79,22 +98,24 @@ class _TableReader:
             if self.rows == len(self.values):
                 check_shape(self.path, layout.width, self.rows)
                 self.values.resize((self.rows + self.rows // 4 + 1, layout.width), refcheck=False)
+            start = at
             rows, at = scan_rows(data, at, *marks, self.words, clock, self.values[self.rows :])
             self.line += rows
             if rows:
-                self._count(rows, text, at)
+                self._count(rows, text, start, at)
             if at < end and self.rows < len(self.values):
                 start, at = at, text.index(b"\n", at) + 1
                 self.line += 1
                 if row := self._judge(decode(text[start : at - 1])):
                     self.values[self.rows] = row
-                    self._count(1, text, at)
+                    self._count(1, text, start, at)
 
     def add_unended(self, text: bytes) -> None:
         """Take a last line that has no line end, unless it was cut off. A crash can leave zero bytes."""
         line = decode(text).rstrip("\0\x1a")
         row = self._split(line)
-        if text.endswith(b"\0") or (row and cells.is_number(row[0]) and self._ends_early(line, row)):
+        is_row = row and (cells.is_number(row[0]) or (0 in self.layout.stamps and row[0][:1].isdigit()))
+        if text.endswith(b"\0") or (is_row and self._ends_early(line, row)):
             self.cut_line = self.cut_line or self.line + 1
         elif row:
             whole = line.encode() + b"\n"
@@ -108,11 +129,17 @@ class _TableReader:
             found.append(f"{self.path.name}: the text from line {self.footer[0]} on is left out: '{self.footer[1]}'.")
         return found
 
-    def _count(self, rows: int, text: bytes, end: int) -> None:
+    def _count(self, rows: int, text: bytes, start: int, end: int) -> None:
+        """Note the rows that stand in the text from `start` to `end`, of which the last is the current line."""
         if self.fault:
             raise self.fault
         self.rows += rows
         self.latest = (text, end)
+        if self.layout.stamps:
+            lines = text[start:end].decode("latin-1")  # Dates are ASCII in any encoding.
+            columns = (_cell_pattern(column, self.layout.separator).findall(lines) for column in self.layout.stamps)
+            self.stamps += map(" ".join, zip(*columns, strict=True))
+            self._stamp_lines += range(self.line - rows + 1, self.line + 1)
 
     def _above(self, count: int) -> list[str]:
         text, end = self.latest
@@ -185,7 +212,7 @@ class _TableReader:
         if cells.is_number(cell):
             mend = f"Use the decimal mark '{self.layout.decimal}' throughout, and no thousands separator."
         elif _DATE.search(cell):
-            mend = "Dates and clock times are not read: give seconds."
+            mend = "Write all times alike: as seconds, or as dates and clock times."
         else:
             mend = "Write a number, or NaN for a missing one."
         return self._error(f"'{cell}' in column {column + 1} is not a number. {mend}")

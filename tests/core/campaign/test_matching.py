@@ -38,13 +38,12 @@ def test_names_that_repeat_are_told_apart_by_their_folders(tmp_path):
     assert project.check().empty
 
 
-def test_a_run_in_two_formats_counts_once_and_module_output_not_at_all(tmp_path):
+def test_a_run_in_two_formats_counts_once_and_module_output_is_no_run(tmp_path):
     for name in ("dlc12_wsp08.out", "dlc12_wsp08.MD.out"):
         write_out(tmp_path / "res" / name, [0, 1, 2], {"M": swing(7)})
     project = project_of(tmp_path, {"dlc12_wsp08": swing(5)})
     assert project.statistics()[["runs", "max"]].iloc[0].tolist() == [1, 5]
-    assert project.check()[["severity", "kind"]].to_numpy().tolist() == [["info", "duplicate"], ["info", "unclaimed"]]
-    assert "modules: dlc12_wsp08.MD.out" in project.check()["message"][1]
+    assert project.check()[["severity", "kind"]].to_numpy().tolist() == [["info", "duplicate"]]
     assert project_of(tmp_path, {}, variables={"res_ext": "out"}).statistics()["max"][0] == 7
 
 

@@ -1,6 +1,7 @@
 """Small awkward files, each with its right result."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -23,8 +24,11 @@ def test_case(entry):
     values, names = everything(series), [channel.name for channel in series.channels]
     assert len(series.time) == entry["samples"]
     assert series.time[[0, -1]] == pytest.approx([entry["t0"], entry["t_end"]])
-    for expected in entry["channels"]:
-        check_figures(values[names.index(expected["name"])], entry["t_end"] - entry["t0"], expected, 1e-6)
+    free = list(range(len(names)))
+    for expected in entry["channels"]:  # A name that holds a blank or a bracket is listed by its first word.
+        position = next(i for i in free if re.match(rf"{re.escape(expected['name'])}($|[ (])", names[i]))
+        free.remove(position)
+        check_figures(values[position], entry["t_end"] - entry["t0"], expected, 1e-6)
     # A reader gives NaN for a missing value, and its caller names the channel.
     told = [*series.warnings, *(name for name, row in zip(names, values, strict=True) if np.isnan(row).any())]
     assert len(told) == (entry["expect"] == "reads_with_warning")

@@ -87,7 +87,7 @@ def test_bladed_groups_have_the_means_that_bladed_wrote(corpus):
         ("workbooks/res/dlc31_iec61400-1ed3/dlc31_wsp25_wdir000_s0000.int", "is empty"),
         ("workbooks/DLC_test.xlsx", "workbook"),
         ("site/iec_61400_15_1_def_example.json", "no format that loadlens reads"),
-        ("csv/forms/CSVDateNaN.csv", "line 2: the time is missing ('NaT')"),
+        ("csv/forms/CSVDateNaN.csv", "line 2: 'NaT' is not a date"),
         ("csv/forms/CSVxIsString.csv", "line 2: 'Monday'"),
     ],
 )

@@ -222,4 +222,5 @@ def test_the_api_does_not_load_xarray():
 @pytest.mark.parametrize("data", [b"0.1 2.5\n0.2 2.6\n", b"\1\2\3\4" * 50])
 def test_data_without_a_header_is_told_as_a_possible_crash(tmp_path, data):
     (tmp_path / "run.dat").write_bytes(data)
+    (tmp_path / "other.sel").touch()
     assert "put run.sel beside it, or repeat the simulation" in refusal(tmp_path / "run.dat")

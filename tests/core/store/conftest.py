@@ -64,9 +64,9 @@ def reads(monkeypatch):
     """Gives the wind speeds of the runs whose files were opened since it was last called."""
     opened, open_result = [], listing.open_result
 
-    def spy(path, case):
+    def spy(path, *rest):
         opened.append(int(path.stem[-2:]))
-        return open_result(path, case)
+        return open_result(path, *rest)
 
     def take():
         found, opened[:] = sorted(opened), []

@@ -104,7 +104,7 @@ def test_a_last_number_is_cut_if_it_breaks_the_pattern_above(csv, form, last, is
     ("text", "words"),
     [
         ("Time,A\n", "no samples"),
-        ("Time,A\n2020-01-01 00:00:00,1\n2020-01-01 00:00:01,2\n", "line 2: '2020-01-01 00:00:00' in column 1"),
+        ("Time,A\n0,1\n1,1\n2020-01-01 00:00:01,2\n3,1\n", "line 4: '2020-01-01 00:00:01' in column 1"),
         ("Time,A\nzero,1\n1,2\n2,3\n", "line 2: 'zero'"),
         ("Time,A\n0,one\n1,2\n2,3\n", "line 2: 'one'"),
         ("Time,A\n#N/A,1\n1,2\n", "line 2: the time is missing"),
