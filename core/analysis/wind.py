@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from loadlens.core.model.arrays import Floats
-from loadlens.core.model.climate import Climate, Mixture, Weibull
+from loadlens.core.model.climate import Climate, Histogram, Mixture, Weibull
 from loadlens.core.model.site import Sector
 
 HOURS_A_YEAR = 8760.0
@@ -22,7 +22,12 @@ def exceedance(climate: Climate, speeds: Floats) -> Floats:
         distinct, back = np.unique(speeds, return_inverse=True)
         with np.errstate(over="ignore"):
             each = np.exp(-((distinct / climate.a[..., None]) ** climate.k[..., None]))
-        return np.einsum("...s,...sv->...v", climate.frequency, each)[..., back.reshape(speeds.shape)]
+        above = np.einsum("...s,...sv->...v", climate.frequency, each)
+        for position, table in climate.tables.items():
+            above[position] = exceedance(table, distinct)
+        return above[..., back.reshape(speeds.shape)]
+    if isinstance(climate, Histogram):
+        return np.interp(speeds, climate.edges, np.cumsum([0.0, *climate.frequencies[::-1]])[::-1])
     high = np.array(climate.speeds) + 0.5
     width = high - np.maximum(high - 1, 0.0)
     return np.clip((high - speeds[..., None]) / width, 0, 1) @ np.array(climate.frequencies)
@@ -70,14 +75,19 @@ def adjusted_probability(
 
 def matching_weibull(sectors: Sequence[Sector]) -> Weibull:
     """The Weibull distribution with the mean and the variance of the sectors' sum."""
-    from scipy.optimize import brentq
-
     if len(sectors) == 1:
         return Weibull(sectors[0].a, sectors[0].k)
     mean, square = (sum(s.frequency * s.a**n * math.gamma(1 + n / s.k) for s in sectors) for n in (1, 2))
+    return weibull_with_moments(mean, square)
+
+
+def weibull_with_moments(mean: float, square: float) -> Weibull:
+    """The Weibull distribution with this mean speed in m/s, and this mean of the speed's square."""
+    from scipy.optimize import brentq
+
     spread = math.log(square / mean**2)
     k = brentq(lambda k: math.lgamma(1 + 2 / k) - 2 * math.lgamma(1 + 1 / k) - spread, 0.02, 1000)
-    return Weibull.from_mean(mean, k)
+    return Weibull.from_mean(float(mean), k)
 
 
 def normal_turbulence(iref: float | Floats, speeds: Floats) -> Floats:

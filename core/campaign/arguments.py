@@ -149,10 +149,11 @@ def changed_variables(evaluation: Evaluation) -> dict[str, float | bool | str]:
         changed["channel_damage"] = evaluation.channels
     wind = evaluation.wind
     if isinstance(wind, Turbine):
-        if len(wind.sectors) > 1:
+        if len(wind.sectors) > 1 or wind.table:
+            what = "frequency table" if wind.table else f"{len(wind.sectors)} wind sectors"
             raise InputError(
-                f"A workbook cannot hold the {len(wind.sectors)} wind sectors of turbine {wind.name}, and one Weibull "
-                "in their place would give other loads. Save with a Weibull, or with the workbook's own climate."
+                f"A workbook cannot hold the {what} of turbine {wind.name}, and one Weibull "
+                "in place of that would give other loads. Save with a Weibull, or with the workbook's own climate."
             )
         wind = Weibull(wind.sectors[0].a, wind.sectors[0].k)
     if not isinstance(wind, Weibull):

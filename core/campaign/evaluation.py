@@ -69,7 +69,7 @@ class Evaluation:
     def climate(self) -> Climate | None:
         """What replaces the workbook's wind distributions."""
         if isinstance(self.wind, Turbine):
-            return Mixture(*np.array([sector[1:] for sector in self.wind.sectors]).T)
+            return self.wind.table or Mixture(*np.array([sector[1:] for sector in self.wind.sectors]).T)
         return self.wind
 
     @cached_property

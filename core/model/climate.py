@@ -1,8 +1,9 @@
 """Wind climates."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,16 +40,32 @@ class WindTable:
     frequencies: tuple[float, ...]
 
 
+@dataclass(frozen=True)
+class Histogram:
+    """Frequencies, as fractions that sum to 1, of the bins between rising `edges` in m/s."""
+
+    edges: tuple[float, ...]
+    frequencies: tuple[float, ...]
+
+    @property
+    def mean(self) -> float:
+        return sum(
+            share * (low + high) / 2 for share, (low, high) in zip(self.frequencies, pairwise(self.edges), strict=True)
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Mixture:
     """Weibull distributions that each hold for a fraction of the time, along the arrays' last axis.
 
-    With an axis before that, it is many climates, and their probabilities have that axis too.
+    With an axis before that, it is many climates, and their probabilities have that axis too. `tables` has those
+    of them, by position, that are known as frequency tables. A table takes the place of its distributions.
     """
 
     frequency: Floats
     a: Floats
     k: Floats
+    tables: Mapping[int, Histogram] = field(default_factory=dict)
 
     @classmethod
     def of(cls, climates: Sequence[Sequence[tuple[float, float, float]]]) -> "Mixture":
@@ -58,4 +75,4 @@ class Mixture:
         return cls(*np.array(padded).transpose(2, 0, 1))
 
 
-Climate = Weibull | WindTable | Mixture
+Climate = Weibull | WindTable | Histogram | Mixture

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from loadlens.core.model.climate import Weibull
+from loadlens.core.model.climate import Histogram, Weibull
 
 TurbulenceUnit = Literal["ti", "iref", "sigma"]
 #: What the values of a tag of turbulence levels can be. A tag with one of these names needs no variable.
@@ -45,6 +45,7 @@ class Turbine:
     `x` and `y` are longitude and latitude, or metres east and north. `rated_power` is in kW.
     `inflow` is the angle for all directions, and `steepest_inflow` that of the worst one, both in degrees.
     `wind_doubt` says how the file contradicts its own sectors, where that is too much for a pass.
+    Where the file has a frequency `table`, that is the climate, and the sectors' Weibulls are only fitted to it.
     """
 
     name: str
@@ -65,10 +66,13 @@ class Turbine:
     complexity: float | None = None
     steepest_inflow: float | None = None
     wind_doubt: str | None = None
+    table: Histogram | None = None
 
     @property
     def mean(self) -> float:
         """The mean wind speed in m/s."""
+        if self.table:
+            return self.table.mean
         return sum(sector.frequency * Weibull(sector.a, sector.k).mean for sector in self.sectors)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,7 +53,8 @@ class Sites:
     @cached_property
     def climates(self) -> Mixture:
         """Every turbine's sectors as arrays of frequency, A and k, from which all load indices are computed at once."""
-        return Mixture.of([[sector[1:] for sector in turbine.sectors] for turbine in self])
+        climates = Mixture.of([[sector[1:] for sector in turbine.sectors] for turbine in self])
+        return replace(climates, tables={place: turbine.table for place, turbine in enumerate(self) if turbine.table})
 
     @cached_property
     def _table(self) -> pd.DataFrame:

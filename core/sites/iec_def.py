@@ -12,8 +12,6 @@ from loadlens.core.sites import values
 from loadlens.core.sites.cross_check import check_mean, misfit, with_doubt
 from loadlens.core.sites.values import Reading
 
-#: The standard deviations by which the 90 % quantile lies above the mean.
-_QUANTILE_90 = 1.28
 _LAYOUT = "Turbine Layout Summary"
 #: Any section may come first, and each has a key like these near its start.
 _OWN_KEY = re.compile(
@@ -214,7 +212,9 @@ class _Document:
         for index, pair in enumerate(zip(means, deviations, strict=True)):
             mean, deviation = (values.optional(place, "turbulence", value) for place, value in pair)
             if mean and deviation is not None:
-                points.append((index * width, (factor or 1) * (mean + _QUANTILE_90 * deviation) / 100 * index * width))
+                points.append(
+                    (index * width, (factor or 1) * (mean + values.QUANTILE_90 * deviation) / 100 * index * width)
+                )
         return values.turbulence(f"{ambient.place}, in percent,", points, 90.0, None, False)
 
     def turbine(self, name: str) -> Turbine:
@@ -258,6 +258,11 @@ def read(reading: Reading, text: str) -> None:
         raise InputError(f"{reading.file} is nested too deeply, or has an endless number. Export it again.") from error
     if not recognises(text):
         raise InputError(f"{reading.file} has no 'Meta Data' with 'Wind turbine IDs'. Give an IEC 61400-15-1 file.")
+    read_content(reading, content)
+
+
+def read_content(reading: Reading, content: object) -> None:
+    """From the JSON's objects and lists."""
     document = _Document(reading, content)
     for name in document.names():
         reading.add(document.checked_wind(document.turbine(name)))

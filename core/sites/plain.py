@@ -1,18 +1,19 @@
-"""A CSV table with a row for each turbine, or for each of its sectors."""
+"""A CSV table with a row for each turbine, or for each of its sectors or wind speeds."""
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 from loadlens.core.formats.text import cells
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
-from loadlens.core.model.site import Sector, Turbine
-from loadlens.core.sites import values
+from loadlens.core.model.site import Sector, Turbine, Turbulence
+from loadlens.core.sites import plain_turbulence, values
 from loadlens.core.sites.cross_check import check_mean
 from loadlens.core.sites.values import Reading
 from loadlens.core.workbook.values import plain_number
@@ -36,7 +37,12 @@ _HEADINGS = {
     "inflow": "inflow inflowangle",
     "density": "density airdensity rho",
     "sector": "sector",
+    "speed": "wsp windspeed speed ws v u vhub wind bin windspeedbin",
+    "quantile": "quantile percentile",
+    "m": "m wohler wöhler woehler wohlerexponent wöhlerexponent slope",
 }
+#: These say something only of turbulence.
+_OF_TURBULENCE = ("speed", "quantile", "m")
 _FIELDS = ("x", "y", "hub_height", "v50", "shear", "inflow", "density")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]|[\s_,/]+(?:in )?(m/s|m_s|ms|mps|km/h|mph|knots|kg/m[3³]|deg|m|%)\s*$", re.I)
 _OTHER_UNITS = {"direction": "degrees", "inflow": "degrees", "hub_height": "metres"}
@@ -92,6 +98,7 @@ class _SiteCsv:
     file: str
     headings: list[str]
     columns: dict[str, int]
+    turbulence: dict[int, plain_turbulence.Heading]
 
     def text(self, row: Row, name: str) -> str:
         index = self.columns.get(name, len(row[1]))
@@ -105,7 +112,7 @@ class _SiteCsv:
 
     def given(self, row: Row, name: str) -> tuple[str, str]:
         text = self.text(row, name)
-        if name == "frequency":
+        if name in ("frequency", "quantile"):
             text = text.removesuffix("%").strip()
         heading = self.headings[self.columns[name]] if name in self.columns else name
         return f"{self.place(row)}: {heading}", "" if cells.is_missing(text) else text
@@ -127,9 +134,35 @@ class _SiteCsv:
         mean, k = (values.number(self.given(row, name)[0], name, self.given(row, name)[1]) for name in ("mean", "k"))
         return Sector(direction, frequency, Weibull.from_mean(mean, k).a, k)
 
+    def once(self, rows: list[Row], name: str) -> float | None:
+        """A number that holds for the whole turbine, in whichever of its rows give it."""
+        given = [(row, value) for row in rows if (value := self.optional(row, name)) is not None]
+        if other := next((row for row, value in given if value != given[0][1]), None):
+            raise InputError(f"{self.given(other, name)[0]} differs from line {given[0][0][0]}. Give one value.")
+        return given[0][1] if given else None
+
+    def turbulence_of(self, rows: list[Row]) -> Turbulence | None:
+        points = []
+        for row, (index, heading) in product(rows, self.turbulence.items()):
+            if not values.is_absent(text := "".join(row[1][index : index + 1])):
+                place, speed = self.given(row, "speed")
+                at = values.number(place, "speed", speed) if heading.speed is None else heading.speed
+                points.append(plain_turbulence.Point(f"{self.place(row)}: {self.headings[index]}", heading, at, text))
+        quantile = self.once(rows, "quantile")
+        quantile = 100 * quantile if quantile and quantile <= 1 else quantile
+        return plain_turbulence.turbulence(self.place(rows[0]), points, quantile, self.once(rows, "m"))
+
+    def sector_rows(self, rows: list[Row]) -> list[Row]:
+        """With a row for each wind speed, a sector's numbers may be repeated, or stand in one of its rows alone."""
+        if "speed" not in self.columns:
+            return rows
+        names = ("a", "mean", "k", "frequency", "direction", "sector")
+        found = {tuple(self.text(row, name) for name in names): row for row in reversed(rows)}
+        return sorted(row for cells, row in found.items() if any(cells)) or rows[:1]
+
     def check_speeds(self, line: int, row: list[str]) -> None:
         """Refuse a heading, or a row of units, that gives a wind speed in anything but m/s."""
-        for name in ("a", "mean", "v50"):
+        for name in ("a", "mean", "v50", "speed"):
             text = self.text((line, row), name)
             found = _UNIT.search(text)
             unit = (found[1] or found[2] or "") if found else "" if row is self.headings else text
@@ -139,16 +172,23 @@ class _SiteCsv:
 
 def _table(reading: Reading, line: int, headings: list[str]) -> _SiteCsv:
     columns = _columns(headings)
+    parsed = {index: kind for index, text in enumerate(headings) if (kind := plain_turbulence.parse_heading(text))}
+    turbulence = {index: kind for index, kind in parsed.items() if kind.speed is not None}
+    if by_rows := "speed" in columns and len(turbulence) < len(parsed):
+        turbulence = {index: kind for index, kind in parsed.items() if kind.speed is None}
+    plain_turbulence.check_headings(f"{reading.file}, line {line}", {headings[i]: h for i, h in turbulence.items()})
+    unused = () if by_rows else _OF_TURBULENCE[:1] if turbulence else _OF_TURBULENCE
+    columns = {name: indices for name, indices in columns.items() if name not in unused}
     for name, indices in columns.items():
         if len(indices) > 1 and name not in ("turbine", "x", "y"):
             first, second = (values.quoted(headings[index]) for index in indices[:2])
             raise InputError(f"{reading.file}, line {line}: {first} and {second} are the same column. Remove one.")
-    table = _SiteCsv(reading.file, headings, {name: indices[0] for name, indices in columns.items()})
+    table = _SiteCsv(reading.file, headings, {name: indices[0] for name, indices in columns.items()}, turbulence)
     table.check_speeds(line, headings)
     for name, unit in _OTHER_UNITS.items():
         if re.search(r"(?i)[\[(]\s*(rad|ft|feet)", heading := table.text((line, headings), name)):
             raise InputError(f"{reading.file}, line {line}: {values.quoted(heading)} is not in {unit}. Convert it.")
-    used = set(table.columns.values())
+    used = {*table.columns.values(), *turbulence}
     if unread := [values.quoted(heading) for index, heading in enumerate(headings) if heading and index not in used]:
         reading.warnings.append((None, f"{reading.file}: these columns are not read: {', '.join(unread[:20])}."))
     return table
@@ -156,11 +196,12 @@ def _table(reading: Reading, line: int, headings: list[str]) -> _SiteCsv:
 
 def _turbine_rows(reading: Reading, table: _SiteCsv, rows: Iterator[Row]) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
+    most_rows = math.inf if "speed" in table.columns else values.MAX_SECTORS
     for row in rows:
         line, texts = row
         name, numbered = (
             table.name(row),
-            any(cells.is_number(table.text(row, quantity)) for quantity in ("a", "mean", "k")),
+            any(cells.is_number(table.text(row, quantity)) for quantity in ("a", "mean", "k", "speed")),
         )
         if texts == table.headings or (not numbered and cells.is_comment(texts[0])):
             continue
@@ -177,12 +218,15 @@ def _turbine_rows(reading: Reading, table: _SiteCsv, rows: Iterator[Row]) -> dic
             raise InputError(f"{table.file}, line {line}: the turbine has no name. Give it in every row.")
         else:
             found.setdefault(name, []).append(row)
-            if len(found) > values.MAX_TURBINES or len(found[name]) > values.MAX_SECTORS:
+            if len(found) > values.MAX_TURBINES or len(found[name]) > most_rows:
                 break  # Reading these rows now says which limit is passed.
     return found
 
 
-def _turbine(reading: Reading, table: _SiteCsv, name: str, rows: list[Row]) -> Turbine:
+def _turbine(reading: Reading, table: _SiteCsv, name: str, all_rows: list[Row]) -> Turbine:
+    rows = table.sector_rows(all_rows)
+    if len(rows) > 1 and "frequency" not in table.columns and "speed" in table.columns:
+        raise InputError(f"{table.place(rows[1])} has another wind distribution than on line {rows[0][0]}. Give one.")
     if len(rows) > 1 and "frequency" not in table.columns:
         raise InputError(
             f"{table.place(rows[1])} is on line {rows[0][0]} too. Rename one, or add the columns direction and "
@@ -193,13 +237,9 @@ def _turbine(reading: Reading, table: _SiteCsv, name: str, rows: list[Row]) -> T
         sectors = [
             s._replace(direction=direction) for s, direction in zip(sectors, _directions(table, rows), strict=True)
         ]
-    fields: dict[str, Any] = {}
-    for field in _FIELDS:
-        given = [(row, value) for row in rows if (value := table.optional(row, field)) is not None]
-        if other := next((row for row, value in given if value != given[0][1]), None):
-            raise InputError(f"{table.given(other, field)[0]} differs from line {given[0][0][0]}. Give one value.")
-        fields[field] = given[0][1] if given else None
-    turbine = Turbine(name, table.file, reading.sectors(table.place(rows[0]), name, sectors), None, **fields)
+    fields: dict[str, Any] = {field: table.once(all_rows, field) for field in _FIELDS}
+    checked = reading.sectors(table.place(rows[0]), name, sectors)
+    turbine = Turbine(name, table.file, checked, table.turbulence_of(all_rows), **fields)
     return check_mean(reading, turbine, _stated_mean(table, rows, turbine), "its column of means")
 
 
@@ -234,7 +274,7 @@ def read(reading: Reading, text: str) -> None:
     if found is None:
         raise InputError(
             f"{reading.file} has no row of headings with turbine, A and k in its first {_FIRST_ROWS} rows. Add one, "
-            "or give a windPRO export (XML) or an IEC 61400-15-1 file (JSON)."
+            "or give a windPRO export (XML), an IEC 61400-15-1 file (JSON or the form) or a WAsP table (.tab)."
         )
     separator, (line, headings) = found
     table = _table(reading, line, headings)

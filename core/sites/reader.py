@@ -1,4 +1,4 @@
-"""From site files, of any of the three kinds, to a farm."""
+"""From site files, of any kind, to a farm."""
 
 import os
 import re
@@ -10,9 +10,10 @@ from loadlens.core.formats.source import reading
 from loadlens.core.formats.text.decoding import document_text
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Turbine
-from loadlens.core.sites import iec_def, plain, windpro
+from loadlens.core.sites import iec_def, iec_form, plain, wasp, windpro
 from loadlens.core.sites.farm import Sites
 from loadlens.core.sites.values import MAX_TURBINES, Reading
+from loadlens.core.workbook.spreadsheet.files import looks_like_spreadsheet, sheet_names, spreadsheet_grids
 
 MAX_BYTES = 128 * 10**6
 #: Enough of a file to tell its kind.
@@ -28,7 +29,8 @@ def read_sites(*sources: Source) -> Sites:
     ----------
     *sources : path or (str, bytes)
         Each is a path, or a name with the file's bytes. Its content tells its kind: a windPRO SITE COMPLIANCE export
-        (XML), an IEC 61400-15-1 file (JSON), or a table of turbine, A and k (CSV).
+        (XML), an IEC 61400-15-1 file (JSON, or the form as a spreadsheet), a WAsP frequency table (`.tab`), or a table
+        of turbine, A and k (CSV), which may also have turbulence by wind speed.
 
     Returns
     -------
@@ -56,7 +58,10 @@ def is_site_file(path: Path) -> bool:
     with suppress(OSError, InputError):
         if path.is_file():
             with path.open("rb") as file:
-                head = _decode(path.name, file.read(_HEAD_BYTES))
+                data = file.read(_HEAD_BYTES)
+            if looks_like_spreadsheet(data):
+                return iec_form.is_form(sheet_names(path))
+            head = _decode(path.name, data)
             return bool(_kind(head).recognises(head))
     return False
 
@@ -77,19 +82,31 @@ def _content(source: Source) -> tuple[str, bytes]:
 def _read(file: str, data: bytes) -> Reading:
     if len(data) > MAX_BYTES:
         raise InputError(f"{file} is over {MAX_BYTES / 1e6:g} MB, which is the limit for a site file. Split it.")
-    text, found = _decode(file, data), Reading(file)
-    if text:
-        _kind(text).read(found, text)
+    found = Reading(file)
+    if looks_like_spreadsheet(data):
+        grids = spreadsheet_grids(file, data, iec_form.is_sheet)
+        if not iec_form.is_form([grid.name for grid in grids]):
+            raise InputError(
+                f"{file} has no sheet '{iec_form.LAYOUT}', so it is not the form of IEC 61400-15-1. Save any other "
+                "table of turbines as CSV."
+            )
+        iec_form.read(found, grids)
+    elif text := _decode(file, data):
+        _kind(text, file).read(found, text)
     if not found.turbines:
         raise InputError(f"{file} has no turbines. Export it again with at least one.")
     return found
 
 
-def _kind(text: str) -> ModuleType:
+def _kind(text: str, file: str = "") -> ModuleType:
     head = text[:_HEAD_BYTES]
+    if wasp.recognises(head) and not plain.recognises(head):  # Its title may start with anything.
+        return wasp
     if re.match(r"\s*<", head) or windpro.recognises(head):
         return windpro
-    return iec_def if re.match(r"\s*(\{|\[\s*[{\[])", head) or iec_def.recognises(head) else plain
+    if re.match(r"\s*(\{|\[\s*[{\[])", head) or iec_def.recognises(head):
+        return iec_def
+    return wasp if file.lower().endswith(".tab") and not plain.recognises(head) else plain
 
 
 def _decode(file: str, data: bytes) -> str:

@@ -13,6 +13,8 @@ from loadlens.core.workbook.values import plain_number
 
 MAX_TURBINES = 5000
 MAX_SECTORS = 72
+#: The standard deviations by which the 90 % quantile lies above the mean.
+QUANTILE_90 = 1.28
 #: How far rounding may take the sum of the sectors' frequencies from the whole.
 _ROUNDING = 0.02
 #: A turbine whose Weibull parameters, averaged over its sectors, lie beyond these gets a warning.
@@ -43,6 +45,9 @@ _BOUNDS = {
     "inflow": (-90, 90, "°"),
     "density": (0.3, 2, " kg/m³"),
     "complexity": (0, 1, ""),
+    "sectors": (1, MAX_SECTORS, ""),
+    "speed_factor": (0.1, 10, ""),
+    "count": (0, 1e9, ""),
 }
 
 

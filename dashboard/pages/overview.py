@@ -161,6 +161,8 @@ def dlc_list(view: View, card: Card) -> Table:
 def sectors(view: View, card: Card) -> Table:
     assert view.site
     card.note = f"The climate is their sum, at turbine {view.site.name}"
+    if view.site.table:
+        card.note = f"The climate is the frequency table of {view.site.name}. These are only fitted to it"
     labels = {"direction": "From [°]", "frequency": "Frequency", "a": "A [m/s]", "k": "k"}
     card.frame = frame = pd.DataFrame(list(view.site.sectors), columns=list(labels), dtype=float)
     return Table(frame, [Column(key, label, exact) for key, label in labels.items()])

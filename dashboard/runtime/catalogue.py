@@ -28,7 +28,7 @@ from loadlens.dashboard.runtime.allowed_paths import AllowedPaths
 from loadlens.dashboard.runtime.jobs import Job
 from loadlens.dashboard.runtime.worker_process import in_worker_process
 
-_SITE_SUFFIXES = (".xml", ".json", ".csv")
+_SITE_SUFFIXES = (".xml", ".json", ".csv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 #: A subfolder with more such files than this holds results, and is not searched for sites.
 _MOST_SITE_FILES = 600
 

@@ -4,12 +4,14 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from types import NoneType
 from typing import Any
 
 import param
 
 from loadlens.core.campaign.arguments import LIMITS, number
+from loadlens.core.model.climate import Histogram
 from loadlens.core.model.site import Sector, Turbine
 from loadlens.dashboard.state.options import (
     KEEPS_ZOOM,
@@ -93,7 +95,16 @@ def _edits(text: str) -> Edits:
 
 def site_record(site: Turbine) -> dict[str, object]:
     """All that a what-if takes from a turbine. So a link or a scenario holds without the site's file."""
-    return {"name": site.name, "sectors": [list(sector) for sector in site.sectors]}
+    record: dict[str, object] = {"name": site.name, "sectors": [list(sector) for sector in site.sectors]}
+    return record | {"table": [list(site.table.edges), list(site.table.frequencies)]} if site.table else record
+
+
+def _histogram(edges: list[float], frequencies: list[float]) -> Histogram:
+    table = Histogram(tuple(map(float, edges)), tuple(number("share", share) for share in frequencies))
+    rising = all(0 <= low < high < math.inf for low, high in pairwise(table.edges))
+    if not (rising and len(edges) == len(frequencies) + 1 and math.isclose(sum(frequencies), 1)):
+        raise ValueError("table")
+    return table
 
 
 def _site(text: str) -> Turbine:
@@ -103,7 +114,9 @@ def _site(text: str) -> Turbine:
         sectors.append(Sector(None if direction is None else float(direction), number("share", frequency), *weibull))
     if not math.isclose(sum(sector.frequency for sector in sectors), 1) or not isinstance(record["name"], str):
         raise ValueError(text)
-    return Turbine(record["name"], "", tuple(sectors))
+    return Turbine(
+        record["name"], "", tuple(sectors), table=_histogram(*record["table"]) if "table" in record else None
+    )
 
 
 class Place(Options):
@@ -123,7 +136,9 @@ class Wind(Options):
 
     a = param.Number(None, bounds=LIMITS["Weibull A"], label="Weibull A", metadata=KEEPS_ZOOM, doc="Weibull A in m/s.")
     k = param.Number(None, bounds=LIMITS["Weibull k"], label="Weibull k", metadata=KEEPS_ZOOM, doc="Weibull k.")
-    site = Json(None, _site, metadata=KEEPS_ZOOM, doc="A turbine's `name` and `sectors`, in place of a Weibull.")
+    site = Json(
+        None, _site, metadata=KEEPS_ZOOM, doc="A turbine's `name`, `sectors` and any `table`, in place of a Weibull."
+    )
     years = param.Number(None, bounds=LIMITS["years"], label="The lifetime in years", doc="The lifetime in years.")
     fold_tails = param.Boolean(None, doc="Whether wind beyond the bins is folded into the outermost.")
     renormalise = param.Boolean(None, doc="Whether the bins' probabilities are scaled to sum to 1.")
@@ -171,7 +186,7 @@ WHAT_IF = (*Wind.declared(), *Methods.declared())
 
 
 def climate_of(turbine: Turbine) -> Changes:
-    return {"a": None, "k": None, "site": Turbine(turbine.name, "", turbine.sectors)}
+    return {"a": None, "k": None, "site": Turbine(turbine.name, "", turbine.sectors, table=turbine.table)}
 
 
 def weibull_climate(a: float, k: float) -> Changes:

@@ -15,7 +15,7 @@ from loadlens.core.campaign.evaluation import Evaluation, Names
 from loadlens.core.model.advice import ALIGN, ONE_CLIMATE
 from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.basis import Sensor
-from loadlens.core.model.climate import Mixture
+from loadlens.core.model.climate import Histogram, Mixture
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook import tag_key
 
@@ -35,7 +35,7 @@ def _under_one_climate(base: Evaluation, other: Evaluation) -> Evaluation:
     wind, base_climates = base.wind, base.bins.climates(base.basis)
     if wind is None and len(base_climates) == 1:
         [climate] = base_climates
-        assert not isinstance(climate, Mixture)
+        assert not isinstance(climate, Histogram | Mixture)
         wind = climate
     elif wind is None and base_climates:
         if _wind_kinds(base) != _wind_kinds(other):

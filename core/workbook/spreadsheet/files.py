@@ -73,13 +73,26 @@ def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
     try:
         if path.stat().st_size > MAX_FILE_MB * 1e6:
             raise InputError(f"it is larger than {MAX_FILE_MB} MB. Move other sheets to another file.")
-        return _grids(path.read_bytes(), wanted)
+        data = path.read_bytes()
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
         raise InputError(f"{path}: cannot open the workbook ({error.strerror}). Check the path.") from error
-    except _DAMAGE as error:
-        raise InputError(f"{path}: the workbook is damaged ({error}). Open it, and save it again as .xlsx.") from error
+    return spreadsheet_grids(str(path), data, wanted)
+
+
+def looks_like_spreadsheet(data: bytes) -> bool:
+    return data.startswith((_OLE, b"PK\3\4"))
+
+
+def spreadsheet_grids(file: str, data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
+    """The wanted sheets, from a file's bytes. `file` names it in a message."""
+    try:
+        return _grids(data, wanted)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+    except (OSError, *_DAMAGE) as error:
+        raise InputError(f"{file}: the workbook is damaged ({error}). Open it, and save it again as .xlsx.") from error
 
 
 def _grids(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
