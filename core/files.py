@@ -1,10 +1,7 @@
 """The parts of the Python API that need no workbook."""
 
-import math
 import os
-from collections import Counter
 from collections.abc import Iterable
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,21 +10,22 @@ import pandas as pd
 from loadlens.core.analysis.rainflow import equivalent_loads
 from loadlens.core.analysis.statistics import DIVERGED, moments
 from loadlens.core.campaign.arguments import numbers
+from loadlens.core.draft.drafting import draft_workbook
+from loadlens.core.draft.survey import survey_folder
 from loadlens.core.formats import check_target, open_result, write_result
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
-from loadlens.core.results.first_runs import first_runs
-from loadlens.core.store.listing import Listing, list_results
+from loadlens.core.store.build import Progress
 from loadlens.core.store.reduce import BLOCK_SAMPLES
-from loadlens.core.workbook import draft_workbook, wind_channel, write_draft
-from loadlens.core.workbook.draft.guess_names import infer_naming
+from loadlens.core.workbook import SUFFIXES, is_workbook, read_workbook
+from loadlens.core.workbook.converted import as_new_sheets, moved_results
+from loadlens.core.workbook.new_file import check_suffix, workbook_bytes, write_new
+from loadlens.core.workbook.spreadsheet.files import read_grids
 
 PathLike = str | os.PathLike[str]
 
 INSPECT_SLOPES = (4.0, 10.0)
-#: Runs that `init_workbook` opens to learn the channels.
-SAMPLED_RUNS = 5
 
 
 def inspect(file: PathLike, *, m: float | Iterable[float] = INSPECT_SLOPES, case: str | None = None) -> pd.DataFrame:
@@ -104,14 +102,14 @@ def convert(
     case: str | None = None,
     overwrite: bool = False,
 ) -> list[str]:
-    """Write a result file's series in another format.
+    """Write a result file's series in another format, or a workbook as YAML or as a spreadsheet.
 
     Parameters
     ----------
     source : path
         The file to read. It is never overwritten.
     target : path
-        The file to write.
+        The file to write. A workbook's ends in `.yaml` or `.xlsx`.
     to : str, optional
         'csv', 'hawc2-binary', 'hawc2-ascii' or 'flex'. By default the target's extension tells.
     case : str, optional
@@ -125,29 +123,30 @@ def convert(
         The warnings that reading the source gave.
     """
     source, target = Path(source), Path(target)
+    if source.suffix.lower() in SUFFIXES and (target.suffix.lower() in SUFFIXES or is_workbook(source)):
+        return _convert_workbook(source, target, overwrite, has_options=to is not None or case is not None)
     series = open_result(source, case)
     check_target(target, [source], overwrite, "--overwrite")
     write_result(target, series, to)
     return [*series.warnings, *series.late_warnings]
 
 
-def _usual_channels(listing: Listing, files: list[str]) -> tuple[Channel, ...]:
-    """The commonest list of channels among a few readable runs from all over the folder."""
-    step, errors = math.ceil(len(files) / SAMPLED_RUNS), []
-    seen: Counter[tuple[Channel, ...]] = Counter()
-    for file in (file for start in range(step) for file in files[start::step]):
-        try:
-            seen[listing.open(file).channels] += 1
-        except InputError as error:
-            errors.append(error)
-        if seen.total() == SAMPLED_RUNS:
-            break
-    if not seen:
-        raise InputError(f"None of the result files in {listing.root} can be read. {errors[0]}")
-    return seen.most_common(1)[0][0]
+def _convert_workbook(source: Path, target: Path, overwrite: bool, has_options: bool) -> list[str]:
+    if has_options:
+        raise InputError(f"{source} is a workbook, and --to and --case are for result files. Leave them out.")
+    check_suffix(target)
+    basis = read_workbook(source)
+    if target.exists() and target.samefile(source):
+        raise InputError(f"{target}: loadlens never changes your workbook. Give the copy another name.")
+    if target.exists() and not overwrite:
+        raise InputError(f"{target} exists. Choose another name, or add --overwrite.")
+    grids = read_grids(source, lambda _: True)
+    write_new(workbook_bytes(as_new_sheets(grids, moved_results(basis, target)), target.name), target, overwrite)
+    formulas = [f"{source} has formulas. {target.name} has their results."] * any(grid.formulas for grid in grids)
+    return [*formulas, *(f"{source}: {finding.message}" for finding in basis.findings if finding.severity != "info")]
 
 
-def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
+def init_workbook(folder: PathLike, workbook: PathLike, *, progress: Progress | None = None) -> list[str]:
     """Write a first workbook for the runs in a folder.
 
     Parameters
@@ -155,39 +154,24 @@ def init_workbook(folder: PathLike, workbook: PathLike) -> list[str]:
     folder : path
         The folder that holds the result files, in any subfolders.
     workbook : path
-        The `.xlsx` file to write. It must not exist.
+        The `.xlsx` or `.yaml` file to write. It must not exist.
+    progress : callable, optional
+        Is called with the number of runs read and the number to read, where only their data tell their wind speeds.
 
     Returns
     -------
     list of str
-        What was guessed and what was left out, a sentence each.
+        Where each tag came from, what was left out and what was guessed, a sentence each. Last come the questions,
+        which start with "Question: ". The workbook gives no verdict until its sheet Questions confirms them.
     """
     folder, workbook = Path(folder), Path(workbook)
     if workbook.exists():
         raise InputError(f"{workbook} exists, and loadlens never overwrites a workbook. Choose another name.")
-    if workbook.suffix.lower() != ".xlsx":
-        raise InputError(f"{workbook}: a new workbook is written as .xlsx. Give its name that ending.")
-    listing = list_results(folder)
-    files, res_ext, left_out = first_runs(listing)
-    if not files:
-        state = "holds no result files" if folder.is_dir() else "is not a folder"
-        raise InputError(f"{folder} {state}. Give the folder that holds the simulations' results.")
-
-    @cache
-    def mean_wind(file: str) -> float | None:
-        try:
-            series = listing.open(file)
-            wind = wind_channel(series.channels)
-            mean = float(series.read([series.channels.index(wind)]).mean()) if wind else np.nan
-        except InputError:  # The build names it as unreadable.
-            return None
-        return mean if np.isfinite(mean) else None
-
+    check_suffix(workbook)
     try:
         res_path = Path(os.path.relpath(folder.resolve(), workbook.resolve().parent)).as_posix()
     except ValueError:  # Another drive.
         res_path = folder.resolve().as_posix()
-    claimed = [run.file for run in infer_naming(files, mean_wind).runs]
-    draft = draft_workbook(files, _usual_channels(listing, claimed or files), res_path, mean_wind, res_ext, left_out)
-    write_draft(draft, workbook)
-    return [*(finding.message for finding in listing.findings), *draft.guesses]
+    draft = draft_workbook(survey_folder(folder, progress=progress), res_path)
+    write_new(draft.as_bytes(workbook.name), workbook)
+    return [*draft.notes, *(f"Question: {question.text}" for question in draft.questions)]

@@ -20,9 +20,18 @@ from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.model.site import Turbine
-from loadlens.core.results import design_basis, directions, edited_workbook, margins, production, series, statistics
+from loadlens.core.results import (
+    design_basis,
+    directions,
+    edited_workbook,
+    margins,
+    measured,
+    production,
+    series,
+    statistics,
+)
 from loadlens.core.results.checks import completeness, defects, outliers, sensor_checks
-from loadlens.core.results.comparison import differences, pairing
+from loadlens.core.results.comparison import by_wind, differences, gate, pairing
 from loadlens.core.results.comparison.loads import damage_table, load_table
 from loadlens.core.results.fatigue import dels, spectra, uncertainty
 from loadlens.core.results.suitability import climate_map, site_checks
@@ -66,7 +75,7 @@ class Project:
     Parameters
     ----------
     workbook : path
-        The DLC workbook: an xlsx, xls or ods file.
+        The DLC workbook: an xlsx, xls, ods or YAML file.
     store : path, optional
         The store's folder. By default it is `stat` under the results, or in the user's cache where that is read-only.
     build : bool, default True
@@ -202,6 +211,8 @@ class Project:
         m: Mapping[str, float] | None = None,
         neq: Mapping[str, float] | None = None,
         lult: Mapping[str, float | None] | None = None,
+        sensors: Mapping[str, str] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> "Project":
         """The project with cells of its workbook changed, in memory only.
 
@@ -221,6 +232,11 @@ class Project:
             By sensor, the number of equivalent cycles in the lifetime.
         lult : dict of float or None, optional
             By sensor, the ultimate load of Goodman's correction, in the sensor's unit. None leaves the correction out.
+        sensors : dict of str, optional
+            By a new sensor's name, its channel or expression, as the column Expression takes it. It is in the
+            statistics, the extremes and the DELs, and the runs are read for it when a result first needs it.
+        units : dict of str, optional
+            By new sensor, its unit. By default it is its channels', where the expression keeps that.
 
         Returns
         -------
@@ -229,18 +245,23 @@ class Project:
         """
         by_dlc = {"share": share or {}, "psf": psf or {}}
         by_sensor = {"m": m or {}, "neq": neq or {}, "lult": lult or {}}
-        edits = arguments.merged_edits(self._evaluation, dlcs or {}, runs or {}, by_dlc, by_sensor)
-        return self._with(self._evaluation.with_edits(edits))
+        evaluation = self._evaluation
+        if sensors or units:  # First, so that the other edits can name them.
+            evaluation = evaluation.with_edits(
+                arguments.with_added_sensors(evaluation.edits, sensors or {}, units or {})
+            )
+        edits = arguments.merged_edits(evaluation, dlcs or {}, runs or {}, by_dlc, by_sensor)
+        return self._with(evaluation.with_edits(edits))
 
     def save_workbook(
         self, target: str | os.PathLike[str] | BinaryIO, *, extrapolation: Mapping[str, Any] | None = None
     ) -> None:
-        """Write a new `.xlsx` with the edits and settings in it. The project's own workbook is never written.
+        """Write a new workbook with the edits and settings in it. The project's own workbook is never written.
 
         Parameters
         ----------
         target : path or binary file
-            Where to write.
+            Where to write: a path ending in `.xlsx` or `.yaml`, or a file for the bytes of an `.xlsx`.
         extrapolation : dict, optional
             Settings of the 50-year load, as `extrapolate` takes them. Under `azimuth` it has new channels by sensor.
         """
@@ -274,8 +295,8 @@ class Project:
         -------
         pandas.DataFrame
             A row for each `dlc`: its `description`, its `load` (U for ultimate, F for fatigue), whether it is
-            `included`, its `share` of the lifetime, its `psf`, its `characteristic` method, its included `runs`, and
-            its `hours` in the lifetime.
+            `included`, its `share` of the lifetime, its `psf`, its `characteristic` method, its included `runs`,
+            its `hours` in the lifetime, and whether its runs are `measured` records.
         """
         return design_basis.dlc_table(self._evaluation)
 
@@ -418,6 +439,49 @@ class Project:
         Events are left out, and no losses are applied.
         """
         return production.production(self._evaluation)
+
+    # Measured records
+
+    def capture_matrix(self) -> pd.DataFrame:
+        """How many records a measured DLC has, by wind speed and turbulence intensity, as in IEC 61400-13.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `dlc`, wind bin `wsp` in m/s, and bin of intensity from `ti_lower` to `ti_upper`: its
+            `records`. `thin` marks a wind bin that has fewer in all than the workbook's `min_records`.
+
+        Notes
+        -----
+        A record's turbulence intensity is its wind's standard deviation over its mean, as a fraction.
+        """
+        return measured.capture_matrix(self._evaluation)
+
+    @_rests_on(None)
+    def binned(self, sensors: Names = None, *, by: Literal["run"] | None = None) -> pd.DataFrame:
+        """The measured records' loads by wind bin, with their scatter. No PSF is applied.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for fatigue.
+        by : {'run'}, optional
+            Give each record instead, as a `run` with its own numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor`, `dlc` and wind bin `wsp`: its `records`, their mean `wind` in m/s and turbulence
+            intensity `ti`, and whether the bin is `thin`. In the sensor's `unit`, it has the `mean` of their means, the
+            mean of their `std`, their 1 Hz DEL `del` for the slope `m`, and their `min` and `max`. `mean_scatter`,
+            `std_scatter` and `del_scatter` are the standard deviations between the records.
+
+        Notes
+        -----
+        A bin's DEL does its records' mean damage: it is the m-th root of the mean of their DELs to the power m.
+        """
+        table = measured.record_loads if choice("by", by, (None, "run")) else measured.binned_loads
+        return table(self._evaluation, self._fatigue_sensors(sensors))
 
     # Fatigue
 
@@ -1011,8 +1075,72 @@ class Project:
             frame = damage_table(pair, names, str(by))
         else:
             frame = load_table(pair, names)
+        return self._with_both_cautions(frame, other)
+
+    def _with_both_cautions(self, frame: pd.DataFrame, other: "Project") -> pd.DataFrame:
         cautions = [f"{side._evaluation.basis.path.name}: {text}" for side in (self, other) for text in side.cautions()]
         return completeness.with_caution(frame, cautions)
+
+    def compare_bins(
+        self,
+        other: "Project",
+        sensors: Names = None,
+        *,
+        dlc: str | None = None,
+        other_dlc: str | None = None,
+        align: bool = False,
+    ) -> pd.DataFrame:
+        """Two campaigns' loads side by side in each wind bin, such as a prototype's records and its simulations.
+
+        Parameters
+        ----------
+        other : Project
+            The other campaign. It may be this one, if that has both measured and simulated DLCs.
+        sensors : str or list of str, optional
+            By default, all that both mark for fatigue.
+        dlc, other_dlc : str, optional
+            Each side's DLC. By default one side takes its measured DLC, and the other its fatigue DLC with most hours.
+        align : bool, default False
+            Whether the other campaign takes this one's m, Neq, Lult, counting method and `psf_fatigue`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor`, `quantity` (mean, std or del, as in `binned`) and wind bin `wsp` in m/s: the `base`
+            and `other` value in the `unit`, and their `ratio`, other over base. Each side has its `scatter`, its `runs`,
+            their mean `wind` and `ti`, and its `dlc`, as `scatter_base`, `scatter_other` and so on. `thin` marks a bin
+            with too few records, or no run.
+
+        Notes
+        -----
+        The bins are the simulated side's, and the records are sorted into them by their mean wind.
+        """
+        names = sensors if sensors is None or isinstance(sensors, str) else [*sensors]
+        return self._with_both_cautions(by_wind.wind_table(self._pair(other, align), names, (dlc, other_dlc)), other)
+
+    def gate(self, other: "Project", fail_above: float, sensors: Names = None, *, align: bool = False) -> pd.DataFrame:
+        """All that keeps a changed design from passing against this one. It passes if there is no row.
+
+        Parameters
+        ----------
+        other : Project
+            The changed design. It takes this one's climate and lifetime, and keeps its own edits.
+        fail_above : float
+            The percentage by which a DEL or a design extreme may be more severe.
+        sensors : str or list of str, optional
+            By default, all that this design analyses.
+        align : bool, default False
+            Whether the other design takes this one's m, Neq, Lult, counting method and `psf_fatigue`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each objection: its `verdict`, its `kind`, the `sensor` if it is about one, and its `message`. The
+            verdict is `failed` for a load above the limit and for runs that the other design has lost. It is `no
+            verdict` where a load cannot be compared, or either design's runs are incomplete.
+        """
+        names = sensors if sensors is None or isinstance(sensors, str) else [*sensors]
+        return gate.objections(self._pair(other, align), names, number("fail_above", fail_above) / 100)
 
     def differences(self, other: "Project", *, align: bool = False) -> pd.DataFrame:
         """Each sensor, DLC and run that only one of two designs has, and each setting in which they differ.
@@ -1162,7 +1290,7 @@ class Project:
         Project
             The workbook opened afresh, without what-ifs or edits.
         """
-        campaign = self._evaluation.campaign
+        campaign = self._evaluation.without_added or self._evaluation.campaign
         prune(campaign.store, force=force)
         return self._with(Evaluation.of(open_campaign(campaign.basis, campaign.access)))
 
@@ -1174,6 +1302,6 @@ class Project:
         Project
             The workbook opened afresh, without what-ifs or edits.
         """
-        campaign = self._evaluation.campaign
+        campaign = self._evaluation.without_added or self._evaluation.campaign
         undo_prune(campaign.store)
         return self._with(Evaluation.of(open_campaign(campaign.basis, campaign.access)))

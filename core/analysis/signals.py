@@ -1,11 +1,8 @@
-"""Making a sensor's signal from a run's channels: the time window, arithmetic and preparation."""
-
-from collections.abc import Mapping
+"""A signal's window of time, and its preparation."""
 
 import numpy as np
 
 from loadlens.core.model.arrays import Floats
-from loadlens.core.model.signal import FUNCTIONS, Call, Formula, Ref, Signal
 
 #: Samples on either side of a spike that are replaced with it.
 SPIKE_MARGIN = 4
@@ -20,29 +17,6 @@ def window(time: Floats, settling: float, duration: float | None) -> slice:
     start = time[0] + settling
     stop = len(time) if duration is None else np.searchsorted(time, start + duration + slack, side="right")
     return slice(int(np.searchsorted(time, start - slack)), int(stop))
-
-
-def _evaluate(formula: Formula, channels: Mapping[Ref, Floats]) -> Floats | float:
-    if isinstance(formula, Ref):
-        return channels[formula]
-    if isinstance(formula, Call):
-        function = getattr(np, FUNCTIONS[formula.function][0])
-        return function(*(_evaluate(arg, channels) for arg in formula.args))
-    return formula
-
-
-def make_signal(signal: Signal, channels: Mapping[Ref, Floats], samples: int) -> Floats:
-    """The signal's samples. Arithmetic with no answer, such as 0/0, gives NaN, which callers report."""
-    with np.errstate(all="ignore"):
-        values = np.broadcast_to(np.asarray(_evaluate(signal.formula, channels), dtype=np.float64), samples)
-        for step in signal.prepare:
-            if step.name == "zero":
-                values = np.zeros(samples)
-            elif step.name == "average":
-                values = moving_average(values, int(step.args[0]))
-            else:
-                values = despike(values, step.args[0], step.args[1], int(step.args[2]))
-    return values
 
 
 def moving_average(values: Floats, n: int) -> Floats:

@@ -34,6 +34,7 @@ LIMITS: dict[str, tuple[Any, Any]] = {
     "top": (1, 1e9),
     **extrapolation.LIMITS,
     "period": (1e-3, 1e10),
+    "fail_above": (0.0, 1e6),
     "percentile": (1.0, 99.999),
 }
 
@@ -121,6 +122,16 @@ def merged_edits(
         changes[name] = {**getattr(old, name), **{evaluation.sensor(k).name: v for k, v in checked.items()}}
     included = {**old.runs, **{run: bool(include) for run, include in runs.items()}}
     return replace(old, excluded_dlcs=frozenset(excluded), runs=included, **changes)
+
+
+def with_added_sensors(edits: Edits, sensors: Mapping[str, str], units: Mapping[str, str]) -> Edits:
+    for name, text in (*sensors.items(), *units.items()):
+        instance("a sensor's name", name, str, "text")
+        instance(f"the entry of {name}", text, str, "text")
+    edits = replace(edits, sensors={**edits.sensors, **sensors}, units={**edits.units, **units})
+    if others := edits.units.keys() - edits.sensors.keys():
+        raise InputError(f"{min(others)} is no added sensor. A workbook's sensor has its unit in the Sensors sheet.")
+    return edits
 
 
 def numbers(name: str, given: float | Iterable[float] | None) -> list[float] | None:

@@ -1,6 +1,7 @@
 """A workbook's runs joined to their stored numbers. Every what-if and edit of the workbook shares one."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from operator import itemgetter
 from pathlib import Path
@@ -11,9 +12,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from loadlens.core.analysis.statistics import MOMENTS
 from loadlens.core.campaign.cases import Runs
-from loadlens.core.campaign.matching import match_runs
+from loadlens.core.campaign.matching import Matching, match_runs
 from loadlens.core.campaign.mixed_sensors import split_sensors
+from loadlens.core.campaign.records import binned_speeds
 from loadlens.core.model import advice
 from loadlens.core.model.arrays import Bools, Bytes, Floats, Ints
 from loadlens.core.model.basis import DesignBasis, Sensor
@@ -30,9 +33,9 @@ from loadlens.core.store.listing import Stamp, list_results
 from loadlens.core.store.moves import MoveRecord
 from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.segment import Note
-from loadlens.core.store.sensor_recipes import standard
+from loadlens.core.store.sensor_recipes import moments, standard
 from loadlens.core.store.snapshot import Snapshot, StoreChangedError
-from loadlens.core.workbook import show_formula
+from loadlens.core.workbook import read_workbook, show_formula
 
 T = TypeVar("T")
 
@@ -117,6 +120,8 @@ class Campaign:
         self.findings = [*self.listing.findings, *matching.findings]
         if not len(matching.ids):
             raise InputError(_why_no_runs(basis, self.findings, self.store.folder))
+        if basis.needs_channels:
+            self.basis = basis = read_workbook(basis.path, self._channel_test(matching.files.tolist()))
         pause()
         self.runs, files = Runs(basis, matching), matching.files.tolist()
         now = list(map(self.listing.stamps.get, files))
@@ -129,10 +134,24 @@ class Campaign:
             self.stale = ~self.gone & np.array([a != b for a, b in zip(now, used, strict=True)])
         sizes, mtimes = (list(map(itemgetter(part), used)) for part in (0, 1))
         windows = np.array([(case.settling, case.duration) for case in basis.cases], dtype=float)[matching.row]
+        windows[:, 0] = np.where(np.isnan(matching.settling), windows[:, 0], matching.settling)
+        self._unbinned = matching if any(case.measured for case in basis.cases) else None
+        #: What to store with any other numbers that are found lacking: those of sensors that were added by an edit.
+        self._added: Sequence[Recipe] = ()
         self._attach(Entries(files, sizes, mtimes, *windows.T))
         self._tried: set[str] = set()
         self._signal_facts: dict[Signal, tuple[str, str]] = {}
         self.runs_read = 0
+
+    def _channel_test(self, files: list[str]) -> Callable[[str], bool]:
+        """Tells whether the runs have a channel of some name: by the store, and by the first run that can be read."""
+        found = {channels for segment in self.store.segments for channels in segment.layouts}
+        for file in files if self.access.build else ():
+            with suppress(InputError):  # The build names it as unreadable.
+                found.add(self.listing.open(file).channels)
+                break
+        layouts = list(map(Layout, found))
+        return lambda name: any(layout.has(name) for layout in layouts)
 
     @property
     def first_build(self) -> Build:
@@ -140,11 +159,32 @@ class Campaign:
         return Build(self, standard(self.basis))
 
     def take_channels(self) -> None:
-        """Hold the sensors against the stored runs' channels, and split those that mix unlike quantities."""
+        """Hold the sensors against the stored runs' channels, split those that mix unlike quantities, and bin records."""
         if not self.access.build and not self.readable.any() and not self.snapshot.notes:
             raise NotStoredError(self, standard(self.basis))
         self._check_channels()
         self.basis = split_sensors(self.basis, self.labels, self.file_units)
+        if self._unbinned:
+            self._bin_records(self._unbinned)
+
+    def _bin_records(self, matching: Matching) -> None:
+        [wind] = (sensor for sensor in self.basis.sensors if sensor.name == self.basis.wind_sensor)
+        [means] = self.values(moments(wind)[0], MOMENTS.index("mean"), MOMENTS.index("mean") + 1)
+        speeds = self.runs.tag("wsp").copy()
+        for row, case in enumerate(self.basis.cases):
+            if case.measured:
+                speeds[matching.row == row] = binned_speeds(case, means[matching.row == row])
+        self.runs, self._unbinned = Runs(self.basis, replace(matching, tags=matching.tags | {"wsp": speeds})), None
+
+    def with_sensors(self, sensors: Sequence[Sensor]) -> "Campaign":
+        """The same runs and store with more sensors. No run is read until a result needs them."""
+        other = object.__new__(Campaign)
+        vars(other).update(vars(self), _described={}, _signal_facts=dict(self._signal_facts))
+        other.basis = replace(self.basis, sensors=(*self.basis.sensors, *sensors))
+        other._check_channels()
+        other.basis = split_sensors(other.basis, other.labels, other.file_units)
+        other._added = standard(replace(self.basis, sensors=tuple(sensors)))
+        return other
 
     def _attach(self, entries: Entries) -> None:
         self.snapshot, self.lock = Snapshot(self.store, entries), RLock()
@@ -202,6 +242,7 @@ class Campaign:
         """See that the store has been through these recipes, for every run that can still be read."""
         untried = [recipe for recipe in recipes if recipe.key not in self._tried]
         if untried and self.snapshot.lacking(untried, self.readable & ~self.gone & ~self.stale):
+            untried = list(dict.fromkeys([*untried, *self._added]))
             if not (self.access.build and self.access.on_demand):
                 raise NotStoredError(self, untried)
             self.read_runs(untried, self.access.progress)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from loadlens.core.analysis.wind import HOURS_A_YEAR
+from loadlens.core.campaign.added_sensors import added_sensors
 from loadlens.core.campaign.cache import ResultCache
 from loadlens.core.campaign.campaign import Campaign
 from loadlens.core.campaign.cases import Runs
@@ -35,6 +36,8 @@ class Evaluation:
     channels: Literal["worst", "mean"] = "worst"
     #: Results that depend on the edits but not on the wind, shared by the what-ifs of one set of edits.
     cache: ResultCache = field(default_factory=ResultCache)
+    #: The workbook's own campaign, where edits have added sensors to it.
+    without_added: Campaign | None = None
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Evaluation":
@@ -43,6 +46,8 @@ class Evaluation:
         return cls(campaign, campaign.basis, bins, included_runs, channels=campaign.basis.channel_damage)
 
     def with_edits(self, edits: Edits) -> "Evaluation":
+        if (edits.sensors, edits.units) != (self.edits.sensors, self.edits.units):
+            return self._with_added(edits).with_edits(edits)
         original = self.campaign.basis
         basis = replace(
             self.basis,
@@ -56,6 +61,18 @@ class Evaluation:
         same = np.array_equal(included, self.included) and np.array_equal(bins.fatigue, self.bins.fatigue)
         included_runs = self.included_runs if same else IncludedRuns(self.campaign, bins, included)
         return replace(self, basis=basis, bins=bins, included_runs=included_runs, edits=edits, cache=ResultCache())
+
+    def _with_added(self, edits: Edits) -> "Evaluation":
+        """Sums are kept by a sensor's name, and two users may give one name to two sensors. So none are shared."""
+        own = self.without_added or self.campaign
+        campaign = own.with_sensors(added_sensors(own, edits))
+        return replace(
+            self,
+            campaign=campaign,
+            included_runs=IncludedRuns(campaign, self.bins, self.included),
+            edits=replace(self.edits, sensors=edits.sensors, units=edits.units),
+            without_added=own,
+        )
 
     @property
     def runs(self) -> Runs:

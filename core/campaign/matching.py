@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from loadlens.core.campaign.records import claim_records
 from loadlens.core.campaign.run_files import by_ending, general_files, left_out, one_file_a_run, split_case, stem_of
 from loadlens.core.formats.module_names import FARM
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
@@ -33,7 +34,8 @@ class Run(NamedTuple):
 class Matching:
     """The claimed runs by column, in the order of the DLC sheet and then of their paths, and what became of the rest.
 
-    A run has None for a tag that it lacks, and NaN for a probability. `spelt` is how the Runs sheet names a file.
+    A run has None for a tag that it lacks, and NaN for a probability or a settling time of its own.
+    `spelt` is how the Runs sheet names a file.
     """
 
     ids: Objects
@@ -42,6 +44,7 @@ class Matching:
     tags: dict[str, Objects]
     excluded: Bools
     probability: Floats
+    settling: Floats
     spelt: dict[str, str]
     findings: list[Finding]
 
@@ -100,12 +103,15 @@ class _Claims:
             raise WorkbookError(basis.path, [(cell, str(error))]) from error
         self.tags = {name: objects(values) for name, values in parsed.items()}
         self.listed, self.excluded, self.refused = np.zeros((3, count), dtype=bool)
-        self.probability, self.row = np.full(count, np.nan), np.full(count, -1)
+        self.probability, self.settling = np.full((2, count), np.nan)
+        self.row = np.full(count, -1)
         self.why = np.full(count, None)
         dlcs = self.tags.pop("dlc")
+        claim_records(basis, files, dlcs)
         for run, entry in ((run, listed[file]) for run, file in enumerate(files if listed else ()) if file in listed):
             dlcs[run], self.listed[run], self.excluded[run] = entry.dlc or dlcs[run], True, entry.exclude
             self.probability[run] = np.nan if entry.probability is None else entry.probability
+            self.settling[run] = np.nan if entry.settling is None else entry.settling
             for name, value in entry.tags.items():
                 self._column(name)[run] = value
 
@@ -120,9 +126,13 @@ class _Claims:
                 self._refuse(runs, f"the DLC sheet has no DLC {dlc}. Add a row for it")
                 continue
             self.row[runs] = rows[dlc]
-            self._check_folder(dlc, runs[~self.listed[runs]], files)
-            for tag in basis.cases[rows[dlc]].tags:
-                if tag.values and tag.name != "dlc":
+            case = basis.cases[rows[dlc]]
+            if case.measured:
+                self._column("wsp")[runs] = None  # Their mean wind decides, once they have been read.
+            else:
+                self._check_folder(dlc, runs[~self.listed[runs]], files)
+            for tag in case.tags:
+                if tag.values and tag.name != "dlc" and not (case.measured and tag.name == "wsp"):
                     self._settle(dlc, tag, runs)
 
     def _column(self, name: str) -> Objects:
@@ -187,14 +197,15 @@ def _takes_turbines(basis: DesignBasis) -> bool:
     return any(isinstance(key, str) and re.match(r"[Tt]\d+\.", key) for key in used)
 
 
-def _bystanders(claims: _Claims, files: Objects) -> tuple[Bools, list[Finding]]:
+def _bystanders(basis: DesignBasis, claims: _Claims, files: Objects) -> tuple[Bools, list[Finding]]:
     """Files such as `.mat` and `.dat` that lie beside runs in a solver's format, and so are taken for no runs."""
     found = general_files(files.tolist())
     general = np.fromiter(map(found.__contains__, files), bool) if found else np.zeros(len(files), dtype=bool)
     solver_rows = np.unique(claims.row[~general & ~claims.refused]) if found else ()
     if not len(solver_rows):
         return np.zeros(len(files), dtype=bool), []
-    beside = general & ~claims.listed & (claims.refused | np.isin(claims.row, solver_rows))
+    simulated = [row for row in solver_rows if not basis.cases[row].measured]
+    beside = general & ~claims.listed & (claims.refused | np.isin(claims.row, simulated))
     findings = []
     for named_as_runs, chosen in ((True, beside & ~claims.refused), (False, beside & claims.refused)):
         if chosen.any():
@@ -216,7 +227,7 @@ def match_runs(basis: DesignBasis, on_disk: Mapping[str, Sequence[str]], vanishe
     # With no file on disk the store stands in for them all. Otherwise a run that has gone was removed.
     removed = ~claims.listed & bool(on_disk and vanished)
     removed[removed] = [file in vanished for file in files[removed]]
-    bystanders, remarks = _bystanders(claims, files)
+    bystanders, remarks = _bystanders(basis, claims, files)
     findings += remarks
     for run in np.flatnonzero(claims.refused & ~removed & ~claims.excluded & ~bystanders).tolist():
         message = f"{files[run]} is in no result, because {claims.why[run]}."
@@ -229,6 +240,5 @@ def match_runs(basis: DesignBasis, on_disk: Mapping[str, Sequence[str]], vanishe
     runs = runs[np.argsort(claims.row[runs], kind="stable")]
     tags = {name: column[runs] for name, column in claims.tags.items() if not pd.isna(column[runs]).all()}
     ids, spelt = _ids(stems[runs].tolist()), {file: row.file for file, row in listed.items()}
-    return Matching(
-        ids, files[runs], claims.row[runs], tags, claims.excluded[runs], claims.probability[runs], spelt, findings
-    )
+    excluded, probability, settling = claims.excluded[runs], claims.probability[runs], claims.settling[runs]
+    return Matching(ids, files[runs], claims.row[runs], tags, excluded, probability, settling, spelt, findings)

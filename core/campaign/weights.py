@@ -40,7 +40,7 @@ class Bins:
                 last not in ("events", "lifetime_events"),
                 last != "lifetime_events",
             )
-            if not case.fatigue:
+            if not case.fatigue or (case.measured and math.isnan(wsp)):  # Records that no bin holds.
                 continue
             amounts = [amount(tag, case.id if tag.name == "dlc" else wsp) for tag in tags if tag.name in BIN_TAGS]
             self.amount[i] = math.prod(amounts) * (1.0 if last in COUNT_KINDS else HOURS_A_YEAR)

@@ -21,6 +21,8 @@ _RANKS = {
 }
 #: Runs in one file, whatever else their folder holds.
 _ALONE = (".outb", ".out", ".hdf5", *NETCDF, *DELIMITED, *GENERAL[:-1])
+#: How WEIS names its lists of cases. The group is the list's own label.
+CASE_MATRIX = re.compile(r"(?i)case[_ -]?matrix[_ -]?(.*)\.(?:txt|ya?ml)")
 _BLADED_GROUP = re.compile(r"\.[%$]\d{2,}")
 
 
@@ -101,6 +103,8 @@ def group_files(names: Collection[str]) -> dict[str, tuple[str, ...]]:
         members.sort(key=lambda name: (name[len(stem) + 1] == "$", bladed_order(name)))
         runs[members[0]] = tuple(members)
     _add_modules(runs, modules_by_run(names))
+    for name in filter(CASE_MATRIX.fullmatch, names) if "atrix" in "\0".join(names).lower() else ():
+        runs.pop(name, None)
     return runs
 
 

@@ -22,6 +22,9 @@ COUNT_KINDS: tuple[Kind, ...] = ("events", "hours", "lifetime_events")
 #: The signals of a six-component sensor, in their order.
 SIX_COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 
+#: In place of a pattern of a measured DLC's files: those that name it, and those that name no DLC.
+ANY_RECORD = "x"
+
 
 @dataclass(frozen=True)
 class Distribution:
@@ -56,6 +59,7 @@ class LoadCase:
     DLC a tag without a distribution has at most one value, unless it stands left of a count or the Runs
     sheet gives the DLC's probabilities. `wind_bins` has each wind speed's bin under any distribution, or is
     empty where they are not known. `cells` has the row's cells by lower-case column name.
+    A DLC of measured records has the pattern of their paths as `measured`, or `ANY_RECORD`.
     """
 
     id: str
@@ -70,6 +74,7 @@ class LoadCase:
     group: Literal["case", "wsp", "dlc"] = "case"
     wind_bins: tuple[tuple[float, float], ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+    measured: str = ""
 
     def tag(self, name: str) -> Tag:
         return next(tag for tag in self.tags if tag.name == name)
@@ -132,7 +137,8 @@ class ListedRun:
     """A row of the Runs sheet. `file` is below the results folder, with forward slashes.
 
     `dlc` and `tags` are what the row gives; the file's name supplies the rest, so a row may do no more
-    than exclude a run. `probability` is the run's share of its wind bin, as a fraction.
+    than exclude a run. `probability` is the run's share of its wind bin, as a fraction. `settling`, in s,
+    takes the place of its DLC's.
     """
 
     file: str
@@ -141,6 +147,7 @@ class ListedRun:
     tags: Mapping[str, TagValue] = field(default_factory=dict)
     exclude: bool = False
     probability: float | None = None
+    settling: float | None = None
 
 
 @dataclass(frozen=True)
@@ -177,13 +184,21 @@ class DesignBasis:
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
     #: Whether a sensor of several channels takes its worst channel's damage or their mean.
     channel_damage: Literal["worst", "mean"] = "worst"
+    #: Whether an expression has a sensor's name, which stands for a channel if the runs have one so named.
+    needs_channels: bool = False
+    #: The sensor by whose mean a measured record is binned, and the records that a bin needs.
+    wind_sensor: str | None = None
+    min_records: int = 6
+    #: A message for each assumption of a drafted workbook that nobody has confirmed.
+    questions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Edits:
-    """Changes to a design basis that need no result file: by DLC id, run id or sensor name.
+    """Changes to a design basis: by DLC id, run id or sensor name.
 
     `share` is a fraction. `runs` says of each run named whether it is included. A `lult` of None clears it.
+    `sensors` has the expression of each sensor that is added, and `units` the unit of any of those.
     """
 
     excluded_dlcs: frozenset[str] = frozenset()
@@ -193,3 +208,5 @@ class Edits:
     m: Mapping[str, float] = field(default_factory=dict)
     neq: Mapping[str, float] = field(default_factory=dict)
     lult: Mapping[str, float | None] = field(default_factory=dict)
+    sensors: Mapping[str, str] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)

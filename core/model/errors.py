@@ -14,15 +14,19 @@ class InputError(Exception):
 
 @dataclass(frozen=True)
 class Cell:
-    """A place in a workbook, and what stands there."""
+    """A place in a workbook, and what stands there. Its `address` is such as `B7`, or in YAML `line 12`."""
 
     sheet: str
     address: str
     text: str = ""
 
+    @property
+    def place(self) -> str:
+        mark = ", " if self.address.startswith("line") else "!"
+        return f"{self.sheet}{mark}{self.address}" if self.address else f"sheet {self.sheet}"
+
     def __str__(self) -> str:
-        place = f"{self.sheet}!{self.address}" if self.address else f"sheet {self.sheet}"
-        return f"{place} '{self.text}'" if self.text else place
+        return f"{self.place} '{self.text}'" if self.text else self.place
 
 
 class WorkbookError(InputError):

@@ -16,7 +16,7 @@ class Ref:
 
 @dataclass(frozen=True)
 class Call:
-    """An operator or a function, named as in `FUNCTIONS`, applied to its arguments."""
+    """An operator or a function, named as in `ARGUMENT_COUNTS`, applied to its arguments."""
 
     function: str
     args: tuple[Formula, ...]
@@ -48,6 +48,30 @@ FUNCTIONS: dict[str, tuple[str, int]] = {
     "hypot": ("hypot", 2),
     "min": ("minimum", 2),
     "max": ("maximum", 2),
+    "sign": ("sign", 1),
+    "mod": ("mod", 2),
+}
+#: The same for those that give 1 where they hold, and 0 where not.
+CONDITIONS: dict[str, tuple[str, int]] = {
+    "<": ("less", 2),
+    "<=": ("less_equal", 2),
+    ">": ("greater", 2),
+    ">=": ("greater_equal", 2),
+    "==": ("equal", 2),
+    "!=": ("not_equal", 2),
+    "and": ("logical_and", 2),
+    "or": ("logical_or", 2),
+    "not": ("logical_not", 1),
+}
+#: These turn the axes of a pair of loads by an angle in degrees, and give the load along the new x or y.
+ROTATIONS = ("rotate_x", "rotate_y")
+#: The functions that take a signal as a whole, by their number of arguments. All but the first are numbers.
+FILTERS = {"lowpass": 2, "highpass": 2, "bandpass": 3, "bandstop": 3}
+OVER_TIME = {"derivative": 1, "integral": 1, "mean": 1, "average": 2, "despike": 4, **FILTERS}
+ARGUMENT_COUNTS = {
+    **{name: count for name, (_, count) in (FUNCTIONS | CONDITIONS).items()},
+    **dict.fromkeys((*ROTATIONS, "if"), 3),
+    **OVER_TIME,
 }
 
 
@@ -74,3 +98,8 @@ def refs(formula: Formula) -> Iterator[Ref]:
     elif isinstance(formula, Call):
         for arg in formula.args:
             yield from refs(arg)
+
+
+def calls(formula: Formula) -> set[str]:
+    """The operators and functions that a formula uses."""
+    return {formula.function}.union(*map(calls, formula.args)) if isinstance(formula, Call) else set()

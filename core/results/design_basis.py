@@ -49,6 +49,7 @@ def dlc_table(evaluation: Evaluation) -> pd.DataFrame:
             "characteristic": case.characteristic,
             "runs": numbers[row],
             "hours": hours[row],
+            "measured": bool(case.measured),
         }
         for row, (case, given) in enumerate(zip(evaluation.basis.cases, evaluation.campaign.basis.cases, strict=True))
     ]
@@ -70,6 +71,8 @@ def case_counts(evaluation: Evaluation) -> dict[str, np.ndarray]:
 def _count_cases(evaluation: Evaluation) -> dict[str, np.ndarray]:
     runs, usable = evaluation.runs, evaluation.included & evaluation.campaign.readable
     planned = np.array([planned_cases(evaluation, row) for row in range(len(evaluation.basis.cases))])[runs.bin_row]
+    measured = np.array([bool(case.measured) for case in evaluation.basis.cases])
+    planned[measured[runs.bin_row] & np.isnan(runs.bin_wsp)] = 0
     filled = np.unique(np.column_stack([runs.bin, runs.case])[usable], axis=0)[:, 0]
     return {
         "runs": runs.per_bin(usable).astype(int),

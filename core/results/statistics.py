@@ -67,13 +67,14 @@ def mean_and_std(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
     return mean / radians, spread / radians
 
 
-def _mean_of_means(means: Floats, radians: float | None) -> float:
-    """The plain mean. Angles that cluster about half a turn, where they wrap, are first put on one side."""
-    if radians is not None:
+def on_one_side(campaign: Campaign, sensor: Sensor, means: Floats) -> Floats:
+    """Runs' means, ready to be averaged: angles that cluster about half a turn, where they wrap, are put on one side."""
+    radians, known = _radians(campaign, sensor), means[np.isfinite(means)]
+    if radians is not None and len(known):
         turn = 2 * np.pi / radians
-        if np.ptp(means) > turn / 2 > np.ptp(means % turn):
-            means = means % turn
-    return float(means.mean())
+        if np.ptp(known) > turn / 2 > np.ptp(known % turn):
+            return means % turn
+    return means
 
 
 def statistics_table(evaluation: Evaluation, sensors: Sequence[Sensor]) -> pd.DataFrame:
@@ -87,7 +88,7 @@ def statistics_table(evaluation: Evaluation, sensors: Sequence[Sensor]) -> pd.Da
             problem = nothing_usable(evaluation, sensor, evaluation.included, "")
             return np.nan, np.nan, np.nan, None, None, *counts, problem
         lowest, highest = used[low[used].argmin()], used[high[used].argmax()]
-        overall = _mean_of_means(mean[used], _radians(campaign, sensor))
+        overall = float(on_one_side(campaign, sensor, mean[used]).mean())
         return low[lowest], overall, high[highest], ids[lowest], ids[highest], *counts, None
 
     cache = evaluation.included_runs.cache

@@ -2,16 +2,21 @@
 
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from loadlens.core.analysis.signals import make_signal
+from loadlens.core.analysis.expressions import make_signal
+from loadlens.core.analysis.units import unit_key
 from loadlens.core.formats.text.headings import plain_name
 from loadlens.core.model import advice
 from loadlens.core.model.arrays import Floats
-from loadlens.core.model.errors import suggestion
+from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.series import Channel, TimeSeries
-from loadlens.core.model.signal import Ref, Signal, refs
+from loadlens.core.model.signal import OVER_TIME, ROTATIONS, Call, Formula, Ref, Signal, refs
+
+#: Arithmetic whose result has the unit that its arguments share.
+_KEEPS_UNIT = ("hypot", "abs", "neg", "+", "-", "min", "max")
 
 
 def _fold(name: str) -> str:
@@ -43,16 +48,47 @@ class Layout:
     def used(self, signal: Signal) -> tuple[Channel, ...]:
         return tuple(self.channels[self.position(ref)] for ref in refs(signal.formula))
 
+    def has(self, name: str) -> bool:
+        return bool(self._matches(Ref(name)))
+
     def unit(self, signal: Signal) -> str:
-        """A plain channel's unit, or the unit of both arguments of a magnitude. Other arithmetic has none."""
-        formula = signal.formula
-        units = {channel.unit for channel in self.used(signal)}
-        keeps_unit = isinstance(formula, Ref) or (
-            not isinstance(formula, float | int)
-            and formula.function in ("hypot", "abs", "neg", "+", "-", "min", "max")
-            and all(isinstance(arg, Ref) for arg in formula.args)
-        )
-        return units.pop() if keeps_unit and len(units) == 1 else ""
+        """A plain channel's unit, or that which a function such as a magnitude or a filter is sure to keep. Else none."""
+        return self._unit(signal.formula)
+
+    def _unit(self, formula: Formula) -> str:
+        if not isinstance(formula, Call):
+            return self.channels[self.position(formula)].unit if isinstance(formula, Ref) else ""
+        name, args = formula.function, formula.args
+        if name in ("derivative", "integral"):
+            return ""
+        if name in _KEEPS_UNIT:
+            # Arithmetic on arithmetic has no unit. A store's circular means rest on that.
+            args = () if any(isinstance(arg, Call) and arg.function in _KEEPS_UNIT for arg in args) else args
+        elif name == "if":
+            args = tuple(arg for arg in args[1:] if any(refs(arg)))
+        else:
+            args = args[:2] if name in ROTATIONS else args[:1] if name in OVER_TIME else ()
+        units = set(map(self._unit, args))
+        return units.pop() if len(units) == 1 else ""
+
+    def with_degrees(self, signal: Signal) -> Signal:
+        """The signal with each channel in radians that is the angle of a rotation, or a term of it, in degrees."""
+        return replace(signal, formula=self._with_degrees(signal.formula, is_angle=False, scaled=False))
+
+    def _with_degrees(self, formula: Formula, is_angle: bool, scaled: bool) -> Formula:
+        if isinstance(formula, Ref) and is_angle and unit_key(self._unit(formula)).startswith("rad"):
+            if scaled:  # The product may itself be the conversion.
+                name = self.channels[self.position(formula)].name
+                raise InputError(f"{name} is in radians, and a rotation takes degrees. Write degrees(…) round it.")
+            return Call("degrees", (formula,))
+        if not isinstance(formula, Call):
+            return formula
+        name = formula.function
+        is_angle = is_angle and name not in ("degrees", "sin", "cos", "tan")
+        scaled = is_angle and (scaled or name not in ("+", "-", "neg", *OVER_TIME))
+        angle_at = 2 if name in ROTATIONS else None
+        args = (self._with_degrees(arg, is_angle or at == angle_at, scaled) for at, arg in enumerate(formula.args))
+        return Call(name, tuple(args))
 
     def fault(self, signals: Sequence[Signal]) -> str | None:
         """Why the signals cannot be made from these channels; None if they can."""
@@ -67,6 +103,11 @@ class Layout:
                 return f"there is no channel {ref.key}: the last is {max(c.nr for c in self.channels)}."
             close = suggestion(ref.key, (channel.name for channel in self.channels))
             return f"no channel is named '{ref.key}'.{close or ' ' + advice.SEE_CHANNELS}"
+        try:
+            for signal in (signal for signal in signals if isinstance(signal.formula, Call)):
+                self.with_degrees(signal)
+        except InputError as error:
+            return str(error)
         return None
 
 
@@ -74,7 +115,7 @@ class SignalReader:
     """Reads some signals from any run of one layout, decoding each channel once."""
 
     def __init__(self, layout: Layout, signals: Sequence[Signal]) -> None:
-        self._signals = signals
+        self._signals = list(map(layout.with_degrees, signals))
         self._plain = all(isinstance(signal.formula, Ref) and not signal.prepare for signal in signals)
         wanted = [ref for signal in signals for ref in refs(signal.formula)]
         self._refs = wanted if self._plain else list(dict.fromkeys(wanted))
@@ -85,5 +126,11 @@ class SignalReader:
         rows = series.read(self._positions)[:, kept]
         if self._plain:
             return np.ascontiguousarray(rows)
-        channels = dict(zip(self._refs, rows, strict=True))
-        return np.array([make_signal(signal, channels, rows.shape[1]) for signal in self._signals])
+        channels, time = dict(zip(self._refs, rows, strict=True)), series.time[kept]
+        out = np.full((len(self._signals), len(time)), np.nan)
+        for row, signal in enumerate(self._signals):
+            try:
+                out[row] = make_signal(signal, channels, time)
+            except InputError as error:  # The run's other sensors still count.
+                series.late_warnings.append(str(error))
+        return out

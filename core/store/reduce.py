@@ -10,11 +10,11 @@ from loadlens.core.analysis.statistics import moments
 from loadlens.core.model.arrays import Bytes, Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel, TimeSeries
-from loadlens.core.model.signal import Ref, Signal
+from loadlens.core.model.signal import Call, Ref, Signal
 from loadlens.core.store.channels import Layout, SignalReader
 from loadlens.core.store.frozen import Freeze, FreezeWatch
 from loadlens.core.store.recipes import Recipe, Reduction, Samples, signal_key
-from loadlens.core.workbook import wind_channel
+from loadlens.core.workbook.channels import horizontal_wind
 
 #: Samples that are decoded at a time. It bounds a worker's memory, whatever the number of sensors.
 BLOCK_SAMPLES = 2**21
@@ -93,6 +93,10 @@ def kept_samples(series: TimeSeries, settling: float, duration: float | None) ->
     return kept
 
 
+def _speed(components: list[Ref]) -> Signal:
+    return Signal(components[0] if len(components) == 1 else Call("hypot", tuple(components)))
+
+
 class Plan:
     """How to compute some recipes from runs that have the same channels and about the same length.
 
@@ -119,9 +123,9 @@ class Plan:
         for column, recipe in joint:
             holder, rows = self._holding(recipe.signals, layout)
             holder.joint.append((column, recipe, np.array(rows)))
-        if wind := wind_channel(channels):
-            by_name = Signal(Ref(wind.name))
-            holder, [holder.wind] = self._holding([by_name if by_name in singles else Signal(Ref(wind.nr))], layout)
+        if wind := horizontal_wind(channels):
+            by_name, by_number = _speed([Ref(c.name) for c in wind]), _speed([Ref(c.nr) for c in wind])
+            holder, [holder.wind] = self._holding([by_name if by_name in singles else by_number], layout)
 
     def _holding(self, signals: Sequence[Signal], layout: Layout) -> tuple[_Block, list[int]]:
         """A block that has all these signals, and their rows in it. Decoding them again is the last resort."""

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from loadlens.core.analysis import filters, signals
+from loadlens.core.analysis.expressions import make_signal
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
-from loadlens.core.model.signal import FUNCTIONS, Signal, refs
+from loadlens.core.model.signal import FILTERS, FUNCTIONS, Signal, calls, refs
 from loadlens.core.workbench import arguments
 from loadlens.core.workbench.lazy import Lazy, summary
 from loadlens.core.workbench.sheet import Sheet, SheetColumn, refuse_missing
@@ -77,11 +78,14 @@ def derive(sheet: Sheet, name: object, expression: object, unit: object = None) 
     key = _free_name(sheet, name)
     if not isinstance(expression, str):
         raise arguments.wrong("expression", expression, "text, such as 'hypot(Mx, My)'")
-    signal, samples = Signal(parse_formula(expression)), len(sheet.time)
+    signal, time = Signal(parse_formula(expression)), sheet.time
     used = {ref: sheet.lazy(sheet.column(ref.key)) for ref in refs(signal.formula)}
+    in_degrees = sheet.layout.with_degrees(signal)
+    if calls(signal.formula) & set(FILTERS):
+        sheet.timeline.even(sheet.timeline.window(), "A filter")
 
     def work_out(*rows: Floats) -> Floats:
-        return signals.make_signal(signal, dict(zip(used, rows, strict=True)), samples)
+        return make_signal(in_degrees, dict(zip(used, rows, strict=True)), time)
 
     label = sheet.layout.unit(signal) if unit is None else arguments.text("unit", unit)
     return _add(sheet, key, label, expression.strip(), sheet.made(key, work_out, *used.values()))

@@ -4,14 +4,14 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Literal
 
-from loadlens.core.model.basis import LoadCase
+from loadlens.core.model.basis import ANY_RECORD, LoadCase
 from loadlens.core.model.errors import Cell, InputError, suggestion
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable
 from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.tags import check_weights, read_tags, tag_columns, wind_bins
 from loadlens.core.workbook.unread import remark_default, remark_distributions
-from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, POSITIVE, choice
+from loadlens.core.workbook.values import FACTOR, NO, NOT_NEGATIVE, POSITIVE, YES, choice
 from loadlens.core.workbook.variables import Variables
 
 Characteristic = Literal["max", "mean", "upper_half"]
@@ -28,6 +28,7 @@ COLUMNS = (
     "Duration",
     "Characteristic",
     "Group",
+    "Measured",
 )
 #: A factor beyond these is used, with a warning.
 USUAL_PSF = (0.5, 5.0)
@@ -92,6 +93,10 @@ def read_cases(table: SheetTable, variables: Variables, listed: Collection[str])
     for row, case in read:
         if case.fatigue:
             check_weights(row, case.tags, case.id in listed)
+        if case.measured and not case.wind_bins and not table.report.has_problems(table.grid):
+            row.problem("wsp", "measured records are sorted into wind bins. Give their centres, such as 4:1:20.")
+        if case.measured and case.id in listed:
+            row.problem("measured", "a bin's records weigh alike. Clear their probabilities in the Runs sheet.")
         if case.ultimate and factored and not row.has("psf"):
             row.remark("psf", "psf", f"DLC {case.id} has no PSF, unlike others, so its loads take 1. Write its PSF.")
         if case.ultimate and not USUAL_PSF[0] <= case.psf <= USUAL_PSF[1]:
@@ -130,6 +135,12 @@ def _characteristic(row: Row, load: Collection[str]) -> Characteristic:
     return given or implied or "max"
 
 
+def _measured(text: str) -> str:
+    if text.casefold() in YES | NO:
+        return ANY_RECORD if text.casefold() in YES else ""
+    return text.replace("\\", "/").removeprefix("./").rstrip("/")
+
+
 def _case(row: Row, variables: Variables) -> LoadCase:
     key, number = id_column(row.table), variables.number
     dlc = row.read(key, _id, "")
@@ -147,4 +158,5 @@ def _case(row: Row, variables: Variables) -> LoadCase:
         group=row.read("group", choice(("case", "wsp", "dlc")), "case"),
         wind_bins=wind_bins(row, variables),
         cells=row.cells() | {"dlc": row.cell(key)},
+        measured=row.read("measured", _measured, ""),
     )

@@ -1,8 +1,8 @@
-"""What channels mean, by the names that OpenFAST, HAWC2, Bladed and Flex give them."""
+"""What channels mean, by the names that OpenFAST, HAWC2, Bladed, Flex and QBlade give them."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from loadlens.core.analysis.units import unit_key
 from loadlens.core.model.basis import Axis
@@ -12,12 +12,22 @@ COMPONENTS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz")
 
 #: Patterns for "name | description", the best first. A magnitude is better than a component.
 _WIND = (
-    r"(wind1velxy|windhubvelxy|horwindv|hub wind speed magnitude) \|",
+    r"(wind1velxy|windhubvelxy|horwindv|hub wind speed magnitude|abs\.? (inflow|wind) vel\. at hub) \|",
     r".*free wind speed,? abs_vhor",
     r"(wind1velx|windhubvelx|windvxi|uwind|vhub|longitudinal hub wind speed) \|",
     r".*free wind speed vy, gl\. coo|wsp[ _]gl\. ?coo\., ?vy",
     r"(nominal wind speed at hub position|rtvavgxh) \|",
     r"(hub[ _-]?(height)?[ _-]?)?(wind([ _-]?(speed|spd|vel(ocity)?))?|wsp?|[uv]_hub|uhub)([ _-]?hub)? \|",
+    r"(mast[ _-]?)?(wind[ _-]?(speed|spd)|ws)([ _-]?(\d+m?|ms|mast|avg|hh))+ \|",
+)
+#: For a channel that is the wind's component along the main direction, what its name or description has, and what
+#: that of the lateral component has instead.
+_LATERAL = (
+    (r"(?<=1vel|bvel)x(?= \|)", "y"),
+    (r"^windvxi", "windvyi"),
+    (r"^uwind", "vwind"),
+    (r"^longitudinal", "lateral"),
+    (r"\bvy\b", "vx"),
 )
 
 #: The place, and the pattern of a name. `F` and `x` are the load's kind and axis, `b` a blade, `n` a gauge.
@@ -36,6 +46,8 @@ _NAMES = (
     ("BladeRoot", r"-?(?P<F>[FM])(?P<x>[xyz])(?P<b>\d)1r"),
     ("TowerBase", r"(?P<F>[FM])(?P<x>[xyz])t0"),
     ("TowerTop", r"(?P<F>[FM])(?P<x>[xyz])tt"),
+    ("BladeRoot", r"(?P<x>[xyz])_c Root ?(?:Bend\.)? ?(?P<F>[FM])(?:om|or)\.(?: \(\w+\))? BLD.(?P<b>\d)"),
+    ("TowerBase", r"(?P<x>[xyz])_tb (?P<F>[FM])(?:om|or)\. TWR Bot\. Const\."),
     ("MainBearing", r"-?(?P<F>[FM])(?P<x>[xyz])MBf"),
 )
 _ALIASES = {"mflp": "Myb", "medg": "Mxb", "moop": "Myc", "mip": "Mxc"}
@@ -71,8 +83,32 @@ def matching(channels: Sequence[Channel], patterns: Sequence[str]) -> list[Chann
 
 def wind_channel(channels: Sequence[Channel]) -> Channel | None:
     """The wind speed at the hub, by its usual names. Of several, the first nearest the rotor's axis."""
-    speeds = [channel for channel in channels if unit_key(channel.unit) in ("m/s", "ms1", "mps", "")]
+    speeds = [channel for channel in channels if unit_key(channel.unit) in ("m/s", "ms1", "mps", "meters/second", "")]
     return min(matching(speeds, _WIND), key=_sideways, default=None)
+
+
+def horizontal_wind(channels: Sequence[Channel]) -> tuple[Channel, ...]:
+    """The channel of the horizontal wind speed at the hub, or its two components. Of a farm, its first turbine's."""
+    turbine = next(iter(by_turbine(channels).values()), None)
+    if turbine:
+        originals = {channel.nr: channel for channel in channels}
+        return tuple(originals[channel.nr] for channel in horizontal_wind(turbine))
+    along = wind_channel(channels)
+    if along is None:
+        return ()
+    texts = {" ".join(f"{c.name} | {c.description}".lower().split()): c for c in reversed(channels)}
+    own = " ".join(f"{along.name} | {along.description}".lower().split())
+    lateral = (texts.get(re.sub(pattern, other, own)) for pattern, other in _LATERAL if re.search(pattern, own))
+    return (along, *filter(None, lateral))[:2]
+
+
+def by_turbine(channels: Sequence[Channel]) -> dict[str, list[Channel]]:
+    """The channels of each of a farm's turbines, such as `T2`, without that prefix in their names."""
+    turbines: dict[str, list[Channel]] = {}
+    for channel in channels:
+        if match := re.match(r"(T\d+)\.(.+)", channel.name):
+            turbines.setdefault(match[1], []).append(replace(channel, name=match[2]))
+    return turbines
 
 
 def _sideways(channel: Channel) -> float:

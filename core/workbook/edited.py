@@ -1,6 +1,5 @@
 """A copy of a workbook with a user's edits."""
 
-import os
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -10,11 +9,13 @@ from typing import TYPE_CHECKING, BinaryIO, TypeVar
 from loadlens.core.model.basis import DesignBasis, Edits, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook import cases, runs, sensors
-from loadlens.core.workbook.draft.draft_file import check_xlsx
+from loadlens.core.workbook.converted import as_new_sheets, moved_results
 from loadlens.core.workbook.formula import show_formula
 from loadlens.core.workbook.naming import dlc_id
+from loadlens.core.workbook.new_file import check_suffix, workbook_bytes, write_new
 from loadlens.core.workbook.reader import read_sheets
 from loadlens.core.workbook.sheet_table import Problems, SheetTable
+from loadlens.core.workbook.spreadsheet.files import is_yaml, spreadsheet_grids
 from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.variables import Variables
 
@@ -32,7 +33,7 @@ def write_edited(
     variables: Mapping[str, float | bool | str] = MappingProxyType({}),
     azimuths: Mapping[str, str] = MappingProxyType({}),
 ) -> None:
-    """Write the basis's workbook as .xlsx, with the edits made and the `variables` set.
+    """Write the basis's workbook as .xlsx, or to a path so named as YAML, with the edits made and the `variables` set.
 
     `run_files` names each edited run as its row of the Runs sheet does, or else by its file. `azimuths` has new
     Azimuth cells by sensor. Formulas in cells that loadlens reads give way to their results. A copy in another folder
@@ -47,7 +48,7 @@ def write_edited(
         )
     if isinstance(target, Path):
         _check_target(basis.path, target)
-        variables = {**_moved_results(basis, target), **variables}
+        variables = {**moved_results(basis, target), **variables}
     report = Problems()
     sheets = read_sheets(basis.path, report)
     editor = Editor(basis.path)
@@ -66,27 +67,19 @@ def write_edited(
 def _check_target(source: Path, target: Path) -> None:
     if target.exists() and source.exists() and target.samefile(source):
         raise InputError(f"{target}: loadlens never changes your workbook. Give the copy another name.")
-    check_xlsx(target)
-
-
-def _moved_results(basis: DesignBasis, target: Path) -> dict[str, str]:
-    folder = target.parent.resolve()
-    given = basis.cells["res_path"].text if "res_path" in basis.cells else ""
-    if folder == basis.path.parent.resolve() or Path(given).is_absolute():
-        return {}
-    same_drive = folder.anchor == basis.results.anchor
-    return {"res_path": Path(os.path.relpath(basis.results, folder) if same_drive else basis.results).as_posix()}
+    check_suffix(target)
 
 
 def _write(data: bytes, target: Path | BinaryIO) -> None:
     if not isinstance(target, Path):
         target.write(data)
-        return
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(data)
-    except OSError as error:
-        raise InputError(f"{target}: cannot write the workbook ({error.strerror}). Give another name.") from error
+    else:
+        write_new(as_yaml(data) if is_yaml(target) else data, target, overwrite=True)
+
+
+def as_yaml(xlsx: bytes) -> bytes:
+    """An edited copy, as YAML."""
+    return workbook_bytes(as_new_sheets(spreadsheet_grids("The copy", xlsx, lambda _: True), {}), "copy.yaml")
 
 
 def _find(found: Mapping[str, T], key: str, what: str) -> T:
@@ -114,6 +107,11 @@ def _edit_sensors(
 ) -> None:
     rows = {" ".join(row.text("name").split()): row.index for row in sensors.sensor_rows(table)}
     editor.freeze(table.grid, _columns(table, map(str.casefold, sensors.COLUMNS)))
+    for name, expression in edits.sensors.items():
+        rows[name] = max(table.grid.rows, default=0) + 1
+        cells = {"Name": name, "Expression": expression, "Unit": edits.units.get(name)}
+        for column, value in (cells | dict.fromkeys(("Statistic", "Ultimate", "Fatigue"), "x")).items():
+            editor.set(table.grid, rows[name], editor.column(table, column), value)
     changed = {*edits.m, *edits.neq, *edits.lult, *azimuths}
     for sensor in basis.sensors:
         for component in sensor.components:

@@ -10,6 +10,7 @@ import openpyxl
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.comments import Comment
 
+from loadlens.core.workbook.new_file import typed
 from loadlens.core.workbook.sheet_table import SheetTable
 from loadlens.core.workbook.spelling import name_key
 from loadlens.core.workbook.spreadsheet.files import is_xlsx, read_grids
@@ -38,7 +39,7 @@ class Editor:
         grid.name = self.book.create_sheet(re.sub(r"[\\*?:/\[\]]", " ", grid.name)[:31]).title
         for row, cells in grid.rows.items():
             for column, text in cells.items():
-                self._store(grid, row, column, _typed(text))
+                self._store(grid, row, column, typed(text))
 
     def set(self, grid: Grid, row: int, column: int, value: Value) -> None:
         self._unmerge(grid, row, column)
@@ -62,7 +63,7 @@ class Editor:
         sheet, frozen = self.book[grid.name], set(columns)
         for row, column in grid.formulas:
             if column in frozen and row not in spared and sheet.cell(row + 1, column + 1).data_type == "f":
-                self._store(grid, row, column, _typed(grid.text(row, column)))
+                self._store(grid, row, column, typed(grid.text(row, column)))
 
     def save(self) -> bytes:
         data = BytesIO()
@@ -87,10 +88,4 @@ class Editor:
             if area.min_row <= row + 1 <= area.max_row and area.min_col <= column + 1 <= area.max_col:
                 sheet.unmerge_cells(area.coord)
                 for other in range(area.min_row - 1, area.max_row):
-                    self._store(grid, other, area.min_col - 1, _typed(grid.text(other, area.min_col - 1)))
-
-
-def _typed(text: str) -> Value:
-    """A number where it reads back as the same text."""
-    is_number = re.fullmatch(r"-?\d+(\.\d+)?(e[-+]\d+)?", text) and as_text(float(text)) == text
-    return float(text) if is_number else str(text)
+                    self._store(grid, other, area.min_col - 1, typed(grid.text(other, area.min_col - 1)))

@@ -1,7 +1,7 @@
 """From a workbook's sheets to a design basis."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,9 +11,10 @@ from loadlens.core.model.errors import Cell, WorkbookError, suggestion
 from loadlens.core.workbook import cases
 from loadlens.core.workbook.design_class import read_design_class
 from loadlens.core.workbook.naming import tag_name
+from loadlens.core.workbook.questions import read_questions
 from loadlens.core.workbook.runs import read_runs, run_table
 from loadlens.core.workbook.sensors import read_sensors, sensor_table
-from loadlens.core.workbook.settings import SETTINGS, read_settings, read_weibull
+from loadlens.core.workbook.settings import SETTINGS, read_settings, read_weibull, read_wind_sensor
 from loadlens.core.workbook.sheet_table import Problems
 from loadlens.core.workbook.spelling import near_miss
 from loadlens.core.workbook.spreadsheet.files import read_grids, sheet_names
@@ -24,17 +25,26 @@ from loadlens.core.workbook.variables import Variables
 from loadlens.core.workbook.wind import read_wind
 
 _REQUIRED = ("DLC", "Sensors", "Variables")
-_SHEETS = (*_REQUIRED, "Runs", "Wind")
+_SHEETS = (*_REQUIRED, "Runs", "Wind", "Questions")
 
 
-def read_workbook(path: Path) -> DesignBasis:
-    """What a workbook says. It raises one `WorkbookError` for all wrong cells, and opens no result file."""
+def read_workbook(path: Path, is_channel: Callable[[str], bool] | None = None) -> DesignBasis:
+    """What a workbook says. It raises one `WorkbookError` for all wrong cells, and opens no result file.
+
+    `is_channel` tells the names that the runs have. A basis that `needs_channels` must be read again with it.
+    """
     path, report = Path(path), Problems()
-    sheets = read_sheets(path, report)
+    return read_basis(path, read_sheets(path, report), report, is_channel)
+
+
+def read_basis(
+    path: Path, sheets: Mapping[str, Grid], report: Problems, is_channel: Callable[[str], bool] | None = None
+) -> DesignBasis:
+    """`read_workbook` for sheets that are in memory."""
     variables = Variables(sheets["Variables"], report)
     design_class = read_design_class(variables)
     weibull = read_weibull(variables, design_class.vref)
-    sensors = read_sensors(sensor_table(sheets["Sensors"], report), variables)
+    sensors, needs_channels = read_sensors(sensor_table(sheets["Sensors"], report), variables, is_channel)
     basis = read_settings(path, variables, [sensor.name for sensor in sensors])
     table = cases.case_table(sheets["DLC"], report)
     tags = [tag_name(key) for key in tag_columns(table)]
@@ -45,6 +55,8 @@ def read_workbook(path: Path) -> DesignBasis:
     if weibull is None and not report.has_problems(variables.grid):
         for cell in _cells_of(("weibull", "rayleigh"), load_cases):
             report.problem(cell, "this needs a climate. Add the variable Vref, iec_wt_class or weibull_a.")
+    wind_sensor = read_wind_sensor(variables, sensors, load_cases)
+    questions = read_questions(sheets.get("Questions", Grid("Questions")), report)
     variables.check_spelling(SETTINGS)
     remark_variables(variables, SETTINGS, weibull)
     _raise_problems(path, report)
@@ -56,6 +68,9 @@ def read_workbook(path: Path) -> DesignBasis:
         wind_table=wind_table,
         design_class=design_class,
         listed_runs=listed,
+        wind_sensor=wind_sensor,
+        questions=questions,
+        needs_channels=needs_channels,
         operands=variables.operands(),
         findings=tuple(report.findings),
     )

@@ -3,7 +3,7 @@
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 
 from loadlens.core.model.basis import ListedRun, TagValue
@@ -13,14 +13,18 @@ from loadlens.core.workbook.pattern import PatternError
 from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable
 from loadlens.core.workbook.spreadsheet.grid import Fault, Grid
 from loadlens.core.workbook.unread import remark_run_columns
-from loadlens.core.workbook.values import SPEED, Lookup, number, plain_number, switch
+from loadlens.core.workbook.values import NOT_NEGATIVE, SPEED, Lookup, number, plain_number, switch
 
-COLUMNS = ("file", "dlc", "wsp", "exclude", "probability")
+COLUMNS = ("file", "dlc", "wsp", "exclude", "probability", "run_settling")
 _NOTES = ("comment", "comments", "description", "note", "notes", "reason", "remark", "remarks")
 
 
 def run_table(grid: Grid, report: Problems) -> SheetTable:
     return SheetTable.find(grid, COLUMNS, report)
+
+
+def run_rows(table: SheetTable) -> Iterator[Row]:
+    return table.rows(("wsp", "exclude", "probability"))
 
 
 def file_path(text: str) -> str:
@@ -47,7 +51,7 @@ def read_runs(
     remark_run_columns(table)
     columns = [key for key in table.columns if key == "wsp" or key not in (*COLUMNS, *_NOTES)]
     found: dict[str, tuple[Row, ListedRun]] = {}
-    for row in table.rows(("wsp", "exclude", "probability")):
+    for row in run_rows(table):
         run = _run(row, columns, tags, variable)
         if not row.has("file"):
             if row.has("dlc") or row.has("wsp") or row.has("exclude"):
@@ -90,6 +94,7 @@ def _run(row: Row, columns: Sequence[str], tags: Collection[str], variable: Look
         tags=values,
         exclude=row.read("exclude", switch, False),
         probability=row.read("probability", partial(_probability, variable, percent), None),
+        settling=row.read("run_settling", NOT_NEGATIVE.parser(variable), None),
     )
 
 

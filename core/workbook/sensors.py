@@ -1,15 +1,17 @@
 """The Sensors sheet."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import get_args
 
 from loadlens.core.model.basis import Axis, Sensor
 from loadlens.core.model.errors import Cell, InputError
-from loadlens.core.model.signal import Formula, Signal, Step
+from loadlens.core.model.signal import Formula, Signal
+from loadlens.core.workbook.sensor_names import SensorNames
 from loadlens.core.workbook.settings import read_despike
 from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable, exact_name
-from loadlens.core.workbook.signals import is_nested, parse_azimuth, parse_channels, parse_expressions, parse_prepare
+from loadlens.core.workbook.signals import is_nested, parse_azimuth, parse_channels, parse_prepare
 from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.unread import remark_default
 from loadlens.core.workbook.values import ANY, NO, POSITIVE, SLOPE, switch
@@ -37,13 +39,23 @@ def sensor_rows(table: SheetTable) -> Iterator[Row]:
             row.remark("skipped_row", "name", "the row has no channel, and is taken for a heading.", "info")
 
 
-def read_sensors(table: SheetTable, variables: Variables) -> tuple[Sensor, ...]:
+def read_sensors(
+    table: SheetTable, variables: Variables, is_channel: Callable[[str], bool] | None = None
+) -> tuple[tuple[Sensor, ...], bool]:
+    """The sensors, and whether they rest on names of which it is not yet known if the runs have them as channels."""
     despike = read_despike(variables)
     if table.grid.rows and not table.check_header(COLUMNS, [("Name",), ("Nr", "Expression")]):
-        return ()
+        return (), False
+
+    def signals(row: Row) -> tuple[Signal, ...]:
+        prepare = row.read("prepare", lambda text: parse_prepare(text, despike), ())
+        return tuple(Signal(formula, prepare) for formula in _formulas(row, names))
+
+    rows = list(filter(_is_computed, sensor_rows(table)))
+    names = SensorNames({row.text("name"): partial(signals, row) for row in rows}, is_channel)
     found: dict[str, tuple[Row, Sensor]] = {}
-    for row in filter(_is_computed, sensor_rows(table)):
-        sensor = _sensor(row, variables, despike)
+    for row in rows:
+        sensor = _sensor(row, variables, signals(row))
         if not sensor.name:
             row.problem("name", "the sensor has no name. Give one, or clear the row.")
         elif (first := found.setdefault(sensor.name.casefold(), (row, sensor))[0]) is not row:
@@ -54,7 +66,11 @@ def read_sensors(table: SheetTable, variables: Variables) -> tuple[Sensor, ...]:
     remark_default(fatigue, used, "M", f"{Sensor.m:g}")
     remark_default(fatigue, used, "NeqL", f"{Sensor.neq:,.0f}")
     sensors = {sensor.name: sensor for _, sensor in found.values()}
-    return tuple(replace(sensor, pair=_pair(row, sensor, sensors)) for row, sensor in found.values())
+    for row, sensor in found.values() if names.shadowed else ():
+        for remark in names.remarks(sensor.name, {name: other.signals for name, other in sensors.items()}):
+            row.remark("shadowed", "expression", remark)
+    paired = tuple(replace(sensor, pair=_pair(row, sensor, sensors)) for row, sensor in found.values())
+    return paired, bool(names.doubtful) and is_channel is None
 
 
 def _is_marked(row: Row, key: str) -> bool:
@@ -79,12 +95,12 @@ def _included(row: Row, key: str) -> bool:
     return row.read(key, bool, False)
 
 
-def _formulas(row: Row) -> tuple[Formula, ...]:
+def _formulas(row: Row, names: SensorNames) -> tuple[Formula, ...]:
     if row.has("nr") == row.has("expression"):
         both = "give either Nr or Expression, not both."
         row.problem("nr", both if row.has("nr") else "the sensor has no channel. Give Nr or Expression.")
         return ()
-    key, parse = ("nr", parse_channels) if row.has("nr") else ("expression", parse_expressions)
+    key, parse = ("nr", parse_channels) if row.has("nr") else ("expression", partial(names.parse, row.text("name")))
     formulas = row.read(key, parse, ())
     if len(set(formulas)) < len(formulas):
         row.remark("repeated_channel", key, "the list has the same channel twice.")
@@ -93,13 +109,11 @@ def _formulas(row: Row) -> tuple[Formula, ...]:
     return formulas
 
 
-def _sensor(row: Row, variables: Variables, despike: Step) -> Sensor:
+def _sensor(row: Row, variables: Variables, signals: tuple[Signal, ...]) -> Sensor:
     number = variables.number
-    formulas = _formulas(row)
-    prepare = row.read("prepare", lambda text: parse_prepare(text, despike), ())
     sensor = Sensor(
         name=row.read("name", lambda text: " ".join(text.split()), ""),
-        signals=tuple(Signal(formula, prepare) for formula in formulas),
+        signals=signals,
         description=row.label("description"),
         unit=row.label("unit") if row.text("unit") == "-" else row.read("unit", _unit, ""),
         statistic=_included(row, "statistic"),
@@ -118,7 +132,7 @@ def _sensor(row: Row, variables: Variables, despike: Step) -> Sensor:
         allowed_min=row.read("allowed_min", ANY.parser(number), None),
         allowed_max=row.read("allowed_max", ANY.parser(number), None),
         extrapolate=row.read("extrapolate", lambda text: text.casefold() not in NO, False),
-        azimuth=tuple(map(Signal, row.read("azimuth", lambda text: parse_azimuth(text, len(formulas)), ()))),
+        azimuth=tuple(map(Signal, row.read("azimuth", lambda text: parse_azimuth(text, len(signals)), ()))),
         unloaded=row.read("unloaded", ANY.parser(number), None),
         axis=row.read("axis", _axis, Sensor.axis),
         cells=row.cells(),

@@ -1,16 +1,17 @@
 """The variables that loadlens itself reads."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from loadlens.core.model.basis import DesignBasis
+from loadlens.core.model.basis import DesignBasis, LoadCase, Sensor
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Step
 from loadlens.core.workbook.design_class import CLASS_SETTINGS, WIND
 from loadlens.core.workbook.extrapolation import EXTRAPOLATION_SETTINGS, read_extrapolation
+from loadlens.core.workbook.functions import DESPIKE
 from loadlens.core.workbook.lists import parse_values
 from loadlens.core.workbook.sheet_table import exact_name
 from loadlens.core.workbook.values import FACTOR, NOT_NEGATIVE, SLOPE, NumberRange, choice, switch
@@ -34,6 +35,8 @@ SETTINGS = (
     "m_list",
     "no_bins",
     "power_sensor",
+    "wind_sensor",
+    "min_records",
     "despike_sigma",
     "despike_tolerance",
     "despike_iterations",
@@ -54,9 +57,9 @@ def read_weibull(variables: Variables, vref: float | None) -> Weibull | None:
 
 def read_despike(variables: Variables) -> Step:
     number = variables.number
-    sigma = variables.read("despike_sigma", NumberRange(0, 1000).parser(number), 5.0)
-    tolerance = variables.read("despike_tolerance", NOT_NEGATIVE.parser(number), 0.01)
-    iterations = variables.read("despike_iterations", NumberRange(0, 1000, whole=True).parser(number), 10.0)
+    sigma = variables.read("despike_sigma", NumberRange(0, 1000).parser(number), DESPIKE[0])
+    tolerance = variables.read("despike_tolerance", NOT_NEGATIVE.parser(number), DESPIKE[1])
+    iterations = variables.read("despike_iterations", NumberRange(0, 1000, whole=True).parser(number), DESPIKE[2])
     return Step("despike", (sigma, tolerance, iterations))
 
 
@@ -115,6 +118,19 @@ def read_settings(path: Path, variables: Variables, sensors: Iterable[str]) -> D
         rainflow=read("rainflow", choice(("astm", "windap")), plain.rainflow),
         channel_damage=read("channel_damage", choice(("worst", "mean")), plain.channel_damage),
         power_sensor=read("power_sensor", lambda name: exact_name(name, sensors, "sensor"), None),
+        min_records=int(read("min_records", NumberRange(0, 1e6, whole=True).parser(number), plain.min_records)),
         extrapolation=read_extrapolation(variables),
         cells=variables.cells(),
     )
+
+
+def read_wind_sensor(variables: Variables, sensors: Sequence[Sensor], cases: Sequence[LoadCase]) -> str | None:
+    """The sensor that the variable names, or else the one named Wind. A measured DLC needs one of a single channel."""
+    single = [sensor.name for sensor in sensors if len(sensor.signals) == 1]
+    usual = next((name for name in single if name.casefold() == "wind"), None)
+    name = variables.read("wind_sensor", lambda text: exact_name(text, single, "sensor of one channel"), usual)
+    for case in cases if name is None and not variables.has("wind_sensor") else ():
+        if case.measured:
+            mend = "Name the sensor of their wind speed Wind, or give its name as the variable wind_sensor."
+            variables.report.problem(case.cells["measured"], f"records are binned by their mean wind. {mend}")
+    return name

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from loadlens.core.model.errors import Cell, Finding, InputError, Severity, suggestion
@@ -96,10 +96,12 @@ class SheetTable:
         missing = [names for names in required if not any(n.casefold() in self.columns for n in names)]
         for names in missing:
             if not meant & set(names):
-                self.report.problem(
-                    Cell(self.grid.name, ""),
-                    f"there is no column '{names[0]}' in row {self.header + 1}. Add it.",
-                )
+                if self.grid.lines:
+                    first = replace(self.grid.cell(1, -1), text="")
+                    self.report.problem(first, f"no row has the key '{names[0]}'. Add it.")
+                else:
+                    message = f"there is no column '{names[0]}' in row {self.header + 1}. Add it."
+                    self.report.problem(Cell(self.grid.name, ""), message)
         return not missing
 
     def _has_content(self, column: int) -> bool:
@@ -111,7 +113,7 @@ class SheetTable:
         Descriptions are told by the columns `typed`, which hold numbers, switches and the like.
         """
         header = self.grid.rows.get(self.header, {})
-        leading = True
+        leading = self.grid.lines is None  # YAML has comments for its descriptions.
         for index in sorted(self.grid.rows):
             row = Row(self, index)
             if index <= self.header or self.grid.rows[index].items() <= header.items():

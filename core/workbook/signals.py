@@ -1,13 +1,17 @@
 """The cells that say how a sensor's signals are made: `Nr`, `Expression` and `Prepare`."""
 
 import re
+from collections.abc import Callable
 
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.signal import Call, Formula, Ref, Step, refs
 from loadlens.core.workbook.formula import QUOTED, channel_number, parse_formula, plain_signs, unquote
+from loadlens.core.workbook.functions import MAX_AVERAGE
 
 MAX_SIGNALS = 1000
-MAX_AVERAGE = 100_000
+
+#: Gives the formulas that a name stands for. It is also told whether the name is written as `sensor(name)`.
+Lookup = Callable[[str, bool], tuple[Formula, ...]]
 
 _PIECES = re.compile(rf"(?<!\w)(?:{QUOTED})|.", re.DOTALL)
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?")
@@ -95,13 +99,36 @@ def _channel(text: str) -> Ref:
     return Ref(unquote(text) if re.fullmatch(QUOTED, text) else text)
 
 
-def parse_expressions(text: str) -> tuple[Formula, ...]:
+def _each_channel(text: str, lookup: Lookup) -> list[Formula]:
+    """A formula that names sensors of several channels holds for each of those in turn."""
+    counts: dict[str, int] = {}
+
+    def parse(index: int) -> Formula:
+        def resolve(name: str, forced: bool) -> Formula:
+            found = lookup(name, forced)
+            if len(found) > 1:
+                counts[name] = len(found)
+            return found[index % len(found)]
+
+        return parse_formula(text, resolve)
+
+    first = parse(0)
+    if len(set(counts.values())) > 1:
+        listed = " and ".join(f"{name} has {count}" for name, count in counts.items())
+        raise InputError(f"its sensors must have one channel, or as many as each other, but {listed}.")
+    return [first, *map(parse, range(1, max(counts.values(), default=1)))]
+
+
+def parse_expressions(text: str, lookup: Lookup = lambda name, _: (Ref(name),)) -> tuple[Formula, ...]:
     """One formula, or several in brackets: `(hypot(Mx1, My1), hypot(Mx2, My2))`."""
     text = plain_signs(text)
     inside = _inside(text)
     if inside is not None and re.search(r"(?<![\w.])[\d.]+,\d", inside):
         inside = None  # The parser explains that this comma is ambiguous.
-    formulas = tuple(map(parse_formula, [text] if inside is None else _items(inside)))
+    items = [text] if inside is None else _items(inside)
+    formulas = tuple(formula for item in items for formula in _each_channel(item, lookup))
+    if len(formulas) > MAX_SIGNALS:
+        raise InputError(f"the expression gives {len(formulas)} signals, and the limit is {MAX_SIGNALS}.")
     if not all(any(refs(formula)) for formula in formulas):
         raise InputError("the expression uses no channel. Write a channel by its name, or as ch(17).")
     return formulas

@@ -55,6 +55,7 @@ def remark_run_columns(table: SheetTable) -> None:
     for key in table.columns:
         if _COLUMNS.get(key) == "DLC":
             message = "here this is a tag, and changes no load. It takes effect in the DLC sheet, for a whole DLC."
+            message += " For single runs, head it run_settling." if key == "settling" else ""
             table.report.remark("unread", table.heading(key), message)
 
 

@@ -7,6 +7,7 @@ from typer.core import TyperGroup
 GROUPS = {
     "Start": "serve init build check add-user",
     "Runs": "weights statistics production",
+    "Measured loads": "capture binned",
     "Fatigue": "fatigue uncertainty collective markov ldd",
     "Extremes": "extremes contingency rose envelope extrapolate response",
     "Margins, sites and designs": "margins stations sites climate-map allowed-wind compare",

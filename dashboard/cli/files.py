@@ -6,19 +6,25 @@ from typing import Annotated
 import typer
 
 from loadlens import core
-from loadlens.dashboard.cli.output import OutputFormat, say, show
+from loadlens.dashboard.cli.output import OutputFormat, progress_bar, say, show
 from loadlens.dashboard.cli.shared import Case, FormatOption, Slopes, app
 
 
 @app.command()
 def init(
     folder: Annotated[Path, typer.Argument(help="The folder of result files.")],
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="WORKBOOK", help="The new .xlsx.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="WORKBOOK", help="The new .xlsx or .yaml.")],
 ) -> None:
     """Write a first workbook for the runs in a folder."""
-    for guess in core.init_workbook(folder, output):
-        say(f"guessed: {guess}")
-    say(f"Wrote {output}. Check the marked cells, then run: loadlens serve {output}")
+    with progress_bar() as progress:
+        notes = core.init_workbook(folder, output, progress=progress)
+    questions = [note.removeprefix("Question: ") for note in notes if note.startswith("Question: ")]
+    for note in notes[: len(notes) - len(questions)]:
+        say(f"{'found' if ' comes from ' in note else 'guessed'}: {note}")
+    for question in questions:
+        say(f"question: {question}")
+    asked = f" Answer its {len(questions)} question(s) under Questions." if questions else ""
+    say(f"Wrote {output}.{asked} Check the marked guesses, then run: loadlens serve {output}")
 
 
 @app.command()
@@ -38,12 +44,14 @@ def inspect(
 @app.command()
 def convert(
     source: Annotated[Path, typer.Argument(metavar="IN")],
-    target: Annotated[Path, typer.Argument(metavar="OUT", help="Ending in .csv, .sel (HAWC2) or .int (Flex).")],
+    target: Annotated[
+        Path, typer.Argument(metavar="OUT", help="A .csv, .sel or .int; for a workbook, .yaml or .xlsx.")
+    ],
     to: Annotated[str | None, typer.Option(help="csv, hawc2-binary, hawc2-ascii or flex. Default: by OUT.")] = None,
     case: Case = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUT if it exists.")] = False,
 ) -> None:
-    """Write a result file in another format."""
+    """Write a result file in another format, or a workbook as YAML or back."""
     for warning in core.convert(source, target, to=to, case=case, overwrite=overwrite):
         say(f"warning: {warning}")
     say(f"Wrote {target}.")

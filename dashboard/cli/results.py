@@ -205,3 +205,19 @@ def production(project: "Project") -> "DataFrame":
     rows = project.production()
     say(f"Annual energy production: {figure(rows['energy'].sum())} MWh")
     return rows
+
+
+@on_workbook("capture")
+def capture(project: "Project") -> "DataFrame":
+    """The measured records by wind speed and turbulence intensity."""
+    return project.capture_matrix()
+
+
+@on_workbook("binned")
+def binned(
+    project: "Project",
+    sensors: Sensors = None,
+    by: Annotated[Literal["run"] | None, typer.Option(help="Each record instead.")] = None,
+) -> "DataFrame":
+    """The measured records' means and 1 Hz DELs by wind bin, with their scatter."""
+    return project.binned(sensors, by=by)

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -32,6 +32,13 @@ Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that 
 MOST_COMPARED = 1_000_000
 
 Command = Callable[..., "pd.DataFrame"]
+
+
+class Verdict(NamedTuple):
+    """A command's own exit status, with the lines that explain it. It stands in its table's `attrs["verdict"]`."""
+
+    status: int
+    lines: list[str]
 
 
 def _common(
@@ -89,6 +96,7 @@ def on_workbook(
                 ).what_if(weibull=weibull, site=turbine, years=given.pop("years"))
                 format = given.pop("format")
                 frame = function(project, **given)
+            own_verdict = frame.attrs.pop("verdict", None)
             if findings:
                 say_findings(_findings(project))
             show(frame, format)
@@ -96,6 +104,9 @@ def on_workbook(
                 say(f"{'error' if verdict else 'warning'}: {empty}")
             if "left_out" in frame and (most := frame["left_out"].max()) > 0:
                 say(f"warning: up to {most:.0f} run(s) are left out of these results: see the column left_out.")
+            if own_verdict:
+                say("\n".join(own_verdict.lines))
+                raise typer.Exit(own_verdict.status)
             problems = frame["problem"].dropna().unique() if "problem" in frame else ()
             for problem in problems:
                 say(f"error: {problem}")

@@ -8,7 +8,7 @@ import typer
 from loadlens import core
 from loadlens.dashboard.cli.output import say, say_findings
 from loadlens.dashboard.cli.results import Channels, Sensors
-from loadlens.dashboard.cli.shared import on_workbook
+from loadlens.dashboard.cli.shared import Verdict, on_workbook
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,7 +29,7 @@ def _say_verdicts(rows: "DataFrame") -> None:
 @on_workbook("sites", design_wind=True)
 def sites(
     project: "Project",
-    files: Annotated[list[Path], typer.Argument(metavar="SITEFILE...", help="windPRO XML, IEC 61400-15-1 or CSV.")],
+    files: Annotated[list[Path], typer.Argument(metavar="SITEFILE...", help="windPRO, IEC 61400-15-1, .tab or CSV.")],
     sensors: Sensors = None,
     by: Annotated[Literal["turbine"] | None, typer.Option(help="Each turbine's worst, and its energy.")] = None,
     show: Annotated[Literal["checks", "turbulence", "warnings"] | None, typer.Option(help="That table.")] = None,
@@ -79,22 +79,45 @@ def compare(
     other: Annotated[Path, typer.Argument(metavar="OTHER", help="The other design's workbook.")],
     sensors: Sensors = None,
     by: Annotated[Literal["dlc", "wsp", "bin"] | None, typer.Option(help="What explains each DEL's change.")] = None,
-    show: Annotated[Literal["differences", "runs"] | None, typer.Option(help="That table.")] = None,
+    show: Annotated[Literal["differences", "runs", "bins"] | None, typer.Option(help="That table.")] = None,
+    fail_above: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Exit with 1 if a load is this much more severe, or OTHER has lost runs."),
+    ] = None,
     align: Annotated[bool, typer.Option("--align", help="Give OTHER the m, Neq and such of WORKBOOK.")] = False,
     other_store: Annotated[Path | None, typer.Option(metavar="DIR", help="OTHER's store.")] = None,
     channels: Channels = None,
 ) -> "DataFrame":
     """Two designs' DELs and extremes under the first one's climate, largest change first."""
-    if show and (by or sensors):
-        raise core.InputError("--show goes with neither --by nor --sensor. Leave one out.")
+    if show and (by or (sensors and show != "bins")):
+        raise core.InputError("--show goes with neither --by nor, but for bins, --sensor. Leave one out.")
+    project = project.what_if(channels=channels)
     second = project.open_other(other, store=other_store)
+    objections = None if fail_above is None else project.gate(second, fail_above, sensors, align=align)
     findings = second.check(quick=True)
     say_findings(findings.assign(message=[f"{other}: {message}" for message in findings["message"]]))
-    if show == "runs":
-        return project.paired_runs(second)
     differences = project.differences(second, align=align)
-    if show:
-        return differences
-    # An error among them is said once, as the problem of the rows that it leaves without a ratio.
-    say_findings(differences[differences["severity"] != "error"], "--show differences")
-    return project.what_if(channels=channels).compare(second, sensors, by=by, align=align)
+    if show == "runs":
+        frame = project.paired_runs(second)
+    elif show == "bins":
+        frame = project.compare_bins(second, sensors, align=align)
+    elif show:
+        frame = differences
+    else:
+        # An error among them is said once, as the problem of the rows that it leaves without a ratio.
+        say_findings(differences[differences["severity"] != "error"], "--show differences")
+        frame = project.compare(second, sensors, by=by, align=align)
+    if objections is not None:
+        frame.attrs["verdict"] = _gate_verdict(objections, fail_above or 0.0)
+    return frame
+
+
+def _gate_verdict(objections: "DataFrame", limit: float) -> Verdict:
+    lines = [f"{verdict}: {message}" for verdict, message in objections[["verdict", "message"]].to_numpy()]
+    if (objections["verdict"] == "failed").any():
+        return Verdict(1, lines)
+    return (
+        Verdict(2, lines)
+        if lines
+        else Verdict(0, [f"passed: no load is over {limit:g} % more severe, and no run is lost."])
+    )

@@ -14,6 +14,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import Finding
 from loadlens.core.results.checks.defects import defects, listed
 from loadlens.core.results.checks.outliers import copies
+from loadlens.core.results.checks.records import thin_message
 from loadlens.core.results.design_basis import case_counts
 
 Analysis = Literal["fatigue", "ultimate"]
@@ -36,6 +37,8 @@ def why_incomplete(evaluation: Evaluation, sensor: Sensor, dlcs: Collection[str]
     dlcs = tuple(dlcs)
     if missing := evaluation.cache(("missing cases", dlcs), lambda: _missing_cases(evaluation, dlcs)):
         return missing
+    if doubts := evaluation.cache(("doubts", dlcs), lambda: _doubts(evaluation, dlcs)):
+        return doubts[0]
     key = ("run errors", dlcs, evaluation.campaign.snapshot.revision, evaluation.basis.rainflow)
     for error in evaluation.cache(key, lambda: _errors(evaluation, dlcs)):
         if not error.sensors or sensor.name in error.sensors:
@@ -44,6 +47,11 @@ def why_incomplete(evaluation: Evaluation, sensor: Sensor, dlcs: Collection[str]
         runs = "1 run gives" if left_out == 1 else f"{left_out} runs give"
         return f"{runs} {sensor.name} no value. Mend or exclude what the quality findings name."
     return None
+
+
+def _doubts(evaluation: Evaluation, dlcs: tuple[str, ...]) -> list[str]:
+    """What a drafted workbook has assumed and nobody has confirmed, and bins with too few measured records."""
+    return [*evaluation.basis.questions, *filter(None, [thin_message(evaluation, dlcs)])]
 
 
 def _missing_cases(evaluation: Evaluation, dlcs: tuple[str, ...]) -> str | None:
@@ -98,7 +106,7 @@ def cautions_on(evaluation: Evaluation, dlcs: Collection[str]) -> list[str]:
             case.id for case in evaluation.basis.cases if case.id in dlcs and (case.fatigue or case.ultimate)
         )
         found = (_missing_cases(evaluation, planned), _faulty_runs(evaluation, dlcs), _gone_runs(evaluation, dlcs))
-        return [message for message in found if message]
+        return [*filter(None, found), *_doubts(evaluation, dlcs)]
 
     return list(
         evaluation.cache(("cautions", dlcs, evaluation.campaign.snapshot.revision, evaluation.basis.rainflow), find)

@@ -15,6 +15,7 @@ from loadlens.core.model import advice
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.signal import refs
+from loadlens.core.results.checks.records import record_findings
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.recipes import signal_key
 from loadlens.core.store.sensor_recipes import standard
@@ -203,9 +204,10 @@ def _missing(evaluation: Evaluation) -> Iterator[Finding]:
         loss = " and ".join(
             (["its hours are lost"] if case.fatigue else []) + (["its extremes are unknown"] if case.ultimate else [])
         )
+        supply = "Measure" if case.measured else "Simulate"
         for values in itertools.islice(absent, LISTED_CASES):
             which = "".join(f", {tag.name} {show(value)}" for tag, value in zip(tags, values, strict=True))
-            message = f"DLC {case.id}{which} has no usable run, so {loss}. Simulate it, or take it off the row."
+            message = f"DLC {case.id}{which} has no usable run, so {loss}. {supply} it, or take it off the row."
             yield Finding("error", "missing", message)
         more = math.prod(len(tag.values) for tag in tags) - len(present) - LISTED_CASES
         if more > 0:
@@ -272,7 +274,7 @@ def coverage(evaluation: Evaluation) -> list[Finding]:
 def defects(evaluation: Evaluation) -> list[Finding]:
     campaign = evaluation.campaign
     of_files = (_unread, _vanished, _stale, _damaged, _frozen, _short, _channels)
-    checks = (*of_files, _missing, _probabilities, _overlaps, _same_names)
+    checks = (*of_files, _missing, _probabilities, _overlaps, _same_names, record_findings)
     key = ("defects", campaign.snapshot.revision, evaluation.basis.rainflow)
     found = evaluation.cache(
         key, lambda: [*campaign.store.findings(), *(f for check in checks for f in check(evaluation))]

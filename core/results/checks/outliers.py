@@ -135,7 +135,7 @@ def _seeds(evaluation: Evaluation) -> Iterator[Finding]:
     in_use = np.bincount(runs.case, evaluation.included & evaluation.campaign.readable) > 0
     for row, case in enumerate(evaluation.basis.cases):
         of_row = np.flatnonzero(runs.row[firsts] == row)
-        if not (len(of_row) and (case.fatigue or case.ultimate)) or row in runs.by_probability:
+        if not (len(of_row) and (case.fatigue or case.ultimate)) or row in runs.by_probability or case.measured:
             continue
         tags = [tag.name for tag in case.tags if tag.values and tag.name not in BIN_TAGS]
         alike = pd.Series(kept[of_row]).groupby(numbered(len(of_row), [runs.tag(tag)[firsts[of_row]] for tag in tags]))
@@ -165,7 +165,8 @@ def _winds(evaluation: Evaluation) -> Iterator[Finding]:
     ]
     low = np.where(lasting, np.abs(facts["wind_mean"]), np.maximum(facts["wind_min"], -facts["wind_max"]))
     high = np.where(lasting, np.abs(facts["wind_mean"]), np.maximum(facts["wind_max"], -facts["wind_min"]))
-    for run in np.flatnonzero(evaluation.included & ((low > most) | (high < least))):
+    simulated = np.array([not case.measured for case in evaluation.basis.cases])[runs.row]
+    for run in np.flatnonzero(evaluation.included & simulated & ((low > most) | (high < least))):
         name = runs.ids[run]
         message = (
             f"{name} has a mean wind of {facts['wind_mean'][run]:.3g} m/s, but is tagged {runs.wsp[run]:g} m/s and "

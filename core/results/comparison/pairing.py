@@ -91,14 +91,14 @@ class Pair:
         return cls(base, other, given, names)
 
     def sensors(self, names: Names, analysis: str) -> list[tuple[Sensor, Sensor]]:
-        """The pairs that both workbooks mark for `fatigue` or `ultimate`.
+        """The pairs that both workbooks mark for `fatigue` or `ultimate`, or with `any`, all pairs.
 
         A sensor that is named needs the mark in one only, and is in both analyses if it has no mark at all.
         """
         pairs = []
         for ours in self.base.sensors(names, lambda sensor: sensor.name in self.names):
             theirs = self.other.sensor(self.names.get(ours.name, ours.name))
-            marks = [getattr(sensor, analysis) for sensor in (ours, theirs)]
+            marks = [analysis == "any" or getattr(sensor, analysis) for sensor in (ours, theirs)]
             unmarked = not any(sensor.fatigue or sensor.ultimate for sensor in (ours, theirs))
             if all(marks) if names is None else any(marks) or unmarked:
                 pairs.append((ours, theirs))

@@ -3,6 +3,7 @@
 import struct
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from io import BytesIO
 from pathlib import Path
 from xml.etree.ElementTree import ParseError
@@ -11,11 +12,12 @@ from zipfile import BadZipFile, ZipFile
 from python_calamine import CalamineError
 
 from loadlens.core.model.errors import InputError
+from loadlens.core.workbook import yaml_sheets
 from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.spreadsheet.ods import read_ods
 from loadlens.core.workbook.spreadsheet.xlsx import read_xlsx
 
-SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", *yaml_sheets.SUFFIXES)
 MAX_FILE_MB = 100
 MAX_UNPACKED_MB = 1000
 
@@ -40,8 +42,12 @@ def _is_spreadsheet(path: Path) -> bool:
     return path.suffix.lower() in SUFFIXES and not path.name.startswith(("~$", ".~", "._"))
 
 
+def is_yaml(path: Path) -> bool:
+    return path.suffix.lower() in yaml_sheets.SUFFIXES
+
+
 def is_workbook(path: Path) -> bool:
-    """Whether a file is a spreadsheet with a DLC sheet."""
+    """Whether a file is a spreadsheet or YAML with a DLC sheet."""
     try:
         return has_dlc_sheet(path)
     except InputError:
@@ -50,6 +56,9 @@ def is_workbook(path: Path) -> bool:
 
 def has_dlc_sheet(path: Path) -> bool:
     """Like `is_workbook`, but a spreadsheet that cannot be read raises an `InputError` that says why."""
+    if _is_spreadsheet(path) and is_yaml(path):
+        with suppress(OSError):
+            return path.stat().st_size <= MAX_FILE_MB * 1e6 and yaml_sheets.names_sheets(path.read_bytes())
     return _is_spreadsheet(path) and "dlc" in (name.strip().casefold() for name in sheet_names(path))
 
 
@@ -78,7 +87,8 @@ def read_grids(path: Path, wanted: Callable[[str], bool]) -> list[Grid]:
         raise InputError(f"{path}: {error}") from error
     except OSError as error:
         raise InputError(f"{path}: cannot open the workbook ({error.strerror}). Check the path.") from error
-    return spreadsheet_grids(str(path), data, wanted)
+    is_text = is_yaml(path) and not looks_like_spreadsheet(data)
+    return (yaml_sheets.yaml_grids if is_text else spreadsheet_grids)(str(path), data, wanted)
 
 
 def looks_like_spreadsheet(data: bytes) -> bool:
@@ -108,4 +118,4 @@ def _grids(data: bytes, wanted: Callable[[str], bool]) -> list[Grid]:
             return read_xlsx(data, wanted)
         if "content.xml" in archive.namelist():
             return read_ods(data, wanted)
-    raise InputError(f"it is not a workbook. Give one saved as {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}.")
+    raise InputError("it is not a workbook. Give one saved as .xlsx, .xlsm, .xls or .ods, or one written as .yaml.")

@@ -93,11 +93,15 @@ def check_size(sheet: str, row: int, column: int) -> None:
 
 @dataclass
 class Grid:
-    """The filled cells of one sheet, by row and column from 0. `formulas` are the cells of an .xlsx that have one."""
+    """The filled cells of one sheet, by row and column from 0. `formulas` are the cells of an .xlsx that have one.
+
+    A sheet from YAML has `lines`: each value's line in the file, and under the column −1 that of its row.
+    """
 
     name: str
     rows: dict[int, dict[int, str]] = field(default_factory=dict)
     formulas: list[tuple[int, int]] = field(default_factory=list, compare=False)
+    lines: dict[tuple[int, int], int] | None = field(default=None, compare=False)
     _spread: int = field(default=0, compare=False, repr=False)
 
     def allow_block(self, area: Area) -> None:
@@ -121,7 +125,9 @@ class Grid:
 
     def cell(self, row: int, column: int) -> Cell:
         text = " ".join(self.text(row, column).split())
-        return Cell(self.name, address(row, column), text if len(text) <= 80 else f"{text[:77]}...")
+        line = self.lines and self.lines.get((row, column), self.lines.get((row, -1)))
+        place = f"line {line}" if line else address(row, column)
+        return Cell(self.name, place, text if len(text) <= 80 else f"{text[:77]}...")
 
     def merge(self, area: Area) -> None:
         """A value merged downwards holds in each row. Merged sideways, it is unclear which column has it."""

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from loadlens.core.analysis.signals import despike, make_signal, moving_average, window
+from loadlens.core.analysis.expressions import make_signal
+from loadlens.core.analysis.signals import despike, moving_average, window
 from loadlens.core.model.signal import Call, Ref, Signal, Step
 
 
@@ -33,6 +34,6 @@ def test_despike_leaves_a_ramp_and_a_constant():
 def test_arithmetic_comes_first_and_then_each_step():
     channels = {Ref("a"): np.array([3.0, 0, 6]), Ref(3): np.array([4.0, 0, 8])}
     magnitude = Call("*", (2.0, Call("hypot", (Ref("a"), Ref(3)))))
-    assert make_signal(Signal(magnitude), channels, 3).tolist() == [10, 0, 20]
-    assert make_signal(Signal(magnitude, (Step("average", (1,)),)), channels, 3).tolist() == [10, 10, 20]
-    assert make_signal(Signal(magnitude, (Step("zero"),)), channels, 3).tolist() == [0, 0, 0]
+    assert make_signal(Signal(magnitude), channels, np.arange(3.0)).tolist() == [10, 0, 20]
+    assert make_signal(Signal(magnitude, (Step("average", (1,)),)), channels, np.arange(3.0)).tolist() == [10, 10, 20]
+    assert make_signal(Signal(magnitude, (Step("zero"),)), channels, np.arange(3.0)).tolist() == [0, 0, 0]

@@ -267,7 +267,7 @@ def test_a_table_of_sectors(text):
         ("T1,8,2", "no row of headings with turbine, A and k"),
         ("turbine,A,k", "has no turbines"),
         ("", "has no turbines"),
-        (b"PK\x03\x04\0\0\x08", "is not a text file"),
+        (b"\x1f\x8b\0\0\x08", "is not a text file"),
     ],
 )
 def test_faults_in_a_table(text, message):

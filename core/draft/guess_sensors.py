@@ -8,7 +8,7 @@ from itertools import count
 
 from loadlens.core.analysis.units import megawatts_per, unit_key
 from loadlens.core.model.series import Channel
-from loadlens.core.workbook.channels import COMPONENTS, Load, as_load, camel_case, matching, wind_channel
+from loadlens.core.workbook.channels import COMPONENTS, Load, as_load, by_turbine, camel_case, horizontal_wind, matching
 from loadlens.core.workbook.formula import quote
 from loadlens.core.workbook.values import is_blank
 
@@ -36,7 +36,7 @@ _USUAL = (
 class Proposal:
     """`analyses` has S, U and F for statistics, ultimate and fatigue, or T for the extreme load table.
 
-    Only a table has an `axis`.
+    Only a table has an `axis`. A `magnitude` is that of its two channels.
     """
 
     name: str
@@ -44,10 +44,23 @@ class Proposal:
     analyses: str
     m: float = STEEL
     axis: str = ""
+    magnitude: bool = False
 
 
 def propose_sensors(channels: Sequence[Channel]) -> tuple[list[Proposal], list[str]]:
-    """The sensors, and sentences on how they were chosen."""
+    """The sensors, and sentences on how they were chosen. Each of a farm's turbines gets its own."""
+    if turbines := by_turbine(channels):
+        originals, proposals = {channel.nr: channel for channel in channels}, []
+        for turbine, own in turbines.items():
+            found, notes = propose_sensors(own)
+            proposals += [
+                replace(p, name=f"{p.name}_{turbine}", channels=tuple(originals[c.nr] for c in p.channels))
+                for p in found
+            ]
+        return proposals, [
+            f"The runs are of a farm. Each of its {len(turbines)} turbine(s) has its own sensors.",
+            *notes,
+        ]
     usual = list(_usual(channels))
     places = _places([load for channel in channels if (load := as_load(channel))])
     loads = [proposal for place in places[:MAX_PLACES] for proposal in _at_place(place)]
@@ -64,12 +77,14 @@ def channel_list(proposal: Proposal, channels: Sequence[Channel]) -> str:
     uses = Counter(channel.name.casefold() for channel in channels)
     by_name = all(uses[c.name.casefold()] == 1 and not is_blank(c.name) for c in proposal.channels)
     items = [quote(channel.name) if by_name else str(channel.nr) for channel in proposal.channels]
+    if proposal.magnitude:
+        return ":".join(items)
     return items[0] if len(items) == 1 else f"({', '.join(items)})"
 
 
 def _usual(channels: Sequence[Channel]) -> Iterator[Proposal]:
-    if wind := wind_channel(channels):
-        yield Proposal("Wind", (wind,), "S")
+    if wind := horizontal_wind(channels):
+        yield Proposal("Wind", wind, "S", magnitude=len(wind) == 2)
     powers = [channel for channel in channels if megawatts_per(channel.unit)]
     for name, analyses, per_blade, patterns in _USUAL:
         if found := matching(powers if name == "Power" else channels, patterns):
@@ -98,7 +113,7 @@ def _ends(stations: list[list[Load]]) -> list[list[Load]]:
 
 def _at_place(loads: Sequence[Load]) -> Iterator[Proposal]:
     name = loads[0].place
-    m = _slope(name)
+    m = slope_for(name)
     moments = any(load.component.startswith("M") for load in loads)
     for component in COMPONENTS[3:] if moments else COMPONENTS[:3]:
         if alike := tuple(load.channel for load in loads if load.component == component):
@@ -110,12 +125,13 @@ def _at_place(loads: Sequence[Load]) -> Iterator[Proposal]:
             yield Proposal(table, tuple(of_blade[key] for key in COMPONENTS), "T", axis=loads[0].axis)
 
 
-def _slope(name: str) -> float:
+def slope_for(name: str) -> float:
     return COMPOSITE if re.search(r"(?i)blade|flap|edge|^root", name) else STEEL
 
 
 def _is_time(channel: Channel) -> bool:
-    return unit_key(channel.unit) == "s" or channel.name.casefold() in ("time", "t")
+    """Or a logger's count of its rows."""
+    return unit_key(channel.unit) in ("s", "rn") or channel.name.casefold() in ("time", "t")
 
 
 def _unknown(channels: Sequence[Channel]) -> tuple[list[Proposal], list[str]]:
@@ -123,7 +139,7 @@ def _unknown(channels: Sequence[Channel]) -> tuple[list[Proposal], list[str]]:
     chosen = (loads or channels)[:MAX_UNKNOWN]
     what = "channels with the unit of a force or a moment" if loads else "channels"
     some = f"the first {MAX_UNKNOWN}" if len(loads or channels) > MAX_UNKNOWN else "all"
-    proposals = [Proposal(camel_case(c.name) or f"Channel{c.nr}", (c,), "SUF", _slope(c.name)) for c in chosen]
+    proposals = [Proposal(camel_case(c.name) or f"Channel{c.nr}", (c,), "SUF", slope_for(c.name)) for c in chosen]
     return proposals, [f"No channel has the name of a known load, so {some} {what} are sensors."]
 
 

@@ -3,18 +3,18 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from loadlens.core.model.basis import TagValue
 from loadlens.core.workbook import cases
-from loadlens.core.workbook.draft.draft_file import Guess, Record
-from loadlens.core.workbook.draft.guess_names import FoundRun
 from loadlens.core.workbook.lists import Edges, default_edges
 from loadlens.core.workbook.naming import is_direction, tag_key
+from loadlens.core.workbook.new_file import Guess, Record
 
-_IEC = {
+#: Each one's situation, its analysis and its PSF.
+IEC_CASES = {
     "11": ("Power production, for extrapolation", "U", 1.25),
     "12": ("Power production, normal turbulence", "F", 1.0),
     "13": ("Power production, extreme turbulence", "U", 1.35),
@@ -51,6 +51,7 @@ _NO_TAGS = (
     "file",
     "exclude",
     "probability",
+    "run_settling",
     *map(str.lower, cases.COLUMNS),
 )
 _MOST_VALUES = 100
@@ -58,11 +59,40 @@ _MOST_VALUES = 100
 _COMPLETE = 0.8
 
 
+@dataclass(eq=False)
+class FoundRun:
+    """A run with its tags, and the source of each. One that is `missing` is only named by a case matrix.
+
+    `start` is the time in s at which its transient ends, and `mean_wind` is from its data, in m/s.
+    """
+
+    file: str
+    dlc: str = ""
+    tags: dict[str, TagValue] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    start: float | None = None
+    mean_wind: float | None = None
+    excluded: bool = False
+    missing: bool = False
+
+    def value(self, tag: str) -> TagValue | None:
+        return self.dlc if tag == "dlc" else self.tags.get(tag)
+
+    def set(self, tag: str, value: TagValue, source: str) -> None:
+        self.sources[tag] = source
+        if tag == "dlc":
+            self.dlc = str(value)
+        else:
+            self.tags[tag] = value
+
+
 @dataclass
 class _Case:
     id: str
     runs: list[FoundRun]
     load: str
+    measured: bool
+    _values: dict[str, list[float]] = field(default_factory=dict)
 
     @property
     def kind(self) -> str:
@@ -70,24 +100,49 @@ class _Case:
         return re.sub(r"\D.*", "", self.id)
 
     def values(self, tag: str) -> list[float]:
-        values = {float(tag_key(tag, run.tags[tag])) for run in self.runs if tag in run.tags}
+        if tag not in self._values:
+            self._values[tag] = self._record_bins() if self.measured and tag == "wsp" else self._distinct(tag)
+        return self._values[tag]
+
+    def _record_bins(self) -> list[float]:
+        """Bins of 1 m/s, as IEC 61400-13 has them, or of 2 m/s if some of those would be empty."""
+        winds = [run.mean_wind if run.mean_wind is not None else run.tags.get("wsp") for run in self.runs]
+        for width in (1, 2):
+            filled = {math.floor(wind / width + 0.5) for wind in winds if isinstance(wind, float)}
+            if not filled or len(filled) > max(filled) - min(filled):
+                break
+        return [float(width * number) for number in range(min(filled), max(filled) + 1)] if filled else []
+
+    def _distinct(self, tag: str) -> list[float]:
+        values = {
+            float(tag_key(tag, value)) for value in {run.tags.get(tag) for run in self.runs} if isinstance(value, float)
+        }
         if is_direction(tag) and all(value <= 90 or value >= 270 for value in values):
             values = {round(value - 360, 6) if value > 180 else value for value in values}
         return sorted(values)
 
 
-def propose_cases(runs: Sequence[FoundRun]) -> tuple[list[Record], list[str], list[str]]:
-    """The sheet's rows, the tags that have columns there, and sentences on what was guessed."""
+def propose_cases(
+    runs: Sequence[FoundRun], measured: Collection[str], loads: Mapping[str, str]
+) -> tuple[list[Record], list[str], list[str]]:
+    """The sheet's rows, the tags that have columns there, and sentences on what was guessed.
+
+    `measured` are the DLCs of measured records, and `loads` has the Load of those for which the user has chosen one.
+    """
     by_id = defaultdict(list)
     for run in runs:
         by_id[run.dlc].append(run)
-    found = [_Case(dlc, by_id[dlc], "") for dlc in sorted(by_id)]
+    found = [_Case(dlc, by_id[dlc], "", dlc in measured) for dlc in sorted(by_id)]
     notes = _assign_loads(found)
+    for case in found:
+        case.load = loads.get(case.id, case.load).upper()
+    if not any("F" in case.load for case in found):
+        notes.append("No DLC is a fatigue one. For lifetime DELs, give a DLC the Load F and its distributions.")
     tags = _planned_tags(found, notes)
-    variants = Counter(case.kind for case in found)
+    variants = Counter(case.kind for case in found if "F" in case.load)
     rows = []
     for case in found:
-        description, usual, psf = _IEC.get(case.kind, _UNKNOWN)
+        description, usual, psf = IEC_CASES.get(case.kind, _UNKNOWN)
         row: Record = {"DLC": case.id, "Description": description, "WSP": _list(case.values("wsp"))}
         row["Load"] = Guess(case.load, "Usual for this DLC." if description else "This DLC is not a known one.")
         row["PSF"] = Guess(1.35 if usual == "F" and "U" in case.load else psf, "Check it against your standard.")
@@ -100,6 +155,8 @@ def propose_cases(runs: Sequence[FoundRun]) -> tuple[list[Record], list[str], li
             row |= _frequencies(case, found, 1 / variants[case.kind])
             row |= {f"{t.title()}_dist": _shares(t, case.values(t)) for t in tags if case.values(t)}
             notes.append(_summary(case, row))
+        elif case.measured and len(case.values("wsp")) == 1:
+            row["WSP_edges"] = _edges(_bins(case.values("wsp")), "A lone wind speed has no step, so 2 m/s is taken.")
         rows.append(row)
     return rows, tags, notes
 
@@ -108,8 +165,8 @@ def _assign_loads(found: Sequence[_Case]) -> list[str]:
     notes = ["Load and PSF are those usual for each DLC in IEC 61400-1."]
     kinds = {case.kind for case in found}
     for case in found:
-        case.load = _IEC.get(case.kind, _UNKNOWN)[1]
-        if case.kind not in _IEC:
+        case.load = IEC_CASES.get(case.kind, _UNKNOWN)[1]
+        if case.kind not in IEC_CASES:
             notes.append(f"DLC {case.id} is not a known one. It counts as ultimate, with PSF 1.35.")
         elif case.kind == "11" and "12" not in kinds:
             case.load = "U/F"
@@ -118,8 +175,6 @@ def _assign_loads(found: Sequence[_Case]) -> list[str]:
         notes.append("No DLC is an ultimate one, so the fatigue DLCs also give the extremes, with PSF 1.35.")
         for case in found:
             case.load = "U/F"
-    if not any("F" in case.load for case in found):
-        notes.append("No DLC is a fatigue one. For lifetime DELs, give a DLC the Load F and its distributions.")
     return notes
 
 
@@ -140,6 +195,8 @@ def _planned_tags(found: Sequence[_Case], notes: list[str]) -> list[str]:
 
 def _is_grid(case: _Case, tags: Sequence[str]) -> bool:
     present = [tag for tag in ("wsp", *tags) if case.values(tag)]
+    if case.measured and case.values(tags[-1]):
+        return False
     if len(case.values(tags[-1])) > _MOST_VALUES or any(t not in run.tags for run in case.runs for t in present):
         return False
     combinations = {tuple(tag_key(tag, run.tags[tag]) for tag in present) for run in case.runs}
@@ -229,5 +286,4 @@ def _edges(bins: Edges, why: str) -> Guess:
 
 def _summary(case: _Case, row: Mapping[str, object]) -> str:
     cells = [f"{key} {_join([cell.value])}" for key, cell in row.items() if isinstance(cell, Guess) and "_" in key]
-    equal = "" if case.values("wsp") else " Its runs have no wind speed, so they weigh alike."
-    return f"DLC {case.id} counts in fatigue with {', '.join(cells)}.{equal}"
+    return f"DLC {case.id} counts in fatigue with {', '.join(cells)}."

@@ -1,1 +1,0 @@
-"""A first workbook, guessed from a folder of runs."""
