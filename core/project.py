@@ -1107,9 +1107,9 @@ class Project:
         -------
         pandas.DataFrame
             A row for each `sensor`, `quantity` (mean, std or del, as in `binned`) and wind bin `wsp` in m/s: the `base`
-            and `other` value in the `unit`, and their `ratio`, other over base. Each side has its `scatter`, its `runs`,
-            their mean `wind` and `ti`, and its `dlc`, as `scatter_base`, `scatter_other` and so on. `thin` marks a bin
-            with too few records, or no run.
+            and `other` value in the `unit`, and their `ratio`, other over base. Each side has its `scatter`, its
+            `runs`, their mean `wind` and `ti`, and its `dlc`, as `scatter_base`, `scatter_other` and so on. `thin`
+            marks a bin with too few records, or no run.
 
         Notes
         -----

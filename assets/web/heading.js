@@ -57,7 +57,10 @@ function chips(label, send) {
 
 function typed(label, send, className) {
   const input = field("", label, (value, id) => send("option", {label, value, field: id}))
-  return [h("label", {className}, h("span", {}, label), input), ({value}) => showValue(input, value)]
+  return [h("label", {className}, h("span", {}, label), input), ({value, hint}) => {
+    input.placeholder = hint
+    showValue(input, value)
+  }]
 }
 
 function saveAs(label, send) {
@@ -77,6 +80,8 @@ function control({kind, label, value}, send, upload) {
   if (kind === "chips") return chips(label, send)
   if (kind === "number") return typed(label, send, "option")
   if (kind === "text") return typed(label, send, "option wide")
+  if (kind === "formula") return typed(label, send, "option wide formula")
+  if (kind === "task") return [h("button", {className: "action main-action", onclick: ({detail}) => detail < 2 && send("option", {label, value: null})}, label)]
   if (kind === "save") return saveAs(label, send)
   if (kind === "upload") return [upload(label, Number(value))]
   if (kind === "csv") return [h("button", {className: "csv", title: "Download at full precision", onclick: () => send("csv")}, label)]

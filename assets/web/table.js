@@ -10,9 +10,9 @@ function tickBox(send) {
   return box
 }
 
-function fill(td, given, [label, style], send) {
+function fill(td, given, [label, style, letters], send) {
   const cell = typeof given === "string" ? {text: given} : given
-  const key = JSON.stringify([cell, label, style])
+  const key = JSON.stringify([cell, label, style, letters])
   if (td.shown === key) return
   td.shown = key
   td.className = [style, toned(cell.tone), cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
@@ -24,6 +24,7 @@ function fill(td, given, [label, style], send) {
   if (cell.edit === "text") {
     if (td.firstChild?.type !== "text") td.replaceChildren(field("", label, send))
     td.firstChild.ariaLabel = label
+    td.firstChild.style.cssText = letters ? `width: 100%; min-width: ${letters + 2}ch; text-align: left` : ""
     showValue(td.firstChild, cell.text)
   } else if (cell.edit !== undefined) {
     if (td.firstChild?.type !== "checkbox") td.replaceChildren(tickBox(send))
@@ -72,7 +73,7 @@ export function render({model}) {
     const ariaSort = sort?.[0] === column ? (sort[1] ? "ascending" : "descending") : "none"
     return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {column})}, label))
   }))
-  follow(model, ({columns, rows, sort, paged, searched, span: [first, total]}) => {
+  follow(model, ({columns, rows, sort, paged, searched, filtered, span: [first, total]}) => {
     drawHead([columns, sort])
     if (body.matches(":focus-within") || body.querySelector("[aria-invalid]")) {
       arrange(body, rows.map((row) => row.name), () => h("tr")) // The cursor stays with its row, wherever that goes.
@@ -92,6 +93,7 @@ export function render({model}) {
       })
     })
     foot.hidden = !paged
+    filter.style.visibility = filtered ? "" : "hidden"
     foot.style.order = searched ? -1 : 0
     count.textContent = total ? `${first + 1}–${first + rows.length} of ${total}` : "No row matches"
     back.disabled = first === 0

@@ -79,7 +79,7 @@ def _evaluate(formula: Formula, channels: Mapping[Ref, Floats], time: Floats) ->
 
 
 def make_signal(signal: Signal, channels: Mapping[Ref, Floats], time: Floats) -> Floats:
-    """The signal's samples at these times, in s. Arithmetic with no answer, such as 0/0, gives NaN, which callers report."""
+    """The signal's samples at these times, in s. Arithmetic such as 0/0 gives NaN, which callers report."""
     with np.errstate(all="ignore"):
         values = np.broadcast_to(np.asarray(_evaluate(signal.formula, channels, time), dtype=np.float64), len(time))
         for step in signal.prepare:

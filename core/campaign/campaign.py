@@ -14,9 +14,8 @@ import pandas as pd
 
 from loadlens.core.analysis.statistics import MOMENTS
 from loadlens.core.campaign.cases import Runs
-from loadlens.core.campaign.matching import Matching, match_runs
+from loadlens.core.campaign.matching import Matching, match_runs, with_binned_records
 from loadlens.core.campaign.mixed_sensors import split_sensors
-from loadlens.core.campaign.records import binned_speeds
 from loadlens.core.model import advice
 from loadlens.core.model.arrays import Bools, Bytes, Floats, Ints
 from loadlens.core.model.basis import DesignBasis, Sensor
@@ -159,7 +158,7 @@ class Campaign:
         return Build(self, standard(self.basis))
 
     def take_channels(self) -> None:
-        """Hold the sensors against the stored runs' channels, split those that mix unlike quantities, and bin records."""
+        """Hold the sensors against the stored runs' channels, split those of unlike quantities, and bin records."""
         if not self.access.build and not self.readable.any() and not self.snapshot.notes:
             raise NotStoredError(self, standard(self.basis))
         self._check_channels()
@@ -170,11 +169,7 @@ class Campaign:
     def _bin_records(self, matching: Matching) -> None:
         [wind] = (sensor for sensor in self.basis.sensors if sensor.name == self.basis.wind_sensor)
         [means] = self.values(moments(wind)[0], MOMENTS.index("mean"), MOMENTS.index("mean") + 1)
-        speeds = self.runs.tag("wsp").copy()
-        for row, case in enumerate(self.basis.cases):
-            if case.measured:
-                speeds[matching.row == row] = binned_speeds(case, means[matching.row == row])
-        self.runs, self._unbinned = Runs(self.basis, replace(matching, tags=matching.tags | {"wsp": speeds})), None
+        self.runs, self._unbinned = Runs(self.basis, with_binned_records(self.basis, matching, means)), None
 
     def with_sensors(self, sensors: Sequence[Sensor]) -> "Campaign":
         """The same runs and store with more sensors. No run is read until a result needs them."""

@@ -137,6 +137,24 @@ class Runs:
     def per_bin(self, values: Floats | Bools) -> Floats:
         return sums(self.bin, values, len(self.bin_row))
 
+    def count_cases(self, usable: Bools) -> dict[str, np.ndarray]:
+        """For each wind bin: its usable `runs`, its planned `cases`, and how many of those are `missing` such a run."""
+        of_rows = [
+            1
+            if row in self.by_probability
+            else math.prod(len(t.values) or 1 for t in case.tags if t.name not in BIN_TAGS)
+            for row, case in enumerate(self._cases)
+        ]
+        planned = np.array(of_rows)[self.bin_row]
+        measured = np.array([bool(case.measured) for case in self._cases])
+        planned[measured[self.bin_row] & np.isnan(self.bin_wsp)] = 0
+        filled = np.unique(np.column_stack([self.bin, self.case])[usable], axis=0)[:, 0]
+        return {
+            "runs": self.per_bin(usable).astype(int),
+            "cases": planned,
+            "missing": np.maximum(planned - np.bincount(filled, minlength=len(planned)), 0),
+        }
+
 
 def _speed(value: object) -> float:
     return float(value) if isinstance(value, int | float) else math.nan

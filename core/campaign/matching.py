@@ -3,13 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from loadlens.core.campaign.records import claim_records
+from loadlens.core.campaign.records import binned_speeds, claim_records
 from loadlens.core.campaign.run_files import by_ending, general_files, left_out, one_file_a_run, split_case, stem_of
 from loadlens.core.formats.module_names import FARM
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
@@ -242,3 +242,12 @@ def match_runs(basis: DesignBasis, on_disk: Mapping[str, Sequence[str]], vanishe
     ids, spelt = _ids(stems[runs].tolist()), {file: row.file for file, row in listed.items()}
     excluded, probability, settling = claims.excluded[runs], claims.probability[runs], claims.settling[runs]
     return Matching(ids, files[runs], claims.row[runs], tags, excluded, probability, settling, spelt, findings)
+
+
+def with_binned_records(basis: DesignBasis, matching: Matching, mean_winds: Floats) -> Matching:
+    """Each measured record gets the wind speed of the bin that its mean wind, in m/s, lies in."""
+    speeds = matching.tags.get("wsp", np.full(len(matching.ids), None)).copy()
+    for row, case in enumerate(basis.cases):
+        if case.measured:
+            speeds[matching.row == row] = binned_speeds(case, mean_winds[matching.row == row])
+    return replace(matching, tags=matching.tags | {"wsp": speeds})

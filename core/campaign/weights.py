@@ -93,6 +93,14 @@ class Weighting:
     left_out: Bools
 
 
+def base_weights(runs: Runs, used: Bools, timed: Bools, duration: Floats) -> tuple[Floats, Floats]:
+    """Each run's constant part, and each bin's hours for a factor of 1. `duration` is in s."""
+    seeds = np.bincount(runs.case, used)[runs.case]
+    part = np.divide(runs.share, seeds, out=np.zeros(len(runs)), where=used)
+    base = np.where(used & timed, part * 3600 / duration, part)
+    return base, runs.per_bin(np.where(used, base * duration / 3600, 0.0))
+
+
 class IncludedRuns:
     """The runs that are included, and the DLCs that count for fatigue. What is summed by bin is kept here."""
 
@@ -105,12 +113,8 @@ class IncludedRuns:
         self.of_readable = self._weighting(self._readable)
 
     def _weighting(self, usable: Bools) -> Weighting:
-        runs, duration = self.campaign.runs, self.campaign.duration
-        used = usable & self.fatigue
-        seeds = np.bincount(runs.case, used)[runs.case]
-        part = np.divide(runs.share, seeds, out=np.zeros(len(runs)), where=used)
-        base = np.where(used & self._timed, part * 3600 / duration, part)
-        return Weighting(base, runs.per_bin(np.where(used, base * duration / 3600, 0.0)), self.fatigue & ~usable)
+        base, hours = base_weights(self.campaign.runs, usable & self.fatigue, self._timed, self.campaign.duration)
+        return Weighting(base, hours, self.fatigue & ~usable)
 
     def weighting(self, usable: Bools) -> Weighting:
         """A case's usable runs share all its hours. A case with none loses them."""

@@ -152,7 +152,7 @@ def _from_yaml(file: str, text: str) -> Columns:
 
 
 def _without_other_inputs(text: str) -> str:
-    """Most inputs are not read, and parsing them would be most of the time. Those on one line of their own are blanked."""
+    """Blank the unread inputs that have a line of their own. Parsing them would be most of the time."""
 
     def keep(line: str) -> bool:
         key = re.match(r"\[[\w ,]+\](?=: [\[{])", line)

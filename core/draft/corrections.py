@@ -14,7 +14,7 @@ Cells = Mapping[str, Mapping[str, str]]
 
 @dataclass(frozen=True)
 class RunRule:
-    """Gives some runs a `value`: the one with this `path`, or those whose paths have all these `words`, or are of `dlc`."""
+    """Gives a `value` to the run with this `path`, to those of this `dlc`, or to those with all these `words`."""
 
     column: RunColumn
     value: str

@@ -1,25 +1,22 @@
 """A first workbook, from the survey of a folder and a user's corrections."""
 
-import posixpath
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from loadlens.core.campaign.run_files import general_files
-from loadlens.core.draft.corrections import Cells, Corrections
+from loadlens.core.draft.corrections import Corrections
 from loadlens.core.draft.first_runs import LeftOut
 from loadlens.core.draft.guess_cases import FoundRun, propose_cases
-from loadlens.core.draft.guess_names import named_tags
-from loadlens.core.draft.guess_sensors import COMPOSITE, STEEL, Proposal, channel_list, propose_sensors
+from loadlens.core.draft.guess_sensors import COMPOSITE, STEEL, propose_sensors
+from loadlens.core.draft.runs_sheet import record_patterns, run_settlings, runs_sheet
+from loadlens.core.draft.sensors_sheet import SensorRow, name_now, sensor_rows, sensors_sheet
 from loadlens.core.draft.survey import Survey
-from loadlens.core.draft.tagging import TAG_NAMES, Question, Tagged, source_counts, tag_runs
+from loadlens.core.draft.tagging import TAG_NAMES, Question, source_counts, tag_runs
 from loadlens.core.draft.told import ASSUMED, DATA, INPUTS, MATRIX, NAME, TYPED
-from loadlens.core.model.basis import ANY_RECORD
 from loadlens.core.model.climate import IEC_VREF
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
 from loadlens.core.results.checks.defects import listed
-from loadlens.core.workbook.naming import tag_key
-from loadlens.core.workbook.new_file import Guess, NewSheet, Record, text_of, typed, workbook_bytes
+from loadlens.core.workbook.new_file import Guess, NewSheet, Record, typed, workbook_bytes
 from loadlens.core.workbook.values import NO
 
 _DLC_COLUMNS = {
@@ -39,32 +36,16 @@ _OPTIONAL_DLC_COLUMNS = {
     "Group": "What mean and upper_half run over: case (if blank), wsp or dlc.",
     "Measured": "For measured records, which are binned by their mean wind: x, or a pattern of their paths.",
 }
-_SENSOR_COLUMNS = {
-    "Name": "",
-    "Nr": "A channel's name or number, as `loadlens inspect` shows it. Several alike stand in brackets.",
-    "Description": "",
-    "Unit": "Blank: the unit in the result files. Loads are never converted.",
-    "Statistic": "x includes the sensor in the statistics.",
-    "Ultimate": "x includes the sensor in the extremes.",
-    "Fatigue": "x includes the sensor in the DELs.",
-    "M": "The Wöhler slope.",
-    "NeqL": "The number of cycles that the lifetime DEL stands for.",
-    "ExtremeLoad": "x makes an extreme load table of the six channels Fx, Fy, Fz, Mx, My, Mz.",
-    "Axis": "For that table: x, y or z, along which the part lies. Fres and Mres are of the other two.",
-    "NoPSF": "x keeps the PSF off a sensor that is no load, such as a speed or an angle.",
-    "Unloaded": "The value under no load, such as a clearance at rest. The PSF acts on the change from it. Blank: 0.",
-    "Expression": "In place of Nr: arithmetic on channels, such as hypot(TwrBsMxt, TwrBsMyt).",
-}
-_FLAGS = {"S": "Statistic", "U": "Ultimate", "F": "Fatigue", "T": "ExtremeLoad"}
 #: The 50-year gust over Vref, at which steady runs of DLC 6.1 are made.
 _GUST = 1.4
 
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """A workbook that is not yet written. `guesses` are sentences for its user to check, and `questions` need an answer.
+    """A workbook that is not yet written. `guesses` are sentences for its user to check; `questions` need an answer.
 
-    `runs` count, unless they are excluded. `untold` lack a DLC or a wind speed. `sources` are as `source_counts` has them.
+    `runs` count, unless they are excluded, and `untold` lack a DLC or a wind speed. `sources` has each tag, each of its
+    sources, and the number of runs that have it from there.
     """
 
     sheets: Mapping[str, NewSheet]
@@ -76,6 +57,7 @@ class Draft:
     questions: Sequence[Question]
     left_out: Sequence[LeftOut]
     channels: Sequence[Channel]
+    sensors: Sequence[SensorRow]
 
     @property
     def notes(self) -> list[str]:
@@ -98,8 +80,8 @@ def draft_workbook(survey: Survey, res_path: str, corrections: Corrections | Non
     measured = {dlc for dlc in (*tagged.measured, *chosen) if chosen.get(dlc, "x").casefold() not in ("", *NO)}
     loads = {dlc: cells["Load"] for dlc, cells in corrections.dlcs.items() if "Load" in cells}
     cases, tags, case_notes = propose_cases(counted, measured, loads)
-    settlings = _settlings(survey, counted)
-    patterns = _record_patterns(survey, tagged, measured)
+    settlings = run_settlings(survey, counted)
+    patterns = record_patterns(survey, tagged, measured)
     for row in cases:
         dlc = str(row["DLC"])
         files = [run.file for run in counted if run.dlc == dlc and not run.missing]
@@ -111,10 +93,10 @@ def draft_workbook(survey: Survey, res_path: str, corrections: Corrections | Non
             settlings.pop(file, None)
     channels = survey.glimpses.usual_channels(present)
     proposals, sensor_notes = propose_sensors(channels)
-    sensors = _corrected_sensors([_sensor_row(proposal, channels) for proposal in proposals], corrections)
+    sensors = sensor_rows(proposals, channels, corrections)
     vref = _vref(counted)
     variables = _variables(res_path, survey.pattern, vref, sensors, corrections.variables)
-    listed_runs = _runs_sheet(survey, tagged, tags, patterns, settlings)
+    listed_runs = runs_sheet(survey, tagged, tags, patterns, settlings)
     guesses = (
         *(["The variable file_pattern reads the DLC and the tags from each path."] if survey.pattern else []),
         *(
@@ -131,7 +113,7 @@ def draft_workbook(survey: Survey, res_path: str, corrections: Corrections | Non
     sheets = [
         _questions_sheet(tagged.questions, corrections.confirmed),
         NewSheet("DLC", _DLC_COLUMNS | _tag_columns(tags) | _OPTIONAL_DLC_COLUMNS, cases),
-        NewSheet("Sensors", _SENSOR_COLUMNS, sensors),
+        sensors_sheet([row for row in sensors if row.used]),
         NewSheet("Variables", dict.fromkeys(("Name", "Value", "Description"), ""), variables),
         listed_runs,
     ]
@@ -139,11 +121,9 @@ def draft_workbook(survey: Survey, res_path: str, corrections: Corrections | Non
     sources, untold = source_counts(counted), tuple(run.file for run in tagged.untold if not run.missing)
     left_out = [LeftOut("No DLC or wind speed was found for these", untold)] * bool(untold) + survey.left_out
     origins = _origins(survey, sources)
-    return Draft(by_name, tagged.runs, tagged.untold, sources, origins, guesses, tagged.questions, left_out, channels)
-
-
-def _files_of(runs: Sequence[FoundRun], dlc: str) -> set[str]:
-    return {run.file for run in runs if run.dlc == dlc}
+    return Draft(
+        by_name, tagged.runs, tagged.untold, sources, origins, guesses, tagged.questions, left_out, channels, sensors
+    )
 
 
 def describe_source(survey: Survey, source: str) -> str:
@@ -173,32 +153,6 @@ def _origins(survey: Survey, sources: Sequence[tuple[str, str, int]]) -> list[st
     return list(sentences.values())
 
 
-def _settlings(survey: Survey, runs: Sequence[FoundRun]) -> dict[str, float]:
-    """The seconds to drop from each run that has some. OpenFAST writes nothing before TStart, but other tools do."""
-    by_dlc: dict[str, list[FoundRun]] = {}
-    for run in runs:
-        if run.start:
-            by_dlc.setdefault(run.dlc, []).append(run)
-    found = {}
-    for own in by_dlc.values():
-        longest = sorted(own, key=lambda run: -(run.start or 0.0))
-        run, glimpse = next(((run, glimpse) for run in longest if (glimpse := survey.glimpses(run.file))), (None, None))
-        if run and glimpse and glimpse.t0 < (run.start or 0.0) - 1.5 * glimpse.step:
-            found |= {run.file: max(round((run.start or 0.0) - glimpse.t0, 6), 0.0) for run in own}
-    return found
-
-
-def _record_patterns(survey: Survey, tagged: Tagged, measured: set[str]) -> dict[str, str]:
-    """Each measured DLC's cell Measured: the ending of its files if no other file has it, so that new records count."""
-    patterns = {}
-    for dlc in measured.intersection(run.dlc for run in tagged.runs):
-        own = _files_of(tagged.runs, dlc)
-        ending = posixpath.splitext(min(own))[1].lower()
-        with_ending = {file for file in survey.listing.members if file.lower().endswith(ending)}
-        patterns[dlc] = f"*{ending}" if ending and with_ending == own else ANY_RECORD
-    return patterns
-
-
 def _tag_columns(tags: Sequence[str]) -> dict[str, str]:
     columns = {}
     for tag in tags:
@@ -216,93 +170,31 @@ def _vref(runs: Sequence[FoundRun]) -> Guess:
 
 
 def _variables(
-    res_path: str, pattern: str, vref: Guess, sensors: Sequence[Record], corrections: Mapping[str, str]
+    res_path: str, pattern: str, vref: Guess, sensors: Sequence[SensorRow], corrections: Mapping[str, str]
 ) -> list[Record]:
+    wind = name_now(sensors, "Wind")
     rows: list[tuple[str, str | Guess, str]] = [
         ("res_path", res_path or ".", "The results folder, relative to this workbook"),
         ("Vref", vref, "Reference wind speed in m/s; the mean wind is 0.2 of it"),
         ("weibull_a", "", "Weibull scale in m/s, in place of Vref"),
         ("weibull_k", "", "Weibull shape; 2 if blank"),
         ("lifetime", Guess(20, "The usual design life."), "Years"),
-        ("wind_sensor", "", "The sensor by which measured records are binned; Wind if blank"),
+        (
+            "wind_sensor",
+            wind if wind != "Wind" else "",
+            "The sensor by which measured records are binned; Wind if blank",
+        ),
     ]
     if pattern:
         guess = Guess(pattern, "Check the DLCs and wind speeds that it gives.")
         rows.append(("file_pattern", guess, "A regular expression that finds the tags in a run's path"))
-    if any(sensor["Name"] == "Power" and not sensor.get("Fatigue") for sensor in sensors):
-        rows.append(("power_sensor", Guess("Power", "By its channel's name."), "For the energy production"))
+    is_power = any(row.key == "Power" and "M" not in row.cells for row in sensors)  # Else it is in no unit of power.
+    power = name_now(sensors, "Power") if is_power else ""
+    rows.append(("power_sensor", power and Guess(power, "By its channel's name."), "For the energy production"))
     return [
         {"Name": name, "Value": typed(corrections[name]) if name in corrections else value, "Description": text}
         for name, value, text in rows
     ]
-
-
-def _corrected_sensors(proposed: Sequence[Record], corrections: Corrections) -> list[Record]:
-    """Each row keeps the name that it was proposed or added under as its `key`, which no column has."""
-    rows: dict[str, Record] = {text_of(row["Name"]): row for row in proposed}
-    changes: Cells = corrections.sensors
-    for key, cells in changes.items():
-        if key in rows or cells.keys() & {"Nr", "Expression"}:  # Else it is of a sensor that is no longer proposed.
-            rows[key] = rows.get(key, {"Name": key}) | {column: typed(text) for column, text in cells.items()}
-    return [row | {"key": key} for key, row in rows.items() if key not in corrections.dropped]
-
-
-def _sensor_row(sensor: Proposal, channels: Sequence[Channel]) -> Record:
-    first = sensor.channels[0]
-    description = "Horizontal wind speed" if sensor.magnitude else " ".join((first.description or first.name).split())
-    row: Record = {
-        "Name": sensor.name,
-        "Nr": Guess(channel_list(sensor, channels), "Chosen by name or unit."),
-        "Description": "Forces and moments" if sensor.analyses == "T" else description,
-    }
-    row |= {_FLAGS[letter]: "x" for letter in sensor.analyses}
-    if sensor.axis:
-        row["Axis"] = Guess(sensor.axis, f"By the channels' names, M{sensor.axis} is the torsion.")
-    if "F" in sensor.analyses:
-        material = "glass fibre" if sensor.m == COMPOSITE else "welded steel"
-        row |= {"M": Guess(sensor.m, f"Usual for {material}."), "NeqL": Guess(1e7, "A usual count.")}
-    return row
-
-
-def _runs_sheet(
-    survey: Survey, tagged: Tagged, tags: Sequence[str], patterns: Mapping[str, str], settlings: Mapping[str, float]
-) -> NewSheet:
-    """A row for each run that the workbook would otherwise take for another, or not at all."""
-    files = [run.file for run in tagged.runs if not run.missing]
-    named, general = named_tags(files, survey.pattern), general_files(files)
-    solver_dlcs = {run.dlc for run in tagged.runs if run.file not in general and run.dlc not in patterns}
-    rows: list[Record] = []
-    for run in tagged.runs:
-        by_name = named.get(run.file, {})
-        if run.dlc in patterns:
-            is_told = patterns[run.dlc] != ANY_RECORD or by_name.get("dlc", "".join(patterns)) == run.dlc
-        else:
-            keys = [(tag, run.value(tag), by_name.get(tag)) for tag in ("dlc", "wsp", *tags)]
-            is_told = all(
-                a == b or (a is not None and b is not None and tag_key(t, a) == tag_key(t, b)) for t, a, b in keys
-            )
-        is_bystander = run.file in general and run.dlc in solver_dlcs
-        if run.excluded and run.missing:
-            continue
-        if not is_told or is_bystander or run.missing or run.excluded or run.file in settlings:
-            shown = ("dlc",) if run.dlc in patterns else ("dlc", "wsp", *tags, "s")
-            row: Record = {"file": run.file, "exclude": "x" * run.excluded, "run_settling": settlings.get(run.file, "")}
-            for tag in shown:
-                if (value := run.value(tag)) is not None:
-                    row[tag] = Guess(value, "") if run.sources[tag] in (ASSUMED, DATA) else value
-            rows.append(row)
-    # A measured DLC without a pattern would take every file that names no DLC. And a name may claim an excluded run.
-    others = [
-        run.file for run in tagged.untold if not run.missing and (run.excluded or ANY_RECORD in patterns.values())
-    ]
-    if ANY_RECORD in patterns.values():
-        others += [file for kind in survey.left_out for file in kind.files if file in survey.chosen]
-    rows += [{"file": file, "exclude": "x"} for file in others]
-    columns = {"file": "The run's path below res_path.", "dlc": "", "wsp": "Wind speed in m/s."}
-    columns |= dict.fromkeys(tags, "")
-    columns |= {"s": "The seed."} if any("s" in row for row in rows) else {}
-    columns |= {"run_settling": "Seconds to drop from this run's start."} if settlings else {}
-    return NewSheet("Runs", columns | {"exclude": "x leaves the run out."}, rows)
 
 
 def _questions_sheet(questions: Sequence[Question], confirmed: Sequence[str]) -> NewSheet:

@@ -1,6 +1,7 @@
 """The runs that a first workbook is drafted for, and a word on every other file of their folder."""
 
 import os
+import re
 from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
@@ -58,6 +59,11 @@ def first_runs(listing: Listing, chosen: dict[str, str], known: Collection[str])
     return [file for file in files if file not in bystanders], found
 
 
+def name_family(file: str) -> str:
+    """The same for files that are named alike but for their digits."""
+    return re.sub(r"\d+", "0", file)
+
+
 def _other_tables(listing: Listing, files: list[str], unnamed: list[str]) -> set[str]:
     """Lists of cases, inputs and the like: text with other headings than most runs have, and no time that runs.
 
@@ -66,7 +72,7 @@ def _other_tables(listing: Listing, files: list[str], unnamed: list[str]) -> set
     families: dict[str, list[str]] = {}
     for file in unnamed:
         if file.lower().endswith((*DELIMITED, ".dat")):
-            families.setdefault(file.translate(str.maketrans("123456789", "0" * 9)), []).append(file)
+            families.setdefault(name_family(file), []).append(file)
     headings: dict[str, tuple[str, ...]] = {}
     for family in families.values():
         headings |= {file: _headings(listing, file) for file in family[:_SAMPLE]}

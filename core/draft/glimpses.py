@@ -58,6 +58,10 @@ class Glimpses:
         step = float(time[-1] - time[0]) / max(len(time) - 1, 1)
         return Glimpse(series.format, series.channels, float(time[0]), float(time[-1]), step, wind)
 
+    def seen(self) -> list[Glimpse]:
+        """Of the runs that have been opened so far."""
+        return list(filter(None, list(self._seen.values())))
+
     def mean_wind(self, file: str) -> float | None:
         glimpse = self(file)
         return glimpse and glimpse.wind
@@ -79,7 +83,7 @@ class Glimpses:
 
     def sample(self, files: Sequence[str], count: int = SAMPLED_RUNS) -> list[Glimpse]:
         """Of so many readable runs, from all over the list."""
-        step, found = math.ceil(len(files) / count), []
+        step, found = math.ceil(len(files) / count), list[Glimpse]()
         for file in (file for start in range(step) for file in files[start::step]):
             found += filter(None, [self(file)])
             if len(found) == count:

@@ -125,7 +125,7 @@ class InputFiles:
     def _wind(
         self, owner: Path, inflow: dict[str, list[str]], kind: int
     ) -> tuple[float | None, float | None, float, str]:
-        """The mean speed in m/s, the seed, the wind file's own direction in degrees, and the DLC that its kind suggests.
+        """The mean speed in m/s, the seed, the wind file's own direction in degrees, and the DLC that it suggests.
 
         HWindSpeed counts only for a steady wind: under a wind file it is whatever the template had.
         """

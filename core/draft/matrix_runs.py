@@ -88,7 +88,8 @@ def _apply(matrix: Matrix, runs: Mapping[str, str], found: Matrices) -> None:
                 ours, theirs = first.tags.get(tag), case.told.tags.get(tag)
                 if None not in (ours, theirs) and ours != theirs:
                     found.faults.append(
-                        f"{first.place} gives {name} the {tag} {ours}, and {matrix.file} gives it {theirs}. The first is used."
+                        f"{first.place} gives {name} the {tag} {ours}, and {matrix.file} gives it {theirs}. "
+                        "The first is used."
                     )
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from loadlens.core.campaign.matching import show
 from loadlens.core.draft.corrections import Corrections
+from loadlens.core.draft.first_runs import name_family
 from loadlens.core.draft.guess_cases import IEC_CASES, FoundRun
 from loadlens.core.draft.guess_names import agree_with_data
 from loadlens.core.draft.survey import MOST_FAULTS, Survey
@@ -237,9 +238,15 @@ def _assumptions(survey: Survey, runs: Sequence[FoundRun], measured: set[str]) -
 
 
 def _untold(survey: Survey, runs: Sequence[FoundRun]) -> Iterator[str]:
-    """Only files that can be read are asked about. A scheduler's log may end in `.out` too."""
+    """A file that cannot be read is asked about only if it is named like a run: a scheduler's log may end in `.out`."""
     untold = [run for run in runs if not run.excluded and not run.missing]
-    if readable := [run for number, run in enumerate(untold) if number >= _TRIED or survey.glimpses(run.file)]:
+    left = {run.file for run in runs}
+    families = {name_family(file) for file in survey.files if file not in left} if untold else ()
+    if readable := [
+        run
+        for number, run in enumerate(untold)
+        if number >= _TRIED or run.dlc or name_family(run.file) in families or survey.glimpses(run.file)
+    ]:
         yield (
             f"No DLC or wind speed was found for {listed([run.file for run in readable], 3)}. May they be left out? "
             "They are, until they are given both."

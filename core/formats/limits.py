@@ -40,7 +40,8 @@ def check_shape(path: Path, channels: int, samples: int = 0) -> None:
 def check_values(path: Path, count: int) -> None:
     if count > MAX_VALUES:
         raise InputError(
-            f"{path} claims {count:,} values, and the limit for such a file is {MAX_VALUES:,}. Split it into shorter runs."
+            f"{path} claims {count:,} values, and the limit for such a file is {MAX_VALUES:,}. "
+            "Split it into shorter runs."
         )
 
 

@@ -63,10 +63,13 @@ def _from_hdf(source: Source, group: h5py.Group, depth: int) -> Structure:
         item = hdf.member(source, group, name)
         if isinstance(item, h5py.Group):
             found[name] = _from_hdf(source, item, depth + 1) if depth < _DEPTH else {}
-        elif re.fullmatch(r"double|single|logical|u?int\d+", hdf.text(hdf.attribute(item, "MATLAB_class"))):
-            if item.dtype.kind in "fiu" and "MATLAB_empty" not in item.attrs:
-                check_values(source.path, item.size)
-                found[name] = hdf.contents(item).T.squeeze()
+        elif (
+            re.fullmatch(r"double|single|logical|u?int\d+", hdf.text(hdf.attribute(item, "MATLAB_class")))
+            and item.dtype.kind in "fiu"
+            and "MATLAB_empty" not in item.attrs
+        ):
+            check_values(source.path, item.size)
+            found[name] = hdf.contents(item).T.squeeze()
     return found
 
 

@@ -55,7 +55,8 @@ class _Part:
             found.append(
                 f"{self.name} has a sample every {mean_step(series.time):.3g} s, and its run every "
                 f"{mean_step(time):.3g} s. Its channels are taken at the run's times, so faster cycles are lost. To "
-                f"count them all, give it a workbook of its own, with res_ext .{self.prefix}{Path(self.name).suffix[1:]}."
+                f"count them all, give it a workbook of its own, "
+                f"with res_ext .{self.prefix}{Path(self.name).suffix[1:]}."
             )
         warnings += [warning for warning in found if warning not in warnings]
         return np.array([at_times(time, series.time, row) for row in series.read(positions)])

@@ -36,7 +36,7 @@ LEAVE_OUT_NO_BUILD = _advice(
 )
 DRAFT_WORKBOOK = _advice(
     "`loadlens init` drafts one from a folder of results.",
-    "Put one into the served folder, or ask whoever runs the server to draft one from the results.",
+    "Set up drafts one from the results.",
 )
 FORCE_PRUNE = _advice(
     "If they were deleted on purpose, add --force.", "If they were deleted on purpose, untick them on the Edit page."

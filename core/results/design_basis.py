@@ -1,14 +1,11 @@
 """Tables of the design basis itself: sensors, DLCs, wind bins and the runs' weights."""
 
-import math
-
 import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.wind import HOURS_A_YEAR
 from loadlens.core.campaign.arguments import editable_share
 from loadlens.core.campaign.campaign import Campaign
-from loadlens.core.campaign.cases import BIN_TAGS
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import objects
 from loadlens.core.results.frames import quick_frame, texts
@@ -56,29 +53,12 @@ def dlc_table(evaluation: Evaluation) -> pd.DataFrame:
     return pd.DataFrame(rows).astype({"share": float})
 
 
-def planned_cases(evaluation: Evaluation, row: int) -> int:
-    """How many cases each wind speed of a DLC should have."""
-    if row in evaluation.runs.by_probability:
-        return 1
-    return math.prod(len(tag.values) or 1 for tag in evaluation.basis.cases[row].tags if tag.name not in BIN_TAGS)
-
-
 def case_counts(evaluation: Evaluation) -> dict[str, np.ndarray]:
     """For each wind bin: its usable `runs`, its planned `cases`, and how many of those are `missing` a usable run."""
-    return evaluation.included_runs.cache("case counts", lambda: _count_cases(evaluation))
-
-
-def _count_cases(evaluation: Evaluation) -> dict[str, np.ndarray]:
-    runs, usable = evaluation.runs, evaluation.included & evaluation.campaign.readable
-    planned = np.array([planned_cases(evaluation, row) for row in range(len(evaluation.basis.cases))])[runs.bin_row]
-    measured = np.array([bool(case.measured) for case in evaluation.basis.cases])
-    planned[measured[runs.bin_row] & np.isnan(runs.bin_wsp)] = 0
-    filled = np.unique(np.column_stack([runs.bin, runs.case])[usable], axis=0)[:, 0]
-    return {
-        "runs": runs.per_bin(usable).astype(int),
-        "cases": planned,
-        "missing": np.maximum(planned - np.bincount(filled, minlength=len(planned)), 0),
-    }
+    runs, campaign = evaluation.runs, evaluation.campaign
+    return evaluation.included_runs.cache(
+        "case counts", lambda: runs.count_cases(evaluation.included & campaign.readable)
+    )
 
 
 def bin_table(evaluation: Evaluation) -> pd.DataFrame:

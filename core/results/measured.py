@@ -32,8 +32,8 @@ def measured_cases(evaluation: Evaluation) -> list[LoadCase]:
     cases = [case for case in evaluation.basis.cases if case.measured]
     if not cases:
         raise InputError(
-            f"{evaluation.basis.path} has no measured DLC. Write x, or a pattern of its files such as proto/*.dat, in a "
-            "column Measured of the DLC sheet."
+            f"{evaluation.basis.path} has no measured DLC. Write x, or a pattern of its files such as proto/*.dat, "
+            "in a column Measured of the DLC sheet."
         )
     return cases
 

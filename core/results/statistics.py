@@ -68,7 +68,7 @@ def mean_and_std(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
 
 
 def on_one_side(campaign: Campaign, sensor: Sensor, means: Floats) -> Floats:
-    """Runs' means, ready to be averaged: angles that cluster about half a turn, where they wrap, are put on one side."""
+    """Runs' means, ready to be averaged: angles about half a turn, where they wrap, are put on one side."""
     radians, known = _radians(campaign, sensor), means[np.isfinite(means)]
     if radians is not None and len(known):
         turn = 2 * np.pi / radians

@@ -72,7 +72,8 @@ class _Sheet:
             raise InputError(f"{self.place(self.header, columns[1])}: turbine {turbine} has two columns. Remove one.")
         for row in sorted(self.grid.rows) if columns else ():
             if row > self.header and self.grid.text(row, self.left):
-                yield row, columns[0], *(_words(self.grid.text(row, self.left + i)) for i in (0, 1))
+                first, second = (_words(self.grid.text(row, self.left + i)) for i in (0, 1))
+                yield row, columns[0], first, second
 
     def direction(self, row: int) -> float:
         return values.number(self.place(row, self.left), "direction", self.grid.text(row, self.left)) % 360

@@ -108,7 +108,7 @@ def read(reading: Reading, text: str) -> None:
 
 
 def _by_sector(file: str, table: Floats, frequencies: Floats) -> tuple[Floats, float]:
-    """Each sector's bins as fractions, and by what part they fell short of the whole, as they do in a file cut short."""
+    """Each sector's bins as fractions, and by what part they fell short of the whole, as in a file cut short."""
     sums, windy = table.sum(axis=0), frequencies > 0
     fractions = table / np.where(sums > 0, sums, 1)
     for whole in (1000, 100, 1):
@@ -129,5 +129,5 @@ def _fitted(sector: Sector, edges: Floats, shares: Floats) -> Sector:
     if not sector.frequency:
         return sector
     low, high = edges[:-1], edges[1:]
-    like = weibull_with_moments(shares @ (low + high) / 2, shares @ (low**2 + low * high + high**2) / 3)
+    like = weibull_with_moments(float(shares @ (low + high)) / 2, float(shares @ (low**2 + low * high + high**2)) / 3)
     return sector._replace(a=like.a, k=like.k)

@@ -52,7 +52,7 @@ class Layout:
         return bool(self._matches(Ref(name)))
 
     def unit(self, signal: Signal) -> str:
-        """A plain channel's unit, or that which a function such as a magnitude or a filter is sure to keep. Else none."""
+        """A plain channel's unit, or that which a function such as a filter is sure to keep. Else none."""
         return self._unit(signal.formula)
 
     def _unit(self, formula: Formula) -> str:

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from loadlens.core.analysis.expressions import apply_to_samples
 from loadlens.core.model.advice import SEE_CHANNELS
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.series import Channel
 from loadlens.core.model.signal import ARGUMENT_COUNTS, OVER_TIME, ROTATIONS, Call, Formula, Ref
 from loadlens.core.workbook.functions import DESPIKE, FORMS, check_settings
 
@@ -92,6 +94,12 @@ def _operand(formula: Formula, least: int) -> str:
 def quote(name: str) -> str:
     """A channel's name as a cell must spell it: in quotes, unless it is one plain word."""
     return name if re.fullmatch(NAME, name) and name != "pi" else '"' + name.replace('"', '""') + '"'
+
+
+def channel_terms(channels: Sequence[Channel]) -> list[str]:
+    """How an expression names each of a run's channels: by its name where that is unique, and else by its number."""
+    uses = Counter(channel.name.casefold() for channel in channels)
+    return [show_formula(Ref(c.name if c.name and uses[c.name.casefold()] == 1 else c.nr)) for c in channels]
 
 
 def unquote(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Fitting in the background, which the user can cancel. The Extrapolation and Response pages share it."""
+"""A page's own work in the background, such as fitting, which the user can cancel."""
 
 from collections.abc import Callable
 from typing import TypeVar, cast
@@ -8,6 +8,7 @@ from loadlens.core.store.build import Progress
 from loadlens.dashboard.cards.content import Card, Empty, Waiting, button
 from loadlens.dashboard.runtime.jobs import Job
 from loadlens.dashboard.state.view import BaseView
+from loadlens.dashboard.style.text import sentence
 
 T = TypeVar("T")
 
@@ -15,7 +16,15 @@ T = TypeVar("T")
 PATIENCE = 0.25
 
 
-def in_background(view: BaseView, card: Card, name: str, key: object, work: Callable[[Progress], T]) -> T:
+def in_background(
+    view: BaseView,
+    card: Card,
+    name: str,
+    key: object,
+    work: Callable[[Progress], T],
+    doing: str = "fitting",
+    counted: str = "steps done",
+) -> T:
     """What `work` gives. A user has one job of each name, and a new `key` cancels the one before.
 
     The card that has the name as its title shows the progress and any error. The others hide until there is a result.
@@ -33,10 +42,10 @@ def in_background(view: BaseView, card: Card, name: str, key: object, work: Call
         if view.stopped:
             forget(view, name)
             card.controls.append(button("Start again", {"stopped": False}))
-            raise Empty("The fitting was cancelled.")
+            raise Empty(f"The {doing} was cancelled.")
         card.controls.append(button("Cancel", {"stopped": True}))
-        card.counted = "series fitted" if name == "response" else "steps done"
-        raise Waiting("Fitting in the background. This goes on if you open another page.", cast(Job, job))
+        card.counted = counted
+        raise Waiting(f"{sentence(doing)} in the background. This goes on if you open another page.", cast(Job, job))
     if job.error:
         raise InputError(job.error)
     card.hidden = False

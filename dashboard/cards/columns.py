@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from loadlens.core.model.basis import Sensor
 from loadlens.dashboard.cards.content import Column, Control, Row, Tone, button
 from loadlens.dashboard.cards.links import open_run, run_of
 from loadlens.dashboard.cards.marks import WIND_SPEED
@@ -43,7 +44,7 @@ def sensor_setting(view: View, name: str, label: str) -> Column:
     sensors, edits = view.design.original.sensors, view.edits.get(name, {})
 
     def edit(row: Row, text: str) -> Update:
-        original = sensors[row["sensor"]][name]
+        original = sensors[row["sensor"]][name] if row["sensor"] in sensors else getattr(Sensor, name)
         original = None if pd.isna(original) else original
         blank = None if name == "lult" else original
         return edit_to(name, row["sensor"], typed_number(text) if text.strip() else blank, original)

@@ -17,7 +17,7 @@ T = TypeVar("T")
 V = TypeVar("V")
 
 Row = Mapping[Any, Any]
-Tone = Literal["", "muted", "strong", "gap", "up", "down", "warning", "error"]
+Tone = Literal["", "muted", "strong", "gap", "up", "down", "warning", "error", "guess"]
 
 
 class Empty(Exception):
@@ -43,6 +43,7 @@ class Column:
 
     The callables are given the row. `shade` tints the cell, from −1 (red) to 1 (blue). `bar` draws a bar in it.
     `pick` is a click on it. `edit` is also given the typed text, or for a column of booleans the new state.
+    `letters` is how many fit its fields, if they are for more than a number.
     """
 
     key: Any
@@ -59,6 +60,7 @@ class Column:
     editable: Callable[[Row], object] | None = None
     wrap: bool = False
     blank: str = ""
+    letters: int = 0
 
     @cached_property
     def looks(self) -> list[tuple[str, Callable[[Row], Any]]]:
@@ -76,6 +78,8 @@ class Table:
     key: object = None
     #: Whether its filter stands above it, always.
     searched: bool = False
+    #: False where the card has a filter of its own.
+    filtered: bool = True
     #: The positions of the rows, as they are shown until the user sorts them.
     order: np.ndarray | None = None
 
@@ -102,14 +106,29 @@ class Control:
     """A control in a card's heading.
 
     `apply` is given the chosen key, the typed text, the `Upload` or None. An upload's `value` is its limit in MB.
-    A `text` is sent on leaving its field, and a `save` only by Enter or its button.
+    A `text` is sent on leaving its field, and a `save` only by Enter or its button. A `formula` is a long
+    `text`. A `task` is a page's main button, and its `apply` may take time. `hint` stands in an empty field.
     """
 
-    kind: Literal["segments", "select", "chips", "number", "text", "save", "button", "download", "upload", "copy"]
+    kind: Literal[
+        "segments",
+        "select",
+        "chips",
+        "number",
+        "text",
+        "formula",
+        "save",
+        "button",
+        "task",
+        "download",
+        "upload",
+        "copy",
+    ]
     label: str
     apply: Callable[[Any], Changes | Update | Download | str]
     value: Any = None
     choices: Mapping[Any, str] = field(default_factory=dict)
+    hint: str = ""
 
 
 def choose(

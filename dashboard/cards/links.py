@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from loadlens.dashboard.cards.content import Row
+from loadlens.dashboard.cards.content import Control, Row
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN
 
@@ -28,3 +28,6 @@ def run_of(row: Row) -> Changes | None:
 
 def focus_on(row: Row) -> Changes:
     return {"sensor": row["sensor"]}
+
+
+SET_UP = Control("task", "Set up", lambda _: {"page": "set-up"})

@@ -80,8 +80,8 @@ def site_sources(view: View) -> list[Path | tuple[str, bytes]]:
     catalogue, uploads = view.catalogue, {upload.name: upload.data for upload in view.uploads}
     if not (names := _chosen(view)) or not view.design:  # A reload gives a new design, and so reads them again.
         raise Empty(
-            "Upload a windPRO SITE COMPLIANCE export, an IEC 61400-15-1 file or form, a WAsP .tab, or a CSV of turbine, "
-            "A and k. Or put one in the served folder, and press ↻."
+            "Upload a windPRO SITE COMPLIANCE export, an IEC 61400-15-1 file or form, a WAsP .tab, or a CSV of "
+            "turbine, A and k. Or put one in the served folder, and press ↻."
         )
     for name in names:
         if name not in uploads and name not in catalogue.site_files:

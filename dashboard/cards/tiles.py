@@ -9,8 +9,7 @@ from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import change, figure, percent, plural
 
 
-def coverage_tile(view: View) -> Tile:
-    covered = view.project.coverage
+def covered_tile(covered: float) -> Tile:
     doubt = "under the lifetime" if covered < 0.95 else "counted twice in part" if covered > 1.01 else ""
     return Tile("Lifetime covered", percent(covered), doubt, "warning")
 
@@ -30,9 +29,9 @@ def energy_tile(view: View) -> Tile:
 
 def wind_tiles(view: View) -> list[Tile]:
     try:
-        return [coverage_tile(view), energy_tile(view)]
+        return [covered_tile(view.project.coverage), energy_tile(view)]
     except InputError:  # The Production page says why there is no energy.
-        return [coverage_tile(view)]
+        return [covered_tile(view.project.coverage)]
 
 
 def margins_tile(frame: pd.DataFrame) -> Tile:

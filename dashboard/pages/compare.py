@@ -17,6 +17,7 @@ from loadlens.dashboard.cards.page import LONG, Page, Part, Section, figure_part
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks
 from loadlens.dashboard.cards.sensors import chosen, first_load, marked
 from loadlens.dashboard.cards.spec import Body, card
+from loadlens.dashboard.cards.wind_bins import has_both, has_records, ratio_table, side_by_side
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN, Update
 from loadlens.dashboard.state.tracking import cached
@@ -159,6 +160,38 @@ def twin_runs(view: View, card: Card) -> Table:
     return Table(frame.assign(run=frame["run_base"].fillna(frame["run_other"])), columns, pick, rows=9, order=order)
 
 
+def _with_records(view: View) -> tuple[Project, tuple[str, str]]:
+    """The other design or, without one, the workbook itself if it has simulations too; and both sides' names."""
+    if not other_name(view) and has_both(view):
+        return view.windless, ("", "")
+    other = other_design(view)
+    if not (has_records(view.design.project) or has_records(other)):
+        raise Empty("Neither design has measured records.")
+    return other, (view.workbook, other_name(view))
+
+
+def _in_both(view: View, other: Project) -> tuple[str, list[str]]:
+    """The sensor that is shown, and all that could be."""
+    theirs = set(other.sensors()["sensor"])
+    if not (both := [name for name in chosen(view, "fatigue", "statistic") if name in theirs]):
+        raise Empty("The designs have no sensor of the same name.")
+    return view.sensor if view.sensor in both else first_load(view, both), both
+
+
+@card("Measured beside simulated")
+def measured_plots(view: View, card: Card) -> Body:
+    other, names = card.needs(_with_records, view)
+    sensor, both = _in_both(view, other)
+    card.controls = [choose("select", "Sensor", "sensor", sensor, {name: name for name in both})]
+    return side_by_side(view, card, other, sensor, names)
+
+
+@card("Measured beside simulated, bin by bin")
+def measured_ratios(view: View, card: Card) -> Body:
+    other, names = card.needs(_with_records, view)
+    return ratio_table(view, card, other, _in_both(view, other)[0], names)
+
+
 @card("Other differences")
 def differences(view: View, card: Card) -> Table:
     frame = card.take_result(view.project.differences(card.needs(other_design, view), align=view.align))
@@ -197,7 +230,7 @@ def _script(view: View) -> list[str]:
 PAGE = Page(
     "compare",
     "Compare",
-    [compare_bar, ratios, explained, twin_runs, differences],
+    [compare_bar, measured_plots, measured_ratios, ratios, explained, twin_runs, differences],
     options=OtherDesign,
     sections=[Section(120, "comparison", "Design comparison", _comparison, _lacks, optional=True)],
     script=_script,

@@ -3,17 +3,23 @@
 import pandas as pd
 
 from loadlens.core import InputError
-from loadlens.dashboard.cards.columns import RUN, SENSOR, UNIT, WSP, dlc_column, sensor_setting, undo_edits
-from loadlens.dashboard.cards.content import Card, Column, Row, Table, Tone
+from loadlens.core.workbook.formula import channel_terms
+from loadlens.dashboard.cards.columns import RUN, SENSOR, UNIT, WSP, dlc_column, numbers, sensor_setting, undo_edits
+from loadlens.dashboard.cards.content import Card, Column, Control, Row, Table, Tone
 from loadlens.dashboard.cards.conventions import state_cautions
 from loadlens.dashboard.cards.exclusions import include_run, state_losses
+from loadlens.dashboard.cards.new_sensor import EXPRESSIONS, NewSensor, check_filled, form_fields
 from loadlens.dashboard.cards.new_workbook import workbook_option
 from loadlens.dashboard.cards.page import Page
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.state.selection import Update, edit_to
+from loadlens.dashboard.state.options import Changes
+from loadlens.dashboard.state.selection import Edits, Selection, Update, edit_to
+from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
-from loadlens.dashboard.style.text import exact, figure, percent, plural, typed_number
+from loadlens.dashboard.style.text import exact, figure, percent, plural, typed_number, with_unit
+
+_OF_SENSORS = ("sensors", "units", "m", "neq", "lult")
 
 
 @card("Edit", look="bar")
@@ -63,6 +69,73 @@ def dlc_edits(view: View, card: Card) -> Table:
     return Table(card.take_result(view.project.dlcs()), columns, rows=30)
 
 
+def _with_new_sensor(view: View) -> Edits:
+    """Raises `InputError` if the sensor in the form cannot be added."""
+    check_filled(view)
+    if view.new_name in view.edits.get("sensors", {}):
+        raise InputError(f"There is a sensor {view.new_name} already. Give the new one another name.")
+    edits = {**view.edits, "sensors": {**view.edits.get("sensors", {}), view.new_name: view.new_expression}}
+    if view.new_unit:
+        edits["units"] = {**edits.get("units", {}), view.new_name: view.new_unit}
+    view.design.with_edits(edits)
+    return edits
+
+
+def _removal(view: View, name: str) -> Update:
+    """Its slope and other settings go with it."""
+    gone = {sensor for sensor, row in view.design.sensors.items() if name in (sensor, row["whole"])}
+
+    def update(selection: Selection) -> Changes:
+        edits = {
+            kind: {key: value for key, value in of_kind.items() if key not in gone or kind not in _OF_SENSORS}
+            for kind, of_kind in selection.edits.items()
+        }
+        edits = {kind: of_kind for kind, of_kind in edits.items() if of_kind}
+        try:
+            view.design.with_edits(edits)
+        except InputError as error:
+            raise InputError(f"{name} stays, since another added sensor needs it. Remove that one first.") from error
+        return {"edits": edits}
+
+    return update
+
+
+@card("Add a sensor")
+def added_sensors(view: View, card: Card) -> Table | None:
+    card.note = f"{EXPRESSIONS}. It may name other sensors. The runs are read for it in the background"
+
+    def insert(terms: tuple[str, ...]) -> Changes:
+        return {"new_expression": " ".join((view.new_expression, *terms)).strip()}
+
+    card.controls = [
+        *form_fields(view),
+        Control("chips", "Insert a channel", insert, (), cached(view, _channels)),
+        Control("button", "Add", lambda _: {"edits": _with_new_sensor(view), **NewSensor.defaults()}),
+    ]
+    if view.new_name and view.new_expression:
+        try:
+            _with_new_sensor(view)
+        except InputError as error:
+            card.say("error", str(error))
+    if not (added := view.edits.get("sensors")):
+        return None
+    units = [view.design.sensors[name]["unit"] for name in added]
+    frame = pd.DataFrame({"sensor": list(added), "expression": list(added.values()), "unit": units, "remove": "Remove"})
+    head = [SENSOR, Column("expression", "Expression", wrap=True), UNIT]
+    remove = Column("remove", "", pick=lambda row: _removal(view, row["sensor"]))
+    card.fallback = Table(frame, [*head, remove])
+    found = card.warn(view.windless.statistics(list(added))).set_index("sensor").reindex(list(added))
+    frame = frame.assign(**{key: found[key].to_numpy() for key in ("min", "mean", "max")})
+    return Table(frame, [*head, *numbers(min="Min", mean="Mean", max="Max"), remove])
+
+
+def _channels(view: View) -> dict[str, str]:
+    """The runs' channels, by how an expression names them."""
+    layouts = view.design.original.project._evaluation.campaign.layouts()
+    channels = layouts[0][1].channels if layouts else ()
+    return {key: with_unit(c.name, c.unit) for c, key in zip(channels, channel_terms(channels), strict=True)}
+
+
 @card("Fatigue sensors", 480)
 def sensor_edits(view: View, card: Card) -> Table:
     card.note = "Lult, the ultimate load, turns Goodman's correction on"
@@ -92,6 +165,7 @@ def run_edits(view: View, card: Card) -> Table:
 PAGE = Page(
     "edit",
     "Edit",
-    [edit_bar, dlc_edits, sensor_edits, run_edits],
+    [edit_bar, dlc_edits, added_sensors, sensor_edits, run_edits],
+    options=NewSensor,
     script=lambda _: ["dlcs()", "weights()", "fatigue()"],
 )

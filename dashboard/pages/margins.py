@@ -14,7 +14,7 @@ from loadlens.dashboard.cards.page import Page, Part, Section
 from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
 from loadlens.dashboard.cards.sensors import marked
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.cards.tiles import coverage_tile, margins_tile
+from loadlens.dashboard.cards.tiles import covered_tile, margins_tile
 from loadlens.dashboard.state.options import OF_WORKBOOK, Changes, Options
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import GREY
@@ -52,7 +52,7 @@ def utilisation(view: View, card: Card) -> Table:
         raise Empty("No sensor has a certified load. Add Allowed_DEL, Allowed_min or Allowed_max to the Sensors sheet.")
     card.tiles = [margins_tile(frame)]
     if (frame["quantity"] == "del").any():
-        card.tiles.append(coverage_tile(view))
+        card.tiles.append(covered_tile(view.project.coverage))
     card.note = "Worst first"
     if view.sensors:
         card.note += ". The table has the chosen sensors, and the verdict is on all"

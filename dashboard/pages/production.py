@@ -11,7 +11,7 @@ from loadlens.dashboard.cards.marks import WIND_SPEED, colours_of, dlc_legend, h
 from loadlens.dashboard.cards.page import Page
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks, lines, points
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.cards.tiles import coverage_tile, energy_tile
+from loadlens.dashboard.cards.tiles import covered_tile, energy_tile
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import GREY, INK, MAIN
@@ -39,7 +39,7 @@ def production_bar(view: View, card: Card) -> None:
         worst = int(np.nan_to_num(dels["change"].to_numpy(), nan=-np.inf).argmax())
         rise = dels["change"].iloc[worst]
         card.tiles.append(Tile("Worst change of a DEL", change(rise), dels["sensor"].iloc[worst] if rise else ""))
-    card.tiles.append(coverage_tile(view))
+    card.tiles.append(covered_tile(view.project.coverage))
 
 
 @card("Power curve", 420)

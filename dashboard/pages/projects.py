@@ -4,6 +4,7 @@ import pandas as pd
 
 from loadlens.core.model import advice
 from loadlens.dashboard.cards.content import Card, Column, Empty, Table, Tone
+from loadlens.dashboard.cards.links import SET_UP
 from loadlens.dashboard.cards.page import Page
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.state.options import leave_workbook
@@ -21,6 +22,7 @@ def projects_bar(view: BaseView, card: Card) -> None:
 @card("Workbooks")
 def workbooks(view: BaseView, card: Card) -> Table:
     if not view.states:
+        card.controls = [SET_UP]
         raise Empty(f"No workbook is served. {advice.for_pages(advice.DRAFT_WORKBOOK)}")
     card.frame = frame = pd.DataFrame(view.states)
     columns = [

@@ -11,7 +11,7 @@ from loadlens.dashboard.cards.conventions import state_edits
 from loadlens.dashboard.cards.links import open_run
 from loadlens.dashboard.cards.page import LONG, Page, Part, Section, table_of
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.cards.tiles import SEVERITIES, coverage_tile, quality_tiles
+from loadlens.dashboard.cards.tiles import SEVERITIES, covered_tile, quality_tiles
 from loadlens.dashboard.report.title_page import changes
 from loadlens.dashboard.state.view import View
 
@@ -21,7 +21,7 @@ def quality_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     card.note = "What is wrong with the runs or the workbook"
     card.tiles += quality_tiles(view)
-    card.tiles.append(coverage_tile(view))
+    card.tiles.append(covered_tile(view.project.coverage))
 
 
 @card("Findings")

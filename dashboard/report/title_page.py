@@ -13,7 +13,7 @@ from loadlens.dashboard.cards.conventions import psf_note
 from loadlens.dashboard.charts.static.lettering import printable
 from loadlens.dashboard.report.document import Report
 from loadlens.dashboard.state.view import View
-from loadlens.dashboard.style.text import exact, percent, plural
+from loadlens.dashboard.style.text import exact, percent, plural, with_unit
 
 #: Edits and exclusions that the title page names. A table has them all.
 NAMED = 8
@@ -46,9 +46,13 @@ def changes(view: View) -> pd.DataFrame:
     for kind, edits in view.edits.items():
         for key, value in edits.items():
             of_dlc = kind in ("dlcs", "share", "psf")
-            if kind in _SETTINGS:
-                before = (original.dlcs if of_dlc else original.sensors).get(key, {}).get(kind)
-                change = f"{_SETTINGS[kind]} {_full(value)} in place of {_full(before)}"
+            if kind == "units":
+                continue
+            if kind == "sensors":
+                change = with_unit(f"added as {value}", view.edits.get("units", {}).get(key, ""))
+            elif kind in _SETTINGS:
+                before = (original.dlcs if of_dlc else original.sensors).get(key)
+                change = f"{_SETTINGS[kind]} {_full(value)}" + (f" in place of {_full(before[kind])}" if before else "")
             else:
                 change = "included" if value else "excluded"
             rows.append(("Edit", f"DLC {key}" if of_dlc else key, change))

@@ -23,7 +23,8 @@ from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import WHAT_IF, Selection, site_record
 from loadlens.dashboard.state.url import from_query, in_url
 
-FORMAT, VERSION = "loadlens scenarios", 1
+#: Version 2 may have added sensors among its edits, and a frequency table in its site. It is otherwise version 1.
+FORMAT, VERSION = "loadlens scenarios", 2
 LONGEST_NAME = 80
 
 
@@ -71,9 +72,10 @@ def from_json(file: str, data: bytes) -> list[Scenario]:
         raise InputError(f"{file} is not valid JSON: {error}. Mend it, or export it again.") from None
     if not isinstance(whole, dict) or whole.get("format") != FORMAT or not isinstance(whole.get("scenarios"), list):
         raise InputError(f"{file} is no file of loadlens scenarios. Export one from the Scenarios page.")
-    if whole.get("version") != VERSION:
+    if whole.get("version") not in range(1, VERSION + 1):
         raise InputError(
-            f"{file} has version {json.dumps(whole.get('version'))}, and this loadlens reads {VERSION}. Upgrade it."
+            f"{file} has version {json.dumps(whole.get('version'))}, and this loadlens reads up to {VERSION}. "
+            "Upgrade it."
         )
     if not whole["scenarios"]:
         raise InputError(f"{file} holds no scenario. Export it again with at least one.")

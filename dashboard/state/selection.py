@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from types import NoneType
@@ -24,6 +24,7 @@ from loadlens.dashboard.state.options import (
     Names,
     OneOf,
     Options,
+    with_trait,
 )
 
 #: Changes that depend on the selection as it is at the moment, which may be later than what the page shows.
@@ -39,6 +40,8 @@ _EDITS: dict[str, tuple[type, ...]] = {
     "m": (int, float),
     "neq": (int, float),
     "lult": (int, float, NoneType),
+    "sensors": (str,),
+    "units": (str,),
 }
 
 
@@ -72,7 +75,7 @@ class Selection:
 
     @property
     def edit_count(self) -> int:
-        return sum(map(len, self.edits.values()))
+        return sum(len(of_kind) for kind, of_kind in self.edits.items() if kind != "units")
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,7 +163,7 @@ class Display(Options):
     kind = OneOf("max", "min", doc="Maxima or minima, on Drivers and Extrapolation.")
     bins = param.Integer(None, bounds=LIMITS["bins"], label="The number of bins", doc="The bins of a load spectrum.")
     run_channels = Names(metadata=OF_WORKBOOK, doc="Channels that every opened run shows too.")
-    stopped = param.Boolean(False, doc="Whether the fitting on Extrapolation or Response is cancelled.")
+    stopped = param.Boolean(False, doc="Whether the work of Extrapolation, Response or Set up is cancelled.")
 
 
 class OpenRun(Options):
@@ -203,6 +206,18 @@ def edit_to(name: str, key: str, value: object, original: object) -> Update:
         return {"edits": {kind: values for kind, values in {**selection.edits, name: of_kind}.items() if values}}
 
     return update
+
+
+def without_sensors(selection: Selection, names: Collection[str]) -> Changes:
+    """The changes that take these sensors out of every choice."""
+    changes: Changes = {}
+    for option in with_trait(NAMES_SENSORS):
+        value = getattr(selection, option)
+        if isinstance(value, tuple) and set(value) & set(names):
+            changes[option] = tuple(name for name in value if name not in names)
+        elif value in names:
+            changes[option] = OPTIONS[option].default
+    return changes
 
 
 def with_upload(selection: Selection, upload: Upload) -> Changes:

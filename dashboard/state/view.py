@@ -14,7 +14,7 @@ from loadlens.core.store.listing import Listing
 from loadlens.dashboard.runtime.catalogue import Catalogue, WorkbookState
 from loadlens.dashboard.state.options import NAMES_SENSORS, OPTIONS, Changes, has_trait
 from loadlens.dashboard.state.scenarios import Scenarios
-from loadlens.dashboard.state.selection import Edits, Selection
+from loadlens.dashboard.state.selection import Edits, Selection, without_sensors
 from loadlens.dashboard.state.tracking import UserCache
 from loadlens.dashboard.style.colours import dlc_colours
 
@@ -193,14 +193,20 @@ class Viewer:
 
     def view(self, selection: Selection) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""
-        undone: Changes = {}
-        problems = []
+        removed = self.last.edits.get("sensors", {}).keys() - selection.edits.get("sensors", {}).keys()
+        known = self.last.design.sensors.items() if removed else ()
+        undone = (
+            without_sensors(selection, [name for name, row in known if {name, row["whole"]} & removed])
+            if removed
+            else {}
+        )
+        selection, problems = selection.with_changes(**undone), []
         if selection.page != self.last.page:
             self.last.cache.leave_page()
         try:
             self.last = self._view(selection)
         except InputError:
-            for name in OPTIONS:
+            for name in ("edits", *(name for name in OPTIONS if name != "edits")):  # Others may name an added sensor.
                 if getattr(selection, name) == getattr(self.last, name):
                     continue
                 try:
@@ -214,9 +220,11 @@ class Viewer:
     def _edit_by_edit(self, edits: Edits) -> list[InputError]:
         """Make all the edits that hold, so that one stale edit does not take the others with it."""
         before, made, refused = self.last.edits, dict[str, Any](), []
-        for kind, key, value in ((kind, *pair) for kind, of_kind in edits.items() for pair in of_kind.items()):
+        kinds = sorted(edits, key=lambda kind: kind != "sensors")
+        for kind, key, value in ((name, *pair) for name in kinds for pair in edits[name].items()):
+            added = made.get("sensors", {})
             try:
-                self.base.edit(**{kind: {key: value}})
+                self.base.edit(**{"sensors": added} | {kind: {**(added if kind == "sensors" else {}), key: value}})
             except InputError as error:
                 refused.append(error)
                 if key not in before.get(kind, {}):

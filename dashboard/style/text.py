@@ -84,6 +84,10 @@ def rough_percent(share: float) -> str:
     return percent(share, 2) if share >= 1e-4 else "< 0.01 %"
 
 
+def page_title(slug: str) -> str:
+    return slug.replace("-", " ").capitalize()
+
+
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 

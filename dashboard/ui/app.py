@@ -9,8 +9,9 @@ from bokeh.document import Document
 from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 
-from loadlens.core import InputError, Project
+from loadlens.core import InputError, NotStoredError, Project
 from loadlens.dashboard.cards.content import Card, Control
+from loadlens.dashboard.cards.links import SET_UP
 from loadlens.dashboard.cards.wording import wording_of
 from loadlens.dashboard.pages import GROUPS, PAGES
 from loadlens.dashboard.runtime.catalogue import Catalogue
@@ -103,8 +104,8 @@ class Dashboard:
         return self._with_workbook(selection)
 
     def _with_workbook(self, selection: Selection) -> Selection:
-        """On the list of projects, none is opened unasked."""
-        first = "" if selection.page == "projects" else next(iter(self.catalogue.names), "")
+        """On the list of projects, and for setting one up, none is opened unasked."""
+        first = "" if selection.page in ("projects", "set-up") else next(iter(self.catalogue.names), "")
         return selection.with_changes(workbook=selection.workbook or first)
 
     def _perform(self, action: Action) -> None:
@@ -172,7 +173,9 @@ class Dashboard:
                 self._opening = None
                 self._opening = name, self.catalogue.open(name, again=again)
         except InputError as error:
-            return Card("No workbook", messages=[("error", str(error))])
+            if self.catalogue.names:
+                return Card("No workbook", messages=[("error", str(error))])
+            return Card("No workbook", controls=[SET_UP], messages=[("muted", str(error))])
         job = self._opening[1]
         if not job.finished.wait(PATIENCE):
             note = "New runs are read once, into the store. This goes on if you leave the page."
@@ -314,7 +317,10 @@ class Dashboard:
 
     def _check(self) -> Show:
         project = self._checked
-        errors = int((project.check(verify=False)["severity"] == "error").sum()) if project else 0
+        try:
+            errors = int((project.check(verify=False)["severity"] == "error").sum()) if project else 0
+        except NotStoredError:  # The runs are being read for a new sensor. The count follows when that is done.
+            return lambda: self.catalogue.build
 
         def show() -> bool:
             self._tabs.draw(errors=errors)

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from playwright.sync_api import expect
 
 from loadlens.dashboard.pages import PAGES
+from loadlens.dashboard.style.text import page_title
 from support.campaigns import LOAD, STEADY, swing, write_campaign
 
 ROOT = Path(__file__).parents[2]
@@ -90,7 +91,7 @@ def test_every_input_of_every_page_takes_keys(tmp_path, serve, visit):
         press_until_linked(screen, switch, "Space")
 
     for name in PAGES:
-        screen.go(name.capitalize())
+        screen.go(page_title(name))
         expect(main.locator("progress")).to_have_count(0)
         step_through_lists(screen, main)  # First, while no earlier change is on its way to the address.
         typed[name] = type_in_fields(screen, main)

@@ -9,7 +9,7 @@ from loadlens.core import Project
 from loadlens.dashboard.pages import PAGES
 from loadlens.dashboard.state.scenarios import Scenario, Scenarios
 from loadlens.dashboard.state.selection import Selection
-from loadlens.dashboard.style.text import figure
+from loadlens.dashboard.style.text import figure, page_title
 from support.campaigns import LOAD, STEADY, Mixed, damage, swing, write_campaign
 
 MARKUP = "<img src=x onerror=console.error(1)>$$x$$"
@@ -18,7 +18,7 @@ MARKUP = "<img src=x onerror=console.error(1)>$$x$$"
 def test_every_page_of_the_demo_in_the_dark(visit):
     screen = visit("theme=dark&a=9")
     for name, page in PAGES.items():
-        screen.go(name.capitalize())
+        screen.go(page_title(name))
         expect(screen.page.locator(".main .slot")).to_have_count(len(page.cards))
         expect(screen.page.locator(".message.fault, progress, .badge")).to_have_count(0)
     assert screen.page.locator(".mui-dark").count()
@@ -38,7 +38,7 @@ def test_names_stay_text(tmp_path, serve, visit):
     screen.cell("weights", run, "Run").click()
     expect(screen.card("time_series").locator("h2")).to_have_text(run)
     for name in PAGES:
-        screen.go(name.capitalize())
+        screen.go(page_title(name))
         if name == "sites":
             screen.row("indices", f"{MARKUP} turbine").click()
             expect(screen.card("climate").first).to_contain_text(f"turbine {MARKUP} turbine's")

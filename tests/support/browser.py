@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect
 
 from loadlens.dashboard.pages import GROUPS, PAGES
+from loadlens.dashboard.style.text import page_title
 
 expect.set_options(timeout=30_000)
 
@@ -59,7 +60,7 @@ class Screen:
         self.page.locator("h2:visible, pre:has-text('not among')").first.wait_for()
 
     def go(self, title):
-        group = [page.capitalize() for page in GROUPS[PAGES[title.lower()].group]]
+        group = [page_title(page) for page in GROUPS[PAGES[title.lower().replace(" ", "-")].group]]
         heading = self.page.locator(".bar h2")
         if heading.inner_text() not in group:
             self.page.locator(f"nav button[title^={group[0].lower()}]").click()

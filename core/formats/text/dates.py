@@ -62,10 +62,10 @@ def _other_moments(texts: pd.Series, refuse: Callable[[pd.Series, str], None]) -
     refuse(times.isna(), "is not a time of day.")
     if not dated:  # The clock starts again at midnight, and one of minutes and seconds at each hour.
         period = _HOUR if in_minutes.all() else _DAY
-        return times + period * (times.diff() < -period / 2).cumsum()
+        return times + (times.diff() < -period / 2).cumsum().to_numpy() * period.to_timedelta64()
     codes, dates = pd.factorize(parts["date"].str.replace(r"[-., ]+", "/", regex=True))
     readings = [pd.to_datetime(dates, format=order, errors="coerce") for order in _ORDERS]
-    fullest = min(readings, key=lambda days: days.isna().sum())
+    fullest = min(readings, key=lambda days: np.count_nonzero(days.isna()))
     refuse(pd.Series(fullest.isna()[codes]), "is not a date, or is not written as the others are.")
     days = {tuple(reading - reading.min()) for reading in readings if not reading.isna().any()}
     # Of 01/02 and 02/02, the reading in which the record runs through midnight is the one that is meant.
@@ -79,7 +79,9 @@ def _times_of_day(clocks: pd.Series) -> pd.Series:
     half = clocks.str.extract(r"(?i)([ap])m$", expand=False).str.lower()
     plain = clocks.str.replace(r"(?i) ?[ap]m$", "", regex=True).str.replace(r"^(\d+:\d\d)$", r"\1:00", regex=True)
     times = pd.to_timedelta(plain.str.replace(r"(:\d\d:\d\d)[,:]", r"\1.", regex=True), errors="coerce")
-    return times.mask(half.notna(), times % (12 * _HOUR) + 12 * _HOUR * (half == "p").astype(int))
+    return times.mask(
+        half.notna(), times + 12 * _HOUR * ((half == "p").astype(int) - (times // (12 * _HOUR)).fillna(0))
+    )
 
 
 def _offsets(zones: pd.Series) -> pd.Series:

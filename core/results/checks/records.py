@@ -32,8 +32,8 @@ def thin_message(evaluation: Evaluation, dlcs: Collection[str]) -> str | None:
     if not places:
         return None
     return (
-        f"These wind bins have fewer than {evaluation.basis.min_records} measured records, so their loads are uncertain: "
-        f"{'; '.join(places)}. Add records, widen the bins, or lower the variable min_records."
+        f"These wind bins have fewer than {evaluation.basis.min_records} measured records, so their loads are "
+        f"uncertain: {'; '.join(places)}. Add records, widen the bins, or lower the variable min_records."
     )
 
 

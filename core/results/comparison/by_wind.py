@@ -47,7 +47,13 @@ def wind_table(pair: Pair, names: Names, dlcs: tuple[str | None, str | None]) ->
         for quantity in QUANTITIES:
             problem = pair.obstacle(*sensors, quantity == "del")
             base, other = (side[quantity] for side in found)
-            table = {"sensor": sensors[0].name, "quantity": quantity, "wsp": speeds, "base": base, "other": other}
+            table: dict[str, object] = {
+                "sensor": sensors[0].name,
+                "quantity": quantity,
+                "wsp": speeds,
+                "base": base,
+                "other": other,
+            }
             table["ratio"] = np.divide(other, base, out=np.full(len(edges), np.nan), where=(base != 0) & (not problem))
             for side, columns, case in zip(_SIDES, found, cases, strict=True):
                 table |= {f"{name}_{side}": columns[name] for name in ("runs", "wind", "ti")}

@@ -48,7 +48,7 @@ def _whole_runs(evaluation: Evaluation) -> Bools:
 
 
 def _lost_runs(pair: Pair) -> Iterator[Objection]:
-    """Runs that have no twin by name or tags, such as those with new seeds, may stand in for each other in a wind bin."""
+    """Runs with no twin by name or tags, such as those with new seeds, may stand in for each other in a wind bin."""
     base, other, twins = pair.base.runs, pair.other.runs, pair.twins
     ours, theirs = _whole_runs(pair.base), _whole_runs(pair.other)
     spare = theirs.copy()

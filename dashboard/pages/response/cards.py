@@ -70,7 +70,12 @@ def _responses(view: BaseView, card: Card) -> Responses:
         )
     source = upload.name.removeprefix(_PREFIX), upload.data
     return in_background(
-        view, card, "response", (upload, period), lambda progress: Responses(source, period=period, progress=progress)
+        view,
+        card,
+        "response",
+        (upload, period),
+        lambda progress: Responses(source, period=period, progress=progress),
+        counted="series fitted",
     )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from loadlens.core import InputError
 from loadlens.dashboard.cards.columns import UNIT
 from loadlens.dashboard.cards.content import Card, Column, Control, Row, Table, button
+from loadlens.dashboard.cards.links import SET_UP
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.pages.workbench import files
 from loadlens.dashboard.pages.workbench.files import RUN, edited, label, open_files, open_names, plotted_keys
@@ -42,6 +43,11 @@ def workbench_bar(view: BaseView, card: Card) -> None:
         button("Open…", lambda selection: {"browse": not selection.browse}),
         Control("upload", "Upload", files.take, files.UPLOAD_MB),
     ]
+    if view.catalogue.path.is_dir() and not view.states:
+        card.controls.append(SET_UP)
+        card.say(
+            "warning", "This folder has no workbook, so it has no lifetime loads yet. Set up drafts one from its runs."
+        )
     card.controls = (_neighbours(view, names) if names else []) + card.controls
     if len(view.files) > files.MOST_OPEN:
         card.say("warning", f"Only the first {files.MOST_OPEN} files are open.")

@@ -13,15 +13,17 @@ from loadlens.core import InputError
 from loadlens.dashboard.cards.content import Card, Control, Download
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import Upload
-from loadlens.dashboard.style.text import as_csv
+from loadlens.dashboard.style.text import as_csv, page_title
 from loadlens.dashboard.ui.actions import Action
 from loadlens.dashboard.ui.widgets.component import Component, web
+
+_PRESSED = ("button", "task", "download", "copy", "save")
 
 
 def _option(option: Control) -> dict[str, Any]:
     value = list(map(str, option.value)) if option.kind == "chips" else str(option.value)
     choices = [[str(key), label] for key, label in option.choices.items()]
-    return {"kind": option.kind, "label": option.label, "value": value, "choices": choices}
+    return {"kind": option.kind, "label": option.label, "value": value, "choices": choices, "hint": option.hint}
 
 
 class Heading(Component):
@@ -37,7 +39,7 @@ class Heading(Component):
             {
                 "title": card.title,
                 "note": card.note,
-                "pages": [[page, page.capitalize()] for page in card.pages],
+                "pages": [[page, page_title(page)] for page in card.pages],
                 "options": [_option(option) for option in card.controls],
                 "csv": card.frame is not None or card.make_frame is not None,
                 "messages": card.messages,
@@ -54,7 +56,7 @@ class Heading(Component):
 
     def waits(self, name: str, arguments: dict[str, Any]) -> bool:
         option = self._labelled(arguments["label"]) if name == "option" else None
-        return name in ("csv", "chip") or (option is not None and option.kind in ("button", "download", "copy", "save"))
+        return name in ("csv", "chip") or (option is not None and option.kind in _PRESSED)
 
     def on_option(self, label: str, value: Any) -> Any:
         option = self._labelled(label)
@@ -62,6 +64,8 @@ class Heading(Component):
             return None
         if option.kind == "download":
             return self._save(lambda: option.apply(None))
+        if option.kind == "task":
+            return self._in_thread(lambda: option.apply(None), lambda changes: changes)
         if option.kind == "copy":
             return self._send_msg({"text": option.apply(None)})
         keys = {str(key): key for key in option.choices}
@@ -108,13 +112,15 @@ class Heading(Component):
 
     def _save(self, make: Callable[[], Any]) -> None:
         """Make a file in a thread, and have the browser save it."""
+        self._in_thread(make, self._send_file)
 
-        async def send() -> None:
+    def _in_thread(self, make: Callable[[], Any], then: Callable[[Any], Any]) -> None:
+        async def run() -> None:
             made = asyncio.get_running_loop().run_in_executor(None, make)
             await asyncio.wait([made])
-            self._act(Action(lambda: self._send_file(made.result())))
+            self._act(Action(lambda: then(made.result())))
 
-        pn.state.execute(send)
+        pn.state.execute(run)
 
     def _send_file(self, file: Download) -> None:
         self._send_msg({"name": file.name, "data": base64.b64encode(file.data).decode()})

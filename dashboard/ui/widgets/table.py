@@ -80,7 +80,9 @@ class TableView(Component):
         self._visible = self._rows(order[first : first + table.rows])
         self.display(
             {
-                "columns": [[c.label, "wrap" if c.wrap else "" if c.show is str else "number"] for c in table.columns],
+                "columns": [
+                    [c.label, "wrap" if c.wrap else "" if c.show is str else "number", c.letters] for c in table.columns
+                ],
                 "rows": [
                     {
                         "name": self._name(row),
@@ -93,6 +95,7 @@ class TableView(Component):
                 "sort": self._shown_sort(),
                 "paged": len(table.frame) > table.rows or bool(self._filter) or table.searched,
                 "searched": table.searched,
+                "filtered": table.filtered,
                 "span": [first, len(order)],
             }
         )

@@ -52,7 +52,7 @@ def test_time_runs_from_the_first_row_however_it_is_spelt(text, stamps, row):
         "Date,Time,M\n30/08/2025,23:59:59.5,4\n31/08/2025,00:00:00,7\n31/08/2025,00:00:00.5,5\n",
         "Date Time M\n2025-08-30 23:59:59.5 4\n2025-08-31 00:00:00 7\n2025-08-31 00:00:00.5 5\n",
         "  Timestamp  M\n  2025-08-30 23:59:59.5  4\n  2025-08-31 00:00:00  7\n  2025-08-31 00:00:00.5  5",
-        "Site,7\nDate,M\nyyyy-mm-dd,\nGain,2\n2025-08-30 10:00:00,4\n\n2025-08-30 10:00:00.5,7\n2025-08-30 10:00:01,5\n",
+        "Site,7\nDate,M\nyyyy-mm-dd,\nG,2\n2025-08-30 10:00:00,4\n\n2025-08-30 10:00:00.5,7\n2025-08-30 10:00:01,5\n",
     ],
 )
 def test_a_date_and_its_time_may_be_two_columns_or_stand_under_a_loggers_headings(text, content):
