@@ -24,7 +24,7 @@ function fill(td, given, [label, style, letters], send) {
   if (cell.edit === "text") {
     if (td.firstChild?.type !== "text") td.replaceChildren(field("", label, send))
     td.firstChild.ariaLabel = label
-    td.firstChild.style.cssText = letters ? `width: 100%; min-width: ${letters + 2}ch; text-align: left` : ""
+    td.firstChild.style.cssText = letters ? `width: ${letters > 7 ? "100%" : 0}; min-width: ${letters + 2}ch; text-align: left` : ""
     showValue(td.firstChild, cell.text)
   } else if (cell.edit !== undefined) {
     if (td.firstChild?.type !== "checkbox") td.replaceChildren(tickBox(send))

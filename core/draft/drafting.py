@@ -10,7 +10,7 @@ from loadlens.core.draft.guess_sensors import COMPOSITE, STEEL, propose_sensors
 from loadlens.core.draft.runs_sheet import record_patterns, run_settlings, runs_sheet
 from loadlens.core.draft.sensors_sheet import SensorRow, name_now, sensor_rows, sensors_sheet
 from loadlens.core.draft.survey import Survey
-from loadlens.core.draft.tagging import TAG_NAMES, Question, source_counts, tag_runs
+from loadlens.core.draft.tagging import TAG_NAMES, Question, Tagged, source_counts, tag_runs
 from loadlens.core.draft.told import ASSUMED, DATA, INPUTS, MATRIX, NAME, TYPED
 from loadlens.core.model.climate import IEC_VREF
 from loadlens.core.model.errors import InputError
@@ -118,12 +118,19 @@ def draft_workbook(survey: Survey, res_path: str, corrections: Corrections | Non
         listed_runs,
     ]
     by_name = {sheet.name: sheet for sheet in sheets if sheet.rows or sheet.name == "Sensors"}
-    sources, untold = source_counts(counted), tuple(run.file for run in tagged.untold if not run.missing)
-    left_out = [LeftOut("No DLC or wind speed was found for these", untold)] * bool(untold) + survey.left_out
+    sources, left_out = source_counts(counted), _left_out(survey, tagged)
     origins = _origins(survey, sources)
     return Draft(
         by_name, tagged.runs, tagged.untold, sources, origins, guesses, tagged.questions, left_out, channels, sensors
     )
+
+
+def _left_out(survey: Survey, tagged: Tagged) -> list[LeftOut]:
+    untold = [run.file for run in tagged.untold if not run.missing and (run.dlc or not run.aside)]
+    taken = {run.file for run in (*tagged.runs, *tagged.untold) if run.aside and run.dlc}
+    kinds = [LeftOut("No DLC or wind speed was found for these", tuple(untold))]
+    kinds += [LeftOut(why, tuple(file for file in files if file not in taken)) for why, files in survey.left_out]
+    return [kind for kind in kinds if kind.files]
 
 
 def describe_source(survey: Survey, source: str) -> str:

@@ -19,6 +19,7 @@ from loadlens.core.workbook.naming import parse_runs
 
 #: Of tables that are named alike but for their digits, so many are looked into.
 _SAMPLE = 20
+BESIDE_RUNS = "These files stand beside runs in another format, and are not taken for runs"
 
 
 class LeftOut(NamedTuple):
@@ -49,7 +50,7 @@ def first_runs(listing: Listing, chosen: dict[str, str], known: Collection[str])
     kinds = {
         "These files repeat a run in another format, and are not read": twins,
         "These tables are no time series, and are not taken for runs": tables,
-        "These files stand beside runs in another format, and are not taken for runs": bystanders,
+        BESIDE_RUNS: bystanders,
     }
     if left_out(on_disk, chosen, ""):
         members = {(file.rpartition("/")[0], name) for file in chosen.values() for name in on_disk[file]}

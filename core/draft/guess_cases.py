@@ -74,6 +74,8 @@ class FoundRun:
     mean_wind: float | None = None
     excluded: bool = False
     missing: bool = False
+    #: It is taken for no run, unless the user gives it a DLC.
+    aside: bool = False
 
     def value(self, tag: str) -> TagValue | None:
         return self.dlc if tag == "dlc" else self.tags.get(tag)
@@ -92,6 +94,8 @@ class _Case:
     runs: list[FoundRun]
     load: str
     measured: bool
+    #: The tags whose values it has as a grid.
+    planned: list[str] = field(default_factory=list)
     _values: dict[str, list[float]] = field(default_factory=dict)
 
     @property
@@ -150,10 +154,10 @@ def propose_cases(
             why = f"DLC {case.id} has no run at {holes} m/s, a gap in its steps. If one was planned, add it to WSP."
             row["WSP"] = Guess(_list(case.values("wsp")), why)
             notes.append(why)
-        row |= {tag.title(): _list(case.values(tag)) for tag in tags}
+        row |= {tag.title(): _list(case.values(tag)) for tag in case.planned}
         if "F" in case.load:
             row |= _frequencies(case, found, 1 / variants[case.kind])
-            row |= {f"{t.title()}_dist": _shares(t, case.values(t)) for t in tags if case.values(t)}
+            row |= {f"{t.title()}_dist": _shares(t, case.values(t)) for t in case.planned if case.values(t)}
             notes.append(_summary(case, row))
         elif case.measured and len(case.values("wsp")) == 1:
             row["WSP_edges"] = _edges(_bins(case.values("wsp")), "A lone wind speed has no step, so 2 m/s is taken.")
@@ -175,6 +179,9 @@ def _assign_loads(found: Sequence[_Case]) -> list[str]:
         notes.append("No DLC is an ultimate one, so the fatigue DLCs also give the extremes, with PSF 1.35.")
         for case in found:
             case.load = "U/F"
+    for case in (case for case in found if case.measured and not all(other.measured for other in found)):
+        case.load = ""
+        notes.append(f"DLC {case.id} has no Load, so that its records do not mix with the simulations' design loads.")
     return notes
 
 
@@ -186,10 +193,16 @@ def _planned_tags(found: Sequence[_Case], notes: list[str]) -> list[str]:
         varies = any(len(case.values(name)) > 1 for case in found)
         if name in _NO_TAGS or "seed" in name or not varies:
             continue
-        if all(_is_grid(case, [*tags, name]) for case in found):
+        grids = [case for case in found if _is_grid(case, [*case.planned, name])]
+        if any(len(case.values(name)) > 1 for case in grids):
             tags.append(name)
-        else:
-            notes.append(f"The values of '{name}' form no full grid, so runs that differ in it count as seeds.")
+            for case in grids:
+                case.planned.append(name)
+        if others := [case.id for case in found if name not in case.planned and len(case.values(name)) > 1]:
+            notes.append(
+                f"In DLC {', '.join(others)}, the values of '{name}' form no full grid, so runs that differ in it "
+                "count as seeds."
+            )
     return tags
 
 

@@ -15,12 +15,14 @@ from loadlens.core.campaign.cases import Runs
 from loadlens.core.campaign.matching import Matching, match_runs, with_binned_records
 from loadlens.core.campaign.weights import Bins, base_weights
 from loadlens.core.draft.drafting import Draft
+from loadlens.core.draft.glimpses import Glimpse
 from loadlens.core.draft.sensors_sheet import sensors_sheet
 from loadlens.core.draft.survey import Survey
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.basis import DesignBasis
 from loadlens.core.model.errors import Cell, WorkbookError
 from loadlens.core.model.series import Channel
+from loadlens.core.results.checks.defects import listed
 from loadlens.core.store.channels import Layout
 from loadlens.core.workbook.new_file import NewSheet, text_of
 from loadlens.core.workbook.reader import read_basis
@@ -48,13 +50,13 @@ class Fault(NamedTuple):
 class Preview:
     """With `faults`, the draft would not open, and nothing else may be known.
 
-    `bins` has a row for each `dlc` and `wsp`, with its `runs`, its `missing` cases and its `hours` a year. `unclaimed`
-    says why some runs would be in no result.
+    `bins` has a row for each `dlc` and `wsp`, with its `runs`, its `missing` cases and its `hours` a year. `warnings`
+    say why some runs would be missing from results.
     """
 
     faults: Sequence[Fault] = ()
     bins: pd.DataFrame | None = None
-    unclaimed: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
     @property
     def coverage(self) -> float:
@@ -84,7 +86,10 @@ def preview(survey: Survey, draft: Draft, workbook: Path) -> Preview:
         faults.append(Fault("Sensors", "", "", "there is none. Tick a channel."))
     if not len(runs):
         return Preview([*faults, Fault("DLC", "", "", "no row claims a run. Give one the runs' wind speeds.")])
-    bins, duration = Bins(basis, runs), _durations(survey, basis, matching)
+    samples = _samples(survey, matching)
+    bins, duration = Bins(basis, runs), _durations(samples, basis, matching)
+    lacking = _lacking_channels(samples, basis) if not faults else []
+    faults += [fault for fault in lacking if fault.column]
     faults += [
         Fault("DLC", basis.cases[row].id, "Settling", "that leaves nothing of its runs. Give fewer seconds.")
         for row in np.unique(runs.row[duration <= 0])
@@ -98,7 +103,9 @@ def preview(survey: Survey, draft: Draft, workbook: Path) -> Preview:
         for finding in matching.findings
         if finding.kind == "unclaimed" and finding.message.partition(" is in no result")[0] in counted
     ]
-    return Preview(faults, pd.DataFrame(columns | runs.count_cases(~runs.excluded)), unclaimed)
+    more = f" {len(unclaimed) - 1:,} more runs are in none." * (len(unclaimed) > 1)
+    warnings = [*(message + more for message in unclaimed[:1]), *(str(fault) for fault in lacking if not fault.column)]
+    return Preview(faults, pd.DataFrame(columns | runs.count_cases(~runs.excluded)), warnings)
 
 
 def _fault(sheets: Mapping[str, NewSheet], cell: Cell, message: str) -> Fault:
@@ -115,15 +122,33 @@ def _record_winds(survey: Survey, basis: DesignBasis, matching: Matching) -> Flo
     return np.array(winds, dtype=float)
 
 
-def _durations(survey: Survey, basis: DesignBasis, matching: Matching) -> Floats:
-    """Each run's seconds after its settling. One run of each DLC stands for the others."""
+def _samples(survey: Survey, matching: Matching) -> dict[int, Glimpse]:
+    """By a DLC's row, the one run that stands for its others."""
+    rows = np.unique(matching.row[~matching.excluded]).tolist()
+    files = {row: matching.files[(matching.row == row) & ~matching.excluded].tolist() for row in rows}
+    return {row: glimpse for row in rows for glimpse in survey.glimpses.sample(files[row], 1)}
+
+
+def _durations(samples: Mapping[int, Glimpse], basis: DesignBasis, matching: Matching) -> Floats:
+    """Each run's seconds after its settling."""
     lengths = np.full(len(matching.ids), np.nan)
-    for row, case in enumerate(basis.cases):
-        own = (matching.row == row) & ~matching.excluded
-        for glimpse in survey.glimpses.sample(matching.files[own].tolist(), 1) if own.any() else ():
-            settling = np.where(np.isnan(matching.settling[own]), case.settling or 0.0, matching.settling[own])
-            lengths[own] = np.minimum(glimpse.t_end - glimpse.t0 - settling, case.duration or math.inf)
+    for row, glimpse in samples.items():
+        own, case = (matching.row == row) & ~matching.excluded, basis.cases[row]
+        settling = np.where(np.isnan(matching.settling[own]), case.settling or 0.0, matching.settling[own])
+        lengths[own] = np.minimum(glimpse.t_end - glimpse.t0 - settling, case.duration or math.inf)
     return lengths
+
+
+def _lacking_channels(samples: Mapping[int, Glimpse], basis: DesignBasis) -> list[Fault]:
+    """Of DLCs whose runs have other channels than most. Only one with a `column` keeps the draft from being used."""
+    faults = []
+    for row, glimpse in samples.items():
+        case, layout = basis.cases[row], Layout(glimpse.channels)
+        if names := [sensor.name for sensor in basis.sensors if layout.fault(sensor.signals)]:
+            column = "Measured" if case.measured and basis.wind_sensor in names else ""
+            mend = "If they are named otherwise, give those runs' folder a workbook of its own."
+            faults.append(Fault("DLC", case.id, column, f"its runs lack the channels of {listed(names)}. {mend}"))
+    return faults
 
 
 def channels_by_sensor(draft: Draft) -> dict[str, set[Channel]]:

@@ -74,7 +74,8 @@ def runs_sheet(
     ]
     if ANY_RECORD in patterns.values():
         others += [file for kind in survey.left_out for file in kind.files if file in survey.chosen]
-    rows += [{"file": file, "exclude": "x"} for file in others]
+    taken = {run.file for run in tagged.runs}
+    rows += [{"file": file, "exclude": "x"} for file in dict.fromkeys(others) if file not in taken]
     columns = {"file": "The run's path below res_path.", "dlc": "", "wsp": "Wind speed in m/s."}
     columns |= dict.fromkeys(tags, "")
     columns |= {"s": "The seed."} if any("s" in row for row in rows) else {}

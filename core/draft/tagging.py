@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from loadlens.core.campaign.matching import show
 from loadlens.core.draft.corrections import Corrections
-from loadlens.core.draft.first_runs import name_family
+from loadlens.core.draft.first_runs import BESIDE_RUNS, name_family
 from loadlens.core.draft.guess_cases import IEC_CASES, FoundRun
 from loadlens.core.draft.guess_names import agree_with_data
 from loadlens.core.draft.survey import MOST_FAULTS, Survey
@@ -53,8 +53,13 @@ def tag_runs(survey: Survey, corrections: Corrections) -> Tagged:
     runs = [_from_sources(survey, file, corrections, contradictions) for file in survey.files]
     runs += [_planned(path, told) for path, told in survey.missing.items()]
     _assume_dlcs(survey, runs)
+    runs += [FoundRun(file, aside=True) for kind in survey.left_out if kind.why == BESIDE_RUNS for file in kind.files]
     for rule in corrections.runs:
-        for run in (run for run in runs if rule.fits(run.file, run.dlc)):
+        for run in (
+            run
+            for run in runs
+            if rule.fits(run.file, run.dlc) and (run.dlc or rule.path or rule.words or not run.aside)
+        ):
             if rule.column == "exclude":
                 run.excluded = bool(rule.value)
             elif rule.value:
@@ -74,6 +79,7 @@ def tag_runs(survey: Survey, corrections: Corrections) -> Tagged:
     texts = [
         *_contradictions(contradictions),
         *_missing(survey, counted),
+        *_repeats(counted),
         *_assumptions(survey, counted, found.measured),
     ]
     found.questions = list(map(Question, [*survey.faults, *texts, *_untold(survey, found.untold)]))
@@ -199,6 +205,22 @@ def _missing(survey: Survey, runs: Sequence[FoundRun]) -> Iterator[str]:
         )
 
 
+def _repeats(runs: Sequence[FoundRun]) -> Iterator[str]:
+    """A folder may hold two designs, whose runs must not pass for each other's seeds."""
+    by_name: dict[str, list[FoundRun]] = defaultdict(list)
+    for run in runs:
+        by_name[run.file.rpartition("/")[2]].append(run)
+    alike: dict[object, list[str]] = defaultdict(list)
+    for name, run in ((name, run) for name, own in by_name.items() if len(own) > 1 for run in own):
+        alike[name, run.dlc, frozenset(run.tags.items())].append(run.file)
+    if repeats := [files for files in alike.values() if len(files) > 1]:
+        more = f", and so it is in {len(repeats) - 1:,} more cases" if len(repeats) > 1 else ""
+        yield (
+            f"{repeats[0][0]} and {repeats[0][1]} have the same name and tags{more}. Are they seeds of one design? That "
+            "is assumed. If they are of two designs, give each folder its own workbook."
+        )
+
+
 def _assumptions(survey: Survey, runs: Sequence[FoundRun], measured: set[str]) -> Iterator[str]:
     by_dlc: dict[str, list[FoundRun]] = defaultdict(list)
     for run in runs:
@@ -239,7 +261,7 @@ def _assumptions(survey: Survey, runs: Sequence[FoundRun], measured: set[str]) -
 
 def _untold(survey: Survey, runs: Sequence[FoundRun]) -> Iterator[str]:
     """A file that cannot be read is asked about only if it is named like a run: a scheduler's log may end in `.out`."""
-    untold = [run for run in runs if not run.excluded and not run.missing]
+    untold = [run for run in runs if not (run.excluded or run.missing or (run.aside and not run.dlc))]
     left = {run.file for run in runs}
     families = {name_family(file) for file in survey.files if file not in left} if untold else ()
     if readable := [

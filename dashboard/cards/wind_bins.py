@@ -71,16 +71,15 @@ def side_by_side(
     frame = card.take_result(view.windless.compare_bins(other, sensor, dlc=dlc, align=view.align))
     card.note = f"{sensor}, without PSF. Bars are one standard deviation between runs, and a ring is a thin bin"
     colours = {"base": MAIN, "other": ACCENT}
-    card.legend = [
-        Key(name, colour, mark="dot")
-        for name, colour in zip(_side_names(view, other, frame, names), colours.values(), strict=True)
-    ]
+    labels = dict(zip(colours, _side_names(view, other, frame, names), strict=True))
+    card.legend = [Key(labels[side], colour, mark="dot") for side, colour in colours.items()]
     plots = []
     for quantity in ("mean", "del"):
         own, layers = frame[frame["quantity"] == quantity], []
         for side, colour in colours.items():
+            thin = own["thin"] & labels[side].startswith("Measured")
             layers += bin_layers(
-                own[f"wind_{side}"], own[side], own[f"scatter_{side}"], own[f"runs_{side}"], own["thin"], colour
+                own[f"wind_{side}"], own[side], own[f"scatter_{side}"], own[f"runs_{side}"], thin, colour
             )
         plots.append(
             Plot(layers, wind_axis(own["wsp"]), quantity_axis(view, sensor, quantity), height=290, share="380px")

@@ -69,7 +69,7 @@ def weis_folder(folder, matrix="case_matrix.yaml", cases=CASES, transient=0, nam
     return folder
 
 
-def write_record(folder, number, wind, intensity=0.1, size=None):
+def write_record(folder, number, wind, intensity=0.1, size=None, wind_channel="WindSpeed"):
     """A logger's ten minutes, with exactly this mean wind and turbulence intensity, and one and a half cycles."""
     folder.mkdir(parents=True, exist_ok=True)
     size, start = 110.0 * wind if size is None else size, np.datetime64("2026-03-01T00:00:00") + 600 * number
@@ -79,7 +79,7 @@ def write_record(folder, number, wind, intensity=0.1, size=None):
     ]
     head = [
         '"TOA5","Mast","CR3000"',
-        '"TIMESTAMP","RECORD","WindSpeed","TwrBsMyt"',
+        f'"TIMESTAMP","RECORD","{wind_channel}","TwrBsMyt"',
         '"TS","RN","m/s","kN-m"',
         '"","","Smp","Smp"',
     ]

@@ -1,6 +1,7 @@
 """The draft's DLCs: their runs by wind speed, their cells, and the climate."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -49,8 +50,8 @@ def drafted_matrix(view: BaseView, card: Card) -> Table:
     found = drafted(view, card)
     if found.preview.bins is None:
         raise Empty("This follows when the faults below are mended.")
-    if unclaimed := found.preview.unclaimed:
-        card.say("warning", unclaimed[0] + (f" {len(unclaimed) - 1:,} more runs are in none." * (len(unclaimed) > 1)))
+    for warning in found.preview.warnings:
+        card.say("warning", warning)
     frame = _dlc_frame(found)
     dlcs = {row["DLC"]: {"description": row["Description"], "load": row["Load"]} for row in frame.to_dict("records")}
     return matrix_table(card, found.preview.bins, dlcs, _coloured_dlc(frame, "dlc"))
@@ -98,7 +99,13 @@ def drafted_shares(view: BaseView, card: Card) -> Table:
     )
     state_faults(found, card, lambda sheet, column: sheet == "DLC" and column not in ("DLC", "Measured", *_SETTINGS))
     frame, bins = _dlc_frame(found), found.preview.bins
-    column = partial(cell_column, found, "DLC")
+
+    def column(name: str, label: str, letters: int = 6) -> Column:
+        """Only a fatigue DLC needs shares."""
+        needed = not name.endswith("_dist")
+        plain = cell_column(found, "DLC", name, label, letters)
+        return replace(plain, editable=lambda row: needed or row[name] or "F" in row["Load"].upper())
+
     columns = [_coloured_dlc(frame, "DLC"), column("DLC_dist", "Share"), column("WSP", "Wind speeds [m/s]", 12)]
     columns += [column("WSP_dist", "Their shares", 12), column("WSP_edges", "Their bins [m/s]", 12)]
     for name in (name for name in frame.columns if f"{name}_dist" in frame and name not in ("DLC", "WSP")):

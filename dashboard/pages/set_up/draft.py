@@ -35,7 +35,6 @@ class SetUpOptions(Options):
     folder = param.String(doc="The folder of runs, below the served one.")
     corrections = Json({}, _corrections, doc="What has been changed in the draft.")
     earlier_corrections = param.Parameter((), metadata=NOT_IN_URL, doc="What Undo leads back to, the latest last.")
-    looks = param.Integer(0, metadata=NOT_IN_URL, doc="How often the folder has been looked at again.")
     paths = param.String(doc="Only the runs whose paths have these words are listed.")
     save_as = param.String("loads", doc="The new workbook's name.")
     save_format = OneOf("xlsx", "yaml", doc="Its format.")
@@ -67,7 +66,7 @@ def drafted(view: BaseView, card: Card) -> Drafted:
         survey.glimpses.of_all(survey.files if all_winds else [], progress)
         return survey
 
-    key = view.folder, view.looks, all_winds
+    key = view.folder, view.results, all_winds  # A reload gives a new listing.
     survey = in_background(view, card, "set up", key, work, "survey of the runs", "runs looked into")
     known = view.cache.get(drafted)
     if known is None or known.survey is not survey or known.corrections != corrections:

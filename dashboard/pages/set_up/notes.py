@@ -28,7 +28,6 @@ def set_up_bar(view: BaseView, card: Card) -> None:
     if view.catalogue.path.is_dir():
         folders = {"": "The served folder"} | {name: name for name in (*cached(view, _folders), view.folder) if name}
         card.controls = [choose("select", "Runs in", "folder", view.folder, folders)] * (len(folders) > 1)
-        card.controls.append(button("Look again", lambda selection: {"looks": selection.looks + 1, "stopped": False}))
     card.controls += [button("Undo", undo)] * bool(view.earlier_corrections)
     card.controls += [button("Start over", correct(dict.clear))] * bool(view.corrections)
     drafted(view, card)

@@ -17,7 +17,8 @@ from loadlens.core.workbook.naming import dlc_id
 from loadlens.dashboard.cards.content import Card, Column, Control, Row, Table, button
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.pages.set_up.draft import Drafted, correct, drafted
-from loadlens.dashboard.state.selection import Update
+from loadlens.dashboard.state.options import Changes
+from loadlens.dashboard.state.selection import Selection, Update
 from loadlens.dashboard.state.view import BaseView
 from loadlens.dashboard.style.text import exact, plural, sentence, typed_number
 
@@ -79,7 +80,7 @@ def tag_sources(view: BaseView, card: Card) -> Table:
 
 
 def _state(run: FoundRun, untold: bool) -> str:
-    lacks = f"needs a {'wind speed' if run.dlc else 'DLC'}"
+    lacks = "needs a wind speed" if run.dlc else "no run, unless it gets a DLC" if run.aside else "needs a DLC"
     return "excluded" if run.excluded else "file is missing" if run.missing else lacks if untold else ""
 
 
@@ -93,20 +94,19 @@ def drafted_runs(view: BaseView, card: Card) -> Table:
     card.note = f"{which}. Type over one run's tag, or narrow the list by its paths and set all that are listed"
 
     def set_listed(column: RunColumn, text: str) -> Update:
-        if not listed:
-            raise InputError(f"No run's path has '{words}', so nothing is set.")
-        return add_rule(column, text, words=words)
+        def update(selection: Selection) -> Changes:
+            """The words may have been typed just now, so that the list has yet to follow."""
+            if not any(RunRule(column, "", words=selection.paths).fits(run.file, "") for run, _ in every):
+                raise InputError(f"No run's path has '{selection.paths}', so nothing is set.")
+            return add_rule(column, text, words=selection.paths)(selection)
+
+        return update
 
     card.controls = [
         Control("text", "Paths with", lambda text: {"paths": " ".join(text.split())}, words, hint="any words"),
-        *(
-            Control(
-                "number", f"Set {label[0].lower() + label[1:] if tag != 'dlc' else label}", partial(set_listed, tag), ""
-            )
-            for tag, label in _TAGS.items()
-        ),
-        button("Exclude them", lambda selection: set_listed("exclude", "x")(selection)),
-        button("Include them", lambda selection: set_listed("exclude", "")(selection)),
+        *(Control("number", f"Set {label}", partial(set_listed, tag), "") for tag, label in _TAGS.items()),
+        button("Exclude them", set_listed("exclude", "x")),
+        button("Include them", set_listed("exclude", "")),
     ]
 
     def tag_column(tag: RunColumn) -> Column:

@@ -49,7 +49,7 @@ def _add(name: str, **cells: str) -> Update:
 @card("Sensors", 640)
 def drafted_sensors(view: BaseView, card: Card) -> Table:
     found = drafted(view, card)
-    card.note = f"Tick a channel in the list of channels, or add one here. {EXPRESSIONS}"
+    card.note = f"Add one by a tick under Channels, or here. {EXPRESSIONS}"
 
     def add(_: None) -> Update:
         check_filled(view)
@@ -65,23 +65,20 @@ def drafted_sensors(view: BaseView, card: Card) -> Table:
         [row.key for row in rows], [row.cells for row in rows], list(found.draft.sheets["Sensors"].columns)
     )
     frame = frame.assign(used=[row.used for row in rows], channels=frame["Nr"] + frame["Expression"])
-    frame = frame.assign(**{mark: frame[mark] != "" for mark in _MARKS})
+    is_table = frame["ExtremeLoad"] != ""
+    for column in _MARKS:
+        frame[column] = (frame[column] != "").astype(object).mask(is_table, "table" * (column == "Ultimate"))
     nr, expression = (cell_column(found, "Sensors", column, "Channels", 20) for column in ("Nr", "Expression"))
 
     def own(row: Row) -> Any:
         return expression if "Expression" in row["cells"] else nr
 
-    def is_load(row: Row) -> bool:
-        return not row["ExtremeLoad"]
-
     def mark(column: str, label: str) -> Column:
         return Column(
             column,
             label,
-            lambda _: "",
             edit=lambda row, on: set_cells("sensors", row["key"], **{column: "x" * on}),
-            editable=is_load,
-            suffix=lambda row: "table" if column == "Ultimate" and not is_load(row) else "",
+            editable=lambda row: not row["ExtremeLoad"],
         )
 
     channels = replace(

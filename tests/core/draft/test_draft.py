@@ -3,11 +3,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from loadlens.assets import DEMO
+from loadlens.core import init_workbook
+from loadlens.core.draft.drafting import draft_workbook
+from loadlens.core.draft.glimpses import Glimpse, Glimpses
+from loadlens.core.draft.survey import survey_folder
 from loadlens.core.formats import open_result
 from loadlens.core.model.basis import Distribution
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
-from loadlens.core.workbook import draft_workbook, parse_run, read_workbook, wind_channel, write_draft
+from loadlens.core.workbook import parse_run, read_workbook
+from loadlens.core.workbook.channels import horizontal_wind
 
 
 def channels(*names, unit="kNm"):
@@ -16,20 +22,33 @@ def channels(*names, unit="kNm"):
 
 @pytest.fixture(scope="module")
 def init(tmp_path_factory):
+    """Drafts for empty files, whose channels and mean winds are given. It returns the workbook and all that is said."""
+
     def init(files=("dlc12_wsp04.outb",), found=None, winds=None):
-        draft = draft_workbook(files, found or channels("TwrBsMyt"), "res", (winds or {}).get)
-        path = tmp_path_factory.mktemp("draft") / "first.xlsx"
-        write_draft(draft, path)
-        return read_workbook(path), " ".join(draft.guesses)
+        def look(_, file):
+            return Glimpse("OpenFAST", tuple(found or channels("TwrBsMyt")), 0, 600, 1, (winds or {}).get(file))
+
+        folder = tmp_path_factory.mktemp("draft")
+        for file in files:
+            (folder / "res" / file).parent.mkdir(parents=True, exist_ok=True)
+            (folder / "res" / file).write_text("Time,M\n0,1\n1,2\n" * file.endswith(".csv"))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(Glimpses, "_look", look)
+            draft = draft_workbook(survey_folder(folder / "res"), "res")
+        (folder / "first.xlsx").write_bytes(draft.as_bytes("first.xlsx"))
+        return read_workbook(folder / "first.xlsx"), " ".join([*draft.notes, *(q.text for q in draft.questions)])
 
     return init
 
 
 def signals(basis):
-    return {sensor.name: [signal.formula.key for signal in sensor.signals] for sensor in basis.sensors}
+    return {
+        sensor.name: [getattr(signal.formula, "key", None) for signal in sensor.signals] for sensor in basis.sensors
+    }
 
 
-def test_the_demo_runs_give_the_demo_plan(demo, init):
+def test_the_demo_runs_give_the_demo_plan(init):
+    demo = DEMO / "campaign.xlsx"
     results = demo.parent / "res"
     files = [path.relative_to(results).as_posix() for path in results.rglob("*.outb")]
     basis, guesses = init(files, open_result(results / files[0]).channels)
@@ -57,7 +76,7 @@ def test_guesses_are_marked_and_facts_are_not(init):
     [
         ("DLC1p2_NTM{}p5mps_Y00_RS0016010.outb", {"wsp": 7.5, "wdir": 0, "s": 16010}),
         ("DLC_1.2/ws{}_yaw-8_seed2.sel", {"wsp": 7, "wdir": -8, "s": 2}),
-        ("1.2/{}ms/run.%04", {"wsp": 7}),
+        ("1.2/{}ms/run.outb", {"wsp": 7}),
         ("DLC 1.2 wind {} yaw -8 seed 2.outb", {"wsp": 7, "wdir": -8, "s": 2}),
         ("dlc=1.2/wsp={},yaw_error=8,seed=2.outb", {"wsp": 7, "wdir": 8, "s": 2}),
         ("wind_{}/dlc12.csv", {"wsp": 7}),
@@ -72,12 +91,12 @@ def test_other_namings_get_a_pattern(init, name, tags):
 
 
 def test_names_that_tell_nothing_get_a_runs_sheet(init):
-    winds = {"run_v1.csv": 7.9, "run_v2.csv": 12.2, "all.nc#3": 8.1, "parked/run_v3.csv": 42.4}
+    winds = {"run_v1.csv": 7.9, "run_v2.csv": 12.2, "run_v4.csv": 8.1, "parked/run_v3.csv": 42.4}
     basis, guesses = init([*winds, "broken.csv"], winds=winds)
     assert {run.file: (run.dlc, run.tags["wsp"]) for run in basis.listed_runs} == {
         "run_v1.csv": ("12", 8),
         "run_v2.csv": ("12", 12),
-        "all.nc#3": ("12", 8),
+        "run_v4.csv": ("12", 8),
         "parked/run_v3.csv": ("61", 42),
     }
     assert basis.weibull.mean == pytest.approx(8.5)
@@ -139,7 +158,7 @@ def test_hawc2_sensors(corpus, init):
     run = corpus / "workbooks" / "res" / "dlc31_iec61400-1ed3" / "dlc31_wsp25_wdir000_s0000.sel"
     found = open_result(run).channels
     sensors = signals(init(found=found)[0])
-    assert (wind_channel(found).nr, sensors["TowerBaseMx"], sensors["Pitch"]) == (15, [17], [4, 6, 8])
+    assert (horizontal_wind(found)[0].nr, sensors["TowerBaseMx"], sensors["Pitch"]) == (15, [17], [4, 6, 8])
     assert sensors["BladeRootMx"] == ["Mx coo: blade1", "Mx coo: blade2", "Mx coo: blade3"]
 
 
@@ -171,7 +190,7 @@ def test_unknown_channels(init):
 @pytest.mark.parametrize(
     ("names", "expected"),
     [
-        (["Wind1VelY", "Wind1VelX"], "Wind1VelX"),
+        (["Wind1VelY", "Wind1VelZ", "Wind1VelX"], "Wind1VelX:Wind1VelY"),
         (["Wind1VelX", "Wind1VelXY"], "Wind1VelXY"),
         (["WINDSP1", "Nominal wind speed at hub position"], "Nominal wind speed at hub position"),
         (["wind_speed"], "wind_speed"),
@@ -179,7 +198,7 @@ def test_unknown_channels(init):
     ],
 )
 def test_wind_channel(names, expected):
-    assert getattr(wind_channel(channels(*names, unit="m/s")), "name", None) == expected
+    assert (":".join(channel.name for channel in horizontal_wind(channels(*names, unit="m/s"))) or None) == expected
 
 
 WORDS = ["dlc12", "DLC1p1", "dlc64", "dlc41", "wsp04", "wsp26", "8mps", "wdir350", "wdir0", "s1", "t2", "t3", "idle"]
@@ -191,12 +210,12 @@ FILES = st.lists(st.sampled_from(WORDS), min_size=1, max_size=4).map(lambda word
 def test_any_folder_gives_a_workbook_that_reads(init, files, names):
     basis, _ = init(files, channels("Fx", *names), dict.fromkeys(files[::2], 9.0))
     assert basis.cases
-    assert not [finding for finding in basis.findings if finding.severity != "info"]
+    assert not [finding for finding in basis.findings if finding.severity != "info" and finding.kind != "question"]
 
 
 def test_a_draft_replaces_no_file(init):
     path = init()[0].path
     before = path.read_bytes()
-    with pytest.raises(InputError, match="Give another name"):
-        write_draft(draft_workbook(["b.out"], channels("a"), "res", {}.get), path)
+    with pytest.raises(InputError, match="never overwrites"):
+        init_workbook(path.parent / "res", path)
     assert path.read_bytes() == before

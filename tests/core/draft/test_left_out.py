@@ -2,13 +2,12 @@
 
 import json
 
-import openpyxl
 import pytest
 from pytest import approx
 
 from loadlens.core import Project, init_workbook
 from support import DATA
-from support.campaigns import project_of, swing
+from support.campaigns import column, project_of, swing
 from support.results import write_out
 
 FOLDERS = DATA / "cases" / "campaigns"
@@ -22,14 +21,11 @@ def tower_del(workbook):
 
 
 def test_each_turbine_of_a_farm_has_its_own_del(tmp_path):
-    notes = " ".join(init_workbook(FOLDERS / "farm", first := tmp_path / "first.xlsx"))
-    assert all(words in notes for words in ("one turbine: .T1.out", "4 × .T2.out", "4 × .out"))
-    assert tower_del(first) == approx(EXPECTED["farm"]["del_TwrBsMyt_T1"], rel=1e-6)
-    book = openpyxl.load_workbook(first)
-    [cell] = [row[1] for row in book["Variables"].rows if row[0].value == "res_ext"]
-    cell.value = ".T2.out"
-    book.save(second := tmp_path / "second.xlsx")
-    assert tower_del(second) == approx(EXPECTED["farm"]["del_TwrBsMyt_T2"], rel=1e-6)
+    notes = " ".join(init_workbook(FOLDERS / "farm", tmp_path / "first.xlsx"))
+    dels = column(Project(tmp_path / "first.xlsx", store=tmp_path / "store").fatigue(), "sensor", "del")
+    assert "Question" not in notes
+    for turbine in ("T1", "T2"):
+        assert dels[f"TowerBaseMy_{turbine}"] == approx(EXPECTED["farm"][f"del_TwrBsMyt_{turbine}"], rel=1e-6)
 
 
 @pytest.mark.parametrize(("runs", "words"), [(["dlc12_wsp08"], "turbines are not read"), ([], "count as runs of one")])
@@ -49,9 +45,8 @@ def test_lc_is_the_load_case(tmp_path):
 
 
 def test_a_version_is_no_wind_speed(tmp_path):
-    notes = " ".join(init_workbook(FOLDERS / "version_in_name", tmp_path / "first.xlsx"))
-    assert "wind speed" in notes
-    assert 2 not in Project(tmp_path / "first.xlsx", store=tmp_path / "store").weights()["wsp"].tolist()
+    init_workbook(FOLDERS / "version_in_name", tmp_path / "first.xlsx")
+    assert tower_del(tmp_path / "first.xlsx") == approx(EXPECTED["version_in_name"]["del_TwrBsMyt"], rel=1e-6)
 
 
 @pytest.mark.parametrize("matrix", ["Case,Wind,Seed\n1,8,1\n2,10,1\n", "Name,Time,Wind\na,600,8\nb,600,10\n"])
@@ -61,10 +56,10 @@ def test_a_case_matrix_is_no_run_and_other_files_are_named(tmp_path, name, matri
     for wind in (8, 10):
         (folder / f"ws{wind}.csv").write_text("Time,TwrBsMyt [kNm]\n0,1\n1,5\n2,1\n")
     (folder / name).write_text(matrix)
-    (folder / "ws12.tdms").write_bytes(b"TDSm")
+    (folder / "ws12.raw").write_bytes(b"?")
     notes = " ".join(init_workbook(folder, tmp_path / "first.xlsx"))
     assert f"not taken for runs: {name}." in notes
-    assert "not taken for results: ws12.tdms." in notes
+    assert "not taken for results: ws12.raw." in notes
     project = Project(tmp_path / "first.xlsx")
     assert sorted(project.weights()["run"]) == ["ws10", "ws8"]
     assert project.check()["message"].str.contains(f"{name} is in no result").any()

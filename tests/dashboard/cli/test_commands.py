@@ -15,6 +15,7 @@ from pytest import approx
 from loadlens.dashboard.cli import app, main
 from support import DATA
 from support.campaigns import LIFE, LOAD, STEADY, Mixed, swing, write_campaign, write_run
+from support.folders import write_record
 from support.sites import class_sigma, windpro, wtg
 
 ONE, TWO = "dlc12_wsp08_s1", "dlc12_wsp08_s2"
@@ -362,3 +363,38 @@ def test_a_diverged_run_is_told_beside_the_result(tmp_path, loadlens):
     done = loadlens("fatigue", next(tmp_path.glob("*.xlsx")))
     assert done.status == 0
     assert "dlc12_wsp08_s3 is an outlier" in done.err
+
+
+@pytest.mark.parametrize(
+    ("runs", "limit", "status", "words"),
+    [
+        ({ONE: swing(102), TWO: swing(102)}, 2.5, 0, ""),
+        ({ONE: swing(50), TWO: swing(50)}, 0, 0, ""),
+        ({ONE: swing(102), TWO: swing(102)}, 1.5, 1, "Load's DEL is 2 % more severe"),
+        ({ONE: swing(100)}, 50, 1, f"has lost 1 of the base's runs: {TWO}"),
+        ({ONE: swing(100), TWO: [0, float("nan"), 0]}, 50, 1, "has lost 1"),
+        ({ONE: swing(100), "dlc12_wsp08_s3": swing(100)}, 1, 0, ""),
+    ],
+)
+def test_compare_as_a_gate(loadlens, tmp_path, runs, limit, status, words):
+    base = write_campaign(tmp_path / "base", {ONE: swing(100), TWO: swing(100)})
+    ended = loadlens("compare", base, write_campaign(tmp_path / "other", runs), "--fail-above", limit)
+    assert ended.status == status and words in ended.err
+
+
+def test_a_gate_does_not_pass_without_a_sensor(loadlens, tmp_path):
+    base = write_campaign(tmp_path / "base", [ONE], sensors=[LOAD, LOAD | {"Name": "Second"}])
+    ended = loadlens("compare", base, write_campaign(tmp_path / "other", [ONE]), "--fail-above", 5)
+    assert ended.status != 0 and "no sensor Second" in ended.err
+
+
+def test_from_records_to_their_bins_with_a_workbook_as_text(loadlens, tmp_path):
+    for number, wind in enumerate((5.9, 6.1, 7.2)):
+        write_record(tmp_path / "res", number, wind, size=100.0)
+    loadlens("init", tmp_path / "res", "-o", tmp_path / "book.yaml")
+    assert loadlens("convert", tmp_path / "book.yaml", tmp_path / "book.xlsx").status == 0
+    for book in ("book.yaml", "book.xlsx"):
+        binned = json.loads(loadlens("binned", tmp_path / book, "--format", "json").out)
+        assert [(row["wsp"], row["records"], row["mean"]) for row in binned] == [(6, 2, 50), (7, 1, 50)]
+    captured = json.loads(loadlens("capture", tmp_path / "book.yaml", "--format", "json").out)
+    assert sum(row["records"] for row in captured) == 3

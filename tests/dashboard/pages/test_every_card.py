@@ -34,6 +34,8 @@ ODD = {
     "no value": {"runs": {RUN: [3.0, np.nan, 3.0]}},
     "a value in one run": {"runs": {RUN: [3.0, np.nan, 3.0], "dlc12_wsp10_s1": swing(5)}, "dlc": [WINDY]},
     "no marked sensor": {"sensors": [{"Name": "Load", "Nr": "M"}]},
+    "measured": {"dlc": [WINDY | {"Measured": "x"}], "variables": {"wind_sensor": "Load"}, "runs": {RUN: [7.0, 9, 8]}},
+    "measured beyond the bins": {"dlc": [WINDY | {"Measured": "x"}], "variables": {"wind_sensor": "Load"}},
     "power": {"sensors": [LOAD | {"Unit": "kW"}], "variables": {"power_sensor": "Load"}, "dlc": [WINDY]},
 }
 
