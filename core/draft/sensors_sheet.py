@@ -10,7 +10,7 @@ from loadlens.core.workbook.new_file import Guess, NewSheet, Record, text_of, ty
 
 _SENSOR_COLUMNS = {
     "Name": "",
-    "Nr": "A channel's name or number, as `loadlens inspect` shows it. Several alike stand in brackets.",
+    "Nr": "A channel's name or number. Several alike stand in brackets.",
     "Description": "",
     "Unit": "Blank: the unit in the result files. Loads are never converted.",
     "Statistic": "x includes the sensor in the statistics.",

@@ -37,7 +37,7 @@ def half_width(speeds: np.ndarray) -> float:
 
 def wind_axis(speeds: Any) -> Axis:
     """From 0, and past the highest speed."""
-    return Axis(WIND_SPEED, include=(0.0, float(np.nanmax(speeds, initial=1.0)) + 1))
+    return Axis(WIND_SPEED, include=(0.0, float(np.nan_to_num(np.asarray(speeds, dtype=float)).max(initial=1.0)) + 1))
 
 
 def run_points(view: View, runs: pd.DataFrame, sensors: Sequence[str], x: Any, y: str, **style: Any) -> Layer:

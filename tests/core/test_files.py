@@ -1,6 +1,7 @@
 """`inspect`, `convert` and `init_workbook`."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -53,8 +54,10 @@ def test_inspect_on_awkward_files(case):
     told = " ".join(frame.attrs["warnings"]).lower()
     assert any(word in told for word in mentions) == (case["expect"] == "reads_with_warning")
     assert frame[["samples", "t0", "t_end"]].iloc[0].tolist() == approx([case["samples"], case["t0"], case["t_end"]])
-    for expected in case["channels"]:
-        row, size = frame.set_index("channel").loc[expected["name"]], max(-expected["min"], expected["max"])
+    free = frame
+    for expected in case["channels"]:  # A name that holds a blank or a bracket is listed by its first word.
+        row = free[free["channel"].str.match(rf"{re.escape(expected['name'])}(?:$|[ (])")].iloc[0]
+        free, size = free.drop(row.name), max(-expected["min"], expected["max"])
         assert row[FIGURES[:3]].tolist() == approx([expected[name] for name in FIGURES[:3]], abs=1e-6 * size)
         assert row[["del_m4", "del_m10"]].tolist() == approx([expected["del_m4"], expected["del_m10"]], rel=1e-6)
     assert all(name.lower() in told for name in frame["channel"][frame["del_m4"].isna()])
@@ -107,7 +110,7 @@ def test_init_gives_a_workbook_with_the_right_del(tmp_path, name):
     assert init_workbook(tmp_path / "res", tmp_path / "books/first.xlsx")
     project = Project(tmp_path / "books/first.xlsx")
     assert project.fatigue()["del"].tolist() == approx([(total / 1e7) ** 0.25])
-    assert project.check()["kind"].tolist() == ["coverage"]
+    assert project.check()["kind"].tolist() == ["question"] * name.startswith("production") + ["coverage"]
 
 
 def test_init_is_not_misled_by_crashed_runs_and_other_files(tmp_path):

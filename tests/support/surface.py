@@ -83,7 +83,8 @@ def commands():
 def recipe_widths():
     """The keys under which a store holds its numbers, and how many a run has under each."""
     workbooks = (DEMO / "campaign.xlsx", DATA / "store_v1" / "book.xlsx")
-    return {recipe.key: recipe.width for path in workbooks for recipe in standard(read_workbook(path))}
+    bases = [read_workbook(path, is_channel=lambda _: True) for path in workbooks]  # Their runs have all these names.
+    return {recipe.key: recipe.width for basis in bases for recipe in standard(basis)}
 
 
 def result_columns(demo):

@@ -51,7 +51,7 @@ def test_formulas(text, formula):
         ("max(a, 0,5)", "comma after 0 is ambiguous"),
         ("ch(0)", "no channel number"),
         ("ch(1.5)", "no channel number"),
-        ("a.real", "expected an operator"),
+        ("(a).real", "expected an operator"),
         ("open('x')", "no function 'open'"),
         ("(a", r"expected '\)' at the end"),
         ("", "expected a number or a name"),

@@ -12,7 +12,7 @@ from loadlens.dashboard.cards.wording import Wording
 
 SHELL = re.compile(r"`loadlens |loadlens (init|build|check) |(?<![\w-])--[a-z]{2,}")
 #: What only the command line reaches, and the comments of a drafted workbook.
-NEVER_ON_PAGES = {"advice.py", "cluster.py", "files.py", "drafting.py"}
+NEVER_ON_PAGES = {"advice.py", "cluster.py", "files.py"}
 
 
 @pytest.mark.parametrize(

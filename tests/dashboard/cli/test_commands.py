@@ -284,7 +284,7 @@ def test_from_a_folder_to_results(loadlens, rows, tmp_path):
         run = write_run(tmp_path, f"dlc12_wsp{wsp}", {"TwrBsMyt": swing(wsp)}, units={"TwrBsMyt": "kN-m"})
         assert loadlens("convert", run, tmp_path / "csv" / f"{run.stem}.csv").status == 0
     done = loadlens("init", tmp_path / "csv", "-o", tmp_path / "first.xlsx")
-    assert (done.status, done.out, done.err[:8]) == (0, "", "guessed:")
+    assert (done.status, done.out) == (0, "") and "found: The DLC" in done.err and "guessed: The lifetime" in done.err
     assert [row["max"] for row in rows("statistics", tmp_path / "first.xlsx")] == [10]
 
 
@@ -368,16 +368,17 @@ def test_a_diverged_run_is_told_beside_the_result(tmp_path, loadlens):
 @pytest.mark.parametrize(
     ("runs", "limit", "status", "words"),
     [
-        ({ONE: swing(102), TWO: swing(102)}, 2.5, 0, ""),
-        ({ONE: swing(50), TWO: swing(50)}, 0, 0, ""),
-        ({ONE: swing(102), TWO: swing(102)}, 1.5, 1, "Load's DEL is 2 % more severe"),
+        ({ONE: swing(102), TWO: swing(51)}, 2.5, 0, ""),
+        ({ONE: swing(50), TWO: swing(40)}, 0, 0, ""),
+        ({ONE: swing(102), TWO: swing(51)}, 1.5, 1, "Load's DEL is 2 % more severe"),
         ({ONE: swing(100)}, 50, 1, f"has lost 1 of the base's runs: {TWO}"),
         ({ONE: swing(100), TWO: [0, float("nan"), 0]}, 50, 1, "has lost 1"),
-        ({ONE: swing(100), "dlc12_wsp08_s3": swing(100)}, 1, 0, ""),
+        ({ONE: swing(100), "dlc12_wsp08_s3": swing(50)}, 1, 0, ""),
+        ({ONE: swing(60), TWO: swing(60)}, 1, 2, "has the same content"),
     ],
 )
 def test_compare_as_a_gate(loadlens, tmp_path, runs, limit, status, words):
-    base = write_campaign(tmp_path / "base", {ONE: swing(100), TWO: swing(100)})
+    base = write_campaign(tmp_path / "base", {ONE: swing(100), TWO: swing(50)})
     ended = loadlens("compare", base, write_campaign(tmp_path / "other", runs), "--fail-above", limit)
     assert ended.status == status and words in ended.err
 

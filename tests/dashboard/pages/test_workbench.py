@@ -280,7 +280,7 @@ def test_an_upload_that_is_no_result_file_is_named(view):
     for name in ("run.csv", "notes.docx"):
         view = view.with_changes(**files.take(Upload(name, TABLE.encode(), "together"))(view))
     browsing.workbench_bar.fill(view, card := Card(""))
-    assert view.files == ("upload:1/run.csv",) and "notes.docx" in card.messages[0][1]
+    assert view.files == ("upload:1/run.csv",) and "notes.docx" in card.messages[-1][1]
 
 
 def test_a_diverged_run_has_a_del_and_a_warning(view, tmp_path):

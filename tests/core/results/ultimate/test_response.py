@@ -133,7 +133,6 @@ DATES = pd.date_range("2024-01-01", periods=len(TIME), freq="s")
     ("source", "message"),
     [
         (csv(time=TIME, z=HOLED), r"sea.csv: 'z' has 1 missing value.* sample 26, at 12.5 s"),
-        (csv(time=DATES, z=SEAS[0]), r"sea.csv, line 2: .*Dates"),
         (csv(x=TIME, z=SEAS[0]), r"sea.csv has no column 'time'. It has x, z"),
         (csv(time=TIME[:100], z=SEAS[0, :100]), r"sea.csv: 'z' .* too few peaks"),
         (csv(time=TIME), "no response"),
@@ -146,6 +145,11 @@ DATES = pd.date_range("2024-01-01", periods=len(TIME), freq="s")
 def test_refusals(source, message):
     with pytest.raises(InputError, match=message):
         Responses(source)
+
+
+def test_dates_are_a_time_axis():
+    dated, plain = (Responses(csv(time=time, z=SEAS[0])).table() for time in (DATES, np.arange(len(TIME))))
+    pd.testing.assert_frame_equal(dated, plain)
 
 
 def test_netcdf_refusals(tmp_path):

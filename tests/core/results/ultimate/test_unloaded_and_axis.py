@@ -8,8 +8,8 @@ from pytest import approx
 
 from loadlens.assets import DEMO
 from loadlens.core import Project, init_workbook
+from loadlens.core.draft.guess_sensors import propose_sensors
 from loadlens.core.model.series import Channel
-from loadlens.core.workbook.draft.guess_sensors import propose_sensors
 from support.campaigns import LOAD, column, project_of
 
 STORM = {"DLC": "61", "Load": "U", "PSF": 1.35, "WSP": 50}

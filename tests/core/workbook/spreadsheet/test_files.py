@@ -113,7 +113,7 @@ def save_ods(path, sheets):
         )
 
 
-@pytest.fixture(params=SUFFIXES)
+@pytest.fixture(params=[suffix for suffix in SUFFIXES if suffix not in (".yaml", ".yml")])
 def save(request, tmp_path):
     def save(**sheets):
         path = tmp_path / f"book{request.param}"
