@@ -216,8 +216,8 @@ def _repeats(runs: Sequence[FoundRun]) -> Iterator[str]:
     if repeats := [files for files in alike.values() if len(files) > 1]:
         more = f", and so it is in {len(repeats) - 1:,} more cases" if len(repeats) > 1 else ""
         yield (
-            f"{repeats[0][0]} and {repeats[0][1]} have the same name and tags{more}. Are they seeds of one design? That "
-            "is assumed. If they are of two designs, give each folder its own workbook."
+            f"{repeats[0][0]} and {repeats[0][1]} have the same name and tags{more}. Are they seeds of one design? "
+            "That is assumed. If they are of two designs, give each folder its own workbook."
         )
 
 

@@ -19,7 +19,7 @@ def each(locator):
     return [found for found in locator.all() if found.is_visible()]
 
 
-def type_in_fields(screen, area):
+def type_in_fields(screen, area, any_text=False):
     """Gives their labels. That the server refuses the word shows that the keys have reached it."""
     labels = []
     for field in each(area.locator(".option input, .row > input[type=text], tr:first-child input[type=text]")):
@@ -27,7 +27,7 @@ def type_in_fields(screen, area):
         word = f"word{len(labels)}"
         screen.type(field, word, then=None)
         expect(field).to_have_value(word)
-        if label in FREE_TEXT:
+        if any_text or label in FREE_TEXT:
             screen.type(field, before, then=None)
         else:
             screen.page.keyboard.press("Enter")
@@ -93,8 +93,10 @@ def test_every_input_of_every_page_takes_keys(tmp_path, serve, visit):
     for name in PAGES:
         screen.go(page_title(name))
         expect(main.locator("progress")).to_have_count(0)
+        if name == "set-up":
+            expect(screen.card("channel_picker").locator("tbody")).to_be_visible()
         step_through_lists(screen, main)  # First, while no earlier change is on its way to the address.
-        typed[name] = type_in_fields(screen, main)
+        typed[name] = type_in_fields(screen, main, any_text=name == "set-up")  # Its cells are a workbook's.
         filter_tables(screen, main)
         tick_boxes(screen, main)
 

@@ -98,7 +98,7 @@ def test_real_matrices_read_alike_as_text_and_as_yaml(corpus):
     matrices = sorted((corpus / "case_matrix").rglob("*.yaml"))
     assert len(matrices) >= 2
     for path in matrices:
-        speeds = yaml.load(path.read_text(), Loader)["HWindSpeed"]  # noqa: S506 - a safe loader
+        speeds = yaml.load(path.read_text(), Loader)["HWindSpeed"]
         cases = read_matrix(path, path.name).cases
         expected = [speeds[case.name] for case in cases] if isinstance(speeds, dict) else speeds
         assert [case.told.tags["wsp"] for case in cases] == approx(list(map(float, expected)))
