@@ -5,11 +5,14 @@ python benchmarks/scale.py [SENSORS]
 With the default of 10 sensors it needs 2 GB of temporary space, and with 200 it needs 21 GB.
 """
 
+import io
+import json
 import os
 import shutil
 import sys
 import tempfile
 import time
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 import h5py
@@ -21,6 +24,7 @@ from loadlens.core.campaign.campaign import Access, open_campaign
 from loadlens.core.store.folder import Store
 from loadlens.core.store.snapshot import Snapshot
 from loadlens.core.workbook import read_workbook
+from loadlens.dashboard import cli
 
 SIZES, ROUNDS = (1000, 10_000, 100_000), 7
 
@@ -28,9 +32,9 @@ SIZES, ROUNDS = (1000, 10_000, 100_000), 7
 def build(workbook: Path, expected: int) -> float:
     """Seconds for all that `loadlens build` does once it has started."""
     start = time.perf_counter()
-    project = Project(workbook)
-    project.check(quick=True)
-    assert project.store_summary()["read"].item() == expected
+    with redirect_stdout(io.StringIO()) as table, redirect_stderr(io.StringIO()), suppress(SystemExit):
+        cli.main(["build", str(workbook), "--format", "json"])
+    assert json.loads(table.getvalue())[0]["read"] == expected
     return time.perf_counter() - start
 
 
@@ -56,7 +60,7 @@ def read_arrays(store: Path) -> None:
 def main(sensors: int) -> None:
     with Targets() as targets, tempfile.TemporaryDirectory() as temporary:
         folder, written, times = Path(temporary), 0, {}
-        store = folder / "res" / "stat"
+        store, os.environ["LOADLENS_CACHE"] = folder / "res" / "stat", str(folder / "cache")
         for runs in (25, *SIZES):  # The first loads the kernels.
             workbook, written = short_runs(folder, range(written, runs), sensors), runs
             shutil.rmtree(store, ignore_errors=True)
@@ -68,13 +72,18 @@ def main(sensors: int) -> None:
         campaign = open_campaign(read_workbook(workbook), Access())
         tasks = {
             "rebuild": lambda: build(workbook, 0),
+            "project": lambda: Project(workbook).check(quick=True),
             "listing": lambda: listing(folder / "res"),
             "opening": lambda: Snapshot(Store(campaign.listing), campaign.snapshot.entries),
             "h5py": lambda: read_arrays(store),
         }
         best = best_times(tasks, ROUNDS)
-        for what, ours, peer in (("nothing changed", "rebuild", "listing"), ("opening the store", "opening", "h5py")):
-            targets.at_most(what, show_times(best, ours, peer), best[ours] / best[peer], 3)
+        for what, ours, peer, target in (
+            ("nothing changed", "rebuild", "listing", 2),
+            ("opening the store", "opening", "h5py", 3),
+        ):
+            targets.at_most(what, show_times(best, ours, peer), best[ours] / best[peer], target)
+        print(f"Opening the project: {show_times(best, 'project', 'listing')}, {best['project'] / best['listing']:.2f}")
         short_runs(folder, range(written, written + written // 100), sensors)
         more = build(workbook, written // 100)
         targets.at_most("1 % more runs", f"{more:.2f} s, in % of a full build", 100 * more / times[written], 5)

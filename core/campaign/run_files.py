@@ -92,7 +92,9 @@ def _is_module_output(stem: str, stems: Collection[str]) -> bool:
 
 def turbine_endings(files: Iterable[str]) -> dict[str, list[str]]:
     """The files of a farm's turbines by their ending, such as `.T1.outb`: by turbine, the best format first."""
-    found = [match for file in files if (".T" in file or ".t" in file) and (match := _TURBINE.search(file))]
+    files = list(files)
+    some = re.search(r"\.[Tt]\d", "\0".join(files))
+    found = [match for file in files if (match := _TURBINE.search(file))] if some else []
     endings: dict[str, list[str]] = {}
     for match in sorted(found, key=lambda match: (int(match[1]), extension_rank(match.string), match.string)):
         endings.setdefault(match[0], []).append(match.string)

@@ -41,6 +41,10 @@ def name_beside(path: Path) -> str:
     return f"{path.name.partition('-')[0]}-{new_name(suffix=suffix).partition('-')[2]}"
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("LOADLENS_CACHE") or user_cache_path("loadlens", appauthor=False))
+
+
 def default_folders(results: Path) -> tuple[Path, Path | None]:
     """Where a results folder's store is written, and a store that is only read beside it, if there is one.
 
@@ -50,9 +54,8 @@ def default_folders(results: Path) -> tuple[Path, Path | None]:
     is_demo = results.resolve().is_relative_to(DEMO.resolve())
     if not is_demo and (not results.is_dir() or can_write(beside if beside.is_dir() else results)):
         return beside, None
-    cache = Path(os.environ.get("LOADLENS_CACHE") or user_cache_path("loadlens", appauthor=False))
     digest = hashlib.sha256(os.fsencode(results.resolve())).hexdigest()[:16]
-    return cache / "stores" / digest, beside if store_files(beside) else None
+    return cache_folder() / "stores" / digest, beside if store_files(beside) else None
 
 
 def _label(results: Path, folder: Path) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from loadlens.core import InputError
-from loadlens.dashboard.cli.output import say, say_findings
+from loadlens.dashboard.cli.output import say
 from loadlens.dashboard.cli.shared import Slopes, on_workbook
 from loadlens.dashboard.style.text import figure
 
@@ -24,36 +24,6 @@ Channels = Annotated[
     Literal["worst", "mean"] | None,
     typer.Option(help="Whose damage a sensor of several channels takes. Default: the workbook's, or worst."),
 ]
-
-#: A prune names this many of its runs.
-NAMED_FILES = 50
-
-
-@on_workbook("build", findings=False)
-def build(
-    project: "Project",
-    prune: Annotated[bool, typer.Option("--prune", help="Take out the runs whose files have gone.")] = False,
-    force: Annotated[bool, typer.Option("--force", help="Prune even where a whole folder has gone.")] = False,
-    undo_prune: Annotated[bool, typer.Option("--undo-prune", help="Put back the latest prune's runs.")] = False,
-) -> "DataFrame":
-    """Read new and changed runs into the store."""
-    if prune and undo_prune:
-        raise InputError("--prune and --undo-prune undo each other. Give one of them.")
-    if force and not prune:
-        raise InputError("--force belongs to --prune. Give both, or neither.")
-    before = project.store_summary()
-    if prune:
-        gone = project.gone_files()
-        project = project.prune(force=force)
-        for file in gone[:NAMED_FILES]:
-            say(f"pruned: {file}")
-        if gone:
-            say(f"{len(gone)} run(s) are pruned. `loadlens build --undo-prune` puts them back.")
-    elif undo_prune:
-        project = project.undo_prune()
-    say_findings(project.check(quick=True))
-    after = project.store_summary()
-    return after.assign(read=before["read"], pruned=before["runs"] - after["runs"])
 
 
 @on_workbook("check", failed=lambda found: bool((found["severity"] == "error").any()), findings=False)

@@ -32,6 +32,8 @@ Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that 
 MOST_COMPARED = 1_000_000
 
 Command = Callable[..., "pd.DataFrame"]
+#: Does a command's work, under these options. It tells any second argument the table before it prints that.
+Run = Callable[[dict[str, Any], Callable[["pd.DataFrame"], None] | None], None]
 
 
 class Verdict(NamedTuple):
@@ -71,16 +73,20 @@ def on_workbook(
     design_wind: bool = False,
     verdict: bool = False,
     empty: str = "there is nothing to list. See that the workbook marks a sensor and a DLC for this analysis.",
+    around: Callable[[Run, dict[str, Any]], None] = lambda run, given: run(given, None),
 ) -> Callable[[Command], Command]:
     """Make a command of a function from a project, and its own options, to a table.
 
     The exit status is 1 where `failed` holds for the table, or else 2 where a row has a `problem`. `empty` is
     said of a table with no rows, which is no pass where a `verdict` was asked for. A command with its
-    `design_wind` has no use for another climate.
+    `design_wind` has no use for another climate. `around` is given the command's work and its options, and may spare it.
     """
 
     def register(function: Command) -> Command:
         def command(**given: Any) -> None:
+            around(run, given)
+
+        def run(given: dict[str, Any], done: Callable[["pd.DataFrame"], None] | None) -> None:
             weibull, site = given.pop("weibull"), given.pop("site")
             turbine = site and core.read_sites(site[0])[site[1]]
             if design_wind and (weibull or site):
@@ -96,6 +102,8 @@ def on_workbook(
                 ).what_if(weibull=weibull, site=turbine, years=given.pop("years"))
                 format = given.pop("format")
                 frame = function(project, **given)
+            if done:
+                done(frame)
             own_verdict = frame.attrs.pop("verdict", None)
             if findings:
                 say_findings(_findings(project))

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+import shutil
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -399,3 +400,40 @@ def test_from_records_to_their_bins_with_a_workbook_as_text(loadlens, tmp_path):
         assert [(row["wsp"], row["records"], row["mean"]) for row in binned] == [(6, 2, 50), (7, 1, 50)]
     captured = json.loads(loadlens("capture", tmp_path / "book.yaml", "--format", "json").out)
     assert sum(row["records"] for row in captured) == 3
+
+
+def _rewrite_run(folder):
+    write_run(folder, ONE, [0.0, 7.0, 0.0, 0.0])
+
+
+def _empty_store(folder):
+    shutil.rmtree(folder / "res" / "stat")
+
+
+def _cut_segment(folder):
+    [segment] = (folder / "res" / "stat").glob("*.h5")
+    segment.write_bytes(segment.read_bytes()[:100])
+
+
+@pytest.mark.parametrize(
+    ("change", "read", "words"),
+    [
+        (_rewrite_run, 1, ""),
+        (lambda folder: write_run(folder, "deep/dlc12_wsp08_s3", swing(3)), 1, ""),
+        (lambda folder: (folder / "res" / f"{TWO}.outb").unlink(), 0, "gone"),
+        (lambda folder: write_campaign(folder, [], sensors=[LOAD | {"M": 3.5}]), 2, ""),
+        (_empty_store, 2, ""),
+        (_cut_segment, 2, "damaged"),
+    ],
+)
+def test_a_build_is_spared_only_while_nothing_has_changed(loadlens, tmp_path, monkeypatch, change, read, words):
+    book = write_campaign(tmp_path, [ONE, TWO, "dlc99_wsp08"])
+    first = loadlens("build", book, "--format", "json")
+    with monkeypatch.context() as patch:
+        patch.setattr("loadlens.core.Project", None)
+        second = loadlens("build", book, "--format", "json")
+    assert second.status == 0 and json.loads(second.out) == [json.loads(first.out)[0] | {"read": 0}]
+    assert "dlc99_wsp08" in second.err and first.err.endswith(second.err)
+    change(tmp_path)
+    third = loadlens("build", book, "--format", "json")
+    assert json.loads(third.out)[0]["read"] == read and words in third.err
