@@ -105,11 +105,16 @@ def _spellings(files: Sequence[str], mean_wind: MeanWind) -> tuple[dict[str, str
         doubts.add("dlc")
     if "wsp" not in chosen:
         fields = {spelling: _found(spelling, "wsp", files) for spelling in _BARE_WINDS}
+        dlcs = _found(chosen["dlc"], "dlc", files) if "dlc" in chosen else {}
         bare = [
-            s
-            for s, found in fields.items()
-            if len(found) >= 0.9 * len(files) > 0 and _may_be_winds(found, mean_wind, True)
+            spelling
+            for spelling, found in fields.items()
+            if len(found) >= 0.9 * len(files) > 0
+            and not all(dlc_id(text) == dlc_id(dlcs.get(file, "")) for file, text in found.items())
+            and _may_be_winds(found, mean_wind, True)
         ]
+        # Of several such numbers, a seed has no decimals.
+        bare = [s for s in bare if not "".join(fields[s].values()).isdecimal()] or bare
         if len(bare) == 1 and chosen.get("dlc") != _BARE_DLCS[1]:
             chosen["wsp"] = bare[0]
     if chosen.get("wsp") in (_LETTER_V, *_BARE_WINDS) and not agree_with_data(

@@ -20,7 +20,7 @@ def init(
         notes = core.init_workbook(folder, output, progress=progress)
     questions = [note.removeprefix("Question: ") for note in notes if note.startswith("Question: ")]
     for note in notes[: len(notes) - len(questions)]:
-        say(f"{'found' if ' comes from ' in note else 'guessed'}: {note}")
+        say(f"{'found' if ' comes from ' in note and 'assumption' not in note else 'guessed'}: {note}")
     for question in questions:
         say(f"question: {question}")
     asked = f" Answer its {len(questions)} question(s) under Questions." if questions else ""

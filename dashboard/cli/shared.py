@@ -79,7 +79,7 @@ def on_workbook(
 
     The exit status is 1 where `failed` holds for the table, or else 2 where a row has a `problem`. `empty` is
     said of a table with no rows, which is no pass where a `verdict` was asked for. A command with its
-    `design_wind` has no use for another climate. `around` is given the command's work and its options, and may spare it.
+    `design_wind` has no use for another climate. `around` is given the work and its options, and may spare it.
     """
 
     def register(function: Command) -> Command:

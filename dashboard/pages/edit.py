@@ -3,6 +3,7 @@
 import pandas as pd
 
 from loadlens.core import InputError
+from loadlens.core.results.checks.defects import listed
 from loadlens.core.workbook.formula import channel_terms
 from loadlens.dashboard.cards.columns import RUN, SENSOR, UNIT, WSP, dlc_column, numbers, sensor_setting, undo_edits
 from loadlens.dashboard.cards.content import Card, Column, Control, Row, Table, Tone
@@ -121,7 +122,10 @@ def added_sensors(view: View, card: Card) -> Table | None:
         return None
     units = [view.design.sensors[name]["unit"] for name in added]
     frame = pd.DataFrame({"sensor": list(added), "expression": list(added.values()), "unit": units, "remove": "Remove"})
-    head = [SENSOR, Column("expression", "Expression", wrap=True), UNIT]
+    frame["m"] = [view.design.sensors[name]["m"] for name in added]
+    head = [SENSOR, Column("expression", "Expression", wrap=True), UNIT, sensor_setting(view, "m", "m")]
+    if unset := [name for name in added if name not in view.edits.get("m", {})]:
+        card.say("muted", f"The Wöhler slope m of {listed(unset)} is the default, for steel. A blade usually has 10.")
     remove = Column("remove", "", pick=lambda row: _removal(view, row["sensor"]))
     card.fallback = Table(frame, [*head, remove])
     found = card.warn(view.windless.statistics(list(added))).set_index("sensor").reindex(list(added))

@@ -130,11 +130,18 @@ def saved_scenarios(view: View, card: Card) -> Table:
     return Table(card.frame.assign(load="Load", delete=words), columns, rows=6)
 
 
+def _sensors(view: View, mark: str) -> list[str]:
+    """An added sensor has no load in the workbook to be held against."""
+    if not (names := [name for name in chosen(view, mark) if name in view.design.original.sensors]):
+        raise Empty("Only the workbook's own sensors are compared. Choose one of those in the sidebar.")
+    return names
+
+
 def _loads(view: View, project: Project) -> pd.DataFrame:
     if view.quantity == "del":
-        frame = project.fatigue(chosen(view, "fatigue"))
+        frame = project.fatigue(_sensors(view, "fatigue"))
         return frame.assign(value=frame["del"], like=frame["m"].map(exact) + "/" + frame["neq"].map(exact))
-    frame = project.extremes(chosen(view, "ultimate"))
+    frame = project.extremes(_sensors(view, "ultimate"))
     return frame.assign(value=frame[view.quantity], like=0)
 
 
@@ -174,6 +181,7 @@ def side_by_side(view: View, card: Card) -> Table:
     card.note = (
         f"{'Lifetime DELs' if view.quantity == 'del' else 'Extremes with PSF'}, and their change against the workbook"
     )
+    card.note += ". Added sensors are not compared" * ("sensors" in view.edits)
     base, rows = _compared(view, card)
     data = {"sensor": base["sensor"], "unit": base["unit"], "workbook": base["value"]}
     conventions = [SLOPE, NEQ] if view.quantity == "del" else []

@@ -13,7 +13,7 @@ from loadlens.core.draft.drafting import draft_workbook
 from loadlens.core.draft.input_files import InputFiles
 from loadlens.core.draft.preview import preview
 from loadlens.core.draft.survey import survey_folder
-from support.campaigns import LOAD, column, wind_probability, write_campaign
+from support.campaigns import LOAD, column, swing, wind_probability, write_campaign, write_run
 from support.folders import CASES, tower_del, weis_folder, write_record, write_simulation
 
 FST = '60.0   TStart  - Time to begin tabular output (s)\n1  CompInflow - switch\n"{}"    InflowFile - Name of file\n'
@@ -92,6 +92,15 @@ def test_with_only_the_data_the_wind_is_the_horizontal_speed_and_the_dlc_is_aske
     ]
     assert "Nothing tells the DLC of 7 runs" in draft.questions[0].text
     assert "extreme wind or turbulence" in draft.questions[0].text
+
+
+@pytest.mark.parametrize("name", ["LC{}/run_{:04.1f}_{}", "dlc{0}/{0}_{1}_s{2}"])
+def test_a_bare_number_is_taken_for_the_wind_and_asked_about_where_no_channel_confirms_it(tmp_path, name):
+    for dlc, wind, _, seed in CASES:
+        write_run(tmp_path, name.format(dlc.replace(".", ""), wind, seed), swing(wind))
+    draft = draft_workbook(survey_folder(tmp_path / "res"), "res")
+    assert sorted(run.tags["wsp"] for run in draft.runs) == [wind for _, wind, _, _ in CASES]
+    assert ["its wind speed?" in question.text for question in draft.questions] == [True]
 
 
 def test_two_designs_in_one_folder_are_asked_about(tmp_path):

@@ -65,6 +65,15 @@ def test_no_card_fails(tmp_path, caplog, shape, edits):
     assert headings["time_series"]["title"] == RUN
 
 
+def test_every_card_takes_an_added_sensor(tmp_path):
+    project = Project(write_campaign(tmp_path, [RUN], [WINDY]))
+    Scenarios(tmp_path / "book.xlsx").save([Scenario("Calm", Selection(a=5))])
+    selection = Selection(workbook="book.xlsx", edits={"sensors": {"Half": "Load / 2"}}, sensor="Half")
+    plain, added = (said(project, each, folder=tmp_path) for each in (Selection(workbook="book.xlsx"), selection))
+    errors = [{name for name, card in page.items() if "error" in dict(card["messages"])} for page in (plain, added)]
+    assert errors[1] <= errors[0] and "Half" in added["added_sensors"]["messages"][0][1]
+
+
 def test_a_rose_of_two_units_leaves_the_envelope_standing(demo):
     headings = said(demo, Selection(first="BladeFlap", second="TipDeflection"), [PAGES["directions"].cards])
     assert "BladeFlap is in kNm and TipDeflection is in m" in headings["fatigue_rose"]["messages"][0][1]
