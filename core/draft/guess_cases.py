@@ -179,7 +179,8 @@ def _assign_loads(found: Sequence[_Case]) -> list[str]:
         notes.append("No DLC is an ultimate one, so the fatigue DLCs also give the extremes, with PSF 1.35.")
         for case in found:
             case.load = "U/F"
-    for case in (case for case in found if case.measured and not all(other.measured for other in found)):
+    simulates_production = any(case.kind in ("11", "12") and not case.measured for case in found)
+    for case in (case for case in found if case.measured and simulates_production):
         case.load = ""
         notes.append(f"DLC {case.id} has no Load, so that its records do not mix with the simulations' design loads.")
     return notes

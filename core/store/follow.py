@@ -40,7 +40,10 @@ def follow_runs(store: Store, *, remember: bool) -> bool:
 
 def keep_without_modules(store: Store) -> None:
     """Where no run may be read, one that was stored without its modules' files stays as it was stored."""
-    listing, stored = store.listing, store.stamps()
+    listing = store.listing
+    if max(map(len, listing.members.values()), default=1) == 1:
+        return
+    stored = store.stamps()
     for file, members in listing.members.items() if stored != listing.stamps else ():
         if len(members) > 1 and takes_modules(file) and stored.get(file) not in (None, listing.stamps.get(file)):
             listing.members[file] = members[:1]
