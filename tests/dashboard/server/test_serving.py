@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 import socket
@@ -147,6 +148,7 @@ def test_serve_says_why_it_cannot(tmp_path, capsys):
     assert "needs the setting allowed" in refusal(capsys, book, "--oauth", tmp_path / "oauth.toml")
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "--port" in refusal(capsys, book, "--address", "127.0.0.1", "--port", taken.getsockname()[1])
+    gc.collect()  # Tornado leaves open the socket that it could not bind. It would warn in some later test.
 
 
 def test_a_spike_of_one_sample_is_always_drawn():
