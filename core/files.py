@@ -20,6 +20,7 @@ from loadlens.core.store.build import Progress
 from loadlens.core.store.reduce import BLOCK_SAMPLES
 from loadlens.core.workbook import SUFFIXES, is_workbook, read_workbook
 from loadlens.core.workbook.converted import as_new_sheets, moved_results
+from loadlens.core.workbook.edited import check_copy_target
 from loadlens.core.workbook.new_file import check_suffix, workbook_bytes, write_new
 from loadlens.core.workbook.spreadsheet.files import read_grids
 
@@ -134,10 +135,8 @@ def convert(
 def _convert_workbook(source: Path, target: Path, overwrite: bool, has_options: bool) -> list[str]:
     if has_options:
         raise InputError(f"{source} is a workbook, and --to and --case are for result files. Leave them out.")
-    check_suffix(target)
+    check_copy_target(source, target)
     basis = read_workbook(source)
-    if target.exists() and target.samefile(source):
-        raise InputError(f"{target}: loadlens never changes your workbook. Give the copy another name.")
     if target.exists() and not overwrite:
         raise InputError(f"{target} exists. Choose another name, or add --overwrite.")
     grids = read_grids(source, lambda _: True)

@@ -6,6 +6,7 @@ from loadlens.core.campaign.campaign import Campaign
 from loadlens.core.model.basis import Edits, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
+from loadlens.core.store.channels import any_has, fault_in_all
 from loadlens.core.workbook.sensor_names import SensorNames
 from loadlens.core.workbook.values import is_blank
 
@@ -27,7 +28,7 @@ def added_sensors(campaign: Campaign, edits: Edits) -> list[Sensor]:
 
     definitions = {sensor.name: partial(tuple, sensor.signals) for sensor in own}
     added = {name: partial(signals, name) for name in edits.sensors}
-    names = SensorNames({**definitions, **added}, lambda name: any(layout.has(name) for layout in layouts))
+    names = SensorNames({**definitions, **added}, partial(any_has, layouts))
     taken, sensors = {sensor.name.casefold() for sensor in own}, []
     for name, expression in edits.sensors.items():
         if is_blank(name) or name != " ".join(name.split()) or len(name) > LONGEST_NAME:
@@ -37,8 +38,8 @@ def added_sensors(campaign: Campaign, edits: Edits) -> list[Sensor]:
         taken.add(name.casefold())
         try:
             found = signals(name)
-            if layouts and all(layout.fault(found) for layout in layouts):
-                raise InputError(f"in the runs, {layouts[0].fault(found)}")
+            if fault := fault_in_all(layouts, found):
+                raise InputError(fault)
         except InputError as error:
             raise InputError(f"The sensor {name}, '{expression[:80]}': {error}") from None
         sensors.append(Sensor(name, found, unit=edits.units.get(name, ""), statistic=True, ultimate=True, fatigue=True))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 from threading import RLock
@@ -23,7 +24,7 @@ from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
 from loadlens.core.model.pace import paced, pause
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.store.build import Progress, build
-from loadlens.core.store.channels import Layout
+from loadlens.core.store.channels import Layout, any_has, fault_in_all
 from loadlens.core.store.entries import Entries
 from loadlens.core.store.fingerprint import fingerprint
 from loadlens.core.store.folder import Store
@@ -149,8 +150,7 @@ class Campaign:
             with suppress(InputError):  # The build names it as unreadable.
                 found.add(self.listing.open(file).channels)
                 break
-        layouts = list(map(Layout, found))
-        return lambda name: any(layout.has(name) for layout in layouts)
+        return partial(any_has, list(map(Layout, found)))
 
     @property
     def first_build(self) -> Build:
@@ -299,8 +299,8 @@ class Campaign:
             layout = next((layout for layout in layouts if not layout.fault(sensor.signals)), None)
             if layout:
                 self._signal_facts.update({s: (_label(s, layout), layout.unit(s)) for s in sensor.signals})
-            elif layouts:
-                problems.append((channel_cell(sensor), f"in the runs, {layouts[0].fault(sensor.signals)}"))
+            elif fault := fault_in_all(layouts, sensor.signals):
+                problems.append((channel_cell(sensor), fault))
         if problems:
             raise WorkbookError(self.basis.path, problems)
 

@@ -13,8 +13,8 @@ from loadlens.core.formats.module_names import FARM
 from loadlens.core.formats.names import DELIMITED
 from loadlens.core.formats.text.delimited import NO_TIME
 from loadlens.core.model.errors import InputError
-from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing
-from loadlens.core.store.moves import MOVES_SUFFIX
+from loadlens.core.store.folder import is_of_store
+from loadlens.core.store.listing import Listing
 from loadlens.core.workbook.naming import parse_runs
 
 #: Of tables that are named alike but for their digits, so many are looked into.
@@ -110,6 +110,6 @@ def other_files(listing: Listing) -> list[str]:
         folders[:] = [name for name in folders if not name.startswith(".") and not name.endswith(".scenarios")]
         folder = "/".join(Path(path).relative_to(listing.root).parts)
         for name in set(names).difference(of_runs.get(folder, ())):
-            if not name.startswith((".", "~$")) and SEGMENT_SUFFIX not in name and not name.endswith(MOVES_SUFFIX):
+            if not name.startswith((".", "~$")) and not is_of_store(name):
                 others.append(f"{folder}/{name}".lstrip("/"))
     return sorted(others)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from loadlens.core.formats.resampled import mean_step
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.pace import pause
 from loadlens.core.model.series import Channel
@@ -55,8 +56,7 @@ class Glimpses:
         positions, time = list(map(series.channels.index, horizontal_wind(series.channels))), series.time
         speeds = np.linalg.norm(series.read(positions), axis=0) if positions else np.zeros(0)
         wind = float(speeds[np.isfinite(speeds)].mean()) if np.isfinite(speeds).any() else None
-        step = float(time[-1] - time[0]) / max(len(time) - 1, 1)
-        return Glimpse(series.format, series.channels, float(time[0]), float(time[-1]), step, wind)
+        return Glimpse(series.format, series.channels, float(time[0]), float(time[-1]), mean_step(time), wind)
 
     def seen(self) -> list[Glimpse]:
         """Of the runs that have been opened so far."""

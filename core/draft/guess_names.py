@@ -42,7 +42,7 @@ _BARE_WINDS = tuple(
     rf"(?<![^/])(?:[^\d/]*+(?>{_NUMBER})){{{before}}}[^\d/]*+(?<![a-z])(?P<wsp>(?>{_NUMBER}))(?![a-z])[^/]*$"
     for before in range(6)
 )
-_HIGHEST_WIND = 120
+HIGHEST_WIND = 120
 #: The runs whose data are held against their names, and the names from which the spellings are chosen.
 _SAMPLES, _NAME_SAMPLES = 5, 400
 
@@ -147,7 +147,7 @@ def _may_be_winds(found: dict[str, str], mean_wind: MeanWind, weak: bool) -> boo
     Those of a `weak` spelling must vary as wind speeds do: from 2 m/s or more, to at least 8, in few steps.
     """
     speeds = {float(tag_value("wsp", text)) for text in found.values()}
-    if not speeds or max(speeds) > _HIGHEST_WIND:
+    if not speeds or max(speeds) > HIGHEST_WIND:
         return False
     plausible = len(speeds) > 1 and min(speeds) >= 2 and 8 <= max(speeds) <= 70
     if weak and not plausible and len(speeds) > 1:

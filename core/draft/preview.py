@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ from loadlens.core.model.basis import DesignBasis
 from loadlens.core.model.errors import Cell, WorkbookError
 from loadlens.core.model.series import Channel
 from loadlens.core.results.checks.defects import listed
-from loadlens.core.store.channels import Layout
+from loadlens.core.store.channels import Layout, any_has, fault_in_all
 from loadlens.core.workbook.new_file import NewSheet, text_of
 from loadlens.core.workbook.reader import read_basis
 from loadlens.core.workbook.sensors import read_sensors, sensor_table
@@ -70,7 +71,7 @@ def preview(survey: Survey, draft: Draft, workbook: Path) -> Preview:
     layouts += map(Layout, {glimpse.channels for glimpse in survey.glimpses.seen()} - {tuple(draft.channels)})
     grids = {name: sheet.grid() for name, sheet in draft.sheets.items()}
     try:
-        basis = read_basis(workbook, grids, Problems(), lambda name: any(layout.has(name) for layout in layouts))
+        basis = read_basis(workbook, grids, Problems(), partial(any_has, layouts))
         matching = match_runs(basis, survey.listing.members, ())
         if any(case.measured for case in basis.cases):
             matching = with_binned_records(basis, matching, _record_winds(survey, basis, matching))
@@ -78,9 +79,9 @@ def preview(survey: Survey, draft: Draft, workbook: Path) -> Preview:
     except WorkbookError as error:
         return Preview([_fault(draft.sheets, *problem) for problem in error.problems])
     faults = [
-        _fault(draft.sheets, channel_cell(sensor), f"in the runs, {layouts[0].fault(sensor.signals)}")
+        _fault(draft.sheets, channel_cell(sensor), message)
         for sensor in basis.sensors
-        if all(layout.fault(sensor.signals) for layout in layouts)
+        if (message := fault_in_all(layouts, sensor.signals))
     ]
     if not basis.sensors:
         faults.append(Fault("Sensors", "", "", "there is none. Tick a channel."))

@@ -11,7 +11,7 @@ from loadlens.core.campaign.matching import show
 from loadlens.core.draft.corrections import Corrections
 from loadlens.core.draft.first_runs import BESIDE_RUNS, name_family
 from loadlens.core.draft.guess_cases import IEC_CASES, FoundRun
-from loadlens.core.draft.guess_names import agree_with_data
+from loadlens.core.draft.guess_names import HIGHEST_WIND, agree_with_data
 from loadlens.core.draft.survey import MOST_FAULTS, Survey
 from loadlens.core.draft.told import ASSUMED, DATA, INPUTS, MATRIX, NAME, SOURCES, TYPED, Told
 from loadlens.core.formats.text.delimited import DATED
@@ -22,7 +22,6 @@ from loadlens.core.workbook.naming import dlc_id, is_direction, tag_key, tag_val
 TAG_NAMES = {"dlc": "DLC", "wsp": "wind speed", "wdir": "direction", "s": "seed", "start": "transient"}
 #: No turbine produces above the first of these speeds in m/s, and DLC 6.4 ends at the second in IEC class 1.
 _HIGHEST_PRODUCTION, _HIGHEST_IDLING = 30.0, 35.0
-_HIGHEST_WIND = 120.0
 _DATE_IN_NAME = re.compile(r"(?<!\d)20\d\d[-_]?[01]\d[-_]?[0-3]\d[-_T ]?[0-2]\d")
 #: Of files that have no tags, so many are opened to see whether they are runs at all.
 _TRIED = 20
@@ -158,7 +157,7 @@ def _take_winds_from_data(survey: Survey, runs: Sequence[FoundRun], corrections:
     if files and any(glimpse.wind is not None for glimpse in survey.glimpses.sample(files)):
         survey.glimpses.of_all(files, None)
         for run in wanted:
-            if (mean := survey.glimpses.mean_wind(run.file)) is not None and mean <= _HIGHEST_WIND:
+            if (mean := survey.glimpses.mean_wind(run.file)) is not None and mean <= HIGHEST_WIND:
                 run.set("wsp", float(round(mean)), DATA)
                 run.mean_wind = mean
 

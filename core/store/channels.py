@@ -23,6 +23,17 @@ def _fold(name: str) -> str:
     return plain_name(unicodedata.normalize("NFC", name)).casefold()
 
 
+def any_has(layouts: Sequence["Layout"], name: str) -> bool:
+    return any(layout.has(name) for layout in layouts)
+
+
+def fault_in_all(layouts: Sequence["Layout"], signals: Sequence[Signal]) -> str | None:
+    """Why no run can give these signals, told of the first layout. None if one can, or there is no layout."""
+    if layouts and all(layout.fault(signals) for layout in layouts):
+        return f"in the runs, {layouts[0].fault(signals)}"
+    return None
+
+
 class Layout:
     """A run's list of channels.
 

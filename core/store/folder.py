@@ -25,6 +25,11 @@ DAMAGED_SUFFIX = ".damaged"
 PRUNED = ".pruned"
 
 
+def is_of_store(name: str) -> bool:
+    """Whether a file's name is that of a segment, in any state, or of a record of moves."""
+    return SEGMENT_SUFFIX in name or name.endswith(MOVES_SUFFIX)
+
+
 def store_files(folder: Path) -> list[Path]:
     """The segments and the records of moves in a folder."""
     paths = [path for path in folder.glob("*-*") if path.name.endswith((SEGMENT_SUFFIX, MOVES_SUFFIX))]

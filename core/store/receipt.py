@@ -14,9 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from loadlens.core.formats import plugins
-from loadlens.core.store.folder import cache_folder, default_folders
-from loadlens.core.store.listing import SEGMENT_SUFFIX
-from loadlens.core.store.moves import MOVES_SUFFIX
+from loadlens.core.store.folder import cache_folder, default_folders, is_of_store
 
 
 class Receipt:
@@ -33,7 +31,7 @@ class Receipt:
             digest.update(json.dumps(formats).encode())
             for root in (results, Path(__file__).parents[1]):  # Another loadlens may ask more of the store.
                 for folder, names in _folders(root):
-                    digest.update(_state(folder, [name for name in names if not _is_of_store(name)]))
+                    digest.update(_state(folder, [name for name in names if not is_of_store(name)]))
             self._inputs = digest.hexdigest()
 
     def _whole_state(self) -> str:
@@ -51,10 +49,6 @@ class Receipt:
         with suppress(OSError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._path.write_text(f"{self._whole_state()}\n{json.dumps(said)}", encoding="ascii")
-
-
-def _is_of_store(name: str) -> bool:
-    return SEGMENT_SUFFIX in name or name.endswith(MOVES_SUFFIX)
 
 
 def _folders(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[tuple[Path, list[str]]]:

@@ -47,7 +47,7 @@ def write_edited(
             f"saved, and give other loads. Save with the workbook's own {used[0]}, or write numbers in those cells."
         )
     if isinstance(target, Path):
-        _check_target(basis.path, target)
+        check_copy_target(basis.path, target)
         variables = {**moved_results(basis, target), **variables}
     report = Problems()
     sheets = read_sheets(basis.path, report)
@@ -64,7 +64,7 @@ def write_edited(
     _write(editor.save(), target)
 
 
-def _check_target(source: Path, target: Path) -> None:
+def check_copy_target(source: Path, target: Path) -> None:
     if target.exists() and source.exists() and target.samefile(source):
         raise InputError(f"{target}: loadlens never changes your workbook. Give the copy another name.")
     check_suffix(target)

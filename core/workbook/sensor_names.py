@@ -48,7 +48,7 @@ class SensorNames:
         except InputError:
             if self._is_channel is not None:
                 raise
-            return parse_expressions(text, lambda name, forced: (Ref(name),))  # The second reading judges the names.
+            return parse_expressions(text)  # The second reading judges the names.
         finally:
             self._open.pop()
 

@@ -32,10 +32,8 @@ def has_records(project: Project) -> bool:
 
 def has_both(view: View) -> bool:
     """Whether the workbook has measured records, and simulations to hold them against."""
-    return {dlc["measured"] for dlc in view.design.dlcs.values() if dlc["measured"] or "F" in dlc["load"]} == {
-        True,
-        False,
-    }
+    dlcs = view.design.dlcs.values()
+    return any(dlc["measured"] for dlc in dlcs) and any("F" in dlc["load"] and not dlc["measured"] for dlc in dlcs)
 
 
 def quantity_axis(view: View, sensor: str, quantity: str) -> Axis:
@@ -56,13 +54,13 @@ def bin_layers(wind: Any, values: Any, scatter: Any, counts: Any, thin: Any, col
     ]
 
 
-def _side_names(view: View, other: Project, frame: pd.DataFrame, names: tuple[str, str]) -> list[str]:
-    labels = []
-    for side, project, name in zip(("base", "other"), (view.design.project, other), names, strict=True):
-        dlc = frame[f"dlc_{side}"].iloc[0]
-        kind = "Measured" if project.dlcs().set_index("dlc")["measured"][dlc] else "Simulated"
-        labels.append(f"{kind}: {name}{', ' * bool(name)}DLC {dlc}")
-    return labels
+def _kinds(view: View, other: Project, frame: pd.DataFrame) -> dict[str, str]:
+    """What each side's DLC holds: Measured or Simulated."""
+    kinds = {}
+    for side, project in (("base", view.design.project), ("other", other)):
+        is_measured = project.dlcs().set_index("dlc")["measured"][frame[f"dlc_{side}"].iloc[0]]
+        kinds[side] = "Measured" if is_measured else "Simulated"
+    return kinds
 
 
 def side_by_side(
@@ -71,13 +69,16 @@ def side_by_side(
     frame = card.take_result(view.windless.compare_bins(other, sensor, dlc=dlc, align=view.align))
     card.note = f"{sensor}, without PSF. Bars are one standard deviation between runs, and a ring is a thin bin"
     colours = {"base": MAIN, "other": ACCENT}
-    labels = dict(zip(colours, _side_names(view, other, frame, names), strict=True))
-    card.legend = [Key(labels[side], colour, mark="dot") for side, colour in colours.items()]
+    kinds = _kinds(view, other, frame)
+    card.legend = [
+        Key(f"{kinds[side]}: {name}{', ' * bool(name)}DLC {frame[f'dlc_{side}'].iloc[0]}", colour, mark="dot")
+        for (side, colour), name in zip(colours.items(), names, strict=True)
+    ]
     plots = []
     for quantity in ("mean", "del"):
         own, layers = frame[frame["quantity"] == quantity], []
         for side, colour in colours.items():
-            thin = own["thin"] & labels[side].startswith("Measured")
+            thin = own["thin"] & (kinds[side] == "Measured")
             layers += bin_layers(
                 own[f"wind_{side}"], own[side], own[f"scatter_{side}"], own[f"runs_{side}"], thin, colour
             )
@@ -87,16 +88,14 @@ def side_by_side(
     return plots
 
 
-def ratio_table(
-    view: View, card: Card, other: Project, sensor: str, names: tuple[str, str] = ("", ""), dlc: str | None = None
-) -> Table:
+def ratio_table(view: View, card: Card, other: Project, sensor: str, dlc: str | None = None) -> Table:
     frame = view.windless.compare_bins(other, sensor, dlc=dlc, align=view.align)
     card.controls.append(choose("segments", "Quantity", "binned", view.binned, QUANTITIES))
     frame = card.take_result(frame[frame["quantity"] == view.binned])
     card.note = (
         f"{load_label(view, sensor)}. Loads follow the turbulence, so hold the two sides' TI against each other too"
     )
-    kinds = [name.partition(":")[0] for name in _side_names(view, other, frame, names)]
+    kinds = list(_kinds(view, other, frame).values())
     kinds = ["Base", "Other"] if kinds[0] == kinds[1] else kinds
     columns = [WSP]
     for side, kind in zip(("base", "other"), kinds, strict=True):

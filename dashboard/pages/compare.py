@@ -188,8 +188,8 @@ def measured_plots(view: View, card: Card) -> Body:
 
 @card("Measured beside simulated, bin by bin")
 def measured_ratios(view: View, card: Card) -> Body:
-    other, names = card.needs(_with_records, view)
-    return ratio_table(view, card, other, _in_both(view, other)[0], names)
+    other, _ = card.needs(_with_records, view)
+    return ratio_table(view, card, other, _in_both(view, other)[0])
 
 
 @card("Other differences")

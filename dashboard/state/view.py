@@ -16,7 +16,7 @@ from loadlens.dashboard.state.options import NAMES_SENSORS, OPTIONS, Changes, ha
 from loadlens.dashboard.state.scenarios import Scenarios
 from loadlens.dashboard.state.selection import Edits, Selection, without_sensors
 from loadlens.dashboard.state.tracking import UserCache
-from loadlens.dashboard.style.colours import dlc_colours
+from loadlens.dashboard.style.colours import fatigue_first_colours
 
 T = TypeVar("T")
 
@@ -73,8 +73,7 @@ class Design:
 
     @cached_property
     def colours(self) -> dict[str, str]:
-        """The fatigue DLCs come first, since they share the most charts."""
-        return dlc_colours(sorted(self.dlcs, key=lambda dlc: "F" not in self.dlcs[dlc]["load"]))
+        return fatigue_first_colours({name: dlc["load"] for name, dlc in self.dlcs.items()})
 
 
 def shared(make: Callable[..., T], *arguments: Hashable) -> T:
@@ -193,13 +192,7 @@ class Viewer:
 
     def view(self, selection: Selection) -> tuple[View, Changes, list[str]]:
         """The view, the choices that had to be taken back for it, and why."""
-        removed = self.last.edits.get("sensors", {}).keys() - selection.edits.get("sensors", {}).keys()
-        known = self.last.design.sensors.items() if removed else ()
-        undone = (
-            without_sensors(selection, [name for name, row in known if {name, row["whole"]} & removed])
-            if removed
-            else {}
-        )
+        undone = self._without_removed_sensors(selection)
         selection, problems = selection.with_changes(**undone), []
         if selection.page != self.last.page:
             self.last.cache.leave_page()
@@ -217,14 +210,23 @@ class Viewer:
                     problems += [f"{refusal} That choice is not applied." for refusal in refused]
         return self.last, undone, problems
 
+    def _without_removed_sensors(self, selection: Selection) -> Changes:
+        """An added sensor that has just been removed leaves every choice too, with its components."""
+        removed = self.last.edits.get("sensors", {}).keys() - selection.edits.get("sensors", {}).keys()
+        if not removed:
+            return {}
+        known = self.last.design.sensors.items()
+        return without_sensors(selection, [name for name, row in known if {name, row["whole"]} & removed])
+
     def _edit_by_edit(self, edits: Edits) -> list[InputError]:
         """Make all the edits that hold, so that one stale edit does not take the others with it."""
         before, made, refused = self.last.edits, dict[str, Any](), []
         kinds = sorted(edits, key=lambda kind: kind != "sensors")
         for kind, key, value in ((name, *pair) for name in kinds for pair in edits[name].items()):
-            added = made.get("sensors", {})
+            tried = {"sensors": dict(made.get("sensors", {}))}  # Any edit may name a sensor that is added.
+            tried.setdefault(kind, {})[key] = value
             try:
-                self.base.edit(**{"sensors": added} | {kind: {**(added if kind == "sensors" else {}), key: value}})
+                self.base.edit(**tried)
             except InputError as error:
                 refused.append(error)
                 if key not in before.get(kind, {}):

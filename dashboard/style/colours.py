@@ -1,6 +1,6 @@
 """Colours that readers with a colour deficiency can tell apart, on light and on dark."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from bokeh.palettes import Viridis256
 
@@ -11,6 +11,11 @@ DISTINCT = (
 )
 MAIN, ACCENT, GREY = "#2a7fb8", "#d55e00", "#8a949e"
 INK = {"light": "#1f2933", "dark": "#e6eaee"}
+
+
+def fatigue_first_colours(loads: Mapping[str, str]) -> dict[str, str]:
+    """`loads` has each DLC's Load. The fatigue DLCs come first, since they share the most charts."""
+    return dlc_colours(sorted(loads, key=lambda dlc: "F" not in loads[dlc]))
 
 
 def dlc_colours(dlcs: Sequence[str]) -> dict[str, str]:

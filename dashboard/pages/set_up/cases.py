@@ -23,7 +23,7 @@ from loadlens.dashboard.pages.set_up.draft import (
 from loadlens.dashboard.pages.set_up.runs import add_rule
 from loadlens.dashboard.state.selection import Update
 from loadlens.dashboard.state.view import BaseView
-from loadlens.dashboard.style.colours import dlc_colours
+from loadlens.dashboard.style.colours import fatigue_first_colours
 from loadlens.dashboard.style.text import exact, figure
 
 _SETTINGS = {"Load": "Load", "PSF": "PSF", "Settling": "Settling [s]", "Duration": "Duration [s]"}
@@ -41,7 +41,7 @@ def _dlc_frame(found: Drafted) -> pd.DataFrame:
 
 
 def _coloured_dlc(frame: pd.DataFrame, key: str) -> Column:
-    colours = dlc_colours(sorted(frame["DLC"], key=lambda dlc: "F" not in frame.set_index("DLC")["Load"][dlc]))
+    colours = fatigue_first_colours(dict(zip(frame["DLC"], frame["Load"], strict=True)))
     return Column(key, "DLC", colour=lambda row: colours.get(row[key]))
 
 

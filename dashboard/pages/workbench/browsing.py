@@ -43,7 +43,7 @@ def workbench_bar(view: BaseView, card: Card) -> None:
         button("Open…", lambda selection: {"browse": not selection.browse}),
         Control("upload", "Upload", files.take, files.UPLOAD_MB),
     ]
-    if view.catalogue.path.is_dir() and not view.states:
+    if view.catalogue.path.is_dir() and not view.catalogue.names:
         card.controls.append(SET_UP)
         card.say(
             "warning", "This folder has no workbook, so it has no lifetime loads yet. Set up drafts one from its runs."
