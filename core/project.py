@@ -15,8 +15,10 @@ from loadlens.core.campaign import arguments
 from loadlens.core.campaign.arguments import choice, instance, number, numbers, whole
 from loadlens.core.campaign.campaign import Access, Campaign, open_campaign
 from loadlens.core.campaign.evaluation import Evaluation, Names
+from loadlens.core.campaign.part_edits import named_parts, scatter_table, with_detail_edits
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Weibull
+from loadlens.core.model.components import Bearing, Detail, Part
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.model.site import Turbine
@@ -29,20 +31,32 @@ from loadlens.core.results import (
     production,
     series,
     statistics,
+    tags,
 )
+from loadlens.core.results import scatter as scatter_cells
 from loadlens.core.results.checks import completeness, defects, outliers, sensor_checks
+from loadlens.core.results.checks.part_checks import part_findings
 from loadlens.core.results.comparison import by_wind, differences, gate, pairing
+from loadlens.core.results.comparison.lives import life_table
 from loadlens.core.results.comparison.loads import damage_table, load_table
+from loadlens.core.results.components import bearings as bearing_tables
+from loadlens.core.results.components import collective as stress_cycles
+from loadlens.core.results.components import lives, shares
+from loadlens.core.results.components.sites import site_lives
+from loadlens.core.results.components.sums import rated_parts
 from loadlens.core.results.fatigue import dels, spectra, uncertainty
+from loadlens.core.results.fatigue.tag_shares import tag_shares
 from loadlens.core.results.suitability import climate_map, site_checks
 from loadlens.core.results.suitability.sites import index_table, turbine_table, warning_table
 from loadlens.core.results.ultimate import extrapolation, extremes, simultaneous
+from loadlens.core.results.ultimate.by_tag import tag_extremes
 from loadlens.core.sites import Sites
 from loadlens.core.store.build import Progress
 from loadlens.core.store.prune import gone_runs, prune, undo_prune
 from loadlens.core.workbench import Recording
 from loadlens.core.workbook import read_workbook
 
+_BY_BIN = ("dlc", "wsp", "bin")
 _SEVERITIES = ("error", "warning", "info")
 
 
@@ -213,6 +227,13 @@ class Project:
         lult: Mapping[str, float | None] | None = None,
         sensors: Mapping[str, str] | None = None,
         units: Mapping[str, str] | None = None,
+        curve: Mapping[str, str] | None = None,
+        scf: Mapping[str, float] | None = None,
+        gamma: Mapping[str, float] | None = None,
+        dff: Mapping[str, float] | None = None,
+        thickness: Mapping[str, float] | None = None,
+        size_exponent: Mapping[str, float] | None = None,
+        scatter: str | os.PathLike[str] | Mapping[str, str] | None = None,
     ) -> "Project":
         """The project with cells of its workbook changed, in memory only.
 
@@ -237,6 +258,15 @@ class Project:
             statistics, the extremes and the DELs, and the runs are read for it when a result first needs it.
         units : dict of str, optional
             By new sensor, its unit. By default it is its channels', where the expression keeps that.
+        curve : dict of str, optional
+            By detail, a standard's S-N curve, such as `DNV-F` or `EN-80`.
+        scf, gamma, dff, size_exponent : dict of float, optional
+            By detail, its stress concentration factor, partial safety factor, design fatigue factor and size exponent.
+        thickness : dict of float, optional
+            By detail, its wall in m. For a tube with Fz, the runs are read again when a result first needs it.
+        scatter : str, path or dict, optional
+            Another scatter table: the name of one of the workbook's sheets, the path of a CSV or spreadsheet, or
+            `{name: text}` with the table as it is pasted.
 
         Returns
         -------
@@ -251,6 +281,10 @@ class Project:
                 arguments.with_added_sensors(evaluation.edits, sensors or {}, units or {})
             )
         edits = arguments.merged_edits(evaluation, dlcs or {}, runs or {}, by_dlc, by_sensor)
+        factors = {"scf": scf, "gamma": gamma, "dff": dff, "size_exponent": size_exponent}
+        edits = with_detail_edits(evaluation.campaign.basis, edits, {"curve": curve, "thickness": thickness, **factors})
+        if scatter is not None:
+            edits = replace(edits, scatter=scatter_table(evaluation.campaign.basis, scatter))
         return self._with(evaluation.with_edits(edits))
 
     def save_workbook(
@@ -279,7 +313,8 @@ class Project:
             A row for each `sensor`, with its `unit`, `channels` and `description`. `statistic`, `ultimate`, `fatigue`,
             `extreme_load`, `ldd` and `extrapolate` say which analyses it is in, and `allowed` whether it has a limit.
             `m`, `neq`, `lult`, `pair`, `no_psf`, `unloaded` and `axis` are its settings. A sensor of unlike channels
-            names its `components`, and each of those names it as its `whole`.
+            names its `components`, and each of those names it as its `whole`. `clearance` marks a distance that must
+            be kept.
         """
         return design_basis.sensor_table(self._evaluation)
 
@@ -287,6 +322,11 @@ class Project:
     def m_list(self) -> tuple[float, ...]:
         """The slopes that the workbook wants side by side, to give to `fatigue` as `m`."""
         return self._evaluation.basis.m_list
+
+    @property
+    def tags(self) -> list[str]:
+        """The runs' tags beside the DLC and the wind speed, such as `wdir`. Damage and extremes split `by` any."""
+        return tags.tag_names(self._evaluation)
 
     def dlcs(self) -> pd.DataFrame:
         """The workbook's design load cases, with any edits.
@@ -360,7 +400,7 @@ class Project:
         found: list[Finding] = defects.defects(self._evaluation) + (
             [] if quick else outliers.unusual_runs(self._evaluation)
         )
-        found += sensor_checks.sensor_findings(self._evaluation)
+        found += [*sensor_checks.sensor_findings(self._evaluation), *part_findings(self._evaluation)]
         found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
         rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]
         return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
@@ -494,7 +534,7 @@ class Project:
         sensors: Names = None,
         *,
         m: float | Iterable[float] | None = None,
-        by: Literal["dlc", "wsp", "bin", "run", "channel"] | None = None,
+        by: str | None = None,
         top: int | None = None,
     ) -> pd.DataFrame:
         """Lifetime damage-equivalent loads (DELs), or where their damage comes from.
@@ -505,9 +545,9 @@ class Project:
             By default, those that the workbook marks for this analysis.
         m : float or list of float, optional
             Wöhler slopes. By default each sensor has its own.
-        by : {'dlc', 'wsp', 'bin', 'run', 'channel'}, optional
-            Give shares of the damage instead, by DLC, by wind speed, by both (`bin`) or by run; or each channel's own
-            DEL.
+        by : {'dlc', 'wsp', 'bin', 'run', 'channel'} or str, optional
+            Give shares of the damage instead, by DLC, by wind speed, by both (`bin`), by run or by any of the `tags`;
+            or each channel's own DEL.
         top : int, optional
             With `by="run"`, keep only so many of the worst runs. They come worst first, with the index that they have
             among all.
@@ -519,7 +559,7 @@ class Project:
             the `channel` that governs. `reference` is the DEL under the workbook's own climate and lifetime, with the
             same edits, and `change` is del / reference − 1.
 
-            With `by`, a row for each `dlc`, `wsp` or `run`, with its `share` of the damage from 0 to 1.
+            With `by`, a row for each `dlc`, `wsp`, `run` or value of the tag, with its `share` of the damage from 0 to 1.
 
         Notes
         -----
@@ -531,9 +571,13 @@ class Project:
             choice("by, with top,", by, ("run",))
             return dels.top_runs(self._evaluation, requests, whole("top", top))
         tables = {None: dels.lifetime_dels, "run": dels.run_shares, "channel": dels.channel_dels}
-        if choice("by", by, (*tables, "dlc", "wsp", "bin")) in tables:
+        if by in tables:
             return tables[by](self._evaluation, requests)
-        return dels.bin_shares(self._evaluation, requests, str(by))
+        if by in _BY_BIN:
+            return dels.bin_shares(self._evaluation, requests, str(by))
+        return tag_shares(
+            self._evaluation, requests, tags.known_tag(self._evaluation, by, (*_BY_BIN, "run", "channel"))
+        )
 
     @_rests_on("fatigue")
     def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
@@ -654,12 +698,212 @@ class Project:
             return spectra.ldd_by_wind(self._evaluation, self._evaluation.quantity(sensor), absolute)
         return spectra.ldd(self._evaluation, self._evaluation.quantity(sensor), self._bins(bins), absolute)
 
+    @_rests_on("fatigue")
+    def scatter(self, sensor: str | None = None, *, detail: str | None = None) -> pd.DataFrame:
+        """The cells of the scatter table that weights the runs, and the damage that each does.
+
+        Parameters
+        ----------
+        sensor, detail : str, optional
+            The one whose damage is shared out. Give at most one of the two.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cell that has a `frequency`, from 0 to 1, with a column for each tag. It counts the cell's
+            usable `runs`, and the planned cases that are `missing` one. `hours` are those that its runs stand for in
+            the lifetime, and `share` is its part of the damage.
+        """
+        if sensor and detail:
+            raise InputError("Give a sensor or a detail, and not both.")
+        subject = self._details(detail)[0] if detail else self._evaluation.quantity(sensor) if sensor else None
+        return scatter_cells.cell_table(self._evaluation, subject)
+
+    # Details and bearings
+
+    def _details(self, names: Names) -> list[Detail]:
+        return named_parts(self._evaluation.basis, self._evaluation.basis.details, names, "detail")
+
+    def _bearings(self, names: Names) -> list[Bearing]:
+        return named_parts(self._evaluation.basis, self._evaluation.basis.bearings, names, "bearing")
+
+    def _parts(self, sensors: Names) -> list[Part]:
+        """Those that join a verdict on the sensors. None do where the caller has named the sensors to judge."""
+        return rated_parts(self._evaluation) if sensors is None else []
+
+    def details(self) -> pd.DataFrame:
+        """The rows of the sheet Details, with any edits.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `detail`: its `kind` (metal or laminate), its `curve` with the `standard` and edition, and
+            the `sensors` that load it. A tube has a `diameter` and a `frame`, and any other a `factor` in MPa for each
+            unit of load. Then come its `thickness` in m, `scf`, `gamma`, `size_exponent`, `dff`, the `cutoff` in
+            cycles, and its `description`.
+        """
+        return lives.detail_table(self._evaluation)
+
+    @_rests_on("fatigue")
+    def damage(self, details: Names = None, *, by: str | None = None, top: int | None = None) -> pd.DataFrame:
+        """Whether each detail lasts: its Miner sum under its S-N curve, and its life.
+
+        Parameters
+        ----------
+        details : str or list of str, optional
+            By default, all of the sheet Details.
+        by : {'angle', 'dlc', 'wsp', 'bin', 'run'} or str, optional
+            Give the damage round each tube instead, or its shares by DLC, by wind speed, by both (`bin`), by run or
+            by any of the `tags`.
+        top : int, optional
+            With `by="run"`, keep only so many of the worst runs, worst first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `detail`, worst first: its `curve`, its lifetime's `damage`, its `utilisation`, and its
+            `life` in years. They are those of the worst `channel` and `angle` in degrees, which under a site may be a
+            `compass` bearing. `one_direction` is the damage with all wind from one direction, `dlc` does most of it,
+            and `reference` is the life under the workbook's own climate. The `verdict` is ok, exceeded or no verdict,
+            and `exceeded` is True, False or None. With no verdict there is no life, and `problem` says why.
+
+            With `by`, a row for each angle with its `damage`, or for each group of runs with its `damage` and `share`.
+
+        Notes
+        -----
+        damage = Σ weight · Σ n / N(S), utilisation = damage × DFF, and life = lifetime / utilisation.
+        """
+        evaluation, chosen = self._evaluation, self._details(details)
+        if top is not None:
+            choice("by, with top,", by, ("run",))
+        if by is None or by == "angle":
+            return (lives.angle_table if by else lives.damage_table)(evaluation, chosen)
+        if by == "run":
+            return shares.run_shares(evaluation, chosen, None if top is None else whole("top", top))
+        if by in _BY_BIN:
+            return shares.bin_shares(evaluation, chosen, by)
+        return shares.tag_shares(evaluation, chosen, tags.known_tag(evaluation, by, ("angle", *_BY_BIN, "run")))
+
+    @_rests_on("fatigue")
+    def stress_collective(self, detail: str) -> pd.DataFrame:
+        """The lifetime's cycles at a detail's worst place, beside its S-N curve.
+
+        Parameters
+        ----------
+        detail : str
+            Its name in the sheet Details.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each stress `range` in MPa with all factors, from the largest down in steps of 2 %: its `cycles`,
+            their `cumulative` sum, the `endurance` in cycles that the curve allows, and its `share` of the damage. A
+            laminate's ranges are those of equal damage at zero mean.
+        """
+        return stress_cycles.collective_table(self._evaluation, self._details(detail)[0])
+
+    @_rests_on("fatigue")
+    def wall(self, details: Names = None, *, years: float | None = None) -> pd.DataFrame:
+        """The thinnest wall with which each tube lasts, at its own diameter and under the same loads.
+
+        Parameters
+        ----------
+        details : str or list of str, optional
+            By default, all of the sheet Details.
+        years : float, optional
+            The life that is wanted. By default it is the lifetime.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `detail`: the `thickness` in m that lasts the `years`, rounded up to 0.1 mm, beside the
+            `current` one. `stress_factor` is the factor on today's stress that gives that life, and a `note` says
+            why a detail has no wall.
+        """
+        wanted = self._evaluation.basis.years if years is None else number("years", years)
+        return stress_cycles.wall_table(self._evaluation, self._details(details), wanted)
+
+    @_rests_on("fatigue")
+    def bearings(self, bearings: Names = None) -> pd.DataFrame:
+        """Each bearing's or gear's revolutions, equivalent load and rating life.
+
+        Parameters
+        ----------
+        bearings : str or list of str, optional
+            By default, all of the sheet Bearings, and the sensors that are marked BearingDamage.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `bearing`: its `revolutions` in the lifetime, and its `equivalent` load in the `unit` for the
+            `exponent`, in its worst `channel`. Its `motion` is turns or swings, and `sensors` are its load and motion.
+            With a `capacity` it has a `life` in years, the same as a `rating` in revolutions, and a `utilisation`.
+            Only one that turns has a `verdict` and `exceeded`, which a `note` says. `bearing_damage` is Pdap's sum.
+
+        Notes
+        -----
+        equivalent = (Σ weight · Σ δ·|load|^p / revolutions)^(1/p), over the steps' revolutions δ. ISO 281's rating is
+        10⁶ × (capacity / equivalent)^p. Neither has the fatigue PSF.
+        """
+        return bearing_tables.bearing_table(self._evaluation, self._bearings(bearings))
+
+    @_rests_on("fatigue")
+    def lrd(
+        self, bearing: str, *, by: Literal["speed"] | None = None, bins: int | Literal["stored"] | None = None
+    ) -> pd.DataFrame:
+        """The load revolution distribution: the lifetime's revolutions and hours at each level of a bearing's load.
+
+        Parameters
+        ----------
+        bearing : str
+            Its name, as `bearings` gives it.
+        by : {'speed'}, optional
+            Split each level by speed, from `speed_lower` to `speed_upper`.
+        bins : int or 'stored', optional
+            The most equal bins of load. By default it is the workbook's `no_bins`, and 'stored' is the finest that
+            the store has.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bin of loads from `lower` to `upper`, with the fatigue PSF: its `revolutions` and `hours`,
+            and their mean `speed`, in rpm or for a swinging part in degrees a second. `reference` has the revolutions
+            in the workbook's climate.
+        """
+        [chosen], by_speed = self._bearings(bearing), choice("by", by, (None, "speed")) is not None
+        return bearing_tables.revolution_distribution(self._evaluation, chosen, self._bins(bins), by_speed)
+
+    @_rests_on("fatigue")
+    def pitch_duty(self, bearing: str | None = None, *, by: Literal["amplitude", "rate"] | None = None) -> pd.DataFrame:
+        """How far, how often and how fast a swinging part moves in its lifetime, such as a blade's pitch.
+
+        Parameters
+        ----------
+        bearing : str, optional
+            One whose row has an Angle. By default it is all of those, or with `by` the first.
+        by : {'amplitude', 'rate'}, optional
+            Give the swings by their amplitude instead, or the time by the rate.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `bearing`: its `travel` in degrees, its `reversals`, the mean `amplitude` of its swings in
+            degrees, the hours in which it is `moving` by at least 0.01° a second, and its mean `rate` in those.
+
+            With `by`, a row for each class from `lower` to `upper`: its rainflow `cycles` and their `travel`, or its
+            `hours`. An amplitude is half a swing's range.
+        """
+        chosen = self._bearings(bearing) if bearing else [each for each in self._bearings(None) if each.swings]
+        if not choice("by", by, (None, "amplitude", "rate")):
+            return bearing_tables.swing_table(self._evaluation, chosen)
+        if not chosen:
+            raise InputError(f"{self._evaluation.basis.path} has no swinging part. Give a row of Bearings an Angle.")
+        return bearing_tables.swing_classes(self._evaluation, chosen[0], by or "rate")
+
     # Extremes
 
     @_rests_on("ultimate")
-    def extremes(
-        self, sensors: Names = None, *, psf: bool = True, by: Literal["dlc", "run"] | None = None
-    ) -> pd.DataFrame:
+    def extremes(self, sensors: Names = None, *, psf: bool = True, by: str | None = None) -> pd.DataFrame:
         """Design extremes over the ultimate DLCs, and the runs behind them.
 
         Parameters
@@ -668,8 +912,9 @@ class Project:
             By default, those that the workbook marks for this analysis.
         psf : bool, default True
             Whether each load is factored by its DLC's partial safety factor.
-        by : {'dlc', 'run'}, optional
-            Give each DLC's extremes, or each ultimate run's, instead.
+        by : {'dlc', 'run', 'wsp', 'bin'} or str, optional
+            Give each DLC's extremes instead, or each ultimate run's; or those at each wind speed, in each DLC at each
+            wind speed (`bin`), or at each value of any of the `tags`.
 
         Returns
         -------
@@ -680,7 +925,7 @@ class Project:
 
             By DLC, a row for each sensor, `kind` and `dlc`: the `value`, its `share` of the governing one, its `rank`,
             `run`, `time` and `psf`. By run, a row for each sensor and run, with `wsp`, `min`, `mean`, `max` and the
-            run's tags.
+            run's tags. Otherwise, a row for each sensor, `kind` and group of runs, as by DLC but with no share or rank.
 
         Notes
         -----
@@ -689,7 +934,11 @@ class Project:
         """
         tables = {None: extremes.extremes_table, "dlc": extremes.dlc_extremes, "run": extremes.run_extremes}
         chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.ultimate)
-        frame = tables[choice("by", by, tables)](self._evaluation, chosen, psf)
+        if by in tables:
+            frame = tables[by](self._evaluation, chosen, psf)
+        else:
+            tag = by if by in ("wsp", "bin") else tags.known_tag(self._evaluation, by, (*_BY_BIN, "run"))
+            frame = tag_extremes(self._evaluation, chosen, psf, str(tag))
         return sensor_checks.with_psf_cautions(frame, self._evaluation, chosen, psf)
 
     @_rests_on("ultimate")
@@ -823,6 +1072,28 @@ class Project:
         """
         return directions.rose(self._evaluation, self._plane(x, y), psf)
 
+    @_rests_on("fatigue")
+    def compass_rose(self, x: str | None = None, y: str | None = None) -> pd.DataFrame:
+        """A tower's rose of DELs by compass bearing, under the sectors of the `site` of a what-if.
+
+        Parameters
+        ----------
+        x, y : str, optional
+            As in `rose`. By default they are the first pair, or six-component sensor, that does not turn.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each bearing `angle`, in degrees clockwise from north: the `del` of the two `loads` along it, with
+            `unit`, `m` and `neq`. `one_direction` is the highest DEL with all wind from one direction.
+
+        Notes
+        -----
+        A run's x axis points downwind, so wind from φ puts its angle φ + 180° − β at the bearing β.
+        """
+        plane = self._plane(x, y) if x else directions.tower_plane(self._evaluation)
+        return directions.compass_rose(self._evaluation, plane)
+
     @_rests_on("ultimate")
     def envelope(self, x: str, y: str | None = None, *, psf: bool = True) -> pd.DataFrame:
         """The convex hull round two sensors' simultaneous loads, in all ultimate runs. It is never averaged.
@@ -845,7 +1116,7 @@ class Project:
 
     @_rests_on(None)
     def margins(self) -> pd.DataFrame:
-        """Design loads against the workbook's `Allowed_DEL`, `Allowed_min` and `Allowed_max`.
+        """Design loads against the workbook's `Allowed_DEL`, `Allowed_min` and `Allowed_max`, and parts' lives.
 
         Returns
         -------
@@ -853,6 +1124,9 @@ class Project:
             A row for each limit, worst first: the `sensor`, the `quantity` (del, min or max), the design `value` and
             the `allowed` one in its `unit`, the `utilisation`, and the governing `dlc`, `run` and `time`. `exceeded` is
             True, False, or None where there is no verdict: incomplete runs can show an excess, but give no pass.
+
+            Each detail has a row of the quantity damage, and each turning bearing with a capacity one of the quantity
+            bearing. Their value is the Miner sum, 1 / DFF is allowed, and they have a `life` in years.
 
         Notes
         -----
@@ -875,7 +1149,9 @@ class Project:
     # Sites
 
     @_rests_on("fatigue")
-    def sites(self, sites: Sites, sensors: Names = None, *, by: Literal["turbine"] | None = None) -> pd.DataFrame:
+    def sites(
+        self, sites: Sites, sensors: Names = None, *, by: Literal["turbine", "detail"] | None = None
+    ) -> pd.DataFrame:
         """Whether the design lasts at each turbine of a site. The design is this project under its workbook's own wind.
 
         Parameters
@@ -884,8 +1160,8 @@ class Project:
             What `read_sites` gives.
         sensors : str or list of str, optional
             By default, those that the workbook marks for this analysis.
-        by : {'turbine'}, optional
-            Give one row for each turbine instead.
+        by : {'turbine', 'detail'}, optional
+            Give one row for each turbine instead, or one for each turbine and detail or rated bearing.
 
         Returns
         -------
@@ -898,14 +1174,21 @@ class Project:
 
             By turbine: its highest indices and shortest life with their sensors, its `failed` and `unchecked` checks,
             its `energy` and the `design_energy` in MWh a year, and the shares of its wind `outside` and `above` the
-            simulated bins.
+            simulated bins. Unless `sensors` are named, its verdict and life cover the details and rated bearings too,
+            of which the `detail` has the shortest `detail_life`.
+
+            By detail: the columns of `damage` for each `turbine`, and the `reason`.
 
         Notes
         -----
         life = the workbook's lifetime / index^m.
         """
-        table = turbine_table if choice("by", by, (None, "turbine")) else index_table
-        return table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors))
+        evaluation, farm = self._evaluation, _farm(sites)
+        if choice("by", by, (None, "turbine", "detail")) == "detail":
+            return site_lives(evaluation, farm, rated_parts(evaluation))
+        if by:
+            return turbine_table(evaluation, farm, self._fatigue_sensors(sensors), self._parts(sensors))
+        return index_table(evaluation, farm, self._fatigue_sensors(sensors))
 
     def site_checks(self, sites: Sites) -> pd.DataFrame:
         """Each turbine's turbulence, 50-year wind, shear, inflow angle and air density against the design class.
@@ -964,7 +1247,7 @@ class Project:
         pandas.DataFrame
             A row for each: its `severity`, its `kind`, the `turbine` that it is about if any, and its `message`.
         """
-        return warning_table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors))
+        return warning_table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors), self._parts(sensors))
 
     @_rests_on("fatigue")
     def climate_map(
@@ -986,10 +1269,13 @@ class Project:
         pandas.DataFrame
             A row for each `k`, `mean` and `sensor`: the Weibull scale `a` in m/s, the slope `m`, and `load_index`,
             `utilisation`, `verdict` and `reason` as in `sites`. The sensor with the highest utilisation `governs`.
-            `outside` is the share of the time that no simulated bin covers.
+            `outside` is the share of the time that no simulated bin covers, and `life` is in years.
+
+            Unless `sensors` are named, each detail and rated bearing has such rows too, marked `detail`. Its index and
+            utilisation are m-th roots, as a sensor's are, and all its wind comes from one direction.
         """
         grid = numbers("mean wind", means) or climate_map.MEANS, numbers("Weibull k", ks) or climate_map.SHAPES
-        return climate_map.map_table(self._evaluation, self._fatigue_sensors(sensors), *grid)
+        return climate_map.map_table(self._evaluation, self._fatigue_sensors(sensors), self._parts(sensors), *grid)
 
     @_rests_on("fatigue")
     def allowed_wind(self, sensors: Names = None, k: float | Iterable[float] | None = None) -> pd.DataFrame:
@@ -1007,10 +1293,11 @@ class Project:
         pandas.DataFrame
             A row for each `k` and `sensor`, with its slope `m`: the `lowest` and `highest` allowed mean in m/s, a
             `status` and a `note`, and whether the sensor `governs`. The Weibull scale `a` and the share of the time
-            `outside` the simulated bins are those at the highest.
+            `outside` the simulated bins are those at the highest. Unless `sensors` are named, each detail and rated
+            bearing has a row too, marked `detail`.
         """
         ks = numbers("Weibull k", k) or [climate_map.current_shape(self._evaluation)]
-        return climate_map.allowed_table(self._evaluation, self._fatigue_sensors(sensors), ks)
+        return climate_map.allowed_table(self._evaluation, self._fatigue_sensors(sensors), self._parts(sensors), ks)
 
     # Two designs
 
@@ -1042,7 +1329,7 @@ class Project:
         other: "Project",
         sensors: Names = None,
         *,
-        by: Literal["dlc", "wsp", "bin"] | None = None,
+        by: Literal["dlc", "wsp", "bin", "detail"] | None = None,
         align: bool = False,
     ) -> pd.DataFrame:
         """Two designs' DELs and design extremes side by side, under this one's climate.
@@ -1053,8 +1340,9 @@ class Project:
             The other design. It takes this one's climate and lifetime, and keeps its own edits.
         sensors : str or list of str, optional
             By default, all that both designs analyse.
-        by : {'dlc', 'wsp', 'bin'}, optional
-            Give what explains each DEL's change instead: by DLC, by wind speed, or by both (`bin`).
+        by : {'dlc', 'wsp', 'bin', 'detail'}, optional
+            Give what explains each DEL's change instead: by DLC, by wind speed, or by both (`bin`). Or give the lives
+            of the details and rated bearings.
         align : bool, default False
             Whether the other design takes this one's m, Neq, Lult, counting method and `psf_fatigue`.
 
@@ -1068,10 +1356,13 @@ class Project:
             `problem` and no ratio.
 
             With `by`, `base` and `other` are damage as shares of the base's whole, and `change` is that row's part of
-            the DEL's change.
+            the DEL's change. By `detail`, they are lives in years, each side has its `utilisation_` and `verdict_`, and
+            `change` is the m-th root of the utilisations' ratio, less 1.
         """
         pair, names = self._pair(other, align), sensors if sensors is None or isinstance(sensors, str) else [*sensors]
-        if choice("by", by, (None, "dlc", "wsp", "bin")):
+        if choice("by", by, (None, *_BY_BIN, "detail")) == "detail":
+            frame = life_table(pair)
+        elif by:
             frame = damage_table(pair, names, str(by))
         else:
             frame = load_table(pair, names)
@@ -1128,7 +1419,7 @@ class Project:
         fail_above : float
             The percentage by which a DEL or a design extreme may be more severe.
         sensors : str or list of str, optional
-            By default, all that this design analyses.
+            By default, all that this design analyses, and its details and rated bearings.
         align : bool, default False
             Whether the other design takes this one's m, Neq, Lult, counting method and `psf_fatigue`.
 

@@ -52,7 +52,7 @@ def test_every_result_has_the_columns_that_it_had(release, demo):
 
 
 def test_a_store_is_asked_for_the_keys_that_it_has(release):
-    assert surface.recipe_widths() == release["recipes"]
+    assert surface.recipe_widths().items() >= release["recipes"].items()
 
 
 def test_every_page_keeps_its_slug(release):

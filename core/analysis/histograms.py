@@ -1,11 +1,11 @@
-"""Sparse histograms on power-of-two grids: cycles by range and mean, and time by load level.
+"""Sparse histograms on power-of-two grids: cycles by range and mean, time by load level, and a bearing's duty.
 
 A cell's width is a power of two and its edges are multiples of that width. A coarser grid's cells are then
 whole numbers of a finer one's, so the histograms of any runs merge exactly, whatever their loads.
 
 A run's histogram is a head of three numbers (the exponents of the row and column widths, and the first row's
 index) and a byte string: for each filled cell, in order, its distance from the one before and its count, both
-as LEB128 integers. Rows are load levels or cycle means; columns are cycle ranges, counted from zero.
+as LEB128 integers. Rows are load levels or cycle means; columns are cycle ranges or speeds, counted from zero.
 """
 
 import math
@@ -21,6 +21,7 @@ from loadlens.core.model.arrays import Bytes, Floats, Ints
 RANGE_CELLS = 256
 MEAN_CELLS = 64
 LEVEL_CELLS = 256
+DUTY_CELLS = (128, 16)
 #: A run's whole duration, in the counts of its level histogram.
 WHOLE_RUN = 2**24
 #: The most rows that a merged grid has before it is made coarser.
@@ -135,6 +136,32 @@ def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Fl
                 last = row
         starts[signal + 1] = at
     return heads, data[:at].copy(), starts
+
+
+@njit(cache=True, nogil=True)
+def duty_histogram(load: Floats, speeds: Floats, amounts: Floats) -> tuple[Floats, Bytes]:
+    """A head and bytes for the `amounts` of the steps between samples, by load and by the step's speed.
+
+    Half of a step goes to the load at each of its ends. The counts are 2⁻¹⁶ of the amounts' sum, and at least 1.
+    """
+    rows, columns = DUTY_CELLS
+    row_exponent, column_exponent = _exponent(load.min(), load.max(), rows), _exponent(0.0, speeds.max(), columns)
+    per_row, per_column = math.ldexp(1.0, -row_exponent), math.ldexp(1.0, -column_exponent)
+    origin = np.floor(load.min() * per_row)
+    tallies = np.zeros((rows + 1, columns))
+    for step, amount in enumerate(amounts):
+        column = int(min(speeds[step] * per_column, columns - 1))
+        for sample in (step, step + 1):
+            tallies[int(min(np.floor(load[sample] * per_row) - origin, rows)), column] += amount
+    data, whole = np.empty(tallies.size * 7, dtype=np.uint8), tallies.sum()
+    at = last = 0
+    for row in range(rows + 1):
+        for column in range(columns):
+            if tallies[row, column] > 0:
+                cell = row * RANGE_CELLS + column
+                at = _put(data, _put(data, at, cell - last), max(1, round(tallies[row, column] / whole * 2**16)))
+                last = cell
+    return np.array([row_exponent, column_exponent, origin], dtype=np.float64), data[:at].copy()
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ from loadlens.core.model.arrays import Bools, Bytes, Floats, Ints
 from loadlens.core.model.basis import DesignBasis, Sensor
 from loadlens.core.model.errors import Cell, Finding, InputError, WorkbookError
 from loadlens.core.model.pace import paced, pause
+from loadlens.core.model.scatter import ScatterTable
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.store.build import Progress, build
 from loadlens.core.store.channels import Layout, any_has, fault_in_all
@@ -178,7 +179,13 @@ class Campaign:
         other.basis = replace(self.basis, sensors=(*self.basis.sensors, *sensors))
         other._check_channels()
         other.basis = split_sensors(other.basis, other.labels, other.file_units)
-        other._added = standard(replace(self.basis, sensors=tuple(sensors)))
+        other._added = standard(replace(self.basis, sensors=tuple(sensors), details=(), bearings=()))
+        return other
+
+    def with_scatter(self, table: ScatterTable) -> "Campaign":
+        """The same runs and store, weighted by another scatter table."""
+        other = object.__new__(Campaign)
+        vars(other).update(vars(self), runs=self.runs.with_scatter(table))
         return other
 
     def _attach(self, entries: Entries) -> None:
@@ -292,10 +299,15 @@ class Campaign:
         return [(number, self.snapshot.layouts[number]) for number in numbers[order].tolist()]
 
     def _check_channels(self) -> None:
-        """Refuse a sensor that no run can give, and take the others' names and units from the runs."""
+        """Refuse a sensor that no run can give, and take the others' names and units from the runs.
+
+        Many workbooks keep the nested sensors of a template that their runs do not have. Those only warn.
+        """
         layouts = [layout for _, layout in self.layouts()]
         problems = []
         for sensor in self.basis.sensors:
+            if sensor.nested and self._left_out(sensor, layouts):
+                continue
             layout = next((layout for layout in layouts if not layout.fault(sensor.signals)), None)
             if layout:
                 self._signal_facts.update({s: (_label(s, layout), layout.unit(s)) for s in sensor.signals})
@@ -303,6 +315,18 @@ class Campaign:
                 problems.append((channel_cell(sensor), fault))
         if problems:
             raise WorkbookError(self.basis.path, problems)
+
+    def _left_out(self, sensor: Sensor, layouts: list[Layout]) -> bool:
+        """Take a nested sensor and its bearing out of the basis, with a warning, if no run has its channels."""
+        basis = self.basis
+        own = [bearing for bearing in basis.bearings if bearing.by_stretches and bearing.sources[1].name == sensor.name]
+        fault = fault_in_all(layouts, [*sensor.signals, *(s for bearing in own for s in bearing.sources[0].signals)])
+        if fault:
+            message = f"{channel_cell(sensor)}: {fault} The sensor {sensor.name} is left out."
+            self.findings = [*self.findings, Finding("warning", "channel", message)]
+            sensors = tuple(other for other in basis.sensors if other is not sensor)
+            self.basis = replace(basis, sensors=sensors, bearings=tuple(b for b in basis.bearings if b not in own))
+        return bool(fault)
 
     def _describe(self, sensor: Sensor) -> tuple[list[str], list[str], str]:
         """No edit changes what this rests on, so it is kept by name."""

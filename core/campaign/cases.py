@@ -1,5 +1,6 @@
 """The runs as arrays, sorted into cases and wind bins."""
 
+import copy
 import math
 from collections.abc import Iterable
 from functools import cached_property, partial
@@ -8,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.campaign.matching import Matching, Run, by_value
+from loadlens.core.campaign.scatter_cells import ScatterCells
 from loadlens.core.model.arrays import Bools, Floats, Ints, Objects
 from loadlens.core.model.basis import COUNT_KINDS, DesignBasis, LoadCase, Tag
 from loadlens.core.model.errors import Cell, WorkbookError
+from loadlens.core.model.scatter import ScatterTable
 from loadlens.core.workbook import tag_key
 
 #: Tags whose distributions act on a whole wind bin. The others divide a bin among its runs.
@@ -53,7 +56,8 @@ def numbered(count: int, columns: Iterable[Objects | Ints | Floats]) -> Ints:
 class Runs:
     """The claimed runs. A bin is one wind speed of one DLC; planned ones with no run have their place too.
 
-    `share` is the part of its bin that a run's case has, or that the Runs sheet gives the run itself.
+    `share` is the part of its bin that a run's case has, or that the Runs sheet gives the run itself. Under a
+    `scatter` table, the runs of one cell make a case, whatever their values within it.
     """
 
     def __init__(self, basis: DesignBasis, matching: Matching) -> None:
@@ -70,17 +74,30 @@ class Runs:
             zip(self.row[first].tolist(), np.nan_to_num(self.wsp[first], nan=math.inf).tolist(), strict=True)
         )
         planned = [(row, _speed(v)) for row, case in enumerate(basis.cases) for v in case.tag("wsp").values]
+        unplanned = [row for row, case in enumerate(basis.cases) if not case.tag("wsp").values]
+        planned += [(row, math.inf) for row in np.setdiff1d(unplanned, self.row).astype(int).tolist()]
         bins = {key: number for number, key in enumerate(sorted({*bin_keys, *planned}))}
         self.bin = np.array([bins[key] for key in bin_keys], dtype=np.int64)[kind]
         self.bin_row = np.array([row for row, _ in bins], dtype=np.int64)
         self.bin_dlc = np.array([basis.cases[row].id for row, _ in bins], dtype=object)
         self.bin_wsp = np.array([wsp if math.isfinite(wsp) else math.nan for _, wsp in bins])
 
+        self._sort_into_cases(basis.scatter)
+
+    def _sort_into_cases(self, table: ScatterTable | None) -> None:
+        self.scatter = table and ScatterCells(table, self._cases, self.row, self.tag)
         # A tag that the row leaves blank has no distribution, so its values must share the case's hours.
-        planned_tags = self._of_rows([{tag.name for tag in case.tags if tag.values} for case in basis.cases])
+        planned = [{tag.name for tag in case.tags if tag.values}.difference(case.scatter_tags) for case in self._cases]
         alone = np.where(np.isnan(self.probability), -1, np.arange(len(self)))
-        self.case = numbered(len(self), [self.row, alone, *planned_tags.values()])
+        cells = [self.scatter.cell] if self.scatter else []
+        self.case = numbered(len(self), [self.row, alone, *cells, *self._of_rows(planned).values()])
         self.share = self.share_without("")
+
+    def with_scatter(self, table: ScatterTable | None) -> "Runs":
+        """The same runs and bins under another scatter table."""
+        other = copy.copy(self)
+        other._sort_into_cases(table)
+        return other
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -100,7 +117,7 @@ class Runs:
 
     def share_without(self, name: str) -> Floats:
         """Each run's `share` if this tag had no distribution."""
-        share = np.ones(len(self))
+        share = self.scatter.share.copy() if self.scatter else np.ones(len(self))
         for row, case in enumerate(self._cases):
             of_row = slice(*np.searchsorted(self.row, [row, row + 1]))
             if row in self.by_probability:
@@ -148,12 +165,23 @@ class Runs:
         planned = np.array(of_rows)[self.bin_row]
         measured = np.array([bool(case.measured) for case in self._cases])
         planned[measured[self.bin_row] & np.isnan(self.bin_wsp)] = 0
-        filled = np.unique(np.column_stack([self.bin, self.case])[usable], axis=0)[:, 0]
-        return {
-            "runs": self.per_bin(usable).astype(int),
-            "cases": planned,
-            "missing": np.maximum(planned - np.bincount(filled, minlength=len(planned)), 0),
+        cases = np.unique(np.column_stack([self.bin, self.case])[usable], axis=0)
+        filled = np.bincount(cases[:, 0], minlength=len(planned))
+        if self.scatter:
+            planned = np.where(np.isin(self.bin_row, self.scatter.rows), filled + self._empty_cells(usable), planned)
+        return {"runs": self.per_bin(usable).astype(int), "cases": planned, "missing": np.maximum(planned - filled, 0)}
+
+    def _empty_cells(self, usable: Bools) -> Ints:
+        """Each bin's cases that the scatter table asks for in vain. One with no bin of its own goes to its DLC's first."""
+        assert self.scatter
+        table, counts = self.scatter.table, np.zeros(len(self.bin_row), dtype=np.int64)
+        bins = {
+            key: number for number, key in enumerate(zip(self.bin_row.tolist(), self.bin_wsp.tolist(), strict=True))
         }
+        for row, cell, wsp, cases in self.scatter.empty_cells(self.case, usable):
+            speed = table.cells[cell][table.tags.index("wsp")] if wsp is None and "wsp" in table.tags else wsp
+            counts[bins.get((row, speed), np.searchsorted(self.bin_row, row))] += cases
+        return counts
 
 
 def _speed(value: object) -> float:

@@ -36,7 +36,7 @@ class Evaluation:
     channels: Literal["worst", "mean"] = "worst"
     #: Results that depend on the edits but not on the wind, shared by the what-ifs of one set of edits.
     cache: ResultCache = field(default_factory=ResultCache)
-    #: The workbook's own campaign, where edits have added sensors to it.
+    #: The workbook's own campaign, where edits have added sensors to it or swapped its scatter table.
     without_added: Campaign | None = None
 
     @classmethod
@@ -46,13 +46,14 @@ class Evaluation:
         return cls(campaign, campaign.basis, bins, included_runs, channels=campaign.basis.channel_damage)
 
     def with_edits(self, edits: Edits) -> "Evaluation":
-        if (edits.sensors, edits.units) != (self.edits.sensors, self.edits.units):
-            return self._with_added(edits).with_edits(edits)
+        if (edits.sensors, edits.units, edits.scatter) != (self.edits.sensors, self.edits.units, self.edits.scatter):
+            return self._with_own_campaign(edits).with_edits(edits)
         original = self.campaign.basis
         basis = replace(
             self.basis,
             cases=tuple(_edited_case(case, edits) for case in original.cases),
             sensors=tuple(_edited_sensor(sensor, edits) for sensor in original.sensors),
+            details=tuple(replace(detail, **edits.details.get(detail.name, {})) for detail in original.details),
         )
         bins = Bins(basis, self.runs)
         included = ~self.runs.excluded
@@ -62,15 +63,19 @@ class Evaluation:
         included_runs = self.included_runs if same else IncludedRuns(self.campaign, bins, included)
         return replace(self, basis=basis, bins=bins, included_runs=included_runs, edits=edits, cache=ResultCache())
 
-    def _with_added(self, edits: Edits) -> "Evaluation":
-        """Sums are kept by a sensor's name, and two users may give one name to two sensors. So none are shared."""
+    def _with_own_campaign(self, edits: Edits) -> "Evaluation":
+        """With the added sensors and the scatter table of these edits.
+
+        Sums are kept by a sensor's name, and two users may give one name to two sensors. So none are shared.
+        """
         own = self.without_added or self.campaign
-        campaign = own.with_sensors(added_sensors(own, edits))
+        campaign = own.with_sensors(added_sensors(own, edits)) if edits.sensors else own
+        campaign = campaign.with_scatter(edits.scatter) if edits.scatter else campaign
         return replace(
             self,
             campaign=campaign,
             included_runs=IncludedRuns(campaign, self.bins, self.included),
-            edits=replace(self.edits, sensors=edits.sensors, units=edits.units),
+            edits=replace(self.edits, sensors=edits.sensors, units=edits.units, scatter=edits.scatter),
             without_added=own,
         )
 

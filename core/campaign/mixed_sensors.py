@@ -64,15 +64,10 @@ def _component(sensor: Sensor, channel: int, label: str, file_unit: str) -> Sens
 
 
 def _unit(sensor: Sensor, channel: int, file_unit: str) -> str:
-    """The cell Unit may list one for each channel, or one for the forces and one for the moments.
-
-    A blank stays blank, which means the file's.
-    """
-    stated = [unit.strip() for unit in sensor.unit.replace(";", ",").split(",")]
-    if len(stated) == len(sensor.signals):
-        return stated[channel]
-    if len(stated) == 2 and sensor.extreme_load:
-        return stated[channel // 3]
+    """A blank stays blank, which means the file's."""
+    listed = sensor.unit_of(channel)
+    if listed is not None:
+        return listed
     return (file_unit or sensor.unit) if sensor.unit else ""
 
 

@@ -3,17 +3,19 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from loadlens.core.model.climate import Weibull, WindTable
+from loadlens.core.model.components import Bearing, Detail
 from loadlens.core.model.errors import Cell, Finding
 from loadlens.core.model.extrapolation import Extrapolation
+from loadlens.core.model.scatter import ScatterTable
 from loadlens.core.model.signal import Signal
 from loadlens.core.model.site import DesignClass
 
 TagValue = float | str
 Axis = Literal["x", "y", "z"]
-Kind = Literal["share", "weibull", "rayleigh", "table", "events", "hours", "lifetime_events"]
+Kind = Literal["share", "weibull", "rayleigh", "table", "scatter", "events", "hours", "lifetime_events"]
 
 #: Distributions that come from a wind climate, and those that stop the product of probabilities.
 WIND_KINDS: tuple[Kind, ...] = ("weibull", "rayleigh", "table")
@@ -28,7 +30,7 @@ ANY_RECORD = "x"
 
 @dataclass(frozen=True)
 class Distribution:
-    """A `_dist` cell. `amounts` has one number per value of the tag, and none for the wind kinds.
+    """A `_dist` cell. `amounts` has one number per value of the tag, and none for the wind kinds or `scatter`.
 
     A `share` is a fraction (97.5 % is 0.975), `events` and `hours` are per year.
     """
@@ -79,6 +81,11 @@ class LoadCase:
     def tag(self, name: str) -> Tag:
         return next(tag for tag in self.tags if tag.name == name)
 
+    @property
+    def scatter_tags(self) -> tuple[str, ...]:
+        """The tags whose joint frequencies the scatter table gives."""
+        return tuple(tag.name for tag in self.tags if tag.dist and tag.dist.kind == "scatter")
+
 
 @dataclass(frozen=True)
 class Sensor:
@@ -87,7 +94,8 @@ class Sensor:
     `circular` is None where the unit decides. `pair` is another sensor's exact name. `azimuth` has one
     signal for each blade, one for the first, or none. `cells` has the row's cells by lower-case column name.
     `unloaded` is the value under no load, or None where the workbook does not say, which counts as 0.
-    `axis` is the one along which the part lies.
+    `axis` is the one along which the part lies. `nested` is the column, such as MinDistance, that says what its
+    lists of channels mean.
 
     Where the channels are unlike quantities, `components` has a sensor for each, once the runs' units are known.
     One that has no row of its own names its source in `whole`.
@@ -117,9 +125,17 @@ class Sensor:
     azimuth: tuple[Signal, ...] = ()
     unloaded: float | None = None
     axis: Axis = "z"
+    nested: str | None = None
     components: tuple["Sensor", ...] = ()
     whole: str | None = None
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
+
+    def unit_of(self, channel: int) -> str | None:
+        """Where `unit` lists one for each channel, or one for the forces and one for the moments: this channel's."""
+        stated = [unit.strip() for unit in self.unit.replace(";", ",").split(",")]
+        if len(stated) == len(self.signals):
+            return stated[channel]
+        return stated[channel // 3] if len(stated) == 2 and self.extreme_load else None
 
     @property
     def shear_forces(self) -> tuple[str, ...]:
@@ -191,14 +207,20 @@ class DesignBasis:
     min_records: int = 6
     #: A message for each assumption of a drafted workbook that nobody has confirmed.
     questions: tuple[str, ...] = ()
+    details: tuple[Detail, ...] = ()
+    bearings: tuple[Bearing, ...] = ()
+    #: The table that weights the runs; and by sheet, each that could, or why it cannot be read.
+    scatter: ScatterTable | None = None
+    scatter_sheets: Mapping[str, ScatterTable | str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Edits:
-    """Changes to a design basis: by DLC id, run id or sensor name.
+    """Changes to a design basis: by DLC id, run id, or the name of a sensor or a detail.
 
     `share` is a fraction. `runs` says of each run named whether it is included. A `lult` of None clears it.
     `sensors` has the expression of each sensor that is added, and `units` the unit of any of those.
+    `details` has a detail's new values by their fields, and `scatter` takes the place of the workbook's table.
     """
 
     excluded_dlcs: frozenset[str] = frozenset()
@@ -210,3 +232,5 @@ class Edits:
     lult: Mapping[str, float | None] = field(default_factory=dict)
     sensors: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    scatter: ScatterTable | None = None

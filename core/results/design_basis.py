@@ -3,12 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from loadlens.core.analysis.units import size_of
 from loadlens.core.analysis.wind import HOURS_A_YEAR
 from loadlens.core.campaign.arguments import editable_share
 from loadlens.core.campaign.campaign import Campaign
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import objects
+from loadlens.core.model.basis import Sensor
 from loadlens.core.results.frames import quick_frame, texts
+from loadlens.core.workbook.nested import MIN_DISTANCE
+
+
+def is_clearance(evaluation: Evaluation, sensor: Sensor) -> bool:
+    """A least distance; or a length that is above 0 under no load, or that must stay so."""
+    is_length = size_of(evaluation.campaign.unit(sensor), "length") is not None
+    return sensor.nested == MIN_DISTANCE or (is_length and max(sensor.unloaded or 0, sensor.allowed_min or 0) > 0)
 
 
 def sensor_table(evaluation: Evaluation) -> pd.DataFrame:
@@ -24,10 +33,13 @@ def sensor_table(evaluation: Evaluation) -> pd.DataFrame:
             (sensor.allowed_del, sensor.allowed_min, sensor.allowed_max) != (None, None, None),
             *tuple(getattr(sensor, name) for name in added),
             ", ".join(component.name for component in sensor.components),
+            is_clearance(evaluation, sensor),
         )
         for sensor in evaluation.basis.sensors
     ]
-    frame = pd.DataFrame(rows, columns=["sensor", "unit", "channels", *attributes, "allowed", *added, "components"])
+    frame = pd.DataFrame(
+        rows, columns=["sensor", "unit", "channels", *attributes, "allowed", *added, "components", "clearance"]
+    )
     return frame.astype({"lult": float, "unloaded": float})
 
 

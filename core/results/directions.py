@@ -14,6 +14,9 @@ from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import SIX_COMPONENTS, Sensor
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.signal import Signal
+from loadlens.core.model.site import Turbine
+from loadlens.core.results.components.compass import by_compass, spreading, why_not_by_compass
+from loadlens.core.results.components.sources import turning_channel
 from loadlens.core.results.fatigue.damage import nothing_usable
 from loadlens.core.results.ultimate.extremes import (
     design_value,
@@ -123,25 +126,73 @@ def _damage_by_direction(evaluation: Evaluation, plane: Plane) -> tuple[Floats, 
     return by_bin if weighting.base.any() else by_bin * np.nan, weighting.hours, weighting.left_out
 
 
+def _kept_damage(evaluation: Evaluation, plane: Plane) -> tuple[Floats, Floats, Bools]:
+    if len({unit_key(unit) for unit in plane.units}) > 1:
+        x, y = (f"{name} is in {unit or 'no unit'}" for name, unit in zip(plane.names, plane.units, strict=True))
+        raise InputError(f"A rose adds its two loads, but {x} and {y}. Pair sensors that have the same unit.")
+    key = ("rose", plane.names, plane.x.m, evaluation.basis.rainflow)
+    return evaluation.included_runs.cache(key, lambda: _damage_by_direction(evaluation, plane))
+
+
+def _dels(evaluation: Evaluation, sensor: Sensor, damage: Floats, factor: Floats) -> Floats:
+    """By angle, from the damage by channel, angle and wind bin."""
+    totals = (damage @ factor).mean(axis=0) if evaluation.channels == "mean" else (damage @ factor).max(axis=0)
+    return evaluation.basis.psf_fatigue * equivalent_load(totals, sensor.m, sensor.neq)
+
+
+def turning_load(evaluation: Evaluation, plane: Plane) -> str | None:
+    """Why a plane has no rose by compass, whatever the wind."""
+    channel = turning_channel(evaluation.campaign, (signal for pair in plane.signals for signal in pair))
+    return channel and f"{channel} turns with the rotor or the nacelle, and has no compass bearing."
+
+
+def tower_plane(evaluation: Evaluation) -> Plane:
+    """That of the first sensor with a Pair or six components that does not turn."""
+    for sensor in evaluation.basis.sensors:
+        if sensor.pair or sensor.extreme_load:
+            plane = plane_of(evaluation, sensor, None)
+            if not turning_load(evaluation, plane):
+                return plane
+    raise InputError(f"No sensor of a tower in {evaluation.basis.path.name} has a Pair or six components. Name two.")
+
+
+def compass_rose(evaluation: Evaluation, plane: Plane) -> pd.DataFrame:
+    """The DEL by compass bearing under a site's sectors, beside the worst with all wind from one direction."""
+    if reason := why_not_by_compass(evaluation, evaluation.wind) or turning_load(evaluation, plane):
+        raise InputError(f"A rose by compass needs a tower under a site's sectors. {reason}")
+    assert isinstance(evaluation.wind, Turbine)
+    sensor, (damage, hours, missing) = plane.x, _kept_damage(evaluation, plane)
+    once_round = np.concatenate([damage, damage], axis=1)
+    spread = by_compass(once_round.reshape(-1, damage.shape[2]), spreading(evaluation, evaluation.wind))
+    unusable = nothing_usable(evaluation, sensor, evaluation.included_runs.fatigue, "F")
+    columns = {
+        "angle": DIRECTIONS,
+        "del": _dels(evaluation, sensor, spread.reshape(once_round.shape), evaluation.factor),
+        "unit": plane.units[0],
+        "m": sensor.m,
+        "neq": sensor.neq,
+        "one_direction": _dels(evaluation, sensor, damage, evaluation.factor).max(),
+        "loads": " and ".join(plane.names),
+        "coverage": float(evaluation.coverage(hours)),
+        "left_out": missing.sum(),
+        "problem": unusable if np.isnan(damage).all() else None,
+    }
+    return pd.DataFrame(columns)
+
+
 def rose(evaluation: Evaluation, plane: Plane, psf: bool) -> pd.DataFrame:
     """The DEL and the largest value of x·cos θ + y·sin θ, with the first sensor's m and Neq and no Goodman.
 
     θ is in the sensors' own axes, and never a compass bearing: a site's sectors only weigh the wind speeds.
     A workbook with only fatigue or only ultimate DLCs has half a rose, which is no problem.
     """
-    if len({unit_key(unit) for unit in plane.units}) > 1:
-        x, y = (f"{name} is in {unit or 'no unit'}" for name, unit in zip(plane.names, plane.units, strict=True))
-        raise InputError(f"A rose adds its two loads, but {x} and {y}. Pair sensors that have the same unit.")
-    sensor = plane.x
-    key = ("rose", plane.names, sensor.m, evaluation.basis.rainflow)
-    damage, hours, missing = evaluation.included_runs.cache(key, lambda: _damage_by_direction(evaluation, plane))
+    sensor, (damage, hours, missing) = plane.x, _kept_damage(evaluation, plane)
     extremes, also = evaluation.cache(
         ("rose", plane.names, psf), lambda: _extremes_by_direction(evaluation, plane, psf)
     )
 
     def loads(factor: Floats) -> Floats:
-        totals = (damage @ factor).mean(axis=0) if evaluation.channels == "mean" else (damage @ factor).max(axis=0)
-        return np.tile(evaluation.basis.psf_fatigue * equivalent_load(totals, sensor.m, sensor.neq), 2)
+        return np.tile(_dels(evaluation, sensor, damage, factor), 2)
 
     head = {"angle": DIRECTIONS, "unit": plane.units[0], "m": sensor.m, "neq": sensor.neq}
     dels = {"del": loads(evaluation.factor), "reference": loads(evaluation.reference_factor)}

@@ -1,15 +1,19 @@
 """Design loads held against what is allowed, and set out along a component."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.components import Detail
 from loadlens.core.model.site import Turbine
 from loadlens.core.results.checks.completeness import dlcs_for, why_incomplete
 from loadlens.core.results.checks.sensor_checks import eased_by_psf, psf_mend
+from loadlens.core.results.components.lives import Lives
+from loadlens.core.results.components.sums import rated_parts
 from loadlens.core.results.fatigue.damage import stack
 from loadlens.core.results.fatigue.dels import lifetime_dels, requests_for
 from loadlens.core.results.suitability.site_verdict import why_wind_is_not_enough
@@ -98,6 +102,27 @@ def _judged(evaluation: Evaluation, load: dict, certified: Sensor) -> dict:
     }
 
 
+def _part_rows(evaluation: Evaluation) -> list[dict]:
+    """A detail's or a rated bearing's damage against the 1/DFF that is allowed."""
+    if not (parts := rated_parts(evaluation)):
+        return []
+    lives = Lives(evaluation, parts)
+    columns: dict[str, Any] = {
+        "sensor": lives.sums.sensors,
+        "value": lives.damage,
+        "allowed": 1 / lives.sums.dff,
+        "utilisation": lives.utilisation,
+        "dlc": lives.leading_dlcs(),
+        **lives.qualifiers(),
+        **lives.verdicts(),
+    }
+    kinds = ["damage" if isinstance(part, Detail) else "bearing" for part in parts]
+    return [
+        {"quantity": kind, "unit": ""} | {name: column[row] for name, column in columns.items()}
+        for row, kind in enumerate(kinds)
+    ]
+
+
 def margins(evaluation: Evaluation) -> pd.DataFrame:
     """Utilisation, worst first: 1 plus the excess over the size of the allowed value.
 
@@ -114,13 +139,15 @@ def margins(evaluation: Evaluation) -> pd.DataFrame:
         _judged(evaluation, load, certified[load["sensor"]])
         for load in design_loads(evaluation, fatigue, ultimate)
         if getattr(certified[load["sensor"]], f"allowed_{load['quantity']}") is not None
-    ]
+    ] + _part_rows(evaluation)
 
     def rank(row: dict) -> tuple[int, float]:
         return (True, None, False).index(row["exceeded"]), -np.nan_to_num(row["utilisation"], nan=np.inf)
 
     rows.sort(key=rank)
-    return pd.DataFrame(rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:]])
+    return pd.DataFrame(
+        rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:7], "life", *_LOADS[7:]]
+    )
 
 
 def stations(evaluation: Evaluation) -> pd.DataFrame:

@@ -65,13 +65,13 @@ class Reduction(NamedTuple):
     starts: Ints | None = None
 
 
-def _with_bytes(heads: Floats, data: Bytes, starts: Ints) -> Reduction:
+def with_bytes(heads: Floats, data: Bytes, starts: Ints) -> Reduction:
     return Reduction(np.column_stack([heads, np.diff(starts)]), data, starts)
 
 
 def _with_numbers(head: Sequence[float], numbers: Floats) -> Reduction:
     data = numbers.astype("<f8").ravel().view(np.uint8)
-    return _with_bytes(np.array([head], dtype=np.float64), data, np.array([0, len(data)]))
+    return with_bytes(np.array([head], dtype=np.float64), data, np.array([0, len(data)]))
 
 
 @dataclass(frozen=True)
@@ -182,7 +182,7 @@ class CycleHistogram(Recipe):
     counting: str
 
     def reduce(self, samples: Samples) -> Reduction:
-        return _with_bytes(*cycle_histograms(samples.cycles(self.counting)))
+        return with_bytes(*cycle_histograms(samples.cycles(self.counting)))
 
 
 class LevelHistogram(Recipe):
@@ -192,7 +192,7 @@ class LevelHistogram(Recipe):
 
     def reduce(self, samples: Samples) -> Reduction:
         lowest_and_highest = samples.moments[:, :2].copy()
-        return _with_bytes(*level_histograms(samples.signals, samples.time, lowest_and_highest))
+        return with_bytes(*level_histograms(samples.signals, samples.time, lowest_and_highest))
 
 
 class SimultaneousLoads(Recipe):

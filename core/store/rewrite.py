@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loadlens.core.model.arrays import Bytes
+from loadlens.core.store.compression import compressed
 from loadlens.core.store.segment import Head, Segment, gather, new_segment, row_checks
 
 BLOCK_BYTES = 8 * 2**20
@@ -26,16 +27,22 @@ class Rows(NamedTuple):
     def chosen(self) -> list[int] | slice:
         return slice(None) if self.rows is None else self.rows
 
-    def length(self, key: str) -> int:
-        column = self.segment.columns[key]
-        if self.rows is None or column.stop == column.start:
-            return column.stop - column.start
-        return int(np.diff(self.segment.spans(column)[self.rows]).sum())
+    @property
+    def _as_it_is(self) -> bool:
+        return self.rows is None and self.segment.is_compressed
 
-    def packed(self, key: str) -> Bytes:
+    def length(self, key: str) -> int:
+        """Of `blocks`. Where that takes compressing, it is done twice, so that memory holds one recipe at a time."""
         column = self.segment.columns[key]
+        return column.stop - column.start if self._as_it_is else len(self.blocks(key))
+
+    def blocks(self, key: str) -> Bytes:
+        """A recipe's packed bytes of these rows, compressed."""
+        column = self.segment.columns[key]
+        if self._as_it_is or column.stop == column.start:
+            return self.segment.stored(column)
         data = self.segment.packed(column)
-        return gather(data, self.segment.spans(column)[self.rows]) if self.rows is not None and len(data) else data
+        return compressed(data if self.rows is None else gather(data, self.segment.spans(column)[self.rows]))
 
 
 def mergeable(segments: Sequence[Segment]) -> list[Segment]:
@@ -92,7 +99,7 @@ def rewrite(path: Path, parts: Sequence[Rows]) -> None:
         for key, length in lengths.items():
             check = 0
             if length:
-                packed[start : start + length] = data = np.concatenate([part.packed(key) for part in parts])
+                packed[start : start + length] = data = np.concatenate([part.blocks(key) for part in parts])
                 check = zlib.crc32(data.data)
             head.columns[key] = first.columns[key]._replace(start=start, stop=start + length, check=check)
             start += length

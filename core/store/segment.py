@@ -26,6 +26,7 @@ from loadlens.core.model import advice
 from loadlens.core.model.arrays import Bytes, Floats, Ints
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.series import Channel
+from loadlens.core.store.compression import compressed, decompressed
 from loadlens.core.store.entries import Entries, Entry
 from loadlens.core.store.fingerprint import FINGERPRINT
 from loadlens.core.store.frozen import Freeze
@@ -34,7 +35,7 @@ from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.reduce import FACTS, Reduced
 
 FORMAT = "loadlens store"
-VERSION = 2
+VERSION = 3
 _VERIFIED_BYTES = 8 * 2**20
 
 
@@ -152,16 +153,19 @@ def assemble(results: str, recipes: Sequence[Recipe], runs: Sequence[tuple[Entry
     numbers = [np.concatenate([run.facts, [run.fingerprint], run.values]) for _, run in runs]
     contents.values = np.stack(numbers, axis=1)
     lengths = np.stack([run.spans[:, 1] - run.spans[:, 0] for _, run in runs], axis=1)
-    contents.packed, places = _room_for(lengths)
+    packed, places = _room_for(lengths)
     for (_, run), run_places in zip(runs, places.T.copy(), strict=True):
         if run.data:
-            _copy_spans(np.concatenate(run.data), run.spans, contents.packed, run_places)
+            _copy_spans(np.concatenate(run.data), run.spans, packed, run_places)
     contents.columns[FINGERPRINT] = StoredColumn(len(FACTS), 1)
-    first, start = len(FACTS) + 1, 0
-    for recipe, length in zip(recipes, lengths.sum(axis=1).tolist(), strict=True):
-        check = zlib.crc32(contents.packed[start : start + length].data) if recipe.packed else 0
-        contents.columns[recipe.key] = StoredColumn(first, recipe.width, start, start + length, check)
-        first, start = first + recipe.width, start + length
+    first, start, blocks = len(FACTS) + 1, 0, [contents.packed]
+    for recipe, data in zip(recipes, np.split(packed, np.cumsum(lengths.sum(axis=1)))[:-1], strict=True):
+        blocks.append(block := compressed(data))
+        contents.columns[recipe.key] = StoredColumn(
+            first, recipe.width, start, start + len(block), zlib.crc32(block.data)
+        )
+        first, start = first + recipe.width, start + len(block)
+    contents.packed = np.concatenate(blocks)
     return contents
 
 
@@ -216,6 +220,7 @@ def _index(head: Head) -> dict[str, object]:
         "layouts": [[(c.nr, c.name, c.unit, c.description) for c in layout] for layout in head.layouts],
         "layout": head.layout,
         "columns": head.columns,
+        "compressed": True,
     }
 
 
@@ -254,6 +259,7 @@ class Segment:
         self.layout: list[int] = index["layout"]
         self.columns = _Columns(index["columns"])
         self.fields = len(self._checks)
+        self.is_compressed: bool = index.get("compressed", False)  # The version has no checksum, and the index has.
 
     def _open(self, stream: io.BufferedReader) -> dict[str, Any]:
         try:
@@ -292,7 +298,7 @@ class Segment:
         for first in range(0, fresh.fields, step):
             fresh.values(first, min(first + step, fresh.fields))
         for column in fresh.columns.values():
-            fresh.packed(column)
+            fresh.stored(column)
 
     def spans(self, column: StoredColumn) -> Ints:
         """Each run's stretch of a packed recipe's bytes."""
@@ -302,6 +308,11 @@ class Segment:
         return np.column_stack([stops - lengths, stops])
 
     def packed(self, column: StoredColumn) -> Bytes:
+        """A recipe's bytes, run after run."""
+        return decompressed(self.stored(column)) if self.is_compressed else self.stored(column)
+
+    def stored(self, column: StoredColumn) -> Bytes:
+        """The same as the file has them."""
         out = np.empty(column.stop - column.start, dtype=np.uint8)
         self._fill(out, (self._packed_at or 0) + column.start)
         if zlib.crc32(out.data) != column.check:

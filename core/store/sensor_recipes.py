@@ -8,6 +8,7 @@ from loadlens.core.analysis.units import radians_per, unit_key
 from loadlens.core.model.basis import SIX_COMPONENTS, DesignBasis, Sensor
 from loadlens.core.model.extrapolation import Extrapolation
 from loadlens.core.model.signal import Signal
+from loadlens.core.store.component_recipes import part_recipes
 from loadlens.core.store.recipes import (
     CycleHistogram,
     Damage,
@@ -112,4 +113,6 @@ def standard(basis: DesignBasis) -> list[Recipe]:
             recipes.append(peaks(sensor, basis.extrapolation))
         for plane in planes(sensor, by_name.get(sensor.pair or "")):
             recipes += [rose(plane, sensor.m, basis.rainflow), Hull(plane)]
+    for part in (*basis.details, *basis.bearings):
+        recipes += part_recipes(part, basis.rainflow)
     return list(dict.fromkeys(recipes))

@@ -62,7 +62,10 @@ def check_header(table: SheetTable) -> bool:
     known = [name for name in COLUMNS if name != "DLC" or "name" not in table.columns]
     known += [key for key in others if key in used_columns(table) or key.endswith("_dist")]
     known += [f"{name}_dist" for name in values]
-    return table.check_header([*known, id_column(table)], [("DLC", "Name"), ("Load",), ("WSP",)])
+    # Waves alone may load a device, and then a scatter table weights its runs.
+    has_scatter = any(text.casefold() == "scatter" for cells in table.grid.rows.values() for text in cells.values())
+    required = [("DLC", "Name"), ("Load",)] if has_scatter else [("DLC", "Name"), ("Load",), ("WSP",)]
+    return table.check_header([*known, id_column(table)], required)
 
 
 def case_rows(table: SheetTable) -> Iterator[Row]:
@@ -95,6 +98,8 @@ def read_cases(table: SheetTable, variables: Variables, listed: Collection[str])
             check_weights(row, case.tags, case.id in listed)
         if case.measured and not case.wind_bins and not table.report.has_problems(table.grid):
             row.problem("wsp", "measured records are sorted into wind bins. Give their centres, such as 4:1:20.")
+        if case.measured and case.scatter_tags:
+            row.problem("measured", "a bin's records weigh alike, and take no scatter table. Clear one of the two.")
         if case.measured and case.id in listed:
             row.problem("measured", "a bin's records weigh alike. Clear their probabilities in the Runs sheet.")
         if case.ultimate and factored and not row.has("psf"):

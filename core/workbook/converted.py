@@ -6,12 +6,16 @@ from pathlib import Path
 
 from loadlens.core.model.basis import DesignBasis
 from loadlens.core.workbook import cases, questions, runs, sensors
+from loadlens.core.workbook.components.bearings import BEARINGS
+from loadlens.core.workbook.components.details import DETAILS
 from loadlens.core.workbook.new_file import NewSheet, Record, typed
 from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable
 from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.values import NO, is_blank
 from loadlens.core.workbook.variables import Variables
 from loadlens.core.workbook.yaml_sheets import MARKS
+
+_PARTS = {"details": DETAILS, "bearings": BEARINGS}
 
 
 def moved_results(basis: DesignBasis, target: Path) -> dict[str, str]:
@@ -39,6 +43,8 @@ def as_new_sheets(grids: Iterable[Grid], variables: Mapping[str, str]) -> list[N
                 sheets.append(_table("Runs", table := runs.run_table(grid, report), runs.run_rows(table)))
             case "questions" if "confirmed" in (table := SheetTable.find(grid, questions.COLUMNS, report)).columns:
                 sheets.append(_table("Questions", table, table.rows()))
+            case "details" | "bearings" as name if (sheet := _PARTS[name]).is_meant(table := sheet.table(grid)):
+                sheets.append(_table(sheet.name, table, sheet.rows(table)))
             case "variables":
                 sheets.append(_variables(Variables(grid, report), variables))
             case _:

@@ -8,12 +8,16 @@ from typing import TYPE_CHECKING, BinaryIO, TypeVar
 
 from loadlens.core.model.basis import DesignBasis, Edits, Sensor
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.scatter import ScatterTable
 from loadlens.core.workbook import cases, runs, sensors
+from loadlens.core.workbook.components.details import DETAILS, OWN_CURVE_COLUMNS
+from loadlens.core.workbook.components.rows import part_name
 from loadlens.core.workbook.converted import as_new_sheets, moved_results
 from loadlens.core.workbook.formula import show_formula
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.new_file import check_suffix, workbook_bytes, write_new
 from loadlens.core.workbook.reader import read_sheets
+from loadlens.core.workbook.scatter.table import is_scatter_sheet
 from loadlens.core.workbook.sheet_table import Problems, SheetTable
 from loadlens.core.workbook.spreadsheet.files import is_yaml, spreadsheet_grids
 from loadlens.core.workbook.spreadsheet.grid import Grid
@@ -55,12 +59,15 @@ def write_edited(
     try:
         _edit_cases(editor, cases.case_table(sheets["DLC"], report), edits)
         _edit_sensors(editor, sensors.sensor_table(sheets["Sensors"], report), basis, edits, azimuths)
+        _edit_details(editor, sheets.get("Details"), edits)
         _edit_runs(editor, sheets.get("Runs"), edits, run_files)
     except InputError as error:
         raise InputError(f"{basis.path}: {error}") from error
     _edit_variables(editor, Variables(sheets["Variables"], report), variables)
-    if wind := sheets.get("Wind"):
-        editor.freeze(wind, {column for cells in wind.rows.values() for column in cells})
+    for grid in (sheets[name] for name in sheets if name in ("Wind", "Details", "Bearings") or is_scatter_sheet(name)):
+        editor.freeze(grid, {column for cells in grid.rows.values() for column in cells})
+    if basis.scatter and edits.scatter:
+        _replace_scatter(editor, basis.scatter.name, edits.scatter)
     _write(editor.save(), target)
 
 
@@ -178,6 +185,26 @@ def _set_columns(
     for column, values in changes.items():
         for key, value in values.items():
             editor.set(table.grid, _find(rows, key, what), editor.column(table, column), value)
+
+
+def _edit_details(editor: "Editor", grid: Grid | None, edits: Edits) -> None:
+    if not edits.details:
+        return
+    table = DETAILS.table(grid or Grid(DETAILS.name))
+    rows = {part_name(row): row.index for row in DETAILS.rows(table)}
+    columns = {name.casefold(): name for name in DETAILS.columns}
+    for name, values in edits.details.items():
+        cells = {columns[key]: value.name if key == "curve" else value for key, value in values.items()}
+        if "curve" in values:  # It takes the place of any curve of the row's own.
+            cells |= {column: None for column in OWN_CURVE_COLUMNS if column.casefold() in table.columns}
+        _set_columns(editor, table, rows, {column: {name: value} for column, value in cells.items()}, "detail")
+
+
+def _replace_scatter(editor: "Editor", sheet: str, table: ScatterTable) -> None:
+    """The workbook's own table stays, as one that can be swapped in."""
+    editor.book[sheet].title = "Scatter before"
+    grid = Grid("Scatter", dict(enumerate(dict(enumerate(row)) for row in table.rows())))
+    editor.add_sheet(grid)
 
 
 def _edit_runs(editor: "Editor", grid: Grid | None, edits: Edits, run_files: Mapping[str, str]) -> None:

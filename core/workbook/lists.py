@@ -13,7 +13,7 @@ from loadlens.core.workbook.values import NOT_NEGATIVE, Lookup, NumberRange, fra
 MAX_VALUES = 10_000
 
 Edges = tuple[tuple[float, float], ...]
-
+_NAMED: tuple[Kind, ...] = (*WIND_KINDS, "scatter")
 _AMOUNTS: tuple[tuple[Kind, str, NumberRange], ...] = (
     ("lifetime_events", r"#\s*(.*[\d)\s])[lL]", NOT_NEGATIVE),
     ("events", r"#\s*(.+)", NOT_NEGATIVE),
@@ -87,7 +87,7 @@ def _range(start: float, step: float, stop: float) -> list[float]:
 
 def parse_distribution(text: str, variable: Lookup, single: bool = False) -> Distribution:
     """`25/50/25`, `Weibull`, `#1000/#50`, `120h` or `#5000L`. In a `single` cell a comma marks decimals."""
-    for kind in WIND_KINDS:
+    for kind in _NAMED:
         if text.casefold() == kind:
             return Distribution(kind)
     try:
@@ -95,8 +95,8 @@ def parse_distribution(text: str, variable: Lookup, single: bool = False) -> Dis
     except InputError as error:
         if re.search(r"[\d#]", text):
             raise
-        hint = suggestion(text, [kind.title() for kind in WIND_KINDS])
-        forms = " Write percentages, #events, hours, Weibull, Rayleigh or Table."
+        hint = suggestion(text, [kind.title() for kind in _NAMED])
+        forms = " Write percentages, #events, hours, Weibull, Rayleigh, Table or Scatter."
         raise InputError(f"there is no such distribution.{hint or forms}") from error
     if len({kind for kind, _ in amounts}) > 1:
         raise InputError("the items are of different kinds. Mark each alike: 25/75, #10/#50 or 10h/50h.")

@@ -3,17 +3,26 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from loadlens.core.model.basis import DesignBasis, LoadCase
 from loadlens.core.model.climate import WindTable
+from loadlens.core.model.components import Bearing, Detail
 from loadlens.core.model.errors import Cell, WorkbookError, suggestion
+from loadlens.core.model.scatter import ScatterTable
 from loadlens.core.workbook import cases
+from loadlens.core.workbook.components.bearings import BEARINGS, read_bearing
+from loadlens.core.workbook.components.details import DETAILS, read_detail
+from loadlens.core.workbook.components.rows import read_parts, sources_by_name
 from loadlens.core.workbook.design_class import read_design_class
 from loadlens.core.workbook.naming import tag_name
 from loadlens.core.workbook.questions import read_questions
 from loadlens.core.workbook.runs import read_runs, run_table
-from loadlens.core.workbook.sensors import read_sensors, sensor_table
+from loadlens.core.workbook.scatter.layouts import WrongCellError
+from loadlens.core.workbook.scatter.table import is_scatter_sheet, read_scatter
+from loadlens.core.workbook.sensors import pdap_bearings, read_sensors, sensor_table
 from loadlens.core.workbook.settings import SETTINGS, read_settings, read_weibull, read_wind_sensor
 from loadlens.core.workbook.sheet_table import Problems
 from loadlens.core.workbook.spelling import near_miss
@@ -25,7 +34,8 @@ from loadlens.core.workbook.variables import Variables
 from loadlens.core.workbook.wind import read_wind
 
 _REQUIRED = ("DLC", "Sensors", "Variables")
-_SHEETS = (*_REQUIRED, "Runs", "Wind", "Questions")
+_SHEETS = (*_REQUIRED, "Runs", "Wind", "Questions", DETAILS.name, BEARINGS.name, "Scatter")
+_OFTEN_MISSPELT = ("Runs", DETAILS.name, BEARINGS.name)
 
 
 def read_workbook(path: Path, is_channel: Callable[[str], bool] | None = None) -> DesignBasis:
@@ -44,7 +54,8 @@ def read_basis(
     variables = Variables(sheets["Variables"], report)
     design_class = read_design_class(variables)
     weibull = read_weibull(variables, design_class.vref)
-    sensors, needs_channels = read_sensors(sensor_table(sheets["Sensors"], report), variables, is_channel)
+    sensor_sheet = sensor_table(sheets["Sensors"], report)
+    sensors, needs_channels = read_sensors(sensor_sheet, variables, is_channel)
     basis = read_settings(path, variables, [sensor.name for sensor in sensors])
     table = cases.case_table(sheets["DLC"], report)
     tags = [tag_name(key) for key in tag_columns(table)]
@@ -57,6 +68,10 @@ def read_basis(
             report.problem(cell, "this needs a climate. Add the variable Vref, iec_wt_class or weibull_a.")
     wind_sensor = read_wind_sensor(variables, sensors, load_cases)
     questions = read_questions(sheets.get("Questions", Grid("Questions")), report)
+    known: dict[str, Any] = {"known": sources_by_name(sensors), "number": variables.number}
+    details = read_parts(path, sheets.get("Details"), DETAILS, Detail, partial(read_detail, **known), report)
+    bearings = read_parts(path, sheets.get("Bearings"), BEARINGS, Bearing, partial(read_bearing, **known), report)
+    scatter, scatter_sheets = _scatter_tables(path, sheets, load_cases, report)
     variables.check_spelling(SETTINGS)
     remark_variables(variables, SETTINGS, weibull)
     _raise_problems(path, report)
@@ -70,6 +85,10 @@ def read_basis(
         listed_runs=listed,
         wind_sensor=wind_sensor,
         questions=questions,
+        details=details,
+        bearings=_with_free_names(bearings, pdap_bearings(sensor_sheet, sensors)),
+        scatter=scatter,
+        scatter_sheets=scatter_sheets,
         needs_channels=needs_channels,
         operands=variables.operands(),
         findings=tuple(report.findings),
@@ -79,16 +98,23 @@ def read_basis(
 def read_sheets(path: Path, report: Problems) -> dict[str, Grid]:
     """The sheets that loadlens reads, under their proper names."""
     proper = {name.casefold(): name for name in _SHEETS}
-    grids = read_grids(path, lambda name: name.strip().casefold() in proper or bool(near_miss(name, ["Runs"])))
+
+    def is_wanted(name: str) -> bool:
+        return name.strip().casefold() in proper or is_scatter_sheet(name) or bool(near_miss(name, _OFTEN_MISSPELT))
+
+    grids = read_grids(path, is_wanted)
     sheets: dict[str, Grid] = {}
     for grid in grids:
-        name = proper.get(grid.name.strip().casefold())
+        name = proper.get(grid.name.strip().casefold(), grid.name.strip() if is_scatter_sheet(grid.name) else None)
         if name and sheets.setdefault(name, grid) is not grid:
             report.problem(Cell(grid.name, ""), f"another sheet is named {name} too. Rename one.")
-    for grid in grids:
-        misspelt = "Runs" not in sheets and grid not in sheets.values()
-        if misspelt and "file" in run_table(grid, report).columns:
-            report.problem(Cell(grid.name, ""), "no such sheet is read. Did you mean 'Runs'? If not, rename it.")
+    for grid in (grid for grid in grids if grid not in sheets.values()):
+        meant = near_miss(grid.name, [name for name in _OFTEN_MISSPELT if name not in sheets])
+        message = f"no such sheet is read. Did you mean '{meant}'? If not, rename it."
+        if meant == "Runs" and "file" in run_table(grid, report).columns:
+            report.problem(Cell(grid.name, ""), message)
+        elif any(meant == sheet.name and sheet.is_meant(sheet.table(grid)) for sheet in (DETAILS, BEARINGS)):
+            report.remark("unread", Cell(grid.name, ""), message)
     if missing := [name for name in _REQUIRED if name not in sheets]:
         others = [name for name in sheet_names(path) if name.strip().casefold() not in proper]
         for name in missing:
@@ -112,6 +138,38 @@ def _wind_table(grid: Grid | None, load_cases: Sequence[LoadCase], variables: Va
     else:
         report.remark("wind_table", Cell(grid.name, ""), "it is not used, as no WSP_dist says Table.", "info")
     return None
+
+
+def _with_free_names(bearings: Sequence[Bearing], of_sensors: Sequence[Bearing]) -> tuple[Bearing, ...]:
+    """All of them. One of a sensor that is named as a row of the sheet Bearings is gets a longer name."""
+    taken = {bearing.name.casefold() for bearing in bearings}
+    renamed = (replace(b, name=f"{b.name} (BearingDamage)") if b.name.casefold() in taken else b for b in of_sensors)
+    return (*bearings, *renamed)
+
+
+def _scatter_tables(
+    path: Path, sheets: Mapping[str, Grid], load_cases: Sequence[LoadCase], report: Problems
+) -> tuple[ScatterTable | None, dict[str, ScatterTable | str]]:
+    """The table of the sheet Scatter, or else of the only such sheet; and each sheet's table or its fault."""
+    grids = {name: grid for name, grid in sheets.items() if is_scatter_sheet(name)}
+    users = [case.cells.get(f"{tag}_dist", case.cells["dlc"]) for case in load_cases for tag in case.scatter_tags[:1]]
+    own = "Scatter" if len(grids) != 1 else next(iter(grids))
+    if not users and own in grids:
+        report.remark("scatter", Cell(grids[own].name, ""), "it is not used, as no _dist cell says Scatter.", "info")
+    if users and own not in grids:
+        report.problem(users[0], "there is no sheet 'Scatter' with the frequencies. Add it, or mend its name.")
+    tables: dict[str, ScatterTable | str] = {}
+    for name, grid in grids.items() if users else ():
+        try:
+            tables[name] = read_scatter(grid, load_cases, report)
+        except WrongCellError as error:
+            tables[name] = f"{path.name}, {error}"
+            if name == own:
+                report.problem(error.cell, error.message)
+            else:
+                report.remark("scatter", error.cell, error.message)
+    table = tables.get(own)
+    return table if isinstance(table, ScatterTable) else None, tables
 
 
 def _place(problem: tuple[Cell, str]) -> tuple[str, int, int, str]:

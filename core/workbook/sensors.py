@@ -1,26 +1,27 @@
 """The Sensors sheet."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import get_args
 
 from loadlens.core.model.basis import Axis, Sensor
+from loadlens.core.model.components import Bearing
 from loadlens.core.model.errors import Cell, InputError
 from loadlens.core.model.signal import Formula, Signal
+from loadlens.core.workbook.nested import BEARING_DAMAGE, NESTED, is_sound, nested_formulas, nested_kind, pdap_bearing
 from loadlens.core.workbook.sensor_names import SensorNames
 from loadlens.core.workbook.settings import read_despike
 from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable, exact_name
-from loadlens.core.workbook.signals import is_nested, parse_azimuth, parse_channels, parse_prepare
+from loadlens.core.workbook.signals import parse_azimuth, parse_channels, parse_prepare
 from loadlens.core.workbook.spreadsheet.grid import Grid
 from loadlens.core.workbook.unread import remark_default
 from loadlens.core.workbook.values import ANY, NO, POSITIVE, SLOPE, switch
 from loadlens.core.workbook.variables import Variables
 
-_NOT_COMPUTED = ("BearingDamage", "MinDistance", "MaxDistance")
 _TYPED = (
     *("Statistic", "Ultimate", "Fatigue", "ExtremeLoad", "M", "NeqL", "LDD", "Lult", "Circular", "NoPSF"),
-    *("Station", "Allowed_DEL", "Allowed_min", "Allowed_max", "Extrapolate", "Unloaded", "Axis", *_NOT_COMPUTED),
+    *("Station", "Allowed_DEL", "Allowed_min", "Allowed_max", "Extrapolate", "Unloaded", "Axis", *NESTED),
 )
 COLUMNS = ("Name", "Nr", "Expression", "Description", "Unit", "Prepare", "Pair", "Component", "Azimuth", *_TYPED)
 
@@ -51,7 +52,7 @@ def read_sensors(
         prepare = row.read("prepare", lambda text: parse_prepare(text, despike), ())
         return tuple(Signal(formula, prepare) for formula in _formulas(row, names))
 
-    rows = list(filter(_is_computed, sensor_rows(table)))
+    rows = list(filter(is_sound, sensor_rows(table)))
     names = SensorNames({row.text("name"): partial(signals, row) for row in rows}, is_channel)
     found: dict[str, tuple[Row, Sensor]] = {}
     for row in rows:
@@ -77,18 +78,6 @@ def _is_marked(row: Row, key: str) -> bool:
     return row.has(key) and row.text(key).casefold() not in NO
 
 
-def _is_computed(row: Row) -> bool:
-    """Remark on the analyses that loadlens lacks. A sensor that is made for one of them is left out."""
-    name = row.text("name")
-    lacking = [column for column in _NOT_COMPUTED if row.has(column.casefold())]
-    left_out = bool(lacking) and is_nested(row.text("nr"))
-    for column in lacking:
-        if left_out or _is_marked(row, column.casefold()):
-            fate = f"so the sensor {name} is left out" if left_out else f"for {name} or any other sensor"
-            row.remark("not_computed", column.casefold(), f"{column} is not computed, {fate}.")
-    return not left_out
-
-
 def _included(row: Row, key: str) -> bool:
     if row.text(key).casefold() in NO:
         row.remark("flag", key, "any entry includes the sensor, this one too. Clear the cell to leave it out.")
@@ -100,6 +89,8 @@ def _formulas(row: Row, names: SensorNames) -> tuple[Formula, ...]:
         both = "give either Nr or Expression, not both."
         row.problem("nr", both if row.has("nr") else "the sensor has no channel. Give Nr or Expression.")
         return ()
+    if kind := nested_kind(row):
+        return nested_formulas(row, kind)
     key, parse = ("nr", parse_channels) if row.has("nr") else ("expression", partial(names.parse, row.text("name")))
     formulas = row.read(key, parse, ())
     if len(set(formulas)) < len(formulas):
@@ -135,10 +126,24 @@ def _sensor(row: Row, variables: Variables, signals: tuple[Signal, ...]) -> Sens
         azimuth=tuple(map(Signal, row.read("azimuth", lambda text: parse_azimuth(text, len(signals)), ()))),
         unloaded=row.read("unloaded", ANY.parser(number), None),
         axis=row.read("axis", _axis, Sensor.axis),
+        nested=nested_kind(row),
         cells=row.cells(),
     )
     _check(row, sensor)
-    return sensor
+    return _as_distance(row, sensor) if sensor.nested and sensor.nested != BEARING_DAMAGE else sensor
+
+
+def _as_distance(row: Row, sensor: Sensor) -> Sensor:
+    """Its mark asks for its extremes. A PSF does not factor a distance, unless the row says from what."""
+    says = any(map(row.has, ("nopsf", "unloaded", "allowed_min", "allowed_max")))
+    return replace(sensor, statistic=True, ultimate=True, no_psf=sensor.no_psf or not says)
+
+
+def pdap_bearings(table: SheetTable, sensors: Sequence[Sensor]) -> tuple[Bearing, ...]:
+    """One for each sensor that is marked BearingDamage."""
+    marked = [sensor for sensor in sensors if sensor.nested == BEARING_DAMAGE]
+    rows = {row.cell("nr"): row for row in sensor_rows(table)} if marked else {}
+    return tuple(pdap_bearing(rows[sensor.cells["nr"]], sensor) for sensor in marked)
 
 
 def _unit(text: str) -> str:

@@ -81,9 +81,18 @@ def parse_channels(text: str) -> tuple[Formula, ...]:
     return tuple(map(_channel_or_magnitude, _items(text)))
 
 
+def parse_channel_groups(text: str) -> list[tuple[Formula, ...]]:
+    """`((4,26),(6,32))`, or the same without its outer brackets."""
+    inside = _inside(text)
+    return [parse_channels(group) for group in _items(text if inside is None else inside)]
+
+
 def _channel_or_magnitude(item: str) -> Formula:
     if _inside(item) is not None:
-        raise InputError("lists within a list are not read. Give one list, such as (26,32,38).")
+        raise InputError(
+            "lists within a list need a mark under BearingDamage, MinDistance or MaxDistance. Otherwise give one "
+            "list, such as (26,32,38)."
+        )
     parts = _split(item, ":")
     exact = all(_NUMBER.fullmatch(part) or re.fullmatch(QUOTED, part) for part in parts)
     if len(parts) == 1 or (re.search(r"\s", item) and not exact):  # HAWC2 has names like "Mx coo: tower".

@@ -23,13 +23,22 @@ _SYNONYMS = {
     "weibull_a": "weibullscale aweibull",
     "weibull_k": "weibullshape kweibull",
     "psf_fatigue": "fatiguepsf gammaf gammaff",
+    "gamma": "gammam gammamf gammaf gammaff psf safetyfactor materialfactor",
+    "scf": "kt stressconcentration stressconcentrationfactor",
+    "dff": "fdf designfatiguefactor",
+    "size_exponent": "k sizeeffect thicknessexponent",
+    "thickness": "t wall wallthickness",
+    "diameter": "d od outerdiameter",
+    "curve": "sncurve category detailcategory",
+    "exponent": "p lifeexponent",
+    "capacity": "c rating loadrating",
     "iec_wt_class": "iecclass windclass",
 }
 
 
 def name_key(text: str) -> str:
     """A column's name without case, spaces or the unit that it has anyway: `DLC dist [%]` is `dlc_dist`."""
-    bare = re.sub(r"(?<=\S)\s*[\[(](?:-|%|s|m|m/s|deg|°)[\])]$", "", text.casefold())
+    bare = re.sub(r"(?<=\S)\s*[\[(](?:-|%|s|m|m/s|deg|°|mpa)[\])]$", "", text.casefold())
     return re.sub(r"[\s-]+", "_", bare)
 
 

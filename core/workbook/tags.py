@@ -85,6 +85,8 @@ def _values(text: str, name: str, variables: Variables) -> Values:
 def _mismatch(row: Row, key: str, values: Values, dist: Distribution) -> str | None:
     if dist.kind in WIND_KINDS and key != "wsp":
         return "a wind climate can stand only under WSP_dist. Give percentages, #events or hours."
+    if dist.kind == "scatter":
+        return "a DLC's share cannot come from the scatter table. Give a percentage." if key == "dlc" else None
     if not values.items:
         return f"there are no values to distribute. Fill in {row.cell(key).address}, or clear this cell."
     if dist.kind in WIND_KINDS or len(dist.amounts) == len(values.items):
@@ -120,7 +122,13 @@ def wind_bins(row: Row, variables: Variables) -> Edges:
 
 def check_weights(row: Row, tags: Sequence[Tag], listed: bool) -> None:
     """See that a fatigue DLC says how often each case occurs. `listed`: the Runs sheet gives probabilities."""
-    for key, tag in reversed(list(zip(tag_columns(row.table), tags, strict=True))):
+    keys = tag_columns(row.table)
+    scatter = [key for key, tag in zip(keys, tags, strict=True) if tag.dist and tag.dist.kind == "scatter"]
+    if scatter and listed:
+        row.problem(f"{scatter[0]}_dist", "the Runs sheet has this DLC's probabilities too. Keep one of the two.")
+    for key, tag in reversed(list(zip(keys, tags, strict=True))):
+        if tag.dist and tag.dist.kind in COUNT_KINDS and scatter and keys.index(scatter[0]) < keys.index(key):
+            row.problem(f"{scatter[0]}_dist", "what stands left of a count is ignored. Move this column to its right.")
         if listed and key not in ("dlc", "wsp"):
             continue
         if tag.dist is not None and tag.dist.kind in COUNT_KINDS:

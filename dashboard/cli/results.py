@@ -54,8 +54,8 @@ def fatigue(
     m: Slopes = None,
     m_list: Annotated[bool, typer.Option("--m-list", help="The slopes of the workbook's m_list.")] = False,
     by: Annotated[
-        Literal["dlc", "wsp", "bin", "run", "channel"] | None,
-        typer.Option(help="Shares of the damage instead, or each channel's DEL."),
+        str | None,
+        typer.Option(metavar="WHAT", help="Shares of the damage by dlc, wsp, bin, run or any tag; or channel's DELs."),
     ] = None,
     channels: Channels = None,
     rainflow: Counting = None,
@@ -71,7 +71,7 @@ def extremes(
     sensors: Sensors = None,
     no_psf: NoPsf = False,
     table: Annotated[str | None, typer.Option(metavar="SENSOR", help="Its extreme load table instead.")] = None,
-    by: Annotated[Literal["dlc", "run"] | None, typer.Option(help="Each DLC's or each run's extremes.")] = None,
+    by: Annotated[str | None, typer.Option(metavar="WHAT", help="Split by dlc, wsp, bin, run or any tag.")] = None,
 ) -> "DataFrame":
     """Each sensor's extremes over the ultimate DLCs."""
     if table is None:
@@ -137,13 +137,27 @@ def uncertainty(
 
 
 @on_workbook("rose")
-def rose(project: "Project", sensor: Sensor, pair: Second = None, no_psf: NoPsf = False) -> "DataFrame":
-    """DEL and extreme of a pair of loads, by direction in the turbine's own axes."""
+def rose(
+    project: "Project",
+    sensor: Annotated[
+        str | None, typer.Option(metavar="S", help="Under --compass, default: the first of a tower.")
+    ] = None,
+    pair: Second = None,
+    no_psf: NoPsf = False,
+    compass: Annotated[bool, typer.Option("--compass", help="DELs by compass bearing, under --site.")] = False,
+) -> "DataFrame":
+    """DEL and extreme of a pair of loads, by direction in the turbine's own axes, or DELs by compass bearing."""
+    if not sensor and (pair or not compass):
+        raise InputError("Name the first sensor with --sensor.")
+    if compass:
+        if not project.settings["site"]:
+            raise InputError("--compass needs a site's sectors. Add --site FILE TURBINE.")
+        return project.compass_rose(sensor, pair)
     if project.settings["site"]:
         from loadlens.core.results.directions import OWN_ANGLES  # Here, so that --help loads no numerics.
 
-        say(f"warning: {OWN_ANGLES}")
-    return project.rose(sensor, pair, psf=not no_psf)
+        say(f"warning: {OWN_ANGLES} For that, add --compass.")
+    return project.rose(sensor or "", pair, psf=not no_psf)
 
 
 @on_workbook("envelope")
@@ -156,10 +170,10 @@ def envelope(project: "Project", sensor: Sensor, pair: Second = None, no_psf: No
     "margins",
     verdict=True,
     failed=lambda rows: bool(rows["exceeded"].any()),
-    empty="nothing is checked, since no sensor has Allowed_DEL, Allowed_min or Allowed_max.",
+    empty="nothing is checked, since no sensor has Allowed_DEL, Allowed_min or Allowed_max, and there is no detail.",
 )
 def margins(project: "Project") -> "DataFrame":
-    """Loads against the allowed ones. Exits with 1 if any is exceeded, or else with 2 if any has no verdict."""
+    """Loads and lives against the allowed. Exits with 1 if any is exceeded, or else with 2 if any has no verdict."""
     return project.margins()
 
 

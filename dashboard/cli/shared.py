@@ -53,6 +53,9 @@ def _common(
     weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
     site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
+    scatter: Annotated[
+        str | None, typer.Option(metavar="TABLE", help="Another scatter table: a sheet or a file.")
+    ] = None,
 ) -> None:
     """The signature that every command on a workbook has."""
 
@@ -100,6 +103,8 @@ def on_workbook(
                     scheduler=given.pop("scheduler"),
                     progress=progress,
                 ).what_if(weibull=weibull, site=turbine, years=given.pop("years"))
+                if (scatter := given.pop("scatter")) is not None:
+                    project = project.edit(scatter=scatter)
                 format = given.pop("format")
                 frame = function(project, **given)
             if done:

@@ -31,7 +31,10 @@ def sites(
     project: "Project",
     files: Annotated[list[Path], typer.Argument(metavar="SITEFILE...", help="windPRO, IEC 61400-15-1, .tab or CSV.")],
     sensors: Sensors = None,
-    by: Annotated[Literal["turbine"] | None, typer.Option(help="Each turbine's worst, and its energy.")] = None,
+    by: Annotated[
+        Literal["turbine", "detail"] | None,
+        typer.Option(help="Each turbine's worst and its energy, or details' lives."),
+    ] = None,
     show: Annotated[Literal["checks", "turbulence", "warnings"] | None, typer.Option(help="That table.")] = None,
     channels: Channels = None,
 ) -> "DataFrame":
@@ -49,7 +52,10 @@ def sites(
         say(f"warning: {message}")
     say_findings(warnings[~decisive], "--show warnings")
     rows = project.sites(farm, sensors, by=by)
-    _say_verdicts(rows)
+    turbines = rows if by == "turbine" else project.sites(farm, sensors, by="turbine")
+    _say_verdicts(turbines)
+    if not by and turbines["detail"].notna().any():
+        say("info: those verdicts cover the details too. --by detail lists their lives.")
     return rows
 
 
@@ -78,7 +84,10 @@ def compare(
     project: "Project",
     other: Annotated[Path, typer.Argument(metavar="OTHER", help="The other design's workbook.")],
     sensors: Sensors = None,
-    by: Annotated[Literal["dlc", "wsp", "bin"] | None, typer.Option(help="What explains each DEL's change.")] = None,
+    by: Annotated[
+        Literal["dlc", "wsp", "bin", "detail"] | None,
+        typer.Option(help="What explains each DEL's change, or the lives."),
+    ] = None,
     show: Annotated[Literal["differences", "runs", "bins"] | None, typer.Option(help="That table.")] = None,
     fail_above: Annotated[
         float | None,

@@ -142,7 +142,7 @@ def test_what_cannot_be_saved_is_refused(tmp_path):
         ("edit", {"runs": {SEED: "no"}}, f"{SEED} is 'no', but must be one of: True, False"),
         ("edit", {"dlcs": {"12": "no"}}, "DLC 12 is 'no', but must be one of: True, False"),
         ("fatigue", {"m": [4, -1]}, "m is -1"),
-        ("fatigue", {"by": "seed"}, "by is 'seed'"),
+        ("fatigue", {"by": "wave"}, "by is 'wave', but must be one of: dlc, wsp, bin, run, channel, wdir, s"),
         ("ldd", {"sensor": "My", "bins": 2.5}, "whole number"),
         ("series", {"run": SEED}, "Name a sensor or some channels"),
         ("series", {"run": SEED, "channels": ["Nope"]}, "no channel is named 'Nope'"),

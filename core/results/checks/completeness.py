@@ -11,10 +11,12 @@ import pandas as pd
 
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.components import Part, Source
 from loadlens.core.model.errors import Finding
 from loadlens.core.results.checks.defects import defects, listed
 from loadlens.core.results.checks.outliers import copies
 from loadlens.core.results.checks.records import thin_message
+from loadlens.core.results.checks.scatter import empty_cells_message
 from loadlens.core.results.design_basis import case_counts
 
 Analysis = Literal["fatigue", "ultimate"]
@@ -28,7 +30,9 @@ def dlcs_for(evaluation: Evaluation, analysis: Analysis) -> tuple[str, ...]:
     return tuple(case.id for case in evaluation.basis.cases if getattr(case, analysis))
 
 
-def why_incomplete(evaluation: Evaluation, sensor: Sensor, dlcs: Collection[str], left_out: int) -> str | None:
+def why_incomplete(
+    evaluation: Evaluation, sensor: Sensor | Source | Part, dlcs: Collection[str], left_out: int
+) -> str | None:
     """Why no pass can be given to a result of this sensor over these DLCs. None if its runs are complete.
 
     `left_out` is the number of runs that the result had to leave out. The answer is one or two sentences that
@@ -56,6 +60,8 @@ def _doubts(evaluation: Evaluation, dlcs: tuple[str, ...]) -> list[str]:
 
 def _missing_cases(evaluation: Evaluation, dlcs: tuple[str, ...]) -> str | None:
     runs = evaluation.runs
+    if of_scatter := empty_cells_message(evaluation, dlcs):
+        return of_scatter
     lacking = case_counts(evaluation)["missing"].copy()
     if runs.by_probability:
         # Where the Runs sheet gives the probabilities, each run is a case of its own.

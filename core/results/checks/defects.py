@@ -16,6 +16,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.signal import refs
 from loadlens.core.results.checks.records import record_findings
+from loadlens.core.results.checks.scatter import scatter_findings
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.recipes import signal_key
 from loadlens.core.store.sensor_recipes import standard
@@ -192,7 +193,7 @@ def _missing(evaluation: Evaluation) -> Iterator[Finding]:
     usable = np.flatnonzero(evaluation.included & evaluation.campaign.readable)
     firsts = usable[np.unique(runs.case[usable], return_index=True)[1]]
     for row, case in enumerate(evaluation.basis.cases):
-        if not (case.fatigue or case.ultimate):
+        if not (case.fatigue or case.ultimate) or case.scatter_tags:
             continue
         by_probability = row in runs.by_probability
         tags = [t for t in case.tags if t.values and t.name != "dlc" and (t.name == "wsp" or not by_probability)]
@@ -274,7 +275,7 @@ def coverage(evaluation: Evaluation) -> list[Finding]:
 def defects(evaluation: Evaluation) -> list[Finding]:
     campaign = evaluation.campaign
     of_files = (_unread, _vanished, _stale, _damaged, _frozen, _short, _channels)
-    checks = (*of_files, _missing, _probabilities, _overlaps, _same_names, record_findings)
+    checks = (*of_files, _missing, _probabilities, _overlaps, _same_names, record_findings, scatter_findings)
     key = ("defects", campaign.snapshot.revision, evaluation.basis.rainflow)
     found = evaluation.cache(
         key, lambda: [*campaign.store.findings(), *(f for check in checks for f in check(evaluation))]

@@ -137,6 +137,8 @@ def _seeds(evaluation: Evaluation) -> Iterator[Finding]:
         of_row = np.flatnonzero(runs.row[firsts] == row)
         if not (len(of_row) and (case.fatigue or case.ultimate)) or row in runs.by_probability or case.measured:
             continue
+        if case.scatter_tags:  # Its cells may well differ in their numbers of runs.
+            continue
         tags = [tag.name for tag in case.tags if tag.values and tag.name not in BIN_TAGS]
         alike = pd.Series(kept[of_row]).groupby(numbered(len(of_row), [runs.tag(tag)[firsts[of_row]] for tag in tags]))
         usual = alike.quantile(0.5, interpolation="lower").to_numpy()[alike.ngroup()]

@@ -10,8 +10,10 @@ from loadlens.core.model.arrays import Bools
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.checks.completeness import Analysis, dlcs_for, why_incomplete
 from loadlens.core.results.checks.defects import defects, listed
+from loadlens.core.results.comparison.lives import life_table
 from loadlens.core.results.comparison.loads import load_table
 from loadlens.core.results.comparison.pairing import Pair
+from loadlens.core.results.components.sums import incomplete_parts, part_sums, rated_parts
 from loadlens.core.results.ultimate.extremes import SIGNS
 
 FAILED, NO_VERDICT = "failed", "no verdict"
@@ -34,6 +36,19 @@ def _loads(frame: pd.DataFrame, limit: float) -> Iterator[Objection]:
             yield FAILED, "load", row["sensor"], f"{what} is {100 * row['change']:.4g} % more severe: {sizes}."
         elif row["base"] == 0 and SIGNS.get(row["quantity"], 1.0) * row["other"] > 0:
             yield FAILED, "load", row["sensor"], f"{what} goes {sizes}."
+
+
+def _lives(frame: pd.DataFrame, limit: float) -> Iterator[Objection]:
+    """A part is held to the limit by the stress that its utilisation stands for, and may not go from lasting to not."""
+    for row in frame[frame["verdict_base"].notna()].to_dict("records"):
+        name, verdicts = row["detail"], (row["verdict_base"], row["verdict_other"])
+        sizes = f"{name}'s utilisation goes from {row['utilisation_base']:.4g} to {row['utilisation_other']:.4g}"
+        if row["change"] > limit + _ROUNDING:
+            yield FAILED, "life", name, f"{sizes}, as from {100 * row['change']:.4g} % more stress."
+        elif verdicts == ("ok", "exceeded"):
+            yield FAILED, "life", name, f"{sizes}: it no longer lasts."
+        elif np.isnan(row["change"]):
+            yield NO_VERDICT, "problem", name, f"{name}: {row['note'] if pd.isna(row['problem']) else row['problem']}"
 
 
 def _whole_runs(evaluation: Evaluation) -> Bools:
@@ -87,13 +102,18 @@ def _incomplete(evaluation: Evaluation, sensors: list[Sensor], analysis: Analysi
 def objections(pair: Pair, names: Names, limit: float) -> pd.DataFrame:
     """`limit` is the change that is still allowed, as a fraction."""
     frame = load_table(pair, names)
-    found = [*_loads(frame, limit), *_lost_runs(pair)]
+    lives = life_table(pair) if names is None else None
+    found = [*_loads(frame, limit), *(() if lives is None else _lives(lives, limit)), *_lost_runs(pair)]
+    if lives is not None and len(lives):
+        for evaluation in (pair.base, pair.other):
+            reasons = incomplete_parts(evaluation, part_sums(evaluation, rated_parts(evaluation)))
+            found += [(NO_VERDICT, "incomplete", None, f"{evaluation.basis.path}: {why}") for why in reasons if why]
     analyses: tuple[Analysis, ...] = ("fatigue", "ultimate")
     for analysis in analyses:
         found += _unmatched(pair, names, analysis)
         for side, evaluation in enumerate((pair.base, pair.other)):
             found += _incomplete(evaluation, [both[side] for both in pair.sensors(names, analysis)], analysis)
-    if frame.empty:
+    if frame.empty and (lives is None or lives["change"].isna().all()):
         found.append((NO_VERDICT, "sensor", None, "The workbooks mark no sensor of one name for the same analysis."))
     elif frame["left_out"].any() and not found:
         found.append((NO_VERDICT, "incomplete", None, "Some runs give a sensor no value. Mend or exclude them."))

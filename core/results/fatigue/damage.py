@@ -11,6 +11,7 @@ from loadlens.core.campaign.weights import Weighting, complete
 from loadlens.core.model.advice import SEE_FINDINGS
 from loadlens.core.model.arrays import Bools, Floats, Ints, objects
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.components import Part
 from loadlens.core.store import sensor_recipes
 
 Request = tuple[Sensor, float]
@@ -27,7 +28,7 @@ def run_damage(evaluation: Evaluation, sensor: Sensor, m: float) -> Floats:
     return np.concatenate([evaluation.campaign.values(recipe, field, field + 1) for recipe in channel_recipes])
 
 
-def nothing_usable(evaluation: Evaluation, sensor: Sensor, wanted: Bools, load: str) -> str:
+def nothing_usable(evaluation: Evaluation, sensor: Sensor | Part, wanted: Bools, load: str) -> str:
     """Why a sensor has no result at all."""
     if not evaluation.included.any():
         return f"Every run of {evaluation.basis.path.name} is excluded. Include one."

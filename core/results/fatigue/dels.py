@@ -18,10 +18,10 @@ def requests_for(sensors: Sequence[Sensor], slopes: Sequence[float] | None) -> l
     return [(sensor, float(m)) for sensor in sensors for m in slopes or (sensor.m,)]
 
 
-def ratio(part: Floats, whole: Floats, empty: float = 0.0) -> Floats:
+def ratio(part: Floats | float, whole: Floats | float, empty: float = 0.0) -> Floats:
     """part / whole, and `empty` where the whole is 0."""
-    part, whole = np.broadcast_arrays(part, whole)
-    return np.divide(part, whole, out=np.full(part.shape, empty), where=whole != 0)
+    parts, wholes = np.broadcast_arrays(part, whole)
+    return np.divide(parts, wholes, out=np.full(parts.shape, empty), where=wholes != 0)
 
 
 def _conventions(requests: Sequence[Request]) -> tuple[Floats, Floats]:
@@ -63,7 +63,7 @@ def channel_dels(evaluation: Evaluation, requests: Sequence[Request]) -> pd.Data
     return frame.assign(channel=texts(sums.labels.copy()), **{"del": load}).reset_index(drop=True)
 
 
-def _long(
+def share_columns(
     evaluation: Evaluation, requests: Sequence[Request], sums: Stack, keys: dict[str, Any], shares: Floats
 ) -> dict[str, Any]:
     """Columns with a row for each of the shares, which have a row for each request. `keys` are further ones."""
@@ -79,17 +79,24 @@ def _long(
     }
 
 
+def by_bin_keys(evaluation: Evaluation, by_bin: Floats, by: str) -> tuple[dict[str, np.ndarray], Floats]:
+    """The fatigue bins' columns summed by `dlc` or by `wsp`, or kept by `bin`; and what each column then stands for."""
+    runs, used = evaluation.runs, evaluation.bins.fatigue
+    keys = {"dlc": runs.bin_dlc[used], "wsp": runs.bin_wsp[used]}
+    if by == "bin":
+        return keys, by_bin[:, used]
+    order = (runs.bin_row if by == "dlc" else runs.bin_wsp)[used]
+    _, first, group = np.unique(order, return_index=True, return_inverse=True)
+    return {by: keys[by][first]}, by_bin[:, used] @ np.eye(len(first))[group]
+
+
 def bin_shares(evaluation: Evaluation, requests: Sequence[Request], by: str) -> pd.DataFrame:
     """Shares of the lifetime damage by `dlc`, by `wsp`, or by `bin`, which is both."""
-    runs, used, sums = evaluation.runs, evaluation.bins.fatigue, stack(evaluation, requests)
-    damage = sums.governing(evaluation.factor, evaluation.channels == "mean")[0][:, used]
-    keys = {"dlc": runs.bin_dlc[used], "wsp": runs.bin_wsp[used]}
-    if by != "bin":
-        order = (runs.bin_row if by == "dlc" else runs.bin_wsp)[used]
-        _, first, group = np.unique(order, return_index=True, return_inverse=True)
-        keys, damage = {by: keys[by][first]}, damage @ np.eye(len(first))[group]
+    sums = stack(evaluation, requests)
+    keys, damage = by_bin_keys(evaluation, sums.governing(evaluation.factor, evaluation.channels == "mean")[0], by)
     columns = {name: texts(np.tile(key, len(requests))) for name, key in keys.items()}
-    return quick_frame(_long(evaluation, requests, sums, columns, ratio(damage, damage.sum(axis=1, keepdims=True))))
+    shares = ratio(damage, damage.sum(axis=1, keepdims=True))
+    return quick_frame(share_columns(evaluation, requests, sums, columns, shares))
 
 
 class _Runs(NamedTuple):
@@ -137,7 +144,7 @@ def run_shares(evaluation: Evaluation, requests: Sequence[Request]) -> pd.DataFr
         len(requests), len(runs)
     )
     runs = runs if len(requests) == 1 else runs.iloc[np.tile(runs.index, len(requests))].reset_index(drop=True)
-    columns = _long(evaluation, requests, stack(evaluation, requests), dict(runs.items()), shares)  # type: ignore[arg-type]
+    columns = share_columns(evaluation, requests, stack(evaluation, requests), dict(runs.items()), shares)  # type: ignore[arg-type]
     return pd.DataFrame(columns | {"problem": pd.Series(columns["problem"], dtype=object, copy=False)}, copy=False)
 
 
@@ -155,4 +162,4 @@ def top_runs(evaluation: Evaluation, requests: Sequence[Request], top: int) -> p
     rows = used[places.ravel()]
     keys = {"run": texts(runs.ids[rows]), "dlc": texts(runs.dlc[rows]), "wsp": runs.wsp[rows]}
     index = pd.Index((places + len(used) * np.arange(len(requests))[:, None]).ravel())
-    return quick_frame(_long(evaluation, requests, stack(evaluation, requests), keys, shares), index)
+    return quick_frame(share_columns(evaluation, requests, stack(evaluation, requests), keys, shares), index)

@@ -13,6 +13,7 @@ from loadlens.core.campaign.weights import Weighting, complete
 from loadlens.core.model.advice import SEE_FINDINGS
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.components import Part
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.fatigue.damage import channel_mix, nothing_usable, stack
 from loadlens.core.results.fatigue.dels import ratio
@@ -35,7 +36,7 @@ class _Summed:
     left_out: int
 
 
-def _histograms(evaluation: Evaluation, channel_recipes: Sequence[Recipe], wanted: Bools) -> list[Histograms]:
+def stored_histograms(evaluation: Evaluation, channel_recipes: Sequence[Recipe], wanted: Bools) -> list[Histograms]:
     evaluation.campaign.require(channel_recipes)
     packed = [evaluation.campaign.packed(recipe, wanted) for recipe in channel_recipes]
     return [
@@ -44,7 +45,7 @@ def _histograms(evaluation: Evaluation, channel_recipes: Sequence[Recipe], wante
     ]
 
 
-def lifetime_weighting(evaluation: Evaluation, sensor: Sensor, fields: Sequence[Floats]) -> Weighting:
+def lifetime_weighting(evaluation: Evaluation, sensor: Sensor | Part, fields: Sequence[Floats]) -> Weighting:
     """The weights when only the runs that have all these fields count."""
     weighting = evaluation.included_runs.weighting(complete(fields))
     if np.array_equal(weighting.left_out, evaluation.included_runs.fatigue):
@@ -73,7 +74,7 @@ def _by_dlc(evaluation: Evaluation, sensor: Sensor, bins: int | None, factor: Fl
     runs, dlcs = evaluation.runs, len(evaluation.basis.cases)
 
     def summed(factors: Floats | float, groups: Ints, count: int) -> _Summed:
-        parts = _histograms(
+        parts = stored_histograms(
             evaluation, sensor_recipes.cycles(sensor, evaluation.basis.rainflow), evaluation.included_runs.fatigue
         )
         weighting = lifetime_weighting(evaluation, sensor, [part.heads[0] for part in parts])
@@ -131,7 +132,7 @@ def markov(evaluation: Evaluation, sensor: Sensor, bins: int | None) -> pd.DataF
 def run_markov(evaluation: Evaluation, sensor: Sensor, run: int, bins: int | None) -> pd.DataFrame:
     """One run's own cycles in the channel that governs the lifetime, with no weight and no factor."""
     alone = np.arange(len(evaluation.runs)) == run
-    parts = _histograms(evaluation, sensor_recipes.cycles(sensor, evaluation.basis.rainflow), alone)
+    parts = stored_histograms(evaluation, sensor_recipes.cycles(sensor, evaluation.basis.rainflow), alone)
     if not np.isfinite([part.heads[0, run] for part in parts]).all():
         raise InputError(f"{sensor.name} has no value in {evaluation.runs.ids[run]}. {SEE_FINDINGS}")
     weights = [0.5 * alone * part for part in _governing(evaluation, sensor, evaluation.factor)]
@@ -170,7 +171,7 @@ def ldd(evaluation: Evaluation, sensor: Sensor, bins: int | None, absolute: bool
     """Lifetime hours by load level. Several channels count in equal parts."""
 
     def compute() -> _Summed:
-        parts = _histograms(evaluation, sensor_recipes.levels(sensor), evaluation.included_runs.fatigue)
+        parts = stored_histograms(evaluation, sensor_recipes.levels(sensor), evaluation.included_runs.fatigue)
         weighting = lifetime_weighting(evaluation, sensor, [part.heads[0] for part in parts])
         hours = weighting.base * np.nan_to_num(evaluation.campaign.duration) / 3600 / len(parts)
         weights = [ratio(hours, total_counts(part.data, part.spans)) for part in parts]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,10 @@ from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Mixture, Weibull, WindTable
+from loadlens.core.model.components import Part
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Turbine
+from loadlens.core.results.components.sites import PartIndices
 from loadlens.core.results.suitability.load_index import ROUNDING, Indices, grid_frame, outside, worst
 from loadlens.core.results.suitability.site_verdict import NO_VERDICT, beyond_the_runs, judge, verdict_words
 
@@ -29,27 +32,56 @@ def _climates(means: Floats, ks: Sequence[float]) -> Mixture:
     return Mixture(np.ones(a.shape), a, np.repeat(ks, len(means))[:, None])
 
 
-def map_table(
-    evaluation: Evaluation, sensors: Sequence[Sensor], means: Sequence[float], ks: Sequence[float]
-) -> pd.DataFrame:
-    if (rows := max(len(sensors), 20) * len(means) * len(ks)) > MAX_ROWS:
-        raise InputError(f"This map needs {rows:,} values, and the limit is {MAX_ROWS:,}. Ask for a coarser one.")
-    indices, climates = Indices(evaluation, sensors), _climates(np.array(means), ks)
+def _sensors_and_parts(evaluation: Evaluation, sensors: Sequence[Sensor], parts: Sequence[Part]) -> list[Indices]:
+    return [Indices(evaluation, sensors), *([PartIndices(evaluation, parts)] if parts else [])]
+
+
+def _joined(columns: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """The columns of the sensors, with those of any parts after them."""
+    if len(columns) == 1:
+        return columns[0]
+    joined = {name: np.hstack([np.asarray(each[name]) for each in columns]) for name in columns[0]}
+    return joined | {"problem": pd.Series(joined["problem"], dtype=object)}
+
+
+def _map_columns(indices: Indices, climates: Mixture) -> dict[str, Any]:
     factor = indices.factor(climates)
     damage = indices.damage(factor)
-    index, verdicts = indices.of(damage), judge(indices, climates, damage)
-    points = {"mean": np.tile(means, len(ks)), "k": climates.k[:, 0], "a": climates.a[:, 0]}
-    columns = {
-        "sensor": [sensor.name for sensor in sensors],
+    verdicts = judge(indices, climates, damage)
+    return {
+        "sensor": indices.sums.sensors,
         "m": indices.m,
-        "load_index": index,
-        "governs": (np.arange(len(sensors)) == worst(verdicts.utilisation)[:, None]) & np.isfinite(index),
-        "outside": np.repeat(outside(evaluation, climates)[0][:, None], len(sensors), axis=1),
+        "load_index": indices.of(damage),
         "utilisation": verdicts.utilisation,
         "verdict": verdict_words(verdicts.exceeded, verdicts.withheld),
         "reason": verdicts.reason,
+        "life": verdicts.life,
+        "detail": np.full(len(indices.m), isinstance(indices, PartIndices)),
+        **indices.qualifiers(factor),
     }
-    return grid_frame(index.shape, points, columns | indices.qualifiers(factor))
+
+
+def map_table(
+    evaluation: Evaluation,
+    sensors: Sequence[Sensor],
+    parts: Sequence[Part],
+    means: Sequence[float],
+    ks: Sequence[float],
+) -> pd.DataFrame:
+    count = len(sensors) + len(parts)
+    if (rows := max(count, 20) * len(means) * len(ks)) > MAX_ROWS:
+        raise InputError(f"This map needs {rows:,} values, and the limit is {MAX_ROWS:,}. Ask for a coarser one.")
+    climates = _climates(np.array(means), ks)
+    found = _joined([_map_columns(indices, climates) for indices in _sensors_and_parts(evaluation, sensors, parts)])
+    utilisation = found["utilisation"]
+    points = {"mean": np.tile(means, len(ks)), "k": climates.k[:, 0], "a": climates.a[:, 0]}
+    columns = {
+        "sensor": found.pop("sensor").tolist(),
+        **{name: found.pop(name) for name in ("m", "load_index")},
+        "governs": (np.arange(count) == worst(utilisation)[:, None]) & np.isfinite(utilisation),
+        "outside": np.repeat(outside(evaluation, climates)[0][:, None], count, axis=1),
+    }
+    return grid_frame(utilisation.shape, points, columns | found)
 
 
 def current_shape(evaluation: Evaluation) -> float:
@@ -119,27 +151,35 @@ def _allowed_by_sensor(indices: Indices, k: float) -> list[dict[str, object]]:
     rows = []
     for by_mean, reason in zip(utilisation.T, indices.incomplete(), strict=True):
         row = _allowed(by_mean, _design_mean(evaluation), judged_up_to)
+        if isinstance(indices, PartIndices) and isinstance(note := row.get("note"), str):
+            row["note"] = note.replace("he index", "he utilisation")
         if reason and row["status"] not in ("no index", "none allowed"):
             row = {"status": NO_VERDICT, "note": reason}
         rows.append(row)
     return rows
 
 
-def allowed_table(evaluation: Evaluation, sensors: Sequence[Sensor], ks: Sequence[float]) -> pd.DataFrame:
-    indices = Indices(evaluation, sensors)
+def allowed_table(
+    evaluation: Evaluation, sensors: Sequence[Sensor], parts: Sequence[Part], ks: Sequence[float]
+) -> pd.DataFrame:
+    each = _sensors_and_parts(evaluation, sensors, parts)
+    heads = [
+        {"sensor": name, "m": m, "detail": isinstance(indices, PartIndices), "left_out": left_out, "problem": problem}
+        for indices in each
+        for name, m, left_out, problem in zip(
+            indices.sums.sensors, indices.m, indices.sums.left_out, indices.sums.problems, strict=True
+        )
+    ]
     rows: list[dict[str, object]] = []
     for k in ks:
-        found = _allowed_by_sensor(indices, k)
+        found = [allowed for indices in each for allowed in _allowed_by_sensor(indices, k)]
         highest = np.array([allowed.get("highest", np.nan) for allowed in found])
         climates = _climates(np.nan_to_num(highest, nan=1.0), [k])
         shares, lowest = outside(evaluation, climates)[0], np.fmin.reduce(highest, initial=np.nan)
         barred = any(allowed["status"] == "none allowed" for allowed in found)
-        for i, (sensor, allowed) in enumerate(zip(sensors, found, strict=True)):
+        for i, (head, allowed) in enumerate(zip(heads, found, strict=True)):
             at_limit = {"a": climates.a[i, 0], "outside": shares[i]} if "highest" in allowed else {}
             governs = allowed["status"] == "none allowed" if barred else bool(highest[i] <= lowest + 1e-6)
-            tail = {"left_out": indices.sums.left_out[i], "problem": indices.sums.problems[i]}
-            rows.append(
-                {"sensor": sensor.name, "m": sensor.m, "k": k, "governs": governs, **allowed, **at_limit, **tail}
-            )
-    columns = ["sensor", "m", "k", "highest", "a", "lowest", "status", "governs", "outside", "note"]
+            rows.append({**head, "k": k, "governs": governs, **allowed, **at_limit})
+    columns = ["sensor", "m", "k", "highest", "a", "lowest", "status", "governs", "outside", "note", "detail"]
     return pd.DataFrame(rows, columns=[*columns, "left_out", "problem"])

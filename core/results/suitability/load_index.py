@@ -13,7 +13,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Climate, Mixture
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.checks.completeness import dlcs_for, why_incomplete
-from loadlens.core.results.fatigue.damage import stack
+from loadlens.core.results.fatigue.damage import Stack, stack
 from loadlens.core.results.fatigue.dels import ratio, requests_for
 
 #: An index counts as 1 within this, so that rounding never fails the design's own climate.
@@ -26,15 +26,20 @@ class Indices:
     Results have a row for each climate and a column for each sensor.
     """
 
+    #: Whether there is no verdict on what does no damage in the design.
+    needs_design_damage = True
+
     def __init__(self, evaluation: Evaluation, sensors: Sequence[Sensor]) -> None:
+        self.sensors, slopes = sensors, np.array([sensor.m for sensor in sensors])
+        self._hold(evaluation, stack(evaluation, requests_for(sensors, None)), slopes, evaluation.channels == "mean")
+
+    def _hold(self, evaluation: Evaluation, sums: Stack, m: Floats, mean: bool) -> None:
         if not evaluation.bins.windy.any():
             raise InputError(
                 f"{evaluation.basis.path}: no included fatigue DLC has Weibull, Rayleigh or Table under WSP_dist, so "
                 "no load follows the wind. Write one of them there."
             )
-        self.evaluation, self.sensors = evaluation, sensors
-        self.sums = stack(evaluation, requests_for(sensors, None))
-        self.m = np.array([sensor.m for sensor in sensors])
+        self.evaluation, self.sums, self.m, self._mean = evaluation, sums, m, mean
         self.design_factor = evaluation.bins.factor(evaluation.basis, None)
         self.design = self.damage(self.design_factor)
 
@@ -42,7 +47,7 @@ class Indices:
         return self.evaluation.bins.factor(self.evaluation.basis, climates)
 
     def damage(self, factor: Floats) -> Floats:
-        return self.sums.totals(factor @ self.sums.damage.T, self.evaluation.channels == "mean")
+        return self.sums.totals(factor @ self.sums.damage.T, self._mean)
 
     def of(self, damage: Floats) -> Floats:
         """NaN for a sensor that has no damage in the design."""

@@ -4,14 +4,14 @@ An excess stands whatever else is in doubt. A pass needs complete runs, a wind t
 check of the design class that the index leaves out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Bools, Floats, Objects, objects
-from loadlens.core.model.climate import Mixture
+from loadlens.core.model.climate import Climate, Mixture
 from loadlens.core.model.site import DesignClass, Turbine
 from loadlens.core.results.suitability.load_index import ROUNDING, Indices, share_above
 from loadlens.core.results.suitability.site_checks import failed_conditions, too_turbulent_speeds
@@ -45,6 +45,11 @@ class Verdicts:
     reason: Objects
 
 
+def side_by_side(*verdicts: Verdicts) -> Verdicts:
+    """The columns of all, for the same climates."""
+    return Verdicts(*(np.hstack([getattr(each, field.name) for each in verdicts]) for field in fields(Verdicts)))
+
+
 def verdict_words(exceeded: Bools, withheld: Bools) -> Objects:
     return objects([OK, EXCEEDED, NO_VERDICT])[exceeded + 2 * withheld]
 
@@ -58,24 +63,21 @@ def _where(holds: Bools, reason: str) -> Objects:
     return objects([None, reason])[holds.astype(np.intp)]
 
 
-def beyond_the_runs(evaluation: Evaluation, climates: Mixture) -> Bools:
+def beyond_the_runs(evaluation: Evaluation, climates: Climate) -> Bools:
     """The climates whose index may be low only because their strong winds were never simulated."""
-    if evaluation.basis.fold_tails:
-        return np.zeros(len(climates.a), dtype=bool)
-    design_above = max(
-        share_above(evaluation, climate).item() for climate in evaluation.bins.climates(evaluation.basis)
-    )
-    return share_above(evaluation, climates) > design_above + MOST_ABOVE
+    own = evaluation.bins.climates(evaluation.basis)
+    design_above = max((share_above(evaluation, climate).item() for climate in own), default=1.0)
+    return (share_above(evaluation, climates) > design_above + MOST_ABOVE) & (not evaluation.basis.fold_tails)
 
 
 def judge(indices: Indices, climates: Mixture, damage: Floats, *site_reasons: Objects) -> Verdicts:
     """The verdicts on these lifetime damages. `site_reasons` are further ones against a pass, with None for none."""
-    utilisation = indices.utilisation(damage)
+    utilisation, undamaged = indices.utilisation(damage), (indices.design == 0) & indices.needs_design_damage
     by_rank = [
         objects(indices.incomplete()),
         *site_reasons,
         _where(beyond_the_runs(indices.evaluation, climates), _ABOVE)[:, None],
-        _where(indices.design == 0, _NO_DESIGN_DAMAGE) if damage[:, indices.design == 0].any() else objects([None]),
+        _where(undamaged, _NO_DESIGN_DAMAGE) if damage[:, undamaged].any() else objects([None]),
     ]
     reason, denied = np.empty(damage.shape, dtype=object), np.zeros(damage.shape, dtype=bool)
     for reasons in reversed(by_rank):
@@ -99,6 +101,14 @@ def why_wind_is_not_enough(design: DesignClass, turbine: Turbine) -> str | None:
     """Why a result that takes only the turbine's wind distribution can give no pass there."""
     turbulence = ["turbulence"] if len(too_turbulent_speeds(design, turbine)) else []
     return turbine.wind_doubt or _outside_class(turbulence + failed_conditions(design, turbine))
+
+
+def why_not_in_this_wind(evaluation: Evaluation) -> str | None:
+    """Why a life can give no pass under the evaluation's what-if of the wind, if it has one."""
+    wind, climate = evaluation.wind, evaluation.climate
+    if isinstance(wind, Turbine) and (reason := why_wind_is_not_enough(evaluation.basis.design_class, wind)):
+        return reason
+    return _ABOVE if climate and beyond_the_runs(evaluation, climate) else None
 
 
 def _unfollowed_share(indices: Indices, adjusted: Adjusted, factor: Floats, row: int, speeds: Floats) -> Floats:

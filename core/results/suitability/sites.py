@@ -10,11 +10,20 @@ import pandas as pd
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Bools, Floats, objects
 from loadlens.core.model.basis import Sensor
+from loadlens.core.model.components import Part
 from loadlens.core.model.errors import InputError
+from loadlens.core.results.components.sites import FarmParts
+from loadlens.core.results.fatigue.dels import ratio
 from loadlens.core.results.production import annual_energy, production
 from loadlens.core.results.suitability.load_index import Indices, grid_frame, outside, worst
 from loadlens.core.results.suitability.site_checks import PLAIN, turbine_checks
-from loadlens.core.results.suitability.site_verdict import Verdicts, exceeded_column, judge_sites, verdict_words
+from loadlens.core.results.suitability.site_verdict import (
+    Verdicts,
+    exceeded_column,
+    judge_sites,
+    side_by_side,
+    verdict_words,
+)
 from loadlens.core.results.suitability.turbulence_levels import adjusted_damage, turbulence_levels, varying_tags
 from loadlens.core.sites import Sites
 
@@ -74,7 +83,7 @@ def index_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor])
     return frame
 
 
-def _highest(values: Floats, sensors: Sequence[Sensor]) -> tuple[Floats, list[str | None]]:
+def _highest(values: Floats, sensors: Sequence[Sensor | Part]) -> tuple[Floats, list[str | None]]:
     """Each turbine's highest value, and its sensor."""
     highest = np.fmax.reduce(values, axis=1, initial=np.nan)
     return highest, [sensors[i].name if np.isfinite(v) else None for i, v in zip(worst(values), highest, strict=True)]
@@ -89,23 +98,34 @@ def _energy(evaluation: Evaluation, factor: Floats) -> tuple[Floats, str | None]
         return np.full(len(factor), np.nan), str(error)
 
 
-def turbine_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
-    """One sensor's excess fails a turbine, and a pass takes every sensor's.
+def _shortest(lives: Floats, withheld: Bools, judged: Sequence[Sensor | Part]) -> tuple[Floats, list[str | None]]:
+    """Each turbine's shortest life, and whose it is. A turbine with no verdict has none."""
+    inverse, names = _highest(1 / np.where((lives > 0) & ~withheld[:, None], lives, np.nan), judged)
+    return ratio(1.0, inverse, np.inf), names
+
+
+def turbine_table(
+    evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor], parts: Sequence[Part]
+) -> pd.DataFrame:
+    """One excess of a sensor or a part fails a turbine, and a pass takes all of them.
 
     The shortest life need not be that of the highest index, since slopes differ.
     """
-    farm, given = _Farm(evaluation, sites, sensors), sites.turbines()
+    farm, of_parts, given = _Farm(evaluation, sites, sensors), FarmParts(evaluation, sites, parts), sites.turbines()
+    verdicts, judged = side_by_side(farm.verdicts, of_parts.verdicts), [*sensors, *parts]
     index, sensor = _highest(farm.index, sensors)
-    lives, exceeded = farm.verdicts.life, np.asarray(farm.verdicts.exceeded.any(axis=1))
-    withheld = np.asarray(farm.verdicts.withheld.any(axis=1) | (not sensors)) & ~exceeded
-    known = (lives > 0) & ~withheld[:, None]
-    inverse, life_sensor = _highest(1 / np.where(known, lives, np.nan), sensors)
-    utilisation, utilisation_sensor = _highest(farm.verdicts.utilisation, sensors)
+    exceeded = np.asarray(verdicts.exceeded.any(axis=1))
+    withheld = np.asarray(verdicts.withheld.any(axis=1) | (not judged)) & ~exceeded
+    life, life_sensor = _shortest(verdicts.life, withheld, judged)
+    unknown = np.asarray(of_parts.verdicts.withheld.any(axis=1) & ~of_parts.verdicts.exceeded.any(axis=1))
+    detail_life, detail = _shortest(of_parts.verdicts.life, unknown, parts)
+    utilisation, utilisation_sensor = _highest(verdicts.utilisation, judged)
     turbulence_index, turbulence_sensor = _highest(farm.turbulence_index, sensors)
     checks = [turbine_checks(evaluation.basis, turbine) for turbine in sites]
     energy = _energy(evaluation, np.vstack([farm.factor, farm.indices.design_factor]))[0]
     share, above = outside(evaluation, sites.climates)
-    sums = farm.indices.sums
+    sums = farm.indices.sums, of_parts.indices.sums
+    coverage = np.hstack([indices.coverage(farm.factor) for indices in (farm.indices, of_parts.indices)])
 
     def having(*statuses: str) -> list[str | None]:
         return [
@@ -117,7 +137,7 @@ def turbine_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor
         "turbine": sites.names,
         "load_index": index,
         "sensor": sensor,
-        "life": 1 / inverse,
+        "life": life,
         "life_sensor": life_sensor,
         "exceeded": exceeded_column(exceeded, withheld),
         "turbulence": [turbine_checks[0].status for turbine_checks in checks],
@@ -135,10 +155,12 @@ def turbine_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor
         "utilisation_sensor": utilisation_sensor,
         "verdict": verdict_words(exceeded, withheld),
         "follows": _follows(np.isfinite(turbulence_index)),
-        "reason": [next(filter(None, reasons), None) for reasons in farm.verdicts.reason],
-        "coverage": np.fmin.reduce(farm.indices.coverage(farm.factor), axis=1, initial=np.nan),
-        "left_out": sums.left_out.max(initial=0),
-        "problem": next(filter(None, sums.problems), None),
+        "reason": [next(filter(None, reasons), None) for reasons in verdicts.reason],
+        "detail_life": detail_life,
+        "detail": detail,
+        "coverage": np.fmin.reduce(coverage, axis=1, initial=np.nan),
+        "left_out": max(each.left_out.max(initial=0) for each in sums),
+        "problem": next((problem for each in sums for problem in each.problems if problem), None),
     }
     return pd.DataFrame(frame)
 
@@ -230,10 +252,12 @@ def _campaign_remarks(evaluation: Evaluation, farm: _Farm) -> Iterator[Remark]:
     yield "info", "scope", None, f"The load index covers the wind distribution only. {scope}"
 
 
-def warning_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
+def warning_table(
+    evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor], parts: Sequence[Part]
+) -> pd.DataFrame:
     farm = _Farm(evaluation, sites, sensors)
     rows = [
-        *_verdict_remarks(sites, farm.verdicts),
+        *_verdict_remarks(sites, side_by_side(farm.verdicts, FarmParts(evaluation, sites, parts).verdicts)),
         *(("warning", "file", turbine, message) for turbine, message in sites.warnings),
         *_turbulence_remarks(sites, sensors),
         *_check_remarks(evaluation, sites),

@@ -210,9 +210,9 @@ def test_a_store_of_a_later_version_is_refused_and_left_alone(site):
     site.open()
     [path] = site.segments()
     with h5py.File(path, "r+") as file:
-        file.attrs["version"] = 3
+        file.attrs["version"] = 4
         del file["index"]
-    with pytest.raises(InputError, match=r"stat has format version 3.*reads up to 2\. Upgrade loadlens"):
+    with pytest.raises(InputError, match=r"stat has format version 4.*reads up to 3\. Upgrade loadlens"):
         site.open()
     assert list(site.store.iterdir()) == [path]
 

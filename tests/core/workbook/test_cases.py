@@ -33,7 +33,8 @@ def test_pdap_workbooks(corpus, name):
         Tag("wdir", (0,), Distribution("share", (1,))),
     )
     assert [signal.formula.key for signal in basis.sensors[2].signals] == [26, 32, 38]
-    assert [finding.kind for finding in basis.findings] == ["not_computed"] * 3
+    assert not basis.findings
+    assert [sensor.nested for sensor in basis.sensors if sensor.nested] == ["BearingDamage", *["MinDistance"] * 2]
     assert basis.res_ext == (".int" if "flex" in name else "")
 
 
@@ -86,7 +87,7 @@ def test_a_tag_left_of_a_count_needs_no_distribution(read):
         ({"DLC": "1.2 production (new)"}, "A2", "no DLC id"),
         ({"Load": "UX"}, "B2", "write U"),
         ({"PSF": "n/a"}, "C2", "one number"),
-        ({"WSP_dist": "Gauss"}, "F2", "Rayleigh or Table"),
+        ({"WSP_dist": "Gauss"}, "F2", "Rayleigh, Table or Scatter"),
         ({"PSF": 0}, "C2", "above 0"),
         ({"PSF": "1.1/1.35"}, "C2", "one number"),
         ({"DLC_dist": "Weibull"}, "D2", "only under WSP_dist"),

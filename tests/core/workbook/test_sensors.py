@@ -94,7 +94,7 @@ def test_wrong_cells(problems, row, place, message):
 @pytest.mark.parametrize(
     ("row", "severity", "kind"),
     [
-        ({"BearingDamage": "x"}, "warning", "not_computed"),
+        ({"BearingDamage": "x"}, "warning", "unread"),
         ({"Fatigue": "no"}, "warning", "flag"),
         ({"Nr": "(26,26,38)"}, "warning", "repeated_channel"),
         ({"Axis": "x"}, "info", "unread"),

@@ -245,7 +245,7 @@ def test_warnings_on_the_quantile_and_the_exponent(small):
 
 
 def test_at_the_designs_own_k_all_sensors_allow_its_mean_wind_and_so_govern_alike(demo):
-    found = demo.allowed_wind()
+    found = demo.allowed_wind().query("not detail")
     assert found["highest"].tolist() == approx([10] * 7) and found["governs"].all()
 
 

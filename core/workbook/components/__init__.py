@@ -1,0 +1,1 @@
+"""The sheets Details and Bearings."""

@@ -1,0 +1,1 @@
+"""Scatter tables, from a sheet of the workbook or from a file of their own."""
