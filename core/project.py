@@ -559,7 +559,7 @@ class Project:
             the `channel` that governs. `reference` is the DEL under the workbook's own climate and lifetime, with the
             same edits, and `change` is del / reference − 1.
 
-            With `by`, a row for each `dlc`, `wsp`, `run` or value of the tag, with its `share` of the damage from 0 to 1.
+            With `by`, a row for each `dlc`, `wsp`, `run` or tag's value, with its `share` of the damage from 0 to 1.
 
         Notes
         -----

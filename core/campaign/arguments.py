@@ -116,7 +116,7 @@ def merged_edits(
     for dlc in by_dlc["share"]:
         if editable_share(evaluation, dlc_row(evaluation, dlc)) is None:
             raise InputError(f"DLC {dlc} has no share to change: it is no fatigue DLC, or it counts events.")
-    changes = {
+    changes: dict[str, Any] = {
         name: {**getattr(old, name), **{cases[dlc_row(evaluation, k)].id: number(name, v) for k, v in values.items()}}
         for name, values in by_dlc.items()
     }

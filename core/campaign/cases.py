@@ -172,7 +172,7 @@ class Runs:
         return {"runs": self.per_bin(usable).astype(int), "cases": planned, "missing": np.maximum(planned - filled, 0)}
 
     def _empty_cells(self, usable: Bools) -> Ints:
-        """Each bin's cases that the scatter table asks for in vain. One with no bin of its own goes to its DLC's first."""
+        """Each bin's cases that the scatter table asks for in vain. One with no bin goes to its DLC's first."""
         assert self.scatter
         table, counts = self.scatter.table, np.zeros(len(self.bin_row), dtype=np.int64)
         bins = {

@@ -13,7 +13,7 @@ from loadlens.core.model.components import Bearing, Detail, Laminate
 from loadlens.core.model.errors import InputError, suggestion
 from loadlens.core.model.scatter import ScatterTable
 from loadlens.core.workbook.components.details import wall_fault
-from loadlens.core.workbook.scatter.table import MAX_BYTES, read_scatter_file
+from loadlens.core.workbook.scatter.table import MAX_BYTES, as_pasted, read_scatter_file
 
 PartKind = TypeVar("PartKind", Detail, Bearing)
 
@@ -81,9 +81,18 @@ def scatter_table(basis: DesignBasis, given: object) -> ScatterTable:
     if is_sheet:
         known = ", ".join(basis.scatter_sheets)
         raise InputError(f"'{given}' is neither a file nor a scatter sheet of {basis.path}, which has {known}.")
+    return read_scatter_file(*_file(Path(str(given))), basis.cases)
+
+
+def _file(path: Path) -> tuple[str, bytes]:
     try:
-        path = Path(str(given))
         with path.open("rb") as file:
-            return read_scatter_file(path.name, file.read(MAX_BYTES + 1), basis.cases)
+            return path.name, file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{given} cannot be read ({error.strerror}). Check its path.") from error
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check its path.") from error
+
+
+def scatter_edit(basis: DesignBasis, given: str) -> dict[str, str]:
+    """A sheet's name or a file's path as {name: text}, which holds without the file."""
+    name = scatter_table(basis, given).name
+    return {name: "" if name in basis.scatter_sheets else as_pasted(*_file(Path(given)), basis.cases)}

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from loadlens.core.model.climate import Weibull, WindTable
-from loadlens.core.model.components import Bearing, Detail
+from loadlens.core.model.components import Bearing, Detail, Part
 from loadlens.core.model.errors import Cell, Finding
 from loadlens.core.model.extrapolation import Extrapolation
 from loadlens.core.model.scatter import ScatterTable
@@ -212,6 +212,10 @@ class DesignBasis:
     #: The table that weights the runs; and by sheet, each that could, or why it cannot be read.
     scatter: ScatterTable | None = None
     scatter_sheets: Mapping[str, ScatterTable | str] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> list[Part]:
+        return [*self.details, *self.bearings]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A scatter table: how often the combinations of some tags occur, such as wave heights and periods."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,6 +24,13 @@ def show_level(level: Level) -> str:
         low, high = f"{level.low:.10g}", f"{level.high:.10g}"
         return f"<{high}" if math.isinf(level.low) else f">{low}" if math.isinf(level.high) else f"{low}..{high}"
     return level if isinstance(level, str) else f"{level:.10g}"
+
+
+def in_rising_order(levels: Iterable[Level]) -> list[Level]:
+    """Each level once, and texts last."""
+    return sorted(
+        set(levels), key=lambda level: (isinstance(level, str), level.low if isinstance(level, Span) else level)
+    )
 
 
 @dataclass(frozen=True)

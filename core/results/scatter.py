@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from loadlens.core.campaign.cases import sums
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.components import Detail
 from loadlens.core.model.errors import InputError
-from loadlens.core.model.scatter import Level, Span, show_level
+from loadlens.core.model.scatter import Level, in_rising_order, show_level
 from loadlens.core.results.checks.scatter import empty_cells
 from loadlens.core.results.components.lives import Lives
 from loadlens.core.results.components.shares import damage_by_group
@@ -33,10 +32,7 @@ def _levels(levels: list[Level]) -> np.ndarray:
 
 
 def _rank(levels: list[Level]) -> np.ndarray:
-    order = sorted(
-        set(levels), key=lambda level: (isinstance(level, str), level.low if isinstance(level, Span) else level)
-    )
-    place = {level: number for number, level in enumerate(order)}
+    place = {level: number for number, level in enumerate(in_rising_order(levels))}
     return np.array([place[level] for level in levels])
 
 
@@ -64,7 +60,7 @@ def cell_table(evaluation: Evaluation, subject: Sensor | Detail | None) -> pd.Da
     groups, hours, columns, order = included.cache("scatter cells", compute)
     empty = np.array([(cell.cell, cell.cases) for cell in empty_cells(evaluation)], dtype=np.int64).reshape(-1, 2)
     columns = columns | {
-        "missing": sums(empty[:, 0], empty[:, 1], len(order)).astype(int),
+        "missing": np.bincount(empty[:, 0], empty[:, 1], len(order)).astype(int),
         "hours": groups.in_lifetime(hours, evaluation.factor[None]),
     }
     if isinstance(subject, Sensor):

@@ -10,7 +10,9 @@ from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.campaign.matching import by_value
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.scatter import Level
 from loadlens.core.workbook.naming import is_direction, tag_key, tag_name
+from loadlens.core.workbook.scatter.table import holds
 
 
 def tag_names(evaluation: Evaluation) -> list[str]:
@@ -95,3 +97,9 @@ def fatigue_groups(evaluation: Evaluation, tag: str) -> Groups:
 def tag_column(tag: str, taken: tuple[str, ...]) -> str:
     """A tag that is named as one of a table's own columns gets the prefix `tag_`."""
     return f"tag_{tag}" if tag in taken else tag
+
+
+def runs_with(evaluation: Evaluation, tag: str, level: Level | None) -> Bools:
+    """The runs whose tag has a value or lies in a span. With None, those that lack the tag."""
+    codes, values = pd.factorize(evaluation.runs.tag(tag))
+    return np.array([*(level is not None and holds(tag, level, value) for value in values), level is None])[codes]

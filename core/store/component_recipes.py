@@ -26,7 +26,7 @@ _FLAT_SLOPE = 8.0
 
 @dataclass(frozen=True)
 class _InUnits(Recipe):
-    """Its first signals are converted from these `units`. A run whose own unit is not of the right kind gives nothing."""
+    """Its first signals are converted from these `units`. A run whose unit is of the wrong kind gives nothing."""
 
     units: tuple[str, ...]
 

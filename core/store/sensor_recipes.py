@@ -113,6 +113,6 @@ def standard(basis: DesignBasis) -> list[Recipe]:
             recipes.append(peaks(sensor, basis.extrapolation))
         for plane in planes(sensor, by_name.get(sensor.pair or "")):
             recipes += [rose(plane, sensor.m, basis.rainflow), Hull(plane)]
-    for part in (*basis.details, *basis.bearings):
+    for part in basis.parts:
         recipes += part_recipes(part, basis.rainflow)
     return list(dict.fromkeys(recipes))

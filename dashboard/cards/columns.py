@@ -1,5 +1,6 @@
 """Columns that many tables share."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -18,8 +19,9 @@ def trend(share: float) -> Tone:
     return "up" if share >= 5e-5 else "down" if share <= -5e-5 else "muted"
 
 
-def change_column(key: str) -> Column:
-    return Column(key, "Change", change, tone=lambda row: trend(row[key]))
+def change_column(key: str, is_life: Callable[[Row], bool] = lambda _: False) -> Column:
+    """A longer life is good news."""
+    return Column(key, "Change", change, tone=lambda row: trend(-row[key] if is_life(row) else row[key]))
 
 
 SENSOR, UNIT = Column("sensor", "Sensor"), Column("unit", "Unit")

@@ -48,18 +48,23 @@ def fatigue_note(view: View) -> str:
     return " · ".join(parts)
 
 
-def fatigue_settings(view: View, card: Card) -> None:
-    state_edits(view, card)
-    state_cautions(view, card, "fatigue")
+def offer_fatigue_psf(view: View, card: Card) -> None:
+    """With the counting method, which is the other setting that a detail's damage follows."""
     settings: dict[str, Any] = view.project.settings
-    card.note = fatigue_note(view)
     card.controls += [
         Control(
             "number", "Fatigue PSF", lambda text: {"psf_fatigue": typed_number(text)}, exact(settings["psf_fatigue"])
         ),
         choose("segments", "Counting", "rainflow", settings["rainflow"], {"astm": "ASTM", "windap": "Windap"}),
-        choose("segments", "Channels", "channels", settings["channels"], CHANNEL_DAMAGE),
     ]
+
+
+def fatigue_settings(view: View, card: Card) -> None:
+    state_edits(view, card)
+    state_cautions(view, card, "fatigue")
+    card.note = fatigue_note(view)
+    offer_fatigue_psf(view, card)
+    card.controls.append(choose("segments", "Channels", "channels", view.project.settings["channels"], CHANNEL_DAMAGE))
 
 
 def fatigue_bar(view: View, card: Card) -> None:
@@ -79,3 +84,8 @@ def slope_note(view: View, sensor: str) -> str:
     conventions = view.design.sensors[sensor]
     goodman = f" · Goodman, Lult {exact(conventions['lult'])}" if conventions["lult"] > 0 else ""
     return f"{sensor} · m {exact(conventions['m'])} · Neq {exact(conventions['neq'])}{goodman}"
+
+
+def offer_bins(view: View, card: Card) -> None:
+    counts = {count: str(count or "Workbook's") for count in (None, *sorted({16, 32, 64, 128, view.bins or 16}))}
+    card.controls.append(choose("select", "Bins", "bins", view.bins, counts))

@@ -105,9 +105,14 @@ class Farm(NamedTuple):
     turbines: pd.DataFrame
 
 
+def judged_sensors(view: View) -> list[str] | None:
+    """None, for all of them, also brings the details and rated bearings into a verdict."""
+    return None if view.design.rated and not view.sensors else chosen(view, "fatigue")
+
+
 def _farm(view: View) -> Farm:
     sites = sites_of(view)
-    return Farm(sites, view.design_wind.sites(sites, chosen(view, "fatigue"), by="turbine"))
+    return Farm(sites, view.design_wind.sites(sites, judged_sensors(view), by="turbine"))
 
 
 def farm_of(view: View) -> Farm:

@@ -8,6 +8,9 @@ from loadlens.dashboard.cards.content import Tile, Tone
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import change, figure, percent, plural
 
+#: The quantities of the margins of details and of bearings.
+OF_PARTS = ("damage", "bearing")
+
 
 def covered_tile(covered: float) -> Tile:
     doubt = "under the lifetime" if covered < 0.95 else "counted twice in part" if covered > 1.01 else ""
@@ -35,10 +38,12 @@ def wind_tiles(view: View) -> list[Tile]:
 
 
 def margins_tile(frame: pd.DataFrame) -> Tile:
-    """The verdict on all the certified loads. One excess decides it, and a pass needs every one of them."""
+    """The verdict on all the certified loads and parts. One excess decides it, and a pass needs every one of them."""
     verdicts = frame["exceeded"].tolist()
     exceeded, unknown = verdicts.count(True), verdicts.count(None)
-    loads = plural(len(verdicts), "certified load")
+    parts = int(frame["quantity"].isin(OF_PARTS).sum())
+    counts = {"certified load": len(verdicts) - parts, "part": parts}
+    loads = " and ".join(plural(count, word) for word, count in counts.items() if count)
     if exceeded:
         undecided = f", and no verdict on {unknown}" if unknown else ""
         return Tile("Margins", "Exceeded", f"{exceeded} of {loads}{undecided}", "error")

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from loadlens.core import Project
 
 _SECTIONS = (
-    "summary, quality, basis, statistics, extremes, load-tables, fatigue, spectra, margins, "
-    "extrapolation, sites, comparison"
+    "summary, quality, basis, statistics, extremes, load-tables, fatigue, spectra, scatter, details, bearings, "
+    "margins, extrapolation, sites, comparison"
 )
 
 
@@ -46,8 +46,10 @@ def report(
     weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
     site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
+    scatter: Annotated[str | None, typer.Option(metavar="TABLE", help="Another scatter sheet, or a file.")] = None,
 ) -> None:
     """Write the load report as PDF, Word, Excel or HTML."""
+    from loadlens.core.campaign.part_edits import scatter_edit
     from loadlens.dashboard.pages import SECTIONS
     from loadlens.dashboard.report import batch
     from loadlens.dashboard.state.selection import Selection
@@ -67,6 +69,7 @@ def report(
             sensors=tuple(sensors or ()),
             extrapolated=tuple(extrapolate or ()),
             omit=omit,
+            edits={"scatter": scatter_edit(project._evaluation.basis, scatter)} if scatter else {},
             psf=not no_psf,
             bins=bins,
             site_files=tuple(map(str, sites or ())),

@@ -8,6 +8,7 @@ from loadlens.dashboard.cards.page import Page, Sections
 #: In the order of the header. The pages of a group stand together.
 _MODULES = (
     *("overview", "projects", "set_up", "statistics", "measured", "fatigue", "slopes", "seeds", "spectra"),
+    *("scatter", "damage", "bearings"),
     *("extremes", "drivers", "directions", "extrapolation", "margins", "production", "sites", "climate"),
     *("compare", "scenarios", "workbench", "response", "report", "quality", "edit"),
 )

@@ -10,15 +10,16 @@ import pandas as pd
 from loadlens.core import InputError
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.climate import IEC_VREF, Weibull
-from loadlens.dashboard.cards.columns import SENSOR, SLOPE
+from loadlens.dashboard.cards.columns import SLOPE
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tone
 from loadlens.dashboard.cards.conventions import state_cautions, state_edits
 from loadlens.dashboard.cards.page import Page, call
 from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, labels, lines, points
-from loadlens.dashboard.cards.sensors import chosen
+from loadlens.dashboard.cards.sensors import marked
 from loadlens.dashboard.cards.site_files import (
     NO_VERDICT_COLOUR,
     farm_of,
+    judged_sensors,
     lifetimes,
     offer_site_files,
     verdict_colours,
@@ -77,14 +78,13 @@ def _withheld(worst: pd.DataFrame, dx: float, dy: float) -> Layer:
 
 def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floats]:
     """The first of each sensor's rows, the reasons for cells with no verdict, the layers, and the grid."""
-    frame = view.design_wind.climate_map(sensors := chosen(view, "fatigue"))
+    frame = view.design_wind.climate_map(judged_sensors(view))
+    count = int(((frame["mean"] == frame["mean"].iloc[0]) & (frame["k"] == frame["k"].iloc[0])).sum())
     worst = frame[frame["governs"]]
     if worst.empty:
         raise InputError(next(iter(frame["problem"].dropna()), "No chosen sensor has any damage, and so no index."))
-    undecided = (frame["verdict"] == "no verdict").to_numpy().reshape(-1, len(sensors))
-    withheld = (
-        np.asarray(undecided.any(axis=1))[worst.index // len(sensors)] & (worst["verdict"] != "exceeded").to_numpy()
-    )
+    undecided = (frame["verdict"] == "no verdict").to_numpy().reshape(-1, count)
+    withheld = np.asarray(undecided.any(axis=1))[worst.index // count] & (worst["verdict"] != "exceeded").to_numpy()
     worst = worst.assign(withheld=withheld, verdict=worst["verdict"].mask(withheld, "no verdict"))
     reasons = list(frame.loc[undecided.ravel(), "reason"].unique()) if withheld.any() else []
     grid = worst.pivot(index="k", columns="mean", values="utilisation")
@@ -95,7 +95,7 @@ def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floa
     edge: list[Floats] = contours.lines(1.0)  # type: ignore[assignment]
     x, y = worst["mean"].to_numpy(), worst["k"].to_numpy()
     dx, dy = (means[1] - means[0]) / 2, (ks[1] - ks[0]) / 2
-    tips = {"Mean [m/s]": x, "k": y, "Load index": worst["load_index"], "Sensor": worst["sensor"]}
+    tips = {"Mean [m/s]": x, "k": y, "Load index": worst["load_index"], "Worst": worst["sensor"]}
     tips |= {"Utilisation": worst["utilisation"], "Verdict": worst["verdict"]}
     classes = np.array([0.2 * vref for vref in IEC_VREF.values()])
     names = [f"IEC {'I' * number}" for number in IEC_VREF]
@@ -115,7 +115,7 @@ def _map(view: View) -> tuple[pd.DataFrame, list[str], list[Layer], Floats, Floa
         points(x=classes, y=[2.0] * 3, marker="square", size=10, fill_color=_INK, pick=lambda i: _at(classes[i], 2)),
         labels(x=classes, y=[2.0] * 3, text=names, text_color=_INK, y_offset=18),
     ]
-    return frame.head(len(sensors)).copy(), reasons, layers, means, ks
+    return frame.head(count).copy(), reasons, layers, means, ks
 
 
 def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
@@ -138,8 +138,9 @@ def _turbines(view: View) -> tuple[list[Layer], pd.DataFrame]:
 
 @card("Load index by climate", 600)
 def climate_map(view: View, card: Card) -> Plot:
-    names = chosen(view, "fatigue")
-    card.note = f"{names[0] if len(names) == 1 else f'The worst of {len(names)} sensors'}. A click sets the sliders"
+    names, parts = marked(view, "fatigue"), 0 if judged_sensors(view) else len(view.design.rated)
+    judged = plural(len(names), "sensor") + (f" and {plural(parts, 'part')}" if parts else "")
+    card.note = f"{names[0] if len(names) == 1 and not parts else f'The worst of {judged}'}. A click sets the sliders"
     asked, design = lifetimes(view)
     if asked != design:
         card.title = f"Utilisation in {asked} years by climate"
@@ -147,7 +148,7 @@ def climate_map(view: View, card: Card) -> Plot:
     card.warn(firsts)
     for reason in reasons[:2]:
         card.say("muted", f"Grey has no verdict. {reason}")
-    card.make_frame = partial(view.design_wind.climate_map, names)
+    card.make_frame = partial(view.design_wind.climate_map, judged_sensors(view))
     limit = Key(f"Lasts {asked} years", "currentColor", mark="line")
     card.legend = [*verdict_legend(with_no_verdict=True), limit, Key("Now", "#f0b545", mark="dot")]
     try:
@@ -169,22 +170,22 @@ def climate_map(view: View, card: Card) -> Plot:
 
 
 def _allowed(view: View) -> pd.DataFrame:
-    return view.design_wind.allowed_wind(chosen(view, "fatigue"), view.shape)
+    return view.design_wind.allowed_wind(judged_sensors(view), view.shape)
 
 
-@card("The highest mean wind speed that each sensor allows", 400)
+@card("The highest mean wind speed that each allows", 400)
 def allowed(view: View, card: Card) -> Table:
     frame = card.take_result(cached(view, _allowed))
     card.note = f"At k = {exact(view.shape, 4)}, for {lifetimes(view)[0]} years. A row sets the sliders"
     for note, sensors in list(frame.groupby("note", sort=False)["sensor"])[:6]:
-        named = ", ".join(sensors) if len(sensors) <= 3 else plural(len(sensors), "sensor")
+        named = ", ".join(sensors) if len(sensors) <= 3 else f"{len(sensors)} of these"
         card.say("muted", f"{named}: {note}")
 
     def pick(row: Row) -> Changes | None:
         return _at(row["highest"], row["k"]) if row["highest"] > 0 else None
 
     columns = [
-        SENSOR,
+        Column("sensor", "Sensor or part" if frame["detail"].any() else "Sensor"),
         SLOPE,
         Column("highest", "Mean [m/s]", figure, tone=lambda row: "strong" if row["governs"] else ""),
         Column("status", "Status", tone=lambda row: _STATUS_TONES.get(row["status"], ""), tip=lambda row: row["note"]),
@@ -195,7 +196,7 @@ def allowed(view: View, card: Card) -> Table:
 
 
 def _script(view: View) -> list[str]:
-    names = chosen(view, "fatigue")
+    names = judged_sensors(view)
     return [call("climate_map", names), call("allowed_wind", names)]
 
 

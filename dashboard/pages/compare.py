@@ -14,6 +14,7 @@ from loadlens.dashboard.cards.links import focus_on
 from loadlens.dashboard.cards.marks import WIND_SPEED, dlc_legend, half_width, wind_axis
 from loadlens.dashboard.cards.other_design import OtherDesign, other_design, other_name, other_opening, other_workbooks
 from loadlens.dashboard.cards.page import LONG, Page, Part, Section, figure_part
+from loadlens.dashboard.cards.parts import verdict_column, years
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks
 from loadlens.dashboard.cards.sensors import chosen, first_load, marked
 from loadlens.dashboard.cards.spec import Body, card
@@ -122,6 +123,23 @@ def ratios(view: View, card: Card) -> Table:
     return Table(frame.assign(**cases, quantity=frame["quantity"].replace("del", "DEL")), columns, focus_on, rows=10)
 
 
+@card("Lives of the parts, largest change first")
+def compared_lives(view: View, card: Card) -> Table | None:
+    frame = view.project.compare(card.needs(other_design, view), by="detail", align=view.align)
+    card.hidden = frame.empty
+    if card.hidden:
+        return None
+    card.note = "Each design has its own curves and sections. The change is that of the stress"
+    card.frame = card.warn(frame)
+    columns = [Column("detail", "Part")]
+    for side in ("base", "other"):
+        columns += [Column(side, f"{side.capitalize()} [years]", years, blank="–"), verdict_column(f"verdict_{side}")]
+    columns += [*numbers(ratio="Ratio"), CHANGE]
+    return Table(
+        frame, [*columns, *([Column("note", "Note", wrap=True)] if frame["note"].notna().any() else [])], rows=8
+    )
+
+
 @card("What explains a DEL's change", 480)
 def explained(view: View, card: Card) -> Plot:
     other = card.needs(other_design, view)
@@ -213,7 +231,7 @@ def report_explained(view: View, card: Card) -> Body:
 
 def _comparison(view: View) -> Iterator[Part]:
     yield from (Part(compare_bar), Part(ratios, name="Design loads compared"))
-    yield Part(differences, most=LONG)
+    yield from (Part(compared_lives, name="Lives compared"), Part(differences, most=LONG))
     parts = [PLAIN_DLC, WSP, Column("change", "Part of the DEL's change", percent)]
     yield from (figure_part(report_explained, sensor, columns=parts) for sensor in marked(view, "fatigue"))
 
@@ -230,7 +248,7 @@ def _script(view: View) -> list[str]:
 PAGE = Page(
     "compare",
     "Compare",
-    [compare_bar, measured_plots, measured_ratios, ratios, explained, twin_runs, differences],
+    [compare_bar, measured_plots, measured_ratios, ratios, compared_lives, explained, twin_runs, differences],
     options=OtherDesign,
     sections=[Section(120, "comparison", "Design comparison", _comparison, _lacks, optional=True)],
     script=_script,

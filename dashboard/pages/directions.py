@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import param
 
+from loadlens.core import InputError, NotStoredError
 from loadlens.core.model.arrays import Floats
 from loadlens.core.results.directions import OWN_ANGLES
 from loadlens.dashboard.cards.columns import dlc_column, numbers
@@ -15,12 +16,12 @@ from loadlens.dashboard.cards.links import open_run
 from loadlens.dashboard.cards.marks import colours_of, dlc_legend
 from loadlens.dashboard.cards.page import Page, call
 from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
-from loadlens.dashboard.cards.polar import polar
+from loadlens.dashboard.cards.polar import on_wind_rose, outline, polar, wind_rose_legend
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.state.options import NAMES_SENSORS, Options
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import ACCENT, GREY, INK, MAIN
-from loadlens.dashboard.style.text import exact, figure, with_unit
+from loadlens.dashboard.style.text import change, exact, figure, with_unit
 
 
 class DirectionsOptions(Options):
@@ -83,10 +84,6 @@ def directions_bar(view: View, card: Card) -> None:
     offer_psf(view, card)
 
 
-def _outline(angles: Floats, radii: Floats) -> tuple[Floats, Floats]:
-    return radii * np.cos(np.radians(angles)), radii * np.sin(np.radians(angles))
-
-
 def _rose(view: View, card: Card, column: str, load: str) -> tuple[pd.DataFrame, Floats, Floats, int]:
     plane = plane_of(view)
     project = view.project if column == "del" else view.windless
@@ -106,7 +103,7 @@ def fatigue_rose(view: View, card: Card) -> Plot:
     if view.site:
         card.say("warning", OWN_ANGLES)
     reference, ink = frame["reference"].to_numpy(), INK[view.theme]
-    (x, y), before = _outline(angles, loads), _outline(angles, reference)
+    (x, y), before = outline(angles, loads), outline(angles, reference)
     card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="dashed")]
     layers = [
         lines([x], [y], "patches", fill_color=MAIN, fill_alpha=0.2, line_color=MAIN),
@@ -115,6 +112,25 @@ def fatigue_rose(view: View, card: Card) -> Plot:
         points(x=x[[worst]], y=y[[worst]], size=11, fill_color=ACCENT),
     ]
     return polar(np.append(loads, reference), layers)
+
+
+@card("DEL by compass bearing", 340)
+def compass_rose(view: View, card: Card) -> Plot | None:
+    card.hidden = not view.site
+    if card.hidden:
+        return None
+    plane, ink = card.needs(plane_of, view), INK[view.theme]
+    try:
+        frame = view.project.compass_rose(plane.x, plane.y)
+    except NotStoredError:
+        raise
+    except InputError as error:
+        raise Empty(str(error)) from None
+    bearings, loads, safe = (card.take_result(frame)[name].to_numpy() for name in ("angle", "del", "one_direction"))
+    card.note = f"Turbine {view.site.name} · worst at {exact(bearings[loads.argmax()])}°: {figure(loads.max())} "
+    card.note += f"{frame['unit'].iloc[0]}, {change(loads.max() / (safe[0] or 1) - 1)} against one direction"
+    card.legend = wind_rose_legend(ink)
+    return on_wind_rose(view.site, bearings, loads, safe[0], ink, "DEL")
 
 
 @card("Extreme by direction", 340)
@@ -126,7 +142,7 @@ def extreme_rose(view: View, card: Card) -> Plot:
     card.legend = dlc_legend(view, dlcs)
     if (loads < 0).any():
         card.say("muted", "In some directions the load is never positive. Those are drawn at the centre.")
-    x, y = _outline(angles, np.maximum(loads, 0))
+    x, y = outline(angles, np.maximum(loads, 0))
     layers = [
         lines([x], [y], "patches", fill_color=GREY, fill_alpha=0.15, line_color=GREY),
         points(
@@ -185,7 +201,7 @@ def _script(view: View) -> list[str]:
 PAGE = Page(
     "directions",
     "Extremes",
-    [directions_bar, fatigue_rose, extreme_rose, envelope, corners],
+    [directions_bar, fatigue_rose, compass_rose, extreme_rose, envelope, corners],
     options=DirectionsOptions,
     script=_script,
 )

@@ -15,7 +15,7 @@ from loadlens.dashboard.cards.page import Page
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.state.options import Changes
-from loadlens.dashboard.state.selection import Edits, Selection, Update, edit_to
+from loadlens.dashboard.state.selection import DETAIL_EDITS, Edits, Selection, Update, edit_to
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import exact, figure, percent, plural, typed_number, with_unit
@@ -29,6 +29,9 @@ def edit_bar(view: View, card: Card) -> None:
     card.note = f"{count}. They hold on every page, and never change the workbook. Save a download beside the original"
     card.note += "" if view.site else ". It has the sliders' wind too"
     state_cautions(view, card)
+    for page, kinds in (("Damage", DETAIL_EDITS), ("Scatter", ("scatter",))):
+        if made := sum(len(view.edits.get(kind, ())) for kind in kinds):
+            card.say("muted", f"The {page} page has {plural(made, 'edit')} of these.")
     card.controls = [*undo_edits(view), workbook_option(view)]
 
 

@@ -11,14 +11,15 @@ from loadlens.core.model.basis import SIX_COMPONENTS
 from loadlens.dashboard.cards.columns import PLAIN_DLC, SENSOR, UNIT, WSP, extreme_columns, numbers
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Table, choose
 from loadlens.dashboard.cards.conventions import state_sensor_cautions
+from loadlens.dashboard.cards.damage_shares import tag_label
 from loadlens.dashboard.cards.extreme_loads import psf_convention, simultaneous_table, ultimate_bar, ultimate_dlcs
 from loadlens.dashboard.cards.links import focus_on, open_run
 from loadlens.dashboard.cards.marks import WIND_SPEED, colours_of, dlc_legend, opened_run, run_points, wind_axis
 from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part, needs_sensors, side_by_side_plots
-from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, labels
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, labels, points
 from loadlens.dashboard.cards.sensors import chosen, focus, load_label, marked, offer_sensor
 from loadlens.dashboard.cards.spec import card
-from loadlens.dashboard.state.options import NAMES_SENSORS, Options
+from loadlens.dashboard.state.options import NAMES_SENSORS, OF_WORKBOOK, Options
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import GREY, INK
 from loadlens.dashboard.style.text import exact, figure, plural, sentence, with_unit
@@ -28,6 +29,7 @@ _MARKERS = {"max": "triangle", "mean": "circle", "min": "inverted_triangle"}
 
 class ExtremesOptions(Options):
     table = param.String(metadata=NAMES_SENSORS, doc="The six-component sensor of the extreme load table.")
+    tag = param.String(metadata=OF_WORKBOOK, doc="The tag that extremes are split by. By default it is the first.")
 
 
 @card("Extremes", look="bar")
@@ -130,6 +132,33 @@ def by_group(view: View, card: Card) -> list[Plot]:
     ]
 
 
+@card("By any tag")
+def by_tag(view: View, card: Card) -> Plot | None:
+    tags = view.design.project.tags
+    card.hidden = not tags
+    if card.hidden:
+        return None
+    sensor, tag = focus(view, "ultimate"), view.tag if view.tag in tags else tags[0]
+    card.controls = [choose("select", "Tag", "tag", tag, {name: name for name in tags})]
+    card.note = f"{sensor} · the design extremes of the runs with each value, {psf_convention(view, [sensor])}"
+    frame = card.take_result(view.windless.extremes(sensor, psf=view.psf, by=tag))
+    place, values = pd.factorize(frame[f"tag_{tag}" if f"tag_{tag}" in frame else tag], use_na_sentinel=False)
+    names = [tag_label(tag, value).removeprefix(f"{tag} ") for value in values]
+    runs, times = frame["run"].to_numpy(), frame["time"].to_numpy()
+    card.legend = [*dlc_legend(view, frame["dlc"]), Key("Max", GREY, mark="up"), Key("Min", GREY, mark="down")]
+    marks = points(
+        x=place,
+        y=frame["value"],
+        size=12,
+        marker=frame["kind"].map(_MARKERS).to_numpy(),
+        fill_color=colours_of(view, frame["dlc"]),
+        tips={tag: [names[at] for at in place], "Value": frame["value"], "Run": runs},
+        pick=lambda i: open_run(runs[i], sensor, times[i]) or {},
+    )
+    ticks = {float(at): names[at] for at in range(0, len(names), 1 + len(names) // 20)}
+    return Plot([marks], Axis(tag, bounds=(-0.5, len(names) - 0.5), ticks=ticks), Axis(load_label(view, sensor)))
+
+
 @card("Extreme load table")
 def load_table(view: View, card: Card) -> Table:
     names = [name for name, sensor in view.design.sensors.items() if sensor["extreme_load"]]
@@ -186,7 +215,7 @@ def _script(view: View) -> list[str]:
 PAGE = Page(
     "extremes",
     "Extremes",
-    [extremes_bar, design_extremes, against_wind, highest, lowest, by_group, load_table],
+    [extremes_bar, design_extremes, against_wind, highest, lowest, by_group, by_tag, load_table],
     options=ExtremesOptions,
     sections=[
         Section(50, "extremes", "Extremes", _extremes, needs_sensors("U", ultimate="Ultimate"), paged=True),

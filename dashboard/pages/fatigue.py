@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,36 +11,29 @@ import pandas as pd
 from loadlens.core import Project
 from loadlens.dashboard.cards.all_slopes import all_slopes
 from loadlens.dashboard.cards.columns import CHANGE, NEQ, PLAIN_DLC, SENSOR, SLOPE, UNIT, WSP, numbers
-from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Table, choose
+from loadlens.dashboard.cards.content import Card, Column, Key, Table
 from loadlens.dashboard.cards.conventions import fatigue_bar, slope_note
+from loadlens.dashboard.cards.damage_shares import offer_split, share_ring, shares_by_wind
 from loadlens.dashboard.cards.links import focus_on, list_runs
 from loadlens.dashboard.cards.marks import (
-    WIND_SPEED,
-    colours_of,
     dlc_legend,
-    half_width,
     opened_run,
     run_points,
     wind_axis,
 )
 from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part, needs_sensors, side_by_side_plots
-from loadlens.dashboard.cards.plots import Axis, Layer, Plot, blocks, points, wedges
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, points
 from loadlens.dashboard.cards.sensors import chosen, focus, load_label, marked
 from loadlens.dashboard.cards.spec import Body, CardSpec, card
-from loadlens.dashboard.state.options import OneOf, Options
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
-from loadlens.dashboard.style.colours import INK, ramp
-from loadlens.dashboard.style.text import exact, percent, small_percent
+from loadlens.dashboard.style.colours import INK
+from loadlens.dashboard.style.text import exact, percent
 
 #: Runs that get a ring for their share of the damage.
 RINGED = 60
 
 BAR = card("Fatigue", look="bar")(fatigue_bar)
-
-
-class FatigueOptions(Options):
-    pie = OneOf("dlc", "wsp", doc="Whether the damage is shared out by DLC or by wind speed.")
 
 
 @card("Lifetime DELs", 560)
@@ -58,41 +52,17 @@ def dels(view: View, card: Card) -> Table:
 
 @card("Share of the damage", 400, "beside")
 def pie(view: View, card: Card) -> Plot:
-    sensor, by = focus(view, "fatigue"), view.pie
-    card.controls = [choose("segments", "Pie by", "pie", by, {"dlc": "DLC", "wsp": "Wind speed"})]
+    sensor, by = focus(view, "fatigue"), offer_split(view, card)
     card.note = slope_note(view, sensor)
     frame = card.take_result(view.project.fatigue(sensor, by=by))
-    keys, shares = frame[by].tolist(), frame["share"].to_numpy()
-    if not shares.any():
-        raise Empty(f"{sensor} has no load cycles, and so no damage to share out.")
-    names = [f"DLC {key}" if by == "dlc" else f"{exact(key)} m/s" for key in keys]
-    colours = [view.design.colours[key] for key in keys] if by == "dlc" else ramp(len(keys))
-    picks = [list_runs(sensor, **{by: key}) for key in keys]
-    parts = zip(names, colours, shares, picks, strict=True)
-    card.legend = [Key(name, colour, small_percent(share), pick=pick) for name, colour, share, pick in parts]
-    ring = wedges(shares, colours, {"Part": names, "Share [%]": 100 * shares}, picks.__getitem__)
-    return Plot([ring], Axis(bounds=(-1.1, 1.1)), Axis(bounds=(-1.1, 1.1)), height=190, square=True)
+    return share_ring(view, card, frame, by, sensor, partial(list_runs, sensor))
 
 
 @card("Damage by wind speed", 420)
 def stacked(view: View, card: Card) -> Plot:
     sensor = focus(view, "fatigue")
-    card.note = "Click a bar to list its runs"
     frame = card.take_result(view.project.fatigue(sensor, by="bin"))
-    dlc, wsp, share = frame["dlc"].to_numpy(), frame["wsp"].to_numpy(), 100 * frame["share"].to_numpy()
-    top = np.tril(wsp[:, None] == wsp) @ share
-    half = half_width(wsp)
-    card.legend = dlc_legend(view, dlc, lambda name: list_runs(sensor, name))
-    bars = blocks(
-        left=wsp - half,
-        right=wsp + half,
-        bottom=top - share,
-        top=top,
-        fill_color=colours_of(view, frame["dlc"]),
-        tips={"DLC": dlc, WIND_SPEED: wsp, "Share [%]": share},
-        pick=lambda i: list_runs(sensor, dlc[i], wsp[i]),
-    )
-    return Plot([bars], wind_axis(wsp), Axis(f"{sensor}: share of damage [%]", include=(0,)), height=350)
+    return shares_by_wind(view, card, frame, sensor, partial(list_runs, sensor), 350)
 
 
 def _fatigue_runs(project: Project, sensor: str, dlcs: list[str]) -> pd.DataFrame:
@@ -168,7 +138,6 @@ PAGE = Page(
     "fatigue",
     "Fatigue",
     [BAR, dels, pie, stacked, short_term],
-    options=FatigueOptions,
     sections=[Section(70, "fatigue", "Fatigue", _fatigue, needs_sensors("F", fatigue="Fatigue"), paged=True)],
     script=_script,
 )

@@ -119,7 +119,7 @@ def sensor_list(view: View, card: Card) -> Table:
 def report_summary(view: View, card: Card) -> None:
     summary.fill(view, card)
     card.tiles += quality_tiles(view)
-    if any(sensor["allowed"] for sensor in view.design.sensors.values()):
+    if view.design.rated or any(sensor["allowed"] for sensor in view.design.sensors.values()):
         card.tiles.append(margins_tile(view.project.margins()))
 
 

@@ -22,7 +22,7 @@ from loadlens.dashboard.report.describe import fill, single
 from loadlens.dashboard.report.detached import write_in_worker
 from loadlens.dashboard.report.document import FORMATS, write
 from loadlens.dashboard.report.outline import outline
-from loadlens.dashboard.report.title_page import checksum
+from loadlens.dashboard.report.title_page import opened_checksum
 from loadlens.dashboard.runtime.jobs import Job
 from loadlens.dashboard.state.options import NOT_IN_URL, OF_WORKBOOK, Changes, Options, defaults
 from loadlens.dashboard.state.selection import Selection, Update
@@ -32,14 +32,6 @@ from loadlens.dashboard.state.view import View
 class ReportOptions(Options):
     element = param.String(metadata=OF_WORKBOOK, doc="The title of the single element that is shown.")
     builds = param.Integer(0, metadata=NOT_IN_URL, doc="Counts the presses of the buttons that start or stop a report.")
-
-
-def _digest(view: View) -> str:
-    """The workbook's checksum, if the file is still the one that these numbers come from."""
-    digest = checksum(view.catalogue.root / view.workbook)
-    if view.catalogue.open(view.workbook).result is not view.design.original.project:
-        raise InputError("The workbook or its runs have changed since you opened it. Press ↻, and try again.")
-    return digest
 
 
 @dataclass
@@ -54,7 +46,7 @@ class ReportJob:
         self.job = Job(self._work)
 
     def _work(self, progress: Progress) -> tuple[Download, list[str]]:
-        data, problems = write_in_worker(self.view, pages.SECTIONS, _digest(self.view), self.format, progress)
+        data, problems = write_in_worker(self.view, pages.SECTIONS, opened_checksum(self.view), self.format, progress)
         return Download(f"{PurePosixPath(self.view.workbook).stem}_report.{self.format}", data), problems
 
 
@@ -159,7 +151,7 @@ def report_elements(view: View, card: Card) -> Table:
 
 
 def _alone(view: View, key: str, part: Part, format: str, _: object) -> Download:
-    report, element = single(view, _digest(view), pages.SECTIONS[key], part)
+    report, element = single(view, opened_checksum(view), pages.SECTIONS[key], part)
     name = re.sub(r"\W+", "_", element.card.title).strip("_")[:100]
     return Download(f"{name}.{format}", write(report, format) if format in FORMATS else element.picture(format))
 

@@ -1,5 +1,7 @@
 """Saving what-ifs, and setting them side by side."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import param
@@ -9,6 +11,7 @@ from loadlens.dashboard.cards.columns import NEQ, SENSOR, SLOPE, UNIT, change_co
 from loadlens.dashboard.cards.content import Card, Column, Control, Download, Empty, Key, Row, Table, button, choose
 from loadlens.dashboard.cards.conventions import CHANNEL_DAMAGE
 from loadlens.dashboard.cards.page import Page, call
+from loadlens.dashboard.cards.parts import rated_lives, state_problems, years
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.spec import card
@@ -26,7 +29,7 @@ _NEWEST, _CHARTED = 4, 16
 
 class ScenariosOptions(Options):
     scenarios = Names(metadata=OF_WORKBOOK, doc="The ids of the compared scenarios. By default they are the newest.")
-    quantity = OneOf("del", "max", "min", doc="What is compared.")
+    quantity = OneOf("del", "max", "min", "life", doc="What is compared.")
     deleting = param.String(metadata=OF_WORKBOOK | NOT_IN_URL, doc="The scenario that waits for a second click.")
 
 
@@ -138,6 +141,11 @@ def _sensors(view: View, mark: str) -> list[str]:
 
 
 def _loads(view: View, project: Project) -> pd.DataFrame:
+    if view.quantity == "life":
+        if not view.design.rated:
+            raise Empty("The workbook has no detail and no rated bearing, and so no life to compare.")
+        frame = rated_lives(view, project)
+        return frame.assign(sensor=frame["detail"], unit="years", value=frame["life"], like=0)
     if view.quantity == "del":
         frame = project.fatigue(_sensors(view, "fatigue"))
         return frame.assign(value=frame["del"], like=frame["m"].map(exact) + "/" + frame["neq"].map(exact))
@@ -162,35 +170,35 @@ def _compared(view: View, card: Card) -> tuple[pd.DataFrame, list[tuple[str, np.
     """Each scenario's name, loads and changes against the workbook."""
     base, frames, problems = cached(view, _others)
     card.messages += [("error", problem) for problem in problems]
-    reference, rows = card.warn(base)["value"].to_numpy(), []
+    reference, rows = state_problems(card, base)["value"].to_numpy(), []
     for name, frame in [("Now", _loads(view, view.project)), *frames.items()]:
-        unlike, values = (card.warn(frame)["like"] != base["like"]).to_numpy(), frame["value"].to_numpy()
+        unlike, values = (state_problems(card, frame)["like"] != base["like"]).to_numpy(), frame["value"].to_numpy()
         if unlike.any():
             card.say(
                 "warning", f"{name} has another m or Neq for {', '.join(frame['sensor'][unlike])}: no change is given."
             )
-        rows.append((name, values, values / np.where(unlike | (reference == 0), np.nan, reference) - 1))
+        comparable = ~unlike & (reference != 0) & np.isfinite(reference) & np.isfinite(values)
+        rows.append((name, values, values / np.where(comparable, reference, np.nan) - 1))
     return base, rows
 
 
 @card("Side by side")
 def side_by_side(view: View, card: Card) -> Table:
-    card.controls = [
-        choose("segments", "Quantity", "quantity", view.quantity, {"del": "DEL", "max": "Max", "min": "Min"})
-    ]
-    card.note = (
-        f"{'Lifetime DELs' if view.quantity == 'del' else 'Extremes with PSF'}, and their change against the workbook"
-    )
-    card.note += ". Added sensors are not compared" * ("sensors" in view.edits)
+    quantities = {"del": "DEL", "max": "Max", "min": "Min"} | ({"life": "Life"} if view.design.rated else {})
+    card.controls = [choose("segments", "Quantity", "quantity", view.quantity, quantities)]
+    what = {"del": "Lifetime DELs", "life": "The lives of the parts"}.get(view.quantity, "Extremes with PSF")
+    card.note, of_parts = f"{what}, and their change against the workbook", view.quantity == "life"
+    card.note += ". Added sensors are not compared" * ("sensors" in view.edits and not of_parts)
     base, rows = _compared(view, card)
     data = {"sensor": base["sensor"], "unit": base["unit"], "workbook": base["value"]}
     conventions = [SLOPE, NEQ] if view.quantity == "del" else []
     data |= {column.key: base[column.key] for column in conventions}
-    columns = [SENSOR, UNIT, *conventions, Column("workbook", "The workbook", figure)]
+    loads = partial(Column, show=years if of_parts else figure, blank="no verdict" * of_parts)
+    columns = [Column("sensor", "Part") if of_parts else SENSOR, UNIT, *conventions, loads("workbook", "The workbook")]
     for number, (name, values, changes) in enumerate(rows):
         key = f"scenario {name}" if number else "now"  # Not its place, so that a sort stays with its column.
         data |= {key: values, f"{key} change": changes}  # type: ignore[dict-item]
-        columns += [Column(key, name, figure), change_column(f"{key} change")]
+        columns += [loads(key, name), change_column(f"{key} change", lambda _: of_parts)]
     card.frame = pd.DataFrame(data)
     return Table(card.frame, columns, rows=10)
 
@@ -216,6 +224,8 @@ def scenario_chart(view: View, card: Card) -> Plot:
 
 
 def _script(view: View) -> list[str]:
+    if view.quantity == "life":
+        return ["damage()", "bearings()"]
     if view.quantity == "del":
         return [call("fatigue", chosen(view, "fatigue"))]
     return [call("extremes", chosen(view, "ultimate"))]

@@ -9,7 +9,7 @@ import param
 
 from loadlens.dashboard.cards.columns import PLAIN_DLC, numbers
 from loadlens.dashboard.cards.content import Card, Empty, Key, choose
-from loadlens.dashboard.cards.conventions import fatigue_settings
+from loadlens.dashboard.cards.conventions import fatigue_settings, offer_bins
 from loadlens.dashboard.cards.links import list_runs
 from loadlens.dashboard.cards.markov import markov_plot
 from loadlens.dashboard.cards.marks import WIND_SPEED, dlc_legend, half_width, wind_axis
@@ -43,15 +43,9 @@ def _sensor(view: View) -> str:
 
 @card("Spectra", look="bar")
 def spectra_bar(view: View, card: Card) -> None:
+    card.controls = [choose("select", "Sensor", "sensor", _sensor(view), {name: name for name in _offered(view)})]
+    offer_bins(view, card)
     fatigue_settings(view, card)
-    names = {name: name for name in _offered(view)}
-    counts = sorted({16, 32, 64, 128, view.bins or 16})
-    bins = {count: str(count or "Workbook's") for count in (None, *counts)}
-    controls = [
-        choose("select", "Sensor", "sensor", _sensor(view), names),
-        choose("select", "Bins", "bins", view.bins, bins),
-    ]
-    card.controls = controls + card.controls
 
 
 @card("Markov matrix", 440)

@@ -10,7 +10,7 @@ from typing import Any
 from loadlens.core import InputError, NotStoredError
 from loadlens.core.store.build import Progress
 from loadlens.dashboard.cards.columns import SENSOR, UNIT
-from loadlens.dashboard.cards.content import Card, Empty, Table, Waiting
+from loadlens.dashboard.cards.content import Card, Column, Empty, Table, Waiting
 from loadlens.dashboard.cards.other_design import other_name
 from loadlens.dashboard.cards.page import Part, Section, Sections
 from loadlens.dashboard.cards.plots import Plot
@@ -18,10 +18,10 @@ from loadlens.dashboard.cards.site_files import site_files, site_sources
 from loadlens.dashboard.cards.spec import Body
 from loadlens.dashboard.cards.wording import wording_of
 from loadlens.dashboard.charts.static.lettering import printable
-from loadlens.dashboard.report.document import Element, Report, SectionHeading
+from loadlens.dashboard.report.document import Element, Report, SectionHeading, write
 from loadlens.dashboard.report.outline import outline
 from loadlens.dashboard.report.thinning import is_dense, thinned
-from loadlens.dashboard.report.title_page import checksum, title_page
+from loadlens.dashboard.report.title_page import checksum, opened_checksum, title_page
 from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN
 from loadlens.dashboard.state.tracking import UserCache
 from loadlens.dashboard.state.view import View
@@ -83,7 +83,9 @@ def _element(part: Part, view: View, points: int, alive: Callable[[], None]) -> 
         element.plots = [replace(plot, layers=plot_layers) for plot, plot_layers in zip(plots, layers, strict=True)]
         if any(is_dense(layer, points) for plot in plots for layer in plot.layers):
             card.say("muted", _THINNED)
-        if part.columns and card.frame is not None:
+        if part.columns and card.frame is not None and not part.sensor:
+            element.table = Table(card.frame.assign(name=part.about), [Column("name", "Name"), *part.columns])
+        elif part.columns and card.frame is not None:
             frame = card.frame.assign(sensor=part.sensor, unit=view.design.sensors[part.sensor]["unit"])
             element.table = Table(frame, [SENSOR, UNIT, *part.columns])
     card.frame = None
@@ -189,3 +191,11 @@ def single(view: View, digest: str, section: Section, part: Part) -> tuple[Repor
     return replace(
         title_page(view, digest, []), title=element.card.title, blocks=[element, *notes], alone=True
     ), element
+
+
+def spreadsheet_of(view: View, section: Section) -> bytes:
+    """One section alone, behind the conventions. Unlike a report, it names no run."""
+    view = _on_paper(view)
+    elements = [_element(part, view, FEWEST_POINTS, lambda: None) for part in section.parts(view)]
+    blocks: list[SectionHeading | Element] = [SectionHeading(1, section.title), *elements]
+    return write(replace(title_page(view, opened_checksum(view), []), blocks=blocks), "xlsx")

@@ -26,6 +26,8 @@ _CHANNELS = {
     "mean": "A sensor of several channels takes the mean of their damage.",
 }
 _SETTINGS = {"share": "share of the lifetime", "psf": "PSF", "m": "m", "neq": "Neq", "lult": "Lult"}
+_OF_DETAILS = {"curve": "curve", "scf": "SCF", "gamma": "Gamma", "dff": "DFF"}
+_OF_DETAILS |= {"thickness": "wall [m]", "size_exponent": "size exponent"}
 
 
 def checksum(file: Path | tuple[str, bytes]) -> str:
@@ -34,6 +36,14 @@ def checksum(file: Path | tuple[str, bytes]) -> str:
         return hashlib.sha256(file.read_bytes() if isinstance(file, Path) else file[1]).hexdigest()
     except OSError as error:
         raise InputError(f"{file} cannot be read ({error.strerror}). Check its path.") from error
+
+
+def opened_checksum(view: View) -> str:
+    """The workbook's checksum, if the file is still the one that these numbers come from."""
+    digest = checksum(view.catalogue.root / view.workbook)
+    if view.catalogue.open(view.workbook).result is not view.design.original.project:
+        raise InputError("The workbook or its runs have changed since you opened it. Press ↻, and try again.")
+    return digest
 
 
 def _full(value: float | None) -> str:
@@ -50,6 +60,13 @@ def changes(view: View) -> pd.DataFrame:
                 continue
             if kind == "sensors":
                 change = with_unit(f"added as {value}", view.edits.get("units", {}).get(key, ""))
+            elif kind == "scatter":
+                change = "scatter table in place of the workbook's"
+                change += f" (SHA-256 {checksum((key, value.encode(errors='replace')))})" if value else ""
+            elif kind in _OF_DETAILS:
+                stated = getattr(original.details[key], kind)
+                now, was = (value, stated.name) if kind == "curve" else (_full(value), _full(stated))
+                change = f"{_OF_DETAILS[kind]} {now} in place of {was}"
             elif kind in _SETTINGS:
                 before = (original.dlcs if of_dlc else original.sensors).get(key)
                 change = f"{_SETTINGS[kind]} {_full(value)}" + (f" in place of {_full(before[kind])}" if before else "")

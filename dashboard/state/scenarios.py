@@ -23,8 +23,8 @@ from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import WHAT_IF, Selection, site_record
 from loadlens.dashboard.state.url import from_query, in_url
 
-#: Version 2 may have added sensors among its edits, and a frequency table in its site. It is otherwise version 1.
-FORMAT, VERSION = "loadlens scenarios", 2
+#: Each version only adds: 2 has added sensors and a site's frequency table, and 3 edits of details and scatter tables.
+FORMAT, VERSION = "loadlens scenarios", 3
 LONGEST_NAME = 80
 
 

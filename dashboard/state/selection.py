@@ -32,6 +32,7 @@ Update = Callable[["Selection"], Changes]
 #: The arguments of `Project.edit`.
 Edits = Mapping[str, Mapping[str, Any]]
 
+DETAIL_EDITS = ("curve", "scf", "gamma", "dff", "thickness", "size_exponent")
 _EDITS: dict[str, tuple[type, ...]] = {
     "dlcs": (bool,),
     "runs": (bool,),
@@ -42,6 +43,9 @@ _EDITS: dict[str, tuple[type, ...]] = {
     "lult": (int, float, NoneType),
     "sensors": (str,),
     "units": (str,),
+    "curve": (str,),
+    **dict.fromkeys(DETAIL_EDITS[1:], (int, float)),
+    "scatter": (str,),
 }
 
 
@@ -130,6 +134,7 @@ class Place(Options):
     theme = OneOf("light", "dark", metadata=KEEPS_ZOOM, doc="The colours.")
     sensors = Names(metadata=NAMES_SENSORS, doc="The sensors chosen in the sidebar. Without any, all are.")
     sensor = param.String(metadata=NAMES_SENSORS, doc="The sensor that a page's charts are about.")
+    detail = param.String(metadata=OF_WORKBOOK, doc="The detail that a page's charts are about.")
     scale = OneOf("a", "mean", doc="Whether the first slider sets Weibull A or the mean speed.")
     uploads = param.Parameter((), metadata=NOT_IN_URL, doc="The user's files, each an `Upload`.")
 
@@ -159,6 +164,7 @@ class Methods(Options):
 class Display(Options):
     """What several pages show"""
 
+    pie = param.String("dlc", metadata=OF_WORKBOOK, doc="What damage is shared out by: `dlc`, `wsp` or a tag.")
     psf = param.Boolean(True, doc="Whether extremes have their PSF.")
     kind = OneOf("max", "min", doc="Maxima or minima, on Drivers and Extrapolation.")
     bins = param.Integer(None, bounds=LIMITS["bins"], label="The number of bins", doc="The bins of a load spectrum.")
@@ -179,6 +185,8 @@ class RunList(Options):
     """The list of runs beside the page"""
 
     list_sensor = param.String(None, metadata=NAMES_SENSORS, doc="The sensor whose damage ranks it. Empty for none.")
+    list_detail = param.String(metadata=OF_WORKBOOK, doc="The detail whose damage ranks it instead.")
+    list_tags = Names(metadata=OF_WORKBOOK, doc="Only runs with these tags, each as `hs=2` or `hs=1..2`.")
     list_dlc = param.String(metadata=OF_WORKBOOK, doc="Only runs of this DLC.")
     list_wsp = param.Number(None, metadata=OF_WORKBOOK, doc="Only runs at this wind speed in m/s.")
 

@@ -1,16 +1,22 @@
 """A user's choices joined to the project that they describe."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self, TypeVar, cast
 from weakref import WeakValueDictionary
 
+import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError, Project
 from loadlens.core.analysis.wind import matching_weibull
+from loadlens.core.model.basis import DesignBasis
+from loadlens.core.model.components import Detail, Part
+from loadlens.core.results.components.sums import rated_parts
+from loadlens.core.results.tags import runs_with
 from loadlens.core.store.listing import Listing
+from loadlens.core.workbook.scatter.headings import numeric_level
 from loadlens.dashboard.runtime.catalogue import Catalogue, WorkbookState
 from loadlens.dashboard.state.options import NAMES_SENSORS, OPTIONS, Changes, has_trait
 from loadlens.dashboard.state.scenarios import Scenarios
@@ -39,6 +45,27 @@ class Design:
         if edits == self.edits:
             return self
         return Design(self.original.project.edit(**edits), edits, self.original) if edits else self.original
+
+    @property
+    def basis(self) -> DesignBasis:
+        return self.project._evaluation.basis
+
+    @cached_property
+    def details(self) -> dict[str, Detail]:
+        return {detail.name: detail for detail in self.basis.details}
+
+    @cached_property
+    def rated(self) -> list[Part]:
+        """The details and the bearings that get a verdict."""
+        return rated_parts(self.project._evaluation)
+
+    def runs_with(self, tags: Iterable[str]) -> pd.Index:
+        """The names of the runs that have all these tags, each written as `hs=2`, `hs=1..2` or, for none, `hs=`."""
+        names, kept = self.runs.index, np.ones(len(self.runs), dtype=bool)
+        for tag, _, text in (written.partition("=") for written in tags):
+            level = numeric_level(text)
+            kept &= runs_with(self.project._evaluation, tag, (text or None) if level is None else level)
+        return names[kept]
 
     @cached_property
     def sensors(self) -> dict[str, dict[Any, Any]]:

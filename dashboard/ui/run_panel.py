@@ -13,6 +13,7 @@ from loadlens.dashboard.cards.conventions import slope_note
 from loadlens.dashboard.cards.exclusions import include_run, state_losses
 from loadlens.dashboard.cards.markov import markov_plot
 from loadlens.dashboard.cards.other_design import other_design
+from loadlens.dashboard.cards.parts import loading_sensors
 from loadlens.dashboard.cards.plots import Plot, SampledLine, Trace, Traces
 from loadlens.dashboard.cards.sensors import first_load, focus, load_label
 from loadlens.dashboard.cards.spec import card
@@ -20,6 +21,7 @@ from loadlens.dashboard.charts.interactive.series import extremes
 from loadlens.dashboard.pages.workbench.files import RUN, open_files
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN
+from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import ACCENT, INK, distinct
 from loadlens.dashboard.style.text import exact, figure, plural, with_unit
@@ -27,30 +29,41 @@ from loadlens.dashboard.style.text import exact, figure, plural, with_unit
 _CLOSE = button("Close", CLOSE_LIST | CLOSE_RUN)
 
 
+def _tagged(view: View) -> pd.Index:
+    return view.design.runs_with(view.list_tags)
+
+
 @card("Runs")
 def run_list(view: View, card: Card) -> Table | None:
-    sensor, dlc, wsp, current = view.list_sensor, view.list_dlc, view.list_wsp, view.run
-    shown = (sensor,) if sensor else view.run_sensors
+    sensor, dlc, wsp, tags, current = view.list_sensor, view.list_dlc, view.list_wsp, view.list_tags, view.run
     card.hidden, card.controls = sensor is None, [_CLOSE]
     if sensor is None:
         return None
-    where = ([f"DLC {dlc}"] if dlc else []) + ([] if wsp is None else [f"{exact(wsp)} m/s"])
-    card.title = f"Runs of {' at '.join(where)}" if dlc else f"Runs at {where[0]}" if where else "All fatigue runs"
-    frame = view.project.fatigue(sensor, by="run") if sensor else view.project.weights()
+    where = ([] if wsp is None else [f"{exact(wsp)} m/s"]) + [tag.replace("=", " ") for tag in tags]
+    card.title = f"Runs of DLC {dlc}" if dlc else "Runs" if where else "All fatigue runs"
+    card.title += f" at {', '.join(where)}" if where else ""
+    if detail := view.list_detail:
+        frame, shown, about = view.project.damage(detail, by="run"), loading_sensors(view, detail), detail
+    elif sensor:
+        frame, shown, about = view.project.fatigue(sensor, by="run"), (sensor,), slope_note(view, sensor)
+    else:
+        frame, shown, about = view.project.weights(), view.run_sensors, ""
     frame = frame[
         ((frame["dlc"] == dlc).to_numpy() if dlc else True)
         & (frame["wsp"].to_numpy() == wsp if wsp is not None else np.ones(len(frame), bool))
     ]
-    frame = card.take_result(frame.sort_values("share", ascending=False, kind="stable") if sensor else frame)
-    card.note = f"{plural(len(frame), 'run')}, by damage · {slope_note(view, sensor)}" if sensor else ""
+    if tags:
+        frame = frame[frame["run"].isin(cached(view, _tagged))]
+    frame = card.take_result(frame.sort_values("share", ascending=False, kind="stable") if about else frame)
+    card.note = f"{plural(len(frame), 'run')}, by damage · {about}" if about else ""
 
     def pick(row: Row) -> Changes:
         return {**CLOSE_RUN, "run": row["run"], "run_sensors": shown}
 
-    most = frame["share"].max() if sensor else 1.0
-    tail = [replace(SHARE, bar=lambda row: row["share"] / (most or 1))] if sensor else numbers(hours="Hours")
+    most = frame["share"].max() if about else 1.0
+    tail = [replace(SHARE, bar=lambda row: row["share"] / (most or 1))] if about else numbers(hours="Hours")
     columns = [Column("run", "Run", pick=pick), dlc_column(view), WSP, *tail]
-    return Table(frame, columns, pick, lambda row: row["run"] == current, rows=6, key=(sensor, dlc, wsp))
+    return Table(frame, columns, pick, lambda row: row["run"] == current, rows=6, key=(about, dlc, wsp, tags))
 
 
 def _sensors(view: View) -> tuple[str, ...]:
@@ -181,6 +194,8 @@ def following_sensor(view: View, changes: Changes) -> Changes:
     """The further changes by which an open run, or list of runs, follows the choice of another sensor."""
     if changes.keys() & {"run", "list_sensor", "workbook"}:
         return {}
+    if changes.get("detail") in view.design.details and view.list_detail:
+        return {"list_detail": changes["detail"]}
     if changes.get("sensor"):
         return _showing(view, changes["sensor"])
     if "sensors" in changes and view.list_sensor and set(changes["sensors"]) <= view.design.sensors.keys():

@@ -13,7 +13,7 @@ from loadlens.core.results.components.sums import row_problem, unstated_frame
 
 def part_findings(evaluation: Evaluation) -> Iterator[Finding]:
     basis = evaluation.basis
-    for part in (part for part in (*basis.details, *basis.bearings) if not part.problem):
+    for part in (part for part in basis.parts if not part.problem):
         kind = "details" if isinstance(part, Detail) else "bearings"
         if problem := row_problem(evaluation, part):
             yield Finding("error", kind, problem)

@@ -12,10 +12,8 @@ from loadlens.core.model.climate import Mixture
 from loadlens.core.model.site import Turbine
 from loadlens.core.results.fatigue.dels import ratio
 
-#: A run's `wdir` beyond this, in degrees, is no yaw error. Above such a share of the time, the runs have their own rose.
+#: A run's `wdir` beyond this, in degrees, is no yaw error. Runs with more of their time there have their own rose.
 _YAW_ERROR, _TURNED_SHARE = 45.0, 0.05
-
-ONE_DIRECTION = "All wind is taken to come from one direction, which is the safe side."
 
 
 def has_own_directions(evaluation: Evaluation) -> bool:
@@ -60,6 +58,6 @@ def spreading(evaluation: Evaluation, turbine: Turbine) -> Floats:
 
 
 def by_compass(damage: Floats, spread: Floats) -> Floats:
-    """Damage by bearing from that by angle. Both have a row for each angle of each section, and a column for each bin."""
+    """Damage by bearing from that by angle. Both have a row for each section's angle, and a column for each bin."""
     by_bin = damage.reshape(-1, len(TUBE_ANGLES), damage.shape[1]).transpose(2, 1, 0)
     return (spread @ by_bin).transpose(2, 1, 0).reshape(damage.shape)

@@ -42,7 +42,7 @@ class Lives:
         return slice(self.sums.starts[part], self.sums.starts[part + 1])
 
     def mix(self, part: int) -> Floats:
-        """By place of a part and by bin: what its damage for a factor of 1 adds to the lifetime's at the worst place."""
+        """By place of a part and by bin: what its damage for a factor of 1 adds to the worst place's lifetime."""
         places, evaluation = self.places(part), self.evaluation
         mix, worst = np.zeros((places.stop - places.start, len(evaluation.factor))), self.worst[part] - places.start
         if self.by_compass[self.worst[part]] and isinstance(evaluation.wind, Turbine):
@@ -114,7 +114,7 @@ def damage_table(evaluation: Evaluation, details: Sequence[Detail]) -> pd.DataFr
         "problem": verdicts["problem"],
     }
     order = worst_first(verdicts["verdict"], lives.utilisation)  # type: ignore[arg-type]
-    return quick_frame({name: column[order] for name, column in columns.items()})  # type: ignore[index]
+    return quick_frame({name: column[order] for name, column in columns.items()})
 
 
 def angle_table(evaluation: Evaluation, details: Sequence[Detail]) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from loadlens.core.analysis.cycle_lists import CycleLists, Lines, Stress, add_mi
 from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.analysis.tubes import TUBE_ANGLES, Length, section_modulus
 from loadlens.core.campaign.evaluation import Evaluation
-from loadlens.core.campaign.weights import Weighting
+from loadlens.core.campaign.weights import Weighting, complete
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.components import REFERENCE_THICKNESS, Bearing, Detail, Laminate, Part, SNCurve
 from loadlens.core.model.pace import pause
@@ -35,7 +35,7 @@ class RunDamage(NamedTuple):
 
 
 def size_effect(detail: Detail, thickness: Length) -> Length:
-    return np.maximum(thickness / REFERENCE_THICKNESS, 1.0) ** (detail.size_exponent or 0.0)  # type: ignore[return-value]
+    return np.maximum(thickness / REFERENCE_THICKNESS, 1.0) ** (detail.size_exponent or 0.0)
 
 
 def stress_of(evaluation: Evaluation, detail: Detail) -> Stress:
@@ -112,7 +112,7 @@ def beyond_strength(evaluation: Evaluation, detail: Detail) -> str | None:
 def _of_detail(evaluation: Evaluation, detail: Detail) -> tuple[Floats, Bools, str | None]:
     recipes, stress = cycle_recipes(detail, evaluation.basis.rainflow), stress_of(evaluation, detail)
     heads = np.concatenate([list_heads(evaluation, recipe) for recipe in recipes])
-    usable = ~np.isnan(heads[:, 0]).any(axis=0)
+    usable = complete(heads[:, 0])
     counted = usable & evaluation.included_runs.fatigue
     largest = np.where(counted, heads[:, 0].max(axis=0), 0.0)
     problem = _too_large(evaluation, detail, largest) or beyond_strength(evaluation, detail)

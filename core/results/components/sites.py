@@ -44,7 +44,7 @@ class PartIndices(Indices):
 
 
 class FarmParts:
-    """Arrays have a row for each turbine and a column for each part. A tower's damage is spread by each one's sectors."""
+    """Arrays have a row for each turbine and a column for each part. Each turbine's sectors spread its tower's."""
 
     def __init__(self, evaluation: Evaluation, sites: Sites, parts: Sequence[Part]) -> None:
         self.indices = indices = PartIndices(evaluation, parts)

@@ -19,7 +19,7 @@ from loadlens.core.results.fatigue.damage import Stack
 
 def _names(parts: Sequence[Part]) -> Hashable:
     """A detail and a bearing may have one name."""
-    return tuple((type(part), part.name) for part in parts)
+    return tuple((isinstance(part, Detail), part.name) for part in parts)
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ def unstated_frame(evaluation: Evaluation, part: Part) -> str | None:
 
 
 def row_problem(evaluation: Evaluation, part: Part) -> str | None:
-    key = ("row problem", type(part), part.name, evaluation.campaign.snapshot.revision)
+    key = ("row problem", _names([part]), evaluation.campaign.snapshot.revision)
     return evaluation.included_runs.cache(key, lambda: source_problem(evaluation.campaign, part))
 
 

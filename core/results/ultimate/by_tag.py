@@ -36,7 +36,12 @@ def _rows(evaluation: Evaluation, sensor: Sensor, psf: bool, by: str) -> list[di
     (keys, group), runs, rows = _groups(evaluation, by), evaluation.runs, list[dict[str, object]]()
     for kind in SIGNS:
         found = peaks(evaluation.campaign, sensor, kind)
-        head = {"sensor": sensor.name, "unit": evaluation.campaign.unit(sensor), "kind": kind, "problem": None}
+        head: dict[str, object] = {
+            "sensor": sensor.name,
+            "unit": evaluation.campaign.unit(sensor),
+            "kind": kind,
+            "problem": None,
+        }
         head["left_out"] = left_out(evaluation, found.value)
         for number in np.unique(group[group >= 0]).tolist():
             if extreme := governing(evaluation, sensor, np.where(group == number, found.value, np.nan), kind, psf):

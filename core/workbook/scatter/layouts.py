@@ -118,8 +118,10 @@ def _matrices(grid: Grid, known: Collection[str]) -> Iterator[_Matrix]:
 
 
 def _title_of(grid: Grid, row: int, tags: Collection[str]) -> dict[str, Level]:
-    """What a row such as `WSP = 8` says of all the cells below it."""
+    """What a row such as `WSP = 8` says of all the cells below it. A corner with two tags says nothing."""
     title = " ".join(text for _, text in sorted(grid.rows[row].items()) if text)
+    if len(tags_in(title, tags)) > 1 and len(grid.rows[row]) > 1:
+        return {}
     return {tag: level for tag in tags if (level := titled_level(title, tag)) is not None}
 
 

@@ -1,6 +1,7 @@
 """From the cells of a sheet or a file to a scatter table that the DLCs can be weighted by."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -133,36 +134,60 @@ def read_scatter(grid: Grid, cases: Collection[LoadCase], report: Problems) -> S
     return table
 
 
-def text_grid(name: str, text: str) -> Grid:
-    """A table of text, split at the separator that gives the most numbers."""
+def _text_grid(name: str, text: str) -> tuple[Grid, bool]:
+    """A table of text, split at the separator that gives the most numbers; and whether that is blanks.
 
-    def parted(separator: str) -> list[list[str]]:
-        return [split(line, separator) for line in text.splitlines()[:MAX_CELLS]]
+    Blanks also stand in titles and in spans such as `1 - 2`, so they must give twice as many as any other.
+    """
+    lines = text.splitlines()[:MAX_CELLS]
 
-    def numbers(rows: list[list[str]]) -> int:
-        return sum(numeric_level(cell.rstrip("% ")) is not None for row in rows[:200] for cell in row[:200])
+    def numbers(separator: str) -> float:
+        cells = (cell for line in lines[:200] for cell in split(line, separator)[:200])
+        return sum(numeric_level(cell.rstrip("% ")) is not None for cell in cells) / (1 + (separator == BLANKS))
 
-    grid = Grid(name)
-    for row, cells in enumerate(max(map(parted, ("\t", ";", ",", BLANKS)), key=numbers)):
-        for column, cell in enumerate(cells):
+    grid, separator = Grid(name), max(("\t", ";", ",", BLANKS), key=numbers)
+    for row, line in enumerate(lines):
+        for column, cell in enumerate(split(line, separator)):
             grid.put(row, column, as_text(cell))
-    return grid
+    return grid, separator == BLANKS
+
+
+def _check_no_gaps(grid: Grid, cases: Collection[LoadCase]) -> None:
+    """Where blanks part the cells, an empty cell would move the rest of its row to the left."""
+    lengths = Counter(entry.row for entry in find_entries(grid, _known_tags(cases)))
+    if min(lengths.values()) < max(lengths.values()):
+        message = "blanks part its cells, and this row is short. Write 0 in the empty cells, or part them with tabs."
+        raise WrongCellError(grid.cell(min(lengths, key=lengths.__getitem__), 0), message)
+
+
+def _file_grid(name: str, data: bytes) -> tuple[Grid, bool]:
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{name} is larger than {MAX_BYTES // 10**6} MB, which is the limit. Give the table alone.")
+    if not looks_like_spreadsheet(data):
+        return _text_grid(name, document_text(data))
+    filled = [grid for grid in spreadsheet_grids(name, data, lambda _: True) if grid.rows]
+    grids = [grid for grid in filled if is_scatter_sheet(grid.name)][:1] or filled
+    if len(grids) != 1:
+        raise InputError(f"{name} has {len(grids)} filled sheets. Name the one with the table Scatter.")
+    return grids[0], False
 
 
 def read_scatter_file(name: str, data: bytes, cases: Collection[LoadCase]) -> ScatterTable:
     """From text, or from a spreadsheet's only sheet or the first whose name starts with Scatter."""
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{name} is larger than {MAX_BYTES // 10**6} MB, which is the limit. Give the table alone.")
-    if looks_like_spreadsheet(data):
-        filled = [grid for grid in spreadsheet_grids(name, data, lambda _: True) if grid.rows]
-        grids = [grid for grid in filled if is_scatter_sheet(grid.name)][:1] or filled
-        if len(grids) != 1:
-            raise InputError(f"{name} has {len(grids)} filled sheets. Name the one with the table Scatter.")
-    else:
-        grids = [text_grid(name, document_text(data))]
+    grid, by_blanks = _file_grid(name, data)
     try:
-        table = read_scatter(grids[0], cases, report := Problems())
-        return replace(table, name=name, remarks=tuple(report.findings))
+        table = read_scatter(grid, cases, report := Problems())
+        if by_blanks:
+            _check_no_gaps(grid, cases)
     except WrongCellError as error:
         place = " ".join(filter(None, (error.cell.address, error.cell.text and f"'{error.cell.text}'")))
         raise InputError(f"{name}{f', cell {place}' if place else ''}: {error.message}") from None
+    return replace(table, name=name, remarks=tuple(report.findings))
+
+
+def as_pasted(name: str, data: bytes, cases: Collection[LoadCase]) -> str:
+    """A file's table with tabs between its cells, which a link or a scenario can hold. A wrong one is refused."""
+    read_scatter_file(name, data, cases)
+    grid = _file_grid(name, data)[0]
+    rows = ((row, max(grid.rows.get(row) or [0])) for row in range(max(grid.rows) + 1))
+    return "\n".join("\t".join(" ".join(grid.text(row, c).split()) for c in range(last + 1)) for row, last in rows)

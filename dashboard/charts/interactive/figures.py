@@ -3,7 +3,15 @@
 from typing import Any
 
 from bokeh.core.property.vectorization import value
-from bokeh.models import BasicTickFormatter, ColumnDataSource, CustomJSHover, HoverTool, PlainText, Range1d
+from bokeh.models import (
+    BasicTickFormatter,
+    ColumnDataSource,
+    CustomJSHover,
+    CustomJSTickFormatter,
+    HoverTool,
+    PlainText,
+    Range1d,
+)
 from bokeh.models.annotations import Title
 from bokeh.plotting import figure
 
@@ -16,6 +24,12 @@ if (typeof value != "number") return value
 if (!Number.isFinite(value)) return "–"
 const rounded = Number(value.toPrecision(4)), size = Math.abs(rounded)
 return size >= 1e7 || (size > 0 && size < 1e-3) ? rounded.toExponential().replace("e+", "e") : `${rounded}`
+"""
+#: Writes 2.5e7, as the tables do, where Bokeh writes 2.500e+7.
+_TICK = """
+const rounded = Number(tick.toPrecision(13)), size = Math.abs(rounded)
+const text = size >= 1e6 || (size > 0 && size < 1e-4) ? rounded.toExponential().replace("e+", "e") : `${rounded}`
+return text.replace(/^-/, "−")
 """
 
 
@@ -33,7 +47,7 @@ def new_figure(*, zoom: str = "", title: str = "", **options: Any) -> figure:
     for axis in plot.axis:
         axis.update(axis_label_text_font_style="normal")
         if isinstance(axis.formatter, BasicTickFormatter):
-            axis.formatter.update(power_limit_high=6, power_limit_low=-4, precision="auto")
+            axis.formatter = CustomJSTickFormatter(code=_TICK)
     if title:
         plot.title = Title(text=PlainText(text=title))
     return plot

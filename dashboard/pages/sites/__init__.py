@@ -17,7 +17,8 @@ def _script(view: View) -> list[str]:
     if not (files := site_files(view)):
         return []
     sites = call("read_sites", *files)
-    return [f"sites({sites}, {chosen(view, 'fatigue')!r})", f"site_checks({sites})"]
+    lives = [f"sites({sites}, by='detail')"] if view.design.rated else []
+    return [f"sites({sites}, {chosen(view, 'fatigue')!r})", *lives, f"site_checks({sites})"]
 
 
 PAGE = Page(
@@ -26,6 +27,7 @@ PAGE = Page(
     [
         cards.sites_bar,
         cards.indices,
+        cards.part_lives,
         cards.layout,
         cards.wind_rose,
         cards.turbulence,

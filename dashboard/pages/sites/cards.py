@@ -3,17 +3,20 @@
 import numpy as np
 import pandas as pd
 
+from loadlens.core.results.fatigue.dels import ratio
 from loadlens.core.results.suitability.site_checks import STANDARD
 from loadlens.dashboard.cards.columns import UNIT, numbers
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tile, Tone, choose
 from loadlens.dashboard.cards.conventions import slope_note, state_cautions, state_edits
 from loadlens.dashboard.cards.marks import WIND_SPEED, wind_axis
+from loadlens.dashboard.cards.parts import VERDICT_TONES, rated_lives, years
 from loadlens.dashboard.cards.plots import Axis, Plot, labels, lines, points
-from loadlens.dashboard.cards.polar import polar
+from loadlens.dashboard.cards.polar import COMPASS, petals, polar
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.site_files import (
     Farm,
     farm_of,
+    judged_sensors,
     lifetimes,
     offer_site_files,
     sites_of,
@@ -25,10 +28,9 @@ from loadlens.dashboard.state.selection import climate_of
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import ACCENT, GREY, INK, MAIN
-from loadlens.dashboard.style.text import change, exact, figure, plural, rough_percent
+from loadlens.dashboard.style.text import change, exact, figure, percent, plural, rough_percent
 
 _TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
-_VERDICT_TONES: dict[str, Tone] = {"exceeded": "error", "no verdict": "warning", "ok": "muted"}
 CHECKS = {
     "turbulence": "Turbulence σ",
     "v50": "50-year wind",
@@ -59,21 +61,17 @@ def _worst_first(turbines: pd.DataFrame) -> np.ndarray:
     return np.lexsort((-np.nan_to_num(turbines["utilisation"].to_numpy()), rank))
 
 
-def _years(value: float) -> str:
-    return figure(value, 3) if value < 1000 else "> 1000"
-
-
 def _remarks(view: View) -> pd.DataFrame:
-    return view.design_wind.site_warnings(sites_of(view), chosen(view, "fatigue"))
+    return view.design_wind.site_warnings(sites_of(view), judged_sensors(view))
 
 
-def _verdict_tile(turbines: pd.DataFrame, years: str) -> Tile:
-    exceeded, withheld, passed = ((turbines["verdict"] == word).sum() for word in _VERDICT_TONES)
+def _verdict_tile(turbines: pd.DataFrame, asked: str) -> Tile:
+    exceeded, withheld, passed = ((turbines["verdict"] == word).sum() for word in VERDICT_TONES)
     note = f"{withheld} with no verdict; {passed} ok" if withheld else f"{passed} ok"
     if ((turbines["verdict"] == "ok") & turbines["unchecked"].notna()).any():
         note += ", as far as checked"
     value = f"{exceeded} of {len(turbines)}" if exceeded or not withheld else "Not known"
-    return Tile(f"Would last under {years} years", value, note, "warning" if withheld else "")
+    return Tile(f"Would last under {asked} years", value, note, "warning" if withheld else "")
 
 
 @card("Sites", look="bar")
@@ -81,6 +79,7 @@ def sites_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
     card.note = "The load index covers the wind distribution only. The verdict also takes in the design class's checks"
+    card.note += " and the parts' lives" if judged_sensors(view) is None else ""
     offer_site_files(view, card)
     sites, frame = farm_of(view)
     card.warn(frame)
@@ -92,7 +91,8 @@ def sites_bar(view: View, card: Card) -> None:
         for message in remarks.loc[remarks["kind"] == kind, "message"].head(2):
             card.say("warning", message)
     if view.sensors:
-        card.say("warning", "Indices, lives and verdicts are those of the sensors chosen in the sidebar only.")
+        parts = ", with no detail or bearing" if view.design.rated else ""
+        card.say("warning", f"Indices, lives and verdicts are those of the sensors chosen in the sidebar only{parts}.")
     card.tiles = [
         _verdict_tile(frame, lifetimes(view)[0]),
         Tile(
@@ -123,14 +123,14 @@ def _indices(view: View) -> pd.DataFrame:
     return view.design_wind.sites(sites_of(view), chosen(view, "fatigue"))
 
 
-def _index_note(kind: str, years: str, with_turbulence: bool) -> str:
+def _index_note(kind: str, asked: str, with_turbulence: bool) -> str:
     what = {
         "load_index": "The site's DEL over the design's, by the wind distribution alone",
         "turbulence_index": "With each bin's damage interpolated to the site's turbulence",
         "life": "At the site's wind and turbulence" if with_turbulence else "At the site's wind",
     }[kind]
     star = ". * marks an extrapolation" if with_turbulence and kind != "load_index" else ""
-    return f"{what}{star}. Red lasts under {years} years, blue passes, and no colour is no verdict"
+    return f"{what}{star}. Red lasts under {asked} years, blue passes, and no colour is no verdict"
 
 
 @card("Load index")
@@ -157,7 +157,7 @@ def indices(view: View, card: Card) -> Table:
     worst = turbines["life"] if kind == "life" else np.fmax.reduce(shown, axis=1)
     table = turbines.assign(place=range(len(sites)), outside_class=outside_class, worst=worst)
     table = pd.concat([table, pd.DataFrame(shown, columns=range(len(names)))], axis=1)
-    show = _years if kind == "life" else _index
+    show = years if kind == "life" else _index
 
     def sensor(number: int) -> Column:
         def tip(row: Row) -> str:
@@ -186,13 +186,17 @@ def indices(view: View, card: Card) -> Table:
     def grounds(row: Row) -> str:
         return row["reason"] if row["verdict"] == "no verdict" else f"It follows the site's {row['follows']}"
 
+    wanted = view.design_wind.settings["years"]
+
     def reservation(row: Row) -> str:
+        if row["detail_life"] < wanted and not (verdict[row["place"]] == "exceeded").any():
+            return f" by {row['detail']}"
         return ", as far as checked" if row["verdict"] == "ok" and isinstance(row["unchecked"], str) else ""
 
     columns = [
         Column("turbine", "Turbine"),
         Column("mean", "Mean [m/s]", figure),
-        Column("verdict", "Verdict", tone=lambda row: _VERDICT_TONES[row["verdict"]], tip=grounds, suffix=reservation),
+        Column("verdict", "Verdict", tone=lambda row: VERDICT_TONES[row["verdict"]], tip=grounds, suffix=reservation),
     ]
     facts = [
         Column("outside_class", "Outside the class", tone=class_tone, tip=doubts),
@@ -213,6 +217,65 @@ def indices(view: View, card: Card) -> Table:
     return Table(
         table,
         columns,
+        lambda row: climate_of(sites[row["turbine"]]),
+        lambda row: row["turbine"] == current,
+        _ROWS,
+        order=_worst_first(turbines) if len(sites) > _ROWS else None,
+    )
+
+
+def _part_lives(view: View) -> pd.DataFrame:
+    return view.design_wind.sites(sites_of(view), by="detail")
+
+
+@card("Lives of the parts [years]")
+def part_lives(view: View, card: Card) -> Table | None:
+    (sites, turbines), parts = card.needs(farm_of, view), view.design.rated
+    card.hidden = not parts
+    if card.hidden:
+        return None
+    card.note = "Each against its own strength, by the wind distribution alone. A tower's damage spreads by the sectors"
+    card.frame = frame = card.warn(cached(view, _part_lives))
+    life, used, verdict, reason, angle, compass = (
+        frame[name].to_numpy().reshape(len(sites), -1)
+        for name in ("life", "utilisation", "verdict", "reason", "angle", "compass")
+    )
+
+    # With whole runs, only the site withholds a verdict, and the life in its wind still ranks the turbines.
+    unjudged = (verdict == "no verdict") & (rated_lives(view, view.design_wind)["verdict"] != "no verdict").to_numpy()
+    if unjudged.any():
+        card.say("warning", "* No verdict: the site has conditions that this life does not follow. It may be shorter.")
+
+    def part(number: int) -> Column:
+        def tip(row: Row) -> str:
+            cell = row["place"], number
+            place = f", at the bearing {exact(angle[cell])}°" if compass[cell] else ""
+            return f"Utilisation {percent(used[cell])}{place}. {reason[cell] or ''}".strip()
+
+        def shade(row: Row) -> float:
+            return _shade(used[row["place"], number] ** 0.25, verdict[row["place"], number])  # On the loads' scale.
+
+        def withheld(row: Row) -> bool:
+            return bool(unjudged[row["place"], number])
+
+        return Column(
+            number,
+            parts[number].name,
+            years,
+            shade=shade,
+            tone=lambda row: "muted" if withheld(row) else "",
+            suffix=lambda row: " *" * withheld(row),
+            tip=tip,
+            blank="no verdict",
+        )
+
+    table = pd.DataFrame(np.where(unjudged, ratio(view.design_wind.settings["years"], used, np.inf), life)).assign(
+        turbine=sites.names, place=range(len(sites))
+    )
+    current = view.site and view.site.name
+    return Table(
+        table,
+        [Column("turbine", "Turbine"), *map(part, range(len(parts)))],
         lambda row: climate_of(sites[row["turbine"]]),
         lambda row: row["turbine"] == current,
         _ROWS,
@@ -244,6 +307,7 @@ def layout(view: View, card: Card) -> Plot:
     )
     asked, design = lifetimes(view)
     card.note = f"The worst DEL in {asked} years, over the design's" + (f" in {design}" if asked != design else "")
+    card.note += ", or a part's stress over what it lasts" if judged_sensors(view) is None else ""
     ink, rough, few = INK[view.theme], (placed["turbulence"] == "failed").to_numpy(), len(placed) <= _NAMED
     named = slice(_NAMED if few else 0)
     card.legend = [*verdict_legend("no verdict" in verdict), Key("Too turbulent", ink, mark="up")]
@@ -288,15 +352,14 @@ def wind_rose(view: View, card: Card) -> Plot:
             f"The file gives one Weibull for all directions: A {exact(rose['a'][0])} m/s, k {exact(rose['k'][0])}."
         )
     card.note = "Frequency [%], by origin"
-    angles, radii = np.radians(90 - rose["direction"].to_numpy()), 100 * rose["frequency"].to_numpy()
-    arcs = angles[:, None] + np.radians(0.45 * rose["width"].to_numpy())[:, None] * np.linspace(-1, 1, 7)
-    xs, ys = (np.column_stack([0 * radii, radii[:, None] * wave(arcs)]) for wave in (np.cos, np.sin))
+    radii = 100 * rose["frequency"].to_numpy()
+    xs, ys = petals(rose["direction"].to_numpy(), rose["width"].to_numpy(), radii)
     tips = {"From [°]": rose["direction"], "Frequency [%]": radii, "A [m/s]": rose["a"], "k": rose["k"]}
     layers = [
         lines(xs, ys, "patches", fill_color=MAIN, fill_alpha=0.7, line_color=None),
         points(x=0.8 * xs[:, 4], y=0.8 * ys[:, 4], size=24, fill_alpha=0, tips=tips),
     ]
-    return polar(radii, layers, ["E", "NE", "N", "NW", "W", "SW", "S", "SE"], 280)
+    return polar(radii, layers, COMPASS, 280)
 
 
 @card("Turbulence of", 360)

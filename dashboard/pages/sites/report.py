@@ -14,6 +14,7 @@ from loadlens.dashboard.pages.sites.cards import (
     class_checks,
     indices,
     layout,
+    part_lives,
     site_warnings,
     sites_bar,
     turbulence,
@@ -75,7 +76,7 @@ def turbulence_indices(view: View, card: Card) -> Table:
 def site_parts(view: View) -> Iterator[Part]:
     yield from (Part(sites_bar), Part(indices, changes={"index": "load_index"}))
     yield Part(turbulence_indices)
-    yield from (Part(lives), Part(all_checks))
+    yield from (Part(lives), Part(part_lives), Part(all_checks))
     yield figure_part(layout)
     yield from (figure_part(wind_rose, name="Wind rose"), figure_part(turbulence, name="Turbulence"))
     yield Part(class_checks, name="One turbine's class checks")

@@ -182,3 +182,12 @@ def test_a_wrong_spare_table_is_refused_only_when_it_is_swapped_in(tmp_path):
         project.edit(scatter="Scatter 2")
     with pytest.raises(InputError, match=r"'Scatter 3' is neither a file nor a scatter sheet .* Scatter, Scatter 2"):
         project.edit(scatter="Scatter 3")
+
+
+def test_a_pasted_table_keeps_its_empty_cells(tmp_path):
+    project = Project(write(tmp_path, STORMY))
+    pasted = "Buoy 7, 1990 to 2020\nHs\\Tp\t5 - 7\t7 - 9\n0.5 - 1.5\t50\t20\n1.5 - 3\t\t30\n"
+    for text in (pasted, "Hs\\Tp  6  8\n1  50  20\n2.5  0  30"):
+        assert shares(project.edit(scatter={"buoy": text})) == approx({run: share for run, (_, share) in RUNS.items()})
+    with pytest.raises(InputError, match=r"buoy, cell A3 '2\.5': blanks part its cells, and this row is short"):
+        project.edit(scatter={"buoy": "Hs\\Tp  6  8\n1  50  20\n2.5      30"})

@@ -206,7 +206,7 @@ def test_no_life_passes_while_a_run_is_missing_but_an_excess_stands(tmp_path):
     assert "No wall is sized" in project.wall("Weld")["problem"].item()
 
 
-def test_a_gap_in_one_load_withholds_only_the_details_that_use_it(tmp_path):
+def test_a_gap_in_one_load_withholds_every_verdict_and_is_left_out_only_where_it_is_used(tmp_path):
     spoilt = RUNS["dlc12_wsp06_wdir010"] | {"Fz": np.full(301, np.nan)}
     frame = tower(
         tmp_path,
@@ -214,7 +214,7 @@ def test_a_gap_in_one_load_withholds_only_the_details_that_use_it(tmp_path):
         runs=RUNS
         | {"dlc12_wsp06_wdir010_s2": spoilt | {"B1": -spoilt["B2"], "B2": spoilt["B2"] * 0.9, "My": spoilt["Mx"]}},
     ).damage()
-    assert column(frame, "detail", "verdict") == {"Weld": "no verdict", "Spar": "ok"}
+    assert column(frame, "detail", "verdict") == {"Weld": "no verdict", "Spar": "no verdict"}
     assert column(frame, "detail", "left_out") == {"Weld": 1, "Spar": 0}
 
 
