@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from synthetic import Record, write_workbook
+from synthetic import Record, Sheets, write_workbook
 
 from loadlens.core.formats import open_result
 
@@ -22,7 +22,7 @@ def copy_runs(
     return paths
 
 
-def fatigue_workbook(original: Path, folder: Path, *, everything: bool = False) -> Path:
+def fatigue_workbook(original: Path, folder: Path, *, everything: bool = False, sheets: Sheets | None = None) -> Path:
     """With `everything`, each Mx and My of one place are a pair, and its six components an extreme load table."""
     names = [channel.name for channel in open_result(original).channels[1:]]
     flags = dict.fromkeys(["Statistic", "Ultimate", "Fatigue", "LDD"], "x")
@@ -33,4 +33,6 @@ def fatigue_workbook(original: Path, folder: Path, *, everything: bool = False) 
             sensors[name] = {**sensors[name], "Pair": six[4]}
             if set(six) <= set(names):
                 sensors[f"{name} table"] = {"Name": f"{name} table", "Nr": f"({','.join(six)})", "ExtremeLoad": "x"}
-    return write_workbook(folder / ("everything.xlsx" if everything else "fatigue.xlsx"), [DLC], [*sensors.values()])
+    return write_workbook(
+        folder / ("everything.xlsx" if everything else "fatigue.xlsx"), [DLC], [*sensors.values()], sheets
+    )

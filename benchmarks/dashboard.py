@@ -18,7 +18,7 @@ from synthetic import synthetic_campaign
 from loadlens.assets import DEMO
 
 #: The pages whose own numbers follow the wind, and one whose do not.
-PAGES = ["overview", "slopes", "seeds", "spectra", "directions", "margins", "production", "extremes"]
+PAGES = ["overview", "slopes", "seeds", "spectra", "damage", "directions", "margins", "production", "extremes"]
 
 
 def step(page: Page) -> None:
@@ -39,7 +39,7 @@ def main(names: list[str]) -> None:
         with served("loadlens.dashboard", "serve") as ours, bare as peer:
             times = step_times(browser, {"loadlens": f"{ours}?page=fatigue", "bare Bokeh": peer}, step)
         targets.at_most("slider to repaint", show_times(times, *times), times["loadlens"] / times["bare Bokeh"], 1.5)
-        with served("loadlens.dashboard", "serve", synthetic_campaign(Path(folder), 10_000, 20)) as url:
+        with served("loadlens.dashboard", "serve", synthetic_campaign(Path(folder), 10_000, 20, details=20)) as url:
             times = step_times(browser, {name: f"{url}?page={name}" for name in ("fatigue", *names)}, step)
         for name in names:
             ratio = times[name] / times["fatigue"]

@@ -28,6 +28,7 @@ from loadlens.core.store.sensor_recipes import standard
 from loadlens.core.workbook import read_workbook
 
 Record = Mapping[str, object]
+Sheets = Mapping[str, Sequence[Record]]
 
 SECONDS, RATE, SEEDS, STRIDE = 600, 10, 4, 60
 DLCS: list[Record] = [
@@ -40,12 +41,14 @@ DLCS: list[Record] = [
 ]
 
 
-def write_workbook(path: Path, dlcs: Sequence[Record], sensors: Sequence[Record], **variables: object) -> Path:
+def write_workbook(
+    path: Path, dlcs: Sequence[Record], sensors: Sequence[Record], sheets: Sheets | None = None, **variables: object
+) -> Path:
     """A class 1 design basis whose runs are in `res`."""
     named = [{"Name": name, "Value": value} for name, value in {"res_path": "res", "Vref": 50, **variables}.items()]
     path.parent.mkdir(parents=True, exist_ok=True)
     with xlsxwriter.Workbook(path) as book:
-        for name, records in {"DLC": dlcs, "Sensors": sensors, "Variables": named}.items():
+        for name, records in {"DLC": dlcs, "Sensors": sensors, "Variables": named, **(sheets or {})}.items():
             sheet, columns = book.add_worksheet(name), list(dict.fromkeys(key for row in records for key in row))
             for index, row in enumerate([columns, *([record.get(key) for key in columns] for record in records)]):
                 sheet.write_row(index, 0, row)
@@ -112,6 +115,15 @@ def _sensors(loads: int) -> list[Record]:
     return sensors
 
 
+def _details(count: int, loads: int) -> list[Record]:
+    tube = {"Mx": "Load001", "My": "Load002", "Diameter": 3, "Thickness": 0.02}
+    return [
+        {"Name": f"Detail{row + 1:03d}", "Curve": ("EN-71", "DNV-D", "DNV-F-CP")[row % 3], "SCF": 1 + row / 200}
+        | ({"Sensor": f"Load{row % loads + 1:03d}", "Factor": 0.002} if row % 5 else tube)
+        for row in range(count)
+    ]
+
+
 def _planned() -> Iterator[tuple[str, int, int, str]]:
     """DLC, wind speed, seed and file, without end. After a first round, DLC 12 gets two runs in three."""
     bins = [(str(dlc["DLC"]), int(wsp)) for dlc in DLCS for wsp in str(dlc["WSP"]).split("/")]
@@ -151,17 +163,23 @@ def _write_runs(results: Path, runs: int, loads: int) -> dict[str, str]:
     return dict(sorted(files.items()))
 
 
-def synthetic_campaign(folder: Path, runs: int, sensors: int, *, histograms: bool = True) -> Path:
+def synthetic_campaign(folder: Path, runs: int, sensors: int, *, histograms: bool = True, details: int = 0) -> Path:
     """Write a workbook, its runs and their store into an empty folder, and return the workbook.
 
     The `sensors` load sensors are Load001 and so on, of which the first two are a pair. Wind, Power and the
     six-component TowerBase come on top. 25 runs fill every wind bin. Without `histograms` the store has only
-    statistics and damage sums, in a tenth of the space: open it with `build=False`.
+    statistics and damage sums, in a tenth of the space: open it with `build=False`. Of the `details`, every fifth is
+    a tube.
     """
     folder = Path(folder)
-    basis = read_workbook(write_workbook(folder / "synthetic.xlsx", DLCS, _sensors(sensors), power_sensor="Power"))
+    sheets = {"Details": _details(details, sensors)} if details else {}
+    basis = read_workbook(
+        write_workbook(folder / "synthetic.xlsx", DLCS, _sensors(sensors), sheets, power_sensor="Power")
+    )
     files = _write_runs(basis.results, runs, sensors)
-    recipes = [recipe for recipe in standard(basis) if histograms or recipe.kind in ("moments", "damage")]
+    recipes = [
+        recipe for recipe in standard(basis) if histograms or recipe.kind in ("moments", "damage", "ranges", "tube")
+    ]
     store = Store(list_results(basis.results))
     series = {file: open_result(basis.results / file) for file in set(files.values())}
     plan = Plan(next(iter(series.values())).channels, recipes, 64)

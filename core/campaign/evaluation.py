@@ -53,6 +53,7 @@ class Evaluation:
             self.basis,
             cases=tuple(_edited_case(case, edits) for case in original.cases),
             sensors=tuple(_edited_sensor(sensor, edits) for sensor in original.sensors),
+            scatter=edits.scatter or original.scatter,
             details=tuple(replace(detail, **edits.details.get(detail.name, {})) for detail in original.details),
         )
         bins = Bins(basis, self.runs)

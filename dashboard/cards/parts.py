@@ -8,7 +8,7 @@ import pandas as pd
 from loadlens.core import Project
 from loadlens.core.campaign.part_edits import named_parts
 from loadlens.core.model.components import Detail
-from loadlens.dashboard.cards.content import Card, Column, Empty, Row, Tile, Tone
+from loadlens.dashboard.cards.content import Column, Empty, Row, Tile, Tone
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import exact, figure, percent, plural
@@ -36,13 +36,6 @@ UTILISATION = Column(
     bar=lambda row: row["utilisation"],
     tone=lambda row: "error" if row["exceeded"] else "",
 )
-
-
-def state_problems(card: Card, frame: pd.DataFrame) -> pd.DataFrame:
-    """A wrong row is an error. A verdict that is withheld is a warning, since the damage so far still stands."""
-    card.warn(frame)
-    card.messages = [("warning" if text.startswith("No verdict") else tone, text) for tone, text in card.messages]
-    return frame
 
 
 def all_details(view: View) -> dict[str, Detail]:

@@ -14,7 +14,7 @@ from loadlens.dashboard.cards.extreme_loads import psf_convention
 from loadlens.dashboard.cards.links import list_runs, open_run, run_of
 from loadlens.dashboard.cards.marks import colours_of, dlc_legend, wind_axis
 from loadlens.dashboard.cards.page import Page, Part, Section, figure_part
-from loadlens.dashboard.cards.parts import LIFE, UTILISATION, state_problems
+from loadlens.dashboard.cards.parts import LIFE, UTILISATION
 from loadlens.dashboard.cards.plots import Axis, Plot, lines, points
 from loadlens.dashboard.cards.sensors import has_dlc, load_label, marked
 from loadlens.dashboard.cards.spec import card
@@ -63,7 +63,7 @@ def utilisation(view: View, card: Card) -> Table:
     if view.sensors:
         card.note += ". The table has the chosen sensors, and the verdict is on all"
         frame = frame[frame["sensor"].isin(view.sensors)]
-    card.frame = state_problems(card, frame)
+    card.frame = card.warn(frame)
     columns = [
         SENSOR,
         Column("quantity", "Quantity"),

@@ -16,7 +16,7 @@ from loadlens.dashboard.cards.content import Card, Column, Control, Empty, Key, 
 from loadlens.dashboard.cards.conventions import state_cautions, state_edits
 from loadlens.dashboard.cards.links import list_runs
 from loadlens.dashboard.cards.page import LONG, Page, Part, Section, call
-from loadlens.dashboard.cards.parts import rated_lives, state_problems
+from loadlens.dashboard.cards.parts import rated_lives
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks, points
 from loadlens.dashboard.cards.sensors import focus, marked
 from loadlens.dashboard.cards.spec import card
@@ -194,7 +194,7 @@ def swap_effect(view: View, card: Card) -> Table | None:
         before, now = (card.warn(side.fatigue(sensors)) for side in sides)
         parts.append({"name": sensors, "what": "DEL [" + now["unit"] + "]", "before": before["del"], "now": now["del"]})
     if view.design.rated:
-        before, now = (state_problems(card, rated_lives(view, side)) for side in sides)
+        before, now = (card.warn(rated_lives(view, side)) for side in sides)
         parts.append({"name": now["detail"], "what": "Life [years]", "before": before["life"], "now": now["life"]})
     if not parts:
         raise Empty("The workbook has no fatigue sensor and no detail.")

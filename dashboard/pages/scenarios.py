@@ -11,7 +11,7 @@ from loadlens.dashboard.cards.columns import NEQ, SENSOR, SLOPE, UNIT, change_co
 from loadlens.dashboard.cards.content import Card, Column, Control, Download, Empty, Key, Row, Table, button, choose
 from loadlens.dashboard.cards.conventions import CHANNEL_DAMAGE
 from loadlens.dashboard.cards.page import Page, call
-from loadlens.dashboard.cards.parts import rated_lives, state_problems, years
+from loadlens.dashboard.cards.parts import rated_lives, years
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.spec import card
@@ -170,9 +170,9 @@ def _compared(view: View, card: Card) -> tuple[pd.DataFrame, list[tuple[str, np.
     """Each scenario's name, loads and changes against the workbook."""
     base, frames, problems = cached(view, _others)
     card.messages += [("error", problem) for problem in problems]
-    reference, rows = state_problems(card, base)["value"].to_numpy(), []
+    reference, rows = card.warn(base)["value"].to_numpy(), []
     for name, frame in [("Now", _loads(view, view.project)), *frames.items()]:
-        unlike, values = (state_problems(card, frame)["like"] != base["like"]).to_numpy(), frame["value"].to_numpy()
+        unlike, values = (card.warn(frame)["like"] != base["like"]).to_numpy(), frame["value"].to_numpy()
         if unlike.any():
             card.say(
                 "warning", f"{name} has another m or Neq for {', '.join(frame['sensor'][unlike])}: no change is given."

@@ -20,10 +20,12 @@ from loadlens.assets import DEMO
 from loadlens.core import InputError
 from loadlens.core.model.writable import can_write
 from loadlens.dashboard.state.options import Changes
-from loadlens.dashboard.state.selection import WHAT_IF, Selection, site_record
+from loadlens.dashboard.state.selection import WHAT_IF, Selection
+from loadlens.dashboard.state.site_record import site_record
 from loadlens.dashboard.state.url import from_query, in_url
 
-#: Each version only adds: 2 has added sensors and a site's frequency table, and 3 edits of details and scatter tables.
+#: Each version only adds. 2 has added sensors and a site's frequency table. 3 has a site's conditions, and edits of
+#: details and of the scatter table.
 FORMAT, VERSION = "loadlens scenarios", 3
 LONGEST_NAME = 80
 

@@ -1,18 +1,15 @@
 """All that one user has chosen, and the options that hold on every page."""
 
 import json
-import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 from types import NoneType
 from typing import Any
 
 import param
 
-from loadlens.core.campaign.arguments import LIMITS, number
-from loadlens.core.model.climate import Histogram
-from loadlens.core.model.site import Sector, Turbine
+from loadlens.core.campaign.arguments import LIMITS
+from loadlens.core.model.site import Turbine
 from loadlens.dashboard.state.options import (
     KEEPS_ZOOM,
     NAMES_SENSORS,
@@ -26,6 +23,7 @@ from loadlens.dashboard.state.options import (
     Options,
     with_trait,
 )
+from loadlens.dashboard.state.site_record import read_site_record, without_place
 
 #: Changes that depend on the selection as it is at the moment, which may be later than what the page shows.
 Update = Callable[["Selection"], Changes]
@@ -100,32 +98,6 @@ def _edits(text: str) -> Edits:
     return edits
 
 
-def site_record(site: Turbine) -> dict[str, object]:
-    """All that a what-if takes from a turbine. So a link or a scenario holds without the site's file."""
-    record: dict[str, object] = {"name": site.name, "sectors": [list(sector) for sector in site.sectors]}
-    return record | {"table": [list(site.table.edges), list(site.table.frequencies)]} if site.table else record
-
-
-def _histogram(edges: list[float], frequencies: list[float]) -> Histogram:
-    table = Histogram(tuple(map(float, edges)), tuple(number("share", share) for share in frequencies))
-    rising = all(0 <= low < high < math.inf for low, high in pairwise(table.edges))
-    if not (rising and len(edges) == len(frequencies) + 1 and math.isclose(sum(frequencies), 1)):
-        raise ValueError("table")
-    return table
-
-
-def _site(text: str) -> Turbine:
-    record, sectors = json.loads(text), []
-    for direction, frequency, a, k in record["sectors"]:
-        weibull = number("Weibull A", a), number("Weibull k", k)
-        sectors.append(Sector(None if direction is None else float(direction), number("share", frequency), *weibull))
-    if not math.isclose(sum(sector.frequency for sector in sectors), 1) or not isinstance(record["name"], str):
-        raise ValueError(text)
-    return Turbine(
-        record["name"], "", tuple(sectors), table=_histogram(*record["table"]) if "table" in record else None
-    )
-
-
 class Place(Options):
     """Where the user is"""
 
@@ -145,7 +117,7 @@ class Wind(Options):
     a = param.Number(None, bounds=LIMITS["Weibull A"], label="Weibull A", metadata=KEEPS_ZOOM, doc="Weibull A in m/s.")
     k = param.Number(None, bounds=LIMITS["Weibull k"], label="Weibull k", metadata=KEEPS_ZOOM, doc="Weibull k.")
     site = Json(
-        None, _site, metadata=KEEPS_ZOOM, doc="A turbine's `name`, `sectors` and any `table`, in place of a Weibull."
+        None, read_site_record, metadata=KEEPS_ZOOM, doc="A turbine's `name`, `sectors` and conditions, for a Weibull."
     )
     years = param.Number(None, bounds=LIMITS["years"], label="The lifetime in years", doc="The lifetime in years.")
     fold_tails = param.Boolean(None, doc="Whether wind beyond the bins is folded into the outermost.")
@@ -197,7 +169,7 @@ WHAT_IF = (*Wind.declared(), *Methods.declared())
 
 
 def climate_of(turbine: Turbine) -> Changes:
-    return {"a": None, "k": None, "site": Turbine(turbine.name, "", turbine.sectors, table=turbine.table)}
+    return {"a": None, "k": None, "site": without_place(turbine)}
 
 
 def weibull_climate(a: float, k: float) -> Changes:

@@ -19,7 +19,8 @@ from loadlens.dashboard.state.options import (
     check_ranges,
     has_trait,
 )
-from loadlens.dashboard.state.selection import Selection, site_record
+from loadlens.dashboard.state.selection import Selection
+from loadlens.dashboard.state.site_record import site_record
 from loadlens.dashboard.style.text import typed_number
 
 

@@ -9,7 +9,7 @@ from loadlens.core.model.components import Bearing
 from loadlens.dashboard.cards.columns import UNIT, numbers
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tile
 from loadlens.dashboard.cards.markov import decade_colours
-from loadlens.dashboard.cards.parts import LIFE, state_problems, verdict_column
+from loadlens.dashboard.cards.parts import LIFE, verdict_column
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks, lines
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.state.view import View
@@ -42,7 +42,7 @@ def speed_unit(bearing: Bearing) -> str:
 def rating_lives(view: View, card: Card) -> Table:
     current = card.needs(focus_bearing, view).name
     card.note = "ISO 281: the basic rating life, which 90 % reach, with no fatigue PSF"
-    card.frame = frame = state_problems(card, view.project.bearings())
+    card.frame = frame = card.warn(view.project.bearings())
     for name, note in zip(frame["bearing"].tolist(), frame["note"].tolist(), strict=True):
         if isinstance(note, str):
             card.say("muted", f"{name}: {note}")

@@ -22,7 +22,6 @@ from loadlens.dashboard.cards.parts import (
     focus_detail,
     life_tiles,
     loading_sensors,
-    state_problems,
     verdict_column,
     years,
 )
@@ -33,6 +32,7 @@ from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import change, exact, figure, typed_number
 
+_NAME = Column("detail", "Detail")
 #: The runs with the most damage that the page lists.
 _WORST_RUNS = 5
 
@@ -82,14 +82,13 @@ def _setting(view: View, field: str, label: str, show: Any = exact, **more: Any)
     details, edited = view.design.details, view.edits.get(field, {})
 
     def edit(row: Row, text: str) -> Update:
-        value: object = None
-        if text.strip():
-            value = find_curve(text).name if field == "curve" else typed_number(text.strip().removesuffix("mm"))
-        if field == "thickness" and isinstance(value, float):
-            value = _wall(details[row["detail"]], value)
-        if value is not None:
-            view.design.project.edit(**{field: {row["detail"]: value}})  # type: ignore[arg-type]
-        return setting_edit(view, row["detail"], field, value)
+        name, text = row["detail"], text.strip()
+        if not text:
+            return setting_edit(view, name, field, None)
+        value: Any = text if field == "curve" else typed_number(text.removesuffix("mm"))
+        value = _wall(details[name], value) if field == "thickness" else value
+        view.design.project.edit(**{field: {name: value}})  # type: ignore[arg-type]  # It refuses beside the field.
+        return setting_edit(view, name, field, find_curve(text).name if field == "curve" else value)
 
     def editable(row: Row) -> bool:
         detail = details[row["detail"]]
@@ -116,24 +115,23 @@ def lives(view: View, card: Card) -> Table:
     card.note = "Worst first. Type over a curve, a factor or a wall, and the life follows"
     card.controls, defined = undo_edits(view), cached(view, _definitions)
     settings = [
-        Column("detail", "Detail"),
         _setting(view, "curve", "Curve", str, letters=7, tip=lambda row: row["standard"]),
         *(_setting(view, field, label) for field, label in (("scf", "SCF"), ("gamma", "Gamma"), ("dff", "DFF"))),
         _setting(view, "thickness", "Wall [mm]", _millimetres),
-        _setting(view, "size_exponent", "Size exponent"),
+        _setting(view, "size_exponent", "Size exp."),
     ]
-    card.fallback = Table(defined.reset_index(), settings)  # They stay in reach while the runs are read.
-    card.frame = frame = state_problems(card, view.project.damage())
+    card.fallback = Table(defined.reset_index(), [_NAME, *settings])  # They stay in reach while the runs are read.
+    card.frame = frame = card.warn(view.project.damage())
     rows = defined.index.get_indexer(pd.Index(frame["detail"]))
     shown = {name: defined[name].to_numpy()[rows] for name in (*DETAIL_EDITS, "standard")}
     shown["place"] = objects(list(map(_place, *(frame[name].tolist() for name in ("angle", "channel", "compass")))))
-    columns = [*settings, Column("place", "Worst at"), Column("damage", "Damage", figure), UTILISATION, LIFE]
+    columns = [_NAME, verdict_column(), LIFE, UTILISATION]
     if view.site or (view.a, view.k) != (None, None):
-        columns.append(Column("reference", "In the workbook's wind", years, blank="–"))
+        columns.append(Column("reference", "Life as designed", years, blank="–"))
     current = focus_detail(view).name
     return Table(
         frame.assign(**shown),
-        [*columns, verdict_column()],
+        [*columns, *settings, Column("damage", "Damage", figure), Column("place", "Worst at")],
         lambda row: {"detail": row["detail"]},
         lambda row: row["detail"] == current,
         rows=8,
@@ -143,7 +141,7 @@ def lives(view: View, card: Card) -> Table:
 @card("Curves and sections")
 def definitions(view: View, card: Card) -> Table:
     card.frame = frame = view.design.project.details()
-    columns = [Column("detail", "Detail"), Column("curve", "Curve"), Column("standard", "Source", wrap=True)]
+    columns = [_NAME, Column("curve", "Curve"), Column("standard", "Source", wrap=True)]
     columns += [Column("loads", "Sensors"), Column("diameter", "Diameter [m]", exact)]
     columns += [Column("factor", "MPa per unit", exact), Column("cutoff", "Cut-off [cycles]", exact, blank="none")]
     return Table(frame.assign(loads=frame["sensors"].map(", ".join)), columns)
@@ -182,7 +180,7 @@ def wall(view: View, card: Card) -> None:
 def walls(view: View, card: Card) -> Table:
     card.frame = frame = view.project.wall(years=view.wall_years)
     card.note = f"For {exact(frame['years'].iloc[0])} years, at the same diameter and under the same loads"
-    columns = [Column("detail", "Detail"), Column("current", "Wall today [mm]", exact)]
+    columns = [_NAME, Column("current", "Wall today [mm]", exact)]
     columns += [Column("thickness", "Wall needed [mm]", exact), Column("stress_factor", "Stress factor", figure)]
     frame = frame.assign(current=1000 * frame["current"], thickness=1000 * frame["thickness"])
     return Table(

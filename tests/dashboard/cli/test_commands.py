@@ -247,7 +247,7 @@ def test_a_sensor_that_fails_leaves_the_others_standing(rows, tmp_path):
         ("fatigue book.xlsx --store book.xlsx", "is a file"),
         ("fatigue book.xlsx --store book.xlsx/stat", "book.xlsx"),
         ("fatigue book.xlsx --format xml", "'xml' is not one of"),
-        ("fatigue book.xlsx --by seed", "'seed' is not one of"),
+        ("fatigue book.xlsx --by wave", "by is 'wave', but must be one of: dlc, wsp"),
         ("collective book.xlsx", "Missing option '--sensor'"),
         ("markov book.xlsx --sensor Load --run nope", "claims no run 'nope'"),
         ("extremes book.xlsx --table Load", "has no extreme load table"),

@@ -21,7 +21,7 @@ def test_version_1_opens_whole():
     assert coast == Scenario("Coast, 25 years", selection, "2026-12-25T00:14:00+00:00")
     assert (turbine.name, turbine.selection.site.name) == ("Ærø <T1>", "T1")
     assert turbine.selection.site.sectors == ((0, 0.25, 7, 2), (180, 0.75, 9, 2.5))
-    assert json.loads(to_json([coast, turbine])) == json.loads(VERSION_1) | {"version": 2}
+    assert json.loads(to_json([coast, turbine])) == json.loads(VERSION_1) | {"version": 3}
 
 
 def test_version_2_opens_whole():
@@ -29,13 +29,13 @@ def test_version_2_opens_whole():
     [mast] = from_json("old.json", stored)
     assert mast.selection.edits == {"sensors": {"Res": "hypot(Mx, My)"}, "units": {"Res": "kNm"}}
     assert (mast.selection.site.table.edges, mast.selection.site.table.frequencies) == ((0, 5, 10), (0.25, 0.75))
-    assert json.loads(to_json([mast])) == json.loads(stored)
+    assert json.loads(to_json([mast])) == json.loads(stored) | {"version": 3}
 
 
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        (b'"version": 1', b'"version": 3', "version 3.*Upgrade"),
+        (b'"version": 1', b'"version": 4', "version 4.*Upgrade"),
         (b'"loadlens scenarios"', b'"other"', "no file of loadlens scenarios"),
         (b'"a": 8.5,', b'"a": 8,5,', "not valid JSON.*line 8"),
         (b'"a": 8.5,', b'"a": 8.5, "a": 9,', "'a' is given twice"),
