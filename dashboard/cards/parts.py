@@ -77,9 +77,9 @@ def rated_lives(view: View, project: Project) -> pd.DataFrame:
 
 def life_tiles(view: View, label: str, names: Any, frame: pd.DataFrame) -> list[Tile]:
     """The verdict on all these parts, and the shortest life. One excess decides it, and a pass needs every part."""
-    verdicts, lives, wanted = frame["verdict"].tolist(), frame["life"].to_numpy(), view.project.settings["years"]
+    verdicts, lives, wanted = frame["verdict"].tolist(), frame["life"].to_numpy(), view.lifetime
     exceeded, count = verdicts.count("exceeded"), plural(len(verdicts), label)
-    unknown, asked = len(verdicts) - exceeded - verdicts.count("ok"), f"Lasts {exact(wanted)} years"  # type: ignore[arg-type]
+    unknown, asked = len(verdicts) - exceeded - verdicts.count("ok"), f"Lasts {exact(wanted)} years"
     if exceeded:
         note = f"{exceeded} of {count} exceeded" + (f", and no verdict on {unknown}" if unknown else "")
         verdict = Tile(asked, "No", note, "error")

@@ -61,7 +61,7 @@ def report(
         project = core.Project(workbook, store=store, build=not no_build, jobs=jobs, progress=progress)
         project.what_if(weibull=weibull, site=turbine, years=years, rainflow=rainflow)  # Refuses a bad value.
         others = {str(compare): project.open_other(compare, store=other_store)} if compare else {}
-        say_findings(project.check(quick=True))
+        say_findings((project.edit(scatter=scatter) if scatter else project).check(quick=True))
         a, k = weibull or (None, None)
         selection = Selection(
             workbook=workbook.name,

@@ -135,7 +135,8 @@ def tip_clearance(view: View, card: Card) -> Plot:
     layers = [
         lines([x.include], [[np.nan if limit is None else limit] * 2], line_color=ink, line_dash="dashed"),
         lines(
-            *([rows[name] for rows in by_dlc.values()] for name in ("wsp", "value")),
+            [rows["wsp"] for rows in by_dlc.values()],
+            [rows["value"] for rows in by_dlc.values()],
             line_color=[view.design.colours[str(dlc)] for dlc in by_dlc],
             line_width=1,
         ),

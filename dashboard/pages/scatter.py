@@ -72,7 +72,7 @@ def _offer_tables(view: View, card: Card) -> None:
     card.controls.append(Control("upload", "Upload another", take, MAX_BYTES // 10**6))
 
 
-def _subject(view: View) -> dict[str, str]:
+def _subject(view: View) -> dict[str, Any]:
     """The detail or else the sensor whose damage is shared out, as an argument of `Project.scatter`."""
     sensors, details = marked(view, "fatigue"), view.design.details
     if view.detail in details or (details and not sensors):
@@ -123,7 +123,7 @@ def _in_order(view: View, cells: pd.DataFrame, tag: str) -> pd.Series:
 
 @card("Frequency and damage", 560)
 def scatter_map(view: View, card: Card) -> Plot:
-    tags, ink = card.needs(_table, view).tags, INK[view.theme]
+    tags, ink = sorted(card.needs(_table, view).tags, key="wsp".__eq__), INK[view.theme]
     cells, subject = card.take_result(cached(view, _cells)), _subject(view)
     columns, drawn, only = _tag_columns(view, cells), tags[:2], dict[str, Any]()
     card.note = f"{''.join(subject.values())}{'. ' * bool(subject)}A click lists a cell's runs"
@@ -191,11 +191,12 @@ def swap_effect(view: View, card: Card) -> Table | None:
     assert table
     sides, parts = (view.project.edit(scatter={table.name: ""}), view.project), []
     if sensors := marked(view, "fatigue"):
-        before, now = (card.warn(side.fatigue(sensors)) for side in sides)
+        before, now = sides[0].fatigue(sensors), card.warn(sides[1].fatigue(sensors))
         parts.append({"name": sensors, "what": "DEL [" + now["unit"] + "]", "before": before["del"], "now": now["del"]})
     if view.design.rated:
-        before, now = (card.warn(rated_lives(view, side)) for side in sides)
+        before, now = rated_lives(view, sides[0]), card.warn(rated_lives(view, sides[1]))
         parts.append({"name": now["detail"], "what": "Life [years]", "before": before["life"], "now": now["life"]})
+    card.messages += [("warning", f"With {table.name}: {caution}") for caution in sides[0].cautions("fatigue")]
     if not parts:
         raise Empty("The workbook has no fatigue sensor and no detail.")
     frame = pd.concat(map(pd.DataFrame, parts), ignore_index=True)

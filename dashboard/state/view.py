@@ -165,6 +165,11 @@ class View(BaseView):
         return weibull_of(self, self.design.original.project)[1]
 
     @property
+    def lifetime(self) -> float:
+        """The years that are asked for."""
+        return cast(float, self.design_wind.settings["years"])
+
+    @property
     def saved(self) -> tuple[str, ...]:
         """Changes whenever anyone saves or deletes a scenario of this workbook."""
         return scenarios_of(self).ids()

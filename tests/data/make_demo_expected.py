@@ -205,6 +205,48 @@ def tower_base_table(runs):
     return rows
 
 
+def tube_damage(weight, wall, factor, endurance):
+    """At the worst of 24 angles of the tower base, which is 6 m wide."""
+    inner = 6 - 2 * wall
+    area, modulus = math.pi * (6**2 - inner**2) / 4, math.pi * (6**4 - inner**4) / (32 * 6)
+    totals = Counter()
+    for run, times in weight.items():
+        fz, mx, my = (run.channels[f"TwrBs{load}t"] for load in ("Fz", "Mx", "My"))
+        for angle in np.radians(range(0, 360, 15)):
+            stress = factor * (fz / area + (mx * math.sin(angle) - my * math.cos(angle)) / modulus) / 1000
+            totals[angle] += times * sum(n / endurance(s) for s, n in rainflow.count_cycles(stress.tolist()) if s)
+    return max(totals.values())
+
+
+def lives(runs):
+    weight = weights(runs, [(1, *DESIGN_WEIBULL)], 20)
+
+    def dnv_d(size):
+        return 10**12.164 / size**3 if 10**12.164 / size**3 <= 1e7 else 10**15.606 / size**5
+
+    def en_71(size):
+        knee = 71 * 0.4 ** (1 / 3)
+        return 2e6 * (71 / size) ** 3 if size >= knee else 5e6 * (knee / size) ** 5
+
+    def spar_cap(channel):
+        return sum(
+            times * count * (size / (1200 - abs(2 * mean - 200))) ** 10
+            for run, times in weight.items()
+            for size, mean, count, *_ in rainflow.extract_cycles((0.015 * 1.2 * run.channels[channel]).tolist())
+        )
+
+    def rolled(run):
+        speed, load = abs(run.channels["RotSpeed"]) / 60, abs(run.channels["RotTorq"] / 15500) ** 3.333
+        return np.diff(run.channels["Time"]) @ ((speed[1:] + speed[:-1]) * (load[1:] + load[:-1])) / 4e6
+
+    return {
+        "TowerWeld": 20 / tube_damage(weight, 0.046, 1.1 * (46 / 25) ** 0.2, dnv_d),
+        "TowerFlange": 20 / (2 * tube_damage(weight, 0.065, 1.15, en_71)),
+        "SparCap": 20 / max(map(spar_cap, SENSORS["BladeFlap"][0])),
+        "Gearbox": 20 / sum(times * rolled(run) for run, times in weight.items()),
+    }
+
+
 def expected():
     runs = [read_run(path) for path in sorted(DEMO.glob("res/*/*.outb"))]
     return {
@@ -214,6 +256,7 @@ def expected():
         "tower_base_table": tower_base_table(runs),
         "characteristic_extremes": characteristic_extremes(runs),
         "sites": load_indices(runs),
+        "lives": lives(runs),
     }
 
 

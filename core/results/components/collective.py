@@ -118,7 +118,7 @@ def _allowed_factor(ranges: Floats, cycles: Floats, lines: Lines, allowed_damage
 def _thinnest_wall(detail: Detail, factor: float) -> float:
     """The least wall in m at which the stress is at most `factor` times today's. NaN if none is."""
     diameter, now = detail.diameter or 0.0, detail.thickness or 0.0
-    walls: Floats = WALL_STEP * np.arange(1, math.floor(min(diameter / 2, THICKEST) / WALL_STEP + 1e-6) + 1)
+    walls = np.arange(1, math.floor(min(diameter / 2, THICKEST) / WALL_STEP + 1e-6) + 1, dtype=np.float64) * WALL_STEP
     stress = section_modulus(diameter, now) / section_modulus(diameter, walls)
     if len(detail.sources) > 2:  # Fz goes with the area. The less favourable of the two is the safe side.
         stress = np.maximum(stress, section_area(diameter, now) / section_area(diameter, walls))

@@ -12,7 +12,7 @@ from loadlens.core.analysis.cycle_lists import CycleLists, Lines, Stress, add_mi
 from loadlens.core.analysis.statistics import DIVERGED
 from loadlens.core.analysis.tubes import TUBE_ANGLES, Length, section_modulus
 from loadlens.core.campaign.evaluation import Evaluation
-from loadlens.core.campaign.weights import Weighting, complete
+from loadlens.core.campaign.weights import Weighting
 from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.components import REFERENCE_THICKNESS, Bearing, Detail, Laminate, Part, SNCurve
 from loadlens.core.model.pace import pause
@@ -112,7 +112,7 @@ def beyond_strength(evaluation: Evaluation, detail: Detail) -> str | None:
 def _of_detail(evaluation: Evaluation, detail: Detail) -> tuple[Floats, Bools, str | None]:
     recipes, stress = cycle_recipes(detail, evaluation.basis.rainflow), stress_of(evaluation, detail)
     heads = np.concatenate([list_heads(evaluation, recipe) for recipe in recipes])
-    usable = complete(heads[:, 0])
+    usable = np.asarray(~np.isnan(heads[:, 0]).any(axis=0))
     counted = usable & evaluation.included_runs.fatigue
     largest = np.where(counted, heads[:, 0].max(axis=0), 0.0)
     problem = _too_large(evaluation, detail, largest) or beyond_strength(evaluation, detail)
@@ -128,7 +128,7 @@ def _of_detail(evaluation: Evaluation, detail: Detail) -> tuple[Floats, Bools, s
 def revolution_sums(evaluation: Evaluation, bearing: Bearing) -> tuple[Floats, Bools, str | None]:
     """Σ δ and Σ δ·|load|ᵖ by channel and run, with 0 where a run does not count; the usable runs; and any problem."""
     sums = np.stack([evaluation.campaign.values(recipe) for recipe in revolution_recipes(bearing)], axis=1)
-    usable = ~np.isnan(sums).any(axis=(0, 1))
+    usable = np.asarray(~np.isnan(sums).any(axis=(0, 1)))
     sums = np.where(usable & evaluation.included_runs.fatigue, sums, 0.0)
     problem = _too_large(evaluation, bearing, np.maximum(sums[0], sums[1] ** (1 / bearing.exponent)).max(axis=0))
     return np.zeros(sums.shape) if problem else sums, usable, problem

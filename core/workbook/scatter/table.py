@@ -76,7 +76,9 @@ def _check_levels(grid: Grid, tag: str, entries: Sequence[Entry]) -> None:
             raise WrongCellError(grid.cell(entry.row, entry.column), f"its span of {tag} is empty. Write it low..high.")
     for pair in combinations(first, 2):
         if any(holds(tag, a, b.low if isinstance(b, Span) else b) for a, b in (pair, pair[::-1])):
-            message = f"the values {show_level(pair[1])} and {show_level(pair[0])} of {tag} overlap. Mend one."
+            message = (
+                f"the values {show_level(pair[1])} and {show_level(pair[0])} of {tag} overlap. Mend one, or a heading."
+            )
             raise WrongCellError(grid.cell(first[pair[0]].row, first[pair[0]].column), message)
 
 

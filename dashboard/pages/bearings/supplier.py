@@ -47,7 +47,7 @@ def _matrix(view: View, card: Card) -> Table:
         cards.speed_unit(cards.focus_bearing(view)),
     )
     grid = cells.pivot_table("hours", ["lower", "upper"], ["speed_lower", "speed_upper"], "sum", fill_value=0)
-    labels = [f"{low:g} to {high:g} {unit}" for low, high in grid.columns]
+    labels = [f"{low:g} to {high:g} {unit}" for low, high in grid.columns.to_frame().to_numpy()]
     frame = grid.set_axis(labels, axis="columns").reset_index()
     return Table(frame, numbers(lower="Load from", upper="Load to", **{label: label for label in labels}))
 

@@ -87,7 +87,7 @@ def _setting(view: View, field: str, label: str, show: Any = exact, **more: Any)
             return setting_edit(view, name, field, None)
         value: Any = text if field == "curve" else typed_number(text.removesuffix("mm"))
         value = _wall(details[name], value) if field == "thickness" else value
-        view.design.project.edit(**{field: {name: value}})  # type: ignore[arg-type]  # It refuses beside the field.
+        view.design.project.edit(**{field: {name: value}})  # It refuses beside the field.
         return setting_edit(view, name, field, find_curve(text).name if field == "curve" else value)
 
     def editable(row: Row) -> bool:
@@ -159,7 +159,7 @@ def _wall_tiles(row: Row) -> list[Tile]:
 @card("What wall would last?", 400)
 def wall(view: View, card: Card) -> None:
     detail = card.needs(focus_detail, view)
-    wanted = view.wall_years or view.project.settings["years"]
+    wanted = view.wall_years or view.lifetime
 
     def want(text: str) -> dict[str, Any]:
         return {"wall_years": typed_number(text) if text.strip() else None}
@@ -183,9 +183,8 @@ def walls(view: View, card: Card) -> Table:
     columns = [_NAME, Column("current", "Wall today [mm]", exact)]
     columns += [Column("thickness", "Wall needed [mm]", exact), Column("stress_factor", "Stress factor", figure)]
     frame = frame.assign(current=1000 * frame["current"], thickness=1000 * frame["thickness"])
-    return Table(
-        frame.assign(note=frame["problem"].fillna(frame["note"])), [*columns, Column("note", "Note", wrap=True)]
-    )
+    notes = frame["problem"].astype(object).fillna(frame["note"].astype(object))
+    return Table(frame.assign(note=notes), [*columns, Column("note", "Note", wrap=True)])
 
 
 @card("The runs that do most damage", 480)

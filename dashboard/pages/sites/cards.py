@@ -186,7 +186,7 @@ def indices(view: View, card: Card) -> Table:
     def grounds(row: Row) -> str:
         return row["reason"] if row["verdict"] == "no verdict" else f"It follows the site's {row['follows']}"
 
-    wanted = view.design_wind.settings["years"]
+    wanted = view.lifetime
 
     def reservation(row: Row) -> str:
         if row["detail_life"] < wanted and not (verdict[row["place"]] == "exceeded").any():
@@ -269,7 +269,7 @@ def part_lives(view: View, card: Card) -> Table | None:
             blank="no verdict",
         )
 
-    table = pd.DataFrame(np.where(unjudged, ratio(view.design_wind.settings["years"], used, np.inf), life)).assign(
+    table = pd.DataFrame(np.where(unjudged, ratio(view.lifetime, used, np.inf), life)).assign(
         turbine=sites.names, place=range(len(sites))
     )
     current = view.site and view.site.name

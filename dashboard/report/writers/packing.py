@@ -23,7 +23,7 @@ from loadlens.dashboard.charts.interactive.figures import source_data
 def _models(node: Any) -> Iterator[dict[str, Any]]:
     if isinstance(node, dict) and node.get("type") == "object" and "id" in node:
         yield node
-    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list) else ():
+    for child in node.values() if isinstance(node, dict) else node if isinstance(node, list | tuple) else ():
         yield from _models(child)
 
 

@@ -43,7 +43,7 @@ def load(signal, m, lult=np.inf):
     ) ** (1 / m)
 
 
-@pytest.fixture(scope="module", params=["store_v1", "store_v2"])
+@pytest.fixture(scope="module", params=["store_v1", "store_v2", "store_v3"])
 def project(tmp_path_factory, request):
     folder = shutil.copytree(DATA / request.param, tmp_path_factory.mktemp("stored") / "copy")
     return Project(folder / "book.xlsx", build=False)
@@ -120,3 +120,24 @@ def test_rose_and_envelope(project):
     points = np.vstack([np.column_stack([channels(seed)["Mx"], channels(seed)["My"]]) for seed in TIMES])
     corners = project.envelope("Mx")[["x", "y"]].to_numpy()
     assert sorted(corners.tolist()) == sorted(points[ConvexHull(points).vertices].tolist())
+
+
+def test_the_details_and_bearings_of_version_3(tmp_path):
+    project = Project(shutil.copytree(DATA / "store_v3", tmp_path / "copy") / "book.xlsx", build=False)
+    area, modulus = np.pi * (0.2**2 - 0.18**2) / 4, np.pi * (0.2**4 - 0.18**4) / (32 * 0.2)
+    tube = max(
+        load(lambda run, a=angle: run["Fz"] / area + (run["Mx"] * np.sin(a) - run["My"] * np.cos(a)) / modulus, 3)
+        for angle in np.radians(range(0, 360, 15))
+    )
+    spar = sum(
+        times * count * (size / (1200 - abs(2 * mean - 200))) ** 10
+        for seed, times in TIMES.items()
+        for size, mean, count, *_ in rainflow.extract_cycles(10 * channels(seed)["Mx"])
+    )
+    cubes = {"Tube": (tube / 1000) ** 3, "Plate": load(lambda run: 10 * run["Mx"], 3) ** 3}
+    expected = {name: cube / 10**11.687 for name, cube in cubes.items()} | {"Spar": spar}
+    assert project.damage().set_index("detail")["damage"].to_dict() == approx(expected, rel=1e-3, abs=0)
+    turns = project.bearings().set_index("bearing")["revolutions"]
+    assert turns[["Turns", "Swings"]].tolist() == approx([11 * 8, 11 * 200 / 360]) and turns["Pdap"] > 0
+    assert project.lrd("Turns")["hours"].sum() == approx(11 * 8 / 3600)
+    assert project.pitch_duty("Swings")["reversals"].item() == approx(11 * 4)

@@ -32,6 +32,15 @@ def test_version_2_opens_whole():
     assert json.loads(to_json([mast])) == json.loads(stored) | {"version": 3}
 
 
+def test_version_3_opens_whole():
+    stored = (DATA / "scenarios_v3" / "scenarios.json").read_bytes()
+    [ridge, *_] = from_json("old.json", stored)
+    site, edits = ridge.selection.site, ridge.selection.edits
+    assert (site.turbulence.sigma, site.turbulence.m, site.shear, site.density) == ((1.5, 2.5), 10, 0.25, 1.1)
+    assert edits == {"curve": {"Weld": "DNV-F"}, "thickness": {"Weld": 0.03}, "scatter": {"a.csv": "Hs\\Tp\t6\n1\t100"}}
+    assert json.loads(to_json(from_json("old.json", stored))) == json.loads(stored)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
