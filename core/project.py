@@ -36,6 +36,7 @@ from loadlens.core.results import (
 from loadlens.core.results import scatter as scatter_cells
 from loadlens.core.results.checks import completeness, defects, outliers, sensor_checks
 from loadlens.core.results.checks.part_checks import part_findings
+from loadlens.core.results.checks.surface_checks import fit_findings, input_findings
 from loadlens.core.results.comparison import by_wind, differences, gate, pairing
 from loadlens.core.results.comparison.lives import life_table
 from loadlens.core.results.comparison.loads import damage_table, load_table
@@ -44,13 +45,20 @@ from loadlens.core.results.components import collective as stress_cycles
 from loadlens.core.results.components import lives, shares
 from loadlens.core.results.components.sites import site_lives
 from loadlens.core.results.components.sums import rated_parts
+from loadlens.core.results.consumed import consumed_table
 from loadlens.core.results.fatigue import dels, spectra, uncertainty
 from loadlens.core.results.fatigue.tag_shares import tag_shares
 from loadlens.core.results.suitability import climate_map, site_checks
-from loadlens.core.results.suitability.sites import index_table, turbine_table, warning_table
+from loadlens.core.results.suitability.causes import cause_table, wake_table
+from loadlens.core.results.suitability.site_remarks import warning_table
+from loadlens.core.results.suitability.sites import index_table, turbine_table
+from loadlens.core.results.surface import tables as surface_tables
+from loadlens.core.results.surface.next_runs import next_runs
+from loadlens.core.results.surface.unfollowed import unfollowed
 from loadlens.core.results.ultimate import extrapolation, extremes, simultaneous
 from loadlens.core.results.ultimate.by_tag import tag_extremes
 from loadlens.core.sites import Sites
+from loadlens.core.sites.measured import WindRecords
 from loadlens.core.store.build import Progress
 from loadlens.core.store.prune import gone_runs, prune, undo_prune
 from loadlens.core.workbench import Recording
@@ -67,13 +75,18 @@ def _farm(sites: object) -> Sites:
 _Result = TypeVar("_Result", bound=Callable[..., pd.DataFrame])
 
 
-def _rests_on(analysis: completeness.Analysis | None) -> Callable[[_Result], _Result]:
-    """Mark a method whose frame gets a column `caution` while the runs of this analysis are incomplete."""
+def _rests_on(analysis: completeness.Analysis | None, *, follows: bool = False) -> Callable[[_Result], _Result]:
+    """Mark a method whose frame gets a column `caution` while the runs of this analysis are incomplete.
+
+    Unless its result `follows` the conditions, it also gets one where a surface would have others follow them.
+    """
 
     def decorate(method: _Result) -> _Result:
         @wraps(method)
         def cautioned(project: "Project", *positional: Any, **keywords: Any) -> pd.DataFrame:
-            return completeness.with_caution(method(project, *positional, **keywords), project.cautions(analysis))
+            fixed = [] if follows else unfollowed(project._evaluation, analysis)
+            frame = method(project, *positional, **keywords)
+            return completeness.with_caution(frame, [*project.cautions(analysis), *fixed])
 
         return cast(_Result, cautioned)
 
@@ -152,6 +165,7 @@ class Project:
             "site": wind if isinstance(wind, Turbine) else None,
             **variables,
             "channels": evaluation.channels,
+            **({"conditions": dict(evaluation.conditions)} if evaluation.basis.conditions else {}),
         }
 
     def what_if(
@@ -165,6 +179,10 @@ class Project:
         psf_fatigue: float | None = None,
         rainflow: Literal["astm", "windap"] | None = None,
         channels: Literal["worst", "mean"] | None = None,
+        iref: float | None = None,
+        shear: float | None = None,
+        density: float | None = None,
+        conditions: Mapping[str, float | None] | None = None,
     ) -> "Project":
         """The project under another climate, lifetime or convention. What is not given stays as it is.
 
@@ -187,6 +205,11 @@ class Project:
             The counting method: ASTM E1049, or Windap's on 255 levels.
         channels : {'worst', 'mean'}, optional
             Whether a sensor of several channels takes its worst channel's damage or their mean.
+        iref, shear, density : float, optional
+            For a workbook with a Surface: the turbulence intensity at 15 m/s as a fraction, the shear exponent, and
+            the air density in kg/m³. Each takes the place of the design's, and of a `site`'s.
+        conditions : dict of float, optional
+            The same by name, for any condition that `conditions()` lists. None gives the design's or the site's back.
 
         Returns
         -------
@@ -203,6 +226,10 @@ class Project:
         evaluation = self._evaluation
         if changes := {name: value for name, value in given.items() if value is not None}:
             evaluation = replace(evaluation, basis=replace(evaluation.basis, **changes))  # type: ignore[arg-type]
+        named = {name: v for name, v in {"iref": iref, "shear": shear, "density": density}.items() if v is not None}
+        if named or conditions:
+            asked = {**instance("conditions", conditions or {}, Mapping, "a dict by name"), **named}  # type: ignore[type-abstract]
+            evaluation = replace(evaluation, conditions=arguments.conditions(evaluation, asked))
         if weibull is not None and site is not None:
             raise InputError("weibull and site are two climates. Give one of them.")
         if weibull is not None:
@@ -377,7 +404,7 @@ class Project:
     @property
     def coverage(self) -> float:
         """The share of the lifetime that the fatigue runs cover, events included."""
-        return float(self._evaluation.coverage(self._evaluation.included_runs.of_readable.hours))
+        return float(self._evaluation.coverage(self._evaluation.included_runs.hours))
 
     def check(self, *, quick: bool = False, verify: bool = True) -> pd.DataFrame:
         """Look for all that is wrong with the runs, the workbook or the store.
@@ -401,6 +428,7 @@ class Project:
             [] if quick else outliers.unusual_runs(self._evaluation)
         )
         found += [*sensor_checks.sensor_findings(self._evaluation), *part_findings(self._evaluation)]
+        found += [*input_findings(self._evaluation), *([] if quick else fit_findings(self._evaluation))]
         found.sort(key=lambda finding: _SEVERITIES.index(finding.severity))
         rows = [(finding.severity, finding.kind, finding.run, finding.message) for finding in found]
         return pd.DataFrame(rows, columns=["severity", "kind", "run", "message"])
@@ -422,7 +450,7 @@ class Project:
 
     # Statistics
 
-    @_rests_on(None)
+    @_rests_on(None, follows=True)
     def statistics(self, sensors: Names = None) -> pd.DataFrame:
         """Each sensor's statistics over all included runs, with no PSF and no weights.
 
@@ -464,7 +492,7 @@ class Project:
         frames = [statistics.run_statistics(evaluation, part).assign(sensor=part.name) for part in named.components]
         return pd.concat(frames, ignore_index=True)
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def production(self) -> pd.DataFrame:
         """The power curve and the annual energy, from the fatigue runs and the workbook's `power_sensor`.
 
@@ -497,7 +525,7 @@ class Project:
         """
         return measured.capture_matrix(self._evaluation)
 
-    @_rests_on(None)
+    @_rests_on(None, follows=True)
     def binned(self, sensors: Names = None, *, by: Literal["run"] | None = None) -> pd.DataFrame:
         """The measured records' loads by wind bin, with their scatter. No PSF is applied.
 
@@ -528,7 +556,7 @@ class Project:
     def _fatigue_sensors(self, sensors: Names) -> list[Sensor]:
         return self._evaluation.sensors(sensors, lambda sensor: sensor.fatigue)
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def fatigue(
         self,
         sensors: Names = None,
@@ -557,7 +585,8 @@ class Project:
         pandas.DataFrame
             A row for each `sensor` and slope `m`: the `del` as a range in the sensor's `unit`, for `neq` cycles, and
             the `channel` that governs. `reference` is the DEL under the workbook's own climate and lifetime, with the
-            same edits, and `change` is del / reference − 1.
+            same edits, and `change` is del / reference − 1. With a Surface, `lower` and `upper` are the ends of its
+            90 % interval, and `outside` is the share of the damage from beyond the simulated conditions.
 
             With `by`, a row for each `dlc`, `wsp`, `run` or tag's value, with its `share` of the damage from 0 to 1.
 
@@ -579,7 +608,7 @@ class Project:
             self._evaluation, requests, tags.known_tag(self._evaluation, by, (*_BY_BIN, "run", "channel"))
         )
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def uncertainty(self, sensors: Names = None, *, by: Literal["bin"] | None = None, seed: int = 0) -> pd.DataFrame:
         """How far the scatter between seeds leaves each lifetime DEL uncertain.
 
@@ -636,7 +665,7 @@ class Project:
         evaluation = self._evaluation
         if run is None:
             lifetime = spectra.markov(evaluation, evaluation.quantity(sensor), self._bins(bins))
-            return completeness.with_caution(lifetime, self.cautions("fatigue"))
+            return completeness.with_caution(lifetime, [*self.cautions("fatigue"), *unfollowed(evaluation, "fatigue")])
         return spectra.run_markov(evaluation, evaluation.quantity(sensor), evaluation.position(run), self._bins(bins))
 
     @_rests_on("fatigue")
@@ -698,7 +727,7 @@ class Project:
             return spectra.ldd_by_wind(self._evaluation, self._evaluation.quantity(sensor), absolute)
         return spectra.ldd(self._evaluation, self._evaluation.quantity(sensor), self._bins(bins), absolute)
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def scatter(self, sensor: str | None = None, *, detail: str | None = None) -> pd.DataFrame:
         """The cells of the scatter table that weights the runs, and the damage that each does.
 
@@ -718,6 +747,86 @@ class Project:
             raise InputError("Give a sensor or a detail, and not both.")
         subject = self._details(detail)[0] if detail else self._evaluation.quantity(sensor) if sensor else None
         return scatter_cells.cell_table(self._evaluation, subject)
+
+    # Other conditions
+
+    def conditions(self) -> pd.DataFrame:
+        """The conditions that the workbook's surfaces follow, and that `what_if` can set.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `condition`, of which the turbulence is `iref`: its current `value`, whose `source` is the
+            design, the site or the what-if; the `design`'s own; and the `least` and `greatest` that were simulated. A
+            site's turbulence varies with the wind speed, and is given here at 15 m/s. With no Surface there is no row.
+        """
+        return surface_tables.condition_table(self._evaluation)
+
+    @_rests_on("fatigue", follows=True)
+    def surface(self, sensors: Names = None, *, by: Literal["run", "condition"] | None = None) -> pd.DataFrame:
+        """How well each sensor's surface fits its runs, and which condition matters most.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for fatigue.
+        by : {'run', 'condition'}, optional
+            Give each run against the fit instead, or each condition's effect.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `sensor` and `dlc`, for its governing `channel`: the `runs` in its fit, and the `wild` ones
+            that are left out. `error` is the cross-validated error of a single run's DEL, and `scatter` the part of it
+            that seeds cause. Over its simulated range, the `condition` has the largest `effect` on the lifetime DEL.
+
+            By run: its conditions, its 1 Hz `del`, what the other runs give for it as `fitted`, and the `error`. By
+            condition: the lifetime DEL at its `least` and `greatest` value, and its `effect`. All errors are fractions.
+        """
+        tables = {
+            None: surface_tables.fit_table,
+            "run": surface_tables.run_table,
+            "condition": surface_tables.effect_table,
+        }
+        return tables[choice("by", by, tables)](self._evaluation, self._fatigue_sensors(sensors))
+
+    @_rests_on("fatigue", follows=True)
+    def surface_slice(self, sensor: str, along: str = "wsp") -> pd.DataFrame:
+        """A sensor's DEL along the wind speed or one condition, while the others stay as they are.
+
+        Parameters
+        ----------
+        sensor : str
+            Its name.
+        along : str, default 'wsp'
+            The wind speed, for the 1 Hz DEL of many seeds together; or a condition, for the lifetime DEL.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each value of `along`: the `del`, its 90 % interval from `lower` to `upper`, and the share of its
+            damage from `outside` the simulated conditions.
+        """
+        return surface_tables.slice_table(self._evaluation, self._evaluation.quantity(sensor), along)
+
+    @_rests_on("fatigue", follows=True)
+    def next_runs(self, sensors: Names = None, *, runs: int = 10) -> pd.DataFrame:
+        """The further runs that would narrow the intervals most: of the load indices under a what-if, else of the DELs.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for fatigue.
+        runs : int, default 10
+            How many to choose, up to 500.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each run, the most useful first: its `dlc`, `wsp` and the surface's tags. `narrowing` is the share
+            by which the intervals shrink with all the runs so far. A repeated row asks for another seed.
+        """
+        return next_runs(self._evaluation, self._fatigue_sensors(sensors), whole("runs", runs))
 
     # Details and bearings
 
@@ -744,7 +853,7 @@ class Project:
         """
         return lives.detail_table(self._evaluation)
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def damage(self, details: Names = None, *, by: str | None = None, top: int | None = None) -> pd.DataFrame:
         """Whether each detail lasts: its Miner sum under its S-N curve, and its life.
 
@@ -784,7 +893,7 @@ class Project:
             return shares.bin_shares(evaluation, chosen, by)
         return shares.tag_shares(evaluation, chosen, tags.known_tag(evaluation, by, ("angle", *_BY_BIN, "run")))
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def stress_collective(self, detail: str) -> pd.DataFrame:
         """The lifetime's cycles at a detail's worst place, beside its S-N curve.
 
@@ -802,7 +911,7 @@ class Project:
         """
         return stress_cycles.collective_table(self._evaluation, self._details(detail)[0])
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def wall(self, details: Names = None, *, years: float | None = None) -> pd.DataFrame:
         """The thinnest wall with which each tube lasts, at its own diameter and under the same loads.
 
@@ -823,7 +932,7 @@ class Project:
         wanted = self._evaluation.basis.years if years is None else number("years", years)
         return stress_cycles.wall_table(self._evaluation, self._details(details), wanted)
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def bearings(self, bearings: Names = None) -> pd.DataFrame:
         """Each bearing's or gear's revolutions, equivalent load and rating life.
 
@@ -1114,7 +1223,7 @@ class Project:
         """
         return directions.envelope(self._evaluation, self._plane(x, y), psf)
 
-    @_rests_on(None)
+    @_rests_on(None, follows=True)
     def margins(self) -> pd.DataFrame:
         """Design loads against the workbook's `Allowed_DEL`, `Allowed_min` and `Allowed_max`, and parts' lives.
 
@@ -1134,7 +1243,7 @@ class Project:
         """
         return margins.margins(self._evaluation)
 
-    @_rests_on(None)
+    @_rests_on(None, follows=True)
     def stations(self) -> pd.DataFrame:
         """DELs and design extremes along each blade or tower, for the sensors that have a `Station`.
 
@@ -1148,9 +1257,9 @@ class Project:
 
     # Sites
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def sites(
-        self, sites: Sites, sensors: Names = None, *, by: Literal["turbine", "detail"] | None = None
+        self, sites: Sites, sensors: Names = None, *, by: Literal["turbine", "detail", "cause"] | None = None
     ) -> pd.DataFrame:
         """Whether the design lasts at each turbine of a site. The design is this project under its workbook's own wind.
 
@@ -1160,8 +1269,9 @@ class Project:
             What `read_sites` gives.
         sensors : str or list of str, optional
             By default, those that the workbook marks for this analysis.
-        by : {'turbine', 'detail'}, optional
-            Give one row for each turbine instead, or one for each turbine and detail or rated bearing.
+        by : {'turbine', 'detail', 'cause'}, optional
+            Give one row for each turbine instead; or one for each turbine and detail or rated bearing; or one for each
+            turbine, sensor and condition that its index follows.
 
         Returns
         -------
@@ -1170,7 +1280,10 @@ class Project:
             and their ratio `load_index`. Where the runs have turbulence levels, `turbulence_index` also follows the
             site's turbulence; `extrapolated`, `extrapolated_share` and `unadjusted_share` say how far that rests on the
             runs. The `life` in years, the `utilisation`, `exceeded` and the `verdict` come from the index that
-            `follows` names, and `reason` says why a pass is withheld.
+            `follows` names, and `reason` says why a pass is withheld. `not_followed` has the other conditions.
+
+            With a Surface, `load_index` and `del` follow all that the campaign can. `wind_index` is by the wind alone,
+            `lower` and `upper` bound the index, and `outside` is the share of the damage from beyond the runs.
 
             By turbine: its highest indices and shortest life with their sensors, its `failed` and `unchecked` checks,
             its `energy` and the `design_energy` in MWh a year, and the shares of its wind `outside` and `above` the
@@ -1179,16 +1292,70 @@ class Project:
 
             By detail: the columns of `damage` for each `turbine`, and the `reason`.
 
+            By `cause`: its `factor` on the index, and the `index` so far. The factors' product is the whole index.
+
         Notes
         -----
         life = the workbook's lifetime / index^m.
         """
         evaluation, farm = self._evaluation, _farm(sites)
-        if choice("by", by, (None, "turbine", "detail")) == "detail":
+        if choice("by", by, (None, "turbine", "detail", "cause")) == "cause":
+            return cause_table(evaluation, farm, self._fatigue_sensors(sensors))
+        if by == "detail":
             return site_lives(evaluation, farm, rated_parts(evaluation))
         if by:
             return turbine_table(evaluation, farm, self._fatigue_sensors(sensors), self._parts(sensors))
         return index_table(evaluation, farm, self._fatigue_sensors(sensors))
+
+    @_rests_on("fatigue", follows=True)
+    def consumed(
+        self, records: WindRecords, sensors: Names = None, *, by: Literal["time"] | None = None
+    ) -> pd.DataFrame:
+        """How much of each sensor's and part's life a measured wind has used, and the years that remain.
+
+        Parameters
+        ----------
+        records : WindRecords
+            What `read_wind_records` gives.
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for fatigue, and its details and rated bearings.
+        by : {'time'}, optional
+            Give the share's course over the measured time instead.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `turbine` and `sensor`, with its slope `m`: the years `elapsed`, the share `consumed`, the
+            years `remaining`, and the `valid` share of the time. `design` is the share that the design allows for that
+            time. `detail` marks a part, whose share is of its own strength. With no verdict, nothing is `remaining`,
+            and `problem` says why. With a Surface, `lower`, `upper` and `outside` qualify the share.
+
+            By time: the share `consumed` up to each `time`, beside the `design`'s.
+
+        Notes
+        -----
+        consumed = the damage so far / the design's in its lifetime. remaining = elapsed × (1 / consumed − 1).
+        """
+        given = instance("records", records, WindRecords, "what read_wind_records gives")
+        judged = self._fatigue_sensors(sensors), self._parts(sensors)
+        return consumed_table(self._evaluation, given, *judged, choice("by", by, (None, "time")) is not None)
+
+    def wakes(self, sites: Sites) -> pd.DataFrame:
+        """The neighbours whose wakes are added to each turbine's ambient turbulence, the costliest first.
+
+        Parameters
+        ----------
+        sites : Sites
+            What `read_sites` gives.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each `turbine` and `neighbour` within ten rotor diameters: its `bearing` in degrees, its
+            `distance` in diameters, and the `frequency` of its wake while the turbine runs. `share` is the part
+            of the damage that this wake adds, for a load that goes with σ and has a Wöhler slope of 10.
+        """
+        return wake_table(self._evaluation, _farm(sites))
 
     def site_checks(self, sites: Sites) -> pd.DataFrame:
         """Each turbine's turbulence, 50-year wind, shear, inflow angle and air density against the design class.
@@ -1249,7 +1416,7 @@ class Project:
         """
         return warning_table(self._evaluation, _farm(sites), self._fatigue_sensors(sensors), self._parts(sensors))
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def climate_map(
         self, sensors: Names = None, means: Iterable[float] | None = None, ks: Iterable[float] | None = None
     ) -> pd.DataFrame:
@@ -1277,7 +1444,7 @@ class Project:
         grid = numbers("mean wind", means) or climate_map.MEANS, numbers("Weibull k", ks) or climate_map.SHAPES
         return climate_map.map_table(self._evaluation, self._fatigue_sensors(sensors), self._parts(sensors), *grid)
 
-    @_rests_on("fatigue")
+    @_rests_on("fatigue", follows=True)
     def allowed_wind(self, sensors: Names = None, k: float | Iterable[float] | None = None) -> pd.DataFrame:
         """The mean wind speeds at which each sensor lasts the lifetime, searched from 2 to 20 m/s.
 

@@ -19,6 +19,19 @@ export function render({model}) {
   }))
   const switches = Object.fromEntries(["fold_tails", "renormalise"].map((name) =>
     [name, h("input", {type: "checkbox", onchange: (event) => send("switch", {name, on: event.target.checked})})]))
+  const air = h("div", {className: "what-if"})
+  let conditions = {}
+  const drawAir = part(air, (list) => {
+    conditions = {}
+    return list.flatMap(({name, label, unit, ...range}) => {
+      const typed = field("", label, (value, id) => send("condition", {name, value, field: id}))
+      const oninput = (event) => send("condition", {name, value: event.target.valueAsNumber})
+      const slider = h("input", {type: "range", ariaLabel: label, ...range, oninput})
+      typed.className = `typed-${slider.className = name.replace(/\W/g, "-")}`
+      conditions[name] = [typed, slider]
+      return [row(caption(label), caption(unit, "unit"), typed), slider]
+    })
+  })
   const reset = h("button", {className: "action", onclick: () => send("reset")}, "Reset to the workbook's")
 
   const whatIf = h("div", {className: "what-if", hidden: true},
@@ -28,6 +41,7 @@ export function render({model}) {
     sliders.speed,
     row(caption("Weibull k"), caption("", "unit"), fields.shape),
     sliders.shape,
+    air,
     row(caption("Lifetime"), caption("years", "unit"), fields.years),
     row(
       h("label", {title: "The wind below and above the simulated bins counts towards the outermost"}, switches.fold_tails, "Fold tails"),
@@ -44,6 +58,9 @@ export function render({model}) {
     workbooks.hidden = !shown.workbooks.length
     whatIf.hidden = !wind
     for (const [name, input] of Object.entries(wind ? fields : {})) showValue(input, wind.numbers[name])
+    air.hidden = !shown.conditions.length
+    drawAir(shown.conditions.map(({value, ...rest}) => rest))
+    for (const {name, value} of shown.conditions) showValue(conditions[name][0], value)
     if (heard < send.count) return // The user is ahead of this answer.
     send.count = heard
     drawWorkbooks(shown.workbooks)
@@ -54,6 +71,7 @@ export function render({model}) {
     scales[0].ariaPressed = `${wind.scale === "a"}`
     scales[1].ariaPressed = `${wind.scale === "mean"}`
     for (const [name, input] of Object.entries(sliders)) input.value = wind.numbers[name]
+    for (const {name, value} of shown.conditions) conditions[name][1].value = value
     for (const [name, input] of Object.entries(switches)) input.checked = wind.switches[name]
     reset.disabled = !wind.changed
   })

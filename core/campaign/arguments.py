@@ -32,6 +32,12 @@ LIMITS: dict[str, tuple[Any, Any]] = {
     **dict.fromkeys(("scf", "gamma", "dff"), (1e-3, 100.0)),
     "thickness": (1e-5, 1e5),
     "size_exponent": (0.0, 1.0),
+    "iref": (0.01, 0.6),
+    "shear": (-1.0, 2.0),
+    "density": (0.3, 2.0),
+    "inflow": (-90.0, 90.0),
+    "condition": (-1e12, 1e12),
+    "runs": (1, 100_000),
     "bins": (1, 1000),
     "jobs": (1, 1024),
     "top": (1, 1e9),
@@ -64,6 +70,27 @@ def whole(name: str, value: object) -> int:
     if not checked.is_integer():
         raise InputError(f"{name} is {checked:g}, but must be a whole number.")
     return int(checked)
+
+
+def condition(name: str, value: object) -> float:
+    if name == "iref" and isinstance(value, int | float) and 1 < value <= 60:
+        raise InputError(f"iref is {value:g}, which can only be percent. Give it as a fraction: {value / 100:g}.")
+    return number(name if name in ("iref", "shear", "density", "inflow") else "condition", value)
+
+
+def conditions(evaluation: Evaluation, given: Mapping[str, object]) -> dict[str, float]:
+    """Those of the evaluation, with these in their place. None takes one back."""
+    known, changed = evaluation.basis.conditions, dict(evaluation.conditions)
+    for name, value in ((str(name).casefold(), value) for name, value in given.items()):
+        if name not in known:
+            has = f"Its surfaces follow {', '.join(known)}." if known else "No DLC has a Surface."
+            raise InputError(
+                f"{evaluation.basis.path} cannot follow {name}. {has} That takes runs at other values of it, and its "
+                "tag in the DLC sheet's column Surface."
+            )
+        changed.pop(name, None)
+        changed |= {} if value is None else {name: condition(name, value)}
+    return changed
 
 
 def weibull(value: object) -> Weibull:
@@ -161,8 +188,11 @@ def changed_variables(evaluation: Evaluation) -> dict[str, float | bool | str]:
     }
     if evaluation.channels != original.channel_damage:
         changed["channel_damage"] = evaluation.channels
+    changed |= evaluation.conditions
     wind = evaluation.wind
     if isinstance(wind, Turbine):
+        if basis.conditions and (wind.turbulence, wind.shear, wind.density, wind.inflow) != (None,) * 4:
+            raise InputError(f"A workbook cannot hold the conditions of turbine {wind.name}. Save with no site.")
         if len(wind.sectors) > 1 or wind.table:
             what = "frequency table" if wind.table else f"{len(wind.sectors)} wind sectors"
             raise InputError(

@@ -91,7 +91,8 @@ def lacking_build(error: NotStoredError) -> Build:
 class Access:
     """Where the store is, and when and how runs may be read into it.
 
-    `guard` raises for a result file that may not be read.
+    `guard` raises for a result file that may not be read. With `fit_later`, a result that needs many surfaces
+    fitted raises `NotFittedError` in place of waiting for them.
     """
 
     store: Path | None = None
@@ -101,6 +102,7 @@ class Access:
     progress: Progress | None = None
     scheduler: str | None = None
     guard: Callable[[Path], object] | None = None
+    fit_later: bool = False
 
 
 class Campaign:

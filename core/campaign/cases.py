@@ -57,7 +57,8 @@ class Runs:
     """The claimed runs. A bin is one wind speed of one DLC; planned ones with no run have their place too.
 
     `share` is the part of its bin that a run's case has, or that the Runs sheet gives the run itself. Under a
-    `scatter` table, the runs of one cell make a case, whatever their values within it.
+    `scatter` table, the runs of one cell make a case, whatever their values within it. A run of a surface has its
+    own speed in `wsp`, and is in the bin with the nearest centre, which is its `tag("wsp")`.
     """
 
     def __init__(self, basis: DesignBasis, matching: Matching) -> None:
@@ -68,10 +69,11 @@ class Runs:
         self.wsp = by_value(self.tag("wsp"), _speed).astype(float)
         self.by_probability = _rows_by_probability(basis, matching)
 
-        kind = numbered(len(self), [self.row, self.wsp])
+        centres = self._bin_centres()
+        kind = numbered(len(self), [self.row, centres])
         first = np.unique(kind, return_index=True)[1]
         bin_keys = list(
-            zip(self.row[first].tolist(), np.nan_to_num(self.wsp[first], nan=math.inf).tolist(), strict=True)
+            zip(self.row[first].tolist(), np.nan_to_num(centres[first], nan=math.inf).tolist(), strict=True)
         )
         planned = [(row, _speed(v)) for row, case in enumerate(basis.cases) for v in case.tag("wsp").values]
         unplanned = [row for row, case in enumerate(basis.cases) if not case.tag("wsp").values]
@@ -84,14 +86,27 @@ class Runs:
 
         self._sort_into_cases(basis.scatter)
 
+    def _bin_centres(self) -> Floats:
+        centres = self.wsp.copy()
+        for row, case in enumerate(self._cases):
+            if case.surface and (of_row := self.row == row).any():
+                planned = np.array(case.tag("wsp").values, dtype=float)
+                centres[of_row] = planned[abs(self.wsp[of_row, None] + 1e-9 - planned).argmin(axis=1)]
+                self._tags = self._tags | {"wsp": np.where(of_row, centres.astype(object), self._tags["wsp"])}
+        return centres
+
     def _sort_into_cases(self, table: ScatterTable | None) -> None:
         self.scatter = table and ScatterCells(table, self._cases, self.row, self.tag)
         # A tag that the row leaves blank has no distribution, so its values must share the case's hours.
-        planned = [{tag.name for tag in case.tags if tag.values}.difference(case.scatter_tags) for case in self._cases]
+        planned = [
+            {tag.name for tag in case.tags if tag.values and (tag.dist or tag.name not in case.surface)}
+            - set(case.scatter_tags)
+            for case in self._cases
+        ]
         alone = np.where(np.isnan(self.probability), -1, np.arange(len(self)))
         cells = [self.scatter.cell] if self.scatter else []
         self.case = numbered(len(self), [self.row, alone, *cells, *self._of_rows(planned).values()])
-        self.share = self.share_without("")
+        self.share = self.share_without()
 
     def with_scatter(self, table: ScatterTable | None) -> "Runs":
         """The same runs and bins under another scatter table."""
@@ -115,15 +130,15 @@ class Runs:
             if rows.any()
         }
 
-    def share_without(self, name: str) -> Floats:
-        """Each run's `share` if this tag had no distribution."""
+    def share_without(self, *names: str) -> Floats:
+        """Each run's `share` if these tags had no distribution."""
         share = self.scatter.share.copy() if self.scatter else np.ones(len(self))
         for row, case in enumerate(self._cases):
             of_row = slice(*np.searchsorted(self.row, [row, row + 1]))
             if row in self.by_probability:
                 share[of_row] = np.nan_to_num(self.probability[of_row])
                 continue
-            for tag in (tag for tag in counted_tags(case, False) if tag.name not in (*BIN_TAGS, name)):
+            for tag in (tag for tag in counted_tags(case, False) if tag.name not in (*BIN_TAGS, *names)):
                 codes, values = pd.factorize(self.tag(tag.name)[of_row], use_na_sentinel=False)
                 share[of_row] *= np.array([amount(tag, value) for value in values])[codes]
         return share
@@ -167,6 +182,7 @@ class Runs:
         planned[measured[self.bin_row] & np.isnan(self.bin_wsp)] = 0
         cases = np.unique(np.column_stack([self.bin, self.case])[usable], axis=0)
         filled = np.bincount(cases[:, 0], minlength=len(planned))
+        planned = np.where(np.array([bool(case.surface) for case in self._cases])[self.bin_row], filled, planned)
         if self.scatter:
             planned = np.where(np.isin(self.bin_row, self.scatter.rows), filled + self._empty_cells(usable), planned)
         return {"runs": self.per_bin(usable).astype(int), "cases": planned, "missing": np.maximum(planned - filled, 0)}

@@ -1,9 +1,9 @@
 """An evaluation: a campaign under one climate and one set of edits. Every result is a function of one."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Evaluation:
     cache: ResultCache = field(default_factory=ResultCache)
     #: The workbook's own campaign, where edits have added sensors to it or swapped its scatter table.
     without_added: Campaign | None = None
+    #: The conditions that a what-if sets, in place of the design's and of a site's.
+    conditions: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Evaluation":
@@ -98,6 +100,11 @@ class Evaluation:
     @cached_property
     def factor(self) -> Floats:
         return self.bins.factor(self.basis, self.climate)
+
+    @cached_property
+    def in_this_air(self) -> dict[Hashable, Any]:
+        """What the surfaces give under this wind and these conditions, for the results that share it."""
+        return {}
 
     @cached_property
     def reference_factor(self) -> Floats:

@@ -96,6 +96,7 @@ class _Claims:
     def __init__(self, basis: DesignBasis, chosen: Mapping[str, str], listed: Mapping[str, ListedRun]) -> None:
         self._basis, files, count = basis, list(chosen.values()), len(chosen)
         names = {tag.name for case in basis.cases for tag in case.tags}
+        names |= {tag for case in basis.cases for tag in case.surface}
         try:
             parsed = parse_runs(files if basis.file_pattern else list(chosen), basis.file_pattern, names)
         except PatternError as error:
@@ -131,8 +132,11 @@ class _Claims:
                 self._column("wsp")[runs] = None  # Their mean wind decides, once they have been read.
             else:
                 self._check_folder(dlc, runs[~self.listed[runs]], files)
+            if case.surface:
+                known = by_value(self._column("wsp")[runs], lambda wsp: not isinstance(wsp, str) and wsp > 0)
+                self._refuse(runs[~known.astype(bool)], "nothing gives it a wsp above 0. Name it, or list it in Runs")
             for tag in case.tags:
-                if tag.values and tag.name != "dlc" and not (case.measured and tag.name == "wsp"):
+                if tag.values and tag.name != "dlc" and not ((case.measured or case.surface) and tag.name == "wsp"):
                     self._settle(dlc, tag, runs)
 
     def _column(self, name: str) -> Objects:

@@ -111,6 +111,12 @@ class IncludedRuns:
         self._readable = campaign.readable
         self.cache = ResultCache()
         self.of_readable = self._weighting(self._readable)
+        #: Each bin's hours for a factor of 1. A surface gives its bins all their hours, with or without a run in them.
+        self.hours = self.of_readable.hours.copy()
+        for row, case in enumerate(campaign.basis.cases):
+            if case.surface and (used := self.fatigue & self._readable & (campaign.runs.row == row)).any():
+                of_row = campaign.runs.bin_row == row
+                self.hours[of_row] = np.where(bins.timed[of_row], 1.0, campaign.duration[used].mean() / 3600)
 
     def _weighting(self, usable: Bools) -> Weighting:
         base, hours = base_weights(self.campaign.runs, usable & self.fatigue, self._timed, self.campaign.duration)

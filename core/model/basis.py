@@ -62,6 +62,7 @@ class LoadCase:
     sheet gives the DLC's probabilities. `wind_bins` has each wind speed's bin under any distribution, or is
     empty where they are not known. `cells` has the row's cells by lower-case column name.
     A DLC of measured records has the pattern of their paths as `measured`, or `ANY_RECORD`.
+    With a `surface`, its runs lie anywhere in wind speed and in those tags, and a fit through them gives its damage.
     """
 
     id: str
@@ -77,6 +78,7 @@ class LoadCase:
     wind_bins: tuple[tuple[float, float], ...] = ()
     cells: Mapping[str, Cell] = field(default_factory=dict, compare=False)
     measured: str = ""
+    surface: tuple[str, ...] = ()
 
     def tag(self, name: str) -> Tag:
         return next(tag for tag in self.tags if tag.name == name)
@@ -207,6 +209,10 @@ class DesignBasis:
     min_records: int = 6
     #: A message for each assumption of a drafted workbook that nobody has confirmed.
     questions: tuple[str, ...] = ()
+    #: Whether runs' files were taken away on purpose, so that the store stands in for them with no warning.
+    res_archived: bool = False
+    #: The design's own value of each condition that a surface follows. The turbulence is `iref`.
+    conditions: Mapping[str, float] = field(default_factory=dict)
     details: tuple[Detail, ...] = ()
     bearings: tuple[Bearing, ...] = ()
     #: The table that weights the runs; and by sheet, each that could, or why it cannot be read.

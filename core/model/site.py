@@ -19,6 +19,21 @@ class Sector(NamedTuple):
     k: float
 
 
+class Neighbour(NamedTuple):
+    """A turbine whose wake reaches another: its `bearing` from there in degrees, and `distance` in its diameters."""
+
+    name: str
+    bearing: float
+    distance: float
+
+
+class ThrustCurve(NamedTuple):
+    """Thrust coefficients at rising wind speeds in m/s."""
+
+    speeds: tuple[float, ...]
+    coefficients: tuple[float, ...]
+
+
 @dataclass(frozen=True)
 class Turbulence:
     """The wind's standard deviation `sigma` at rising `speeds`, both in m/s.
@@ -32,11 +47,6 @@ class Turbulence:
     m: float | None
     effective: bool
 
-    @property
-    def understated(self) -> bool:
-        """Whether the σ that the standard asks for, the 90 % quantile with wakes, may be higher."""
-        return not self.effective or self.quantile is None or self.quantile < 90
-
 
 @dataclass(frozen=True)
 class Turbine:
@@ -46,6 +56,7 @@ class Turbine:
     `inflow` is the angle for all directions, and `steepest_inflow` that of the worst one, both in degrees.
     `wind_doubt` says how the file contradicts its own sectors, where that is too much for a pass.
     Where the file has a frequency `table`, that is the climate, and the sectors' Weibulls are only fitted to it.
+    `neighbours` are those whose wakes add to an ambient turbulence, and None where they are not known.
     """
 
     name: str
@@ -67,6 +78,17 @@ class Turbine:
     steepest_inflow: float | None = None
     wind_doubt: str | None = None
     table: Histogram | None = None
+    neighbours: tuple[Neighbour, ...] | None = None
+
+    @property
+    def has_wakes(self) -> bool:
+        """Whether its turbulence has the wakes, or can be given them."""
+        return self.turbulence is not None and (self.turbulence.effective or self.neighbours is not None)
+
+    @property
+    def turbulence_understated(self) -> bool:
+        """Whether the σ that the standard asks for, the 90 % quantile with wakes, may be higher than that given."""
+        return self.turbulence is not None and not (self.has_wakes and (self.turbulence.quantile or 0) >= 90)
 
     @property
     def mean(self) -> float:
@@ -94,3 +116,7 @@ class DesignClass:
     turbulence_tag: str | None = None
     turbulence_unit: TurbulenceUnit | None = None
     shear_min: float | None = 0.0
+    thrust: ThrustCurve | None = None
+
+    def is_turbulence(self, tag: str) -> bool:
+        return tag == self.turbulence_tag or tag in TURBULENCE_UNITS

@@ -45,7 +45,7 @@ def sensor_table(evaluation: Evaluation) -> pd.DataFrame:
 
 def dlc_table(evaluation: Evaluation) -> pd.DataFrame:
     runs, count = evaluation.runs, len(evaluation.basis.cases)
-    hours = np.bincount(runs.bin_row, evaluation.included_runs.of_readable.hours * evaluation.factor, minlength=count)
+    hours = np.bincount(runs.bin_row, evaluation.included_runs.hours * evaluation.factor, minlength=count)
     numbers = np.bincount(runs.row, evaluation.included, minlength=count).astype(int)
     rows = [
         {
@@ -85,7 +85,7 @@ def bin_table(evaluation: Evaluation) -> pd.DataFrame:
             "upper": bins.edges[:, 1],
             "probability": np.where(bins.windy, bins.probability(evaluation.basis, evaluation.climate), np.nan),
             "reference": np.where(bins.windy, reference, np.nan),
-            "hours": evaluation.included_runs.of_readable.hours * evaluation.factor,
+            "hours": evaluation.included_runs.hours * evaluation.factor,
             **case_counts(evaluation),
         }
     )

@@ -16,7 +16,7 @@ from loadlens.core.results.components.lives import Lives
 from loadlens.core.results.components.sums import rated_parts
 from loadlens.core.results.fatigue.damage import stack
 from loadlens.core.results.fatigue.dels import lifetime_dels, requests_for
-from loadlens.core.results.suitability.site_verdict import why_wind_is_not_enough
+from loadlens.core.results.suitability.site_verdict import why_not_in_this_wind, why_wind_is_not_enough
 from loadlens.core.results.ultimate.extremes import SIGNS, extremes_table
 
 _LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage", "left_out", "problem"]
@@ -25,7 +25,8 @@ _LOADS = ["sensor", "quantity", "value", "unit", "dlc", "run", "time", "coverage
 def design_loads(evaluation: Evaluation, fatigue: Sequence[Sensor], ultimate: Sequence[Sensor]) -> list[dict]:
     """DELs, each with the DLC that does most of its damage, and extremes with theirs."""
     requests = requests_for(fatigue, None)
-    by_bin, _ = stack(evaluation, requests).governing(evaluation.factor, evaluation.channels == "mean")
+    sums, mean = stack(evaluation, requests), evaluation.channels == "mean"
+    by_bin, _ = sums.governing(evaluation.factor, mean)
     leading = (by_bin @ np.eye(len(evaluation.basis.cases))[evaluation.runs.bin_row]).argmax(axis=1)
     rows = [
         {
@@ -36,6 +37,8 @@ def design_loads(evaluation: Evaluation, fatigue: Sequence[Sensor], ultimate: Se
         }
         for row, dlc in zip(lifetime_dels(evaluation, requests).to_dict("records"), leading, strict=True)
     ]
+    for row, reason in zip(rows, why_not_in_this_wind(evaluation, sums, mean) if sums.following else (), strict=False):
+        row["why_not"] = reason
     names = tuple(sensor.name for sensor in ultimate)
     for row in evaluation.cache(names, lambda: extremes_table(evaluation, ultimate, True).to_dict("records")):
         for kind in SIGNS:
@@ -68,13 +71,17 @@ def _shared_limit(evaluation: Evaluation, whole: str) -> str:
     )
 
 
-def _why_not_at_site(evaluation: Evaluation) -> str | None:
-    """Under a site, the loads follow only its wind distribution. Its other conditions may be worse than the runs'."""
-    return (
-        why_wind_is_not_enough(evaluation.basis.design_class, evaluation.wind)
-        if isinstance(evaluation.wind, Turbine)
-        else None
-    )
+def _why_not_at_site(evaluation: Evaluation, load: dict) -> str | None:
+    """A load that follows only a site's wind distribution may be worse in its other conditions."""
+    if "why_not" in load:
+        return load["why_not"]
+    if isinstance(evaluation.wind, Turbine) and (
+        reason := why_wind_is_not_enough(evaluation.basis.design_class, evaluation.wind)
+    ):
+        return reason
+    if harsher := [name for name, value in evaluation.conditions.items() if value > evaluation.basis.conditions[name]]:
+        return f"The what-if's {' and '.join(harsher)} is above the design's, and the extremes do not follow that."
+    return None
 
 
 def _judged(evaluation: Evaluation, load: dict, certified: Sensor) -> dict:
@@ -91,7 +98,7 @@ def _judged(evaluation: Evaluation, load: dict, certified: Sensor) -> dict:
     exceeded = None if np.isnan(excess) else bool(excess > 0)
     if exceeded is False:
         dlcs = dlcs_for(evaluation, "fatigue" if quantity == "del" else "ultimate")
-        if reason := why_incomplete(evaluation, sensor, dlcs, load["left_out"]) or _why_not_at_site(evaluation):
+        if reason := why_incomplete(evaluation, sensor, dlcs, load["left_out"]) or _why_not_at_site(evaluation, load):
             exceeded, problem = None, f"No verdict: {reason}"
     return load | {
         "value": value,
@@ -113,6 +120,7 @@ def _part_rows(evaluation: Evaluation) -> list[dict]:
         "allowed": 1 / lives.sums.dff,
         "utilisation": lives.utilisation,
         "dlc": lives.leading_dlcs(),
+        **lives.bounds(),
         **lives.qualifiers(),
         **lives.verdicts(),
     }
@@ -145,8 +153,9 @@ def margins(evaluation: Evaluation) -> pd.DataFrame:
         return (True, None, False).index(row["exceeded"]), -np.nan_to_num(row["utilisation"], nan=np.inf)
 
     rows.sort(key=rank)
+    fitted = ["lower", "upper", "outside"] if evaluation.basis.conditions else []
     return pd.DataFrame(
-        rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:7], "life", *_LOADS[7:]]
+        rows, columns=[*_LOADS[:3], "allowed", "utilisation", "exceeded", *_LOADS[3:7], "life", *fitted, *_LOADS[7:]]
     )
 
 

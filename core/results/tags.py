@@ -101,5 +101,9 @@ def tag_column(tag: str, taken: tuple[str, ...]) -> str:
 
 def runs_with(evaluation: Evaluation, tag: str, level: Level | None) -> Bools:
     """The runs whose tag has a value or lies in a span. With None, those that lack the tag."""
-    codes, values = pd.factorize(evaluation.runs.tag(tag))
-    return np.array([*(level is not None and holds(tag, level, value) for value in values), level is None])[codes]
+
+    def compute() -> Bools:
+        codes, values = pd.factorize(evaluation.runs.tag(tag))
+        return np.array([*(level is not None and holds(tag, level, value) for value in values), level is None])[codes]
+
+    return evaluation.included_runs.cache(("runs with", tag, level), compute)

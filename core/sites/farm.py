@@ -60,7 +60,7 @@ class Sites:
     def _table(self) -> pd.DataFrame:
         given = pd.DataFrame([[getattr(turbine, name) for name in _NUMBERS] for turbine in self], columns=_NUMBERS)
         given = given.astype(float)
-        east, north = _layout(given["x"].to_numpy(), given["y"].to_numpy())
+        east, north = layout(given["x"].to_numpy(), given["y"].to_numpy())
         fits = [matching_weibull(turbine.sectors) for turbine in self]
         head = {
             "turbine": self.names,
@@ -110,7 +110,7 @@ class Sites:
         return pd.DataFrame(rows, columns=["direction", "width", "frequency", "a", "k", "mean"]).astype(float)
 
 
-def _layout(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def layout(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Metres east and north of the middle. Positions are degrees if all could be, unless all are whole numbers.
 
     Positions in degrees and in projected metres have no common plane, and give NaN.

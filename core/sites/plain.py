@@ -32,6 +32,7 @@ _HEADINGS = {
     "x": "x longitude lon long easting east",
     "y": "y latitude lat northing north",
     "hub_height": "hubheight",
+    "rotor_diameter": "(rotor)?diameter",
     "v50": "v50 u50",
     "shear": "shear windshear",
     "inflow": "inflow inflowangle",
@@ -43,9 +44,9 @@ _HEADINGS = {
 }
 #: These say something only of turbulence.
 _OF_TURBULENCE = ("speed", "quantile", "m")
-_FIELDS = ("x", "y", "hub_height", "v50", "shear", "inflow", "density")
+_FIELDS = ("x", "y", "hub_height", "rotor_diameter", "v50", "shear", "inflow", "density")
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]|[\s_,/]+(?:in )?(m/s|m_s|ms|mps|km/h|mph|knots|kg/m[3³]|deg|m|%)\s*$", re.I)
-_OTHER_UNITS = {"direction": "degrees", "inflow": "degrees", "hub_height": "metres"}
+_OTHER_UNITS = {"direction": "degrees", "inflow": "degrees", "hub_height": "metres", "rotor_diameter": "metres"}
 _METRES_A_SECOND = re.compile(r"(?i)|-|m\s*[/_p]?\s*s(ec)?(\^?-1|⁻¹)?")
 #: A coordinate in metres whose mark groups thousands, unless the row has the same mark for its decimals.
 _THOUSANDS = re.compile(r"-?[1-9]\d\d([.,])\d{3}")

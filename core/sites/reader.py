@@ -12,6 +12,7 @@ from loadlens.core.model.errors import InputError
 from loadlens.core.model.site import Turbine
 from loadlens.core.sites import iec_def, iec_form, plain, wasp, windpro
 from loadlens.core.sites.farm import Sites
+from loadlens.core.sites.neighbours import with_neighbours
 from loadlens.core.sites.values import MAX_TURBINES, Reading
 from loadlens.core.workbook.spreadsheet.files import looks_like_spreadsheet, sheet_names, spreadsheet_grids
 
@@ -42,7 +43,7 @@ def read_sites(*sources: Source) -> Sites:
     turbines: dict[str, Turbine] = {}
     warnings = []
     for source in sources:
-        found = _read(*_content(source))
+        found = _read(*content_of(source))
         warnings += found.warnings
         for turbine in found.turbines:
             if (first := turbines.setdefault(turbine.name, turbine)) is not turbine:
@@ -50,7 +51,8 @@ def read_sites(*sources: Source) -> Sites:
                 raise InputError(f"{found.file} has a turbine {turbine.name} {where}. Rename one, or leave it out.")
         if len(turbines) > MAX_TURBINES:
             raise InputError(f"With {found.file} there are over {MAX_TURBINES:,} turbines. Read fewer at a time.")
-    return Sites(tuple(turbines.values()), tuple(warnings))
+    farm, why_no_wakes = with_neighbours(list(turbines.values()))
+    return Sites(tuple(farm), (*warnings, *([(None, why_no_wakes)] if why_no_wakes else [])))
 
 
 def is_site_file(path: Path) -> bool:
@@ -66,13 +68,13 @@ def is_site_file(path: Path) -> bool:
     return False
 
 
-def _content(source: Source) -> tuple[str, bytes]:
+def content_of(source: Source, limit: int = MAX_BYTES) -> tuple[str, bytes]:
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Name the site files themselves.")
         with reading(path), path.open("rb") as file:
-            return str(path), file.read(min(path.stat().st_size, MAX_BYTES) + 1)
+            return str(path), file.read(min(path.stat().st_size, limit) + 1)
     match source:
         case (str(name), bytes(data)):
             return name, data

@@ -9,6 +9,7 @@ from loadlens.core.model.errors import Cell, InputError, suggestion
 from loadlens.core.workbook.naming import dlc_id
 from loadlens.core.workbook.sheet_table import Problems, Row, SheetTable
 from loadlens.core.workbook.spreadsheet.grid import Grid
+from loadlens.core.workbook.surface import check_surface, surface_tags
 from loadlens.core.workbook.tags import check_weights, read_tags, tag_columns, wind_bins
 from loadlens.core.workbook.unread import remark_default, remark_distributions
 from loadlens.core.workbook.values import FACTOR, NO, NOT_NEGATIVE, POSITIVE, YES, choice
@@ -29,6 +30,7 @@ COLUMNS = (
     "Characteristic",
     "Group",
     "Measured",
+    "Surface",
 )
 #: A factor beyond these is used, with a warning.
 USUAL_PSF = (0.5, 5.0)
@@ -95,7 +97,9 @@ def read_cases(table: SheetTable, variables: Variables, listed: Collection[str])
     remark_distributions([row for row, case in read if case.fatigue], used_columns(table))
     for row, case in read:
         if case.fatigue:
-            check_weights(row, case.tags, case.id in listed)
+            check_weights(row, case.tags, case.id in listed, case.surface)
+        if case.surface:
+            check_surface(row, case, case.id in listed)
         if case.measured and not case.wind_bins and not table.report.has_problems(table.grid):
             row.problem("wsp", "measured records are sorted into wind bins. Give their centres, such as 4:1:20.")
         if case.measured and case.scatter_tags:
@@ -164,4 +168,5 @@ def _case(row: Row, variables: Variables) -> LoadCase:
         wind_bins=wind_bins(row, variables),
         cells=row.cells() | {"dlc": row.cell(key)},
         measured=row.read("measured", _measured, ""),
+        surface=row.read("surface", surface_tags, ()),
     )

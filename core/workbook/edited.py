@@ -64,7 +64,9 @@ def write_edited(
     except InputError as error:
         raise InputError(f"{basis.path}: {error}") from error
     _edit_variables(editor, Variables(sheets["Variables"], report), variables)
-    for grid in (sheets[name] for name in sheets if name in ("Wind", "Details", "Bearings") or is_scatter_sheet(name)):
+    for grid in (
+        sheets[name] for name in sheets if name in ("Wind", "Thrust", "Details", "Bearings") or is_scatter_sheet(name)
+    ):
         editor.freeze(grid, {column for cells in grid.rows.values() for column in cells})
     if basis.scatter and edits.scatter:
         _replace_scatter(editor, basis.scatter.name, edits.scatter)

@@ -28,13 +28,14 @@ from loadlens.core.workbook.sheet_table import Problems
 from loadlens.core.workbook.spelling import near_miss
 from loadlens.core.workbook.spreadsheet.files import read_grids, sheet_names
 from loadlens.core.workbook.spreadsheet.grid import Grid
+from loadlens.core.workbook.surface import design_conditions, read_thrust
 from loadlens.core.workbook.tags import tag_columns
 from loadlens.core.workbook.unread import remark_variables
 from loadlens.core.workbook.variables import Variables
 from loadlens.core.workbook.wind import read_wind
 
 _REQUIRED = ("DLC", "Sensors", "Variables")
-_SHEETS = (*_REQUIRED, "Runs", "Wind", "Questions", DETAILS.name, BEARINGS.name, "Scatter")
+_SHEETS = (*_REQUIRED, "Runs", "Wind", "Questions", DETAILS.name, BEARINGS.name, "Scatter", "Thrust")
 _OFTEN_MISSPELT = ("Runs", DETAILS.name, BEARINGS.name)
 
 
@@ -72,6 +73,8 @@ def read_basis(
     details = read_parts(path, sheets.get("Details"), DETAILS, Detail, partial(read_detail, **known), report)
     bearings = read_parts(path, sheets.get("Bearings"), BEARINGS, Bearing, partial(read_bearing, **known), report)
     scatter, scatter_sheets = _scatter_tables(path, sheets, load_cases, report)
+    conditions = design_conditions(load_cases, design_class, variables)
+    design_class = replace(design_class, thrust=read_thrust(sheets.get("Thrust"), variables))
     variables.check_spelling(SETTINGS)
     remark_variables(variables, SETTINGS, weibull)
     _raise_problems(path, report)
@@ -85,6 +88,7 @@ def read_basis(
         listed_runs=listed,
         wind_sensor=wind_sensor,
         questions=questions,
+        conditions=conditions,
         details=details,
         bearings=_with_free_names(bearings, pdap_bearings(sensor_sheet, sensors)),
         scatter=scatter,

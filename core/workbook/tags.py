@@ -120,7 +120,7 @@ def wind_bins(row: Row, variables: Variables) -> Edges:
         return ()
 
 
-def check_weights(row: Row, tags: Sequence[Tag], listed: bool) -> None:
+def check_weights(row: Row, tags: Sequence[Tag], listed: bool, surface: Sequence[str] = ()) -> None:
     """See that a fatigue DLC says how often each case occurs. `listed`: the Runs sheet gives probabilities."""
     keys = tag_columns(row.table)
     scatter = [key for key, tag in zip(keys, tags, strict=True) if tag.dist and tag.dist.kind == "scatter"]
@@ -138,7 +138,7 @@ def check_weights(row: Row, tags: Sequence[Tag], listed: bool) -> None:
         place = f"{key}_dist" if f"{key}_dist" in row.table.columns else key
         if key == "dlc":
             row.remark("share", place, f"DLC {tag.values[0]} has no DLC_dist, so it counts as 100 %.")
-        elif len(tag.values) > 1:
+        elif len(tag.values) > 1 and tag.name not in surface:
             column = row.table.heading(key).text
             need = f"fatigue needs a distribution for the {len(tag.values)} values of {column}."
             row.problem(place, f"{need} Give one under {column}_dist.")

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import InputError
+from loadlens.core.results.surface.unfollowed import unfollowed_in
 from loadlens.dashboard.runtime.jobs import Job
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import Update
@@ -181,11 +182,13 @@ class Card:
         """Say what is missing from a result, and why."""
         for problem in _problems(frame):
             self.say("error", problem)
+        for message in unfollowed_in(frame):
+            self.say("warning", message)
         left_out = frame["left_out"].to_numpy() if "left_out" in frame else np.zeros(0)
         if count := int(left_out.max(initial=0)):
             several = count > left_out.min()
             runs = f"{'For some sensors, up to ' if several else ''}{count} run{'s are' if count > 1 else ' is'}"
-            self.say("warning", f"{runs} left out for lack of a value. The Quality page says why.")
+            self.say("warning", f"{runs} left out for lack of a usable value. The Quality page says why.")
         return frame
 
     def take_result(self, frame: pd.DataFrame) -> pd.DataFrame:

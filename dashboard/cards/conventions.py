@@ -5,6 +5,8 @@ from typing import Any
 import pandas as pd
 
 from loadlens.core.results.checks.completeness import Analysis
+from loadlens.core.results.surface.unfollowed import NOT_FOLLOWED
+from loadlens.dashboard.cards.conditions import air_note
 from loadlens.dashboard.cards.content import Card, Control, choose
 from loadlens.dashboard.cards.sensors import offer_sensor
 from loadlens.dashboard.state.view import View
@@ -15,13 +17,15 @@ def state_cautions(view: View, card: Card, analysis: Analysis | None = None) -> 
     """Of the runs of one analysis, or of all: missing cases, runs with errors, and files that have gone."""
     for caution in view.windless.cautions(analysis):
         card.say("warning", caution)
+    if analysis == "ultimate" and view.conditions:
+        card.say("warning", "Extremes do not follow the sliders of turbulence, shear or density.")
 
 
 def state_sensor_cautions(view: View, card: Card, frame: pd.DataFrame) -> None:
     """What a table of extremes says of its own sensors. The page's head has the rest of its column `caution`."""
     of_runs = " ".join(view.windless.cautions("ultimate"))
     for caution in frame["caution"].dropna().unique() if "caution" in frame else ():
-        if of_sensor := caution.removesuffix(of_runs).strip():
+        if of_sensor := caution.partition(NOT_FOLLOWED)[0].strip().removesuffix(of_runs).strip():
             card.say("warning", of_sensor)
 
 
@@ -39,6 +43,7 @@ def fatigue_note(view: View) -> str:
     settings: dict[str, Any] = view.project.settings
     parts = [f"{exact(settings['years'])} years, {percent(view.project.coverage)} covered", "DELs are ranges"]
     parts += [f"wind of turbine {view.site.name}"] if view.site else []
+    parts += filter(None, [air_note(view)])
     if settings["psf_fatigue"] != 1:
         parts.append(f"fatigue PSF {exact(settings['psf_fatigue'])}")
     if settings["rainflow"] == "windap":
@@ -46,6 +51,11 @@ def fatigue_note(view: View) -> str:
     if settings["channels"] == "mean":
         parts.append("mean damage")
     return " · ".join(parts)
+
+
+def wind_note(view: View) -> str:
+    """A site and the air, to follow a page's own note."""
+    return "".join(f" · {part}" for part in (view.site and f"wind of turbine {view.site.name}", air_note(view)) if part)
 
 
 def offer_fatigue_psf(view: View, card: Card) -> None:

@@ -9,11 +9,22 @@ from typing import Annotated
 import typer
 
 from loadlens.core import InputError
-from loadlens.dashboard.cli import building, components, extrapolation, files, report, results, serving, sites
+from loadlens.dashboard.cli import building, components, extrapolation, files, report, results, serving, sites, surface
 from loadlens.dashboard.cli.output import say
 from loadlens.dashboard.cli.shared import app
 
-__all__ = ["building", "components", "extrapolation", "files", "main", "report", "results", "serving", "sites"]
+__all__ = [
+    "building",
+    "components",
+    "extrapolation",
+    "files",
+    "main",
+    "report",
+    "results",
+    "serving",
+    "sites",
+    "surface",
+]
 
 
 def _print_version(asked: bool) -> None:

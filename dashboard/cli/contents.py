@@ -9,9 +9,10 @@ GROUPS = {
     "Runs": "weights statistics production",
     "Measured loads": "capture binned",
     "Fatigue": "fatigue uncertainty collective markov ldd scatter",
+    "Turbulence, shear and density": "plan surface next-runs",
     "Details and bearings": "damage wall bearings lrd pitch-duty",
     "Extremes": "extremes contingency rose envelope extrapolate response",
-    "Margins, sites and designs": "margins stations sites climate-map allowed-wind compare",
+    "Margins, sites and designs": "margins stations sites consumed climate-map allowed-wind compare",
     "Reports": "report export-stat",
     "Files": "inspect convert",
 }

@@ -8,7 +8,16 @@ import typer
 from loadlens import core
 from loadlens.dashboard.cli.output import progress_bar, say, say_findings
 from loadlens.dashboard.cli.results import Bins, Channels, Counting, NoPsf, Sensors
-from loadlens.dashboard.cli.shared import app, on_workbook
+from loadlens.dashboard.cli.shared import (
+    Conditions,
+    Density,
+    Iref,
+    Shear,
+    app,
+    given_conditions,
+    on_workbook,
+    site_turbine,
+)
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -16,8 +25,8 @@ if TYPE_CHECKING:
     from loadlens.core import Project
 
 _SECTIONS = (
-    "summary, quality, basis, statistics, extremes, load-tables, fatigue, spectra, scatter, details, bearings, "
-    "margins, extrapolation, sites, comparison"
+    "summary, quality, basis, statistics, extremes, load-tables, fatigue, surface, spectra, scatter, details, "
+    "bearings, margins, extrapolation, sites, lifetime, comparison"
 )
 
 
@@ -47,6 +56,11 @@ def report(
     site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
     years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
     scatter: Annotated[str | None, typer.Option(metavar="TABLE", help="Another scatter sheet, or a file.")] = None,
+    iref: Iref = None,
+    shear: Shear = None,
+    density: Density = None,
+    condition: Conditions = None,
+    record: Annotated[Path | None, typer.Option(metavar="WINDFILE", help="Add the life that it has used.")] = None,
 ) -> None:
     """Write the load report as PDF, Word, Excel or HTML."""
     from loadlens.core.campaign.part_edits import scatter_edit
@@ -55,11 +69,12 @@ def report(
     from loadlens.dashboard.state.selection import Selection
 
     format, omit = batch.format_of(output), batch.omitted(SECTIONS, sections)
-    turbine = core.read_sites(site[0])[site[1]] if site else None
+    turbine = site_turbine(*site) if site else None
+    air = given_conditions(condition, iref=iref, shear=shear, density=density)
     digest = batch.checksum(workbook)  # Before the build, during which the workbook may be saved anew.
     with progress_bar() as progress:
         project = core.Project(workbook, store=store, build=not no_build, jobs=jobs, progress=progress)
-        project.what_if(weibull=weibull, site=turbine, years=years, rainflow=rainflow)  # Refuses a bad value.
+        project.what_if(weibull=weibull, site=turbine, years=years, rainflow=rainflow, conditions=air)  # It refuses.
         others = {str(compare): project.open_other(compare, store=other_store)} if compare else {}
         say_findings((project.edit(scatter=scatter) if scatter else project).check(quick=True))
         a, k = weibull or (None, None)
@@ -69,6 +84,8 @@ def report(
             sensors=tuple(sensors or ()),
             extrapolated=tuple(extrapolate or ()),
             omit=omit,
+            conditions=air,
+            record=str(record or ""),
             edits={"scatter": scatter_edit(project._evaluation.basis, scatter)} if scatter else {},
             psf=not no_psf,
             bins=bins,

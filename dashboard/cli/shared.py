@@ -11,9 +11,12 @@ import typer
 from loadlens import core
 from loadlens.dashboard.cli.contents import CommandList
 from loadlens.dashboard.cli.output import OutputFormat, progress_bar, say, say_findings, show
+from loadlens.dashboard.style.text import typed_number
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from loadlens.core.model.site import Turbine
 
 app = typer.Typer(
     cls=CommandList,
@@ -27,6 +30,12 @@ app = typer.Typer(
 FormatOption = Annotated[OutputFormat, typer.Option("--format", help="JSON and CSV have full precision.")]
 Slopes = Annotated[list[float] | None, typer.Option("--m", metavar="M", help="A Wöhler slope. Repeat it for several.")]
 Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that holds several.")]
+Iref = Annotated[float | None, typer.Option(metavar="I", help="Another turbulence, such as 0.12. Needs a Surface.")]
+Shear = Annotated[float | None, typer.Option(metavar="S", help="Another shear exponent. Needs a Surface.")]
+Density = Annotated[float | None, typer.Option(metavar="D", help="Another air density in kg/m³. Needs a Surface.")]
+Conditions = Annotated[
+    list[str] | None, typer.Option(metavar="TAG=VALUE", help="Any other tag of a Surface. Repeatable.")
+]
 
 #: Up to this many runs times sensors, every result comes with the findings that compare the runs.
 MOST_COMPARED = 1_000_000
@@ -56,8 +65,33 @@ def _common(
     scatter: Annotated[
         str | None, typer.Option(metavar="TABLE", help="Another scatter table: a sheet or a file.")
     ] = None,
+    iref: Iref = None,
+    shear: Shear = None,
+    density: Density = None,
+    condition: Conditions = None,
 ) -> None:
     """The signature that every command on a workbook has."""
+
+
+def given_conditions(condition: list[str] | None, **named: float | None) -> dict[str, float]:
+    conditions = {name: value for name, value in named.items() if value is not None}
+    for name, equals, value in (text.partition("=") for text in condition or ()):
+        if not equals:
+            raise core.InputError(f"--condition takes a tag and its value, such as inflow=4, and not '{name}'.")
+        conditions[name.strip().casefold()] = typed_number(value)
+    return conditions
+
+
+def site_turbine(file: Path, name: str) -> "Turbine":
+    """A turbine of a site file, or of a record of measured winds."""
+    from loadlens.core.sites.measured import is_wind_record
+
+    if not is_wind_record(file):
+        return core.read_sites(file)[name]
+    records = core.read_wind_records(file)
+    for message in (message for turbine, message in records.warnings if turbine in (None, name)):
+        say(f"warning: {file}: {message}")
+    return records[name]
 
 
 def _findings(project: "core.Project") -> "pd.DataFrame":
@@ -90,8 +124,11 @@ def on_workbook(
             around(run, given)
 
         def run(given: dict[str, Any], done: Callable[["pd.DataFrame"], None] | None) -> None:
+            from loadlens.core.results.surface.unfollowed import unfollowed_in
+
             weibull, site = given.pop("weibull"), given.pop("site")
-            turbine = site and core.read_sites(site[0])[site[1]]
+            turbine = site and site_turbine(*site)
+            air = given_conditions(**{name: given.pop(name) for name in ("condition", "iref", "shear", "density")})
             if design_wind and (weibull or site):
                 say("warning: --weibull and --site change nothing here. A load index is against the workbook's wind.")
             with progress_bar() as progress:
@@ -102,7 +139,7 @@ def on_workbook(
                     jobs=given.pop("jobs"),
                     scheduler=given.pop("scheduler"),
                     progress=progress,
-                ).what_if(weibull=weibull, site=turbine, years=given.pop("years"))
+                ).what_if(weibull=weibull, site=turbine, years=given.pop("years"), conditions=air)
                 if (scatter := given.pop("scatter")) is not None:
                     project = project.edit(scatter=scatter)
                 format = given.pop("format")
@@ -117,6 +154,10 @@ def on_workbook(
                 say(f"{'error' if verdict else 'warning'}: {empty}")
             if "left_out" in frame and (most := frame["left_out"].max()) > 0:
                 say(f"warning: up to {most:.0f} run(s) are left out of these results: see the column left_out.")
+            if "outside" in frame and "lower" in frame and (most := frame["outside"].max()) > 0.05:
+                say(f"warning: up to {100 * most:.0f} % of a result is from outside the simulated conditions.")
+            for message in unfollowed_in(frame):
+                say(f"warning: {message}")
             if own_verdict:
                 say("\n".join(own_verdict.lines))
                 raise typer.Exit(own_verdict.status)

@@ -32,18 +32,21 @@ def sites(
     files: Annotated[list[Path], typer.Argument(metavar="SITEFILE...", help="windPRO, IEC 61400-15-1, .tab or CSV.")],
     sensors: Sensors = None,
     by: Annotated[
-        Literal["turbine", "detail"] | None,
-        typer.Option(help="Each turbine's worst and its energy, or details' lives."),
+        Literal["turbine", "detail", "cause"] | None,
+        typer.Option(help="Each turbine's worst and its energy, its details' lives, or each condition's part."),
     ] = None,
-    show: Annotated[Literal["checks", "turbulence", "warnings"] | None, typer.Option(help="That table.")] = None,
+    show: Annotated[
+        Literal["checks", "turbulence", "wakes", "warnings"] | None, typer.Option(help="That table.")
+    ] = None,
     channels: Channels = None,
 ) -> "DataFrame":
     """Each turbine's load indices, which are its lifetime DELs over the design's, with lives and verdicts."""
     if by and show:
         raise core.InputError("--by and --show each choose the table. Give one of them.")
     farm, project = core.read_sites(*files), project.what_if(channels=channels)
-    if show in ("checks", "turbulence"):
-        return project.site_checks(farm) if show == "checks" else project.site_turbulence(farm)
+    tables = {"checks": project.site_checks, "turbulence": project.site_turbulence, "wakes": project.wakes}
+    if show in tables:
+        return tables[str(show)](farm)
     warnings = project.site_warnings(farm, sensors)
     if show:
         return warnings
@@ -57,6 +60,30 @@ def sites(
     if not by and turbines["detail"].notna().any():
         say("info: those verdicts cover the details too. --by detail lists their lives.")
     return rows
+
+
+def _is_used_up(rows: "DataFrame") -> bool:
+    return "remaining" in rows and bool((rows["consumed"] > 1).any())
+
+
+@on_workbook("consumed", design_wind=True, failed=_is_used_up)
+def consumed(
+    project: "Project",
+    file: Annotated[Path, typer.Argument(metavar="WINDFILE", help="Measured 10-minute winds, from SCADA or a mast.")],
+    sensors: Sensors = None,
+    by: Annotated[Literal["time"] | None, typer.Option(help="The share's course over the measured time.")] = None,
+    show: Annotated[Literal["records", "gaps"] | None, typer.Option(help="That table of the file.")] = None,
+    channels: Channels = None,
+) -> "DataFrame":
+    """The share of each life that a measured wind has used, and the years left. Exits with 1 if one is used up."""
+    if by and show:
+        raise core.InputError("--by and --show each choose the table. Give one of them.")
+    records = core.read_wind_records(file)
+    for turbine, message in records.warnings:
+        say(f"warning: {file}{f', {turbine}' if turbine and len(records.names) > 1 else ''}: {message}")
+    if show:
+        return records.gaps() if show == "gaps" else records.summary()
+    return project.what_if(channels=channels).consumed(records, sensors, by=by)
 
 
 @on_workbook("climate-map", design_wind=True)

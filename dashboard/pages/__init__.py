@@ -8,8 +8,8 @@ from loadlens.dashboard.cards.page import Page, Sections
 #: In the order of the header. The pages of a group stand together.
 _MODULES = (
     *("overview", "projects", "set_up", "statistics", "measured", "fatigue", "slopes", "seeds", "spectra"),
-    *("scatter", "damage", "bearings"),
-    *("extremes", "drivers", "directions", "extrapolation", "margins", "production", "sites", "climate"),
+    *("surface", "scatter", "damage", "bearings"),
+    *("extremes", "drivers", "directions", "extrapolation", "margins", "production", "sites", "climate", "lifetime"),
     *("compare", "scenarios", "workbench", "response", "report", "quality", "edit"),
 )
 _ALL: list[Page] = [import_module(f"{__name__}.{name}").PAGE for name in _MODULES]

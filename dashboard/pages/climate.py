@@ -11,6 +11,7 @@ from loadlens.core import InputError
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.climate import IEC_VREF, Weibull
 from loadlens.dashboard.cards.columns import SLOPE
+from loadlens.dashboard.cards.conditions import air_note
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tone
 from loadlens.dashboard.cards.conventions import state_cautions, state_edits
 from loadlens.dashboard.cards.page import Page, call
@@ -49,6 +50,8 @@ def climate_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
     card.note = "The map covers the wind distribution only: it takes the design's turbulence, shear and air density"
+    if view.design.conditions:
+        card.note = f"Each climate is in the sliders' air: {air_note(view.with_changes(site=None))}"
     asked, design = lifetimes(view)
     if asked != design:
         card.say("muted", f"Colours and allowed winds hold {asked} years at the site against the design's {design}.")

@@ -11,6 +11,7 @@ import pandas as pd
 from loadlens.core import Project
 from loadlens.dashboard.cards.all_slopes import all_slopes
 from loadlens.dashboard.cards.columns import CHANGE, NEQ, PLAIN_DLC, SENSOR, SLOPE, UNIT, WSP, numbers
+from loadlens.dashboard.cards.conditions import fitted_columns
 from loadlens.dashboard.cards.content import Card, Column, Key, Table
 from loadlens.dashboard.cards.conventions import fatigue_bar, slope_note
 from loadlens.dashboard.cards.damage_shares import offer_split, share_ring, shares_by_wind
@@ -45,6 +46,7 @@ def dels(view: View, card: Card) -> Table:
     if any(sensor["lult"] > 0 for sensor in sensors.values()):
         frame = frame.assign(lult=[sensors[name]["lult"] for name in frame["sensor"]])
         columns.insert(5, Column("lult", "Goodman Lult", exact))
+    columns[-1:-1] = fitted_columns(card, frame)
     if np.ptp(frame["coverage"].to_numpy()) > 1e-9:
         columns.append(Column("coverage", "Covers", percent))
     return Table(frame, columns, focus_on, lambda row: row["sensor"] == current, rows=8)
@@ -84,7 +86,9 @@ def _opened(view: View) -> Layer:
 @card("Short-term DEL against wind speed", 420)
 def short_term(view: View, card: Card) -> Plot:
     sensor, ink, project = focus(view, "fatigue"), INK[view.theme], view.project
-    card.note = "A point per run, at 1 Hz. Click one to open it"
+    card.note = (
+        f"A point per run, at 1 Hz{', in its own conditions' * bool(view.design.conditions)}. Click one to open it"
+    )
     most = card.warn(project.fatigue(sensor, by="run", top=RINGED))["share"]
     order = np.argsort(places := most.index.to_numpy())
     layer, dlcs = cached(view, _run_points)

@@ -8,6 +8,7 @@ import pandas as pd
 import param
 
 from loadlens.dashboard.cards.columns import PLAIN_DLC, RUN, SENSOR, UNIT, WSP, dlc_column, numbers
+from loadlens.dashboard.cards.conditions import fitted_columns
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tile, Tone, choose
 from loadlens.dashboard.cards.conventions import fatigue_settings, state_cautions, state_sensor_cautions
 from loadlens.dashboard.cards.extreme_loads import psf_convention
@@ -41,7 +42,7 @@ def margins_bar(view: View, card: Card) -> None:
     fatigue_settings(view, card)
     state_cautions(view, card, "ultimate")
     card.note += " · extremes with PSF"
-    if view.site:
+    if view.site and not view.design.conditions:
         card.say(
             "warning",
             f"The DELs follow the wind distribution of turbine {view.site.name}, and not its turbulence, shear or air "
@@ -78,6 +79,7 @@ def utilisation(view: View, card: Card) -> Table:
             tip=lambda row: row["problem"] if isinstance(row["problem"], str) else "",
             blank="no verdict",
         ),
+        *fitted_columns(card, frame),
         *([replace(LIFE, blank="")] if view.design.rated else []),
         dlc_column(view),
         RUN,

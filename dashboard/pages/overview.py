@@ -18,6 +18,7 @@ from loadlens.dashboard.cards.columns import (
     extreme_columns,
     numbers,
 )
+from loadlens.dashboard.cards.conditions import state_outside
 from loadlens.dashboard.cards.content import Card, Column, Table, Tile, choose
 from loadlens.dashboard.cards.conventions import fatigue_note, state_cautions, state_edits, state_sensor_cautions
 from loadlens.dashboard.cards.links import list_runs, run_of
@@ -71,7 +72,9 @@ def governing_table(view: View, card: Card, psf: bool) -> Table:
             frame[key] = part[key].array.take(places, allow_fill=True)
 
     if fatigue := [name for name in names if sensors[name]["fatigue"]]:
-        join(view.project.fatigue(fatigue), "m", "neq", "del", "change")
+        join(dels := view.project.fatigue(fatigue), "m", "neq", "del", "change")
+        if "outside" in dels:
+            state_outside(card, dels)
         columns += [
             SLOPE,
             NEQ,

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from loadlens.dashboard.cards.columns import WSP, dlc_column, numbers
+from loadlens.dashboard.cards.conditions import fitted_columns
 from loadlens.dashboard.cards.content import Card, Column, Key, Table, Tile
-from loadlens.dashboard.cards.conventions import state_cautions, state_edits
+from loadlens.dashboard.cards.conventions import state_cautions, state_edits, wind_note
 from loadlens.dashboard.cards.links import list_runs
 from loadlens.dashboard.cards.marks import WIND_SPEED, colours_of, dlc_legend, half_width, wind_axis
 from loadlens.dashboard.cards.page import Page
@@ -28,6 +29,7 @@ def production_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
     card.note = "From the mean power of the fatigue runs, with their DLCs' shares of the time. Events are left out"
+    card.note += wind_note(view)
     frame = view.project.production()
     hours, energy = frame["hours"].to_numpy().sum(), frame["energy"].to_numpy().sum()
     card.tiles = [
@@ -44,7 +46,7 @@ def production_bar(view: View, card: Card) -> None:
 
 @card("Power curve", 420)
 def power_curve(view: View, card: Card) -> Plot:
-    card.note = "The mean over each wind bin's runs"
+    card.note = "The surface at each bin's centre" if view.design.conditions else "The mean over each wind bin's runs"
     frame = card.take_result(view.project.production())
     dlc, wsp, power = (frame[name].to_numpy() for name in ("dlc", "wsp", "power"))
     card.legend = dlc_legend(view, dlc)
@@ -89,7 +91,7 @@ def production_table(view: View, card: Card) -> Table:
     frame = card.take_result(view.project.production())
     power = Column("power", with_unit("Power", frame["unit"].iloc[0]), figure)
     loads = numbers(hours="Hours a year", energy="Energy [MWh]", reference="In the workbook's climate [MWh]")
-    columns = [dlc_column(view), WSP, power, *loads]
+    columns = [dlc_column(view), WSP, power, *fitted_columns(card, frame), *loads]
     return Table(frame, columns, lambda row: _list_power_runs(frame, row["dlc"], row["wsp"]), rows=16)
 
 

@@ -8,6 +8,7 @@ import param
 
 from loadlens.core import InputError, Project
 from loadlens.dashboard.cards.columns import NEQ, SENSOR, SLOPE, UNIT, change_column
+from loadlens.dashboard.cards.conditions import state_outside
 from loadlens.dashboard.cards.content import Card, Column, Control, Download, Empty, Key, Row, Table, button, choose
 from loadlens.dashboard.cards.conventions import CHANNEL_DAMAGE
 from loadlens.dashboard.cards.page import Page, call
@@ -69,6 +70,7 @@ def scenarios_bar(view: View, card: Card) -> None:
 
 def _described(selection: Selection) -> dict[str, str]:
     weibull = [f"{label} {exact(value, 4)}" for label, value in (("A", selection.a), ("k", selection.k)) if value]
+    weibull += [f"{name} {exact(value, 4)}" for name, value in selection.conditions.items()]
     rest = [
         f"{name.replace('_', ' ')} {'on' if on else 'off'}"
         for name in ("fold_tails", "renormalise")
@@ -82,7 +84,8 @@ def _described(selection: Selection) -> dict[str, str]:
     if selection.edits:
         rest.append(plural(selection.edit_count, "edit"))
     return {
-        "wind": f"turbine {selection.site.name}" if selection.site else ", ".join(weibull) or "the workbook's",
+        "wind": ", ".join([f"turbine {selection.site.name}", *weibull] if selection.site else weibull)
+        or "the workbook's",
         "lifetime": f"{exact(selection.years)} years" if selection.years else "the workbook's",
         "rest": ", ".join(rest),
     }
@@ -172,6 +175,8 @@ def _compared(view: View, card: Card) -> tuple[pd.DataFrame, list[tuple[str, np.
     card.messages += [("error", problem) for problem in problems]
     reference, rows = card.warn(base)["value"].to_numpy(), []
     for name, frame in [("Now", _loads(view, view.project)), *frames.items()]:
+        if "outside" in frame:
+            state_outside(card, frame)
         unlike, values = (card.warn(frame)["like"] != base["like"]).to_numpy(), frame["value"].to_numpy()
         if unlike.any():
             card.say(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from loadlens.core import InputError, Project, read_sites
+from loadlens.core import InputError, Project, read_sites, read_wind_records
 from loadlens.core.campaign.arguments import choice, whole
 from loadlens.core.formats.saving import save_whole
 from loadlens.core.model.errors import suggestion
@@ -54,10 +54,17 @@ def view_of(
         whole("bins", selection.bins)
     if selection.site_files:
         read_sites(*selection.site_files)
+    if records := [selection.record] * bool(selection.record):
+        read_wind_records(selection.record)
     viewer = Viewer(
         project,
         FixedCatalogue(
-            Path(), AllowedPaths(map(Path, selection.site_files)), selection.site_files, others or {}, build
+            Path(),
+            AllowedPaths(map(Path, (*selection.site_files, *records))),
+            selection.site_files,
+            others or {},
+            build,
+            records,
         ),
     )
     view, _, problems = viewer.view(selection.with_changes(sensors=tuple(dict.fromkeys(selection.sensors))))

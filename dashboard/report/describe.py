@@ -14,6 +14,7 @@ from loadlens.dashboard.cards.content import Card, Column, Empty, Table, Waiting
 from loadlens.dashboard.cards.other_design import other_name
 from loadlens.dashboard.cards.page import Part, Section, Sections
 from loadlens.dashboard.cards.plots import Plot
+from loadlens.dashboard.cards.record_files import record_file, record_source
 from loadlens.dashboard.cards.site_files import site_files, site_sources
 from loadlens.dashboard.cards.spec import Body
 from loadlens.dashboard.cards.wording import wording_of
@@ -43,7 +44,9 @@ def fill(part: Part, view: View, card: Card) -> Body:
     try:
         return part.spec.fill(view.with_changes(**named, **part.changes), card)
     finally:
-        own_title = part.spec.title.endswith(" of") and card.title != part.spec.title  # It has named a turbine.
+        own_title = (
+            part.spec.title.endswith((" of", " at")) and card.title != part.spec.title
+        )  # It has named a turbine.
         card.title = printable(card.title if own_title else part.title)
         card.note, card.controls = printable(_HINT.sub("", card.note)), []
         for said, instead in _OFF_SCREEN.items():
@@ -100,6 +103,12 @@ def _site_files(view: View) -> str:
     return ", ".join(names)
 
 
+def _record_file(view: View) -> str:
+    with suppress(InputError):
+        return f"{record_file(view)} (SHA-256 {checksum(record_source(view))})"
+    return record_file(view)
+
+
 def _other_design(view: View) -> str:
     name = other_name(view)
     with suppress(InputError):
@@ -119,6 +128,7 @@ def _scope(view: View, sections: Sections, contents: dict[str, list[Part]]) -> l
     facts = {
         "Sensors": f"{len(view.sensors)} of the workbook's {len(view.design.sensors)}" if view.sensors else "",
         "Site files": _site_files(view) if "sites" in contents else "",
+        "Measured wind": _record_file(view) if "lifetime" in contents else "",
         "Other design": _other_design(view) + aligned if "comparison" in contents else "",
         "Left out": "; ".join(absent),
     }

@@ -30,9 +30,11 @@ class FixedCatalogue(Catalogue):
         site_files: Sequence[str],
         others: Mapping[str, Project | str],
         build: bool,
+        records: Sequence[str] = (),
     ) -> None:
         self.root, self.allowed, self.build, self._others = root, allowed, build, others
         self.names, self.site_files, self._opened = list(others), list(site_files), {}
+        self._records = list(records)
         self.store, self._faults = None, {}
 
     def open(self, name: str, *, again: bool = False) -> Job[Project]:
@@ -81,7 +83,9 @@ def write_in_worker(
 ) -> tuple[bytes, list[str]]:
     """The report's file, and the errors that it has in place of results."""
     served = view.catalogue
-    catalogue = FixedCatalogue(served.root, served.allowed, served.site_files, _others(view, sections), served.build)
+    catalogue = FixedCatalogue(
+        served.root, served.allowed, served.site_files, _others(view, sections), served.build, served.record_files()
+    )
     sites = [upload for upload in view.uploads if upload.name in view.site_files]
     selection = view.selection.with_changes(uploads=tuple(Upload(upload.name, b"") for upload in sites))
     work = partial(_write, view.design.original.project, selection, catalogue, sections, digest, format)

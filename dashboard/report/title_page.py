@@ -9,11 +9,12 @@ from typing import Any
 import pandas as pd
 
 from loadlens.core import InputError
+from loadlens.dashboard.cards.conditions import air_note
 from loadlens.dashboard.cards.conventions import psf_note
 from loadlens.dashboard.charts.static.lettering import printable
 from loadlens.dashboard.report.document import Report
 from loadlens.dashboard.state.view import View
-from loadlens.dashboard.style.text import exact, percent, plural, with_unit
+from loadlens.dashboard.style.text import exact, percent, plural, sentence, with_unit
 
 #: Edits and exclusions that the title page names. A table has them all.
 NAMED = 8
@@ -104,6 +105,7 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
     settings: dict[str, Any] = view.project.settings
     changed, (wind, climate) = changes(view), _climate(view)
     edits, program = changed[changed["source"] == "Edit"], f"loadlens {version('loadlens')}"
+    air = air_note(view)
     tails = "Folded into the outermost bins" if settings["fold_tails"] else "Not folded in"
     scaled = "scaled to sum to 1" if settings["renormalise"] else "not renormalised"
     facts = [
@@ -112,6 +114,7 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
         ("SHA-256", digest),
         ("Runs", ", ".join(f"{count:,} {status}" for status, count in view.design.statuses.items())),
         ("Climate", climate),
+        *([("Conditions", f"{sentence(air)}, in the DLCs that have a Surface")] if air else []),
         ("Wind beyond the bins", f"{tails}. The bins' probabilities are {scaled}."),
         ("Lifetime", f"{_full(settings['years'])} years of 8760 hours, {percent(view.project.coverage)} covered"),
         ("Edits", _listed(edits)),
@@ -126,7 +129,7 @@ def title_page(view: View, digest: str, scope: list[tuple[str, str]]) -> Report:
         ("Extremes", f"W{psf_note(view)[1:]}, by each DLC's characteristic method. Statistics have no PSF or weights."),
         *scope,
     ]
-    stamp = [f"{view.workbook} ({digest[:8]})", wind, f"{exact(settings['years'])} years"]
+    stamp = [f"{view.workbook} ({digest[:8]})", wind, *filter(None, [air]), f"{exact(settings['years'])} years"]
     stamp += ([plural(len(edits), "edit")] if len(edits) else []) + [program]
     facts = [(name, printable(text)) for name, text in facts]
     return Report("Load report", printable(view.workbook), printable(" · ".join(stamp)), facts)

@@ -19,7 +19,9 @@ from loadlens.core.formats import list_cases, open_result
 from loadlens.core.model import advice
 from loadlens.core.model.errors import suggestion
 from loadlens.core.model.pace import paced
+from loadlens.core.results.surface.kept_fits import NotFittedError
 from loadlens.core.sites import is_site_file
+from loadlens.core.sites.measured import is_wind_record
 from loadlens.core.store.build import Progress
 from loadlens.core.store.listing import Listing, list_results
 from loadlens.core.workbook import SUFFIXES, read_workbook
@@ -29,6 +31,7 @@ from loadlens.dashboard.runtime.jobs import Job
 from loadlens.dashboard.runtime.worker_process import in_worker_process
 
 _SITE_SUFFIXES = (".xml", ".json", ".csv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
+_RECORD_SUFFIXES = (".csv", ".tsv", ".txt")
 #: A subfolder with more such files than this holds results, and is not searched for sites.
 _MOST_SITE_FILES = 600
 
@@ -81,6 +84,7 @@ class Catalogue:
         self.names: list[str] = []
         self._faults: dict[str, str] = {}
         self._results: Listing | None = None
+        self._records: list[str] | None = None
         self._look()
         if not self.names and self.path.is_file():
             for case in list_cases(self.path)[:1] or (None,):
@@ -105,9 +109,16 @@ class Catalogue:
             self._results = listing
         return self._results
 
+    def record_files(self) -> list[str]:
+        """The served records of measured wind. It looks into the files on first use."""
+        if self._records is None:
+            found = (path.relative_to(self.root).as_posix() for path in paced(self._tables, 1) if is_wind_record(path))
+            self._records = sorted(found, key=lambda name: (name.count("/"), name.casefold()))
+        return self._records
+
     def _look(self) -> None:
         """Find the workbooks and the site files. Of a single workbook, only its own folder has site files."""
-        self._results = None
+        self._results, self._records, self._tables = None, None, list[Path]()
         workbooks: list[str] = []
         sites: list[str] = []
         faults: dict[str, str] = {}
@@ -122,6 +133,8 @@ class Catalogue:
 
         for folder, folders, files in os.walk(self.root):
             folders[:] = [name for name in folders if self.path.is_dir() and not name.startswith(".")]
+            tables = [Path(folder, name) for name in files if name.lower().endswith(_RECORD_SUFFIXES)]
+            self._tables += tables if len(tables) <= _MOST_SITE_FILES else []
             for found, suffixes, fits in ((workbooks, SUFFIXES, is_workbook), (sites, _SITE_SUFFIXES, is_site_file)):
                 paths = [Path(folder, name) for name in paced(files) if name.lower().endswith(suffixes)]
                 if found is workbooks or folder == str(self.root) or len(paths) <= _MOST_SITE_FILES:
@@ -154,7 +167,9 @@ class Catalogue:
         basis = read_workbook(self.allowed.check(path))
         opening.digest = self.allowed.survey(self.allowed.check(basis.results, f"{path}: res_path"))
         opening.results = basis.results
-        campaign = Campaign(basis, Access(self.store, self.build, False, progress=progress, guard=self.allowed.check))
+        campaign = Campaign(
+            basis, Access(self.store, self.build, False, progress=progress, guard=self.allowed.check, fit_later=True)
+        )
         if self.build:
             campaign.runs_read = self.run_build(campaign.first_build, progress)
         campaign.take_channels()
@@ -171,6 +186,8 @@ class Catalogue:
 
     def store_lacking(self, error: NotStoredError, progress: Progress) -> None:
         """Read the runs for what a request lacks, or raise its error if this server reads no runs."""
+        if isinstance(error, NotFittedError):
+            return error.build(progress)
         if not self.build:
             raise error
         self.run_build(lacking_build(error), progress)

@@ -24,8 +24,8 @@ from loadlens.dashboard.state.selection import WHAT_IF, Selection
 from loadlens.dashboard.state.site_record import site_record
 from loadlens.dashboard.state.url import from_query, in_url
 
-#: Each version only adds. 2 has added sensors and a site's frequency table. 3 has a site's conditions, and edits of
-#: details and of the scatter table.
+#: Each version only adds. 2 has added sensors and a site's frequency table. 3 has conditions, a site's and those
+#: that are set, and edits of details and of the scatter table.
 FORMAT, VERSION = "loadlens scenarios", 3
 LONGEST_NAME = 80
 

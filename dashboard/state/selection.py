@@ -8,7 +8,7 @@ from typing import Any
 
 import param
 
-from loadlens.core.campaign.arguments import LIMITS
+from loadlens.core.campaign.arguments import LIMITS, condition
 from loadlens.core.model.site import Turbine
 from loadlens.dashboard.state.options import (
     KEEPS_ZOOM,
@@ -98,6 +98,10 @@ def _edits(text: str) -> Edits:
     return edits
 
 
+def _conditions(text: str) -> dict[str, float]:
+    return {name: condition(name, value) for name, value in json.loads(text).items()}
+
+
 class Place(Options):
     """Where the user is"""
 
@@ -112,12 +116,15 @@ class Place(Options):
 
 
 class Wind(Options):
-    """The wind and the lifetime"""
+    """The wind, the air and the lifetime"""
 
     a = param.Number(None, bounds=LIMITS["Weibull A"], label="Weibull A", metadata=KEEPS_ZOOM, doc="Weibull A in m/s.")
     k = param.Number(None, bounds=LIMITS["Weibull k"], label="Weibull k", metadata=KEEPS_ZOOM, doc="Weibull k.")
     site = Json(
         None, read_site_record, metadata=KEEPS_ZOOM, doc="A turbine's `name`, `sectors` and conditions, for a Weibull."
+    )
+    conditions = Json(
+        {}, _conditions, metadata=OF_WORKBOOK | KEEPS_ZOOM, doc="Conditions by name, such as `iref`, for a Surface."
     )
     years = param.Number(None, bounds=LIMITS["years"], label="The lifetime in years", doc="The lifetime in years.")
     fold_tails = param.Boolean(None, doc="Whether wind beyond the bins is folded into the outermost.")
@@ -169,7 +176,7 @@ WHAT_IF = (*Wind.declared(), *Methods.declared())
 
 
 def climate_of(turbine: Turbine) -> Changes:
-    return {"a": None, "k": None, "site": without_place(turbine)}
+    return {"a": None, "k": None, "site": without_place(turbine), "conditions": {}}
 
 
 def weibull_climate(a: float, k: float) -> Changes:

@@ -8,7 +8,7 @@ from typing import Any
 
 from loadlens.core.campaign.arguments import number
 from loadlens.core.model.climate import Histogram
-from loadlens.core.model.site import Sector, Turbine, Turbulence
+from loadlens.core.model.site import Neighbour, Sector, Turbine, Turbulence
 
 #: The numbers of a turbine that a verdict on it takes in.
 _CONDITIONS = ("rated_speed", "cut_out", "v50", "shear", "inflow", "steepest_inflow", "density")
@@ -26,6 +26,7 @@ def site_record(site: Turbine) -> dict[str, object]:
         "sectors": [list(sector) for sector in site.sectors],
         "table": site.table and [list(site.table.edges), list(site.table.frequencies)],
         "turbulence": site.turbulence and asdict(site.turbulence),
+        "neighbours": site.neighbours and [list(neighbour) for neighbour in site.neighbours],
         **{name: getattr(site, name) for name in (*_CONDITIONS, "wind_doubt")},
     }
     return {name: value for name, value in record.items() if value is not None}
@@ -58,6 +59,12 @@ def _turbulence(speeds: list[float], sigma: list[float], quantile: Any, m: Any, 
     return given
 
 
+def _neighbour(name: object, bearing: Any, distance: Any) -> Neighbour:
+    if _finite(distance) <= 0:
+        raise ValueError("distance")
+    return Neighbour(str(name), _finite(bearing), float(distance))
+
+
 def read_site_record(text: str) -> Turbine:
     """Raises `ValueError`, `LookupError` or `TypeError` for anything that `site_record` cannot have written."""
     record, sectors = json.loads(text), []
@@ -75,6 +82,7 @@ def read_site_record(text: str) -> Turbine:
         tuple(sectors),
         _turbulence(**record["turbulence"]) if "turbulence" in record else None,
         wind_doubt=doubt,
+        neighbours=tuple(_neighbour(*each) for each in record["neighbours"]) if "neighbours" in record else None,
         table=_histogram(*record["table"]) if "table" in record else None,
         **{field: _optional(record.get(field)) for field in _CONDITIONS},
     )

@@ -9,7 +9,7 @@ T = TypeVar("T")
 V = TypeVar("V", bound="HasCache")
 
 #: What a view derives from the sliders or from others' doing. A chart keeps its zoom when these change.
-_DERIVED = {"project", "design_wind", "shape", "saved"}
+_DERIVED = {"project", "design_wind", "shape", "saved", "lifetime"}
 
 
 class UserCache(dict[Any, Any]):

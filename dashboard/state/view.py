@@ -59,6 +59,11 @@ class Design:
         """The details and the bearings that get a verdict."""
         return rated_parts(self.project._evaluation)
 
+    @cached_property
+    def conditions(self) -> dict[str, dict[Any, Any]]:
+        """Those that its surfaces follow."""
+        return {row["condition"]: row for row in self.project.conditions().to_dict("records")}
+
     def runs_with(self, tags: Iterable[str]) -> pd.Index:
         """The names of the runs that have all these tags, each written as `hs=2`, `hs=1..2` or, for none, `hs=`."""
         names, kept = self.runs.index, np.ones(len(self.runs), dtype=bool)
@@ -149,7 +154,7 @@ class BaseView:
 
 @dataclass(frozen=True, kw_only=True)
 class View(BaseView):
-    """`project` has every choice applied. `design_wind` keeps the workbook's wind, and `windless` its lifetime too.
+    """`project` has every choice applied. `design_wind` keeps the workbook's wind, and `windless` all its climate.
 
     What is taken from those two is not computed again while a slider moves.
     """
@@ -211,7 +216,7 @@ class Viewer:
 
         methods, same = given("psf_fatigue", "rainflow", "channels")
         windless = last.windless if same and design is last.design else design.project.what_if(**methods)
-        life, same = given("years", "fold_tails", "renormalise")
+        life, same = given("years", "fold_tails", "renormalise", "conditions")
         design_wind = last.design_wind if same and windless is last.windless else windless.what_if(**life)
         _, same = given("a", "k", "site")
         weibull = None if (selection.a, selection.k) == (None, None) else weibull_of(selection, self.base)

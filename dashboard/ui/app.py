@@ -10,6 +10,7 @@ from bokeh.events import ConnectionLost
 from bokeh.models import CustomJS
 
 from loadlens.core import InputError, NotStoredError, Project
+from loadlens.core.results.surface.kept_fits import NotFittedError
 from loadlens.dashboard.cards.content import Card, Control
 from loadlens.dashboard.cards.links import SET_UP
 from loadlens.dashboard.cards.wording import wording_of
@@ -248,7 +249,7 @@ class Dashboard:
         for column, board in ((self._main, main), (self._below, side)):
             if column.objects != (objects := [board.layout] if board else []):
                 column.objects = objects
-        self._controls.draw(self.selection, self.catalogue.names, view.design if view else None)
+        self._controls.draw(self.selection, self.catalogue.names, view)
         self._tabs.draw(page=(shown or self.selection).page)
         self._tabs.draw_address(self.selection)
         self._show_banner()
@@ -319,6 +320,9 @@ class Dashboard:
         project = self._checked
         try:
             errors = int((project.check(verify=False)["severity"] == "error").sum()) if project else 0
+        except NotFittedError as error:
+            error.build()
+            return self._check()
         except NotStoredError:  # The runs are being read for a new sensor. The count follows when that is done.
             return lambda: self.catalogue.build
 

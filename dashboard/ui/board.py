@@ -7,6 +7,7 @@ from typing import Any, cast
 import panel as pn
 
 from loadlens.core import NotStoredError
+from loadlens.core.results.surface.kept_fits import NotFittedError
 from loadlens.core.store.build import Progress
 from loadlens.dashboard.cards.content import Card, Empty, Table, Waiting
 from loadlens.dashboard.cards.plots import Plot, Traces
@@ -77,9 +78,13 @@ class Slot:
     def _fill(self, view: BaseView, card: Card) -> Body:
         try:
             return self.spec.fill(view, card)
+        except NotFittedError as error:
+            card.counted = "surfaces fitted"
+            self._in_background(error.build, card, "The surfaces are being fitted in the background. They are kept.")
         except NotStoredError as error:
             if view.catalogue.build:
-                self._read_runs(partial(view.catalogue.store_lacking, error), card)
+                reading = "This needs numbers that are not stored yet. The runs are being read in the background."
+                self._in_background(partial(view.catalogue.store_lacking, error), card, reading)
             else:
                 card.say("error", str(error))
         except Waiting as waiting:
@@ -92,7 +97,7 @@ class Slot:
         card.legend, card.frame, card.make_frame = [], None, None
         return card.fallback
 
-    def _read_runs(self, build: Callable[[Progress], None], card: Card) -> None:
+    def _in_background(self, build: Callable[[Progress], None], card: Card, message: str) -> None:
         if self._job and self._job.error:
             card.say("error", self._job.error)
             self._job = None
@@ -100,7 +105,7 @@ class Slot:
         if self._job is None or self._job.finished.is_set():
             self._job = Job(build)
         card.progress = self._job.progress
-        card.say("muted", "This needs numbers that are not stored yet. The runs are being read in the background.")
+        card.say("muted", message)
 
     def _part(self, key: object, make: Callable[[], Any]) -> Any:
         self._parts[key] = self._shown_parts[key] if key in self._shown_parts else make()

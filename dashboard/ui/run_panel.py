@@ -21,16 +21,11 @@ from loadlens.dashboard.charts.interactive.series import extremes
 from loadlens.dashboard.pages.workbench.files import RUN, open_files
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import CLOSE_LIST, CLOSE_RUN
-from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import ACCENT, INK, distinct
 from loadlens.dashboard.style.text import exact, figure, plural, with_unit
 
 _CLOSE = button("Close", CLOSE_LIST | CLOSE_RUN)
-
-
-def _tagged(view: View) -> pd.Index:
-    return view.design.runs_with(view.list_tags)
 
 
 @card("Runs")
@@ -48,12 +43,14 @@ def run_list(view: View, card: Card) -> Table | None:
         frame, shown, about = view.project.fatigue(sensor, by="run"), (sensor,), slope_note(view, sensor)
     else:
         frame, shown, about = view.project.weights(), view.run_sensors, ""
+    if wsp is not None and view.design.conditions:  # A surface's runs lie round their bin's centre.
+        tags, wsp = (*tags, f"wsp={wsp!r}"), None
     frame = frame[
         ((frame["dlc"] == dlc).to_numpy() if dlc else True)
         & (frame["wsp"].to_numpy() == wsp if wsp is not None else np.ones(len(frame), bool))
     ]
     if tags:
-        frame = frame[frame["run"].isin(cached(view, _tagged))]
+        frame = frame[frame["run"].isin(view.design.runs_with(tags))]
     frame = card.take_result(frame.sort_values("share", ascending=False, kind="stable") if about else frame)
     card.note = f"{plural(len(frame), 'run')}, by damage · {about}" if about else ""
 

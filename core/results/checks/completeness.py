@@ -49,7 +49,7 @@ def why_incomplete(
             return error.message
     if left_out:
         runs = "1 run gives" if left_out == 1 else f"{left_out} runs give"
-        return f"{runs} {sensor.name} no value. Mend or exclude what the quality findings name."
+        return f"{runs} {sensor.name} no usable value. Mend or exclude what the quality findings name."
     return None
 
 
@@ -150,7 +150,7 @@ def _gone_runs(evaluation: Evaluation, dlcs: tuple[str, ...]) -> str | None:
     campaign = evaluation.campaign
     counted = np.flatnonzero(campaign.gone & evaluation.included & campaign.readable)
     counted = counted[np.isin(evaluation.runs.dlc[counted], dlcs)]
-    if campaign.gone.all() or not len(counted):
+    if campaign.gone.all() or campaign.basis.res_archived or not len(counted):
         return None
     names = listed(evaluation.runs.ids[counted], 3)
     if len(counted) == 1:

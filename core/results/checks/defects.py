@@ -17,6 +17,8 @@ from loadlens.core.model.errors import Finding
 from loadlens.core.model.signal import refs
 from loadlens.core.results.checks.records import record_findings
 from loadlens.core.results.checks.scatter import scatter_findings
+from loadlens.core.results.surface.air import Air
+from loadlens.core.results.surface.inputs import surfaces
 from loadlens.core.store.channels import Layout
 from loadlens.core.store.recipes import signal_key
 from loadlens.core.store.sensor_recipes import standard
@@ -47,7 +49,9 @@ def _vanished(evaluation: Evaluation) -> Iterator[Finding]:
     if campaign.gone.all():
         message = f"No result file is in {campaign.basis.results}: all numbers are the store's."
         yield Finding("info", "vanished", message)
-    for run in np.flatnonzero(gone).tolist() if not campaign.gone.all() else ():
+    elif campaign.basis.res_archived and gone.any():
+        yield Finding("info", "vanished", f"{gone.sum():,} run(s) are archived: their numbers are the store's.")
+    for run in () if campaign.gone.all() or campaign.basis.res_archived else np.flatnonzero(gone).tolist():
         message = f"{entries[run].file} has gone, and its stored numbers still count. {advice.PRUNE}"
         yield Finding("warning", "vanished", message, ids[run])
     groups = campaign.snapshot.lacking(standard(evaluation.basis), gone) if gone.any() else []
@@ -193,7 +197,7 @@ def _missing(evaluation: Evaluation) -> Iterator[Finding]:
     usable = np.flatnonzero(evaluation.included & evaluation.campaign.readable)
     firsts = usable[np.unique(runs.case[usable], return_index=True)[1]]
     for row, case in enumerate(evaluation.basis.cases):
-        if not (case.fatigue or case.ultimate) or case.scatter_tags:
+        if not (case.fatigue or case.ultimate) or case.scatter_tags or case.surface:
             continue
         by_probability = row in runs.by_probability
         tags = [t for t in case.tags if t.values and t.name != "dlc" and (t.name == "wsp" or not by_probability)]
@@ -260,8 +264,19 @@ def _same_names(evaluation: Evaluation) -> Iterator[Finding]:
             yield Finding("error", "duplicate", message, run.id)
 
 
+def _design_outside(evaluation: Evaluation) -> Iterator[Finding]:
+    """Every index and change is against the design, so its own air must lie among the runs."""
+    for surface in (surface for surface in surfaces(evaluation) if not surface.problem):
+        [values], time = Air().values(evaluation, surface, np.ones(1)), evaluation.reference_factor[surface.bins]
+        if time[surface.outside(surface.coordinates(values))].sum() > time.sum() / 2:
+            ranges = zip(surface.names, values[0], surface.values.min(axis=0), surface.values.max(axis=0), strict=True)
+            said = [f"{name} {value:g} (simulated from {low:.3g} to {high:.3g})" for name, value, low, high in ranges]
+            message = f"The design's own conditions lie beyond the runs of DLC {surface.dlc}: {', '.join(said[1:])}."
+            yield Finding("error", "surface", f"{message} Simulate runs round them, or mend the variables.")
+
+
 def coverage(evaluation: Evaluation) -> list[Finding]:
-    covered = float(evaluation.coverage(evaluation.included_runs.of_readable.hours))
+    covered = float(evaluation.coverage(evaluation.included_runs.hours))
     if not evaluation.bins.fatigue.any() or COVERAGE[0] <= covered <= COVERAGE[1]:
         return []
     mend = (
@@ -275,7 +290,16 @@ def coverage(evaluation: Evaluation) -> list[Finding]:
 def defects(evaluation: Evaluation) -> list[Finding]:
     campaign = evaluation.campaign
     of_files = (_unread, _vanished, _stale, _damaged, _frozen, _short, _channels)
-    checks = (*of_files, _missing, _probabilities, _overlaps, _same_names, record_findings, scatter_findings)
+    checks = (
+        *of_files,
+        _missing,
+        _probabilities,
+        _overlaps,
+        _same_names,
+        record_findings,
+        scatter_findings,
+        _design_outside,
+    )
     key = ("defects", campaign.snapshot.revision, evaluation.basis.rainflow)
     found = evaluation.cache(
         key, lambda: [*campaign.store.findings(), *(f for check in checks for f in check(evaluation))]

@@ -57,9 +57,10 @@ def _copies(evaluation: Evaluation) -> Iterator[Finding]:
 def _peers(evaluation: Evaluation, usable: Bools) -> list[tuple[Ints, Bools]]:
     """Tables with a group of runs in each row, and which of them are judged by that group.
 
-    A case of too few seeds is compared with its whole wind bin.
+    A case of too few seeds is compared with its whole wind bin. The runs of a surface are held against that.
     """
-    used, judged, tables = np.flatnonzero(usable), np.zeros(len(usable), dtype=bool), []
+    scattered = np.array([bool(case.surface) for case in evaluation.basis.cases])[evaluation.runs.row]
+    used, judged, tables = np.flatnonzero(usable & ~scattered), np.zeros(len(usable), dtype=bool), []
     for groups in (evaluation.runs.siblings[used], evaluation.runs.bin[used]):
         sizes = np.bincount(groups)[groups]
         order = np.lexsort((groups, sizes))
@@ -137,7 +138,7 @@ def _seeds(evaluation: Evaluation) -> Iterator[Finding]:
         of_row = np.flatnonzero(runs.row[firsts] == row)
         if not (len(of_row) and (case.fatigue or case.ultimate)) or row in runs.by_probability or case.measured:
             continue
-        if case.scatter_tags:  # Its cells may well differ in their numbers of runs.
+        if case.scatter_tags or case.surface:  # Its cells or bins may well differ in their numbers of runs.
             continue
         tags = [tag.name for tag in case.tags if tag.values and tag.name not in BIN_TAGS]
         alike = pd.Series(kept[of_row]).groupby(numbered(len(of_row), [runs.tag(tag)[firsts[of_row]] for tag in tags]))

@@ -14,6 +14,9 @@ from loadlens.core.results.comparison.lives import life_table
 from loadlens.core.results.comparison.loads import load_table
 from loadlens.core.results.comparison.pairing import Pair
 from loadlens.core.results.components.sums import incomplete_parts, part_sums, rated_parts
+from loadlens.core.results.fatigue.assessed import why_outside
+from loadlens.core.results.fatigue.dels import lifetime_dels, requests_for
+from loadlens.core.results.surface.inputs import surfaces
 from loadlens.core.results.ultimate.extremes import SIGNS
 
 FAILED, NO_VERDICT = "failed", "no verdict"
@@ -55,7 +58,12 @@ def _whole_runs(evaluation: Evaluation) -> Bools:
     """The runs that count in a result, and have no error that takes from them."""
     campaign, runs = evaluation.campaign, evaluation.runs
     counts = np.array([case.fatigue or case.ultimate for case in evaluation.basis.cases])[runs.row]
-    whole = evaluation.included & campaign.readable & counts & ~(campaign.gone & ~campaign.gone.all())
+    whole = (
+        evaluation.included
+        & campaign.readable
+        & counts
+        & ~(campaign.gone & ~(campaign.gone.all() | campaign.basis.res_archived))
+    )
     for finding in defects(evaluation):
         if finding.severity == "error" and finding.kind in _LOSSES and finding.run in runs.position:
             whole[runs.position[finding.run]] = False
@@ -96,6 +104,10 @@ def _unmatched(pair: Pair, names: Names, analysis: Analysis) -> Iterator[Objecti
 def _incomplete(evaluation: Evaluation, sensors: list[Sensor], analysis: Analysis) -> Iterator[Objection]:
     for sensor in sensors:
         if reason := why_incomplete(evaluation, sensor, dlcs_for(evaluation, analysis), 0):
+            yield NO_VERDICT, "incomplete", None, f"{evaluation.basis.path}: {reason}"
+    if analysis == "fatigue" and sensors and surfaces(evaluation):
+        outside = lifetime_dels(evaluation, requests_for(sensors, None))["outside"].to_numpy()
+        for reason in filter(None, why_outside(outside)):
             yield NO_VERDICT, "incomplete", None, f"{evaluation.basis.path}: {reason}"
 
 

@@ -17,6 +17,8 @@ from loadlens.core.model.arrays import Bools, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Histogram, Mixture
 from loadlens.core.model.errors import InputError
+from loadlens.core.results.surface.air import air_of
+from loadlens.core.results.surface.inputs import followed_conditions
 from loadlens.core.workbook import tag_key
 
 #: The settings in which the other design always follows the base, and those in which it does on request.
@@ -44,7 +46,19 @@ def _under_one_climate(base: Evaluation, other: Evaluation) -> Evaluation:
                 f"the same ones. {ONE_CLIMATE}"
             )
         basis = replace(basis, weibull=base.basis.weibull, wind_table=base.basis.wind_table)
-    return replace(other, basis=basis, wind=wind, channels=base.channels)
+    _check_air(base, other)
+    return replace(other, basis=basis, wind=wind, channels=base.channels, conditions=base.conditions)
+
+
+def _check_air(base: Evaluation, other: Evaluation) -> None:
+    """Both designs must follow the conditions that a what-if or a site changes, or else neither."""
+    air, (ours, theirs) = air_of(base), (set(followed_conditions(side)) for side in (base, other))
+    if unlike := sorted(name for name in ours ^ theirs if name in air.given or air.of_turbine(name)):
+        able, unable = (base, other) if unlike[0] in ours else (other, base)
+        raise InputError(
+            f"{able.basis.path} follows {unlike[0]}, but {unable.basis.path} has no Surface for it, so their loads "
+            "would be in different air. Compare them with no site and no other conditions."
+        )
 
 
 def _wind_kinds(evaluation: Evaluation) -> set[tuple[str, str]]:

@@ -10,16 +10,18 @@ from loadlens.core.analysis.histograms import BinAxis, add_histograms, common_ax
 from loadlens.core.analysis.revolutions import AMPLITUDES, RATES
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.campaign.weights import complete
-from loadlens.core.model.arrays import Floats
+from loadlens.core.model.arrays import Floats, objects
 from loadlens.core.model.components import Bearing
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.components.lives import Lives
 from loadlens.core.results.components.run_damage import revolution_sums, with_weights
 from loadlens.core.results.components.sources import channel_labels, unit_of
 from loadlens.core.results.components.sums import row_problem
+from loadlens.core.results.fatigue.damage import Stack
 from loadlens.core.results.fatigue.dels import ratio
 from loadlens.core.results.fatigue.spectra import lifetime_weighting, stored_histograms
 from loadlens.core.results.frames import quick_frame
+from loadlens.core.results.surface.inputs import surfaces
 from loadlens.core.store.component_recipes import duty_recipes, revolution_recipes, swing_recipes
 
 SWINGING = "It swings, so its rating life compares designs, and is no rating by itself."
@@ -56,6 +58,24 @@ def _turned(evaluation: Evaluation, bearing: Bearing) -> _Turned:
     return evaluation.included_runs.cache(("turned", bearing.name), compute)
 
 
+def _turned_in_this_air(evaluation: Evaluation, bearing: Bearing) -> _Turned:
+    """With a surface, both sums are fitted, as two requests of a stack."""
+    turned = _turned(evaluation, bearing)
+    if turned.problem or not surfaces(evaluation):
+        return turned
+
+    def compute() -> Stack:
+        (sums, usable, _), count, blank = revolution_sums(evaluation, bearing), len(turned.turns), objects([None] * 2)
+        binned, hours = np.vstack([turned.turns, turned.powers]), np.array([turned.hours] * 2)
+        both = Stack(binned, count * np.arange(3), hours, np.full(2, turned.left_out), blank, blank, blank, blank)
+        return both.with_surfaces(evaluation, np.full(2, bearing.exponent), lambda i: np.where(usable, sums[i], np.nan))
+
+    both = evaluation.included_runs.cache(("turned, fitted", bearing.name), compute).in_air_of(evaluation)
+    turns, powers = np.split(both.damage, 2)
+    state = {"hours": both.hours[1], "left_out": int(both.left_out[1]), "problem": both.problems[1]}
+    return turned._replace(turns=turns, powers=powers, **state)
+
+
 def _sound(evaluation: Evaluation, bearing: Bearing) -> _Turned:
     turned = _turned(evaluation, bearing)
     if turned.problem:
@@ -64,7 +84,7 @@ def _sound(evaluation: Evaluation, bearing: Bearing) -> _Turned:
 
 
 def _bearing_row(evaluation: Evaluation, bearing: Bearing) -> dict[str, object]:
-    turned = _turned(evaluation, bearing)
+    turned = _turned_in_this_air(evaluation, bearing)
     channel = turned.worst(evaluation)
     revolutions, powers = turned.turns[channel] @ evaluation.factor, turned.powers[channel] @ evaluation.factor
     row: dict[str, object] = {

@@ -138,9 +138,13 @@ def _wall_row(lives: Lives, part: int, years: float) -> dict[str, object]:
         return row | {"problem": f"No wall is sized: {reason}"}
     ranges, by_bin = _by_bin(evaluation, detail)
     allowed = evaluation.basis.years / (years * detail.dff)
-    factor = _allowed_factor(
-        ranges, _at_every_place(lives, part, by_bin), Lines.of(curve_of(detail), detail.cutoff), allowed
+    lines = Lines.of(curve_of(detail), detail.cutoff)
+    cycles = _at_every_place(
+        lives, part, by_bin * lives.sums.run_scale[lives.places(part), :, None] if lives.sums.following else by_bin
     )
+    if lives.sums.following:  # A surface also gives damage to bins that have no run, and so no cycles.
+        cycles = cycles * ratio(lives.damage[part], (cycles @ cycle_damages(ranges, lines)).max())
+    factor = _allowed_factor(ranges, cycles, lines, allowed)
     if not detail.is_tube:
         return row | {"stress_factor": factor, "note": "It is no tube, so its stress must change by this factor."}
     wall, note = _thinnest_wall(detail, factor), None

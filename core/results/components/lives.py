@@ -12,6 +12,7 @@ from loadlens.core.model.components import Detail, Laminate, Part
 from loadlens.core.model.site import Turbine
 from loadlens.core.results.components.compass import spreading
 from loadlens.core.results.components.sums import incomplete_parts, part_sums
+from loadlens.core.results.fatigue.assessed import bounds
 from loadlens.core.results.fatigue.dels import ratio
 from loadlens.core.results.frames import quick_frame, texts
 from loadlens.core.results.suitability.load_index import ROUNDING
@@ -51,13 +52,17 @@ class Lives:
             mix.reshape(-1, spread.shape[1], len(spread))[channel] = spread[:, bearing].T
         else:
             mix[worst] = 1.0
-        return mix * evaluation.factor
+        return mix * evaluation.factor * self.sums.run_scale[places]
 
     @cached_property
     def reasons(self) -> list[str | None]:
         """Why each part can get no pass. None where it can."""
-        of_wind = why_not_in_this_wind(self.evaluation)
-        return [reason or of_wind for reason in incomplete_parts(self.evaluation, self.sums)]
+        of_wind = why_not_in_this_wind(self.evaluation, self.sums, mean=False)
+        return [own or other for own, other in zip(incomplete_parts(self.evaluation, self.sums), of_wind, strict=True)]
+
+    def bounds(self) -> dict:
+        """The interval of the damage, and its share from beyond the runs. Without a surface there are none."""
+        return bounds(self.evaluation, self.sums, False, self.damage, self.sums.fitted_slopes)
 
     def verdicts(self) -> dict[str, object]:
         """The columns `life`, `exceeded`, `verdict` and `problem`. An excess stands, whatever is missing."""
@@ -94,7 +99,7 @@ def damage_table(evaluation: Evaluation, details: Sequence[Detail]) -> pd.DataFr
     lives = Lives(evaluation, details)
     sums, verdicts, years = lives.sums, lives.verdicts(), evaluation.campaign.basis.years
     own_angles = sums.totals(sums.damage @ evaluation.factor, mean=False)
-    before = sums.totals(sums.damage @ evaluation.reference_factor, mean=False) * sums.dff
+    before = sums.totals(sums.at_design.damage @ evaluation.reference_factor, mean=False) * sums.dff
     passed_before = np.array([reason is None for reason in incomplete_parts(evaluation, sums)], dtype=bool)
     columns = {
         "detail": texts(sums.sensors),
@@ -110,6 +115,7 @@ def damage_table(evaluation: Evaluation, details: Sequence[Detail]) -> pd.DataFr
         "dlc": texts(lives.leading_dlcs()),
         "one_direction": own_angles,
         "reference": np.where(passed_before | (before > 1), ratio(years, before, np.inf), np.nan),
+        **lives.bounds(),
         **lives.qualifiers(),
         "problem": verdicts["problem"],
     }

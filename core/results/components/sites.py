@@ -10,13 +10,15 @@ from loadlens.core.model.arrays import Floats, objects
 from loadlens.core.model.components import Detail, Part
 from loadlens.core.results.components.sums import PartSums, incomplete_parts, part_sums
 from loadlens.core.results.fatigue.dels import ratio
-from loadlens.core.results.suitability.load_index import Indices, grid_frame
+from loadlens.core.results.suitability.load_index import Indices, grid_frame, without_site
 from loadlens.core.results.suitability.site_verdict import (
     exceeded_column,
     judge,
     verdict_words,
+    why_not_in_these_airs,
     why_wind_is_not_enough,
 )
+from loadlens.core.results.surface.air import Air
 from loadlens.core.sites import Sites
 
 
@@ -30,6 +32,7 @@ class PartIndices(Indices):
     needs_design_damage = False
 
     def __init__(self, evaluation: Evaluation, parts: Sequence[Part]) -> None:
+        evaluation = without_site(evaluation)
         sums = part_sums(evaluation, parts)
         self._hold(evaluation, sums, sums.m, mean=False)
 
@@ -49,15 +52,23 @@ class FarmParts:
     def __init__(self, evaluation: Evaluation, sites: Sites, parts: Sequence[Part]) -> None:
         self.indices = indices = PartIndices(evaluation, parts)
         self.factor, sums = indices.factor(sites.climates), indices.sums
-        self.one_direction = indices.damage(self.factor)
+        airs = [Air(turbine, evaluation.conditions) for turbine in sites] if sums.following else []
+        self.assessed = indices.assessed(self.factor, airs)
+        self.one_direction, in_air = self.assessed.damage, self.assessed.by_bin
         self.damage, self.angle = np.empty((2, len(sites), len(parts)))
         self.compass = np.zeros(self.damage.shape, dtype=bool)
         for row, turbine in enumerate(sites if parts else ()):
-            by_bin, by_compass = sums.under(evaluation, turbine)
+            by_bin, by_compass = sums.under(evaluation, turbine, in_air[row % len(in_air)])
             worst = sums.worst(totals := by_bin @ self.factor[row])
             self.damage[row], self.angle[row], self.compass[row] = totals[worst], sums.angles[worst], by_compass[worst]
-        of_site = [why_wind_is_not_enough(evaluation.basis.design_class, turbine) for turbine in sites if parts]
-        self.verdicts = judge(indices, sites.climates, self.damage, objects(of_site or [None])[:, None])
+        if airs:
+            of_site = why_not_in_these_airs(evaluation, self.assessed, airs)
+        else:
+            design = evaluation.basis.design_class
+            of_site = objects([why_wind_is_not_enough(design, turbine) for turbine in sites if parts] or [None])[
+                :, None
+            ]
+        self.verdicts = judge(indices, sites.climates, self.damage, of_site)
 
 
 def site_lives(evaluation: Evaluation, sites: Sites, parts: Sequence[Part]) -> pd.DataFrame:
@@ -76,6 +87,9 @@ def site_lives(evaluation: Evaluation, sites: Sites, parts: Sequence[Part]) -> p
         "one_direction": farm.one_direction,
         "reason": verdicts.reason,
     }
+    if indices.sums.following:
+        margin = farm.assessed.margin() ** indices.sums.fitted_slopes
+        columns |= {"lower": farm.damage / margin, "upper": farm.damage * margin, "outside": farm.assessed.outside}
     frame = grid_frame(farm.damage.shape, {"turbine": sites.names}, columns | indices.qualifiers(farm.factor))
     frame["exceeded"] = exceeded_column(verdicts.exceeded, verdicts.withheld)
     return frame

@@ -1,7 +1,7 @@
 """Parts' damage by wind bin, from which their lives in any climate follow with no pass over the runs."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -39,13 +39,19 @@ class PartSums(Stack):
     def names(self) -> Hashable:
         return _names(self.parts)
 
-    def under(self, evaluation: Evaluation, wind: object) -> tuple[Floats, Bools]:
-        """The damage for a bin factor of 1 in a wind, and the places whose angles are then compass bearings."""
+    def under(self, evaluation: Evaluation, wind: object, damage: Floats | None = None) -> tuple[Floats, Bools]:
+        """Its own or another damage by bin in a wind, and the places whose angles are then compass bearings."""
+        damage = self.damage if damage is None else damage
         if not self.grounded.any() or why_not_by_compass(evaluation, wind):
-            return self.damage, np.zeros(len(self.damage), dtype=bool)
-        damage = self.damage.copy()
+            return damage, np.zeros(len(damage), dtype=bool)
+        damage = damage.copy()
         damage[self.grounded] = by_compass(damage[self.grounded], spreading(evaluation, wind))  # type: ignore[arg-type]
         return damage, self.grounded
+
+    @property
+    def fitted_slopes(self) -> Floats:
+        """By part, the power of the fitted load that its damage goes with."""
+        return self.following.m[self.starts[:-1]] if self.following else self.m
 
     def worst(self, totals: Floats) -> np.ndarray:
         """The row of each part's highest total. Of equal ones, the first counts."""
@@ -97,6 +103,17 @@ def _slope(part: Part) -> float:
     return np.nan if part.problem else part.exponent if isinstance(part, Bearing) else curve_of(part).m
 
 
+def _flattest_slope(part: Part) -> float:
+    return _slope(part) if part.problem or isinstance(part, Bearing) else max(curve_of(part).m, curve_of(part).m2)
+
+
+def _to_fit(evaluation: Evaluation, part: Part) -> Floats:
+    """A logarithm needs some damage in every run, so a surface takes no cut-off. That is the safe side."""
+    part = replace(part, cutoff=1e30) if isinstance(part, Detail) and part.cutoff else part
+    damage, weighting, _ = run_damage(evaluation, part)
+    return np.where(weighting.left_out, np.nan, damage)
+
+
 def _angles(part: Part, places: int) -> Floats:
     is_tube = isinstance(part, Detail) and part.is_tube and places > 1
     return np.resize(TUBE_ANGLES, places) if is_tube else np.full(places, np.nan)
@@ -125,9 +142,12 @@ def part_sums(evaluation: Evaluation, parts: Sequence[Part]) -> PartSums:
             grounded=np.repeat(np.array(grounded, dtype=bool), places),
             dff=np.array([part.dff if isinstance(part, Detail) else 1.0 for part in parts]),
             m=np.array(list(map(_slope, parts)), dtype=float),
+        ).with_surfaces(
+            evaluation, np.array(list(map(_flattest_slope, parts))), lambda i: _to_fit(evaluation, parts[i])
         )
 
-    return evaluation.cache(("parts", _names(parts), evaluation.basis.rainflow, evaluation.basis.psf_fatigue), compute)
+    key = ("parts", _names(parts), evaluation.basis.rainflow, evaluation.basis.psf_fatigue)
+    return evaluation.cache(key, compute).in_air_of(evaluation)
 
 
 def incomplete_parts(evaluation: Evaluation, sums: PartSums) -> list[str | None]:

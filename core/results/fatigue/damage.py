@@ -1,7 +1,8 @@
 """Damage sums by run and by wind bin, from which every fatigue result follows."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from loadlens.core.model.advice import SEE_FINDINGS
 from loadlens.core.model.arrays import Bools, Floats, Ints, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.components import Part
+from loadlens.core.results.surface.air import Air, air_of
+from loadlens.core.results.surface.following import Following, follow
+from loadlens.core.results.surface.inputs import surfaces
 from loadlens.core.store import sensor_recipes
 
 Request = tuple[Sensor, float]
@@ -24,8 +28,8 @@ def run_damage(evaluation: Evaluation, sensor: Sensor, m: float) -> Floats:
     """Σ n·Sᵐ, with a row for each channel and a column for each run."""
     channel_recipes = sensor_recipes.damage(sensor, m, evaluation.basis.rainflow)
     evaluation.campaign.require(channel_recipes)
-    field = channel_recipes[0].slopes.index(m)
-    return np.concatenate([evaluation.campaign.values(recipe, field, field + 1) for recipe in channel_recipes])
+    place = channel_recipes[0].slopes.index(m)
+    return np.concatenate([evaluation.campaign.values(recipe, place, place + 1) for recipe in channel_recipes])
 
 
 def nothing_usable(evaluation: Evaluation, sensor: Sensor | Part, wanted: Bools, load: str) -> str:
@@ -86,7 +90,8 @@ class Stack:
     """Several sensors' damage by wind bin, for a bin factor of 1.
 
     `damage` and `labels` have a row for each channel: request i has those from `starts[i]` to `starts[i + 1]`.
-    The other arrays have a row for each request.
+    The other arrays have a row for each request. With surfaces, the damage is that in some air. `at_design` is
+    that in the design's own, and `following` gives it in any other.
     """
 
     damage: Floats
@@ -97,6 +102,40 @@ class Stack:
     sensors: np.ndarray
     units: np.ndarray
     problems: np.ndarray
+    following: Following | None = field(default=None, kw_only=True)
+    #: By row and bin, whether the damage is from beyond the simulated conditions.
+    outside: Bools | None = field(default=None, kw_only=True)
+    _design: "Stack | None" = field(default=None, kw_only=True)
+
+    @property
+    def at_design(self) -> "Stack":
+        return self._design or self
+
+    @property
+    def run_scale(self) -> Floats:
+        """By row and bin, the factor on its runs' damage that makes it the surface's."""
+        binned = self.following.binned if self.following else self.damage
+        return np.divide(self.damage, binned, out=np.ones(binned.shape), where=binned > 0)
+
+    def with_surfaces(self, evaluation: Evaluation, m: Floats, by_run: Callable[[int], Floats]) -> Self:
+        """With the bins of any surfaces fitted, in the design's air. The arguments are those of `follow`."""
+        if not (surfaces(evaluation) and len(m)):
+            return self
+        following, problems, left_out = follow(evaluation, self.damage, self.starts, m, self.problems.tolist(), by_run)
+        [damage], [outside] = following.read(evaluation, [Air()])
+        fitted = np.isin(evaluation.runs.bin_row, [surface.row for surface in surfaces(evaluation)])
+        hours = np.where(fitted, evaluation.included_runs.hours, self.hours)
+        changes = {"hours": hours, "left_out": self.left_out + left_out, "problems": objects(problems)}
+        return replace(self, damage=damage, following=following, outside=outside, **changes)  # type: ignore[arg-type]
+
+    def in_air_of(self, evaluation: Evaluation) -> Self:
+        """For a stack in the design's air."""
+        if not self.following or (air := air_of(evaluation)) == Air():
+            return self
+        if self.following not in evaluation.in_this_air:
+            [damage], [outside] = self.following.read(evaluation, [air])
+            evaluation.in_this_air[self.following] = replace(self, damage=damage, outside=outside, _design=self)
+        return evaluation.in_this_air[self.following]
 
     def governing(self, factor: Floats, mean: bool) -> tuple[Floats, Ints]:
         """Each request's lifetime damage by bin, and the row of its worst channel. NaN with a problem."""
@@ -149,9 +188,9 @@ def stack(evaluation: Evaluation, requests: Sequence[Request]) -> Stack:
             objects([sensor.name for sensor, _ in requests]),
             objects([evaluation.campaign.unit(sensor) for sensor, _ in requests]),
             objects([part[3] for part in parts]),
-        )
+        ).with_surfaces(evaluation, np.array([m for _, m in requests]), lambda i: run_damage(evaluation, *requests[i]))
 
-    return evaluation.included_runs.cache(keys, compute)
+    return evaluation.included_runs.cache(keys, compute).in_air_of(evaluation)
 
 
 def channel_mix(evaluation: Evaluation, sensor: Sensor, factor: Floats | None = None) -> Floats:

@@ -1,6 +1,7 @@
 """Lifetime damage-equivalent loads, and where their damage comes from."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
+from loadlens.core.results.fatigue.assessed import bounds
 from loadlens.core.results.fatigue.damage import Request, Stack, stack, weighted_damage
 from loadlens.core.results.frames import quick_frame, run_keys, texts
 
@@ -29,11 +31,11 @@ def _conventions(requests: Sequence[Request]) -> tuple[Floats, Floats]:
 
 
 def lifetime_dels(evaluation: Evaluation, requests: Sequence[Request]) -> pd.DataFrame:
-    """DEL = psf_fatigue × (Σ weight·D / Neq)^(1/m), beside the same under the workbook's own climate."""
+    """DEL = psf_fatigue × (Σ weight·D / Neq)^(1/m), beside the same in the workbook's climate and air."""
     sums, mean = stack(evaluation, requests), evaluation.channels == "mean"
     m, neq = _conventions(requests)
     by_bin, worst = sums.governing(evaluation.factor, mean)
-    before = sums.governing(evaluation.reference_factor, mean)[0].sum(axis=1)
+    before = sums.at_design.governing(evaluation.reference_factor, mean)[0].sum(axis=1)
     load = evaluation.basis.psf_fatigue * equivalent_load(by_bin.sum(axis=1), m, neq)
     reference = evaluation.basis.psf_fatigue * equivalent_load(before, m, neq)
     return quick_frame(
@@ -43,6 +45,7 @@ def lifetime_dels(evaluation: Evaluation, requests: Sequence[Request]) -> pd.Dat
             "m": m,
             "neq": neq,
             "del": load,
+            **bounds(evaluation, sums, mean, load),
             "reference": reference,
             "change": ratio(load - reference, reference),
             "channel": texts(np.where(mean & (np.diff(sums.starts) > 1), "mean", sums.labels[worst])),
@@ -60,7 +63,8 @@ def channel_dels(evaluation: Evaluation, requests: Sequence[Request]) -> pd.Data
     owner = np.repeat(np.arange(len(requests)), np.diff(sums.starts))
     load = evaluation.basis.psf_fatigue * equivalent_load(sums.damage @ evaluation.factor, m[owner], neq[owner])
     frame = lifetime_dels(evaluation, requests).iloc[owner].drop(columns=["reference", "change"])
-    return frame.assign(channel=texts(sums.labels.copy()), **{"del": load}).reset_index(drop=True)
+    each = bounds(evaluation, replace(sums, starts=np.arange(len(owner) + 1)), False, load)
+    return frame.assign(channel=texts(sums.labels.copy()), **{"del": load}, **each).reset_index(drop=True)
 
 
 def share_columns(
@@ -132,9 +136,16 @@ def _damaging(evaluation: Evaluation, sensor: Sensor, m: float, channel: int | N
 def _run_shares(evaluation: Evaluation, requests: Sequence[Request], top: int | None) -> Iterator[tuple[Floats, Ints]]:
     sums, mean = stack(evaluation, requests), evaluation.channels == "mean"
     by_bin, worst = sums.governing(evaluation.factor, mean)
-    for (sensor, m), total, channel in zip(requests, by_bin.sum(axis=1), worst - sums.starts[:-1], strict=True):
-        damaging = _damaging(evaluation, sensor, m, None if mean else int(channel), top)
-        yield damaging.damage * (evaluation.factor / (total or 1))[damaging.bin], damaging.places
+    for request, ((sensor, m), total) in enumerate(zip(requests, by_bin.sum(axis=1), strict=True)):
+        first, factor = sums.starts[request], evaluation.factor
+        damaging = _damaging(evaluation, sensor, m, None if mean else int(worst[request] - first), top)
+        if sums.following:  # A bin's runs share out what the surface gives it.
+            binned = sums.following.binned
+            factor = ratio(
+                by_bin[request],
+                binned[first : sums.starts[request + 1]].mean(axis=0) if mean else binned[worst[request]],
+            )
+        yield damaging.damage * (factor / (total or 1))[damaging.bin], damaging.places
 
 
 def run_shares(evaluation: Evaluation, requests: Sequence[Request]) -> pd.DataFrame:

@@ -29,7 +29,7 @@ def shares_by_group(
     if problem := sums.problems[0]:
         return np.full(len(groups.values), np.nan), problem
     by_bin, [worst] = sums.governing(evaluation.factor, mean)
-    mix = np.outer(np.full(count, 1 / count) if mean else np.eye(count)[worst], evaluation.factor)
+    mix = np.outer(np.full(count, 1 / count) if mean else np.eye(count)[worst], evaluation.factor) * sums.run_scale
     key = ("by group", name, sensor.name, m, sensor.lult, evaluation.basis.rainflow)
     return ratio(groups.in_lifetime(evaluation.included_runs.cache(key, compute), mix), by_bin.sum()), None
 

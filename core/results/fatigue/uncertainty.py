@@ -12,6 +12,8 @@ from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.fatigue.damage import channel_mix, stack, weighted_damage
 from loadlens.core.results.fatigue.dels import lifetime_dels, ratio, requests_for
+from loadlens.core.results.surface.air import air_of
+from loadlens.core.results.surface.inputs import surfaces
 
 RESAMPLES = 1000
 #: The percentiles at the ends of the interval.
@@ -34,9 +36,31 @@ def _replicates(evaluation: Evaluation, sensor: Sensor, seed: int) -> tuple[Floa
             out[..., number] = resampled_sums(damage[:, in_bin], weighting.base[in_bin], RESAMPLES, rng)
         return out, counts
 
-    return evaluation.included_runs.cache(
+    replicates, counts = evaluation.included_runs.cache(
         ("bootstrap", sensor.name, sensor.m, sensor.lult, evaluation.basis.rainflow, seed), compute
     )
+    return (
+        _with_surfaces(evaluation, sensor, seed, replicates, counts) if surfaces(evaluation) else (replicates, counts)
+    )
+
+
+def _with_surfaces(
+    evaluation: Evaluation, sensor: Sensor, seed: int, replicates: Floats, counts: Ints
+) -> tuple[Floats, Ints]:
+    """A surface's bins are drawn from its fit, and each rests on all its runs."""
+    sums = stack(evaluation, [(sensor, sensor.m)])
+    assert sums.following
+    replicates, counts = replicates * (np.nan if sums.problems[0] else 1), counts.copy()
+    for fitted in sums.following.fitted:
+        surface, normal = fitted.surface, np.random.default_rng([seed, fitted.surface.row]).standard_normal
+        sizes, axes = np.linalg.eigh(
+            fitted.bank.covariance(sums.following.points(evaluation, surface, [air_of(evaluation)])[0])
+        )
+        roots = axes * np.sqrt(np.maximum(sizes, 0))[:, None] @ axes.swapaxes(1, 2)
+        errors = (normal((RESAMPLES, len(surface.bins))) @ roots).swapaxes(0, 1)
+        replicates[..., surface.bins] = sums.damage[:, surface.bins] * np.exp(sensor.m * errors)
+        counts[surface.bins] = len(surface.runs)
+    return replicates, counts
 
 
 def _bin_shares(evaluation: Evaluation, sensor: Sensor) -> Floats:
@@ -47,7 +71,8 @@ def _bin_shares(evaluation: Evaluation, sensor: Sensor) -> Floats:
 def intervals(evaluation: Evaluation, sensors: Sequence[Sensor], seed: int) -> pd.DataFrame:
     """The 90 % interval of each DEL. `unknown` is the share of the damage from bins with a single run."""
     bounds, unknown = np.full((len(sensors), 2), np.nan), np.zeros(len(sensors))
-    frame = lifetime_dels(evaluation, requests_for(sensors, None)).drop(columns=["reference", "change"])
+    frame = lifetime_dels(evaluation, requests_for(sensors, None))
+    frame = frame.drop(columns=["reference", "change", "lower", "upper"], errors="ignore")
     for i, sensor in enumerate(sensors):
         replicates, counts = _replicates(evaluation, sensor, seed)
         totals = replicates @ evaluation.factor

@@ -1,6 +1,7 @@
 """The load index: a lifetime DEL under another wind, over the design's."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,16 +13,24 @@ from loadlens.core.model.arrays import Floats
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Climate, Mixture
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.site import Turbine
 from loadlens.core.results.checks.completeness import dlcs_for, why_incomplete
+from loadlens.core.results.fatigue.assessed import Assessed
 from loadlens.core.results.fatigue.damage import Stack, stack
 from loadlens.core.results.fatigue.dels import ratio, requests_for
+from loadlens.core.results.surface.air import Air
 
 #: An index counts as 1 within this, so that rounding never fails the design's own climate.
 ROUNDING = 1e-9
 
 
+def without_site(evaluation: Evaluation) -> Evaluation:
+    """A what-if's turbine has conditions of its own, which must not stand for those of other winds."""
+    return replace(evaluation, wind=None) if isinstance(evaluation.wind, Turbine) else evaluation
+
+
 class Indices:
-    """Sensors held against the design, which is the evaluation under its workbook's own wind.
+    """Sensors held against the design, which is the evaluation under its workbook's own wind and air.
 
     Results have a row for each climate and a column for each sensor.
     """
@@ -31,6 +40,7 @@ class Indices:
 
     def __init__(self, evaluation: Evaluation, sensors: Sequence[Sensor]) -> None:
         self.sensors, slopes = sensors, np.array([sensor.m for sensor in sensors])
+        evaluation = without_site(evaluation)
         self._hold(evaluation, stack(evaluation, requests_for(sensors, None)), slopes, evaluation.channels == "mean")
 
     def _hold(self, evaluation: Evaluation, sums: Stack, m: Floats, mean: bool) -> None:
@@ -41,13 +51,20 @@ class Indices:
             )
         self.evaluation, self.sums, self.m, self._mean = evaluation, sums, m, mean
         self.design_factor = evaluation.bins.factor(evaluation.basis, None)
-        self.design = self.damage(self.design_factor)
+        self.design = self.wind_damage(self.design_factor)
+
+    def assessed(self, factor: Floats, airs: Sequence[Air] = ()) -> Assessed:
+        return Assessed(self.evaluation, self.sums, factor, self._mean, airs)
 
     def factor(self, climates: Mixture) -> Floats:
         return self.evaluation.bins.factor(self.evaluation.basis, climates)
 
     def damage(self, factor: Floats) -> Floats:
         return self.sums.totals(factor @ self.sums.damage.T, self._mean)
+
+    def wind_damage(self, factor: Floats) -> Floats:
+        """In the design's own air, whatever a what-if sets."""
+        return self.sums.totals(factor @ self.sums.at_design.damage.T, self._mean)
 
     def of(self, damage: Floats) -> Floats:
         """NaN for a sensor that has no damage in the design."""
@@ -91,7 +108,7 @@ class Indices:
 
 def _simulated(evaluation: Evaluation) -> Floats:
     """The stretches of wind speed that fatigue bins with a usable run cover, as rows of (low, high) in m/s."""
-    simulated = evaluation.bins.windy & (evaluation.included_runs.of_readable.hours * evaluation.bins.amount > 0)
+    simulated = evaluation.bins.windy & (evaluation.included_runs.hours * evaluation.bins.amount > 0)
     return union(map(tuple, evaluation.bins.edges[simulated]))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from loadlens.core.analysis.wakes import effective_sigma
 from loadlens.core.analysis.wind import normal_turbulence
 from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import DesignBasis
@@ -23,6 +24,8 @@ PLAIN = {
 }
 #: Wind speeds in m/s that lie between 0.6 of rated and cut-out for any usual turbine. An excess there needs neither.
 _ALWAYS_CHECKED = (10.0, 20.0)
+#: The Wöhler slope with which wakes are added for the check: that of a blade, which they cost most.
+CHECKED_SLOPE = 10.0
 #: A file's last digit may round a value that is at its limit to above it.
 _ROUNDING = 1e-5
 
@@ -65,12 +68,13 @@ def _curve(design: DesignClass, turbine: Turbine, given: Turbulence) -> _Curve:
     span = (0.6 * rated, cut_out) if rated and cut_out else None
     low, high = (span or _ALWAYS_CHECKED) if design.iref else (math.inf, math.inf)
     limit = normal_turbulence(design.iref or math.nan, speeds)
-    return _Curve(speeds, np.array(given.sigma), limit, (speeds >= low - 1e-9) & (speeds <= high + 1e-9), span)
+    [sigma] = effective_sigma(turbine, speeds, np.array([CHECKED_SLOPE]), design.thrust)
+    return _Curve(speeds, sigma, limit, (speeds >= low - 1e-9) & (speeds <= high + 1e-9), span)
 
 
-def _doubts(given: Turbulence, speeds: Floats, span: tuple[float, float]) -> list[str]:
+def _doubts(turbine: Turbine, given: Turbulence, speeds: Floats, span: tuple[float, float]) -> list[str]:
     """Why a turbulence that stays within the class's may not be the whole truth."""
-    doubts = [] if given.effective else ["The file gives ambient turbulence, without wakes."]
+    doubts = [] if turbine.has_wakes else ["The file gives ambient turbulence, without wakes."]
     if given.quantile is None or given.quantile < 90:
         doubts.append("The file's turbulence is not stated to be the 90 % quantile.")
     step = float(np.median(np.diff(given.speeds))) if len(given.speeds) > 1 else 1.0
@@ -93,11 +97,12 @@ def _turbulence(design: DesignClass, turbine: Turbine) -> Check:
     if not curve.checked.any():
         return unchecked._replace(note=f"The site file has no turbulence from {low:.3g} to {high:.3g} m/s.")
     at = np.where(curve.checked, curve.sigma / curve.limit, 0).argmax()
-    notes, over = _doubts(given, curve.speeds[curve.checked], span), curve.speeds[curve.exceeded]
+    notes, over = _doubts(turbine, given, curve.speeds[curve.checked], span), curve.speeds[curve.exceeded]
     status = "failed" if len(over) else "incomplete" if notes else "passed"
     if len(over):
         where = f"{len(over)} wind speeds from {over[0]:g} to {over[-1]:g}" if len(over) > 1 else f"{over[0]:g}"
         notes.insert(0, f"It exceeds the class's at {where} m/s.")
+    notes += [f"The neighbours' wakes are added, for m = {CHECKED_SLOPE:g}."] if turbine.neighbours else []
     note = " ".join(notes) or None
     sigma, limit, wsp = curve.sigma[at], curve.limit[at], curve.speeds[at]
     return Check(turbine.name, "turbulence", sigma, limit, "m/s", status, wsp, note, upper_limit=limit)

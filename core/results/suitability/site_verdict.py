@@ -4,6 +4,7 @@ An excess stands whatever else is in doubt. A pass needs complete runs, a wind t
 check of the design class that the index leaves out.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -13,9 +14,13 @@ from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.arrays import Bools, Floats, Objects, objects
 from loadlens.core.model.climate import Climate, Mixture
 from loadlens.core.model.site import DesignClass, Turbine
+from loadlens.core.results.fatigue.assessed import Assessed, why_outside
+from loadlens.core.results.fatigue.damage import Stack
 from loadlens.core.results.suitability.load_index import ROUNDING, Indices, share_above
-from loadlens.core.results.suitability.site_checks import failed_conditions, too_turbulent_speeds
+from loadlens.core.results.suitability.site_checks import PLAIN, failed_conditions, too_turbulent_speeds
 from loadlens.core.results.suitability.turbulence_levels import Adjusted
+from loadlens.core.results.surface.air import OF_SITES, Air, air_of
+from loadlens.core.results.surface.inputs import followed_conditions, surfaces
 from loadlens.core.sites import Sites
 
 OK, EXCEEDED, NO_VERDICT = "ok", "exceeded", "no verdict"
@@ -27,6 +32,8 @@ MOST_UNFOLLOWED = 0.01
 _ABOVE = "Too much of the wind is above the simulated bins, where it counts as harmless. Simulate stronger winds."
 _UNDERSTATED = "A pass would rest on a turbulence that lacks the wakes, or is not the 90 % quantile."
 _FEW_LEVELS = "The turbulence exceeds the design's in wind bins that have runs at only one level."
+_NO_SURFACE = "The conditions exceed the design's, and DLCs with no Surface, which cannot follow them, do damage."
+_STEEPER = "The site's effective turbulence is for a lower Wöhler exponent, under which wakes count for less."
 _NO_DESIGN_DAMAGE = "The design has no damage to hold the site's against."
 
 
@@ -73,6 +80,11 @@ def beyond_the_runs(evaluation: Evaluation, climates: Climate) -> Bools:
 def judge(indices: Indices, climates: Mixture, damage: Floats, *site_reasons: Objects) -> Verdicts:
     """The verdicts on these lifetime damages. `site_reasons` are further ones against a pass, with None for none."""
     utilisation, undamaged = indices.utilisation(damage), (indices.design == 0) & indices.needs_design_damage
+    if indices.sums.following and not site_reasons:
+        evaluation = indices.evaluation
+        site_reasons = (
+            why_not_in_these_airs(evaluation, indices.assessed(indices.factor(climates)), [air_of(evaluation)]),
+        )
     by_rank = [
         objects(indices.incomplete()),
         *site_reasons,
@@ -97,18 +109,47 @@ def _outside_class(conditions: list[str]) -> str | None:
     return f"The {subject} outside the design class, and reweighting the runs does not follow that."
 
 
+def _failed_checks(design: DesignClass, turbine: Turbine) -> list[str]:
+    return (["turbulence"] if len(too_turbulent_speeds(design, turbine)) else []) + failed_conditions(design, turbine)
+
+
 def why_wind_is_not_enough(design: DesignClass, turbine: Turbine) -> str | None:
     """Why a result that takes only the turbine's wind distribution can give no pass there."""
-    turbulence = ["turbulence"] if len(too_turbulent_speeds(design, turbine)) else []
-    return turbine.wind_doubt or _outside_class(turbulence + failed_conditions(design, turbine))
+    return turbine.wind_doubt or _outside_class(_failed_checks(design, turbine))
 
 
-def why_not_in_this_wind(evaluation: Evaluation) -> str | None:
-    """Why a life can give no pass under the evaluation's what-if of the wind, if it has one."""
+def why_not_in_these_airs(evaluation: Evaluation, assessed: Assessed, airs: Sequence[Air]) -> Objects:
+    """By climate and request: why the damage that the surfaces give in an air allows no pass, or None."""
+    design, followed, bins = evaluation.basis.design_class, followed_conditions(evaluation), evaluation.bins
+    words = {"turbulence" if name == "iref" else PLAIN[name][-1] for name in followed if name in OF_SITES}
+    fitted = np.isin(evaluation.runs.bin_row, [surface.row for surface in surfaces(evaluation)])
+    unfollowed = assessed.share_from(bins.windy & bins.timed & ~fitted) > MOST_UNFOLLOWED
+    reason = why_outside(assessed.outside)
+    for row, air in enumerate(airs):
+        rows, turbine = row if len(airs) > 1 else slice(None), air.turbine
+        failed = _failed_checks(design, turbine) if turbine else []
+        harsher = failed or any(value > evaluation.basis.conditions[name] for name, value in air.given.items())
+        if first := turbine and (turbine.wind_doubt or _outside_class([word for word in failed if word not in words])):
+            reason[rows] = first
+        elif turbine and "iref" in followed and air.of_turbine("iref") and turbine.turbulence_understated:
+            reason[rows] = _UNDERSTATED
+        elif harsher:
+            reason[rows] = np.where(unfollowed[rows], _NO_SURFACE, reason[rows])
+        given = turbine.turbulence if turbine and "iref" in followed and air.of_turbine("iref") else None
+        if given and given.effective and given.m:
+            reason[rows] = np.where(pd.isna(reason[rows]) & (assessed.slopes > given.m), _STEEPER, reason[rows])
+    return reason
+
+
+def why_not_in_this_wind(evaluation: Evaluation, sums: Stack, mean: bool) -> list[str | None]:
+    """For each of a stack's requests: why it can give no pass under the evaluation's what-if of wind and air."""
     wind, climate = evaluation.wind, evaluation.climate
-    if isinstance(wind, Turbine) and (reason := why_wind_is_not_enough(evaluation.basis.design_class, wind)):
-        return reason
-    return _ABOVE if climate and beyond_the_runs(evaluation, climate) else None
+    above = _ABOVE if climate and beyond_the_runs(evaluation, climate) else None
+    if sums.following:
+        assessed = Assessed(evaluation, sums, evaluation.factor, mean)
+        return [reason or above for reason in why_not_in_these_airs(evaluation, assessed, [air_of(evaluation)])[0]]
+    of_site = why_wind_is_not_enough(evaluation.basis.design_class, wind) if isinstance(wind, Turbine) else None
+    return [of_site or above] * len(sums.sensors)
 
 
 def _unfollowed_share(indices: Indices, adjusted: Adjusted, factor: Floats, row: int, speeds: Floats) -> Floats:
@@ -134,7 +175,7 @@ def judge_sites(indices: Indices, sites: Sites, factor: Floats, adjusted: Adjust
         speeds = too_turbulent_speeds(design, turbine)
         if other := turbine.wind_doubt or _outside_class(failed_conditions(design, turbine)):
             reason[row] = other
-        elif turbine.turbulence and turbine.turbulence.understated:
+        elif turbine.turbulence_understated:
             reason[row] = _where(fails_by_wind[row] | (len(speeds) > 0), _UNDERSTATED)
         elif len(speeds):
             share = _unfollowed_share(indices, adjusted, factor, row, speeds)

@@ -1,64 +1,119 @@
 """A farm's turbines held against the design: load indices, lives and energy."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from loadlens.core.campaign.evaluation import Evaluation
-from loadlens.core.model.arrays import Bools, Floats, objects
+from loadlens.core.model.arrays import Bools, Floats, Objects, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.components import Part
 from loadlens.core.model.errors import InputError
 from loadlens.core.results.components.sites import FarmParts
 from loadlens.core.results.fatigue.dels import ratio
-from loadlens.core.results.production import annual_energy, production
+from loadlens.core.results.production import annual_energy
 from loadlens.core.results.suitability.load_index import Indices, grid_frame, outside, worst
-from loadlens.core.results.suitability.site_checks import PLAIN, turbine_checks
+from loadlens.core.results.suitability.site_checks import turbine_checks
 from loadlens.core.results.suitability.site_verdict import (
-    Verdicts,
     exceeded_column,
+    judge,
     judge_sites,
     side_by_side,
     verdict_words,
+    why_not_in_these_airs,
 )
-from loadlens.core.results.suitability.turbulence_levels import adjusted_damage, turbulence_levels, varying_tags
+from loadlens.core.results.suitability.turbulence_levels import adjusted_damage
+from loadlens.core.results.surface.air import OF_SITES, Air
+from loadlens.core.results.surface.inputs import followed_conditions, surfaces
 from loadlens.core.sites import Sites
 
-#: The share of a site's time outside the simulated bins, and above them all, that earns a warning.
-OUTSIDE, ABOVE = 0.05, 0.001
-#: A warning's severity, kind, turbine and message.
-Remark = tuple[str, str, str | None, str]
 
+class FarmLoads:
+    """Arrays have a row for each turbine and a column for each sensor.
 
-class _Farm:
-    """Arrays have a row for each turbine and a column for each sensor."""
+    With surfaces, `index` follows each turbine's air. Without, it is the `wind_index`, and `airs` is empty.
+    """
 
     def __init__(self, evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor]) -> None:
         self.indices = indices = Indices(evaluation, sensors)
         self.factor = indices.factor(sites.climates)
-        damage = indices.damage(self.factor)
-        self.index = indices.of(damage)
-        adjusted = adjusted_damage(indices, sites, self.factor)
+        self.airs = [Air(turbine, evaluation.conditions) for turbine in sites] if indices.sums.following else []
+        self._sites, shape = sites, (len(sites), len(sensors))
+        self.extrapolated = np.zeros(shape, dtype=bool)
+        self.extrapolated_share = self.unadjusted_share = self._levels_index = np.full(shape, np.nan)
+        if self.airs:
+            self.assessed = assessed = indices.assessed(self.factor, self.airs)
+            self.index = indices.of(assessed.damage)
+            self.verdicts = judge(
+                indices, sites.climates, assessed.damage, why_not_in_these_airs(evaluation, assessed, self.airs)
+            )
+            self.extrapolated_share = assessed.outside
+            self.extrapolated = self.extrapolated_share > 0
+            self.unadjusted_share = assessed.share_from(
+                ~np.isin(evaluation.runs.bin_row, [s.row for s in surfaces(evaluation)])
+            )
+            return
+        self.index, adjusted = self.wind_index, adjusted_damage(indices, sites, self.factor)
         self.verdicts = judge_sites(indices, sites, self.factor, adjusted)
-        unknown = np.full(damage.shape, np.nan)
-        self.turbulence_index = indices.of(adjusted.damage) if adjusted else unknown
-        self.extrapolated = adjusted.extrapolated if adjusted else np.zeros(damage.shape, dtype=bool)
-        self.extrapolated_share = adjusted.extrapolated_share if adjusted else unknown
-        self.unadjusted_share = adjusted.unadjusted_share if adjusted else unknown
+        if adjusted:
+            self._levels_index, self.extrapolated = indices.of(adjusted.damage), adjusted.extrapolated
+            self.extrapolated_share, self.unadjusted_share = adjusted.extrapolated_share, adjusted.unadjusted_share
+
+    def index_with(self, names: Collection[str], wakes: bool = True) -> Floats:
+        """The index were only these conditions each turbine's."""
+        airs = [air.only(names, wakes) for air in self.airs]
+        return self.indices.of(self.indices.assessed(self.factor, airs).damage)
+
+    @cached_property
+    def wind_index(self) -> Floats:
+        return self.indices.of(self.indices.wind_damage(self.factor))
+
+    @cached_property
+    def turbulence_index(self) -> Floats:
+        if "iref" not in followed_conditions(self.indices.evaluation):
+            return self._levels_index
+        known = np.array([air.of_turbine("iref") or "iref" in air.given for air in self.airs])
+        return np.where(known[:, None], self.index_with(["iref"]), np.nan)
+
+    def scope(self, by_turbine: bool) -> dict[str, Objects]:
+        """The columns `follows` and `not_followed`: which of a site's conditions the verdict's damage takes in."""
+        if self.airs:
+            names = followed_conditions(self.indices.evaluation)
+            words = objects([", ".join(_followed_words(air, names)) for air in self.airs])
+            words = words if by_turbine else words[:, None].repeat(self.index.shape[1], axis=1)
+            codes, kinds = pd.factorize(words.ravel())
+            codes = codes.reshape(words.shape)
+        else:
+            with_levels = np.isfinite(self._levels_index)
+            codes = (with_levels.any(axis=1) if by_turbine else with_levels).astype(np.intp)
+            kinds = objects(["wind", "wind, turbulence"])
+        rest = [", ".join(word for word in OF_SITES.values() if word not in kind) or None for kind in kinds]
+        return {"follows": kinds[codes], "not_followed": objects(rest)[codes]}
+
+    def bounds(self) -> dict[str, Floats]:
+        if not self.airs:
+            return {}
+        margin = self.assessed.margin(self.indices.design_factor)
+        return {"wind_index": self.wind_index, "lower": self.index / margin, "upper": self.index * margin}
 
 
-def _follows(with_turbulence: Bools) -> np.ndarray:
-    """What of the site's conditions the verdict's damage takes in."""
-    return objects(["wind", "wind, turbulence"])[with_turbulence.astype(np.intp)]
+def _followed_words(air: Air, names: Sequence[str]) -> Iterator[str]:
+    yield "wind"
+    for name in names:
+        if name in air.given:
+            yield f"{OF_SITES.get(name, name)} as set"
+        elif air.of_turbine(name):
+            yield OF_SITES[name]
+            if name == "iref" and air.turbine and air.turbine.neighbours:
+                yield "wakes"
 
 
 def index_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor]) -> pd.DataFrame:
-    farm = _Farm(evaluation, sites, sensors)
+    farm = FarmLoads(evaluation, sites, sensors)
     indices, verdicts = farm.indices, farm.verdicts
-    design = indices.design_del
+    design, scope = indices.design_del, farm.scope(by_turbine=False)
     columns = {
         "sensor": [sensor.name for sensor in sensors],
         "m": indices.m,
@@ -75,8 +130,11 @@ def index_table(evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor])
         "unadjusted_share": farm.unadjusted_share,
         "utilisation": verdicts.utilisation,
         "verdict": verdict_words(verdicts.exceeded, verdicts.withheld),
-        "follows": _follows(np.isfinite(farm.turbulence_index)),
+        "follows": scope["follows"],
         "reason": verdicts.reason,
+        "not_followed": scope["not_followed"],
+        **farm.bounds(),
+        **({"outside": farm.extrapolated_share} if farm.airs else {}),
     }
     frame = grid_frame(farm.index.shape, {"turbine": sites.names}, columns | indices.qualifiers(farm.factor))
     frame["exceeded"] = exceeded_column(verdicts.exceeded, verdicts.withheld)
@@ -89,9 +147,9 @@ def _highest(values: Floats, sensors: Sequence[Sensor | Part]) -> tuple[Floats, 
     return highest, [sensors[i].name if np.isfinite(v) else None for i, v in zip(worst(values), highest, strict=True)]
 
 
-def _energy(evaluation: Evaluation, factor: Floats) -> tuple[Floats, str | None]:
+def farm_energy(evaluation: Evaluation, factor: Floats, airs: Sequence[Air]) -> tuple[Floats, str | None]:
     try:
-        return annual_energy(evaluation, factor), None
+        return annual_energy(evaluation, factor, airs), None
     except InputError as error:
         if type(error) is not InputError:  # The store lacks numbers, which the caller can have read.
             raise
@@ -111,7 +169,7 @@ def turbine_table(
 
     The shortest life need not be that of the highest index, since slopes differ.
     """
-    farm, of_parts, given = _Farm(evaluation, sites, sensors), FarmParts(evaluation, sites, parts), sites.turbines()
+    farm, of_parts, given = FarmLoads(evaluation, sites, sensors), FarmParts(evaluation, sites, parts), sites.turbines()
     verdicts, judged = side_by_side(farm.verdicts, of_parts.verdicts), [*sensors, *parts]
     index, sensor = _highest(farm.index, sensors)
     exceeded = np.asarray(verdicts.exceeded.any(axis=1))
@@ -122,7 +180,9 @@ def turbine_table(
     utilisation, utilisation_sensor = _highest(verdicts.utilisation, judged)
     turbulence_index, turbulence_sensor = _highest(farm.turbulence_index, sensors)
     checks = [turbine_checks(evaluation.basis, turbine) for turbine in sites]
-    energy = _energy(evaluation, np.vstack([farm.factor, farm.indices.design_factor]))[0]
+    energy = farm_energy(
+        evaluation, np.vstack([farm.factor, farm.indices.design_factor]), farm.airs and [*farm.airs, Air()]
+    )[0]
     share, above = outside(evaluation, sites.climates)
     sums = farm.indices.sums, of_parts.indices.sums
     coverage = np.hstack([indices.coverage(farm.factor) for indices in (farm.indices, of_parts.indices)])
@@ -154,114 +214,13 @@ def turbine_table(
         "utilisation": utilisation,
         "utilisation_sensor": utilisation_sensor,
         "verdict": verdict_words(exceeded, withheld),
-        "follows": _follows(np.isfinite(turbulence_index)),
+        "follows": (scope := farm.scope(by_turbine=True))["follows"],
         "reason": [next(filter(None, reasons), None) for reasons in verdicts.reason],
         "detail_life": detail_life,
         "detail": detail,
+        "not_followed": scope["not_followed"],
         "coverage": np.fmin.reduce(coverage, axis=1, initial=np.nan),
         "left_out": max(each.left_out.max(initial=0) for each in sums),
         "problem": next((problem for each in sums for problem in each.problems if problem), None),
     }
     return pd.DataFrame(frame)
-
-
-def _listed(names: Sequence[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
-
-
-def _turbulence_remarks(sites: Sites, sensors: Sequence[Sensor]) -> Iterator[Remark]:
-    """One for all the turbines that share a fault."""
-    found = defaultdict(list)
-    for turbine in sites:
-        if not (given := turbine.turbulence):
-            continue
-        if given.quantile != 90:
-            stated = "has no stated quantile" if given.quantile is None else f"is the {given.quantile:g} % quantile"
-            found["quantile", f"{stated}, but the class's is the 90 % quantile."].append(turbine.name)
-        if not given.effective:
-            found["wakes", "is ambient: wakes add to it."].append(turbine.name)
-        elif others := [f"{sensor.name} (m = {sensor.m:g})" for sensor in sensors if sensor.m != given.m]:
-            stated = "has no stated Wöhler exponent" if given.m is None else f"is for the Wöhler exponent {given.m:g}"
-            found["wohler", f"{stated}, so it may not hold for {_listed(others)}."].append(turbine.name)
-    for (kind, fault), names in found.items():
-        yield "warning", kind, names[0] if len(names) == 1 else None, f"The turbulence of {_listed(names)} {fault}"
-
-
-def _check_remarks(evaluation: Evaluation, sites: Sites) -> Iterator[Remark]:
-    """One for each turbulent turbine, and one for all that fail another check or have unchecked turbulence."""
-    failed, unchecked = defaultdict(list), defaultdict(list)
-    for check in (check for turbine in sites for check in turbine_checks(evaluation.basis, turbine)):
-        if check.status == "failed":
-            failed[check.check, None if check.check == "turbulence" else check.limit].append(check)
-        elif check.check == "turbulence" and check.status == "not checked":
-            unchecked[check.note].append(check.turbine)
-    for why, names in unchecked.items():
-        message = f"The turbulence of {_listed(names)} is not checked, so a pass says nothing of it. {why}"
-        yield "warning", "unchecked", names[0] if len(names) == 1 else None, message
-    for check in failed.pop(("turbulence", None), []):
-        more = f"σ is {check.value:.3g} against {check.limit:.3g} m/s at {check.wsp:g} m/s"
-        message = f"{check.turbine}'s turbulence exceeds the design's: {more}. Its load index does not include that."
-        yield "warning", "turbulence", check.turbine, message
-    for (kind, limit), checks in failed.items():
-        names, values = [check.turbine for check in checks], [check.value or 0.0 for check in checks]
-        too_low = values[0] < (limit or 0.0)
-        reach, side = ("down to ", "below") if too_low else ("up to ", "beyond")
-        value = f"{reach if len(set(values)) > 1 else ''}{min(values) if too_low else max(values):g}"
-        message = f"The {PLAIN[kind][-1]} of {_listed(names)} is {value}, {side} {limit:g} {checks[0].unit}"
-        yield "warning", kind, names[0] if len(names) == 1 else None, f"{message.strip()}."
-
-
-def _turbine_remarks(evaluation: Evaluation, sites: Sites, farm: _Farm) -> Iterator[Remark]:
-    shares, aboves = outside(evaluation, sites.climates)
-    for row, turbine in enumerate(sites):
-        name = turbine.name
-        if shares[row] > OUTSIDE or aboves[row] > ABOVE:
-            amounts = f"{100 * shares[row]:.3g} % of {name}'s wind is outside the simulated bins"
-            yield "warning", "outside", name, f"{amounts}, and {100 * aboves[row]:.3g} % is above them all."
-        if farm.extrapolated[row].any():
-            most = 100 * np.nanmax(farm.extrapolated_share[row])
-            message = f"{name}'s turbulence index is extrapolated, in bins that do up to {most:.3g} % of the damage."
-            yield "warning", "extrapolated", name, message
-
-
-def _verdict_remarks(sites: Sites, verdicts: Verdicts) -> Iterator[Remark]:
-    """One for all the turbines that have no verdict for the same reason."""
-    denied = defaultdict(list)
-    for row in np.flatnonzero(~verdicts.exceeded.any(axis=1)):
-        for reason in dict.fromkeys(verdicts.reason[row, verdicts.withheld[row]]):
-            denied[reason].append(sites.names[row])
-    for reason, names in denied.items():
-        yield "warning", "verdict", names[0] if len(names) == 1 else None, f"No verdict on {_listed(names)}. {reason}"
-
-
-def _campaign_remarks(evaluation: Evaluation, farm: _Farm) -> Iterator[Remark]:
-    indices = farm.indices
-    for sensor, damage in zip(indices.sensors, indices.design, strict=True):
-        if damage == 0:
-            yield "warning", "no_damage", None, f"{sensor.name} has no damage in the design, and so no load index."
-    if why := _energy(evaluation, farm.factor)[1]:
-        yield "info", "energy", None, f"There is no energy production: {why}"
-    elif (lacking := production(evaluation)["left_out"].max()) > 0:
-        yield "warning", "energy", None, f"{lacking} run(s) have no power, and are left out of the energy production."
-    if levels := turbulence_levels(evaluation):
-        scope = f"The life and the verdict also follow turbulence, between the levels of the tag {levels.tag}."
-    else:
-        likely = sorted(tag for tag in varying_tags(evaluation) if re.match("turb|ti|sig", tag))
-        scope = "Turbulence is checked beside it."
-        scope += f" If the tag {likely[0]} holds its levels, name it in the variable turbulence_tag." if likely else ""
-    yield "info", "scope", None, f"The load index covers the wind distribution only. {scope}"
-
-
-def warning_table(
-    evaluation: Evaluation, sites: Sites, sensors: Sequence[Sensor], parts: Sequence[Part]
-) -> pd.DataFrame:
-    farm = _Farm(evaluation, sites, sensors)
-    rows = [
-        *_verdict_remarks(sites, side_by_side(farm.verdicts, FarmParts(evaluation, sites, parts).verdicts)),
-        *(("warning", "file", turbine, message) for turbine, message in sites.warnings),
-        *_turbulence_remarks(sites, sensors),
-        *_check_remarks(evaluation, sites),
-        *_turbine_remarks(evaluation, sites, farm),
-        *_campaign_remarks(evaluation, farm),
-    ]
-    return pd.DataFrame(rows, columns=["severity", "kind", "turbine", "message"])

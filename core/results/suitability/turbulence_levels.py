@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loadlens.core.analysis.wind import normal_turbulence
+from loadlens.core.analysis.wakes import effective_sigma
 from loadlens.core.campaign.cases import sums
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.campaign.weights import complete
 from loadlens.core.model.arrays import Bools, Floats, Ints
-from loadlens.core.model.basis import Sensor, TagValue
-from loadlens.core.model.climate import IEC_IREF
+from loadlens.core.model.basis import Sensor
 from loadlens.core.model.errors import InputError
-from loadlens.core.model.site import TURBULENCE_UNITS, Turbulence
+from loadlens.core.model.site import TURBULENCE_UNITS, Turbine
 from loadlens.core.results.fatigue.damage import run_damage
 from loadlens.core.results.fatigue.dels import ratio
 from loadlens.core.results.suitability.load_index import Indices
+from loadlens.core.results.surface.inputs import surfaces, tag_sigma
 from loadlens.core.sites import Sites
 
 _TOLERANCE = 1e-6
@@ -76,32 +76,15 @@ def _tag(evaluation: Evaluation) -> str | None:
     return found[0] if found else None
 
 
-def _sigma(evaluation: Evaluation, tag: str, given: list[TagValue], speeds: Floats) -> Floats:
-    """The σ that each value of the tag stands for. Intensities are in percent if any is above 1."""
-    words = {value for value in given if isinstance(value, str)}
-    unit = evaluation.basis.design_class.turbulence_unit or ("iref" if words else tag)
-    place = f"{evaluation.basis.path}: the turbulence tag {tag}"
-    if unknown := sorted(words - IEC_IREF.keys() if unit == "iref" else words):
-        raise InputError(f"{place} has the value '{unknown[0]}'. Give numbers, or for Iref the classes A+, A, B and C.")
-    if unit not in TURBULENCE_UNITS:
-        raise InputError(f"{place} has no unit. Add the variable turbulence_unit, with ti, iref or sigma.")
-    largest = max((value for value in given if not isinstance(value, str)), default=0.0)
-    scale = 0.01 if unit != "sigma" and largest > 1 else 1.0
-    if largest * scale > (20 if unit == "sigma" else 1):
-        raise InputError(f"{place} reaches {largest:g}, which is no {unit}. Mend the tag, or turbulence_unit.")
-    level = np.array([IEC_IREF[value] if isinstance(value, str) else value * scale for value in given])
-    return level if unit == "sigma" else level * speeds if unit == "ti" else normal_turbulence(level, speeds)
-
-
 def turbulence_levels(evaluation: Evaluation) -> Levels | None:
-    """None unless some wind bin has runs at several levels."""
+    """None unless some wind bin has runs at several levels. A surface follows the turbulence by itself."""
 
     def compute() -> list[Levels]:
-        if (tag := _tag(evaluation)) is None:
+        if surfaces(evaluation) or (tag := _tag(evaluation)) is None:
             return []
         runs, column = evaluation.runs, evaluation.runs.tags[tag]
         used = evaluation.included_runs.fatigue & column.notna().to_numpy() & np.isfinite(runs.wsp)
-        sigma = _sigma(evaluation, tag, column[used].tolist(), runs.wsp[used])
+        sigma = tag_sigma(evaluation, tag, column[used].tolist(), runs.wsp[used])
         cells, number = np.unique(np.column_stack([runs.bin[used], sigma]), axis=0, return_inverse=True)
         of_run = np.full(len(runs), -1)
         of_run[used] = number.ravel()
@@ -131,13 +114,13 @@ def _level_loads(evaluation: Evaluation, levels: Levels, sensor: Sensor) -> Floa
     )
 
 
-def _site_sigma(turbulence: Turbulence | None, speeds: Floats) -> tuple[Floats, Bools]:
-    """σ at these speeds, and where they lie beyond the file's. There it follows the shape of the class's curve."""
-    if turbulence is None:
-        return np.full(len(speeds), np.nan), np.zeros(len(speeds), dtype=bool)
-    nearest = np.clip(speeds, turbulence.speeds[0], turbulence.speeds[-1])
-    growth = normal_turbulence(1.0, speeds) / normal_turbulence(1.0, nearest)
-    return np.interp(nearest, turbulence.speeds, turbulence.sigma) * growth, nearest != speeds
+def _site_sigma(evaluation: Evaluation, turbine: Turbine, slopes: Floats) -> tuple[Floats, Bools]:
+    """σ by slope and bin, with any wakes; and the bins that lie beyond the speeds of the turbine's file."""
+    speeds, given = evaluation.runs.bin_wsp, turbine.turbulence
+    if given is None:
+        return np.full((len(slopes), len(speeds)), np.nan), np.zeros(len(speeds), dtype=bool)
+    sigma = effective_sigma(turbine, speeds, slopes, evaluation.basis.design_class.thrust)
+    return sigma, np.clip(speeds, given.speeds[0], given.speeds[-1]) != speeds
 
 
 def _brackets(levels: Levels, known: Bools, sigma: Floats) -> tuple[Ints, Ints, Ints, Floats]:
@@ -156,21 +139,20 @@ def adjusted_damage(indices: Indices, sites: Sites, factor: Floats) -> Adjusted 
     evaluation, levels = indices.evaluation, turbulence_levels(indices.evaluation)
     if levels is None:
         return None
-    sigma, beyond = map(
-        np.array, zip(*(_site_sigma(t.turbulence, evaluation.runs.bin_wsp) for t in sites), strict=True)
-    )
+    slopes, slope_of = np.unique(indices.m, return_inverse=True)
+    sigma, beyond = map(np.array, zip(*(_site_sigma(evaluation, turbine, slopes) for turbine in sites), strict=True))
     damage, outer, fixed = np.full((3, len(sites), len(indices.sensors)), np.nan)
     marked, turbines = np.zeros(damage.shape, dtype=bool), np.arange(len(sites))
     fixed_bins = np.ones((len(indices.sensors), factor.shape[1]), dtype=bool)
-    brackets: dict[bytes, tuple[Ints, Ints, Ints, Floats]] = {}
+    brackets: dict[tuple[bytes, float], tuple[Ints, Ints, Ints, Floats]] = {}
     for column, sensor in enumerate(indices.sensors):
         if indices.sums.problems[column]:
             continue
         loads = _level_loads(evaluation, levels, sensor)
         known = np.isfinite(loads[0])
-        if known.tobytes() not in brackets:
-            brackets[known.tobytes()] = _brackets(levels, known, sigma)
-        bins, low, high, place = brackets[known.tobytes()]
+        if (key := (known.tobytes(), sensor.m)) not in brackets:
+            brackets[key] = _brackets(levels, known, sigma[:, slope_of[column]])
+        bins, low, high, place = brackets[key]
         if not len(bins):
             continue
         fixed_bins[column, bins] = False

@@ -7,7 +7,7 @@ from functools import partial
 from loadlens.core.model.components import Bearing
 from loadlens.dashboard.cards.columns import UNIT, numbers
 from loadlens.dashboard.cards.content import Card, Column, Control, Download, Table, choose
-from loadlens.dashboard.cards.conventions import offer_bins, state_cautions, state_edits
+from loadlens.dashboard.cards.conventions import offer_bins, state_cautions, state_edits, wind_note
 from loadlens.dashboard.cards.page import Part, Section, table_of
 from loadlens.dashboard.cards.parts import life_tiles
 from loadlens.dashboard.cards.spec import card
@@ -64,7 +64,7 @@ def bearings_bar(view: View, card: Card) -> None:
     bearing, names = cards.focus_bearing(view), {each.name: each.name for each in view.design.basis.bearings}
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
-    card.note = "Loads weighted by revolutions" + (f" · wind of turbine {view.site.name}" if view.site else "")
+    card.note = "Loads weighted by revolutions" + wind_note(view)
     card.controls, whole = [choose("select", "Bearing", "bearing", bearing.name, names)], view.full_view
     offer_bins(view, card)
 

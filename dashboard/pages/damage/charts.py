@@ -88,6 +88,10 @@ def stress_cycles(view: View, card: Card) -> Plot:
     else:
         _offer_curves(view, card, detail)
     frame = card.take_result(view.project.stress_collective(detail.name))
+    if view.design.conditions:
+        card.say(
+            "muted", "These are the runs' own ranges. Their counts are scaled to the damage that the surface gives."
+        )
     if frame.empty:
         raise Empty(f"{detail.name} has no stress cycles.")
     ranges, counts, shares = (frame[name].to_numpy() for name in ("range", "cumulative", "share"))

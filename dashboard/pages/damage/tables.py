@@ -12,8 +12,9 @@ from loadlens.core.model.arrays import objects
 from loadlens.core.model.components import Detail, Laminate
 from loadlens.core.workbook.components.details import THICKEST
 from loadlens.dashboard.cards.columns import SHARE, WSP, dlc_column, undo_edits
+from loadlens.dashboard.cards.conditions import fitted_columns
 from loadlens.dashboard.cards.content import Card, Column, Control, Empty, Row, Table, Tile, button, choose
-from loadlens.dashboard.cards.conventions import offer_fatigue_psf, state_cautions, state_edits
+from loadlens.dashboard.cards.conventions import offer_fatigue_psf, state_cautions, state_edits, wind_note
 from loadlens.dashboard.cards.links import list_runs, open_run
 from loadlens.dashboard.cards.parts import (
     LIFE,
@@ -53,9 +54,7 @@ def damage_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
     card.messages += [("warning", remark) for remark in cached(view, _remarks)[:3]]
-    card.note = "Miner's sum at each detail's worst place" + (
-        f" · wind of turbine {view.site.name}" if view.site else ""
-    )
+    card.note = "Miner's sum at each detail's worst place" + wind_note(view)
     offer_fatigue_psf(view, card)
     card.controls.insert(0, choose("select", "Detail", "detail", focus_detail(view).name, {n: n for n in details}))
     frame = view.project.damage()
@@ -126,7 +125,11 @@ def lives(view: View, card: Card) -> Table:
     shown = {name: defined[name].to_numpy()[rows] for name in (*DETAIL_EDITS, "standard")}
     shown["place"] = objects(list(map(_place, *(frame[name].tolist() for name in ("angle", "channel", "compass")))))
     columns = [_NAME, verdict_column(), LIFE, UTILISATION]
-    if view.site or (view.a, view.k) != (None, None):
+    if "outside" in frame:  # The interval is shown as that of the life.
+        at_damage_of_1 = (frame["life"] * frame["damage"]).to_numpy()
+        shown |= {"lower": at_damage_of_1 / frame["upper"], "upper": at_damage_of_1 / frame["lower"]}
+        columns[3:3] = fitted_columns(card, frame, years)
+    if view.site or view.conditions or (view.a, view.k) != (None, None):
         columns.append(Column("reference", "Life as designed", years, blank="–"))
     current = focus_detail(view).name
     return Table(

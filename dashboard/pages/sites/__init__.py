@@ -10,7 +10,7 @@ from loadlens.dashboard.state.view import View
 
 
 class SitesOptions(Options):
-    index = OneOf("load_index", "turbulence_index", "life", doc="What the table of turbines shows.")
+    index = OneOf("load_index", "turbulence_index", "life", "wind_index", doc="What the table of turbines shows.")
 
 
 def _script(view: View) -> list[str]:
@@ -27,6 +27,8 @@ PAGE = Page(
     [
         cards.sites_bar,
         cards.indices,
+        cards.causes,
+        cards.neighbours,
         cards.part_lives,
         cards.layout,
         cards.wind_rose,

@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from loadlens.core import Sites
 from loadlens.core.results.fatigue.dels import ratio
 from loadlens.core.results.suitability.site_checks import STANDARD
-from loadlens.dashboard.cards.columns import UNIT, numbers
+from loadlens.dashboard.cards.columns import SENSOR, UNIT, numbers
+from loadlens.dashboard.cards.conditions import NOTABLE
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tile, Tone, choose
 from loadlens.dashboard.cards.conventions import slope_note, state_cautions, state_edits
 from loadlens.dashboard.cards.marks import WIND_SPEED, wind_axis
 from loadlens.dashboard.cards.parts import VERDICT_TONES, rated_lives, years
-from loadlens.dashboard.cards.plots import Axis, Plot, labels, lines, points
+from loadlens.dashboard.cards.plots import Axis, Layer, Plot, labels, lines, points
 from loadlens.dashboard.cards.polar import COMPASS, petals, polar
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.site_files import (
@@ -78,7 +80,12 @@ def _verdict_tile(turbines: pd.DataFrame, asked: str) -> Tile:
 def sites_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
-    card.note = "The load index covers the wind distribution only. The verdict also takes in the design class's checks"
+    scope = (
+        f"follows the wind and {', '.join(view.design.conditions)}"
+        if view.design.conditions
+        else "covers the wind distribution only"
+    )
+    card.note = f"The load index {scope}. The verdict also takes in the design class's checks"
     card.note += " and the parts' lives" if judged_sensors(view) is None else ""
     offer_site_files(view, card)
     sites, frame = farm_of(view)
@@ -90,6 +97,8 @@ def sites_bar(view: View, card: Card) -> None:
     for kind in ("verdict", "file"):
         for message in remarks.loc[remarks["kind"] == kind, "message"].head(2):
             card.say("warning", message)
+    if view.conditions:
+        card.say("warning", f"The sliders set {', '.join(view.conditions)} for every turbine, in place of its own.")
     if view.sensors:
         parts = ", with no detail or bearing" if view.design.rated else ""
         card.say("warning", f"Indices, lives and verdicts are those of the sensors chosen in the sidebar only{parts}.")
@@ -107,7 +116,7 @@ def sites_bar(view: View, card: Card) -> None:
             "warning",
         ),
     ]
-    if (adjusted := frame["turbulence_index"]).notna().any():
+    if (adjusted := frame["turbulence_index"]).notna().any() and not view.design.conditions:
         top = frame.iloc[int(np.nanargmax(adjusted))]
         note = f"{top['turbine']}, {top['turbulence_sensor']}; {(adjusted > 1 + 1e-9).sum()} above 1"
         note += "; extrapolated" if top["extrapolated"] else ""
@@ -115,7 +124,9 @@ def sites_bar(view: View, card: Card) -> None:
     if (energy := frame["energy"].sum(skipna=False)) >= 0:
         gain = change(energy / frame["design_energy"].sum() - 1) if energy else "–"
         card.tiles.append(
-            Tile("Farm energy a year", f"{figure(energy / 1e3)} GWh", f"{gain} against the design's wind; no wakes")
+            Tile(
+                "Farm energy a year", f"{figure(energy / 1e3)} GWh", f"{gain} against the design's wind; no wake losses"
+            )
         )
 
 
@@ -123,13 +134,18 @@ def _indices(view: View) -> pd.DataFrame:
     return view.design_wind.sites(sites_of(view), chosen(view, "fatigue"))
 
 
-def _index_note(kind: str, asked: str, with_turbulence: bool) -> str:
+def _index_note(kind: str, asked: str, with_turbulence: bool, fitted: bool) -> str:
     what = {
         "load_index": "The site's DEL over the design's, by the wind distribution alone",
         "turbulence_index": "With each bin's damage interpolated to the site's turbulence",
         "life": "At the site's wind and turbulence" if with_turbulence else "At the site's wind",
     }[kind]
     star = ". * marks an extrapolation" if with_turbulence and kind != "load_index" else ""
+    if fitted:
+        what = {"load_index": "The site's DEL over the design's", "life": "In its own air"}.get(
+            kind, "By the wind alone"
+        )
+        star = f". * has over {rough_percent(NOTABLE)} of its damage from beyond the runs" * (kind != "wind_index")
     return f"{what}{star}. Red lasts under {asked} years, blue passes, and no colour is no verdict"
 
 
@@ -139,19 +155,22 @@ def indices(view: View, card: Card) -> Table:
     frame = card.take_result(cached(view, _indices))
     kinds = {"load_index": "Index", "turbulence_index": "With turbulence", "life": "Life"}
     with_turbulence = bool(frame["turbulence_index"].notna().any())
-    if not with_turbulence:
+    if (fitted := "outside" in frame) or not with_turbulence:
         del kinds["turbulence_index"]
+    kinds |= {"wind_index": "Wind alone"} if fitted else {}
     kind = view.index if view.index in kinds else "load_index"
     card.controls = [choose("segments", "Show", "index", kind, kinds)]
     card.title = "Life at equal damage [years]" if kind == "life" else "Load index"
-    card.note = (
-        f"{_index_note(kind, lifetimes(view)[0], with_turbulence)}. A click takes a turbine's wind to every page"
-    )
+    card.note = _index_note(kind, lifetimes(view)[0], with_turbulence, fitted)
+    card.note += ". A click takes a turbine's wind to every page"
     shown, utilisation, verdict, reason, extrapolated = (
         frame[name].to_numpy().reshape(len(sites), -1)
         for name in (kind, "utilisation", "verdict", "reason", "extrapolated")
     )
     starred = extrapolated & (kind != "load_index")
+    if fitted:
+        lower, upper, outside = (frame[name].to_numpy().reshape(shown.shape) for name in ("lower", "upper", "outside"))
+        starred = (outside > NOTABLE) & (kind != "wind_index")
     outside_class = turbines["failed"].where(turbines["failed"].notna(), "not fully checked")
     outside_class = outside_class.mask(turbines["failed"].isna() & turbines["unchecked"].isna(), "none")
     worst = turbines["life"] if kind == "life" else np.fmax.reduce(shown, axis=1)
@@ -162,6 +181,9 @@ def indices(view: View, card: Card) -> Table:
     def sensor(number: int) -> Column:
         def tip(row: Row) -> str:
             cell = row["place"], number
+            if reason[cell] is None and fitted:
+                interval = f"{_index(lower[cell])} to {_index(upper[cell])}"
+                return f"The index's 90 % interval is {interval}. Outside: {rough_percent(outside[cell])}"
             if reason[cell] is None:
                 return slope_note(view, names[number])
             return f"{'No verdict' if verdict[cell] == 'no verdict' else 'It may be worse still'}. {reason[cell]}"
@@ -184,7 +206,10 @@ def indices(view: View, card: Card) -> Table:
         return ". ".join(f"{label}: {checks}" for label, checks in parts if isinstance(checks, str))
 
     def grounds(row: Row) -> str:
-        return row["reason"] if row["verdict"] == "no verdict" else f"It follows the site's {row['follows']}"
+        if row["verdict"] == "no verdict":
+            return str(row["reason"])
+        rest = f", and not its {row['not_followed']}" if isinstance(row["not_followed"], str) else ""
+        return f"It follows the site's {row['follows']}{rest}"
 
     wanted = view.lifetime
 
@@ -234,7 +259,8 @@ def part_lives(view: View, card: Card) -> Table | None:
     card.hidden = not parts
     if card.hidden:
         return None
-    card.note = "Each against its own strength, by the wind distribution alone. A tower's damage spreads by the sectors"
+    scope = "in the turbine's own air" if view.design.conditions else "by the wind distribution alone"
+    card.note = f"Each against its own strength, {scope}. A tower's damage spreads by the sectors"
     card.frame = frame = card.warn(cached(view, _part_lives))
     life, used, verdict, reason, angle, compass = (
         frame[name].to_numpy().reshape(len(sites), -1)
@@ -288,8 +314,67 @@ def _turbine(view: View, card: Card) -> tuple[Farm, str]:
     farm = card.needs(farm_of, view)
     name = farm.sites.names[_worst_first(farm.turbines)[0]]
     name = view.site.name if view.site and view.site.name in farm.sites else name
-    card.title = f"{card.title} {name}" if card.title.endswith("of") else card.title
+    card.title = f"{card.title} {name}" if card.title.endswith((" of", " at")) else card.title
     return farm, name
+
+
+def _wakes(view: View) -> pd.DataFrame:
+    return view.windless.wakes(sites_of(view))
+
+
+def _costliest_wakes(view: View, card: Card, placed: pd.DataFrame, current: str) -> list[Layer]:
+    """A wedge from each turbine's costliest neighbour, which widens as its wake does."""
+    worst = cached(view, _wakes).drop_duplicates("turbine")
+    if worst.empty:
+        return []
+    places = placed.set_index("turbine")[["east", "north"]]
+    start, end = (places.loc[worst[key]].to_numpy() for key in ("neighbour", "turbine"))
+    across = (end - start)[:, ::-1] * [0.09, -0.09]
+    xs, ys = np.stack([start, end + across, end - across], axis=1).transpose(2, 0, 1)
+    colours = np.where(worst["turbine"] == current, ACCENT, GREY)
+    card.legend.append(Key("The costliest wake", f"{GREY}99"))
+    return [lines(xs, ys, "patches", fill_color=colours, fill_alpha=0.55, line_color=None)]
+
+
+@card("Wakes at", 420)
+def neighbours(view: View, card: Card) -> Table | None:
+    _, name = _turbine(view, card)
+    frame = cached(view, _wakes)
+    card.hidden = frame.empty
+    if card.hidden:
+        return None
+    card.note, card.frame = "By Frandsen's model. Its share is for a load that goes with σ, at m = 10", frame
+    if (own := frame[frame["turbine"] == name]).empty:
+        raise Empty("No neighbour is within ten rotor diameters, or its turbulence has the wakes already.")
+    columns = [Column("neighbour", "Neighbour"), Column("bearing", "Bearing [°]", lambda angle: f"{angle:.0f}")]
+    columns += [Column("distance", "Diameters", lambda d: f"{d:.1f}"), Column("frequency", "Time in it", rough_percent)]
+    return Table(
+        own, [*columns, Column("share", "Share of damage", rough_percent, bar=lambda row: row["share"])], rows=7
+    )
+
+
+@card("What makes the index of", 520)
+def causes(view: View, card: Card) -> Table | None:
+    (sites, turbines), name = _turbine(view, card)
+    names = chosen(view, "fatigue")
+    frame = card.take_result(view.design_wind.sites(Sites((sites[name],)), names, by="cause"))
+    kinds = list(dict.fromkeys(frame["cause"]))
+    card.hidden = len(kinds) < 2
+    if card.hidden:
+        return None
+    [rest] = turbines.loc[turbines["turbine"] == name, "not_followed"]
+    card.note = "Each condition's change of the DEL, one after another" + (
+        f". Not followed: {rest}" * isinstance(rest, str)
+    )
+    changes = frame["factor"].to_numpy().reshape(len(names), -1) - 1
+    table = pd.DataFrame(changes, columns=kinds).assign(
+        sensor=names, whole=frame["index"].to_numpy()[len(kinds) - 1 :: len(kinds)]
+    )
+
+    def cause(kind: str) -> Column:
+        return Column(kind, kind.capitalize(), lambda part: f"{100 * part:+.1f} %", shade=lambda row: -5 * row[kind])
+
+    return Table(table, [SENSOR, *map(cause, kinds), Column("whole", "Index", _index, tone=lambda _: "strong")], rows=8)
 
 
 @card("The farm, by verdict", 400)
@@ -312,6 +397,7 @@ def layout(view: View, card: Card) -> Plot:
     named = slice(_NAMED if few else 0)
     card.legend = [*verdict_legend("no verdict" in verdict), Key("Too turbulent", ink, mark="up")]
     layers = [
+        *_costliest_wakes(view, card, placed, name),
         points(x=x[names == name], y=y[names == name], size=30, fill_color=None, line_color=ACCENT, line_width=2),
         points(
             x=x,

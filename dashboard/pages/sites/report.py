@@ -11,9 +11,11 @@ from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.pages.sites.cards import (
     CHECKS,
     allowed_range,
+    causes,
     class_checks,
     indices,
     layout,
+    neighbours,
     part_lives,
     site_warnings,
     sites_bar,
@@ -69,7 +71,7 @@ def all_checks(view: View, card: Card) -> Table:
 def turbulence_indices(view: View, card: Card) -> Table:
     table = _by_sensor(view.with_changes(index="turbulence_index"), card)
     assert card.frame is not None
-    card.hidden = bool(card.frame["turbulence_index"].isna().all())
+    card.hidden = bool(card.frame["turbulence_index"].isna().all() or view.design.conditions)
     return table
 
 
@@ -77,6 +79,7 @@ def site_parts(view: View) -> Iterator[Part]:
     yield from (Part(sites_bar), Part(indices, changes={"index": "load_index"}))
     yield Part(turbulence_indices)
     yield from (Part(lives), Part(part_lives), Part(all_checks))
+    yield from (Part(causes, name="One turbine's index by cause"), Part(neighbours, name="One turbine's wakes"))
     yield figure_part(layout)
     yield from (figure_part(wind_rose, name="Wind rose"), figure_part(turbulence, name="Turbulence"))
     yield Part(class_checks, name="One turbine's class checks")

@@ -9,11 +9,12 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 from loadlens.core import Project
-from loadlens.core.campaign.arguments import number
+from loadlens.core.campaign.arguments import condition, number
 from loadlens.core.model.climate import IEC_VREF, Weibull
+from loadlens.dashboard.cards.conditions import condition_label
 from loadlens.dashboard.state.options import Changes, leave_workbook
 from loadlens.dashboard.state.selection import RESET_WIND, Selection, Update, weibull_climate
-from loadlens.dashboard.state.view import Design, weibull_of
+from loadlens.dashboard.state.view import View, weibull_of
 from loadlens.dashboard.style.text import exact, typed_number
 from loadlens.dashboard.ui.actions import Act
 from loadlens.dashboard.ui.widgets.component import Component, web
@@ -37,8 +38,22 @@ def _wind(selection: Selection, project: Project) -> dict[str, Any]:
             [name, is_weibull and math.isclose(preset.a, weibull.a) and preset.k == weibull.k]
             for name, preset in _CLASSES.items()
         ],
-        "changed": any(value is not None for value in given.values()),
+        "changed": any(value not in (None, {}) for value in given.values()),
     }
+
+
+def _conditions(selection: Selection, view: View) -> list[dict[str, Any]]:
+    """A slider spans what was simulated, in a hundred steps or more of a round size."""
+    sliders = []
+    for row in view.project.conditions().dropna().to_dict("records") if view.site else view.design.conditions.values():
+        name, low, high = row["condition"], row["least"], row["greatest"]
+        if low < high:
+            step = 10.0 ** math.floor(math.log10((high - low) / 100))
+            ends = {"min": round(step * math.floor(low / step), 12), "max": round(step * math.ceil(high / step), 12)}
+            value = selection.conditions.get(name, row["value"] if row["source"] == "site" else row["design"])
+            label, unit = condition_label(name)
+            sliders.append({"name": name, "label": label, "unit": unit, "value": exact(value, 4), "step": step, **ends})
+    return sliders
 
 
 class SidebarControls(Component):
@@ -51,8 +66,9 @@ class SidebarControls(Component):
         super().__init__(act, **params)
         self.on_reload = reload
 
-    def draw(self, selection: Selection, workbooks: list[str], design: Design | None) -> None:
-        """Without a design, only the workbook can be chosen."""
+    def draw(self, selection: Selection, workbooks: list[str], view: View | None) -> None:
+        """Without a view, only the workbook can be chosen."""
+        design = view.design if view else None
         self._project = design.original.project if design else None
         self.display(
             {
@@ -62,6 +78,7 @@ class SidebarControls(Component):
                 "sensors": list(design.sensors) if design else [],
                 "chosen": selection.sensors,
                 "wind": self._project and _wind(selection, self._project),
+                "conditions": _conditions(selection, view) if view and view.design.conditions else [],
             }
         )
 
@@ -86,6 +103,12 @@ class SidebarControls(Component):
 
     def on_reset(self) -> Changes:
         return RESET_WIND
+
+    def on_condition(self, name: str, value: float | str) -> Update:
+        """A blank gives the design's or the site's back."""
+        given = typed_number(value) if isinstance(value, str) and value.strip() else value
+        changed = {} if isinstance(given, str) else {str(name): condition(name, given)}
+        return lambda selection: {"conditions": {n: v for n, v in selection.conditions.items() if n != name} | changed}
 
     def on_type(self, name: str, text: str) -> Update:
         return self.on_slide(name, typed_number(text))

@@ -1,0 +1,1 @@
+"""Response surfaces: damage and power in other turbulence, shear and air density."""
