@@ -14,6 +14,7 @@ from itertools import count, islice
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import xlsxwriter
 from scipy.signal import lfilter
 
@@ -53,6 +54,15 @@ def write_workbook(
             for index, row in enumerate([columns, *([record.get(key) for key in columns] for record in records)]):
                 sheet.write_row(index, 0, row)
     return path
+
+
+def surface_workbook(folder: Path, plan: pd.DataFrame, sensors: Sequence[Record]) -> Path:
+    """A class IB design whose one DLC has a surface through the planned runs."""
+    dlc = {"DLC": "12", "Load": "F", "DLC_dist": 100, "WSP": "4:2:24", "WSP_dist": "Weibull"}
+    runs: Sheets = {"Runs": plan.to_dict("records")}  # type: ignore[dict-item]
+    return write_workbook(
+        folder / "surface.xlsx", [dlc | {"Surface": "sigma, shear, density"}], sensors, runs, Iref=0.14
+    )
 
 
 def write_outb(path: Path, step: float, labels: Sequence[tuple[str, str]], values: np.ndarray) -> None:

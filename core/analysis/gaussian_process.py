@@ -18,6 +18,8 @@ _TUNING_RUNS = 200
 #: Before the runs are seen: the length scales of the first input and of the others, in their standard deviations.
 #: Their logarithms may be off by 1, and the scatter's log-variance may change by 0.5 over a standard deviation.
 _FIRST_LENGTH, _OTHER_LENGTHS, _SCATTER_SLOPE = 1.0, 4.0, 0.5
+# The scatter's variance is equally likely to have any size, and not any logarithm. Otherwise a fit to few runs may pass
+# through them all, and find no scatter.
 #: The least variance of the scatter, as a share of that of the values.
 _LEAST_SCATTER = 1e-6
 #: A run is left out if it is further off than this many of the usual errors, and further than the caller allows.
@@ -62,7 +64,7 @@ def _tuned(x: Floats, y: Floats) -> tuple[Floats, float, float]:
     def most_probable(objective: Callable, start: Floats, bounds: Floats) -> tuple[Floats, float]:
         def with_prior(theta: Floats) -> tuple[float, Floats]:
             (value, gradient), off = objective(theta), np.pad(theta[1:-1] - np.log(expected), 1)
-            return value + off @ off / 2, gradient + off
+            return value + off @ off / 2 - theta[-1], gradient + off - np.eye(len(theta))[-1]
 
         found = minimize(with_prior, start, jac=True, bounds=bounds, method="L-BFGS-B", options={"ftol": 1e-5})
         return found.x, found.fun
@@ -99,6 +101,7 @@ def _through(x: Floats, y: Floats, weights: Floats) -> Fit:
         np.pad([np.log(variance)], (0, inputs - 1)),
         np.pad([_SCATTER_SLOPE**-2] * (inputs - 1), (1, 0)),
     )
+    first = np.eye(inputs)[0]
     for round_ in range(12):
         precision = weights / np.maximum(np.exp(trend @ scatter), _LEAST_SCATTER)
         prior, scaled = np.repeat([amplitude, 1.0], [count, inputs]), features * np.sqrt(precision)[:, None]
@@ -107,7 +110,7 @@ def _through(x: Floats, y: Floats, weights: Floats) -> Fit:
         residuals, leverage = y - features @ found, np.einsum("ij,ij->i", scaled @ covariance, scaled)
         free = np.maximum(weights - leverage, 1e-3)
         scatter_covariance = np.linalg.inv((trend.T * free) @ trend / 2 + np.diag(stiffness))
-        step = scatter_covariance @ (trend.T @ (precision * residuals**2 - free) / 2 - stiffness * scatter)
+        step = scatter_covariance @ (trend.T @ (precision * residuals**2 - free) / 2 - stiffness * scatter + first)
         if round_ == 11 or abs(step).max() < 0.01:
             break
         scatter = scatter + step / max(abs(step).max(), 1.0)
@@ -116,7 +119,6 @@ def _through(x: Floats, y: Floats, weights: Floats) -> Fit:
     basis = np.zeros((count + inputs, CENTRES + inputs))
     basis[:count, :count], basis[count:, CENTRES:] = to_features, np.eye(inputs)
     covariance[:count, :count] -= amplitude * np.eye(count)
-    first = np.eye(inputs)[0]
     return Fit(
         lengths,
         np.pad(centres, ((0, CENTRES - count), (0, 0))),
@@ -127,7 +129,7 @@ def _through(x: Floats, y: Floats, weights: Floats) -> Fit:
         scatter_covariance,
         size * residuals / np.maximum(1 - leverage, 1e-6),
         np.zeros(len(y), dtype=bool),
-        np.array(free.sum()),
+        np.array(max(free.sum(), 3.0)),
     )
 
 

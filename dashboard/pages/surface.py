@@ -209,7 +209,7 @@ def cross_validation(view: View, card: Card) -> Plot:
 @card("What to simulate next", 480)
 def further_runs(view: View, card: Card) -> Table:
     card.needs(_conditions, view)
-    what = "load indices in this wind and air" if view.site or view.conditions or view.a else "design's DELs"
+    what = "load indices here" if view.site or view.conditions or view.a else "design's DELs"
     card.note = f"The runs that would narrow the intervals of the {what} most"
     card.controls = [button("Hide" if view.planning else "Find them", {"planning": not view.planning})]
     if not view.planning:

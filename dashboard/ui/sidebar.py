@@ -31,9 +31,8 @@ def climate(view: View, card: Card) -> Plot:
     lower, upper, now, before = _side_by_side(rows).T
     ink = INK[view.theme]
     if view.site:
-        card.note = (
-            f"The wind is turbine {view.site.name}'s, summed over its sectors. The sliders show the nearest Weibull"
-        )
+        source = "a table of frequencies" if view.site.table else "summed over its sectors"
+        card.note = f"The wind is turbine {view.site.name}'s, {source}. The sliders show the nearest Weibull"
     card.legend = [Key("This climate", MAIN), Key("The workbook's", ink, mark="line")]
     gap = 0.06 * (upper - lower)
     tips = {"From [m/s]": lower, "To [m/s]": upper, "Probability [%]": 100 * now, "The workbook's [%]": 100 * before}

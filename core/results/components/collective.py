@@ -152,6 +152,8 @@ def _wall_row(lives: Lives, part: int, years: float) -> dict[str, object]:
         note = "No wall is thick enough. It needs a larger diameter, or a better detail."
     elif detail.size_exponent is None and wall > REFERENCE_THICKNESS:
         note = "This wall is above 25 mm, and has no size effect since the row gives no Size_exponent."
+    elif lives.sums.following:
+        note = "With a surface this is an estimate. Try the wall, and its life is fitted anew."
     return row | {"thickness": wall, "stress_factor": factor, "note": note}
 
 

@@ -253,7 +253,7 @@ def _part_lives(view: View) -> pd.DataFrame:
     return view.design_wind.sites(sites_of(view), by="detail")
 
 
-@card("Lives of the parts [years]")
+@card("Lives of the parts [years]", 480)
 def part_lives(view: View, card: Card) -> Table | None:
     (sites, turbines), parts = card.needs(farm_of, view), view.design.rated
     card.hidden = not parts
@@ -336,7 +336,7 @@ def _costliest_wakes(view: View, card: Card, placed: pd.DataFrame, current: str)
     return [lines(xs, ys, "patches", fill_color=colours, fill_alpha=0.55, line_color=None)]
 
 
-@card("Wakes at", 420)
+@card("Wakes at", 440)
 def neighbours(view: View, card: Card) -> Table | None:
     _, name = _turbine(view, card)
     frame = cached(view, _wakes)
@@ -377,7 +377,7 @@ def causes(view: View, card: Card) -> Table | None:
     return Table(table, [SENSOR, *map(cause, kinds), Column("whole", "Index", _index, tone=lambda _: "strong")], rows=8)
 
 
-@card("The farm, by verdict", 400)
+@card("The farm, by verdict", 580)
 def layout(view: View, card: Card) -> Plot:
     (sites, frame), name = _turbine(view, card)
     if view.site and view.site.name in sites and view.site.sectors != sites[name].sectors:
@@ -397,12 +397,12 @@ def layout(view: View, card: Card) -> Plot:
     named = slice(_NAMED if few else 0)
     card.legend = [*verdict_legend("no verdict" in verdict), Key("Too turbulent", ink, mark="up")]
     layers = [
-        *_costliest_wakes(view, card, placed, name),
+        *(wakes := _costliest_wakes(view, card, placed, name)),
         points(x=x[names == name], y=y[names == name], size=30, fill_color=None, line_color=ACCENT, line_width=2),
         points(
             x=x,
             y=y,
-            size=17 if few else 10,
+            size=(12 if wakes else 17) if few else 10,
             marker=np.where(rough, "triangle", "circle"),
             fill_color=verdict_colours(utilisation, verdict),
             fill_alpha=1,
@@ -426,7 +426,7 @@ def layout(view: View, card: Card) -> Plot:
         Axis(f"{label} [m]", bounds=(middle - reach, middle + reach))
         for label, middle in zip(("East", "North"), middles, strict=True)
     )
-    return Plot(layers, east, north, height=300, square=True)
+    return Plot(layers, east, north, height=550 if wakes else 340, square=True)
 
 
 @card("Wind rose of", 290)
