@@ -30,6 +30,8 @@ TRUTHS: dict[str, tuple[float, Truth]] = {
         lambda v, i, s, d: (np.log(i * d * (v + 5)) + 0.6 * np.exp(-(((v - 11.5) / 2) ** 2)), 0.25 - v / 150),
     ),
     "plane, m 10": (10, lambda v, i, s, d: (np.log(v * i * d) + s, 0.15 + 0 * v)),
+    # This one had no part in choosing the model or the width of its intervals.
+    "shaft, m 6": (6, lambda v, i, s, d: (np.log(np.minimum(v, 11) ** 1.5 * i**0.7 * d + 4 * s), 0.04 + i / 2)),
 }
 SITE, DESIGN = {"iref": 0.11, "shear": 0.08, "density": 1.05}, {"iref": 0.14, "shear": 0.2, "density": 1.225}
 

@@ -12,6 +12,9 @@ from loadlens.core.model.arrays import Floats, Ints
 
 #: The share of the time that an interval holds the truth.
 CONFIDENCE = 0.9
+#: The process takes its length scales and its kind of smoothness as known, and they are not. Intervals are widened by
+#: this factor for that, which `benchmarks/known_surface.py` checks.
+_WIDENING = 1.15
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -88,7 +91,7 @@ class FitBank:
 
         scales = math.sqrt(5) / each("lengths")[:, None]
         kept = map(each, ("weights", "posterior", "amplitude", "scatter", "scatter_covariance"))
-        reach = stdtrit(each("freedom"), (1 + CONFIDENCE) / 2)
+        reach = _WIDENING * stdtrit(each("freedom"), (1 + CONFIDENCE) / 2)
         return cls(scales, _by_input(each("centres") * scales), *kept, reach, exponent, bounds)  # type: ignore[call-arg]
 
     def of_rows(self, rows: Ints) -> "FitBank":

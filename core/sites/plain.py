@@ -32,7 +32,7 @@ _HEADINGS = {
     "x": "x longitude lon long easting east",
     "y": "y latitude lat northing north",
     "hub_height": "hubheight",
-    "rotor_diameter": "(rotor)?diameter",
+    "rotor_diameter": "rotordiameter diameter",
     "v50": "v50 u50",
     "shear": "shear windshear",
     "inflow": "inflow inflowangle",
