@@ -118,7 +118,11 @@ def records(targets: Targets, project: Project, folder: Path) -> None:
         pd.DataFrame({"Time": stamps.strftime(form), **dict(list(table.items())[:columns])}).to_csv(
             file := folder / "wind.csv", index=False
         )
-        tasks = {"loadlens": lambda: project.consumed(read_wind_records(file)), "pandas": partial(pd.read_csv, file)}  # noqa: B023
+        tasks = {
+            "loadlens": lambda: project.consumed(read_wind_records(folder / "wind.csv")),
+            "pandas": partial(pd.read_csv, file, parse_dates=["Time"], date_format=form),
+            "with the dates left as text": partial(pd.read_csv, file),
+        }
         times = best_times(tasks, 5)
         targets.at_most(f"20 years, {name}", show_times(times, *times), times["loadlens"] / times["pandas"], 2)
 

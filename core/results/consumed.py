@@ -65,8 +65,9 @@ def _level_counts(record: Record, cell: Ints, counts: Floats) -> Floats:
 def _measured(evaluation: Evaluation, record: Record, slots: tuple[Floats, Floats], stretches: int) -> _Measured:
     """Gaps count as the valid records' average. What no wind governs goes by the time that has elapsed."""
     (edges, to_bins), bins, length = slots, evaluation.bins, record.seconds / stretches
-    stretch = ((record.times[record.valid] - record.times[0]) / length).astype(int)
-    cell = stretch * len(to_bins) + np.searchsorted(edges, record.speed[record.valid], side="right") - 1
+    cell = np.searchsorted(edges, record.speed[record.valid], side="right") - 1
+    if stretches > 1:
+        cell += len(to_bins) * ((record.times[record.valid] - record.times[0]) / length).astype(int)
     counts = np.bincount(cell, minlength=stretches * len(to_bins)).reshape(stretches, -1).astype(float)
     shares = counts.sum(axis=0) / len(cell)
     counts += (length / record.step - counts.sum(axis=1, keepdims=True)) * shares

@@ -23,9 +23,9 @@ def with_neighbours(turbines: Sequence[Turbine]) -> tuple[list[Turbine], str | N
     if not any(ambient):
         return list(turbines), None
     east, north = layout(*np.array([(turbine.x, turbine.y) for turbine in turbines], dtype=float).T)
-    if not np.isfinite(east).any() and all(turbine.x is None for turbine in turbines):
-        return list(turbines), None  # The remark on ambient turbulence says enough.
     if lack := _lack(turbines, np.isfinite(east)):
+        if len(turbines) == 1 or all(turbine.x is None for turbine in turbines):
+            return list(turbines), None  # It is no layout, and the remark on ambient turbulence says enough.
         return list(turbines), f"No wakes are added to the ambient turbulence, since {lack}."
     diameters, found = np.array([turbine.rotor_diameter for turbine in turbines]), []
     for place, turbine in enumerate(turbines):

@@ -171,7 +171,9 @@ def _time_axis(start: str, end: str) -> Axis:
         for step in ("D", "7D", "MS", "QS", "YS", "2YS", "5YS", "20YS")
     )
     ticks = next(dates for dates in every if len(dates) <= 13)
-    labels = ticks.strftime("%Y" if (ticks.dayofyear == 1).all() else "%Y-%m" if (ticks.day == 1).all() else "%Y-%m-%d")
+    labels = ticks.strftime(
+        "%Y" if (ticks.day_of_year == 1).all() else "%Y-%m" if (ticks.day == 1).all() else "%Y-%m-%d"
+    )
     first, last = _year(pd.Series([start, end]))
     return Axis("", bounds=(first, last), ticks=dict(zip(_year(pd.Series(ticks)).tolist(), labels, strict=True)))
 

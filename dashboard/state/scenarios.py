@@ -43,6 +43,7 @@ class Scenario:
 
 def to_json(scenarios: Iterable[Scenario]) -> bytes:
     records = [{"name": scenario.name, "saved": scenario.saved, **scenario.changes} for scenario in scenarios]
+    records = [{key: value for key, value in record.items() if value or key != "conditions"} for record in records]
     whole = {"format": FORMAT, "version": VERSION, "scenarios": records}
     return json.dumps(whole, indent=1, ensure_ascii=False, default=site_record).encode(errors="replace")
 

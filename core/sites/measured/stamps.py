@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,9 @@ def read_stamps(file: str, texts: Any, sample: str, note: Callable[[str], None])
     if re.fullmatch(r"1\d{9}", sample):
         stamps = pc.if_else(pc.match_substring_regex(texts, r"^\d{9,10}$"), texts, None)
         return np.array(pc.cast(stamps, pa.float64()).to_numpy(zero_copy_only=False))
+    if re.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", sample):
+        with suppress(pa.ArrowInvalid):  # The quick way, which needs every row to be ISO 8601.
+            return np.array(texts.cast(pa.timestamp("s")).cast(pa.int64()).to_numpy(zero_copy_only=False), dtype=float)
     (texts, late), orders = _plain(texts, sample), _orders(sample)
     some = texts.take(np.arange(0, len(texts), 1 + len(texts) // 2000))
     failures = {order: np.isnan(_seconds(some, formats)).sum() for order, formats in orders.items()}

@@ -1,8 +1,8 @@
 """A record's file as columns of text, under whatever title, headings and units stand above them."""
 
-import io
 import re
 from collections.abc import Collection
+from itertools import islice
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -16,6 +16,8 @@ from loadlens.core.workbook.spreadsheet.files import looks_like_spreadsheet, spr
 
 #: The first record stands within so many lines, and at most so many lines above it head the columns.
 _FIRST_LINES, _HEADING_LINES = 1000, 3
+#: So many records tell the separator and the columns.
+_SAMPLE = 200
 _SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 
 
@@ -61,7 +63,8 @@ def find_layout(file: str, text: str) -> Layout:
     lines = text[: 400 * _FIRST_LINES].splitlines()[:_FIRST_LINES]
 
     def records(separator: str) -> list[int]:
-        return [number for number, line in enumerate(lines) if _is_record(split(line, separator))]
+        having = ((number, line) for number, line in enumerate(lines) if separator == BLANKS or separator in line)
+        return list(islice((number for number, line in having if _is_record(split(line, separator))), _SAMPLE))
 
     found = {separator: records(separator) for separator in _SEPARATORS}
     most = max(map(len, found.values()))
@@ -99,7 +102,7 @@ def read_columns(text: str, layout: Layout, wanted: Collection[int]) -> dict[int
 
     keys = list(map(str, wanted))
     table = csv.read_csv(
-        io.BytesIO(text[above.end() :].encode(errors="replace")),
+        pa.BufferReader(pa.py_buffer(text.encode(errors="replace"))[len(above[0].encode(errors="replace")) :]),
         csv.ReadOptions(column_names=list(map(str, range(names)))),
         csv.ParseOptions(delimiter=separator, invalid_row_handler=keep),
         csv.ConvertOptions(include_columns=keys, column_types=dict.fromkeys(keys, pa.string())),

@@ -169,7 +169,9 @@ def test_names_print_as_typed_and_warnings_and_edits_reach_the_report(tmp_path, 
     edits = {"runs": {"dlc12_wsp08_s3": False}, "psf": {"12": 1.5}}
     data = write(described(project, "quality", "statistics", edits=edits, sheets=format == "xlsx"), format)
     text = words(data, format)
-    assert f"{ODD} kN 0" in text and "1 run is left out for lack of a value. The quality findings say why." in text
+    assert (
+        f"{ODD} kN 0" in text and "1 run is left out for lack of a usable value. The quality findings say why." in text
+    )
     assert "dlc12_wsp08_s3: excluded; DLC 12: PSF 1.5 in place of 1" in text and "Fatigue (not chosen)" in text
     assert "2 edits to the workbook" in text
     if format == "xlsx":

@@ -34,7 +34,8 @@ def test_version_2_opens_whole():
 
 def test_version_3_opens_whole():
     stored = (DATA / "scenarios_v3" / "scenarios.json").read_bytes()
-    [ridge, *_] = from_json("old.json", stored)
+    [ridge, row] = from_json("old.json", stored)
+    assert (row.selection.site.neighbours, row.selection.conditions) == ((("Ridge", 90, 5),), {"shear": 0.1})
     site, edits = ridge.selection.site, ridge.selection.edits
     assert (site.turbulence.sigma, site.turbulence.m, site.shear, site.density) == ((1.5, 2.5), 10, 0.25, 1.1)
     assert edits == {"curve": {"Weld": "DNV-F"}, "thickness": {"Weld": 0.03}, "scatter": {"a.csv": "Hs\\Tp\t6\n1\t100"}}
