@@ -75,6 +75,8 @@ def whole(name: str, value: object) -> int:
 def condition(name: str, value: object) -> float:
     if name == "iref" and isinstance(value, int | float) and 1 < value <= 60:
         raise InputError(f"iref is {value:g}, which can only be percent. Give it as a fraction: {value / 100:g}.")
+    if name == "density" and isinstance(value, int | float) and 300 <= value <= 2000:
+        raise InputError(f"density is {value:g}, which can only be g/m³. Give it in kg/m³: {value / 1000:g}.")
     return number(name if name in ("iref", "shear", "density", "inflow") else "condition", value)
 
 

@@ -81,7 +81,7 @@ def sites_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
     scope = (
-        f"follows the wind and {', '.join(view.design.conditions)}"
+        f"follows the wind, {', '.join(view.design.conditions).replace('iref', 'turbulence')}"
         if view.design.conditions
         else "covers the wind distribution only"
     )
@@ -270,7 +270,7 @@ def part_lives(view: View, card: Card) -> Table | None:
     # With whole runs, only the site withholds a verdict, and the life in its wind still ranks the turbines.
     unjudged = (verdict == "no verdict") & (rated_lives(view, view.design_wind)["verdict"] != "no verdict").to_numpy()
     if unjudged.any():
-        card.say("warning", "* No verdict: the site has conditions that this life does not follow. It may be shorter.")
+        card.say("warning", "* No verdict: this life leaves some of the site's damage out, so it may be shorter.")
 
     def part(number: int) -> Column:
         def tip(row: Row) -> str:
