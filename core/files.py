@@ -15,6 +15,7 @@ from loadlens.core.draft.survey import survey_folder
 from loadlens.core.formats import check_target, open_result, write_result
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.notebook import or_bar
 from loadlens.core.model.series import Channel
 from loadlens.core.store.build import Progress
 from loadlens.core.store.reduce import BLOCK_SAMPLES
@@ -171,6 +172,6 @@ def init_workbook(folder: PathLike, workbook: PathLike, *, progress: Progress | 
         res_path = Path(os.path.relpath(folder.resolve(), workbook.resolve().parent)).as_posix()
     except ValueError:  # Another drive.
         res_path = folder.resolve().as_posix()
-    draft = draft_workbook(survey_folder(folder, progress=progress), res_path)
+    draft = draft_workbook(survey_folder(folder, progress=or_bar(progress, "Looking into runs")), res_path)
     write_new(draft.as_bytes(workbook.name), workbook)
     return [*draft.notes, *(f"Question: {question.text}" for question in draft.questions)]

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, BinaryIO, Literal, TypeVar, cast
 
+import numpy as np
 import pandas as pd
 
 from loadlens.core.analysis.rainflow import COUNTERS
@@ -20,6 +21,7 @@ from loadlens.core.model.basis import Sensor
 from loadlens.core.model.climate import Weibull
 from loadlens.core.model.components import Bearing, Detail, Part
 from loadlens.core.model.errors import Finding, InputError
+from loadlens.core.model.notebook import or_bar, summary
 from loadlens.core.model.signal import Ref, Signal
 from loadlens.core.model.site import Turbine
 from loadlens.core.results import (
@@ -46,12 +48,14 @@ from loadlens.core.results.components import lives, shares
 from loadlens.core.results.components.sites import site_lives
 from loadlens.core.results.components.sums import rated_parts
 from loadlens.core.results.consumed import consumed_table
+from loadlens.core.results.dataset import run_dataset
 from loadlens.core.results.fatigue import dels, spectra, uncertainty
 from loadlens.core.results.fatigue.tag_shares import tag_shares
 from loadlens.core.results.suitability import climate_map, site_checks
 from loadlens.core.results.suitability.causes import cause_table, wake_table
 from loadlens.core.results.suitability.site_remarks import warning_table
 from loadlens.core.results.suitability.sites import index_table, turbine_table
+from loadlens.core.results.summary import project_facts
 from loadlens.core.results.surface import tables as surface_tables
 from loadlens.core.results.surface.next_runs import next_runs
 from loadlens.core.results.surface.unfollowed import unfollowed
@@ -63,6 +67,9 @@ from loadlens.core.store.build import Progress
 from loadlens.core.store.prune import gone_runs, prune, undo_prune
 from loadlens.core.workbench import Recording
 from loadlens.core.workbook import read_workbook
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _BY_BIN = ("dlc", "wsp", "bin")
 _SEVERITIES = ("error", "warning", "info")
@@ -112,7 +119,7 @@ class Project:
     jobs : int, optional
         How many runs are read at once. By default it is one for each core.
     progress : callable, optional
-        Is called with the number of runs read and the number to read.
+        Is called with the number of runs read and the number to read. In a notebook, a bar is the default.
     scheduler : str, optional
         The address of a Dask cluster that reads the runs.
 
@@ -135,6 +142,7 @@ class Project:
         scheduler: str | None = None,
     ) -> None:
         jobs = None if jobs is None else whole("jobs", jobs)
+        progress = or_bar(progress, "Reading runs")
         access = Access(None if store is None else Path(store), build, on_demand, jobs, progress, scheduler)
         self._evaluation = Evaluation.of(open_campaign(read_workbook(Path(workbook)), access))
 
@@ -148,6 +156,23 @@ class Project:
         other = copy.copy(self)
         other._evaluation = evaluation
         return other
+
+    def __repr__(self) -> str:
+        facts = project_facts(self._evaluation)
+        return (
+            f"<Project {self._evaluation.basis.path.name}: {facts['Runs']} runs, {facts['Wind']}, {facts['Lifetime']}>"
+        )
+
+    def _repr_html_(self) -> str:
+        facts = project_facts(self._evaluation)
+        facts["Lifetime"] += f", {100 * self.coverage:.4g} % covered"
+        dlcs = self.dlcs().query("included")[["dlc", "description", "load", "psf", "runs", "hours"]]
+        return summary(
+            self._evaluation.basis.path.name,
+            facts,
+            dlcs.round({"hours": 0}).astype({"hours": "Int64"}),
+            self.cautions(),
+        )
 
     # Settings
 
@@ -491,6 +516,28 @@ class Project:
             return statistics.run_statistics(evaluation, named)
         frames = [statistics.run_statistics(evaluation, part).assign(sensor=part.name) for part in named.components]
         return pd.concat(frames, ignore_index=True)
+
+    def to_xarray(self, sensors: Names = None, *, m: float | Sequence[float] | None = None) -> "xr.Dataset":
+        """The statistics and short-term DELs of every included run, with no PSF. `to_netcdf` can save it.
+
+        Parameters
+        ----------
+        sensors : str or list of str, optional
+            By default, those that the workbook marks for statistics, fatigue or ultimate loads.
+        m : float or list of float, optional
+            The Wöhler slopes. By default they are those of `m_list` and of the sensors.
+
+        Returns
+        -------
+        xarray.Dataset
+            `min`, `mean`, `max`, `std`, `t_min` and `t_max` by `run` and `sensor`, and the 1 Hz `del` by `m` too. A
+            run's coordinates are its `dlc`, its tags and the columns of `weights`, in this project's wind. A sensor's
+            are its `unit` and its own `slope`. The attribute `caution` is there while the runs are incomplete.
+        """
+        chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.statistic or sensor.fatigue or sensor.ultimate)
+        own = {*self.m_list, *(sensor.m for sensor in chosen)}
+        slopes = sorted(own if m is None else {number("m", slope) for slope in np.atleast_1d(m).tolist()})
+        return run_dataset(self._evaluation, chosen, slopes, self.cautions())
 
     @_rests_on("fatigue", follows=True)
     def production(self) -> pd.DataFrame:
@@ -1133,7 +1180,9 @@ class Project:
         """
         kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)
         chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.extrapolate)
-        return extrapolation.extrapolate(self._evaluation, chosen, kind, by, settings, progress)
+        return extrapolation.extrapolate(
+            self._evaluation, chosen, kind, by, settings, or_bar(progress, "Fitting tails")
+        )
 
     def extrapolation_settings(self, sensor: str, **settings: Any) -> dict[str, Any]:
         """Every setting that `extrapolate` takes, as it would apply to a sensor.

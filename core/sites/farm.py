@@ -12,6 +12,7 @@ from loadlens.core.analysis.wind import matching_weibull
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.climate import Mixture, Weibull
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.notebook import summary
 from loadlens.core.model.site import Turbine
 
 _EARTH_RADIUS = 6_371_000.0
@@ -28,6 +29,18 @@ class Sites:
 
     def __repr__(self) -> str:
         return f"<Sites: {len(self)} turbine(s)>"
+
+    def _repr_html_(self) -> str:
+        turbines = self.turbines()[["turbine", "mean", "a", "k", "sectors", "v50", "shear", "inflow", "density"]]
+        facts = {
+            "Files": ", ".join(dict.fromkeys(turbine.file for turbine in self)),
+            "With turbulence": f"{sum(turbine.turbulence is not None for turbine in self)} of {len(self)}",
+            "Units": "m/s, degrees and kg/m³",
+        }
+        warnings = (message for _, message in self.warnings)
+        return summary(
+            f"{len(self)} turbine{'s' * (len(self) != 1)}", facts, turbines.dropna(axis=1, how="all"), warnings
+        )
 
     def __len__(self) -> int:
         return len(self._turbines)

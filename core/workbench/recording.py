@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from copy import copy, deepcopy
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,14 @@ import pandas as pd
 from loadlens.core.formats import check_target, open_result, write_result
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.labelled import variable_names
+from loadlens.core.model.notebook import summary
 from loadlens.core.model.series import Channel, TimeSeries
 from loadlens.core.workbench import arguments, distributions, frequencies, history, listings
 from loadlens.core.workbench.sheet import Sheet
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 PathLike = str | os.PathLike[str]
 #: A channel's key, or its number.
@@ -68,6 +73,16 @@ class Recording:
     def __repr__(self) -> str:
         sizes = f"{len(self._sheet.columns)} channels, {len(self._sheet.time)} samples, {len(self._steps)} edits"
         return f"<Recording {self._name!r}: {sizes}>"
+
+    def _repr_html_(self) -> str:
+        info = self.info()
+        facts = {
+            "Format": info["format"],
+            "Time": f"{info['start']:g} to {info['end']:g} s",
+            "Samples": f"{info['samples']:,}, {'every' if info['even'] else 'about every'} {info['step']:.4g} s",
+            "Edits": ", ".join(step["method"] for step in self.history),
+        }
+        return summary(self._name, facts, self.channels()[["nr", "key", "unit", "description"]], info["warnings"])
 
     @property
     def name(self) -> str:
@@ -177,6 +192,37 @@ class Recording:
         """
         with _placed(self._name):
             return listings.series(self._sheet, channels, self._sheet.timeline.rows(start, end), offset, limit)
+
+    def to_xarray(self, channels: Keys | None = None, *, start: Seconds = None, end: Seconds = None) -> "xr.Dataset":
+        """Samples as a labelled Dataset. `to_netcdf` can save it.
+
+        Parameters
+        ----------
+        channels : str, int or a list of them, optional
+            Their keys or numbers. By default it takes all.
+        start, end : float, optional
+            The window of time in s, with both ends included. By default it is the whole recording.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable over `time` for each channel, with its `units`, its `description` and its key as `long_name`.
+            In its name, what NetCDF refuses becomes an underscore.
+        """
+        import xarray as xr
+
+        frame, about = self.series(channels, start=start, end=end), self.channels().set_index("key")
+        keys, warnings = list(frame.columns[1:]), " ".join(self.info()["warnings"])
+        variables = {
+            name: (
+                "time",
+                frame[key].to_numpy(),
+                {"long_name": key, "units": about.at[key, "unit"], "description": about.at[key, "description"]},
+            )
+            for name, key in zip(variable_names(keys, ["time"]), keys, strict=True)
+        }
+        time = {"time": ("time", frame.iloc[:, 0].to_numpy(), {"units": "s"})}
+        return xr.Dataset(variables, time, {"source": self._name} | ({"caution": warnings} if warnings else {}))
 
     def _look(
         self, look: Callable[..., pd.DataFrame], start: Seconds, end: Seconds, *channels: object, **args: object

@@ -57,6 +57,8 @@ def record_source(view: View) -> Path | tuple[str, bytes]:
 
 def _read(view: View) -> WindRecords | str:
     """A refusal is kept too, so that no card reads a large file again for it."""
+    if isinstance(view.catalogue.given, WindRecords):
+        return view.catalogue.given
     source = record_source(view)
     try:
         return read_wind_records(source)

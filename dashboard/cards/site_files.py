@@ -93,7 +93,8 @@ def site_sources(view: View) -> list[Path | tuple[str, bytes]]:
 
 
 def _read(view: View) -> Sites:
-    return read_sites(*site_sources(view))
+    given = view.catalogue.given
+    return given if isinstance(given, Sites) else read_sites(*site_sources(view))
 
 
 def sites_of(view: View) -> Sites:

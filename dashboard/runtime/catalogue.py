@@ -13,7 +13,7 @@ from threading import Lock
 from typing import NamedTuple
 
 from loadlens.assets import DEMO
-from loadlens.core import InputError, NotStoredError, Project
+from loadlens.core import InputError, NotStoredError, Project, Sites, WindRecords
 from loadlens.core.campaign.campaign import Access, Build, Campaign, lacking_build
 from loadlens.core.formats import list_cases, open_result
 from loadlens.core.model import advice
@@ -66,6 +66,9 @@ class Catalogue:
 
     Nothing is read outside that folder, those `allowed`, and the results of a workbook that is served by name.
     """
+
+    #: The sites or the measured wind, where a program has read them already.
+    given: Sites | WindRecords | None = None
 
     def __init__(
         self, path: Path | None, store: Path | None = None, build: bool = True, allowed: Sequence[Path] = ()

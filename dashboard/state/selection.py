@@ -107,6 +107,7 @@ class Place(Options):
 
     workbook = param.String(doc="The workbook's path below the served folder.")
     page = param.String("overview", doc="The page's slug.")
+    alone = param.Boolean(False, doc="Whether the page stands alone, with no tabs for the others.")
     theme = OneOf("light", "dark", metadata=KEEPS_ZOOM, doc="The colours.")
     sensors = Names(metadata=NAMES_SENSORS, doc="The sensors chosen in the sidebar. Without any, all are.")
     sensor = param.String(metadata=NAMES_SENSORS, doc="The sensor that a page's charts are about.")

@@ -65,7 +65,7 @@ class Dashboard:
         self._run_cards = Board(run_panel.CARDS, self.act, on_page=True)
         self._tabs = Tabs(self.act, css_classes=["tabs"])
         logout = getattr(document.session_context, "logout_url", None)
-        self._tabs.draw(pages=list(GROUPS.items()), logout=logout)
+        self._tabs.draw(pages=[] if self.selection.alone else list(GROUPS.items()), logout=logout)
         self._banner = Heading(self.act, css_classes=["plain", "banner"], margin=(0, 0, 8, 0), styles=_STICKY)
         self._controls = SidebarControls(self.act, self._ask_reload, css_classes=["controls"])
         self._main = pn.Column(sizing_mode="stretch_width", styles=_DIMMED)
@@ -189,7 +189,7 @@ class Dashboard:
         if self._boards and self._boards[0] == slug:
             return self._boards[1]
         page = PAGES[slug]
-        main = Board(page.cards, self.act, GROUPS[page.group])
+        main = Board(page.cards, self.act, () if self.selection.alone else GROUPS[page.group])
         if page.sidebar is not None:
             return main, Board(page.sidebar, self.act)
         if self._boards and PAGES[self._boards[0]].sidebar is None:

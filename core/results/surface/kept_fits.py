@@ -19,6 +19,7 @@ from loadlens.core.campaign.campaign import Access, NotStoredError
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.cache import cache_folder
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.notebook import or_bar
 from loadlens.core.model.pace import pause
 from loadlens.core.store.build import Progress
 
@@ -115,5 +116,5 @@ def kept_fits(tasks: Sequence[Task], access: Access) -> list[Fit]:
     if lacking := {file: task for file, task in zip(files, tasks, strict=True) if file not in fits}:
         if access.fit_later and len(lacking) > _FEW:
             raise NotFittedError(lacking)
-        fits |= _fit_all(lacking, None)
+        fits |= _fit_all(lacking, or_bar(None, "Fitting surfaces"))
     return [fits[file] for file in files]

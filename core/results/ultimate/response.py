@@ -16,6 +16,7 @@ from loadlens.core.formats.limits import MAX_TEXT_BYTES, check_size
 from loadlens.core.formats.source import open_source, reading
 from loadlens.core.model.arrays import Floats
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.notebook import or_bar
 from loadlens.core.results.ultimate.response_file import Record, records
 from loadlens.core.store.build import Progress
 
@@ -141,7 +142,7 @@ class Responses:
         period: float = PERIOD,
         progress: Progress | None = None,
     ) -> None:
-        self.period = number("period", period)
+        self.period, progress = number("period", period), or_bar(progress, "Fitting responses")
         self.warnings: list[str] = []
         self._found: dict[tuple[str, str], _Analysis] = {}
         self._path = path = Path(source[0] if isinstance(source, tuple) else source)

@@ -14,6 +14,7 @@ import pyarrow as pa
 from loadlens.core.model.arrays import Floats, objects
 from loadlens.core.model.climate import Histogram, Weibull
 from loadlens.core.model.errors import InputError, suggestion
+from loadlens.core.model.notebook import summary
 from loadlens.core.model.site import Sector, Turbine, Turbulence
 from loadlens.core.sites.measured.cleaning import REASONS, Record, cleaned, stamp
 from loadlens.core.sites.measured.columns import Columns, Wind, find_columns
@@ -67,6 +68,13 @@ class WindRecords:
 
     def __repr__(self) -> str:
         return f"<WindRecords: {', '.join(self.names[:8])}{' …' * (len(self.names) > 8)}>"
+
+    def _repr_html_(self) -> str:
+        warnings = (
+            f"{turbine}: {message}" if turbine and len(self.names) > 1 else message
+            for turbine, message in self.warnings
+        )
+        return summary(self._file, {"Units": "years and m/s"}, self.summary(), warnings)
 
     def __getitem__(self, name: str) -> Turbine:
         if name not in self.names:
