@@ -32,7 +32,7 @@ def main() -> None:
     comparable = signals[np.diff(signals).all(axis=1)]
     print(f"{len(signals)} channels that vary, of {signals.shape[1]} samples; {len(comparable)} compared")
     with Targets() as targets:
-        for what, slopes, target in (("one slope", [4], 2), ("six slopes", [3, 4, 6, 8, 10, 12], 6)):
+        for what, slopes, target in (("one slope", [4], 4), ("six slopes", [3, 4, 6, 8, 10, 12], 6)):
             np.testing.assert_allclose(ours(comparable, slopes), theirs(comparable, slopes), rtol=1e-9)
             tasks = {"loadlens": partial(ours, signals, slopes), "rust-fatigue": partial(theirs, signals, slopes)}
             targets.faster(what, best_times(tasks, ROUNDS), "loadlens", "rust-fatigue", target)

@@ -28,8 +28,9 @@ def _own_cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def demo(_own_cache):
+def demo(tmp_path_factory, _own_cache):
+    """Read from its runs, and not from the store that comes with it."""
     from loadlens.assets import DEMO
     from loadlens.core import Project
 
-    return Project(DEMO / "campaign.xlsx")
+    return Project(DEMO / "campaign.xlsx", store=tmp_path_factory.mktemp("demo"))

@@ -12,12 +12,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from loadlens.core.analysis.rainflow import Cycles
 from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.components import SNCurve
+from loadlens.core.model.kernels import kernel
 
 Words = NDArray[np.uint16]
 
@@ -38,7 +38,7 @@ def suits_merged_ranges(curve: SNCurve) -> bool:
     return 3 <= curve.m <= second <= min(curve.m + 2, 12)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _put(out: Words, at: int, halves: float, fourth_powers: float) -> int:
     """Add the records of so many half cycles. Their one range keeps Σ n·S⁴, which serves slopes 3 and 5 alike."""
     code, left = max(1, round(_FULL * math.sqrt(math.sqrt(math.sqrt(fourth_powers / halves))))), int(halves)
@@ -49,7 +49,7 @@ def _put(out: Words, at: int, halves: float, fourth_powers: float) -> int:
     return at
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _put_merged(out: Words, at: int, halves: Floats, fourths: Floats) -> int:
     """Add the records of one signal, from its half cycles and their Σ n·S⁴ by cell."""
     filled = np.flatnonzero(halves)
@@ -70,7 +70,7 @@ def _put_merged(out: Words, at: int, halves: Floats, fourths: Floats) -> int:
     return _put(out, at, count, fourth) if count else at
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def merged_ranges(cycles: Cycles) -> tuple[Floats, Words, Ints]:
     """Each signal's largest range, the lists of merged cycles, and the record at which each starts."""
     signals = len(cycles.starts) - 1
@@ -93,7 +93,7 @@ def merged_ranges(cycles: Cycles) -> tuple[Floats, Words, Ints]:
     return heads, out[: starts[-1]].copy(), starts
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _put_with_means(out: Words, at: int, sizes: Floats, places: Floats, counts: Floats, slope: float) -> int:
     """Add one signal's records. `sizes` are its ranges and `places` its means, from 0 to 1, largest range first."""
     damage = counts * sizes**slope
@@ -111,7 +111,7 @@ def _put_with_means(out: Words, at: int, sizes: Floats, places: Floats, counts: 
     return at
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def single_cycles(cycles: Cycles, slope: float) -> tuple[Floats, Words, Ints]:
     """As `merged_ranges`, for a curve of this slope or a flatter one. The heads add the least and greatest mean."""
     signals = len(cycles.starts) - 1
@@ -170,7 +170,7 @@ class Lines(NamedTuple):
         return cls(float(curve.m), 10 ** (curve.log_a / curve.m), knee, float(curve.m2), strength2, cutoff)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _stress_range(lists: CycleLists, record: int, signal: int, run: int, stress: Stress) -> float:
     size = (lists.records[record, 0] / _FULL) ** 2 * lists.heads[signal, 0, run] * abs(stress.scale)
     if not stress.tension:
@@ -180,7 +180,7 @@ def _stress_range(lists: CycleLists, record: int, signal: int, run: int, stress:
     return size * min(stress.tension, stress.compression) / min(stress.tension - mean, stress.compression + mean)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _cycle_damage(size: float, lines: Lines) -> float:
     if size < lines.cutoff:
         return 0.0
@@ -188,13 +188,13 @@ def _cycle_damage(size: float, lines: Lines) -> float:
     return ratio ** int(m) if m == int(m) else ratio**m  # A whole power is many times faster.
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def cycle_damages(sizes: Floats, lines: Lines) -> Floats:
     """1/N for each stress range."""
     return np.array([_cycle_damage(size, lines) for size in sizes])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def add_miner_sums(out: Floats, lists: CycleLists, runs: Ints, stress: Stress, lines: Lines) -> None:
     """Add Σ n/N of each of these runs to `out[signal, run]`."""
     for run in runs:
@@ -217,7 +217,7 @@ def collective_ranges(top: float) -> Floats:
     return top * 0.5 ** (np.arange(NODES) / NODES_AN_OCTAVE)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def add_collectives(
     out: Floats, lists: CycleLists, runs: Ints, stress: Stress, top: float, groups: Ints, weights: Floats
 ) -> None:

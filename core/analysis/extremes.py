@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.analysis.statistics import extent
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 COMPONENTS = ("Fx", "Fy", "Fz", "Fres", "Mx", "My", "Mz", "Mres")
 KINDS = ("max", "min")
@@ -48,7 +48,7 @@ def characteristic_maximum(values: Floats, groups: Ints, method: str) -> tuple[f
     return level, int(members[np.argmax(distance <= distance.min() + 1e-12 * abs(level))])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def project(x: Floats, y: Floats, angles: Floats) -> Floats:
     """x·cos θ + y·sin θ, with a row for each angle θ in degrees."""
     out = np.empty((len(angles), len(x)))
@@ -59,7 +59,7 @@ def project(x: Floats, y: Floats, angles: Floats) -> Floats:
     return out
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _chain(x: Floats, y: Floats, order: Ints) -> Ints:
     chain = np.empty(len(order), dtype=np.int64)
     n = 0
@@ -74,7 +74,7 @@ def _chain(x: Floats, y: Floats, order: Ints) -> Ints:
     return chain[: n - 1]
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _outer_points(x: Floats, y: Floats) -> Ints:
     """The points not strictly inside the octagon of the outermost ones, which spares sorting the rest."""
     corners = np.empty(9, dtype=np.int64)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.analysis.gaussian_process import CENTRES, Fit
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 #: The share of the time that an interval holds the truth.
 CONFIDENCE = 0.9
@@ -17,7 +17,7 @@ CONFIDENCE = 0.9
 _WIDENING = 1.15
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _matern(point: Floats, others: Floats, out: Floats) -> None:
     """`others` has a row for each input. Both are in length scales over √5."""
     out[:] = 0.0
@@ -29,7 +29,7 @@ def _matern(point: Floats, others: Floats, out: Floats) -> None:
         out[other] = (1 + distance + out[other] / 3) * math.exp(-distance)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _values(points: Floats, centres: Floats, weights: Floats) -> Floats:
     out, terms = np.zeros(points.shape[:3]), np.empty(centres.shape[2])
     for fit in range(points.shape[1]):
@@ -43,7 +43,7 @@ def _values(points: Floats, centres: Floats, weights: Floats) -> Floats:
     return out
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _summed(points: Floats, shares: Floats, centres: Floats) -> Floats:
     """Σ share × Matérn term, by case, fit and centre. `centres` has one case for all, or one for each."""
     out, terms = np.zeros((*shares.shape[:2], centres.shape[3])), np.empty(centres.shape[3])

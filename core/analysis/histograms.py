@@ -12,10 +12,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.analysis.rainflow import Cycles
 from loadlens.core.model.arrays import Bytes, Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 #: A run's span fills between half and all of this many cells. These are part of the store's format.
 RANGE_CELLS = 256
@@ -30,14 +30,14 @@ MERGED_ROWS = 1024
 _LARGEST = np.finfo(np.float64).max
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _exponent(low: float, high: float, cells: int) -> int:
     """The least e for which `cells` cells of width 2ᵉ exceed the span. A constant gets a very fine cell."""
     span = max(high - low, max(abs(low), abs(high)) * 2.0**-30, 2.0**-200)
     return math.frexp(min(span, _LARGEST) / cells)[1]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _put(data: Bytes, at: int, number: int) -> int:
     while number >= 128:
         data[at] = (number & 127) | 128
@@ -47,7 +47,7 @@ def _put(data: Bytes, at: int, number: int) -> int:
     return at + 1
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _take(data: Bytes, at: int) -> tuple[int, int]:
     number = shift = 0
     while True:
@@ -59,7 +59,7 @@ def _take(data: Bytes, at: int) -> tuple[int, int]:
             return number, at
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def cycle_histograms(cycles: Cycles) -> tuple[Floats, Bytes, Ints]:
     """Each signal's half cycles by mean and range: heads, bytes, and where each signal's bytes start."""
     signals = len(cycles.starts) - 1
@@ -103,7 +103,7 @@ def cycle_histograms(cycles: Cycles) -> tuple[Floats, Bytes, Ints]:
     return heads, data[:at].copy(), starts
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Floats, Bytes, Ints]:
     """Each signal's time by level, laid out like `cycle_histograms`. `extents` has rows of (min, max).
 
@@ -117,7 +117,8 @@ def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Fl
     data = np.empty(len(signals) * (LEVEL_CELLS + 1) * 7, dtype=np.uint8)
     starts = np.zeros(len(signals) + 1, dtype=np.int64)
     # Neighbouring samples mostly share a level; four tallies keep their additions from waiting on each other.
-    tallies = np.empty((4, LEVEL_CELLS + 1))
+    tallies, cells = np.empty((4, LEVEL_CELLS + 1)), np.empty(n, dtype=np.uint16)
+    flat = tallies.reshape(-1)
     at = 0
     for signal in range(len(signals)):
         exponent = _exponent(extents[signal, 0], extents[signal, 1], LEVEL_CELLS)
@@ -127,7 +128,9 @@ def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Fl
         tallies[:] = 0.0
         values = signals[signal]
         for i in range(n):
-            tallies[i & 3, np.uint32(np.floor(values[i] * per_row) - origin)] += shares[i]
+            cells[i] = np.int32(np.floor(values[i] * per_row) - origin) + (i & 3) * (LEVEL_CELLS + 1)
+        for i in range(n):
+            flat[cells[i]] += shares[i]
         last = 0
         for row in range(LEVEL_CELLS + 1):
             total = tallies[0, row] + tallies[1, row] + tallies[2, row] + tallies[3, row]
@@ -138,7 +141,7 @@ def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Fl
     return heads, data[:at].copy(), starts
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def duty_histogram(load: Floats, speeds: Floats, amounts: Floats) -> tuple[Floats, Bytes]:
     """A head and bytes for the `amounts` of the steps between samples, by load and by the step's speed.
 
@@ -187,7 +190,7 @@ class BinAxis:
         return np.ldexp(self.first + self.merge * np.arange(self.bins + 1.0), self.exponent)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _reach(heads: Floats, data: Bytes, spans: Ints, runs: Ints) -> Floats:
     """Lower edges of the lowest row, highest row and highest column in use, then the coarsest exponents."""
     out = np.array([np.inf, -np.inf, 0.0, -1e4, -1e4])
@@ -232,7 +235,7 @@ def common_axes(
     return _axis(low, high, int(row_exponent), bins), _axis(0.0, widest, int(column_exponent), bins)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _add(
     out: Floats, part: tuple[Floats, Bytes, Ints], groups: Ints, weights: Floats, axes: Ints, absolute: bool
 ) -> None:
@@ -264,7 +267,7 @@ def add_histograms(
     _add(out, (part.heads, part.data, part.spans), groups, weights, layout, absolute)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def total_counts(data: Bytes, spans: Ints) -> Floats:
     """The sum of each run's counts."""
     out = np.zeros(len(spans))

@@ -1,12 +1,12 @@
 """ASTM rainflow cycles with the samples at which they turn. The store's faster count keeps only their sizes."""
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _turning_points(signal: Floats, start: int, stop: int, out: Ints) -> int:
     """Of a plateau, the first sample is taken."""
     out[0] = start
@@ -19,7 +19,7 @@ def _turning_points(signal: Floats, start: int, stop: int, out: Ints) -> int:
     return n + 1
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def locate_cycles(signal: Floats, edges: Ints) -> tuple[Ints, Ints, Floats]:
     """Each cycle's earlier and later sample, and its count. Each stretch between two `edges` is counted by itself."""
     stack = np.empty(len(signal), np.int64)

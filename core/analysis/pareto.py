@@ -7,14 +7,14 @@ variable, s = log(1 + t). The likelihood can have several maxima, so a grid find
 import math
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _profile(scaled: Floats, s: float) -> tuple[float, float, float]:
     """The mean log-likelihood at s, with its shape and scale, for excesses whose largest is 1."""
     t = math.expm1(s)
@@ -30,7 +30,7 @@ def _profile(scaled: Floats, s: float) -> tuple[float, float, float]:
     return -math.log(shape / t) - shape - 1, shape, shape / t
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _refined(scaled: Floats, low: float, high: float) -> tuple[float, float, float]:
     left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
     at_left, at_right = _profile(scaled, left), _profile(scaled, right)
@@ -46,7 +46,7 @@ def _refined(scaled: Floats, low: float, high: float) -> tuple[float, float, flo
     return at_left
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def fit_pareto(excesses: Floats) -> tuple[float, float]:
     """The shape, which is at least −1, and the scale of positive excesses."""
     largest = excesses.max()
@@ -65,7 +65,7 @@ def fit_pareto(excesses: Floats) -> tuple[float, float]:
     return best[1], best[2] * largest
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def fit_scale(excesses: Floats, shape: float) -> float:
     """The scale under a shape between −1 and 0: the root of (1 + ξ)·mean(y / (σ + ξy)) = 1."""
     low, high = -shape * excesses.max(), excesses.max()
@@ -78,7 +78,7 @@ def fit_scale(excesses: Floats, shape: float) -> float:
     return high
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def fit_tops(tops: Floats, sizes: Ints, held: float) -> Floats:
     """For each row of falling peaks: the threshold, the count above it, the shape and the scale, as four rows.
 

@@ -1,12 +1,12 @@
 """The peaks of a signal."""
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Bools, Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def window_peaks(signal: Floats, time: Floats, window: float) -> Ints:
     """The samples that are the largest within half a window on either side. Of equal ones, the first counts.
 

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.arrays import Bytes, Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 #: Slopes up to this one are built by multiplication, which is many times faster than `pow`.
 WHOLE_SLOPES = 12
@@ -23,7 +23,7 @@ WINDAP_THRESHOLD = WINDAP_LEVELS / 50
 class Cycles(NamedTuple):
     """The cycles of several signals, end to end: signal i has those from `starts[i]` to `starts[i + 1]`.
 
-    `counts` is 1 for a full cycle and 0.5 for a half.
+    `counts` is 1 for a full cycle and 0.5 for a half. A signal's cycles are in no particular order.
     """
 
     ranges: Floats
@@ -32,7 +32,7 @@ class Cycles(NamedTuple):
     starts: Ints
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _reversals(signal: Floats, out: Floats) -> int:
     """Write the turning points to `out` and count them. Free of branches, which noise would mispredict."""
     last = signal[0]
@@ -48,7 +48,48 @@ def _reversals(signal: Floats, out: Floats) -> int:
     return int(n) + 1
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel()
+def _bends(signal: Floats, marks: Bytes, out: Floats) -> int:
+    """Write the ends to `out`, and the samples where a rise starts or ends. All the turning points are among them."""
+    inner = len(signal) - 2
+    before, here, after = signal[:inner], signal[1:], signal[2:]
+    for i in range(inner):
+        marks[i] = (here[i] > before[i]) != (after[i] > here[i])
+    out[0], n = signal[0], np.uint64(1)
+    for i in range(inner):
+        out[n] = here[i]
+        n += marks[i]
+    out[n] = signal[-1]
+    return int(n) + 1
+
+
+@kernel()
+def _close_inner(points: Floats, marks: Bytes, cycles: Cycles, first: int) -> int:
+    """Take out each range that is less than the one before it and no more than the next. Gives their number.
+
+    The standard's stack would count each of them as a full cycle, and the rest as before. It takes a branch for
+    each that noise mispredicts, and this takes none.
+    """
+    inner = len(points) - 3
+    a, b, c, d = points, points[1:], points[2:], points[3:]
+    for i in range(inner):
+        size = abs(b[i] - c[i])
+        marks[i] = (size < abs(a[i] - b[i])) & (size <= abs(c[i] - d[i]))
+    marks[inner] = marks[inner + 1] = 0
+    ranges, means = cycles.ranges[first:], cycles.means[first:]
+    n, kept, closed_before = np.uint64(0), np.uint64(1), np.uint64(0)
+    for i in range(inner + 1):
+        start, end, closed = b[i], c[i], np.uint64(marks[i])
+        ranges[n], means[n], points[kept] = abs(start - end), 0.5 * (start + end), start
+        n += closed
+        kept += np.uint64(1) - (closed | closed_before)
+        closed_before = closed
+    points[kept] = points[-1]
+    cycles.counts[first : first + int(n)] = 1.0
+    return int(n)
+
+
+@kernel(inline="always")
 def _record(cycles: Cycles, n: int, a: float, b: float, count: float) -> int:
     cycles.ranges[n] = abs(a - b)
     cycles.means[n] = 0.5 * (a + b)
@@ -56,14 +97,20 @@ def _record(cycles: Cycles, n: int, a: float, b: float, count: float) -> int:
     return n + 1
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _count(signals: Floats, cycles: Cycles) -> None:
-    stack = np.empty(signals.shape[1])
+    stack, marks = np.empty(signals.shape[1] + 1), np.empty(signals.shape[1], dtype=np.uint8)
     n = 0
     for row in range(signals.shape[0]):
+        left = _reversals(stack[: _bends(signals[row], marks, stack)], stack)
+        while left > 16:
+            closed = _close_inner(stack[:left], marks, cycles, n)
+            n, left = n + closed, left - 2 * closed
+            if 16 * closed < left:
+                break
         # The stack grows in the array that holds the reversals: it never overtakes the next one to read.
         bottom = top = 0
-        for i in range(_reversals(signals[row], stack)):
+        for i in range(left):
             point = stack[i]
             while top - bottom >= 2:
                 a, b = stack[top - 2], stack[top - 1]
@@ -92,7 +139,7 @@ def count_cycles(signals: Floats) -> Cycles:
     return Cycles(ranges[: starts[-1]], means[: starts[-1]], counts[: starts[-1]], starts)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _drop_small_reversals(levels: Floats, threshold: float) -> None:
     """Hold each row at its last turning point until it has turned back by `threshold`, in place."""
     for row in levels:
@@ -141,7 +188,7 @@ def goodman(cycles: Cycles, ultimate: float) -> Cycles:
     return cycles._replace(ranges=cycles.ranges * ultimate / np.where(reserve > 0, reserve, np.nan))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def largest_means(cycles: Cycles) -> Floats:
     """Each signal's largest magnitude of a cycle's mean."""
     out = np.zeros(len(cycles.starts) - 1)
@@ -153,7 +200,7 @@ def largest_means(cycles: Cycles) -> Floats:
     return out
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"})
 def _raise_and_sum(terms: Floats, ranges: Floats) -> float:
     total = 0.0
     for i in range(len(terms)):
@@ -162,7 +209,7 @@ def _raise_and_sum(terms: Floats, ranges: Floats) -> float:
     return total
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _damage(cycles: Cycles, slopes: Floats) -> Floats:
     whole = (slopes == np.floor(slopes)) & (slopes >= 1) & (slopes <= WHOLE_SLOPES)
     highest = int((slopes * whole).max())

@@ -1,10 +1,10 @@
 """How far a bearing turns, and under what load. Angles are in revolutions, and speeds in revolutions a second."""
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.analysis.rainflow import count_cycles
 from loadlens.core.model.arrays import Floats
+from loadlens.core.model.kernels import kernel
 
 #: The lower edges of the classes of a swing's amplitude, in degrees, and of an angle's rate, in degrees a second.
 #: The last of each has no upper edge. They are part of the store's format.
@@ -29,7 +29,7 @@ def rolling_damage(turns: Floats, load: Floats, exponent: float) -> float:
         return float(np.nan_to_num((turns * (powers[1:] + powers[:-1])).sum() / 2, nan=np.inf, posinf=np.inf))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def stretch_damage(degrees: Floats, moment: Floats, exponent: float) -> tuple[float, float]:
     """The degrees turned and Σ |Δangle|·|M|ᵐ, as Pdap's BearingDamage has them.
 

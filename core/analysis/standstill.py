@@ -1,9 +1,9 @@
 """Stretches in which a signal that was moving stops dead."""
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 #: A standstill has at least this many equal samples.
 LEAST_SAMPLES = 20
@@ -13,7 +13,7 @@ _STEPS_BEFORE = 16
 _ABRUPT = 8.0
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _stops_dead(signal: Floats, start: int) -> bool:
     """A signal that dies away reaches its last value by its smallest steps. One that is cut off does not."""
     if start < _STEPS_BEFORE:
@@ -30,7 +30,7 @@ def _stops_dead(signal: Floats, start: int) -> bool:
     return False
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def standstills(signals: Floats, first: int, stop: int) -> Ints:
     """For each row, the start and the stop of its longest sudden standstill; both 0 if it has none.
 

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Floats
+from loadlens.core.model.kernels import kernel
 
 MOMENTS = ("min", "max", "mean", "std", "t_min", "t_max", "min_abs", "mean_abs")
 #: No quantity of a turbine reaches this size in any usual unit: a tower's moment is some 1e12 N mm. A run that
@@ -17,7 +17,7 @@ _SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -
 _COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@kernel(fastmath={"reassoc"})
 def _sums(signal: Floats, centre: float) -> tuple[float, float, float]:
     first = second = magnitude = 0.0
     for i in range(len(signal)):
@@ -28,24 +28,25 @@ def _sums(signal: Floats, centre: float) -> tuple[float, float, float]:
     return first, second, magnitude
 
 
-@njit(cache=True, nogil=True)
+@kernel(fastmath={"nnan", "nsz", "reassoc"})
 def extent(signal: Floats) -> tuple[int, int, float]:
-    """Where the first minimum and the first maximum stand, and the least magnitude."""
+    """Where the first minimum and the first maximum of a finite signal stand, and its least magnitude.
+
+    The values are found first and their places after, since each of those loops runs on many samples at once.
+    """
     low = high = signal[0]
     least = abs(low)
-    at_low = at_high = 0
     for i in range(len(signal)):
         value = signal[i]
-        if value < low:
-            low, at_low = value, i
-        if value > high:
-            high, at_high = value, i
-        if abs(value) < least:
-            least = abs(value)
+        low, high = value if value < low else low, value if value > high else high
+        least = abs(value) if abs(value) < least else least
+    at_low = at_high = last = len(signal) - 1
+    for i in range(len(signal)):
+        at_low, at_high = min(at_low, i if signal[i] == low else last), min(at_high, i if signal[i] == high else last)
     return at_low, at_high, least
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def moments(signals: Floats, time: Floats) -> Floats:
     """The `MOMENTS` of each row; all NaN for a row that is not finite throughout. Std divides by n.
 
@@ -67,7 +68,7 @@ def moments(signals: Floats, time: Floats) -> Floats:
     return out
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "contract"})
+@kernel(fastmath={"reassoc", "contract"})
 def mean_directions(angles: Floats, radians_per_unit: float) -> Floats:
     """The mean sine and mean cosine of each row.
 

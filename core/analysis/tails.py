@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.special import boxcox, inv_boxcox
 
 from loadlens.core.analysis.pareto import fit_tops
 from loadlens.core.model.arrays import Floats, Ints
@@ -36,6 +35,8 @@ class Tail(NamedTuple):
 
     def peak_exceedance(self, load: Floats | float) -> Floats:
         """The probability that one peak is above a load."""
+        from scipy.special import inv_boxcox
+
         with np.errstate(all="ignore"):
             beyond = inv_boxcox((load - self.threshold) / self.scale, self.shape)
             within = np.nan_to_num(np.minimum(self.share / beyond, 1.0), nan=-1.0)
@@ -47,6 +48,8 @@ class Tail(NamedTuple):
             return np.where(self.rate > 0, -np.expm1(self.rate * np.log1p(-self.peak_exceedance(load))), 0.0)
 
     def peak_level(self, probability: Floats | float) -> Floats:
+        from scipy.special import boxcox
+
         with np.errstate(all="ignore"):
             excess = self.scale * boxcox(self.share / probability, self.shape)
         return self.threshold + np.where(self.scale > 0, excess, 0.0)

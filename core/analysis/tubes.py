@@ -4,9 +4,9 @@ import math
 from typing import TypeVar
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Floats
+from loadlens.core.model.kernels import kernel
 
 Length = TypeVar("Length", float, Floats)
 
@@ -24,7 +24,7 @@ def section_modulus(diameter: float, wall: Length) -> Length:
     return section_area(diameter, wall) * (diameter**2 + (diameter - 2 * wall) ** 2) / (8 * diameter)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def around_tube(loads: Floats, sizes: Floats, angles: Floats) -> Floats:
     """Mx sin θ − My cos θ + Fz, with a row for each angle θ. Each row of `loads` is first multiplied by its size.
 

@@ -3,15 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from loadlens.core.formats.assemble import Fill
 from loadlens.core.formats.source import BLOCK_BYTES, Source
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 #: Steps transposed at a time: few enough to stay in the cache while each channel takes its values.
-_TILE = 128
+_TILE = 1024
 
 
 class Scaling(NamedTuple):
@@ -31,27 +31,28 @@ def singles(data: bytes) -> Floats:
         return np.frombuffer(data, "<f4").astype(np.float64)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _scale(stored: NDArray, gain: float, offset: float, out: Floats) -> None:
     for i in range(len(stored)):
         value = (np.float64(stored[i]) - offset) * gain
         out[i] = value if abs(value) < np.inf else np.nan
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _transpose(steps: NDArray, columns: Ints, gains: Floats, offsets: Floats, out: Floats, at: int) -> None:
+    """A channel's values are put side by side before they are scaled, which then takes many at once."""
+    own = np.empty(_TILE, dtype=steps.dtype)
     for first in range(0, len(steps), _TILE):
+        tile = steps[first : first + _TILE]
         for row, column in enumerate(columns):
             if column >= 0:
-                _scale(
-                    steps[first : first + _TILE, column],
-                    gains[column],
-                    offsets[column],
-                    out[row, at + first :],
-                )
+                stored = tile[:, column]
+                for i in range(len(tile)):
+                    own[i] = stored[i]
+                _scale(own[: len(tile)], gains[column], offsets[column], out[row][at + first :])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _copy(stored: NDArray, low: int, high: int, stride: int, columns: Ints, gains: Floats, out: Floats) -> None:
     for row, column in enumerate(columns):
         if low <= column <= high:

@@ -126,22 +126,30 @@ class SignalReader:
     """Reads some signals from any run of one layout, decoding each channel once."""
 
     def __init__(self, layout: Layout, signals: Sequence[Signal]) -> None:
-        self._signals = list(map(layout.with_degrees, signals))
-        self._plain = all(isinstance(signal.formula, Ref) and not signal.prepare for signal in signals)
-        wanted = [ref for signal in signals for ref in refs(signal.formula)]
-        self._refs = wanted if self._plain else list(dict.fromkeys(wanted))
+        # A channel that is a signal as it is goes straight to its row. Those that only others need fill the rest.
+        plain = {row: s.formula for row, s in enumerate(signals) if isinstance(s.formula, Ref) and not s.prepare}
+        self._made = {row: layout.with_degrees(signal) for row, signal in enumerate(signals) if row not in plain}
+        wanted = dict.fromkeys(ref for signal in signals for ref in refs(signal.formula))
+        others, self._count = (ref for ref in wanted if ref not in plain.values()), len(signals)
+        self._refs = [plain.get(row) or next(others, next(iter(wanted))) for row in range(self._count) if wanted]
+        self._refs += others
         self._positions = [layout.position(ref) for ref in self._refs]
+        self._rows = {ref: self._refs.index(ref) for made in self._made.values() for ref in refs(made.formula)}
 
     def __call__(self, series: TimeSeries, kept: slice) -> Floats:
         """A row for each signal. The window is cut first, so a start-up transient prepares nothing."""
-        rows = series.read(self._positions)[:, kept]
-        if self._plain:
-            return np.ascontiguousarray(rows)
-        channels, time = dict(zip(self._refs, rows, strict=True)), series.time[kept]
-        out = np.full((len(self._signals), len(time)), np.nan)
-        for row, signal in enumerate(self._signals):
+        rows, time = series.read(self._positions)[:, kept], series.time[kept]
+        channels, made = (
+            {ref: rows[row] for ref, row in self._rows.items()},
+            np.full((len(self._made), len(time)), np.nan),
+        )
+        for out, signal in zip(made, self._made.values(), strict=True):
             try:
-                out[row] = make_signal(signal, channels, time)
+                out[:] = make_signal(signal, channels, time)
             except InputError as error:  # The run's other sensors still count.
                 series.late_warnings.append(str(error))
-        return out
+        if len(made) == self._count:
+            return made
+        rows = np.require(rows[: self._count], requirements="CW")
+        rows[list(self._made)] = made
+        return rows

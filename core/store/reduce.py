@@ -60,14 +60,14 @@ class Reduced:
 class _Task:
     """Recipes of one signal that differ only in it: their rows in a block, their numbers and their fields.
 
-    A row may occur twice. `is_all` says that the rows are those of the block, so that they need no copy.
+    A row may occur twice. `in_order` says that the rows are the block's first, so that they need no copy.
     """
 
     like: Recipe
     rows: Ints
     columns: Ints
     fields: Ints
-    is_all: bool
+    in_order: bool
 
 
 @dataclass
@@ -115,6 +115,9 @@ class Plan:
                 singles.setdefault(recipe.signals[0], []).append((column, recipe))
             elif recipe:
                 joint.append((column, recipe))
+        if wind := horizontal_wind(channels):  # It is decoded with the others, so that the file is read once.
+            by_name, by_number = _speed([Ref(c.name) for c in wind]), _speed([Ref(c.nr) for c in wind])
+            singles.setdefault(speed := by_name if by_name in singles else by_number, [])
         signals = list(singles)
         self._blocks = [
             _Block(part, SignalReader(layout, part), self._tasks([singles[signal] for signal in part]))
@@ -123,9 +126,8 @@ class Plan:
         for column, recipe in joint:
             holder, rows = self._holding(recipe.signals, layout)
             holder.joint.append((column, recipe, np.array(rows)))
-        if wind := horizontal_wind(channels):
-            by_name, by_number = _speed([Ref(c.name) for c in wind]), _speed([Ref(c.nr) for c in wind])
-            holder, [holder.wind] = self._holding([by_name if by_name in singles else by_number], layout)
+        if wind:
+            holder, [holder.wind] = self._holding([speed], layout)
 
     def _holding(self, signals: Sequence[Signal], layout: Layout) -> tuple[_Block, list[int]]:
         """A block that has all these signals, and their rows in it. Decoding them again is the last resort."""
@@ -145,7 +147,7 @@ class Plan:
         for like, members in alike.items():
             rows, columns = np.array(members).T
             fields = self._offsets[columns, None] + np.arange(like.width)
-            tasks.append(_Task(like, rows, columns, fields, np.array_equal(rows, np.arange(len(by_row)))))
+            tasks.append(_Task(like, rows, columns, fields, np.array_equal(rows, np.arange(len(rows)))))
         return tasks
 
     def __call__(self, series: TimeSeries, kept: slice) -> Reduced:
@@ -177,12 +179,13 @@ def _reduce_block(out: Reduced, block: _Block, rows: Floats, time: Floats, stati
     """A signal that is not finite throughout goes through the kernels as zeros, and its fields become NaN."""
     spoilt = np.isnan(statistics[:, 0])
     for row in np.flatnonzero(spoilt):
-        out.gaps[signal_key(block.signals[row])] = float(time[np.argmin(np.isfinite(rows[row]))])
+        if any(row in task.rows for task in block.tasks):
+            out.gaps[signal_key(block.signals[row])] = float(time[np.argmin(np.isfinite(rows[row]))])
         rows[row] = statistics[row] = 0.0
     samples: dict[bytes, Samples] = {}
     for task in block.tasks:
         if (key := task.rows.tobytes()) not in samples:
-            samples[key] = Samples(rows, statistics, time, slice(None) if task.is_all else task.rows)
+            samples[key] = Samples(rows, statistics, time, slice(len(task.rows)) if task.in_order else task.rows)
         reduction = task.like.reduce(samples[key])
         reduction.fields[spoilt[task.rows], : -1 if task.like.packed else None] = np.nan
         out.values[task.fields] = reduction.fields

@@ -19,12 +19,12 @@ from typing import Any, BinaryIO, NamedTuple
 import h5py
 import msgspec
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from loadlens.core.model import advice
 from loadlens.core.model.arrays import Bytes, Floats, Ints
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.kernels import kernel
 from loadlens.core.model.series import Channel
 from loadlens.core.store.compression import compressed, decompressed
 from loadlens.core.store.entries import Entries, Entry
@@ -117,7 +117,7 @@ class Contents(Head):
     packed: Bytes = field(default_factory=lambda: np.zeros(0, dtype=np.uint8))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _copy_spans(data: Bytes, spans: Ints, out: Bytes, places: Ints) -> None:
     """Copy the stretches of `data` that the rows of `spans` mark to their `places` in `out`."""
     for span, at in enumerate(places):

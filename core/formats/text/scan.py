@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from loadlens.core.model.arrays import Bools, Bytes, Floats
+from loadlens.core.model.kernels import kernel
 
 _TAB, _LF, _CR, _BLANK, _QUOTE, _STAR, _PLUS, _MINUS, _ZERO = b'\t\n\r "*+-0'
 _D, _E, _N, _A = b"dena"
@@ -32,14 +32,14 @@ def _two_doubles(power: int) -> tuple[float, float]:
 _POWERS = np.array([_two_doubles(k) for k in range(-_MAX_POWER, _MAX_POWER + 1)])
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _halves(x: float) -> tuple[float, float]:
     scaled = x * (2.0**27 + 1)
     high = scaled - (scaled - x)
     return high, x - high
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _long_product(digits: int, power: int) -> float:
     """digits × 10^power in twice the precision (Dekker's product), so that it rounds as `float` does."""
     a = float(digits)
@@ -50,7 +50,7 @@ def _long_product(digits: int, power: int) -> float:
     return a * b + (lost + (a * b_rest + float(digits - _signed(a)) * b))
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _digits(text: Bytes, at: np.uint64, value: int) -> tuple[np.uint64, int]:
     while np.uint8(text[at] - _ZERO) < 10:
         value = value * 10 + (_signed(text[at]) - _ZERO)
@@ -58,7 +58,7 @@ def _digits(text: Bytes, at: np.uint64, value: int) -> tuple[np.uint64, int]:
     return at, value
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _leading_digits(text: Bytes, first: np.uint64, end: np.uint64) -> tuple[int, int]:
     """The first digits of a long number, still more than a float holds, and how many are dropped."""
     value = dropped = 0
@@ -70,7 +70,7 @@ def _leading_digits(text: Bytes, first: np.uint64, end: np.uint64) -> tuple[int,
     return value, dropped
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _number(text: Bytes, at: np.uint64, decimal: int) -> tuple[np.uint64, float]:
     """Where the number at `at` ends, and its value: NaN if there is none, or it is too extreme for this path."""
     sign = 1.0 - 2.0 * (text[at] == _MINUS)
@@ -104,14 +104,14 @@ def _number(text: Bytes, at: np.uint64, decimal: int) -> tuple[np.uint64, float]
     return at, sign * digits * _MULTIPLIERS[index] / _DIVISORS[index]
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _skip_blanks(text: Bytes, at: np.uint64, separator: int) -> np.uint64:
     while text[at] == _BLANK or text[at] == _CR or (text[at] == _TAB and separator != _TAB):
         at += _ONE
     return at
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _skip_missing(text: Bytes, at: np.uint64) -> np.uint64:
     """Pass `NaN`, or the stars that Fortran prints for a number too wide for its field."""
     if (text[at] | _LOWER_CASE) == _N and (text[at + _ONE] | _LOWER_CASE) == _A:
@@ -121,7 +121,7 @@ def _skip_missing(text: Bytes, at: np.uint64) -> np.uint64:
     return at
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _skip_words(text: Bytes, at: np.uint64, separator: int) -> np.uint64:
     quoted = False
     while text[at] != _LF and (quoted or not (text[at] == separator or text[at] <= separator == _BLANK)):
@@ -131,7 +131,7 @@ def _skip_words(text: Bytes, at: np.uint64, separator: int) -> np.uint64:
 
 
 # It allocates nothing, so it can do without counting references to arrays, which took a third of its time.
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+@kernel(error_model="numpy", _nrt=False)
 def scan_rows(
     text: Bytes, start: int, separator: int, decimal: int, words: Bools, clock: int, out: Floats
 ) -> tuple[int, int]:
