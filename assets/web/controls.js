@@ -1,7 +1,7 @@
 export function render({model}) {
   const send = sender(model)
   const row = (...children) => h("div", {className: "row"}, ...children)
-  const caption = (text, className = "") => h("span", {className: `caption ${className}`}, text)
+  const caption = (text, className = "") => h("span", {className: `caption ${className}`}, ...explained(text))
 
   const workbooks = h("select", {ariaLabel: "Workbook", onchange: () => send("workbook", {name: workbooks.value})})
   const again = "Read new runs and workbooks"
@@ -9,7 +9,7 @@ export function render({model}) {
   const sensors = picker("Sensors", (names, on) => send("sensors", {names, on}))
   const presets = h("div", {className: "row presets"})
   const scales = [["Weibull A", false], ["Mean", true]].map(([text, mean]) =>
-    h("button", {onclick: () => send("scale", {mean})}, text))
+    explaining(h("button", {onclick: () => send("scale", {mean})}, text), text))
   const labels = {speed: "Wind speed [m/s]", shape: "Weibull k", years: "Lifetime [years]"}
   const fields = Object.fromEntries(Object.entries(labels).map(([name, label]) =>
     [name, Object.assign(field("", label, (text, id) => send("type", {name, text, field: id})), {className: `typed-${name}`})]))
@@ -44,8 +44,8 @@ export function render({model}) {
     air,
     row(caption("Lifetime"), caption("years", "unit"), fields.years),
     row(
-      h("label", {title: "The wind below and above the simulated bins counts towards the outermost"}, switches.fold_tails, "Fold tails"),
-      h("label", {title: "The bins' probabilities are scaled to add up to 1"}, switches.renormalise, "Renormalise"),
+      explaining(h("label", {}, switches.fold_tails, "Fold tails"), "Fold tails"),
+      explaining(h("label", {}, switches.renormalise, "Renormalise"), "Renormalise"),
     ),
     reset,
     refusalLine(model),

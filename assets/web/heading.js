@@ -5,7 +5,7 @@ const optionsOf = (choices) => choices.map(([key, text]) => h("option", {value: 
 function segments(label, send) {
   const element = h("div", {className: "segments", role: "group", ariaLabel: label})
   const drawButtons = part(element, (choices) => choices.map(([key, text]) =>
-    h("button", {value: key, onclick: () => send("option", {label, value: key})}, text)))
+    explaining(h("button", {value: key, onclick: () => send("option", {label, value: key})}, text), label === "Counting" ? label : text)))
   const draw = ({value, choices}) => {
     drawButtons(choices)
     for (const button of element.children) button.ariaPressed = `${button.value === value}`
@@ -57,7 +57,7 @@ function chips(label, send) {
 
 function typed(label, send, className) {
   const input = field("", label, (value, id) => send("option", {label, value, field: id}))
-  return [h("label", {className}, h("span", {}, label), input), ({value, hint}) => {
+  return [h("label", {className}, h("span", {}, ...explained(label)), input), ({value, hint}) => {
     input.placeholder = hint
     showValue(input, value)
   }]
@@ -95,6 +95,12 @@ function key([label, colour, value, mark, pickable], send) {
   return h(pickable ? "button" : "span", properties, swatch, h("span", {}, label), value && h("b", {}, value))
 }
 
+function tile([label, value, note, tone, page], send) {
+  const figure = page ? h("button", {title: "Open its page", onclick: () => send("page", {page})}, h("b", {}, value)) : h("b", {}, value)
+  const remark = h("small", {className: toned(tone) || "muted"}, ...explained(note))
+  return h("div", {className: "tile"}, h("span", {}, ...explained(label)), figure, remark)
+}
+
 export function render({model}) {
   const [titles, options, messages, legend, tiles] =
     ["titles", "options", "messages", "legend", "tiles"].map((className) => h("div", {className}))
@@ -103,8 +109,8 @@ export function render({model}) {
   const draw = [
     part(titles, ([title, note, pages]) => [
       title && h("div", {className: "pages"}, ...(pages.length ? pages : [["", title]]).map(([page, name]) =>
-        name === title ? h("h2", {}, name) : h("button", {onclick: () => send("page", {page})}, name))),
-      note && h("p", {className: "note"}, note),
+        name === title ? h("h2", {}, ...explained(name)) : h("button", {onclick: () => send("page", {page})}, name))),
+      note && h("p", {className: "note"}, ...explained(note)),
     ]),
     // Controls are changed in place, so that none loses the cursor, or the text that is being typed in it.
     ([list, csv]) => {
@@ -126,8 +132,7 @@ export function render({model}) {
       progress?.[1] && h("p", {className: "note"}, `${progress[0]} of ${progress[1]} ${progress[2]}`),
     ]),
     part(legend, (keys) => keys.map((entry) => key(entry, (label) => send("key", {label})))),
-    part(tiles, (list) => list.map(([label, value, note, tone]) =>
-      h("div", {className: "tile"}, h("span", {}, label), h("b", {}, value), h("small", {className: toned(tone) || "muted"}, note)))),
+    part(tiles, (list) => list.map((entry) => tile(entry, send))),
   ]
   follow(model, (card) => {
     const top = [[card.title, card.note, card.pages], [card.options, card.csv], [card.messages, card.progress]]

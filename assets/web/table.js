@@ -71,7 +71,7 @@ export function render({model}) {
 
   const drawHead = part(head, ([columns, sort]) => columns.map(([label, className], column) => {
     const ariaSort = sort?.[0] === column ? (sort[1] ? "ascending" : "descending") : "none"
-    return h("th", {className, ariaSort}, h("button", {onclick: () => send("sort", {column})}, label))
+    return h("th", {className, ariaSort}, explaining(h("button", {onclick: () => send("sort", {column})}, label), label))
   }))
   follow(model, ({columns, rows, sort, paged, searched, filtered, span: [first, total]}) => {
     drawHead([columns, sort])

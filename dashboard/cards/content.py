@@ -90,6 +90,8 @@ class Tile(NamedTuple):
     value: str
     note: str = ""
     tone: Tone = ""
+    #: The page that a click on its value opens.
+    page: str = ""
 
 
 class Key(NamedTuple):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from loadlens.core import InputError, Sites, read_sites
 from loadlens.core.sites.reader import MAX_BYTES
-from loadlens.dashboard.cards.content import Card, Control, Empty, Key, choose
+from loadlens.dashboard.cards.content import Card, Control, Empty, Key, Tile, choose
 from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.state.options import Changes, Names, Options
 from loadlens.dashboard.state.selection import Selection, Update, Upload, with_upload
@@ -118,6 +118,15 @@ def _farm(view: View) -> Farm:
 
 def farm_of(view: View) -> Farm:
     return cached(view, _farm)
+
+
+def farm_tile(turbines: pd.DataFrame, asked: str) -> Tile:
+    exceeded, withheld, passed = ((turbines["verdict"] == word).sum() for word in ("exceeded", "no verdict", "ok"))
+    note = f"{withheld} with no verdict; {passed} ok" if withheld else f"{passed} ok"
+    if ((turbines["verdict"] == "ok") & turbines["unchecked"].notna()).any():
+        note += ", as far as checked"
+    value = f"{exceeded} of {len(turbines)}" if exceeded or not withheld else "Not known"
+    return Tile(f"Would last under {asked} years", value, note, "error" if exceeded else "warning" if withheld else "")
 
 
 def verdict_colours(utilisation: np.ndarray, verdict: np.ndarray) -> np.ndarray:

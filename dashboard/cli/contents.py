@@ -5,7 +5,7 @@ from typing import Any
 from typer.core import TyperGroup
 
 GROUPS = {
-    "Start": "serve init build check add-user",
+    "Start": "serve demo init build check add-user",
     "Runs": "weights statistics production",
     "Measured loads": "capture binned",
     "Fatigue": "fatigue uncertainty collective markov ldd scatter",

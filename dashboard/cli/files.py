@@ -1,11 +1,13 @@
 """Commands that need no workbook."""
 
+import shutil
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from loadlens import core
+from loadlens.assets import DEMO
 from loadlens.dashboard.cli.output import OutputFormat, progress_bar, say, show
 from loadlens.dashboard.cli.shared import Case, FormatOption, Slopes, app
 
@@ -55,3 +57,17 @@ def convert(
     for warning in core.convert(source, target, to=to, case=case, overwrite=overwrite):
         say(f"warning: {warning}")
     say(f"Wrote {target}.")
+
+
+@app.command()
+def demo(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="A new or empty folder.")]) -> None:
+    """Copy the demo's runs, workbooks and sites, to try the commands on."""
+    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+        raise core.InputError(f"{folder} is there already, and is left as it is. Name a new or an empty folder.")
+    try:
+        for file in (file for file in DEMO.rglob("*") if file.is_file()):  # Without the install's permissions.
+            (target := folder / file.relative_to(DEMO)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, target)
+    except OSError as error:
+        raise core.InputError(f"{folder} cannot be written ({error.strerror}). Name another folder.") from error
+    say(f"The demo is in {folder}. Try: loadlens fatigue {folder / 'campaign.xlsx'}")

@@ -1,10 +1,12 @@
-"""What the campaign holds, what governs, and how the runs are weighted."""
+"""The verdicts, what governs, where the damage comes from, and what the campaign holds."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
+from loadlens.dashboard.cards.answers import answers
 from loadlens.dashboard.cards.case_matrix import case_matrix
 from loadlens.dashboard.cards.columns import (
     CHANGE,
@@ -21,9 +23,11 @@ from loadlens.dashboard.cards.columns import (
 from loadlens.dashboard.cards.conditions import state_outside
 from loadlens.dashboard.cards.content import Card, Column, Table, Tile, choose
 from loadlens.dashboard.cards.conventions import fatigue_note, state_cautions, state_edits, state_sensor_cautions
+from loadlens.dashboard.cards.damage_shares import shares_by_wind
 from loadlens.dashboard.cards.links import list_runs, run_of
 from loadlens.dashboard.cards.page import LONG, Page, Part, Section, call, table_of
-from loadlens.dashboard.cards.sensors import chosen, has_dlc, marked
+from loadlens.dashboard.cards.plots import Axis, Plot
+from loadlens.dashboard.cards.sensors import chosen, has_dlc, marked, offer_sensor
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.cards.tiles import margins_tile, quality_tiles, wind_tiles
 from loadlens.dashboard.state.options import OneOf, Options
@@ -36,7 +40,26 @@ class OverviewOptions(Options):
 
 
 @card("Overview", look="bar")
-def summary(view: View, card: Card) -> None:
+def overview_bar(view: View, card: Card) -> None:
+    state_edits(view, card)
+    state_cautions(view, card)
+    others = [f"{count:,} {status}" for status, count in view.design.statuses.items() if status != "ok"]
+    card.note = f"{view.workbook} · {', '.join([plural(len(view.design.runs), 'run'), *others])} · {fatigue_note(view)}"
+
+
+@card("Where the damage comes from")
+def damage_sources(view: View, card: Card) -> Plot | None:
+    card.hidden = not (marked(view, "fatigue") and has_dlc(view, "F"))
+    if card.hidden:
+        return None
+    sensor = offer_sensor(view, card, "fatigue")
+    frame = card.take_result(view.project.fatigue(sensor, by="bin"))
+    plot = shares_by_wind(view, card, frame, sensor, partial(list_runs, sensor), 190)
+    card.note = f"{sensor}, by DLC and wind speed. {card.note}"
+    return replace(plot, y=Axis("Share of damage [%]", include=(0,)))
+
+
+def _summary_tiles(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card)
     design, years = view.design, view.project.settings["years"]
@@ -120,7 +143,7 @@ def sensor_list(view: View, card: Card) -> Table:
 
 @card("", look="bar")
 def report_summary(view: View, card: Card) -> None:
-    summary.fill(view, card)
+    _summary_tiles(view, card)
     card.tiles += quality_tiles(view)
     if view.design.rated or any(sensor["allowed"] for sensor in view.design.sensors.values()):
         card.tiles.append(margins_tile(view.project.margins()))
@@ -198,7 +221,7 @@ def _script(view: View) -> list[str]:
 PAGE = Page(
     "overview",
     "Overview",
-    [summary, governing, case_matrix, weights, sensor_list],
+    [overview_bar, answers, governing, damage_sources, case_matrix, weights, sensor_list],
     options=OverviewOptions,
     sections=[Section(10, "summary", "Summary", _summary), Section(30, "basis", "Sensors and load cases", _basis)],
     script=_script,

@@ -42,7 +42,7 @@ def test_a_folder_is_set_up_corrected_and_opened(tmp_path, serve, visit):
     screen.type(screen.card("save_workbook").get_by_label("Name"), "first.yaml", None)
     page.get_by_role("button", name="Save and open").click()
     expect(screen.cell("governing", "TowerBaseMy", "DEL")).to_have_text(figure(tower_del(a=8)))
-    expect(screen.card("summary").locator(".message")).to_have_count(0)
+    expect(screen.card("overview_bar").locator(".message")).to_have_count(0)
     assert (tmp_path / "first.yaml").is_file()
 
     screen.go("Edit")

@@ -103,3 +103,11 @@ def test_load_indices_of_the_sample_farm(demo):
     found = demo.sites(read_sites(DEMO / "park.xml"))
     assert len(found) == len(EXPECTED["sites"])
     assert_rows(found, EXPECTED["sites"], ["turbine", "sensor"])
+
+
+def test_the_store_that_comes_with_it_has_what_its_runs_give(demo):
+    shipped = Project(DEMO / "campaign.xlsx", build=False)
+    for result in ("fatigue", "extremes", "statistics", "damage", "bearings"):
+        pd.testing.assert_frame_equal(getattr(shipped, result)(), getattr(demo, result)(), rtol=1e-9)
+    for result in ("markov", "ldd", "rose"):
+        pd.testing.assert_frame_equal(getattr(shipped, result)("TowerSideSide"), getattr(demo, result)("TowerSideSide"))

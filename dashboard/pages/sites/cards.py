@@ -18,6 +18,7 @@ from loadlens.dashboard.cards.sensors import chosen
 from loadlens.dashboard.cards.site_files import (
     Farm,
     farm_of,
+    farm_tile,
     judged_sensors,
     lifetimes,
     offer_site_files,
@@ -67,15 +68,6 @@ def _remarks(view: View) -> pd.DataFrame:
     return view.design_wind.site_warnings(sites_of(view), judged_sensors(view))
 
 
-def _verdict_tile(turbines: pd.DataFrame, asked: str) -> Tile:
-    exceeded, withheld, passed = ((turbines["verdict"] == word).sum() for word in VERDICT_TONES)
-    note = f"{withheld} with no verdict; {passed} ok" if withheld else f"{passed} ok"
-    if ((turbines["verdict"] == "ok") & turbines["unchecked"].notna()).any():
-        note += ", as far as checked"
-    value = f"{exceeded} of {len(turbines)}" if exceeded or not withheld else "Not known"
-    return Tile(f"Would last under {asked} years", value, note, "warning" if withheld else "")
-
-
 @card("Sites", look="bar")
 def sites_bar(view: View, card: Card) -> None:
     state_edits(view, card)
@@ -103,7 +95,7 @@ def sites_bar(view: View, card: Card) -> None:
         parts = ", with no detail or bearing" if view.design.rated else ""
         card.say("warning", f"Indices, lives and verdicts are those of the sensors chosen in the sidebar only{parts}.")
     card.tiles = [
-        _verdict_tile(frame, lifetimes(view)[0]),
+        farm_tile(frame, lifetimes(view)[0]),
         Tile(
             "Worst load index",
             figure(worst["load_index"]),

@@ -99,7 +99,7 @@ def _tiles(element: Element) -> str:
         _paragraph("Cell", _run(label, _MUTED), '<w:spacing w:before="140"/>')
         + _paragraph("Cell", _run(value, size=13, bold=True))
         + _paragraph("Cell", _run(note, TONES.get(tone, INK)))
-        for label, value, note, tone in element.card.tiles
+        for label, value, note, tone, _ in element.card.tiles
     ]
     across = element.tiles_across
     cells += [_paragraph("Cell", "")] * (-len(cells) % across)

@@ -57,7 +57,7 @@ def _conditions(selection: Selection, view: View) -> list[dict[str, Any]]:
 
 
 class SidebarControls(Component):
-    _esm = web("dom.js", "picker.js", "controls.js")
+    _esm = web("dom.js", "terms.js", "picker.js", "controls.js")
     _stylesheets: ClassVar = [web("base.css", "controls.css")]
 
     _project: Project | None = None

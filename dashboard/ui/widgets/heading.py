@@ -27,7 +27,7 @@ def _option(option: Control) -> dict[str, Any]:
 
 
 class Heading(Component):
-    _esm = web("dom.js", "files.js", "heading.js")
+    _esm = web("dom.js", "terms.js", "files.js", "heading.js")
     _stylesheets: ClassVar = [web("base.css", "heading.css")]
 
     _card = Card("")
@@ -80,7 +80,7 @@ class Heading(Component):
         return option.apply((*others, *added))
 
     def on_page(self, page: str) -> Changes | None:
-        return {"page": page} if page in self._card.pages else None
+        return {"page": page} if page in (*self._card.pages, *(tile.page for tile in self._card.tiles)) else None
 
     def on_chunk(self, label: str, name: str, batch: str, first: bool, last: bool, data: str) -> Any:
         """Take a piece of a file. Whole files would not fit the socket's messages."""

@@ -37,7 +37,7 @@ def _order(table: Table, words: str, sort: Sort | None) -> np.ndarray:
 
 
 class TableView(Component):
-    _esm = web("dom.js", "table.js")
+    _esm = web("dom.js", "terms.js", "table.js")
     _stylesheets: ClassVar = [web("base.css", "table.css")]
 
     _table = Table(pd.DataFrame(), ())
