@@ -8,7 +8,7 @@ import tempfile
 from html import escape
 
 from loadlens.core import InputError, Project
-from loadlens.core.campaign.arguments import choice, whole
+from loadlens.core.campaign.arguments import choice, instance
 from loadlens.core.workbook import read_workbook
 from loadlens.dashboard.pages import PAGES
 from loadlens.dashboard.state.from_project import as_choices
@@ -70,7 +70,7 @@ def show(project: Project, page: str | None = None, *, height: int = 800, port: 
         All the cells that show one workbook share a server. It ends with the kernel, or by `close`.
     """
     own, selection = as_choices(project)
-    campaign, height = own._evaluation.campaign, whole("height", height)
+    campaign, height = own._evaluation.campaign, instance("height", height, int, "a number of pixels")
     if page is not None:
         selection = selection.with_changes(page=choice("page", page, PAGES), alone=True)
     if read_workbook(campaign.basis.path) != campaign.basis:

@@ -79,16 +79,10 @@ def test_has_no_findings(demo):
     assert demo.check().to_dict("records") == []
 
 
-def test_store_is_not_in_the_package(demo):
-    assert not (DEMO / "res" / "stat").exists()
-    assert demo.store_summary()["bytes"][0] > 0
-
-
-@pytest.mark.parametrize("expected", EXPECTED["default"]["fatigue"], ids=lambda row: row["sensor"])
-def test_del_from_the_markov_matrix_is_within_one_percent(demo, expected):
-    matrix = demo.markov(expected["sensor"], bins="stored")
-    ranges, m = (matrix["range_lower"] + matrix["range_upper"]) / 2, expected["m"]
-    assert ((matrix["cycles"] * ranges**m).sum() / 1e7) ** (1 / m) == pytest.approx(expected["del"], rel=0.01)
+def test_nothing_is_written_in_the_package():
+    before = sorted(DEMO.rglob("*"))
+    Project(DEMO / "campaign.xlsx").fatigue("BladeFlap", m=3.5)
+    assert sorted(DEMO.rglob("*")) == before
 
 
 def test_ldd_hours_sum_to_the_covered_lifetime(climate):

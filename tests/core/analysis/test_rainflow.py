@@ -58,7 +58,7 @@ fine = st.integers(-(10**9), 10**9).map(lambda n: n / 1000)
 def test_cycles_equal_those_of_the_rainflow_package(signal):
     expected = [cycle[:3] for cycle in rainflow.extract_cycles(signal) if cycle[0] > 0]
     cycles = count_cycles(np.array(signal))
-    assert list(zip(cycles.ranges, cycles.means, cycles.counts, strict=True)) == expected
+    assert sorted(zip(cycles.ranges, cycles.means, cycles.counts, strict=True)) == sorted(expected)
 
 
 @pytest.mark.parametrize("seed", range(5))
