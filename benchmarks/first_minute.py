@@ -85,8 +85,8 @@ async def first_visits(url: str) -> dict[str, float]:
     user = await User().enter(url, "overview", "large/synthetic.xlsx")
     times["overview"] = time.perf_counter() - start
     for page in ("statistics", "compare", "extrapolation"):
-        await asyncio.sleep(5)  # A user reads each page.
-        times[page] = await user.go(page)
+        await asyncio.sleep(15)  # A user reads each page.
+        times[page] = await user.go(page, "Design loads, largest change first" * (page == "compare"))
     assert not user.errors, user.errors
     return times
 

@@ -96,8 +96,9 @@ class User:
         await asyncio.wait_for(answered, PATIENCE)
         return time.perf_counter() - start
 
-    async def go(self, page: str) -> float:
-        return await self._answer(self._shows(page), self._said("tabs", do="page", page=page))
+    async def go(self, page: str, title: str = "") -> float:
+        """Until the page is shown, or its card of this title."""
+        return await self._answer(self._shows(title or page), self._said("tabs", do="page", page=page))
 
     async def press(self, card: str, label: str, until: str) -> float:
         press = self._said(f"card-{card}", do="option", label=label, value=None)

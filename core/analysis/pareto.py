@@ -14,18 +14,24 @@ from loadlens.core.model.kernels import kernel
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
+@kernel(fastmath={"reassoc"})
+def _product(scaled: Floats, t: float) -> float:
+    product = 1.0
+    for i in range(len(scaled)):
+        product *= 1 + t * scaled[i]
+    return product
+
+
 @kernel()
 def _profile(scaled: Floats, s: float) -> tuple[float, float, float]:
     """The mean log-likelihood at s, with its shape and scale, for excesses whose largest is 1."""
     t = math.expm1(s)
     if abs(t) < 1e-7:
         return -math.log(scaled.mean()) - 1, 0.0, scaled.mean()
-    total = 0.0
-    for start in range(0, len(scaled), 16):  # One logarithm for 16 factors, which cannot overflow.
-        product = 1.0
-        for i in range(start, min(start + 16, len(scaled))):
-            product *= 1 + t * scaled[i]
-        total += math.log(product)
+    # One logarithm for many factors. Each is between 1 and e^s, so that so many cannot overflow or vanish.
+    total, factors = 0.0, max(int(min(600 / abs(s), 4096.0)) // 16 * 16, 16)
+    for start in range(0, len(scaled), factors):
+        total += math.log(_product(scaled[start : start + factors], t))
     shape = max(total / len(scaled), -1.0)
     return -math.log(shape / t) - shape - 1, shape, shape / t
 

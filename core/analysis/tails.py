@@ -1,5 +1,6 @@
 """The tail of a wind bin's peaks, and the long-term distribution of many bins' tails."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -118,15 +119,16 @@ def tail_sizes(peaks: int, runs: int) -> list[int]:
 def _resampled(runs: Sequence[Floats], seconds: Floats, size: int, count: int, rng: np.random.Generator) -> _Samples:
     """The peaks themselves, and then `count` resamples."""
     peaks = np.concatenate(runs)
-    order = np.argsort(-peaks, kind="stable")
+    order = np.argsort(-peaks)  # The order of equal peaks changes no sample.
     by_run = len(runs) >= LEAST_RUNS
     units = len(runs) if by_run else len(peaks)
     unit = np.repeat(np.arange(units), [len(run) for run in runs])[order] if by_run else np.arange(units)
     falling, lengths = peaks[order], np.bincount(unit, minlength=units)
     out = _Samples(np.full((count + 1, size + 1), falling[-1]), np.empty(count + 1, np.int64), np.empty(count + 1))
+    enough = size + min(size, 20 * math.isqrt(size))  # Nearly always.
     for row in range(count + 1):
         drawn = np.bincount(rng.integers(units, size=units), minlength=units) if row else np.ones(units, np.int64)
-        sample = np.repeat(falling[: 2 * size], drawn[unit[: 2 * size]])  # That is nearly always enough.
+        sample = np.repeat(falling[:enough], drawn[unit[:enough]])
         sample = sample if len(sample) > size else np.repeat(falling, drawn[unit])
         out.tops[row, : len(sample)], out.counts[row] = sample[: size + 1], drawn @ lengths
         out.seconds[row] = drawn @ seconds if by_run else seconds.sum()

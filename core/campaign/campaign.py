@@ -30,7 +30,7 @@ from loadlens.core.store.entries import Entries
 from loadlens.core.store.fingerprint import fingerprint
 from loadlens.core.store.folder import Store
 from loadlens.core.store.follow import follow_runs, keep_without_modules
-from loadlens.core.store.listing import Stamp, list_results
+from loadlens.core.store.listing import Listing, Stamp, list_results
 from loadlens.core.store.moves import MoveRecord
 from loadlens.core.store.recipes import Recipe
 from loadlens.core.store.segment import Note
@@ -111,9 +111,9 @@ class Campaign:
     `gone` marks runs whose files have vanished, and `stale` those that changed after they were stored.
     """
 
-    def __init__(self, basis: DesignBasis, access: Access) -> None:
+    def __init__(self, basis: DesignBasis, access: Access, listing: Listing | None = None) -> None:
         self.basis, self.access = basis, access
-        self.listing = list_results(basis.results, stamped=True)
+        self.listing = listing or list_results(basis.results, stamped=True)
         self.listing.guard = access.guard
         self.store = Store(self.listing, access.store)
         if not access.build:
@@ -289,6 +289,9 @@ class Campaign:
     def values(self, recipe: Recipe, first: int = 0, stop: int | None = None) -> Floats:
         """A row for each field from `first` to `stop`, and a column for each run."""
         return self._from_store(recipe, lambda: self.snapshot.values(recipe, first, stop))
+
+    def of_run(self, recipe: Recipe, run: int) -> Floats:
+        return self._from_store(recipe, lambda: self.snapshot.of_run(recipe, run))
 
     def packed(self, recipe: Recipe, wanted: Bools | None = None) -> tuple[Bytes, Ints]:
         """A recipe's bytes and each run's stretch. Ask for its `values` afterwards: this may find some lost."""

@@ -50,6 +50,14 @@ def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> RunExtremes:
     return RunExtremes(value, np.where(np.isnan(value), np.nan, times.min(axis=0)), times.argmin(axis=0))
 
 
+def peak_place(campaign: Campaign, sensor: Sensor, kind: str, run: int) -> tuple[float, int]:
+    """The time and the channel that `peaks` gives for one run, without the times of all the others being read."""
+    fields = np.array([campaign.of_run(recipe, run) for recipe in sensor_recipes.moments(sensor)])
+    values, times = fields[:, MOMENTS.index(kind)], fields[:, MOMENTS.index(f"t_{kind}")]
+    times = np.where(values == (values.max() if kind == "max" else values.min()), times, np.inf)
+    return float(times.min()), int(times.argmin())
+
+
 def _radians(campaign: Campaign, sensor: Sensor) -> float | None:
     """The size in radians of the unit of a sensor that gets circular statistics."""
     if not sensor_recipes.angles(sensor):

@@ -229,6 +229,19 @@ class Snapshot:
                     _CACHE[key] = out
         return out
 
+    def of_run(self, recipe: Recipe, run: int) -> Floats:
+        """All of a recipe's fields for one run. Only its own segment is read."""
+
+        def read() -> Floats:
+            out = np.full(recipe.width, np.nan)
+            for segment, rows, runs, _ in self._holding(recipe):
+                if len(place := np.flatnonzero(runs == run)):
+                    first = segment.columns[recipe.key].first
+                    out = segment.values(first, first + recipe.width)[:, rows][:, place[0]]
+            return out
+
+        return self._reading(read)
+
     def packed(self, recipe: Recipe, wanted: Bools | None = None) -> tuple[Bytes, Ints]:
         """A recipe's bytes, and each run's stretch of them. That of a run that is not `wanted` may be empty."""
 

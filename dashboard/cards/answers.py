@@ -1,15 +1,12 @@
 """The verdicts on a campaign, as tiles that lead to their pages."""
 
-from contextlib import suppress
-from weakref import WeakKeyDictionary
-
-from loadlens.core import InputError, Project
+from loadlens.core import InputError
+from loadlens.dashboard.cards.background import is_ready
 from loadlens.dashboard.cards.content import Card, Tile
 from loadlens.dashboard.cards.parts import life_tiles, rated_lives
 from loadlens.dashboard.cards.site_files import farm_tile, site_files, sites_of
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.cards.tiles import margins_tile
-from loadlens.dashboard.runtime.jobs import Job
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.text import exact, percent, plural
@@ -17,22 +14,6 @@ from loadlens.dashboard.style.text import exact, percent, plural
 _TRUSTED = "Can the results be trusted?"
 #: A larger farm is only judged on its own page, since it would hold up the sliders here.
 _MOST_TURBINES = 100
-_CHECKED: WeakKeyDictionary[Project, Job[None] | None] = WeakKeyDictionary()
-
-
-def _is_checked(project: Project) -> bool:
-    """The first check and the first lives read much of the store. They start once the rest of the page is drawn."""
-
-    def check(_: object) -> None:
-        with suppress(InputError):  # The card meets it again, and says it.
-            project.check(verify=False)
-            project.margins()
-
-    if project not in _CHECKED:
-        _CHECKED[project] = None
-        return False
-    job = _CHECKED[project] = _CHECKED[project] or Job(check)
-    return job.finished.wait(0.1)
 
 
 def _trust_tile(view: View) -> Tile:
@@ -66,7 +47,8 @@ def _farm_tiles(view: View) -> list[Tile]:
 
 @card("", look="plain")
 def answers(view: View, card: Card) -> None:
-    if not _is_checked(view.windless):
+    project = view.windless
+    if not is_ready(project, "verdicts", lambda: (project.check(verify=False), project.margins())):
         card.tiles, card.progress = [Tile(_TRUSTED, "Checking…", "the runs, the limits and the parts")], (0, 0)
         return
     pages = {"quality": [_trust_tile(view)]}

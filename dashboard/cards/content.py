@@ -164,6 +164,8 @@ class Card:
     #: In place of a large `frame`: makes it when it is downloaded.
     make_frame: Callable[[], pd.DataFrame] | None = None
     hidden: bool = False
+    #: Whether it is on a page, which fills it again for as long as it has a `progress`.
+    live: bool = False
     #: The pages of its group, for a card that heads a page.
     pages: Sequence[str] = ()
     #: Shown if the card fails.

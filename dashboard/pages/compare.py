@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core import Project
+from loadlens.dashboard.cards.background import is_large, is_ready
 from loadlens.dashboard.cards.columns import CHANGE, NEQ, PLAIN_DLC, SENSOR, SLOPE, UNIT, WSP, dlc_column, numbers
 from loadlens.dashboard.cards.content import Card, Column, Control, Empty, Row, Table, choose
 from loadlens.dashboard.cards.conventions import fatigue_note, state_cautions
@@ -54,7 +55,12 @@ def compare_bar(view: View, card: Card) -> None:
         card.say("warning", f"{name}: {caution}")
     if view.states and not view.catalogue.is_current(name, cached(view, other_opening, lasting=True)):
         card.say("warning", f"{name} or its runs have changed. These are the numbers from before: press ↻.")
-    if errors := cached(view, _errors):
+    if is_large(view, card, len(view.design.sensors)) and not is_ready(
+        other, "check", lambda: other.check(verify=False)
+    ):
+        card.progress = (0, 0)
+        card.say("muted", f"The runs of {name} are still being checked for errors.")
+    elif errors := cached(view, _errors):
         card.say("error", f"{name} has {plural(errors, 'error')}. Choose it in the sidebar, and see its Quality page.")
     if kinds := cached(view, _kinds):
         card.say("warning", f"The designs differ in more than their loads ({', '.join(kinds)}). See Other differences.")

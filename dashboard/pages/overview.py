@@ -7,6 +7,7 @@ from functools import partial
 import pandas as pd
 
 from loadlens.dashboard.cards.answers import answers
+from loadlens.dashboard.cards.background import first_rows
 from loadlens.dashboard.cards.case_matrix import case_matrix
 from loadlens.dashboard.cards.columns import (
     CHANGE,
@@ -80,7 +81,13 @@ def governing(view: View, card: Card) -> Table:
 
 
 def governing_table(view: View, card: Card, psf: bool) -> Table:
-    sensors, names = view.design.sensors, chosen(view, "fatigue", "ultimate")
+    sensors, project = view.design.sensors, view.windless
+
+    def read(names: list[str]) -> None:
+        for mark, result in (("fatigue", project.fatigue), ("ultimate", project.extremes)):
+            result([name for name in names if sensors[name][mark]] or None)
+
+    names = first_rows(view, card, chosen(view, "fatigue", "ultimate"), read)
     card.note = (
         f"Lifetime DELs, their change against the workbook's climate, and extremes with{'' if psf else 'out'} PSF"
     )

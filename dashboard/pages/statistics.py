@@ -9,6 +9,7 @@ import pandas as pd
 import param
 
 from loadlens.core import InputError
+from loadlens.dashboard.cards.background import first_rows
 from loadlens.dashboard.cards.columns import SENSOR, UNIT, extreme_columns, numbers
 from loadlens.dashboard.cards.content import Card, Column, Control, Table, choose
 from loadlens.dashboard.cards.conventions import state_cautions, state_edits
@@ -93,7 +94,8 @@ def dataset(view: View, card: Card) -> Plot:
 
 @card("Over all runs")
 def statistics_table(view: View, card: Card) -> Table:
-    frame, current = card.take_result(view.windless.statistics(chosen(view, "statistic"))), focus(view, "statistic")
+    names = first_rows(view, card, chosen(view, "statistic"), view.windless.statistics)
+    frame, current = card.take_result(view.windless.statistics(names)), focus(view, "statistic")
     (low, low_run), (high, high_run) = extreme_columns("min"), extreme_columns("max")
     columns = [SENSOR, UNIT, low, *numbers(mean="Mean"), high, low_run, high_run, Column("runs", "Runs", exact)]
     return Table(frame, columns, focus_on, lambda row: row["sensor"] == current)

@@ -23,8 +23,8 @@ class AllowedPaths:
             )
         return path
 
-    def survey(self, results: Path) -> int:
-        """Check every link under a results folder. Gives a number that changes when any run's files do."""
+    def survey(self, results: Path, stamped: bool = True) -> int:
+        """Check every link under a results folder. If `stamped`, gives a number that changes when a run's files do."""
         digest, seen, pending = 0, set(), [os.fspath(results)]
         while pending:
             folder = pending.pop()
@@ -37,7 +37,7 @@ class AllowedPaths:
                 with suppress(OSError):
                     if entry.is_dir():
                         pending.append(entry.path)
-                    elif may_hold_results(entry.name):
+                    elif stamped and may_hold_results(entry.name):
                         state = entry.stat()
                         digest += hash((real, entry.name, state.st_size, state.st_mtime_ns))
         return digest

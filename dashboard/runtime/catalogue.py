@@ -39,6 +39,8 @@ _MOST_SITE_FILES = 600
 FEW_RUNS = 100
 #: How many times as long as a look for new runs took must pass before the next.
 WATCH_PAUSE = 20
+#: Seconds for each run that pass before the first look.
+_FIRST_LOOK = 2e-4
 
 
 class WorkbookState(NamedTuple):
@@ -56,9 +58,15 @@ class Opening:
     stamp: int | None
     job: Job[Project] = field(init=False)
     results: Path | None = None
-    digest: int = 0
+    #: Of the runs as they were listed for the project; and of their files, from the first look after that.
+    listed: int = 0
+    digest: int | None = None
     changed: bool = False
     next_look: float = 0.0
+
+
+def _digest(listing: Listing) -> int:
+    return sum(map(hash, listing.stamps.items()))
 
 
 class Catalogue:
@@ -168,11 +176,15 @@ class Catalogue:
 
     def _open(self, path: Path, opening: Opening, progress: Progress) -> Project:
         basis = read_workbook(self.allowed.check(path))
-        opening.digest = self.allowed.survey(self.allowed.check(basis.results, f"{path}: res_path"))
-        opening.results = basis.results
-        campaign = Campaign(
-            basis, Access(self.store, self.build, False, progress=progress, guard=self.allowed.check, fit_later=True)
+        self.allowed.survey(self.allowed.check(basis.results, f"{path}: res_path"), stamped=False)
+        listing = list_results(basis.results, stamped=True)
+        opening.listed, opening.results, opening.next_look = (
+            _digest(listing),
+            basis.results,
+            time.monotonic() + _FIRST_LOOK * len(listing.members),
         )
+        access = Access(self.store, self.build, False, progress=progress, guard=self.allowed.check, fit_later=True)
+        campaign = Campaign(basis, access, listing)
         if self.build:
             campaign.runs_read = self.run_build(campaign.first_build, progress)
         campaign.take_channels()
@@ -209,7 +221,10 @@ class Catalogue:
         try:
             project = known.job.result
             pruned = project is not None and project._evaluation.campaign.store.was_pruned()
-            known.changed = pruned or self.allowed.survey(known.results) != known.digest
+            digest = self.allowed.survey(known.results)
+            if known.digest is None and _digest(list_results(known.results, stamped=True)) == known.listed:
+                known.digest = digest
+            known.changed = pruned or digest != known.digest
         except InputError:
             known.changed = True
         known.next_look = start + WATCH_PAUSE * (time.monotonic() - start)

@@ -14,6 +14,7 @@ from loadlens.core.results.surface.kept_fits import NotFittedError
 from loadlens.dashboard.cards.content import Card, Control
 from loadlens.dashboard.cards.links import SET_UP
 from loadlens.dashboard.cards.wording import wording_of
+from loadlens.dashboard.charts.interactive import dense
 from loadlens.dashboard.pages import GROUPS, PAGES
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.runtime.jobs import Job, explain
@@ -325,6 +326,8 @@ class Dashboard:
             return self._check()
         except NotStoredError:  # The runs are being read for a new sensor. The count follows when that is done.
             return lambda: self.catalogue.build
+        if project and len(project._evaluation.runs.ids) > dense.MOST_POINTS:
+            Job(lambda _: dense.load())  # While the user reads their first page.
 
         def show() -> bool:
             self._tabs.draw(errors=errors)

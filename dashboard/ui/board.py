@@ -57,7 +57,7 @@ class Slot:
     def prepare(self, view: BaseView) -> Show | None:
         if self._reads and self._reads.hold_in(view):
             return None
-        card, reads = Card(self.spec.title, pages=self._pages), Reads(view)
+        card, reads = Card(self.spec.title, pages=self._pages, live=True), Reads(view)
         body = self._fill(cast(BaseView, reads), card)
         body = wording_of(view.catalogue).card(card, body)
         if isinstance(body, Table) and (shown := self._parts.get((Table, body.key))):

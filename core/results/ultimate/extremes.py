@@ -13,7 +13,7 @@ from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.fatigue.damage import nothing_usable
 from loadlens.core.results.frames import run_keys, run_table
-from loadlens.core.results.statistics import mean_and_std, peaks
+from loadlens.core.results.statistics import bounds, mean_and_std, peak_place, peaks
 
 SIGNS = {"min": -1.0, "max": 1.0}
 
@@ -95,19 +95,20 @@ def no_extreme(evaluation: Evaluation, sensor: Sensor) -> str:
 
 def _row(evaluation: Evaluation, sensor: Sensor, psf: bool) -> dict[str, object]:
     row: dict[str, object] = {"sensor": sensor.name, "unit": evaluation.campaign.unit(sensor), "problem": None}
+    values = dict(zip(("min", "max"), bounds(evaluation.campaign, sensor), strict=True))
     for kind in SIGNS:
-        run_extremes = peaks(evaluation.campaign, sensor, kind)
-        found = governing(evaluation, sensor, run_extremes.value, kind, psf)
-        row["left_out"] = left_out(evaluation, run_extremes.value)
+        found = governing(evaluation, sensor, values[kind], kind, psf)
+        row["left_out"] = left_out(evaluation, values[kind])
         if found is None:
             return {**row, "problem": no_extreme(evaluation, sensor)}
+        time, channel = peak_place(evaluation.campaign, sensor, kind, found.run)
         row |= {
             kind: found.value,
             f"run_{kind}": evaluation.runs.ids[found.run],
             f"dlc_{kind}": evaluation.runs.dlc[found.run],
-            f"t_{kind}": run_extremes.time[found.run],
+            f"t_{kind}": time,
             f"psf_{kind}": found.psf,
-            f"channel_{kind}": evaluation.campaign.labels(sensor)[run_extremes.channel[found.run]],
+            f"channel_{kind}": evaluation.campaign.labels(sensor)[channel],
         }
     return row
 

@@ -173,7 +173,7 @@ def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[
         rank = np.arange(1, len(loads) + 1)
         if len(loads) > MOST_PEAKS:
             rank = np.unique(np.geomspace(1, len(loads), SPREAD_PEAKS).round().astype(np.int64))
-        order = np.argsort(-sign * loads, kind="stable")[rank - 1]
+        order = np.argsort(-sign * loads, stable=len(loads) <= MOST_PEAKS)[rank - 1]
         origin = np.repeat(members, [len(run) for run in peaks])
         kept = rank, sign * loads[order], origin[order], times[order]
         bins.append(BinTail(wsp, len(members), seconds.sum(), len(loads), *kept, fit))

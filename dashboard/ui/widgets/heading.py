@@ -41,7 +41,7 @@ class Heading(Component):
                 "note": card.note,
                 "pages": [[page, page_title(page)] for page in card.pages],
                 "options": [_option(option) for option in card.controls],
-                "csv": card.frame is not None or card.make_frame is not None,
+                "csv": not card.progress and (card.frame is not None or card.make_frame is not None),
                 "messages": card.messages,
                 "progress": card.progress and [*card.progress, card.counted],
                 "legend": [[*key[:4], key.pick is not None] for key in card.legend],
