@@ -9,8 +9,6 @@ from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
-import yaml
-
 from loadlens.core.model.errors import InputError
 from loadlens.core.workbook.spreadsheet.grid import Grid, as_text
 from loadlens.core.workbook.yaml_sheets import SUFFIXES as YAML_SUFFIXES
@@ -135,6 +133,8 @@ def _scalar(text: str, in_brackets: bool = False) -> str:
     """The text, with quotes where YAML needs them."""
     if _PLAIN.fullmatch(text):
         return text
+    import yaml
+
     style = '"' if _CONTROL.search(text) else None
     dumped = yaml.safe_dump(
         [text], allow_unicode=True, width=2**30, default_flow_style=in_brackets, default_style=style

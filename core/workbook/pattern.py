@@ -5,8 +5,7 @@ import re
 import time
 from collections.abc import Sequence
 from functools import lru_cache
-
-import regex
+from typing import Any
 
 from loadlens.core.model.errors import InputError
 from loadlens.core.model.pace import paced
@@ -41,8 +40,10 @@ def search_paths(pattern: str, paths: Sequence[str]) -> dict[str, list[str | Non
 
 
 @lru_cache(maxsize=32)
-def _compile(pattern: str) -> regex.Pattern:
+def _compile(pattern: str) -> Any:
     """`regex` reads the syntax of `re`, and unlike it can be stopped."""
+    import regex
+
     counts = [(bool(bracket), max(1, int(count))) for bracket, count in re.findall(r"(\)?)\{(\d{1,20})", pattern)]
     of_groups = math.prod(count for is_group, count in counts if is_group)
     if of_groups * max((count for is_group, count in counts if not is_group), default=1) > MAX_REPEATS:

@@ -4,15 +4,14 @@ Every scalar stays text, as a cell is: YAML 1.1 would read `4:2:24` as a number 
 is built from the parser's events, since its own composer recurses without a limit, and loses repeated keys.
 """
 
-from typing import NamedTuple, TypeAlias
-
-import yaml
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from loadlens.core.model.errors import InputError
 
-MAX_DEPTH = 20
+if TYPE_CHECKING:
+    import yaml
 
-_LOADER = yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader
+MAX_DEPTH = 20
 
 
 class Scalar(NamedTuple):
@@ -40,10 +39,12 @@ Node: TypeAlias = Scalar | Collection
 
 def parse_yaml(file: str, text: str) -> Node | None:
     """The one document in a text. None if it is empty. `file` names it in a message."""
+    import yaml
+
     documents: list[Node] = []
     lists, anchors = [documents], dict[str, Node]()
     try:
-        for event in yaml.parse(text, _LOADER):
+        for event in yaml.parse(text, yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader):
             node: Node
             if isinstance(event, yaml.ScalarEvent):
                 node = Scalar(event.value, event.start_mark.line + 1, event.end_mark.index, not event.style)  # type: ignore[union-attr]
@@ -69,7 +70,7 @@ def parse_yaml(file: str, text: str) -> Node | None:
     return next(iter(documents), None)
 
 
-def _anchored(file: str, event: yaml.AliasEvent, anchors: dict[str, Node], unfinished: list[list[Node]]) -> Node:
+def _anchored(file: str, event: "yaml.AliasEvent", anchors: dict[str, Node], unfinished: list[list[Node]]) -> Node:
     node = anchors.get(event.anchor or "")
     if node is None or (isinstance(node, Collection) and any(node.items is items for items in unfinished)):
         line = event.start_mark.line + 1  # type: ignore[union-attr]
@@ -79,7 +80,7 @@ def _anchored(file: str, event: yaml.AliasEvent, anchors: dict[str, Node], unfin
     return node
 
 
-def _malformed(file: str, text: str, error: yaml.YAMLError) -> str:
+def _malformed(file: str, text: str, error: "yaml.YAMLError") -> str:
     mark, context = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     if mark is None:
         line = text.encode()[: getattr(error, "position", 0)].count(b"\n") + 1

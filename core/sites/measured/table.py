@@ -6,7 +6,6 @@ from itertools import islice
 from typing import NamedTuple
 
 import pyarrow as pa
-from pyarrow import csv
 
 from loadlens.core.formats.text.cells import BLANKS, split
 from loadlens.core.formats.text.decoding import document_text
@@ -85,6 +84,7 @@ def find_layout(file: str, text: str) -> Layout:
 def read_columns(text: str, layout: Layout, wanted: Collection[int]) -> dict[int, pa.ChunkedArray]:
     """Each as texts with no blanks round them. Rows that are longer or shorter than the others come last."""
     import pyarrow.compute as pc
+    from pyarrow import csv
 
     if layout.separator == BLANKS:
         text = re.sub(r"(?m)^\t|\t$", "", re.sub(r"[ \t]+", "\t", text))

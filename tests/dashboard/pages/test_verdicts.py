@@ -6,13 +6,16 @@ import pytest
 
 from loadlens.assets import DEMO
 from loadlens.core import Project
+from loadlens.dashboard.cards.answers import answers
 from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.cli import main
-from loadlens.dashboard.pages import edit, margins
+from loadlens.dashboard.pages import edit, margins, overview, statistics
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.state.selection import Selection
 from loadlens.dashboard.state.view import Viewer
 from loadlens.dashboard.ui import run_panel
+from loadlens.dashboard.ui.board import Board
+from support.campaigns import LOAD, write_campaign
 
 
 @pytest.fixture(scope="module")
@@ -63,3 +66,31 @@ def test_excluding_one_seed_of_two_loses_nothing_and_an_ultimate_case_its_extrem
     assert filled(edit.run_edits, demo, edits={"runs": {"dlc12_wsp04_wdir000_s1001": False}}).messages == []
     [(_, text)] = filled(edit.run_edits, demo, edits={"runs": {"dlc14_wsp10_wdir000": False}}).messages
     assert text == "DLC 14 has a case at 10 m/s with no run left. Its extremes there are unknown."
+
+
+def settled(specs, view):
+    """What each card's heading shows at first, and once its work in the background is done."""
+    board, shown, waiting = Board(specs, print), [], True
+    while waiting:
+        waiting = board.prepare(view)()
+        shown.append([slot[0].shown for slot in board.layout])
+    return shown[0], shown[-1]
+
+
+def test_overview_passes_nothing_while_runs_are_missing(without_two_speeds):
+    view = Viewer(Project(without_two_speeds), Catalogue(without_two_speeds)).view(Selection())[0]
+    [first], [last] = settled([answers], view)
+    assert [tile[1] for tile in first["tiles"]] == ["Checking…"]
+    assert [tile[1] for tile in last["tiles"]][:2] == ["No", "No verdict"]
+
+
+def test_a_large_table_says_that_it_is_not_yet_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr("loadlens.dashboard.cards.background._AT_ONCE", 1)
+    sensors = [LOAD | {"Name": f"L{number}"} for number in range(15)]
+    view = Viewer(Project(write_campaign(tmp_path, ["dlc12_wsp08_s1"], sensors=sensors)), Catalogue(tmp_path)).view(
+        Selection()
+    )[0]
+    assert len(overview.governing.fill(view, Card("")).frame) == 15  # As for a report.
+    for first, last in zip(*settled([overview.governing, statistics.statistics_table], view), strict=True):
+        assert "the first 12 of 15 sensors" in first["messages"][0][1] and not first["csv"]
+        assert not last["messages"] and last["csv"]
