@@ -10,7 +10,8 @@ from loadlens.dashboard import notebook, plots
 
 _HEAD = """# API reference
 
-This is made from the docstrings, by `python docs/make_reference.py > docs/reference.md`. Start with [the API](api.md)."""
+This is made from the docstrings, by `python docs/make_reference.py > docs/reference.md`.
+Start with [the API](api.md)."""
 
 
 def _call(name: str, thing: Any) -> str:

@@ -87,7 +87,7 @@ def _span(x: Floats, lengths: Floats) -> tuple[Floats, Floats, Floats]:
         unexplained -= features[len(centres)] ** 2
         centres.append(best)
     features = features[: len(centres)].T
-    return x[centres], features, np.linalg.inv(np.tril(features[centres]))
+    return x[centres], features, np.linalg.inv(np.tril(features[centres])).astype(float)
 
 
 def _through(x: Floats, y: Floats, weights: Floats) -> Fit:

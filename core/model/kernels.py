@@ -37,4 +37,8 @@ class _Kernel:
 
 def kernel(**options: Any) -> Callable[[F], F]:
     """As numba's `njit`. The machine code is kept on disk, and runs without Python's lock."""
-    return lambda function: cast(F, _Kernel(function, options))
+
+    def lazy(function: F) -> F:
+        return cast(F, _Kernel(function, options))
+
+    return lazy

@@ -117,7 +117,8 @@ class _Budget:
             by_row = measured.levels.reshape(len(measured.factor), -1) @ flat.T
             totals, outer = by_row.sum(axis=0), flat @ (measured.levels.sum(axis=0) * beyond).ravel()
             counted = self.mean | (totals >= np.repeat(self.sums.totals(totals, False), np.diff(self.sums.starts)))
-            outside = ratio(*(np.add.reduceat(part * counted, self.sums.starts[:-1]) for part in (outer, totals)))
+            of_outer, of_all = (np.add.reduceat(part * counted, self.sums.starts[:-1]) for part in (outer, totals))
+            outside = ratio(of_outer, of_all)
         return ratio(self.sums.totals(by_row.cumsum(axis=0), self.mean), self.allowed, np.nan), outside
 
     def rows(self, record: Record, measured: _Measured) -> dict[str, Any]:

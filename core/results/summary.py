@@ -17,7 +17,7 @@ def project_facts(evaluation: Evaluation) -> dict[str, str]:
         "Lifetime": f"{basis.years:g} years",
         "Edited": ", ".join(changed),
         "Sensors": _some([sensor.name for sensor in basis.sensors]),
-        "Parts": _some([part.name for part in (*basis.details, *basis.bearings)]),
+        "Parts": _some([detail.name for detail in basis.details] + [bearing.name for bearing in basis.bearings]),
     }
 
 

@@ -150,6 +150,6 @@ class SignalReader:
                 series.late_warnings.append(str(error))
         if len(made) == self._count:
             return made
-        rows = np.require(rows[: self._count], requirements="CW")
+        rows = np.require(rows[: self._count], requirements=("C", "W"))
         rows[list(self._made)] = made
         return rows

@@ -25,6 +25,8 @@ def offer_split(view: View, card: Card) -> str:
     """What the damage is shared out by."""
     tags = view.design.project.tags
     by = view.pie if view.pie in ("wsp", *tags) else "dlc"
+    if by != view.pie:
+        card.say("muted", f"The runs have no tag '{view.pie}', so this is by DLC.")
     card.controls = [choose("segments", "Pie by", "pie", by, {"dlc": "DLC", "wsp": "Wind speed"})]
     if tags:
         choices = {by if by not in tags else "dlc": "Choose…"} | {tag: tag for tag in tags}

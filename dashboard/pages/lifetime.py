@@ -72,7 +72,7 @@ def lifetime_bar(view: View, card: Card) -> None:
     card.controls.append(button("Use as the climate", lambda _: climate_of(records[name])))
     remarks = [message for turbine, message in records.warnings if turbine in (None, name)]
     card.messages += [("warning", remark) for remark in remarks]
-    own, facts = frame[frame["turbine"] == name], cached(view, _summary).loc[name]
+    own, facts = frame[frame["turbine"] == name], cached(view, _summary).to_dict("index")[name]
     if view.conditions:
         card.say("warning", f"The sliders set {', '.join(view.conditions)}, in place of the design's or the record's.")
     turbulence = (
@@ -131,7 +131,7 @@ def turbines(view: View, card: Card) -> Table | None:
     if card.hidden:
         return None
     worst = _worst_first(frame).drop_duplicates("turbine").join(cached(view, _summary)["mean"], on="turbine")
-    unknown = frame.groupby("turbine")["remaining"].agg(lambda left: left.isna().any() and not (left < 0).any())
+    unknown = frame.groupby("turbine")["remaining"].agg(lambda left: bool(left.isna().any() and not (left < 0).any()))
     card.frame = worst = worst.assign(remaining=worst["remaining"].mask(worst["turbine"].map(unknown).astype(bool)))
     columns = [
         Column("turbine", "Turbine"),

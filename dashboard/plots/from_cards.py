@@ -30,7 +30,8 @@ class _AnySensor(Design):
 
     @cached_property
     def marked(self) -> Callable[[tuple[str, ...], tuple[str, ...]], list[str]]:
-        return lambda names, marks: list(names) or Design.marked.func(self)(names, marks)
+        marked = super().marked
+        return lambda names, marks: list(names) or marked(names, marks)
 
 
 def _known(kind: str, name: object, names: Sequence[str]) -> str:

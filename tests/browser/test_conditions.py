@@ -19,6 +19,7 @@ def test_a_condition_a_wrong_one_a_run_and_a_record(tmp_path, serve, visit):
     shows(true_del(iref=0.1))
     screen.type("density", "1225")
     expect(screen.page.locator(".refusal:visible")).to_contain_text("kg")
+    expect(screen.page).to_have_url(re.compile("iref"))
     screen.page.reload()
     shows(true_del(iref=0.1))
 

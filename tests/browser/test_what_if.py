@@ -78,10 +78,11 @@ def test_presets_and_the_mean_speed(visit):
 
 
 def test_bad_values_are_refused_aloud(visit):
-    screen = visit("page=fatigue&a=-3&sensor=Nose&pie=cake&years=25")
+    screen = visit("page=fatigue&a=-3&sensor=Nose&scale=cake&pie=cake&years=25")
     banner = screen.page.locator(".banner")
-    for words in ("Weibull A is -3", "no sensor 'Nose'", "pie=cake"):
+    for words in ("Weibull A is -3", "no sensor 'Nose'", "scale=cake"):
         expect(banner).to_contain_text(words)
+    expect(screen.card("pie")).to_contain_text("no tag 'cake'")
     expect(screen.page.locator(".bar .note")).to_contain_text("25 years")
     screen.type("years", "long")
     expect(screen.page.locator(".controls .refusal")).to_contain_text("'long' is not a number")

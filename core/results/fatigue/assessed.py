@@ -43,7 +43,7 @@ class Assessed:
         self.damage = sums.totals(self._by_row, mean)
         counts = np.diff(sums.starts)
         counted = mean | (self._by_row >= np.repeat(self.damage, counts, axis=1))
-        self._mix = _share(counted * 1.0, np.repeat(self._by_request(counted * self._by_row), counts, axis=1))
+        self._mix = _share(counted.astype(float), np.repeat(self._by_request(counted * self._by_row), counts, axis=1))
 
     def _summed(self, by_bin: Floats) -> Floats:
         return self._factor @ by_bin[0].T if len(by_bin) == 1 else np.einsum("crb,cb->cr", by_bin, self._factor)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from loadlens.core.campaign.evaluation import Evaluation
-from loadlens.core.model.arrays import Bools, Floats, Objects, objects
+from loadlens.core.model.arrays import Bools, Floats, Ints, Objects, objects
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.components import Part
 from loadlens.core.model.errors import InputError
@@ -83,11 +83,11 @@ class FarmLoads:
             names = followed_conditions(self.indices.evaluation)
             words = objects([", ".join(_followed_words(air, names)) for air in self.airs])
             words = words if by_turbine else words[:, None].repeat(self.index.shape[1], axis=1)
-            codes, kinds = pd.factorize(words.ravel())
-            codes = codes.reshape(words.shape)
+            flat, kinds = pd.factorize(words.ravel())
+            codes: Ints = flat.reshape(words.shape)
         else:
             with_levels = np.isfinite(self._levels_index)
-            codes = (with_levels.any(axis=1) if by_turbine else with_levels).astype(np.intp)
+            codes = np.where(with_levels.any(axis=1) if by_turbine else with_levels, 1, 0)
             kinds = objects(["wind", "wind, turbulence"])
         rest = [", ".join(word for word in OF_SITES.values() if word not in kind) or None for kind in kinds]
         return {"follows": kinds[codes], "not_followed": objects(rest)[codes]}

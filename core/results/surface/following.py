@@ -100,7 +100,8 @@ def _logs(damage: Floats, m: float) -> Floats:
 def _blank(surface: Surface) -> Fit:
     """In place of a fit, for a row that has a problem or no damage."""
     inputs, size = len(surface.names), CENTRES + len(surface.names) + 1
-    zeros = map(np.zeros, ((CENTRES, inputs), size, (size, size), (), inputs + 1, (inputs + 1, inputs + 1), 0))
+    shapes = (CENTRES, inputs), (size,), (size, size), (), (inputs + 1,), (inputs + 1, inputs + 1), (0,)
+    zeros = (np.zeros(shape) for shape in shapes)
     return Fit(np.ones(inputs), *zeros, np.zeros(0, dtype=bool), np.array(1.0))  # type: ignore[call-arg, arg-type]
 
 
@@ -139,7 +140,7 @@ def follow(
         for request in range(len(m)):
             severe = (runs[r][fits[r].wild & (fits[r].errors > 0)] for r in range(starts[request], starts[request + 1]))
             left_out[request] += len(surface.untagged) + len(set(np.concatenate([[], *severe]).tolist()))
-        scale = np.isin(np.arange(len(rows)), list(made)) * surface.share
+        scale = np.where(np.isin(np.arange(len(rows)), list(made)), surface.share, 0.0)
         bank = FitBank.of(fits, m[rows], surface.bounds)
         fitted.append(
             Fitted(surface, bank, scale, runs, logs, [fit.errors for fit in fits], [fit.wild for fit in fits])

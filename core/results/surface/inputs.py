@@ -109,7 +109,7 @@ class Surface:
             near = box(self.x[away <= np.sort(away)[count - 1] + 1e-9])
             near[:, 0] = whole[:, 0]
             boxes.append(near.clip(*whole))
-        inverse = np.linalg.pinv(np.cov(self.x.T))
+        inverse = np.linalg.pinv(np.cov(self.x.T)).astype(float)
         low, high = np.array(boxes).swapaxes(0, 1)
         return low, high, inverse, max(1.5 * ((self.x @ inverse) * self.x).sum(axis=1).max(), 4.0 * len(self.names))
 

@@ -108,7 +108,7 @@ def fit_table(evaluation: Evaluation, sensors: Sequence[Sensor]) -> pd.DataFrame
                 kept, seeds = ~fitted.wild[row], fitted.bank.seed_variance(surface.x[None])[row].mean()
                 record |= {"runs": kept.sum(), "wild": (~kept).sum(), "scatter": np.sqrt(seeds)}
                 record |= {"error": np.sqrt(np.mean(fitted.errors[row][kept] ** 2))}
-                record |= effects.iloc[request][["condition", "effect"]].to_dict()
+                record |= {name: effects[name].iloc[request] for name in ("condition", "effect")}
             found.append(
                 {"runs": 0, "wild": 0}
                 | record

@@ -36,7 +36,7 @@ import numba
 sys.modules["loadlens"] = package = types.ModuleType("loadlens")
 package.__path__ = [{str(install / "loadlens")!r}]
 from loadlens.core.analysis import rainflow
-print(rainflow.__file__)
+print(rainflow.__file__, rainflow.count_cycles([0.0, 1.0]))
 """
     bound_by_modes = ["setpriv", "--bounding-set=-dac_override"] if os.getuid() == 0 else []  # Root is not.
     command = [*bound_by_modes, sys.executable, "-c", script]
