@@ -70,13 +70,20 @@ def find_layout(file: str, text: str) -> Layout:
     if not most:
         raise InputError(
             f"{file} has no line with a date and a wind speed among its first {_FIRST_LINES}. Give a table with "
-            "a row for each ten minutes, such as: 2024-01-31 10:20, 8.4"
+            "a row for each ten minutes, such as: 2024-01-31 10:20, 8.4. Dates that a spreadsheet has saved as "
+            "numbers, such as 45322.43, need a date's format."
         )
     separator = next(separator for separator, numbers in found.items() if len(numbers) >= 0.8 * most)
     rows = {number: split(lines[number], separator) for number in found[separator]}
     width = max(map(len, rows.values()), key=[len(cells) for cells in rows.values()].count)
     first = next(number for number, cells in rows.items() if len(cells) >= width - 1 and cells[0][:1] != "#")
     above = [split(line, separator) for line in lines[:first]]
+    dated = next((column for column, cell in enumerate(rows[first]) if starts_with_date(cell)), None)
+    for number in range(first - 1, -1, -1) if dated is not None else ():  # The first records may have no value.
+        if any(cells := above[number]) and not (len(cells) <= width and any(map(starts_with_date, cells[dated:][:1]))):
+            break
+        first = number if any(cells) else first
+    above = above[:first]
     sample = [cells for number, cells in rows.items() if number >= first and len(cells) == width]
     return Layout(separator, first, _headings(above, width), sample)
 

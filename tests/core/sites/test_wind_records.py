@@ -114,3 +114,9 @@ def test_dates_that_fit_both_orders_are_settled_by_following_each_other():
 def test_what_cannot_be_settled_is_refused(table, words):
     with pytest.raises(InputError, match=f"wind.csv.*{words}"):
         read_wind_records(as_file(table))
+
+
+@pytest.mark.parametrize("blank", ["", "#DIV/0!", "inf"])
+def test_first_records_that_have_no_value_are_a_gap_too(blank):
+    found = summary(as_file(record([blank] * 144 + list(SPEEDS))))
+    assert (found["start"], found["valid"]) == ("2023-01-01 00:00", approx(14 / 15))
