@@ -63,7 +63,7 @@ def main() -> None:
         }
         times = best_times(tasks, ROUNDS)
         times["pCrunch"] *= ROUNDS  # Each round gave it another tenth of the files, and its quickest stands for all.
-        targets.faster("build", times, "one core", "pCrunch", 15)
+        targets.faster("build", times, "one core", "pCrunch", 40)
         targets.faster("build on two cores", times, "two cores", "one core", 1.7)
         print(
             f"The machine's own gain from a second core: {times['kernel alone'] / times['kernel in two threads']:.2f}"

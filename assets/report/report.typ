@@ -47,7 +47,10 @@
     if own.note != "" { par(text(size: 7.5pt, fill: muted, own.note)) }
     for (ink, words) in own.messages { par(text(size: 7.5pt, fill: rgb(ink), words)) }
   })
-  if own.tiles != () { grid(columns: (1fr,) * own.tiles_across, inset: 7pt, stroke: 0.4pt + rule, ..own.tiles.map(tile)) }
+  if own.tiles != () {
+    let tiles = grid(columns: (1fr,) * own.tiles_across, inset: 7pt, stroke: 0.4pt + rule, ..own.tiles.map(tile))
+    block(sticky: own.picture != none, tiles)
+  }
   if own.picture != none { block(above: 0.5em, image(own.picture, width: 100%, alt: own.caption)) }
   for (number, piece) in own.tables.enumerate() {
     if number > 0 { block(sticky: true, text(size: 7.5pt, fill: muted, own.caption + " (further columns)")) }

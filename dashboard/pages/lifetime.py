@@ -10,7 +10,7 @@ from loadlens.dashboard.cards.columns import SLOPE
 from loadlens.dashboard.cards.conditions import fitted_columns
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Row, Table, Tile, button, choose
 from loadlens.dashboard.cards.conventions import state_cautions, state_edits
-from loadlens.dashboard.cards.page import LONG, Page, Part, Section, call, figure_part
+from loadlens.dashboard.cards.page import Page, Part, Section, call, figure_part
 from loadlens.dashboard.cards.parts import years
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks, lines, points
 from loadlens.dashboard.cards.record_files import RecordFile, offer_record_files, record_file, records_of
@@ -168,9 +168,9 @@ def _year(stamps: pd.Series) -> np.ndarray:
 def _time_axis(start: str, end: str) -> Axis:
     every = (
         pd.date_range(start, end, freq=step, normalize=True)
-        for step in ("D", "7D", "MS", "QS", "YS", "2YS", "5YS", "20YS")
+        for step in ("D", "7D", "14D", "MS", "2MS", "QS", "6MS", "YS", "2YS", "5YS", "20YS")
     )
-    ticks = next(dates for dates in every if len(dates) <= 13)
+    ticks = next(dates for dates in every if len(dates) <= 9)
     labels = ticks.strftime(
         "%Y" if (ticks.day_of_year == 1).all() else "%Y-%m" if (ticks.day == 1).all() else "%Y-%m-%d"
     )
@@ -236,7 +236,7 @@ def _parts(view: View) -> Iterator[Part]:
         Part(turbines),
         Part(used_and_left),
         figure_part(over_time),
-        Part(gaps, most=LONG // 10),
+        Part(gaps, most=10),
     )
 
 

@@ -39,7 +39,8 @@ def _parameters(function):
 def python_api():
     """The parameters of each public callable, and None for each public attribute."""
     found = {}
-    for path in (*(f"loadlens.core.{name}" for name in core.__all__), *_DOCUMENTED):
+    modules = (core, *map(import_module, ("loadlens.dashboard.plots", "loadlens.dashboard.notebook")))
+    for path in (*(f"{module.__name__}.{name}" for module in modules for name in module.__all__), *_DOCUMENTED):
         module, _, name = path.rpartition(".")
         thing = getattr(import_module(module), name)
         is_error = inspect.isclass(thing) and issubclass(thing, Exception)

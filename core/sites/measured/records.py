@@ -144,7 +144,8 @@ def _numbers(texts: Any, separator: str) -> Floats:
         texts = pc.replace_substring(texts, "−", "-")
         is_number = pc.match_substring_regex(texts, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
         numbers = pc.cast(pc.if_else(is_number, texts, None), pa.float64())
-    return np.array(numbers.to_numpy(zero_copy_only=False))
+    values = numbers.to_numpy(zero_copy_only=False)
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def _times(file: str, layout: Layout, columns: Columns, texts: dict[int, Any], notes: list) -> Floats:

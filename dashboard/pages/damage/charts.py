@@ -102,7 +102,14 @@ def stress_cycles(view: View, card: Card) -> Plot:
         card.legend.append(Key("80 % of the damage", f"{ACCENT}44", f"{figure(low, 3)} to {figure(high, 3)} MPa"))
     tips = {"Range [MPa]": ranges, "Cycles": counts, "Damage from here up [%]": 100 * done}
     layers = [
-        blocks(left=[_FEWEST], right=[_MOST], bottom=[low], top=[high], fill_color=ACCENT, fill_alpha=0.18 * done[-1]),
+        blocks(
+            left=[_FEWEST],
+            right=[_MOST],
+            bottom=[low],
+            top=[high],
+            fill_color=ACCENT,
+            fill_alpha=0.18 if done[-1] else 0,
+        ),
         lines([curve["cycles"]], [curve["range"]], line_color=ink),
         lines([np.append(_FEWEST / 10, counts)], [np.append(ranges[0], ranges)], line_color=MAIN, line_width=2.5),
         points(x=counts, y=ranges, fill_alpha=0, tips=tips),

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import openpyxl
+import panel
 import pytest
 from pytest import approx
 
@@ -196,3 +197,12 @@ def test_no_card_fails(tmp_path, caplog, shape):
         ):
             Board(specs, print).prepare(view)()
     assert not [record.exc_info for record in caplog.records]
+
+
+@pytest.mark.parametrize("page", ["overview", "fatigue", "spectra", "damage", "bearings", "margins", "production"])
+def test_a_step_of_the_wind_builds_no_figure_anew(demo, page):
+    viewer, board, figures = Viewer(demo, Catalogue(None)), Board(PAGES[page].cards, print), []
+    for a in (9.0, 9.01, 9.02, 9.03, 9.04):
+        board.prepare(viewer.view(Selection(a=a))[0])()
+        figures.append([pane.object for pane in board.layout.select(panel.pane.Bokeh)])
+    assert figures[0] and all(each == figures[0] for each in figures)
