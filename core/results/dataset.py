@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from loadlens.core.analysis.rainflow import equivalent_load
 from loadlens.core.campaign.evaluation import Evaluation
 from loadlens.core.model.basis import Sensor
 from loadlens.core.model.labelled import variable_names
 from loadlens.core.results.design_basis import weights_table
-from loadlens.core.results.fatigue.damage import run_damage
 from loadlens.core.results.frames import run_keys
-from loadlens.core.results.statistics import mean_and_std, peaks
+from loadlens.core.results.statistics import of_every_run, short_term_dels
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -52,15 +50,10 @@ def run_dataset(
     statistics = np.empty((len(_STATISTICS), rows.sum(), len(sensors)))
     dels = np.empty((*statistics.shape[1:], len(slopes)))
     for column, sensor in enumerate(sensors):
-        low, high, (mean, std) = (
-            peaks(campaign, sensor, "min"),
-            peaks(campaign, sensor, "max"),
-            mean_and_std(campaign, sensor),
-        )
-        statistics[..., column] = np.array([low.value, mean, high.value, std, low.time, high.time])[:, rows]
+        columns = of_every_run(evaluation, sensor)
+        statistics[..., column] = [columns[name][rows] for name in _STATISTICS]
         for place, m in enumerate(slopes):
-            damage = (np.mean if evaluation.channels == "mean" else np.max)(run_damage(evaluation, sensor, m), axis=0)
-            dels[:, column, place] = equivalent_load(damage, m, campaign.duration)[rows]
+            dels[:, column, place] = short_term_dels(evaluation, sensor, m)[rows]
     units = [campaign.unit(sensor) for sensor in sensors]
     of_sensors = units[0] if len(set(units)) == 1 else "each sensor's unit"
     variables: dict[str, Any] = {

@@ -45,6 +45,10 @@ def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> RunExtremes:
     values, times = moment(campaign, sensor, kind), moment(campaign, sensor, f"t_{kind}")
     if len(values) == 1:
         return RunExtremes(values[0], times[0], np.zeros(values.shape[1], dtype=np.int64))
+    return _over_channels(values, times, kind)
+
+
+def _over_channels(values: Floats, times: Floats, kind: str) -> RunExtremes:
     value = values.max(axis=0) if kind == "max" else values.min(axis=0)
     times = np.where(values == value, times, np.inf)
     return RunExtremes(value, np.where(np.isnan(value), np.nan, times.min(axis=0)), times.argmin(axis=0))
@@ -53,9 +57,8 @@ def peaks(campaign: Campaign, sensor: Sensor, kind: str) -> RunExtremes:
 def peak_place(campaign: Campaign, sensor: Sensor, kind: str, run: int) -> tuple[float, int]:
     """The time and the channel that `peaks` gives for one run, without the times of all the others being read."""
     fields = np.array([campaign.of_run(recipe, run) for recipe in sensor_recipes.moments(sensor)])
-    values, times = fields[:, MOMENTS.index(kind)], fields[:, MOMENTS.index(f"t_{kind}")]
-    times = np.where(values == (values.max() if kind == "max" else values.min()), times, np.inf)
-    return float(times.min()), int(times.argmin())
+    found = _over_channels(fields[:, [MOMENTS.index(kind)]], fields[:, [MOMENTS.index(f"t_{kind}")]], kind)
+    return found.time.item(), found.channel.item()
 
 
 def _radians(campaign: Campaign, sensor: Sensor) -> float | None:
@@ -111,20 +114,30 @@ def run_statistics(evaluation: Evaluation, sensor: Sensor) -> pd.DataFrame:
     return evaluation.included_runs.cache(key, lambda: _run_statistics(evaluation, sensor)).copy(deep=False)
 
 
-def _run_statistics(evaluation: Evaluation, sensor: Sensor) -> pd.DataFrame:
-    campaign, rows = evaluation.campaign, evaluation.included
+def short_term_dels(evaluation: Evaluation, sensor: Sensor, m: float) -> Floats:
+    """Every run's 1 Hz DEL: of its worst channel, or of their mean damage."""
+    damage = run_damage(evaluation, sensor, m)
+    damage = damage.mean(axis=0) if evaluation.channels == "mean" else damage.max(axis=0)
+    return equivalent_load(damage, m, evaluation.campaign.duration)
+
+
+def of_every_run(evaluation: Evaluation, sensor: Sensor) -> dict[str, Floats]:
+    """The columns of `run_statistics`, for excluded runs too."""
+    campaign = evaluation.campaign
     low, high = peaks(campaign, sensor, "min"), peaks(campaign, sensor, "max")
     mean, std = mean_and_std(campaign, sensor)
-    damage = run_damage(evaluation, sensor, sensor.m)
-    damage = damage.mean(axis=0) if evaluation.channels == "mean" else damage.max(axis=0)
-    columns = {
+    return {
         "min": low.value,
         "mean": mean,
         "max": high.value,
         "std": std,
-        "del": equivalent_load(damage, sensor.m, campaign.duration),
+        "del": short_term_dels(evaluation, sensor, sensor.m),
         "t_min": low.time,
         "t_max": high.time,
         "duration": campaign.duration,
     }
+
+
+def _run_statistics(evaluation: Evaluation, sensor: Sensor) -> pd.DataFrame:
+    rows, columns = evaluation.included, of_every_run(evaluation, sensor)
     return run_table(run_keys(evaluation, rows), {name: column[rows] for name, column in columns.items()})

@@ -60,21 +60,6 @@ def damage_sources(view: View, card: Card) -> Plot | None:
     return replace(plot, y=Axis("Share of damage [%]", include=(0,)))
 
 
-def _summary_tiles(view: View, card: Card) -> None:
-    state_edits(view, card)
-    state_cautions(view, card)
-    design, years = view.design, view.project.settings["years"]
-    card.note = f"{view.workbook} · {fatigue_note(view)}"
-    dlcs = [dlc for dlc in design.dlcs.values() if dlc["included"]]
-    others = [plural(count, "run") + f" {status}" for status, count in design.statuses.items() if status != "ok"]
-    card.tiles = [
-        Tile("Runs", f"{len(design.runs):,}", ", ".join(others) or f"in {plural(len(dlcs), 'DLC')}"),
-        Tile("Sensors", f"{len(design.sensors):,}", f"{sum(s['fatigue'] for s in design.sensors.values())} in fatigue"),
-        Tile("Lifetime", f"{exact(years)} years"),  # type: ignore[arg-type]
-        *wind_tiles(view),
-    ]
-
-
 @card("Governing results")
 def governing(view: View, card: Card) -> Table:
     return governing_table(view, card, psf=True)
@@ -150,7 +135,18 @@ def sensor_list(view: View, card: Card) -> Table:
 
 @card("", look="bar")
 def report_summary(view: View, card: Card) -> None:
-    _summary_tiles(view, card)
+    state_edits(view, card)
+    state_cautions(view, card)
+    design, years = view.design, view.project.settings["years"]
+    card.note = f"{view.workbook} · {fatigue_note(view)}"
+    dlcs = [dlc for dlc in design.dlcs.values() if dlc["included"]]
+    others = [plural(count, "run") + f" {status}" for status, count in design.statuses.items() if status != "ok"]
+    card.tiles = [
+        Tile("Runs", f"{len(design.runs):,}", ", ".join(others) or f"in {plural(len(dlcs), 'DLC')}"),
+        Tile("Sensors", f"{len(design.sensors):,}", f"{sum(s['fatigue'] for s in design.sensors.values())} in fatigue"),
+        Tile("Lifetime", f"{exact(years)} years"),  # type: ignore[arg-type]
+        *wind_tiles(view),
+    ]
     card.tiles += quality_tiles(view)
     if view.design.rated or any(sensor["allowed"] for sensor in view.design.sensors.values()):
         card.tiles.append(margins_tile(view.project.margins()))

@@ -178,11 +178,8 @@ class Catalogue:
         basis = read_workbook(self.allowed.check(path))
         self.allowed.survey(self.allowed.check(basis.results, f"{path}: res_path"), stamped=False)
         listing = list_results(basis.results, stamped=True)
-        opening.listed, opening.results, opening.next_look = (
-            _digest(listing),
-            basis.results,
-            time.monotonic() + _FIRST_LOOK * len(listing.members),
-        )
+        opening.listed, opening.next_look = _digest(listing), time.monotonic() + _FIRST_LOOK * len(listing.members)
+        opening.results = basis.results  # Last, since `watch` starts once it is set.
         access = Access(self.store, self.build, False, progress=progress, guard=self.allowed.check, fit_later=True)
         campaign = Campaign(basis, access, listing)
         if self.build:
