@@ -14,7 +14,7 @@ from loadlens.core.model.kernels import kernel
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-@kernel(fastmath={"reassoc"})
+@kernel(fastmath={"reassoc", "contract"})
 def _product(scaled: Floats, t: float) -> float:
     product = 1.0
     for i in range(len(scaled)):
@@ -23,16 +23,31 @@ def _product(scaled: Floats, t: float) -> float:
 
 
 @kernel()
+def _sum_of_logs(scaled: Floats, s: float) -> float:
+    """Σ log(1 + t·y), with one logarithm for many factors.
+
+    Each is between 1 and e^s, so the product of a `safe` number cannot overflow or vanish. Most are far nearer to 1,
+    so more are taken as long as their product stays in range.
+    """
+    t, safe = math.expm1(s), max(int(min(600 / abs(s), 4096.0)) // 16 * 16, 16)
+    total, start, factors = 0.0, 0, safe
+    while start < len(scaled):
+        part = math.log(_product(scaled[start : start + factors], t))
+        if abs(part) < 650 or factors == safe:
+            total, start = total + part, start + factors
+            factors = max(safe, int(min(factors * 500 / (abs(part) + 1), 4096.0)) // 16 * 16)
+        else:
+            factors = safe
+    return total
+
+
+@kernel()
 def _profile(scaled: Floats, s: float) -> tuple[float, float, float]:
     """The mean log-likelihood at s, with its shape and scale, for excesses whose largest is 1."""
     t = math.expm1(s)
     if abs(t) < 1e-7:
         return -math.log(scaled.mean()) - 1, 0.0, scaled.mean()
-    # One logarithm for many factors. Each is between 1 and e^s, so that so many cannot overflow or vanish.
-    total, factors = 0.0, max(int(min(600 / abs(s), 4096.0)) // 16 * 16, 16)
-    for start in range(0, len(scaled), factors):
-        total += math.log(_product(scaled[start : start + factors], t))
-    shape = max(total / len(scaled), -1.0)
+    shape = max(_sum_of_logs(scaled, s) / len(scaled), -1.0)
     return -math.log(shape / t) - shape - 1, shape, shape / t
 
 

@@ -1,6 +1,5 @@
 """The tail of a wind bin's peaks, and the long-term distribution of many bins' tails."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +9,7 @@ import numpy as np
 
 from loadlens.core.analysis.pareto import fit_tops
 from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.kernels import kernel
 
 #: The seconds that a short-term extreme is taken over.
 PERIOD = 600.0
@@ -116,6 +116,21 @@ def tail_sizes(peaks: int, runs: int) -> list[int]:
     return list(dict.fromkeys(np.geomspace(most, least, SPREAD_SIZES).round().astype(int).tolist()))
 
 
+@kernel()
+def _repeat_into(out: Floats, falling: Floats, unit: Ints, drawn: Ints) -> None:
+    """Fill `out` from the largest peak down, with each as often as its unit was drawn."""
+    at = 0
+    for i in range(len(falling)):
+        if at + 4 <= len(out) and drawn[unit[i]] <= 4:  # Nearly always, and with no branch on the count to mispredict.
+            out[at] = out[at + 1] = out[at + 2] = out[at + 3] = falling[i]
+        else:
+            out[at : at + drawn[unit[i]]] = falling[i]
+        at += drawn[unit[i]]
+        if at >= len(out):
+            return
+    out[at:] = falling[-1]
+
+
 def _resampled(runs: Sequence[Floats], seconds: Floats, size: int, count: int, rng: np.random.Generator) -> _Samples:
     """The peaks themselves, and then `count` resamples."""
     peaks = np.concatenate(runs)
@@ -124,20 +139,21 @@ def _resampled(runs: Sequence[Floats], seconds: Floats, size: int, count: int, r
     units = len(runs) if by_run else len(peaks)
     unit = np.repeat(np.arange(units), [len(run) for run in runs])[order] if by_run else np.arange(units)
     falling, lengths = peaks[order], np.bincount(unit, minlength=units)
-    out = _Samples(np.full((count + 1, size + 1), falling[-1]), np.empty(count + 1, np.int64), np.empty(count + 1))
-    enough = size + min(size, 20 * math.isqrt(size))  # Nearly always.
+    out = _Samples(np.empty((count + 1, size + 1)), np.empty(count + 1, np.int64), np.empty(count + 1))
     for row in range(count + 1):
         drawn = np.bincount(rng.integers(units, size=units), minlength=units) if row else np.ones(units, np.int64)
-        sample = np.repeat(falling[:enough], drawn[unit[:enough]])
-        sample = sample if len(sample) > size else np.repeat(falling, drawn[unit])
-        out.tops[row, : len(sample)], out.counts[row] = sample[: size + 1], drawn @ lengths
-        out.seconds[row] = drawn @ seconds if by_run else seconds.sum()
+        _repeat_into(out.tops[row], falling, unit, drawn)
+        out.counts[row], out.seconds[row] = drawn @ lengths, drawn @ seconds if by_run else seconds.sum()
     return out
 
 
 def _error(tail: Tail, falling: Floats, size: int) -> float:
-    """The RMS difference between the largest peaks and the fit's quantiles at i/(k + 1)."""
-    fitted = tail.peak_level(tail.share * np.arange(1, size + 1) / (size + 1))
+    """The RMS difference between the largest peaks and the quantiles of one fit at i/(k + 1).
+
+    Those are its `peak_level`s, from NumPy's functions, which take many numbers at once.
+    """
+    logs, shape = np.log((size + 1) / np.arange(1, size + 1)), tail.shape[0]
+    fitted = tail.threshold + tail.scale * (np.expm1(shape * logs) / shape if shape else logs)
     return float(np.sqrt(np.mean((fitted - falling[:size]) ** 2)))
 
 

@@ -180,8 +180,8 @@ class Runs:
         planned = np.array(of_rows)[self.bin_row]
         measured = np.array([bool(case.measured) for case in self._cases])
         planned[measured[self.bin_row] & np.isnan(self.bin_wsp)] = 0
-        cases = np.unique(np.column_stack([self.bin, self.case])[usable], axis=0)
-        filled = np.bincount(cases[:, 0], minlength=len(planned))
+        bins_and_cases = pd.unique((self.case * len(planned) + self.bin)[usable])
+        filled = np.bincount(bins_and_cases % len(planned), minlength=len(planned))
         planned = np.where(np.array([bool(case.surface) for case in self._cases])[self.bin_row], filled, planned)
         if self.scatter:
             planned = np.where(np.isin(self.bin_row, self.scatter.rows), filled + self._empty_cells(usable), planned)

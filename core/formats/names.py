@@ -63,13 +63,6 @@ def run_stem(name: str) -> str:
     return stem if extension in _RANKS or extension == ".dat" or extension in plugins.installed() else name
 
 
-def may_hold_results(name: str) -> bool:
-    """Whether a file of this name can be among those of a run."""
-    return not name.startswith("~$") and (
-        name.endswith(_ALONE) or run_stem(name) != name or "sensor" in name.lower() or ".dbg" in name.lower()
-    )
-
-
 def group_files(names: Collection[str]) -> dict[str, tuple[str, ...]]:
     """The runs among one folder's file names: the name to open, and all the files that the run is read from.
 

@@ -55,6 +55,11 @@ class Listing:
             return None
         return _summed(stats)
 
+    def digest(self) -> int:
+        """Within one process, a number that changes when a run's files do. It needs the `stamps`."""
+        by_file = {self.path(file): stamp for file, stamp in self.stamps.items()} if self.cases else self.stamps
+        return sum(map(hash, by_file.items()))
+
     def only_headers(self) -> list[str]:
         """The HAWC2 and Bladed runs that have none of their data files, which would come last among their members."""
         text = "\0".join(self.members).lower()
@@ -96,20 +101,27 @@ def _stamp(stamps: dict[str, Stamp], folder: Path, runs: Mapping[str, tuple[str,
         os.close(base)
 
 
-def _runs_of_folder(listing: Listing, prefix: str, names: list[str]) -> dict[str, tuple[str, ...]]:
+def _runs_of_folder(listing: Listing, prefix: str, names: list[str], by_case: bool) -> dict[str, tuple[str, ...]]:
     """One search of all the names spares most folders the passes for rare kinds of file."""
     text = "\0".join(names).lower()
     names = [name for name in names if SEGMENT_SUFFIX not in name] if SEGMENT_SUFFIX in text else names
     runs = {prefix + name: members for name, members in group_files(sorted(names)).items()}
-    for file in [file for file in runs if file.lower().endswith(NETCDF)] if any(map(text.count, NETCDF)) else ():
+    has_cases = by_case and any(map(text.count, NETCDF))
+    for file in [file for file in runs if file.lower().endswith(NETCDF)] if has_cases else ():
         if cases := {f"{file}#{case}": case for case in list_cases(listing.root / file)}:
             listing.cases |= cases
             runs |= dict.fromkeys(cases, runs.pop(file))
     return runs
 
 
-def list_results(root: Path, *, stamped: bool = False) -> Listing:
-    """Walk a results folder, which need not exist. Hidden entries and stores' files are passed over."""
+def list_results(
+    root: Path, *, stamped: bool = False, by_case: bool = True, check_link: Callable[[Path], object] | None = None
+) -> Listing:
+    """Walk a results folder, which need not exist. Hidden entries and stores' files are passed over.
+
+    Without `by_case` no file is opened, and one of several cases counts as one run. `check_link` is given each link
+    before it is followed, and may raise.
+    """
     listing = Listing(root)
     pending: list[tuple[str, tuple[Path, ...]]] = [("", ())] if root.is_dir() else []
     while pending:
@@ -121,8 +133,10 @@ def list_results(root: Path, *, stamped: bool = False) -> Listing:
         try:
             with os.scandir(folder) as scan:
                 for entry in paced(scan):
+                    if check_link and entry.is_symlink() and entry.name[0] != ".":
+                        check_link(root / prefix / entry.name)
                     (folders if entry.is_dir() else names).append(entry.name)
-            runs = _runs_of_folder(listing, prefix, names)
+            runs = _runs_of_folder(listing, prefix, names, by_case)
             if stamped:
                 _stamp(listing.stamps, folder, runs)
         except OSError as error:

@@ -273,7 +273,7 @@ class Segment:
 
     def _fill(self, out: NDArray[Any], offset: int | None) -> None:
         if out.size:
-            with self.path.open("rb", buffering=0) as stream:
+            with io.FileIO(self.path) as stream:
                 stream.seek(offset or 0)
                 if stream.readinto(out.data.cast("B")) != out.nbytes:
                     raise DamagedSegmentError(self.path)
@@ -282,7 +282,7 @@ class Segment:
         """Some fields of every run. Plain reads at the dataset's offset spare HDF5's global lock."""
         out = np.empty((stop - first, len(self.entries)), dtype="<f8")
         self._fill(out, (self._values_at or 0) + first * out.strides[0])
-        if not np.array_equal(row_checks(out), self._checks[first:stop]):
+        if [zlib.crc32(row.data) for row in out] != self._checks[first:stop].tolist():
             raise DamagedSegmentError(self.path)
         return out
 

@@ -33,13 +33,23 @@ class StoreChangedError(Exception):
     """Numbers that were there have gone, because a segment was damaged or pruned."""
 
 
-class _Part(NamedTuple):
+def _as_slice(positions: Ints) -> Ints | slice:
+    """Positions that follow each other, as a build's runs do, are copied many times as fast by a slice."""
+    in_a_row = len(positions) and (np.diff(positions) == 1).all()
+    return slice(int(positions[0]), int(positions[-1]) + 1) if in_a_row else positions
+
+
+class _Part:
     """A segment's `rows` are the snapshot's `runs`. Of the runs `otherwise`, it has another state of the file."""
 
-    segment: Segment
-    rows: Ints
-    runs: Ints
-    otherwise: Ints
+    def __init__(self, segment: Segment, rows: Ints, runs: Ints, otherwise: Ints) -> None:
+        self.segment, self.rows, self.runs, self.otherwise = segment, rows, runs, otherwise
+        self._source, self._target = _as_slice(rows), _as_slice(runs)
+
+    def copy_fields(self, recipe: Recipe, first: int, out: Floats) -> None:
+        """Put the recipe's fields from `first` on in the rows of `out`, which has a column for each run."""
+        first += self.segment.columns[recipe.key].first
+        out[:, self._target] = self.segment.values(first, first + len(out))[:, self._source]
 
 
 class _Names(NamedTuple):
@@ -212,9 +222,8 @@ class Snapshot:
 
         def read() -> Floats:
             out = np.full((stop - first, len(self.entries)), np.nan)
-            for segment, rows, runs, _ in self._holding(recipe):
-                offset = segment.columns[recipe.key].first
-                out[:, runs] = segment.values(offset + first, offset + stop)[:, rows]
+            for part in self._holding(recipe):
+                part.copy_fields(recipe, first, out)
             out.flags.writeable = False
             return out
 
@@ -233,12 +242,11 @@ class Snapshot:
         """All of a recipe's fields for one run. Only its own segment is read."""
 
         def read() -> Floats:
-            out = np.full(recipe.width, np.nan)
-            for segment, rows, runs, _ in self._holding(recipe):
-                if len(place := np.flatnonzero(runs == run)):
-                    first = segment.columns[recipe.key].first
-                    out = segment.values(first, first + recipe.width)[:, rows][:, place[0]]
-            return out
+            for part in reversed(self._parts):  # The newest counts.
+                if recipe.key in part.segment.columns and len(rows := part.rows[part.runs == run]):
+                    first = part.segment.columns[recipe.key].first
+                    return part.segment.values(first, first + recipe.width)[:, rows[0]].copy()
+            return np.full(recipe.width, np.nan)
 
         return self._reading(read)
 
@@ -248,12 +256,12 @@ class Snapshot:
         def read() -> tuple[Bytes, Ints]:
             chunks, at = [np.zeros(0, dtype=np.uint8)], 0
             spans = np.zeros((len(self.entries), 2), dtype=np.int64)
-            for segment, rows, runs, _ in self._holding(recipe):
-                if wanted is not None and not wanted[runs].any():
+            for part in self._holding(recipe):
+                if wanted is not None and not wanted[part.runs].any():
                     continue
-                column = segment.columns[recipe.key]
-                chunks.append(segment.packed(column))
-                spans[runs] = segment.spans(column)[rows] + at
+                column = part.segment.columns[recipe.key]
+                chunks.append(part.segment.packed(column))
+                spans[part.runs] = part.segment.spans(column)[part.rows] + at
                 at += len(chunks[-1])
             return np.concatenate(chunks), spans
 

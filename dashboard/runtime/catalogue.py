@@ -58,15 +58,10 @@ class Opening:
     stamp: int | None
     job: Job[Project] = field(init=False)
     results: Path | None = None
-    #: Of the runs as they were listed for the project; and of their files, from the first look after that.
-    listed: int = 0
-    digest: int | None = None
+    #: Of the runs as they were listed for the project.
+    digest: int = 0
     changed: bool = False
     next_look: float = 0.0
-
-
-def _digest(listing: Listing) -> int:
-    return sum(map(hash, listing.stamps.items()))
 
 
 class Catalogue:
@@ -176,9 +171,9 @@ class Catalogue:
 
     def _open(self, path: Path, opening: Opening, progress: Progress) -> Project:
         basis = read_workbook(self.allowed.check(path))
-        self.allowed.survey(self.allowed.check(basis.results, f"{path}: res_path"), stamped=False)
-        listing = list_results(basis.results, stamped=True)
-        opening.listed, opening.next_look = _digest(listing), time.monotonic() + _FIRST_LOOK * len(listing.members)
+        self.allowed.check(basis.results, f"{path}: res_path")
+        listing = list_results(basis.results, stamped=True, check_link=self.allowed.check_link)
+        opening.digest, opening.next_look = listing.digest(), time.monotonic() + _FIRST_LOOK * len(listing.members)
         opening.results = basis.results  # Last, since `watch` starts once it is set.
         access = Access(self.store, self.build, False, progress=progress, guard=self.allowed.check, fit_later=True)
         campaign = Campaign(basis, access, listing)
@@ -214,17 +209,19 @@ class Catalogue:
         known, start = self._opened.get(name), time.monotonic()
         if known is None or known.results is None or known.changed or (start < known.next_look and not now):
             return
-        known.next_look = math.inf
-        try:
-            project = known.job.result
+        # One look serves all the workbooks of a results folder.
+        alike = [opening for opening in list(self._opened.values()) if opening.results == known.results]
+        for opening in alike:
+            opening.next_look = math.inf
+        digest = None
+        with suppress(InputError):  # Opening it again says why.
+            now_there = list_results(known.results, stamped=True, by_case=False, check_link=self.allowed.check_link)
+            digest = now_there.digest()
+        for opening in alike:
+            project = opening.job.result
             pruned = project is not None and project._evaluation.campaign.store.was_pruned()
-            digest = self.allowed.survey(known.results)
-            if known.digest is None and _digest(list_results(known.results, stamped=True)) == known.listed:
-                known.digest = digest
-            known.changed = pruned or digest != known.digest
-        except InputError:
-            known.changed = True
-        known.next_look = start + WATCH_PAUSE * (time.monotonic() - start)
+            opening.changed |= pruned or digest != opening.digest
+            opening.next_look = start + WATCH_PAUSE * (time.monotonic() - start)
 
     def state(self, name: str) -> WorkbookState:
         known, stamp = self._opened.get(name), self._stamp(name)

@@ -64,7 +64,7 @@ def too_severe(evaluation: Evaluation, sensor: Sensor, m: float, damage: Floats)
     """Why a fatigue run has no damage sum although it has loads. Leaving it out would drop the worst run."""
     if problem := _goodman_fault(evaluation, sensor, m):
         return problem
-    worst = np.where(evaluation.included_runs.fatigue, np.nan_to_num(damage, posinf=np.inf).max(axis=0), 0.0)
+    worst = np.where(evaluation.included_runs.fatigue, np.fmax.reduce(damage, initial=0.0), 0.0)
     run = evaluation.runs.ids[worst.argmax()]
     if worst.max() > _LARGEST_DAMAGE:
         return (

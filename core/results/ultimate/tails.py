@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -129,8 +130,33 @@ def _azimuth_fault(evaluation: Evaluation, sensor: Sensor) -> str | None:
     return faults[0] if faults and all(faults) else None
 
 
-def _stored_peaks(evaluation: Evaluation, request: Request, kind: str) -> tuple[list[Floats], Floats]:
-    """Each run's rows of (load, time), and whether its steps are even: 1, 0, or NaN for a run with no value."""
+class _StoredPeaks(NamedTuple):
+    """Each run's maxima or minima are the `loads` and `times` from its `first` to its `stop`.
+
+    `even` is whether its steps are: 1, 0, or NaN for a run with no value.
+    """
+
+    loads: Floats
+    times: Floats
+    first: Ints
+    stop: Ints
+    even: Floats
+
+    def positions(self, runs: Ints) -> Ints:
+        """Those of some runs' peaks, run after run."""
+        counts = (self.stop - self.first)[runs]
+        return np.repeat(self.stop[runs] - np.cumsum(counts), counts) + np.arange(counts.sum())
+
+    def extremes(self, kind: str) -> Floats:
+        """Each run's, or NaN."""
+        out, having = np.full(len(self.first), np.nan), np.flatnonzero(self.stop > self.first)
+        counts = (self.stop - self.first)[having]
+        reduce = np.maximum if kind == "max" else np.minimum
+        out[having] = reduce.reduceat(self.loads[self.positions(having)], np.cumsum(counts) - counts)
+        return out
+
+
+def _stored_peaks(evaluation: Evaluation, request: Request, kind: str) -> _StoredPeaks:
     campaign, sensor = evaluation.campaign, request.sensor
     if sensor.extreme_load:
         raise InputError(f"{sensor.name} has forces and moments together. Give one of them a row to extrapolate it.")
@@ -139,9 +165,10 @@ def _stored_peaks(evaluation: Evaluation, request: Request, kind: str) -> tuple[
     recipe = sensor_recipes.peaks(sensor, request.settings)
     data, spans = campaign.packed(recipe)
     even, maxima, _ = campaign.values(recipe)
-    both = [data[start:stop].view("<f8").reshape(-1, 2) for start, stop in spans]
-    counts = np.nan_to_num(maxima).astype(int)
-    return [peaks[:count] if kind == "max" else peaks[count:] for peaks, count in zip(both, counts, strict=True)], even
+    loads, times = data.view("<f8").reshape(-1, 2).T
+    first, stop = spans.T // 16  # The bytes of a load and its time.
+    middle = first + np.nan_to_num(maxima).astype(int)
+    return _StoredPeaks(loads, times, *((first, middle) if kind == "max" else (middle, stop)), even)
 
 
 def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[[float], None]) -> Tails:
@@ -149,13 +176,13 @@ def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[
     wanted = evaluation.included & (runs.row == request.row)
     if not wanted.any():
         raise InputError(f"{evaluation.basis.path} has no included run of DLC {settings.dlc}. Choose another DLC.")
-    stored, even = _stored_peaks(evaluation, request, kind)
-    if len(uneven := runs.ids[wanted & (even == 0)]):
+    stored = _stored_peaks(evaluation, request, kind)
+    if len(uneven := runs.ids[wanted & (stored.even == 0)]):
         raise InputError(
             f"{listed(uneven)} in {evaluation.basis.results}: the time steps are uneven, so the peaks of a moving "
             "window cannot be trusted. Write the results at a constant step, or exclude those runs."
         )
-    usable = wanted & (even == 1)
+    usable = wanted & (stored.even == 1)
     if not usable.any():
         raise InputError(
             f"No run of DLC {settings.dlc} gives peaks of {request.sensor.name}: its channels have no values, or the "
@@ -165,22 +192,19 @@ def _fit(evaluation: Evaluation, request: Request, kind: str, advance: Callable[
     for done, bin_number in enumerate(numbers):
         advance(done / len(numbers))
         wsp, members = float(runs.bin_wsp[bin_number]), np.flatnonzero(usable & (runs.bin == bin_number))
-        peaks, seconds = [sign * stored[run][:, 0] for run in members], evaluation.campaign.duration[members]
+        at, seconds = stored.positions(members), evaluation.campaign.duration[members]
+        loads, ends = sign * stored.loads[at], np.cumsum((stored.stop - stored.first)[members])
+        peaks = [loads[start:end] for start, end in pairwise([0, *ends.tolist()])]
         rng = np.random.default_rng([settings.seed, round(1000 * abs(np.nan_to_num(wsp)))])
         criteria = settings.max_shape, settings.max_width, settings.resamples
         fit = search_tail(peaks, seconds, *criteria, rng, lambda done=done: advance(done / len(numbers)))  # type: ignore[misc]
-        loads, times = np.concatenate([np.empty((0, 2)), *(stored[run] for run in members)]).T
         rank = np.arange(1, len(loads) + 1)
         if len(loads) > MOST_PEAKS:
             rank = np.unique(np.geomspace(1, len(loads), SPREAD_PEAKS).round().astype(np.int64))
-        order = np.argsort(-sign * loads, stable=len(loads) <= MOST_PEAKS)[rank - 1]
-        origin = np.repeat(members, [len(run) for run in peaks])
-        kept = rank, sign * loads[order], origin[order], times[order]
+        order = np.argsort(-loads, stable=len(loads) <= MOST_PEAKS)[rank - 1]
+        kept = rank, loads[order], members[np.searchsorted(ends, order, side="right")], stored.times[at[order]]
         bins.append(BinTail(wsp, len(members), seconds.sum(), len(loads), *kept, fit))
-    largest = np.array(
-        [sign * (sign * stored_peaks[:, 0]).max() if len(stored_peaks) else np.nan for stored_peaks in stored]
-    )
-    return Tails(bins, largest, int((wanted & ~usable).sum()))
+    return Tails(bins, stored.extremes(kind), int((wanted & ~usable).sum()))
 
 
 def fitted(evaluation: Evaluation, request: Request, kind: str, advance: Callable[[float], None]) -> Tails:
