@@ -25,6 +25,10 @@ from user import User
 ROOT = Path(__file__).resolve().parents[1]
 VERSIONS = {"today": "HEAD", "release": "07b9ba8"}
 LOADLENS = (sys.executable, "-m", "loadlens.dashboard")
+#: The copy of the cards that stands until the page is live is closed to scripts.
+OPEN_SHADOWS = """const attach = Element.prototype.attachShadow
+Element.prototype.attachShadow = function (options) { return attach.call(this, {...options, mode: "open"}) }"""
+CHART_DRAWN = "window.Bokeh?.index && [...Bokeh.index.all_views()].some((view) => view.frame && view.has_finished())"
 run = partial(subprocess.run, check=True, capture_output=True)
 
 
@@ -44,28 +48,36 @@ def use(site: Path, fresh: bool = False) -> None:
             kernel.unlink()
 
 
-def visit(browser: Browser, url: str) -> None:
-    """With an empty browser cache, until the demo's DELs are on the page."""
+def visit(browser: Browser, url: str) -> tuple[float, float]:
+    """With an empty browser cache: the clock when the demo's DELs can be read, and when the page is live."""
     with browser.new_context(viewport={"width": 1440, "height": 900}) as window:
+        window.add_init_script(OPEN_SHADOWS)
         page = window.new_page()
         page.goto(url, wait_until="commit")
-        page.get_by_text("58670").first.wait_for(timeout=300_000)
+        while not page.get_by_text("58670").first.is_visible():  # Playwright's own wait looks ever more rarely.
+            time.sleep(0.02)
+        readable = time.perf_counter()
+        page.wait_for_function(CHART_DRAWN, polling=20)
+        return readable, time.perf_counter()
 
 
 def starting(targets: Targets, sites: dict[str, Path]) -> None:
-    first, further = {name: [] for name in sites}, {name: [] for name in sites}
+    first, further, live = ({name: [] for name in sites} for _ in range(3))
     with chromium() as browser:
         for name in [*sites] * 3:
             use(sites[name], fresh=True)
             start = time.perf_counter()
             with served("loadlens.dashboard", "serve") as url:
-                visit(browser, url)
-                first[name].append(time.perf_counter() - start)
-                time.sleep(6)
-                further[name].append(best_times({name: partial(visit, browser, url)}, 2)[name])
-    for what, found in (("serve, to the first numbers", first), ("a new visitor's first page", further)):
+                first[name].append(visit(browser, url)[0] - start)
+                for pause in (6, 1):
+                    time.sleep(pause)
+                    start = time.perf_counter()
+                    for found, end in zip((further, live), visit(browser, url), strict=True):
+                        found[name].append(end - start)
+    for what, found in (("serve, to the first numbers", first), ("a new visitor's first numbers", further)):
         times = {name: min(own) for name, own in found.items()}
         targets.at_most(what, show_times(times, *times), times["today"] / times["release"], 0.5)
+    print("Until their charts and controls work:", show_times({name: min(own) for name, own in live.items()}, *live))
 
 
 def command(targets: Targets, site: Path) -> None:

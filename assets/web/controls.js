@@ -1,4 +1,4 @@
-export function render({model}) {
+function render({model}) {
   const send = sender(model)
   const row = (...children) => h("div", {className: "row"}, ...children)
   const caption = (text, className = "") => h("span", {className: `caption ${className}`}, ...explained(text))

@@ -101,7 +101,7 @@ function tile([label, value, note, tone, page], send) {
   return h("div", {className: "tile"}, h("span", {}, ...explained(label)), figure, remark)
 }
 
-export function render({model}) {
+function render({model}) {
   const [titles, options, messages, legend, tiles] =
     ["titles", "options", "messages", "legend", "tiles"].map((className) => h("div", {className}))
   const send = sender(model)
@@ -137,6 +137,7 @@ export function render({model}) {
   follow(model, (card) => {
     const top = [[card.title, card.note, card.pages], [card.options, card.csv], [card.messages, card.progress]]
     top.concat([card.legend, card.tiles]).forEach((value, index) => draw[index](value))
+    if (card.title) dispatchEvent(new CustomEvent("card-drawn", {detail: titles}))
   })
   return h("div", {className: "head"}, h("div", {className: "top"}, titles, options), refusalLine(model), messages, legend, tiles)
 }

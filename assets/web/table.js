@@ -17,7 +17,6 @@ function fill(td, given, [label, style, letters], send) {
   td.shown = key
   td.className = [style, toned(cell.tone), cell.pick && "pick", cell.bar && "bar"].filter(Boolean).join(" ")
   td.title = cell.tip ?? (style || cell.text.length < 24 ? "" : cell.text)
-  td.tabIndex = cell.pick ? 0 : -1
   td.style.setProperty("--shade", Math.abs(cell.shade ?? 0))
   td.style.setProperty("--tint", cell.shade < 0 ? "#e4572e" : "#2a8fd0")
   td.style.setProperty("--bar", Math.max(cell.bar ?? 0, 0))
@@ -38,7 +37,30 @@ function fill(td, given, [label, style, letters], send) {
   }
 }
 
-export function render({model}) {
+// Of the elements that match `selector`, one is a stop of the Tab key, and the arrow keys lead to the others.
+// Gives the function to call when they have changed.
+function oneStop(parent, selector) {
+  const all = () => [...parent.querySelectorAll(selector)]
+  const mark = () => {
+    const own = all()
+    const stop = own.find((one) => one.matches(":focus")) ?? own.find((one) => one.matches(".current")) ?? own[0]
+    for (const one of parent.querySelectorAll("[tabindex='0']")) one.tabIndex = -1
+    for (const one of own) one.tabIndex = one === stop ? 0 : -1
+  }
+  parent.addEventListener("focusin", mark)
+  parent.addEventListener("keydown", (event) => {
+    const step = {ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1}[event.key]
+    if (!step || event.altKey || !event.target.matches(selector)) return
+    const column = (element) => element.closest("td, th")?.cellIndex
+    const upright = ["ArrowUp", "ArrowDown"].includes(event.key)
+    const line = all().filter((one) => !upright || column(one) === column(event.target))
+    line[line.indexOf(event.target) + step]?.focus()
+    event.preventDefault()
+  })
+  return mark
+}
+
+function render({model}) {
   const [head, body] = [h("tr"), h("tbody")]
   const send = sender(model)
   const place = (td) => ({row: td.parentNode.sectionRowIndex, column: td.cellIndex, name: td.parentNode.key})
@@ -53,6 +75,8 @@ export function render({model}) {
   body.addEventListener("keydown", (event) => {
     if (event.key === "Enter") pick(event)
   })
+
+  const stops = [oneStop(head, "button"), oneStop(body, ".pick")]
 
   let timer
   const filter = h("input", {type: "search", placeholder: "Filter by name", ariaLabel: "Filter"})
@@ -83,7 +107,6 @@ export function render({model}) {
     rows.forEach((row, number) => {
       const tr = body.rows[number]
       tr.key = row.name
-      tr.tabIndex = row.pick ? 0 : -1
       tr.classList.toggle("pick", row.pick)
       tr.classList.toggle("current", row.current)
       resize(tr, columns.length, () => h("td"))
@@ -92,6 +115,7 @@ export function render({model}) {
         fill(td, cell, columns[index], (value, id = null) => send("edit", {...place(td), value, field: id}))
       })
     })
+    for (const mark of stops) mark()
     foot.hidden = !paged
     filter.style.visibility = filtered ? "" : "hidden"
     foot.style.order = searched ? -1 : 0

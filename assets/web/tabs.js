@@ -1,4 +1,14 @@
-export function render({model}) {
+// The next press of Tab then leads into the page, past the other tabs and the sidebar.
+function enterPage(from) {
+  const root = from.getRootNode()
+  const main = root.querySelector("main.main")
+  if (!main) return enterPage(root.host)
+  main.tabIndex = -1
+  main.style.outline = 0
+  main.focus()
+}
+
+function render({model}) {
   const send = sender(model)
   const tabs = h("nav")
   const signOut = h("a", {hidden: true}, "Sign out")
@@ -9,8 +19,9 @@ export function render({model}) {
     if (pages[0] === "quality" && errors > 0) {
       tab.append(h("span", {className: "badge"}, `${errors} error${errors > 1 ? "s" : ""}`))
     }
-    tab.onclick = () => {
+    tab.onclick = ({detail: clicks}) => {
       toTop()
+      if (!clicks) enterPage(tabs)
       send("page", {page: pages[0]})
     }
     return tab
@@ -31,5 +42,6 @@ export function render({model}) {
     document.documentElement.classList.toggle("beside", Boolean(shown.beside))
     document.documentElement.classList.toggle("busy", Boolean(shown.busy))
   })
-  return h("div", {className: "header"}, tabs, signOut)
+  const skip = h("button", {className: "skip", onclick: () => enterPage(tabs)}, "Skip to the page")
+  return h("div", {className: "header"}, skip, tabs, signOut)
 }

@@ -27,7 +27,8 @@ def energy_tile(view: View) -> Tile:
     if "caution" in frame:
         return Tile("Energy a year", f"{figure(energy / 1e3)} GWh", "the runs are incomplete", "warning")
     tone = "down" if gain >= 5e-5 else "up" if gain <= -5e-5 else "muted"
-    return Tile("Energy a year", f"{figure(energy / 1e3)} GWh", change(gain), tone)  # type: ignore[arg-type]
+    note = "as in the workbook" if abs(gain) < 5e-5 else change(gain)
+    return Tile("Energy a year", f"{figure(energy / 1e3)} GWh", note, tone)  # type: ignore[arg-type]
 
 
 def wind_tiles(view: View) -> list[Tile]:

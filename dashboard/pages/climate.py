@@ -181,7 +181,7 @@ def allowed(view: View, card: Card) -> Table:
     frame = card.take_result(cached(view, _allowed))
     card.note = f"At k = {exact(view.shape, 4)}, for {lifetimes(view)[0]} years. A row sets the sliders"
     for note, sensors in list(frame.groupby("note", sort=False)["sensor"])[:6]:
-        named = ", ".join(sensors) if len(sensors) <= 3 else f"{len(sensors)} of these"
+        named = ", ".join(sensors) if len(sensors) <= 3 else f"{sensors.iloc[0]} and {len(sensors) - 1} others"
         card.say("muted", f"{named}: {note}")
 
     def pick(row: Row) -> Changes | None:

@@ -72,7 +72,7 @@ def _markers(view: View, sensor: str, runs: pd.DataFrame) -> list[Layer]:
     return [*layers, opened_run(view, *layers)]
 
 
-@card("Against wind speed", 400)
+@card("Against wind speed", 440)
 def against_wind(view: View, card: Card) -> Plot:
     sensor, runs = _runs(view, card)
     if lacking := int(runs["wsp"].isna().sum()):

@@ -213,6 +213,8 @@ def scenario_chart(view: View, card: Card) -> Plot:
     base, rows = _compared(view, card)
     card.messages = []  # The table above has them.
     changes = 100 * np.array([relative for _, _, relative in rows])
+    if not np.nan_to_num(changes).any():
+        raise Empty("Nothing differs from the workbook. Move a slider, or show a saved scenario.")
     shown = np.sort(np.argsort(-np.nan_to_num(abs(changes)).max(axis=0), kind="stable")[:_CHARTED])
     if len(shown) < len(base):
         card.note = f"The {_CHARTED} sensors that change most"

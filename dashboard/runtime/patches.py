@@ -27,6 +27,8 @@ class OneWayComponent(JSComponent):
 
     #: JSON. Param, Panel and Bokeh would each walk through a dict, at every step of a slider.
     content = param.String("{}")
+    #: It has none. Panel would search the disk for one, several times for each card and each visitor.
+    _bundle_path = None
 
     @property
     def _linked_properties(self) -> tuple[str, ...]:

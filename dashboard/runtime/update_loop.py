@@ -1,7 +1,7 @@
 """Work for one user's page, kept off the server's event loop."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
 import panel as pn
@@ -47,6 +47,7 @@ class UpdateLoop:
         self._running = self._again = self._slow = self._asked = False
         self._count = 0
         self._caught_up = caught_up
+        self._early: Future[Show] | None = None
         #: Whether a request has yet to be shown.
         self.is_behind = False
 
@@ -65,6 +66,11 @@ class UpdateLoop:
         count = self._count
         self._loop.call_later(seconds, lambda: self._locked(callback) if count == self._count and wanted() else None)
 
+    def start_early(self) -> Future[Show]:
+        """Do the first run's work while the browser loads. The first request shows it, and then runs once more."""
+        self._early = _THREADS.submit(self._do, SHORT)
+        return self._early
+
     def request(self) -> None:
         """For a user, who waits."""
         self._asked = self.is_behind = True
@@ -78,17 +84,23 @@ class UpdateLoop:
             if asked:
                 PRIORITY.begin((id(self), self._count))
             self._later(SLOW_SECONDS, self._notice_slow, lambda: self._running)
-            _THREADS.submit(self._run, SHORT * asked)
+            early, self._early = self._early, None
+            if early:
+                self._again, self._asked = True, asked
+            _THREADS.submit(self._run, early.result if early else partial(self._do, SHORT * asked))
 
     def _notice_slow(self) -> None:
         if self._running:
             self._slow = True
             self._report(True, "")
 
-    def _run(self, unhindered: float) -> None:
+    def _do(self, unhindered: float) -> Show:
         PRIORITY.give_way(unhindered)
+        return self._work()
+
+    def _run(self, work: Callable[[], Show]) -> None:
         try:
-            self._locked(partial(self._finish, self._work(), ""))
+            self._locked(partial(self._finish, work(), ""))
         except Exception as error:  # noqa: BLE001 - shown to the user
             self._locked(partial(self._finish, bool, explain(error)))
 

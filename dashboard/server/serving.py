@@ -126,6 +126,7 @@ async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
     from loadlens.dashboard.server.login_oauth import oauth_login
     from loadlens.dashboard.server.login_password import password_login
     from loadlens.dashboard.ui.app import create
+    from loadlens.dashboard.ui.first_screen import ROUTE, FirstScreenHandler
 
     address, port, prefix = options.address, options.port, options.prefix
     logins = Logins(prefix)
@@ -151,7 +152,7 @@ async def _serve(catalogue: Catalogue, options: Listening, show: bool) -> None:
             prefix=prefix,
             title="loadlens",
             location=False,
-            extra_patterns=[("/health", Health)],
+            extra_patterns=[("/health", Health), (rf"/{ROUTE}/([\w-]+)", FirstScreenHandler)],
             use_xheaders=True,
             cookie_secret=secrets.token_urlsafe(32),
             sign_sessions=True,

@@ -1,6 +1,9 @@
 """One user's dashboard: their choices, and the cards that follow them."""
 
+import asyncio
+from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 from urllib.parse import urlencode
 
@@ -23,12 +26,13 @@ from loadlens.dashboard.state.options import NOT_IN_URL, Changes, check_ranges, 
 from loadlens.dashboard.state.selection import Selection, Update
 from loadlens.dashboard.state.url import from_query, within_ranges
 from loadlens.dashboard.state.view import BaseView, View, Viewer
-from loadlens.dashboard.ui import run_panel, sidebar
+from loadlens.dashboard.ui import first_screen, run_panel, sidebar
 from loadlens.dashboard.ui.actions import Action, ActionQueue
 from loadlens.dashboard.ui.board import Board
 from loadlens.dashboard.ui.run_panel import following_sensor
 from loadlens.dashboard.ui.shell import RunPanel, shell
 from loadlens.dashboard.ui.unsaved import Unsaved
+from loadlens.dashboard.ui.widgets.component import own_scripts
 from loadlens.dashboard.ui.widgets.controls import SidebarControls
 from loadlens.dashboard.ui.widgets.heading import Heading
 from loadlens.dashboard.ui.widgets.tabs import Tabs
@@ -63,6 +67,8 @@ class Dashboard:
         self.act = self._actions.add
 
         self._boards: tuple[str, tuple[Board, Board]] | None = None
+        #: The first page's cards, if they can be read without the banner.
+        self._first_board: Board | None = None
         self._run_cards = Board(run_panel.CARDS, self.act, on_page=True)
         self._tabs = Tabs(self.act, css_classes=["tabs"])
         logout = getattr(document.session_context, "logout_url", None)
@@ -85,7 +91,14 @@ class Dashboard:
         document.config.reconnect_session = document.config.notify_connection_status = False
         self._show_status(Card("", messages=[("muted", "Opening the workbook…")]))()
         self._watch_loop = UpdateLoop(document, self._watch, lambda *_: None, WATCH_SECONDS)
+        copy = partial(self._first_screen, self._loop.start_early())
+        document.template_variables.update(own_scripts=own_scripts(), first_cards=first_screen.offer(copy))
         pn.state.onload(self._start)
+
+    async def _first_screen(self, prepared: Future[Show]) -> first_screen.Copy | None:
+        await asyncio.wait([asyncio.wrap_future(prepared)])
+        board, self._first_board = self._first_board, None
+        return first_screen.copy_of(board, self.selection.theme == "dark") if board and not self._loaded else None
 
     def _start(self) -> None:
         self._loaded = True
@@ -215,6 +228,8 @@ class Dashboard:
             return self._show_status(cast(Card, opened))
         boards = self._board(view.page)
         shows = [board.prepare(view) for board in boards]
+        if not (self._loaded or problems or self._notices or status.messages):
+            self._first_board = boards[0]
 
         def show() -> bool:
             now = self.selection

@@ -22,9 +22,11 @@ from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.tracking import Reads
 from loadlens.dashboard.state.view import BaseView
 from loadlens.dashboard.ui.actions import Act, Action
+from loadlens.dashboard.ui.widgets.component import Component
 from loadlens.dashboard.ui.widgets.heading import Heading
 from loadlens.dashboard.ui.widgets.table import TableView
 
+_USUAL_HEIGHT = 300
 _FRAME = {
     "background": "var(--mui-palette-background-paper)",
     "border": "1px solid var(--mui-palette-divider)",
@@ -67,6 +69,8 @@ class Slot:
             dense.load()
         if not self._on_page:  # No browser has it yet, so its figures are built here, not on the event loop.
             self._place(body, reads)
+            self._heading.describe(card)
+            self.layout.visible = not card.hidden
             return partial(self._show, card, reads)
 
         def show() -> bool:
@@ -158,6 +162,17 @@ class Slot:
         self._reads = None if card.progress else reads
         return card.progress is not None
 
+    def copy(self) -> dict[str, Any]:
+        """Its heading and its table, with room for a chart."""
+        parts = [part.copy() if isinstance(part, Component) else {"height": _height(part)} for part in self.layout]
+        return {"style": self.layout.styles, "parts": parts}
+
+
+def _height(part: Any) -> int:
+    """In pixels, of a single chart. That of several is only known in the browser."""
+    chart = getattr(part, "object", None)
+    return (getattr(chart, "height", None) or _USUAL_HEIGHT) + 6
+
 
 class Board:
     """Cards that flow into rows. It is put on the page after it is first shown, unless it is `on_page` already."""
@@ -174,3 +189,7 @@ class Board:
         """Compute what has changed. It touches no widget that is on a page, and so can run in a thread."""
         shows = [show for slot in self._slots if (show := slot.prepare(view))]
         return lambda: any([show() for show in shows])  # noqa: C419 - every one must run
+
+    def copy(self) -> list[dict[str, Any]]:
+        """The cards of a board that is prepared, and not yet on the page."""
+        return [slot.copy() for slot in self._slots if slot.layout.visible]

@@ -30,6 +30,15 @@ _STACKED = {
 }
 
 
+#: The main colour, the page's, a card's and a warning's.
+_COLOURS = {"light": ("#1a6a9c", "#f3f5f7", "#ffffff", "#b45f06"), "dark": ("#6cb6e6", "#11161b", "#1a2128", "#f0b545")}
+#: Material UI's own for text, lesser text, lines, errors and success.
+_STOCK = {
+    "light": ("#000000de", "#0009", "#0000001f", "#d32f2f", "#2e7d32"),
+    "dark": ("#fff", "#ffffffb3", "#ffffff1f", "#f44336", "#66bb6a"),
+}
+
+
 def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
     return {
         "palette": {
@@ -39,6 +48,14 @@ def _theme(main: str, page: str, paper: str, warning: str) -> dict[str, Any]:
         },
         "typography": {"fontFamily": FONT, "fontSize": 12},
     }
+
+
+def palette(dark: bool) -> dict[str, str]:
+    """The colours that cards use, by the names that Material UI gives them once it has started."""
+    own = ("primary-main", "background-default", "background-paper", "warning-main")
+    stock = ("text-primary", "text-secondary", "divider", "error-main", "success-main")
+    theme = "dark" if dark else "light"
+    return dict(zip(own + stock, _COLOURS[theme] + _STOCK[theme], strict=True))
 
 
 class RunPanel:
@@ -87,11 +104,9 @@ def shell(header: Any, sidebar: Any, main: Any, beside: Any, dark: bool) -> mui.
         contextbar_width=_PANEL,
         busy_indicator=None,
         dark_theme=dark,
-        raw_css=[f":root {{ --font: {FONT}; }}", web("page.css")],
-        theme_config={
-            "light": _theme("#1a6a9c", "#f3f5f7", "#ffffff", "#b45f06"),
-            "dark": _theme("#6cb6e6", "#11161b", "#1a2128", "#f0b545"),
-        },
+        raw_css=[f":root {{ --font: {FONT}; --header: {_HEADER}; --sidebar: {_SIDEBAR}px; }}", web("page.css")],
+        theme_config={name: _theme(*colours) for name, colours in _COLOURS.items()},
+        template=web("page.html"),
         sx={
             "& .MuiAppBar-root": {"background": _HEADER, "color": "#fff", "boxShadow": "none"},
             "& .MuiToolbar-root": {"minHeight": "48px"},

@@ -88,7 +88,7 @@ def test_a_team_logs_in_behind_nginx_and_is_offered_new_runs(tmp_path, nginx, se
     socket_headers = {"Upgrade": "websocket", "Connection": "Upgrade"}
     assert status(port, "/loads/health") == 200
     assert status(port, "/loads/ws", **socket_headers) == 403
-    assert [status(port, f"/loads/{route}") for route in ("", "metadata", "autoload.js")] == [302] * 3
+    assert [status(port, f"/loads/{route}") for route in ("", "metadata", "autoload.js", "first-screen/a")] == [302] * 4
 
     def log_in(page):
         log_in_as("first", "wrong password")(page)

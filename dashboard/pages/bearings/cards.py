@@ -46,11 +46,13 @@ def rating_lives(view: View, card: Card) -> Table:
     for name, note in zip(frame["bearing"].tolist(), frame["note"].tolist(), strict=True):
         if isinstance(note, str):
             card.say("muted", f"{name}: {note}")
-    columns = [Column("bearing", "Bearing"), Column("motion", "Motion"), Column("channel", "Load"), UNIT]
+    rated = frame["capacity"].notna().any()
+    columns = [Column("bearing", "Bearing"), *([verdict_column(), LIFE] if rated else [])]
+    columns += [Column("motion", "Motion"), Column("channel", "Load"), UNIT]
     columns += [Column("exponent", "p", lambda p: exact(p, 4)), *numbers(revolutions="Revolutions")]
     columns += numbers(equivalent="Equivalent load")
-    if frame["capacity"].notna().any():
-        columns += [Column("capacity", "Capacity", exact), LIFE, verdict_column()]
+    if rated:
+        columns.append(Column("capacity", "Capacity", exact))
     else:
         card.say("muted", "For a rating life, give a row of the sheet Bearings a Capacity.")
     if frame["bearing_damage"].notna().any():

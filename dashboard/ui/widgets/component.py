@@ -1,7 +1,7 @@
 """The base of the dashboard's own components. Their scripts put users' text in the page as text only."""
 
 import json
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,29 @@ from loadlens.dashboard.runtime.patches import OneWayComponent
 from loadlens.dashboard.ui.actions import Act, Action
 
 _ENCODE = json.JSONEncoder(separators=(",", ":"), default=np.generic.item).encode
+#: The files of each script. The last has its `render`.
+_SCRIPTS = {
+    "Heading": ("files.js", "heading.js"),
+    "TableView": ("table.js",),
+    "Tabs": ("place.js", "address.js", "tabs.js"),
+    "SidebarControls": ("picker.js", "controls.js"),
+    "FirstScreen": ("first_screen.js",),
+}
 
 
 def web(*names: str) -> str:
     return "\n".join((ASSETS / "web" / name).read_text(encoding="utf-8") for name in names)
+
+
+@cache
+def own_scripts() -> str:
+    """The components' scripts, which the page holds once. Panel would send and compile each again for every card."""
+    scoped = ", ".join(f"{name}: (() => {{{web(*files)}return render}})()" for name, files in _SCRIPTS.items())
+    return f'"use strict"; window.loadlens = (() => {{{web("dom.js", "terms.js")}return {{{scoped}}}}})()'
+
+
+def script_of(name: str) -> str:
+    return f"export const render = loadlens.{name}"
 
 
 class Component(OneWayComponent):
@@ -33,6 +52,10 @@ class Component(OneWayComponent):
 
     def display(self, shown: dict[str, Any]) -> None:
         self.send_content(_ENCODE(shown))
+
+    def copy(self) -> dict[str, Any]:
+        """What its script needs to draw it outside Panel."""
+        return {"component": type(self).__name__, "classes": self.css_classes, "content": self.content}
 
     def waits(self, name: str, arguments: dict[str, Any]) -> bool:
         """Whether a message uses what the page shows, and so must wait until the page has caught up."""

@@ -17,7 +17,7 @@ from loadlens.dashboard.state.selection import RESET_WIND, Selection, Update, we
 from loadlens.dashboard.state.view import View, weibull_of
 from loadlens.dashboard.style.text import exact, typed_number
 from loadlens.dashboard.ui.actions import Act
-from loadlens.dashboard.ui.widgets.component import Component, web
+from loadlens.dashboard.ui.widgets.component import Component, script_of, web
 
 _CLASSES = {f"IEC {'I' * n}": Weibull.from_mean(0.2 * vref) for n, vref in IEC_VREF.items()}
 _SWITCHES = ("fold_tails", "renormalise")
@@ -57,7 +57,7 @@ def _conditions(selection: Selection, view: View) -> list[dict[str, Any]]:
 
 
 class SidebarControls(Component):
-    _esm = web("dom.js", "terms.js", "picker.js", "controls.js")
+    _esm = script_of("SidebarControls")
     _stylesheets: ClassVar = [web("base.css", "controls.css")]
 
     _project: Project | None = None

@@ -15,7 +15,7 @@ from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import Upload
 from loadlens.dashboard.style.text import as_csv, page_title
 from loadlens.dashboard.ui.actions import Action
-from loadlens.dashboard.ui.widgets.component import Component, web
+from loadlens.dashboard.ui.widgets.component import Component, script_of, web
 
 _PRESSED = ("button", "task", "download", "copy", "save")
 
@@ -27,13 +27,19 @@ def _option(option: Control) -> dict[str, Any]:
 
 
 class Heading(Component):
-    _esm = web("dom.js", "terms.js", "files.js", "heading.js")
+    _esm = script_of("Heading")
     _stylesheets: ClassVar = [web("base.css", "heading.css")]
 
     _card = Card("")
     _received: io.BytesIO
 
     def draw(self, card: Card) -> None:
+        self.describe(card)
+        if file := card.download:
+            self._save(lambda: file)
+
+    def describe(self, card: Card) -> None:
+        """Draw it, and start no download."""
         self._card = card
         self.display(
             {
@@ -48,8 +54,6 @@ class Heading(Component):
                 "tiles": [list(tile) for tile in card.tiles],
             }
         )
-        if file := card.download:
-            self._save(lambda: file)
 
     def _labelled(self, label: str) -> Control | None:
         return next((option for option in self._card.controls if option.label == label), None)

@@ -11,7 +11,7 @@ from loadlens.core import InputError
 from loadlens.dashboard.cards.content import Column, Row, Table, shown_cell
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import Update
-from loadlens.dashboard.ui.widgets.component import Component, web
+from loadlens.dashboard.ui.widgets.component import Component, script_of, web
 
 #: So many are sorted and filtered in no time.
 _FEW_ROWS = 2000
@@ -37,7 +37,7 @@ def _order(table: Table, words: str, sort: Sort | None) -> np.ndarray:
 
 
 class TableView(Component):
-    _esm = web("dom.js", "terms.js", "table.js")
+    _esm = script_of("TableView")
     _stylesheets: ClassVar = [web("base.css", "table.css")]
 
     _table = Table(pd.DataFrame(), ())

@@ -6,13 +6,13 @@ from typing import Any, ClassVar
 from loadlens.dashboard.state.options import Changes
 from loadlens.dashboard.state.selection import Selection
 from loadlens.dashboard.state.url import to_query
-from loadlens.dashboard.ui.widgets.component import Component, web
+from loadlens.dashboard.ui.widgets.component import Component, script_of, web
 
 
 class Tabs(Component):
     """`shown` has the `pages` by group, the `page`, the count of `errors`, `busy`, `beside` and the `logout` link."""
 
-    _esm = web("dom.js", "place.js", "address.js", "tabs.js")
+    _esm = script_of("Tabs")
     _stylesheets: ClassVar = [web("base.css", "tabs.css")]
 
     _state: Mapping[str, Any] = {}

@@ -6,6 +6,7 @@ import inspect
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import nullcontext
+from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import bokeh.server.views.ws
@@ -13,6 +14,7 @@ import panel.io.server
 import pytest
 from bokeh.document import Document
 from bokeh.server.server import BaseServer, Server
+from panel.custom import JSComponent
 from panel.io import document, handlers, state
 from panel.io.server import WSHandler
 
@@ -101,6 +103,16 @@ def test_new_content_makes_bokeh_search_for_no_name(patched, monkeypatch):
         widget.content = "[1]"
     assert widget.content == model.data.content == widget.get_root(Document()).data.content == "[1]"
     assert ("content" in searched) != patched
+
+
+def test_a_component_is_drawn_without_a_search_for_its_bundle(patched, monkeypatch):
+    class Widget(patches.OneWayComponent if patched else JSComponent):
+        _esm = "export function render() {}"
+
+    searched = []
+    monkeypatch.setattr(Path, "is_file", lambda path: searched.append(path.name))
+    Widget().get_root(Document())
+    assert ("Widget.bundle.js" in searched) != patched
 
 
 def test_callbacks_are_not_counted_without_a_spinner(patched, monkeypatch):
