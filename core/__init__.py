@@ -1,10 +1,10 @@
 """The computing half of loadlens. What is named here is its public API; the modules below are internal."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from loadlens.core.model.cache import place_compiled_kernels
 from loadlens.core.model.errors import InputError
+from loadlens.core.model.exports import on_first_use
 
 if TYPE_CHECKING:
     from loadlens.core.campaign.campaign import NotStoredError
@@ -37,26 +37,20 @@ __all__ = [
 
 place_compiled_kernels()
 
-# These are imported on first use, so that `--help` need not wait for pandas and numba.
-_HOMES = {
-    "Project": "project",
-    "NotStoredError": "campaign.campaign",
-    "Recording": "workbench",
-    "UnevenStepsError": "workbench",
-    "Responses": "results.ultimate.response",
-    "Sites": "sites",
-    "read_sites": "sites",
-    "WindRecords": "sites.measured",
-    "read_wind_records": "sites.measured",
-    "plan_runs": "draft.planning",
-    "export_stat": "stat_table",
-    "convert": "files",
-    "init_workbook": "files",
-    "inspect": "files",
-}
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(
+    __name__,
+    Project="project",
+    NotStoredError="campaign.campaign",
+    Recording="workbench",
+    UnevenStepsError="workbench",
+    Responses="results.ultimate.response",
+    Sites="sites",
+    read_sites="sites",
+    WindRecords="sites.measured",
+    read_wind_records="sites.measured",
+    plan_runs="draft.planning",
+    export_stat="stat_table",
+    convert="files",
+    init_workbook="files",
+    inspect="files",
+)

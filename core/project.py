@@ -1,4 +1,4 @@
-"""The Python API."""
+"""The Python API. A method imports what only it needs, if that would slow the start of every command."""
 
 import copy
 import os
@@ -27,7 +27,6 @@ from loadlens.core.model.site import Turbine
 from loadlens.core.results import (
     design_basis,
     directions,
-    edited_workbook,
     margins,
     measured,
     production,
@@ -47,7 +46,6 @@ from loadlens.core.results.components import collective as stress_cycles
 from loadlens.core.results.components import lives, shares
 from loadlens.core.results.components.sites import site_lives
 from loadlens.core.results.components.sums import rated_parts
-from loadlens.core.results.consumed import consumed_table
 from loadlens.core.results.dataset import run_dataset
 from loadlens.core.results.fatigue import dels, spectra, uncertainty
 from loadlens.core.results.fatigue.tag_shares import tag_shares
@@ -59,17 +57,18 @@ from loadlens.core.results.summary import project_facts
 from loadlens.core.results.surface import tables as surface_tables
 from loadlens.core.results.surface.next_runs import next_runs
 from loadlens.core.results.surface.unfollowed import unfollowed
-from loadlens.core.results.ultimate import extrapolation, extremes, simultaneous
+from loadlens.core.results.ultimate import extremes, simultaneous
 from loadlens.core.results.ultimate.by_tag import tag_extremes
 from loadlens.core.sites import Sites
-from loadlens.core.sites.measured import WindRecords
 from loadlens.core.store.build import Progress
 from loadlens.core.store.prune import gone_runs, prune, undo_prune
-from loadlens.core.workbench import Recording
 from loadlens.core.workbook import read_workbook
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from loadlens.core.sites.measured import WindRecords
+    from loadlens.core.workbench import Recording
 
 _BY_BIN = ("dlc", "wsp", "bin")
 _SEVERITIES = ("error", "warning", "info")
@@ -352,6 +351,8 @@ class Project:
             Settings of the 50-year load, as `extrapolate` takes them. Under `azimuth` it has new channels by sensor.
         """
         target = Path(target) if isinstance(target, str | os.PathLike) else target
+        from loadlens.core.results import edited_workbook
+
         edited_workbook.save_workbook(self._evaluation, target, extrapolation or {})
 
     # The design basis
@@ -1178,6 +1179,8 @@ class Project:
         A generalised Pareto distribution is fitted to the largest peaks of each wind bin, and the bins are weighted
         by their wind's probability. The fits are kept, and serve every climate.
         """
+        from loadlens.core.results.ultimate import extrapolation
+
         kind, by = choice("kind", kind, (None, "max", "min")), choice("by", by, extrapolation.TABLES)
         chosen = self._evaluation.sensors(sensors, lambda sensor: sensor.extrapolate)
         return extrapolation.extrapolate(
@@ -1201,6 +1204,8 @@ class Project:
             `max_shape` and `max_width`; the bootstrap's `resamples` and `seed`; the `exceedance` in ten minutes; and
             whether to `force` a result by leaving out the bins that fail.
         """
+        from loadlens.core.results.ultimate import extrapolation
+
         return extrapolation.settings_of(self._evaluation, self._evaluation.sensor(sensor), settings)
 
     def _plane(self, x: str, y: str | None) -> directions.Plane:
@@ -1358,7 +1363,7 @@ class Project:
 
     @_rests_on("fatigue", follows=True)
     def consumed(
-        self, records: WindRecords, sensors: Names = None, *, by: Literal["time"] | None = None
+        self, records: "WindRecords", sensors: Names = None, *, by: Literal["time"] | None = None
     ) -> pd.DataFrame:
         """How much of each sensor's and part's life a measured wind has used, and the years that remain.
 
@@ -1385,6 +1390,9 @@ class Project:
         -----
         consumed = the damage so far / the design's in its lifetime. remaining = elapsed × (1 / consumed − 1).
         """
+        from loadlens.core.results.consumed import consumed_table
+        from loadlens.core.sites.measured import WindRecords
+
         given = instance("records", records, WindRecords, "what read_wind_records gives")
         judged = self._fatigue_sensors(sensors), self._parts(sensors)
         return consumed_table(self._evaluation, given, *judged, choice("by", by, (None, "time")) is not None)
@@ -1727,7 +1735,7 @@ class Project:
         names = [*(evaluation.campaign.labels(named) if named else ()), *channels]
         return pd.DataFrame(rows.T, index=pd.Index(time, name="time"), columns=names)
 
-    def recording(self, run: str) -> Recording:
+    def recording(self, run: str) -> "Recording":
         """A run's whole file, its settling time included.
 
         Parameters
@@ -1740,6 +1748,8 @@ class Project:
         Recording
             To look at and to edit.
         """
+        from loadlens.core.workbench import Recording
+
         campaign = self._evaluation.campaign
         file, listing = campaign.snapshot.entries[self._evaluation.position(run)].file, campaign.listing
         return Recording(listing.readable(file), listing.cases.get(file), name=run)

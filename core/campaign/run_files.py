@@ -72,8 +72,9 @@ def one_file_a_run(
 
 def general_files(files: Sequence[str]) -> set[str]:
     """Those in a format that also serves for inputs and notes, such as `.mat`. A crashed HAWC2 run's `.dat` is not."""
-    endings, text = tuple(set(GENERAL) - plugins.installed().keys()), "\0".join([*files, ""]).lower()
-    if not any(f"{ending}\0" in text for ending in endings):
+    text = "\0".join([*files, ""]).lower()
+    endings = tuple(ending for ending in GENERAL if f"{ending}\0" in text and ending not in plugins.installed())
+    if not endings:
         return set()
     of_hawc2 = {file.rpartition("/")[0] for file in files if file.lower().endswith(".sel")}
     return {

@@ -13,8 +13,7 @@ from loadlens.core.formats.module_names import FARM
 from loadlens.core.formats.names import DELIMITED
 from loadlens.core.formats.text.delimited import NO_TIME
 from loadlens.core.model.errors import InputError
-from loadlens.core.store.folder import is_of_store
-from loadlens.core.store.listing import Listing
+from loadlens.core.store.listing import Listing, is_of_store
 from loadlens.core.workbook.naming import parse_runs
 
 #: Of tables that are named alike but for their digits, so many are looked into.

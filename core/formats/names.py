@@ -52,7 +52,7 @@ def _parts(name: str) -> tuple[str, str]:
 def extension_rank(name: str) -> int:
     """Of files with one stem, the lowest rank is preferred: plugins, then binary formats, then text."""
     extension = _parts(name)[1]
-    if extension in plugins.installed() and (extension in GENERAL or extension not in _RANKS):
+    if (extension in GENERAL or extension not in _RANKS) and extension in plugins.installed():
         return 0
     return _RANKS.get(extension, len(_RANKS) + 1)
 
@@ -76,7 +76,7 @@ def group_files(names: Collection[str]) -> dict[str, tuple[str, ...]]:
     parts = {name: _parts(name) for name in sorted(rest) if not name.startswith((".", "~$"))}
     data = {stem: name for name, (stem, extension) in parts.items() if extension == ".dat"}
     headers = {stem for stem, extension in parts.values() if extension == ".sel"}
-    in_house = plugins.installed()
+    in_house = plugins.installed() if parts else {}  # Finding them takes a look at every installed package.
     beside_openfast = bool(data) and any(name.lower().endswith((".fst", ".fstf", *OPENFAST)) for name in names)
     bladed: dict[str, list[str]] = {}
     for name, (stem, extension) in parts.items():

@@ -15,19 +15,14 @@ from loadlens.core.model import advice
 from loadlens.core.model.errors import Finding, InputError
 from loadlens.core.model.pace import paced
 from loadlens.core.model.writable import can_write
-from loadlens.core.store.listing import SEGMENT_SUFFIX, Listing, Stamp, same_but_for_rounding
-from loadlens.core.store.moves import MOVES_SUFFIX, FileState, Move, MoveRecord, same_content
+from loadlens.core.store.listing import MOVES_SUFFIX, SEGMENT_SUFFIX, Listing, Stamp, same_but_for_rounding
+from loadlens.core.store.moves import FileState, Move, MoveRecord, same_content
 from loadlens.core.store.rewrite import Rows, mergeable, rewrite
 from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
 
 DAMAGED_SUFFIX = ".damaged"
 #: The folder in the store that keeps pruned runs, in a folder for each prune: its bin.
 PRUNED = ".pruned"
-
-
-def is_of_store(name: str) -> bool:
-    """Whether a file's name is that of a segment, in any state, or of a record of moves."""
-    return SEGMENT_SUFFIX in name or name.endswith(MOVES_SUFFIX)
 
 
 def store_files(folder: Path) -> list[Path]:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from loadlens.core.formats import group_files, list_cases, open_result
-from loadlens.core.formats.names import BLADED, NETCDF
+from loadlens.core import formats
+from loadlens.core.formats.names import BLADED, NETCDF, group_files
 from loadlens.core.model.errors import Finding
 from loadlens.core.model.pace import paced
 from loadlens.core.model.series import TimeSeries
@@ -14,10 +14,15 @@ from loadlens.core.model.series import TimeSeries
 #: The sums of the sizes and of the modification times (ns) of a run's files. A change of either is a new state.
 Stamp = tuple[int, int]
 
-SEGMENT_SUFFIX = ".segment.h5"
+SEGMENT_SUFFIX, MOVES_SUFFIX = ".segment.h5", ".moves"
 
 #: The steps in which disks and archives keep times, in ns: NTFS, some network disks, exFAT, tar, and FAT or zip.
 _TIME_STEPS = (100, 10**3, 10**7, 10**9, 2 * 10**9)
+
+
+def is_of_store(name: str) -> bool:
+    """Whether a file's name is that of a segment, in any state, or of a record of moves."""
+    return SEGMENT_SUFFIX in name or name.endswith(MOVES_SUFFIX)
 
 
 def same_but_for_rounding(stored: Stamp, now: Stamp, files: int) -> bool:
@@ -81,7 +86,7 @@ class Listing:
         return path
 
     def open(self, file: str) -> TimeSeries:
-        return open_result(self.readable(file), self.cases.get(file), self.members.get(file))
+        return formats.open_result(self.readable(file), self.cases.get(file), self.members.get(file))
 
 
 def _stamp(stamps: dict[str, Stamp], folder: Path, runs: Mapping[str, tuple[str, ...]]) -> None:
@@ -104,11 +109,11 @@ def _stamp(stamps: dict[str, Stamp], folder: Path, runs: Mapping[str, tuple[str,
 def _runs_of_folder(listing: Listing, prefix: str, names: list[str], by_case: bool) -> dict[str, tuple[str, ...]]:
     """One search of all the names spares most folders the passes for rare kinds of file."""
     text = "\0".join(names).lower()
-    names = [name for name in names if SEGMENT_SUFFIX not in name] if SEGMENT_SUFFIX in text else names
+    names = [name for name in names if not is_of_store(name)] if SEGMENT_SUFFIX in text else names
     runs = {prefix + name: members for name, members in group_files(sorted(names)).items()}
     has_cases = by_case and any(map(text.count, NETCDF))
     for file in [file for file in runs if file.lower().endswith(NETCDF)] if has_cases else ():
-        if cases := {f"{file}#{case}": case for case in list_cases(listing.root / file)}:
+        if cases := {f"{file}#{case}": case for case in formats.list_cases(listing.root / file)}:
             listing.cases |= cases
             runs |= dict.fromkeys(cases, runs.pop(file))
     return runs

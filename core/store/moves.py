@@ -10,8 +10,6 @@ from typing import NamedTuple
 from loadlens.core.model.pace import paced
 from loadlens.core.store.segment import FORMAT, VERSION, DamagedSegmentError, check_version, new_file, parse_index
 
-MOVES_SUFFIX = ".moves"
-
 #: One state of a run's files: the run's path, and the sums of their sizes and of their times in ns.
 FileState = tuple[str, int, int]
 

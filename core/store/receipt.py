@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from loadlens.core.formats import plugins
-from loadlens.core.store.folder import cache_folder, default_folders, is_of_store
+from loadlens.core.store.folder import cache_folder, default_folders
+from loadlens.core.store.listing import is_of_store
 
 
 class Receipt:

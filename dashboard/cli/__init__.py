@@ -5,27 +5,17 @@ import gc
 import io
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from loadlens.core import InputError
-from loadlens.dashboard.cli import building, components, extrapolation, files, report, results, serving, sites, surface
+from loadlens.dashboard.cli import shared
 from loadlens.dashboard.cli.output import say
-from loadlens.dashboard.cli.shared import app
 
-__all__ = [
-    "building",
-    "components",
-    "extrapolation",
-    "files",
-    "main",
-    "report",
-    "results",
-    "serving",
-    "sites",
-    "surface",
-]
+#: Importing one registers its commands.
+_MODULES = ("results", "building", "components", "extrapolation", "files", "report", "serving", "sites", "surface")
 
 
 def _print_version(asked: bool) -> None:
@@ -36,7 +26,7 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+@shared.app.callback()
 def _options(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
@@ -47,9 +37,19 @@ def _start_quickly() -> None:
     """For a process that runs one command. Most of its objects are the libraries', and are never garbage."""
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)  # Python would walk through them all as it ends.
-    # Typer prepares the options of every command that it knows.
-    named = [own for own in app.registered_commands if [own.name or own.callback.__name__] == sys.argv[1:2]]  # type: ignore[union-attr]
-    app.registered_commands = named or app.registered_commands
+    for module in _MODULES:
+        import_module(f"{__name__}.{module}")
+        for command in shared.app.registered_commands:
+            if command.callback and [command.name or command.callback.__name__] == sys.argv[1:2]:
+                shared.app.registered_commands = [command]  # Typer prepares the options of all that it knows.
+                return
+
+
+def application() -> typer.Typer:
+    """With every command."""
+    for module in _MODULES:
+        import_module(f"{__name__}.{module}")
+    return shared.app
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -59,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         _start_quickly()
     try:
-        app(arguments, prog_name="loadlens")
+        (shared.app if arguments is None else application())(arguments, prog_name="loadlens")
     except InputError as error:
         say(f"error: {error}")
         sys.exit(2)

@@ -6,18 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from loadlens import core
+from loadlens.dashboard.cli import shared
 from loadlens.dashboard.cli.output import progress_bar, say, say_findings
 from loadlens.dashboard.cli.results import Bins, Channels, Counting, NoPsf, Sensors
-from loadlens.dashboard.cli.shared import (
-    Conditions,
-    Density,
-    Iref,
-    Shear,
-    app,
-    given_conditions,
-    on_workbook,
-    site_turbine,
-)
+from loadlens.dashboard.cli.shared import app, given_conditions, on_workbook, site_turbine
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -32,7 +24,7 @@ _SECTIONS = (
 
 @app.command()
 def report(
-    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The DLC workbook.")],
+    workbook: shared.Workbook,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help=".pdf, .docx, .xlsx or .html.")],
     sections: Annotated[
         list[str] | None, typer.Option("--section", metavar="NAME", help=f"Only this one. Repeatable: {_SECTIONS}.")
@@ -49,17 +41,17 @@ def report(
     bins: Bins = None,
     rainflow: Counting = None,
     channels: Channels = None,
-    store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
-    no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
-    weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
-    site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
-    years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
-    scatter: Annotated[str | None, typer.Option(metavar="TABLE", help="Another scatter sheet, or a file.")] = None,
-    iref: Iref = None,
-    shear: Shear = None,
-    density: Density = None,
-    condition: Conditions = None,
+    store: shared.Store = None,
+    no_build: shared.NoBuild = False,
+    jobs: shared.Jobs = None,
+    weibull: shared.Weibull = None,
+    site: shared.Site = None,
+    years: shared.Years = None,
+    scatter: shared.Scatter = None,
+    iref: shared.Iref = None,
+    shear: shared.Shear = None,
+    density: shared.Density = None,
+    condition: shared.Conditions = None,
     record: Annotated[Path | None, typer.Option(metavar="WINDFILE", help="Add the life that it has used.")] = None,
 ) -> None:
     """Write the load report as PDF, Word, Excel or HTML."""

@@ -27,6 +27,14 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+Workbook = Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The DLC workbook.")]
+Store = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")]
+NoBuild = Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")]
+Weibull = Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")]
+Site = Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")]
+Years = Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")]
+Scatter = Annotated[str | None, typer.Option(metavar="TABLE", help="Another scatter table: a sheet or a file.")]
 FormatOption = Annotated[OutputFormat, typer.Option("--format", help="JSON and CSV have full precision.")]
 Slopes = Annotated[list[float] | None, typer.Option("--m", metavar="M", help="A Wöhler slope. Repeat it for several.")]
 Case = Annotated[str | None, typer.Option(help="The case, in a NetCDF file that holds several.")]
@@ -53,18 +61,16 @@ class Verdict(NamedTuple):
 
 
 def _common(
-    workbook: Annotated[Path, typer.Argument(metavar="WORKBOOK", help="The DLC workbook.")],
+    workbook: Workbook,
     format: FormatOption = OutputFormat.table,
-    store: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: stat/ under the results.")] = None,
-    no_build: Annotated[bool, typer.Option("--no-build", help="Use the store as it is.")] = False,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Runs read at once. Default: all cores.")] = None,
+    store: Store = None,
+    no_build: NoBuild = False,
+    jobs: Jobs = None,
     scheduler: Annotated[str | None, typer.Option(metavar="URL", help="Read the runs on a Dask cluster.")] = None,
-    weibull: Annotated[tuple[float, float] | None, typer.Option(metavar="A K", help="Another wind climate.")] = None,
-    site: Annotated[tuple[Path, str] | None, typer.Option(metavar="FILE TURBINE", help="That turbine's wind.")] = None,
-    years: Annotated[float | None, typer.Option(metavar="N", help="Another lifetime.")] = None,
-    scatter: Annotated[
-        str | None, typer.Option(metavar="TABLE", help="Another scatter table: a sheet or a file.")
-    ] = None,
+    weibull: Weibull = None,
+    site: Site = None,
+    years: Years = None,
+    scatter: Scatter = None,
     iref: Iref = None,
     shear: Shear = None,
     density: Density = None,

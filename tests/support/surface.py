@@ -15,7 +15,7 @@ from loadlens import core
 from loadlens.assets import DEMO
 from loadlens.core.store.sensor_recipes import standard
 from loadlens.core.workbook import read_workbook
-from loadlens.dashboard.cli import app
+from loadlens.dashboard.cli import application
 from support import DATA
 
 #: What the docs name outside `loadlens.core` itself.
@@ -72,7 +72,7 @@ def commands():
         }
 
     found = {}
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(application()).commands.items():
         arguments = [parameter for parameter in command.params if parameter.param_type_name == "argument"]
         found[name] = {f"argument {place}": described(command, argument) for place, argument in enumerate(arguments, 1)}
         for option in command.params:

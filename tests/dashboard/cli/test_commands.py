@@ -13,7 +13,7 @@ import pytest
 import typer
 from pytest import approx
 
-from loadlens.dashboard.cli import app, main
+from loadlens.dashboard.cli import application, main
 from support import DATA
 from support.campaigns import LIFE, LOAD, STEADY, Mixed, swing, write_campaign, write_run
 from support.folders import write_record
@@ -308,7 +308,7 @@ def test_light_commands_import_nothing_heavy(arguments, unwanted):
 def test_the_help_lists_every_command_with_serve_first(loadlens):
     listed = re.findall(r"^  ([a-z][a-z-]+)  ", loadlens("--help").out, re.MULTILINE)
     assert listed[0] == "serve"
-    assert sorted(listed) == sorted(typer.main.get_command(app).commands)
+    assert sorted(listed) == sorted(typer.main.get_command(application()).commands)
 
 
 def test_a_terminal_gets_a_progress_bar_beside_a_clean_result(loadlens, tmp_path, monkeypatch):
