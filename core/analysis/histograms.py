@@ -12,6 +12,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from loadlens.core.analysis.rainflow import Cycles
 from loadlens.core.model.arrays import Bytes, Floats, Ints
@@ -27,6 +28,10 @@ WHOLE_RUN = 2**24
 #: The most rows that a merged grid has before it is made coarser.
 MERGED_ROWS = 1024
 
+_FINER = 36
+#: Each of the 64 powers of two leaves another remainder by 67.
+_BIT_PLACES = np.zeros(67, dtype=np.int64)
+_BIT_PLACES[[2**place % 67 for place in range(64)]] = range(64)
 _LARGEST = np.finfo(np.float64).max
 
 
@@ -60,45 +65,52 @@ def _take(data: Bytes, at: int) -> tuple[int, int]:
 
 
 @kernel()
+def _put_filled(data: Bytes, at: int, counts: NDArray[np.uint32], filled: NDArray[np.uint64]) -> int:
+    """Write the cells whose bits are set in `filled`, and empty them."""
+    last = 0
+    for word in range(len(filled)):
+        bits, filled[word] = filled[word], 0
+        while bits:
+            lowest = bits & (~bits + np.uint64(1))
+            cell = 64 * word + _BIT_PLACES[lowest % np.uint64(67)]
+            at = _put(data, _put(data, at, cell - last), int(counts[cell]))
+            counts[cell], last, bits = 0, cell, bits ^ lowest
+    return at
+
+
+@kernel()
 def cycle_histograms(cycles: Cycles) -> tuple[Floats, Bytes, Ints]:
     """Each signal's half cycles by mean and range: heads, bytes, and where each signal's bytes start."""
     signals = len(cycles.starts) - 1
     heads = np.empty((signals, 3))
     data = np.empty(13 * len(cycles.ranges), dtype=np.uint8)
     starts = np.zeros(signals + 1, dtype=np.int64)
-    halves = np.zeros((MEAN_CELLS + 1, RANGE_CELLS), dtype=np.int64)
-    reach = np.zeros(MEAN_CELLS + 1, dtype=np.int64)
+    halves = np.zeros((MEAN_CELLS + 1) * RANGE_CELLS, dtype=np.uint32)
+    filled = np.zeros(len(halves) // 64, dtype=np.uint64)  # A bit for each cell, since most stay empty.
+    cells = np.empty(np.diff(cycles.starts).max() if signals else 0, dtype=np.uint16)
     at = 0
     for signal in range(signals):
-        first, stop = cycles.starts[signal], cycles.starts[signal + 1]
-        low = high = cycles.means[first] if stop > first else np.nan
-        largest = 0.0
-        for i in range(first, stop):
-            low, high = min(low, cycles.means[i]), max(high, cycles.means[i])
-            largest = max(largest, cycles.ranges[i])
-        if stop == first:
+        own = slice(cycles.starts[signal], cycles.starts[signal + 1])
+        means, ranges, counts = cycles.means[own], cycles.ranges[own], cycles.counts[own]
+        if not len(means):
             heads[signal] = 0.0
         else:
+            low, high, largest = means[0], means[0], 0.0
+            for i in range(len(means)):
+                low, high = means[i] if means[i] < low else low, means[i] if means[i] > high else high
+                largest = ranges[i] if ranges[i] > largest else largest
             row_exponent = _exponent(low, max(high, low + largest), MEAN_CELLS)
             column_exponent = _exponent(0.0, largest, RANGE_CELLS)
             per_row, per_column = math.ldexp(1.0, -row_exponent), math.ldexp(1.0, -column_exponent)
-            origin = math.floor(low * per_row)
+            origin = np.floor(low * per_row)
             heads[signal, 0], heads[signal, 1], heads[signal, 2] = row_exponent, column_exponent, origin
-            for i in range(first, stop):
-                row, column = (
-                    math.floor(cycles.means[i] * per_row) - origin,
-                    int(cycles.ranges[i] * per_column),
-                )
-                halves[row, column] += int(2 * cycles.counts[i])
-                reach[row] = max(reach[row], column + 1)
-            last = 0
-            for row in range(MEAN_CELLS + 1):
-                for column in range(reach[row]):
-                    if halves[row, column]:
-                        cell = row * RANGE_CELLS + column
-                        at = _put(data, _put(data, at, cell - last), halves[row, column])
-                        halves[row, column], last = 0, cell
-                reach[row] = 0
+            for i in range(len(means)):
+                row = np.floor(means[i] * per_row) - origin
+                cells[i] = np.int32(row * RANGE_CELLS + np.floor(ranges[i] * per_column))
+            for i in range(len(means)):
+                halves[cells[i]] += np.uint32(2 * counts[i])
+                filled[cells[i] >> 6] |= np.uint64(1) << np.uint64(cells[i] & 63)
+            at = _put_filled(data, at, halves, filled)
         starts[signal + 1] = at
     return heads, data[:at].copy(), starts
 
@@ -110,14 +122,17 @@ def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Fl
     A sample stands for the time from halfway to the one before to halfway to the next.
     """
     n = len(time)
-    shares = np.empty(n)
+    # Whole numbers are added faster than floats. They have `_FINER` more bits than the counts.
+    shares, per_second = np.empty(n, dtype=np.int64), 0.5 * WHOLE_RUN * 2.0**_FINER / (time[-1] - time[0])
+    tally_start = np.empty(n, dtype=np.int32)
     for i in range(n):
-        shares[i] = 0.5 * (time[min(i + 1, n - 1)] - time[max(i - 1, 0)]) * WHOLE_RUN / (time[-1] - time[0])
+        shares[i] = (time[min(i + 1, n - 1)] - time[max(i - 1, 0)]) * per_second
+        tally_start[i] = (i & 3) * (LEVEL_CELLS + 1)
     heads = np.zeros((len(signals), 3))
     data = np.empty(len(signals) * (LEVEL_CELLS + 1) * 7, dtype=np.uint8)
     starts = np.zeros(len(signals) + 1, dtype=np.int64)
     # Neighbouring samples mostly share a level; four tallies keep their additions from waiting on each other.
-    tallies, cells = np.empty((4, LEVEL_CELLS + 1)), np.empty(n, dtype=np.uint16)
+    tallies, cells = np.empty((4, LEVEL_CELLS + 1), dtype=np.int64), np.empty(n, dtype=np.uint16)
     flat = tallies.reshape(-1)
     at = 0
     for signal in range(len(signals)):
@@ -125,17 +140,21 @@ def level_histograms(signals: Floats, time: Floats, extents: Floats) -> tuple[Fl
         per_row = math.ldexp(1.0, -exponent)
         origin = np.floor(extents[signal, 0] * per_row)
         heads[signal, 0], heads[signal, 2] = exponent, origin
-        tallies[:] = 0.0
+        flat[:] = 0
         values = signals[signal]
-        for i in range(n):
-            cells[i] = np.int32(np.floor(values[i] * per_row) - origin) + (i & 3) * (LEVEL_CELLS + 1)
-        for i in range(n):
-            flat[cells[i]] += shares[i]
+        if extents[signal, 0] == extents[signal, 1]:
+            flat[0] = shares.sum()
+        else:
+            for i in range(n):
+                cells[i] = np.int32(np.floor(values[i] * per_row) - origin) + tally_start[i]
+            for i in range(n):
+                flat[cells[i]] += shares[i]
         last = 0
         for row in range(LEVEL_CELLS + 1):
             total = tallies[0, row] + tallies[1, row] + tallies[2, row] + tallies[3, row]
             if total > 0:
-                at = _put(data, _put(data, at, (row - last) * RANGE_CELLS), max(1, round(total)))
+                count = max(1, (total + (1 << _FINER - 1)) >> _FINER)
+                at = _put(data, _put(data, at, (row - last) * RANGE_CELLS), count)
                 last = row
         starts[signal + 1] = at
     return heads, data[:at].copy(), starts

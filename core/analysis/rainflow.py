@@ -64,6 +64,15 @@ def _bends(signal: Floats, marks: Bytes, out: Floats) -> int:
 
 
 @kernel()
+def _has_plateaus(bends: Floats) -> bool:
+    """Without two equal neighbours, the bends rise and fall in turn, and so are the turning points."""
+    following, equal = bends[1:], 0
+    for i in range(len(following)):
+        equal += bends[i] == following[i]
+    return equal > 0
+
+
+@kernel()
 def _close_inner(points: Floats, marks: Bytes, cycles: Cycles, first: int) -> int:
     """Take out each range that is less than the one before it and no more than the next. Gives their number.
 
@@ -102,7 +111,9 @@ def _count(signals: Floats, cycles: Cycles) -> None:
     stack, marks = np.empty(signals.shape[1] + 1), np.empty(signals.shape[1], dtype=np.uint8)
     n = 0
     for row in range(signals.shape[0]):
-        left = _reversals(stack[: _bends(signals[row], marks, stack)], stack)
+        left = _bends(signals[row], marks, stack)
+        if _has_plateaus(stack[:left]):
+            left = _reversals(stack[:left], stack)
         while left > 16:
             closed = _close_inner(stack[:left], marks, cycles, n)
             n, left = n + closed, left - 2 * closed
@@ -201,26 +212,30 @@ def largest_means(cycles: Cycles) -> Floats:
 
 
 @kernel(fastmath={"reassoc"})
-def _raise_and_sum(terms: Floats, ranges: Floats) -> float:
-    total = 0.0
+def _raise_and_sum(terms: Floats, ranges: Floats) -> tuple[float, float, float, float]:
+    """Multiply the terms by the ranges four times. Gives their sum after each."""
+    a = b = c = d = 0.0
     for i in range(len(terms)):
-        terms[i] *= ranges[i]
-        total += terms[i]
-    return total
+        first = terms[i] * ranges[i]
+        second = first * ranges[i]
+        third = second * ranges[i]
+        terms[i] = fourth = third * ranges[i]
+        a, b, c, d = a + first, b + second, c + third, d + fourth
+    return a, b, c, d
 
 
 @kernel()
 def _damage(cycles: Cycles, slopes: Floats) -> Floats:
     whole = (slopes == np.floor(slopes)) & (slopes >= 1) & (slopes <= WHOLE_SLOPES)
     highest = int((slopes * whole).max())
-    sums = np.empty(WHOLE_SLOPES + 1)
+    sums = np.empty(WHOLE_SLOPES + 4)
     out = np.empty((len(cycles.starts) - 1, len(slopes)))
     for row in range(len(out)):
         of_row = slice(cycles.starts[row], cycles.starts[row + 1])
         ranges, counts = cycles.ranges[of_row], cycles.counts[of_row]
         terms = counts.copy()
-        for m in range(1, highest + 1):
-            sums[m] = _raise_and_sum(terms, ranges)
+        for m in range(1, highest + 1, 4):
+            sums[m], sums[m + 1], sums[m + 2], sums[m + 3] = _raise_and_sum(terms, ranges)
         for j, slope in enumerate(slopes):
             out[row, j] = sums[int(slope)] if whole[j] else np.sum(counts * ranges**slope)
     return out

@@ -41,13 +41,14 @@ def standstills(signals: Floats, first: int, stop: int) -> Ints:
     for row in range(len(signals)):
         signal, at = signals[row], max(first - stride, 0)
         while at < stop and at + stride < count:
-            if signal[at] != signal[at + stride]:
+            if signal[np.uint64(at)] != signal[np.uint64(at + stride)]:  # Unsigned, so never counted from the end.
                 at += stride
                 continue
             start, end = at, at + 1
             while start > 0 and signal[start - 1] == signal[at]:
                 start -= 1
-            while end < count and signal[end] == signal[at]:
+            level = signal[at]
+            while end < count and signal[np.uint64(end)] == level:
                 end += 1
             longest = end - start >= max(LEAST_SAMPLES, out[row, 1] - out[row, 0])
             if longest and end > first and start + 1 < stop and _stops_dead(signal, start):

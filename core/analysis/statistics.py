@@ -12,9 +12,9 @@ MOMENTS = ("min", "max", "mean", "std", "t_min", "t_max", "min_abs", "mean_abs")
 #: does has diverged, or holds a logger's mark for a missing value.
 DIVERGED = 1e20
 
-#: Taylor's coefficients of sin(h)/h and cos(h) in h², highest first. Up to π/2 they leave an error under 1e-17.
-_SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(11, -1, -1)])
-_COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(11, -1, -1)])
+#: Taylor's coefficients of sin(h)/h and cos(h) in h², lowest first. Up to π/2 they leave an error under 1e-17.
+_SINE = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in range(12)])
+_COSINE = np.array([(-1) ** k / math.factorial(2 * k) for k in range(12)])
 
 
 @kernel(fastmath={"reassoc"})
@@ -28,22 +28,43 @@ def _sums(signal: Floats, centre: float) -> tuple[float, float, float]:
     return first, second, magnitude
 
 
-@kernel(fastmath={"nnan", "nsz", "reassoc"})
+@kernel(inline="always")
+def _eighths(length: int) -> tuple[int, tuple[int, ...]]:
+    """The size of eight stretches that cover so many samples, and their starts. The last ones may overlap."""
+    n = (length + 7) // 8
+    end = length - n
+    return n, (0, min(n, end), min(2 * n, end), min(3 * n, end), min(4 * n, end), min(5 * n, end), min(6 * n, end), end)
+
+
+@kernel()
+def _first_place(signal: Floats, folded: Floats, extreme: float) -> int:
+    place, starts = len(signal) - 1, _eighths(len(signal))[1]
+    for i in range(len(folded)):
+        if folded[i] == extreme and i < place:
+            for start in starts:
+                place = min(place, start + i) if signal[start + i] == extreme else place
+    return place
+
+
+@kernel()
 def extent(signal: Floats) -> tuple[int, int, float]:
     """Where the first minimum and the first maximum of a finite signal stand, and its least magnitude.
 
-    The values are found first and their places after, since each of those loops runs on many samples at once.
+    Its eighths are first folded on to each other. That runs on many samples at once, which a search does not.
     """
-    low = high = signal[0]
-    least = abs(low)
-    for i in range(len(signal)):
-        value = signal[i]
-        low, high = value if value < low else low, value if value > high else high
-        least = abs(value) if abs(value) < least else least
-    at_low = at_high = last = len(signal) - 1
-    for i in range(len(signal)):
-        at_low, at_high = min(at_low, i if signal[i] == low else last), min(at_high, i if signal[i] == high else last)
-    return at_low, at_high, least
+    n, at = _eighths(len(signal))
+    a, b, c, d = signal, signal[at[1] :], signal[at[2] :], signal[at[3] :]
+    e, f, g, h = signal[at[4] :], signal[at[5] :], signal[at[6] :], signal[at[7] :]
+    lows, highs, leasts = np.empty(n), np.empty(n), np.empty(n)
+    for i in range(n):
+        low, high, least = a[i], a[i], abs(a[i])
+        for value in (b[i], c[i], d[i], e[i], f[i], g[i], h[i]):
+            low, high, least = min(low, value), max(high, value), min(least, abs(value))
+        lows[i], highs[i], leasts[i] = low, high, least
+    low, high, least = lows[0], highs[0], leasts[0]
+    for i in range(n):
+        low, high, least = min(low, lows[i]), max(high, highs[i]), min(least, leasts[i])
+    return _first_place(signal, lows, low), _first_place(signal, highs, high), least
 
 
 @kernel()
@@ -68,6 +89,15 @@ def moments(signals: Floats, time: Floats) -> Floats:
     return out
 
 
+@kernel(inline="always")
+def _polynomial(c: Floats, x: float) -> float:
+    """Of twelve coefficients, lowest first. By Estrin's scheme, whose steps wait less for each other than Horner's."""
+    x2 = x * x
+    x4 = x2 * x2
+    low, middle = c[0] + c[1] * x + (c[2] + c[3] * x) * x2, c[4] + c[5] * x + (c[6] + c[7] * x) * x2
+    return low + (middle + (c[8] + c[9] * x + (c[10] + c[11] * x) * x2) * x4) * x4
+
+
 @kernel(fastmath={"reassoc", "contract"})
 def mean_directions(angles: Floats, radians_per_unit: float) -> Floats:
     """The mean sine and mean cosine of each row.
@@ -80,10 +110,7 @@ def mean_directions(angles: Floats, radians_per_unit: float) -> Floats:
         for i in range(angles.shape[1]):
             turns = angles[row, i] * (radians_per_unit / (2 * np.pi))
             half = (turns - np.rint(turns)) * np.pi
-            sine = cosine = 0.0
-            for k in range(len(_SINE)):
-                sine, cosine = sine * (half * half) + _SINE[k], cosine * (half * half) + _COSINE[k]
-            sine *= half
+            sine, cosine = half * _polynomial(_SINE, half * half), _polynomial(_COSINE, half * half)
             sines += 2 * sine * cosine
             cosines += 1 - 2 * sine * sine
         out[row, 0], out[row, 1] = sines / angles.shape[1], cosines / angles.shape[1]

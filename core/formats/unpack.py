@@ -11,7 +11,7 @@ from loadlens.core.model.arrays import Floats, Ints
 from loadlens.core.model.kernels import kernel
 
 #: Steps transposed at a time: few enough to stay in the cache while each channel takes its values.
-_TILE = 1024
+_TILE = 64
 
 
 class Scaling(NamedTuple):
@@ -32,10 +32,9 @@ def singles(data: bytes) -> Floats:
 
 
 @kernel(inline="always")
-def _scale(stored: NDArray, gain: float, offset: float, out: Floats) -> None:
-    for i in range(len(stored)):
-        value = (np.float64(stored[i]) - offset) * gain
-        out[i] = value if abs(value) < np.inf else np.nan
+def _scaled(stored: float, gain: float, offset: float) -> float:
+    value = (np.float64(stored) - offset) * gain
+    return value if abs(value) < np.inf else np.nan
 
 
 @kernel()
@@ -43,21 +42,26 @@ def _transpose(steps: NDArray, columns: Ints, gains: Floats, offsets: Floats, ou
     """A channel's values are put side by side before they are scaled, which then takes many at once."""
     own = np.empty(_TILE, dtype=steps.dtype)
     for first in range(0, len(steps), _TILE):
-        tile = steps[first : first + _TILE]
-        for row, column in enumerate(columns):
-            if column >= 0:
-                stored = tile[:, column]
-                for i in range(len(tile)):
-                    own[i] = stored[i]
-                _scale(own[: len(tile)], gains[column], offsets[column], out[row][at + first :])
+        # Unsigned positions spare the test for an index counted from the end, and slices would cost more than a tile.
+        count, source, target = np.uint64(min(_TILE, len(steps) - first)), np.uint64(first), np.uint64(at + first)
+        for row in range(len(columns)):
+            if columns[row] >= 0:
+                column = np.uint64(columns[row])
+                gain, offset = gains[column], offsets[column]
+                for i in range(count):
+                    own[i] = steps[source + i, column]
+                for i in range(count):
+                    out[row, target + i] = _scaled(own[i], gain, offset)
 
 
 @kernel()
 def _copy(stored: NDArray, low: int, high: int, stride: int, columns: Ints, gains: Floats, out: Floats) -> None:
     for row, column in enumerate(columns):
         if low <= column <= high:
-            first = (column - low) * stride
-            _scale(stored[first : first + out.shape[1]], gains[column], 0.0, out[row])
+            first, gain = (column - low) * stride, gains[column]
+            own, target = stored[first : first + out.shape[1]], out[row]
+            for i in range(len(own)):
+                target[i] = _scaled(own[i], gain, 0.0)
 
 
 def from_steps(source: Source, start: int, dtype: str, samples: int, scaling: Scaling) -> Fill:

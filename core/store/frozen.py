@@ -130,7 +130,7 @@ def _are_clocks(rows: Floats) -> np.ndarray:
 
 def _at_rest(rows: Floats) -> bool:
     """Whether nothing but time moves in these rows. In a sound run, their first few samples settle that."""
-    if rows.shape[1] > _FIRST_LOOK and not _at_rest(rows[:, :_FIRST_LOOK]):
+    if rows.shape[1] > 1 and (rows[:, 1:_FIRST_LOOK] < rows[:, :1]).any():  # No clock goes back.
         return False
     moving = rows[((rows != rows[:, :1]) & ~np.isnan(rows)).any(axis=1)]
     return bool(_are_clocks(moving).all())

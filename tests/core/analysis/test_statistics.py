@@ -10,6 +10,14 @@ def test_moments_by_hand_with_the_first_of_equal_extremes():
     assert moments(signal, np.arange(10.0, 17))[0] == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("length", [*range(1, 20), 64, 65, 1001])
+def test_the_first_extremes_of_any_length_are_numpys(length):
+    signals = np.random.default_rng(length).integers(-6, 7, (200, length)).astype(float)
+    found = moments(signals, np.arange(float(length)))[:, [0, 1, 4, 5, 6]].T
+    wanted = signals.min(1), signals.max(1), signals.argmin(1), signals.argmax(1), abs(signals).min(1)
+    assert np.array_equal(found, wanted)
+
+
 def test_a_ripple_on_a_large_offset_keeps_its_deviation():
     signal = 2.0**40 + np.tile([0.25, -0.25], 500)[None]
     assert moments(signal, np.arange(1000.0))[0, 3] == pytest.approx(0.25)

@@ -44,7 +44,7 @@ def test_peaks_between_up_crossings():
 
 
 @pytest.mark.parametrize("shape", [-0.9, -0.4, 0, 0.5])
-@pytest.mark.parametrize("count", [10, 40, 500])
+@pytest.mark.parametrize("count", [10, 40, 500, 9000])
 def test_the_likelihood_is_no_worse_than_scipys_or_the_uniforms(shape, count):
     for seed in range(3):
         excesses = stats.genpareto(shape, 0, 3e4).rvs(count, np.random.default_rng(seed))

@@ -3,8 +3,7 @@ import os
 import numpy as np
 import pytest
 
-from loadlens.core import Project
-from loadlens.core.store import listing
+from loadlens.core import Project, formats
 from support.results import write_outb
 from support.workbooks import write_workbook
 
@@ -62,7 +61,7 @@ def site(tmp_path):
 @pytest.fixture
 def reads(monkeypatch):
     """Gives the wind speeds of the runs whose files were opened since it was last called."""
-    opened, open_result = [], listing.open_result
+    opened, open_result = [], formats.open_result
 
     def spy(path, *rest):
         opened.append(int(path.stem[-2:]))
@@ -72,5 +71,5 @@ def reads(monkeypatch):
         found, opened[:] = sorted(opened), []
         return found
 
-    monkeypatch.setattr(listing, "open_result", spy)
+    monkeypatch.setattr(formats, "open_result", spy)
     return take

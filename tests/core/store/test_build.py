@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from loadlens.core import InputError, NotStoredError
-from loadlens.core.store import build, listing, reduce
+from loadlens.core import InputError, NotStoredError, formats
+from loadlens.core.store import build, reduce
 from support.results import write_out, write_outb
 from support.workbooks import write_workbook
 
@@ -247,13 +247,13 @@ def test_an_open_project_keeps_its_numbers_during_a_later_build(site):
 
 @pytest.mark.parametrize(("channel", "load"), [("Mx", 50), ("My", 500)])
 def test_two_builds_at_once_count_each_run_once(site, monkeypatch, channel, load):
-    together, open_result = threading.Barrier(2, timeout=120), listing.open_result
+    together, open_result = threading.Barrier(2, timeout=120), formats.open_result
 
     def in_step(*arguments):
         together.wait()
         return open_result(*arguments)
 
-    monkeypatch.setattr(listing, "open_result", in_step)
+    monkeypatch.setattr(formats, "open_result", in_step)
     monkeypatch.setattr(build, "SEGMENT_SECONDS", -1)
     names = ["book.xlsx", site.workbook("other.xlsx", sensor={"Nr": channel}).name]
     with ThreadPoolExecutor(2) as pool:
