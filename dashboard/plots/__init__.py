@@ -7,10 +7,8 @@ and Matplotlib. Many points or samples go through Datashader, and the object is 
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from loadlens.core import InputError, Project, Recording, Sites, WindRecords
+from loadlens.core import Project, Recording, Responses, Sites, WindRecords
 from loadlens.core.campaign.arguments import choice, instance
-from loadlens.dashboard.cards.content import Key
-from loadlens.dashboard.cards.plots import Axis, Plot, lines
 from loadlens.dashboard.pages import climate as _climate
 from loadlens.dashboard.pages import compare as _compare
 from loadlens.dashboard.pages import directions as _directions
@@ -29,10 +27,10 @@ from loadlens.dashboard.pages.bearings import cards as _bearings
 from loadlens.dashboard.pages.damage import charts as _damage
 from loadlens.dashboard.pages.extrapolation import cards as _extrapolation
 from loadlens.dashboard.pages.sites import cards as _sites
+from loadlens.dashboard.pages.workbench import plots as _workbench
+from loadlens.dashboard.plots import from_files as _files
 from loadlens.dashboard.plots.from_cards import chart as _chart
 from loadlens.dashboard.plots.from_cards import drawn as _drawn
-from loadlens.dashboard.style.colours import distinct
-from loadlens.dashboard.style.text import with_unit
 
 __all__ = [
     "binned",
@@ -45,16 +43,19 @@ __all__ = [
     "envelope",
     "extrapolation",
     "extremes",
+    "histogram",
     "ldd",
     "lrd",
     "markov",
     "pitch_duty",
     "production",
+    "response",
     "rose",
     "scatter",
     "series",
     "shares",
     "sites",
+    "spectrum",
     "stations",
     "statistics",
     "surface",
@@ -226,30 +227,36 @@ def compare(project: Project, other: Project, sensor: str, *, align: bool = Fals
 
 def series(source: Project | Recording, names: str | Sequence[str], run: str | None = None) -> Any:
     """Time series with no PSF, a plot for each name: a project's sensors in one `run`, or a recording's channels."""
-    names, plots = [names] if isinstance(names, str) else list(names), []
-    if isinstance(source, Recording) == (run is not None) or not names:
-        raise InputError("Give a project with a sensor and a run, or a recording with a channel.")
-    for name in names:
-        if isinstance(source, Recording):
-            frame = source.series(name)
-            frame, unit = (
-                frame.set_index(frame.columns[0]),
-                source.channels().set_index("key")["unit"][frame.columns[-1]],
-            )
-        else:
-            evaluation = instance("source", source, Project, "a Project or a Recording")._evaluation
-            frame, unit = source.series(str(run), name), evaluation.campaign.unit(evaluation.quantity(name))
-        keys = [Key(str(channel), distinct(number), mark="line") for number, channel in enumerate(frame)]
-        signals = lines(
-            [frame.index] * len(keys), frame.to_numpy().T, line_color=[key.colour for key in keys], line_width=1
-        )
-        plots.append(
-            Plot(
-                [signals],
-                Axis("Time [s]"),
-                Axis(with_unit(str(name), unit)),
-                legend=keys[: len(keys) * (len(keys) > 1)],
-            )
-        )
-    warnings = source.info()["warnings"] if isinstance(source, Recording) else []
-    return _drawn(plots, run or source.name, (), warnings, columns=1)  # type: ignore[union-attr]
+    return _drawn(_files.of_series(source, names, run), columns=1)
+
+
+def spectrum(
+    recording: Recording,
+    channels: str | Sequence[str],
+    *,
+    segments: int = 8,
+    kaimal: Literal["iec", "ds472"] | None = None,
+    length: float | None = None,
+) -> Any:
+    """Power spectral densities as `Recording.psd` gives them, with 1P, 3P and 6P marked.
+
+    With `kaimal`, a wind's Kaimal spectrum is drawn too. Its `length` scale in m is fitted unless it is given.
+    """
+    standard = "" if kaimal is None else choice("kaimal", kaimal, ("iec", "ds472"))
+    options = {"segments": segments, "kaimal": standard, "length": length}
+    return _drawn(_files.of_channels(_workbench.spectrum, recording, channels, **options))
+
+
+def histogram(
+    recording: Recording, channels: str | Sequence[str], of: Literal["values", "cycles"] = "values", *, bins: int = 40
+) -> Any:
+    """How the channels' values are distributed, or their rainflow `cycles` by range."""
+    make = _one_of("of", of, {"values": _workbench.histogram, "cycles": _workbench.rainflow})
+    return _drawn(_files.of_channels(make, recording, channels, classes=bins))
+
+
+def response(
+    responses: Responses, name: str, case: str | None = None, of: Literal["extreme", "fits"] = "extreme"
+) -> Any:
+    """The short-term extreme's distribution by each method, or the `fits` over their data."""
+    return _drawn(_files.of_response(responses, case, name, _one_of("of", of, {"extreme": False, "fits": True})))

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 
@@ -80,10 +80,24 @@ def _filled(part: Part, view: View) -> tuple[Card, Body]:
             raise InputError(str(empty)) from None
 
 
-def drawn(plots: Sequence[Plot], title: str, legend: Sequence[Key], doubts: Sequence[str], columns: int = 2) -> Any:
-    """What makes the numbers doubtful is said by a warning, and the title points to it."""
+class Drawing(NamedTuple):
+    """A plot with a title or a legend of its own keeps that. `doubts` say what makes the numbers doubtful."""
+
+    plots: Sequence[Plot]
+    title: str
+    legend: Sequence[Key]
+    doubts: Sequence[str]
+
+
+def doubts_of(card: Card) -> list[str]:
+    return [text for tone, text in card.messages if tone in ("warning", "error")]
+
+
+def drawn(drawing: Drawing, columns: int = 2, depth: int = 1) -> Any:
+    """Each doubt is a warning, and the title points to it. `depth` calls lie between this and the user's line."""
+    plots, title, legend, doubts = drawing
     for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, stacklevel=4)
+        warnings.warn(doubt, stacklevel=depth + 2)
     titles = [f"{plot.title or title}{' (see the warning)' * bool(doubts)}" for plot in plots]
     parts = [overlay(plot, own, plot.legend or legend) for plot, own in zip(plots, titles, strict=True)]
     return (
@@ -98,7 +112,7 @@ def chart(spec: CardSpec, project: Project, analysis: Any, **options: Any) -> An
     view = _view(project, {name: value for name, value in options.items() if value is not None})
     about = view.sensor or view.detail or view.bearing or " and ".join(filter(None, (view.first, view.second)))
     card, body = _filled(Part(spec, variant=about), view)
-    doubts = [*project.cautions(analysis), *(text for tone, text in card.messages if tone in ("warning", "error"))]
+    doubts = [*project.cautions(analysis), *doubts_of(card)]
     if not isinstance(body, Plot | list):
         raise InputError(doubts[-1] if doubts else f"This project has nothing to draw for: {card.title}.")
-    return drawn(body if isinstance(body, list) else [body], card.title, card.legend, doubts)
+    return drawn(Drawing(body if isinstance(body, list) else [body], card.title, card.legend, doubts), depth=2)

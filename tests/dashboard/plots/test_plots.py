@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from pytest import approx
 
 from loadlens.assets import DEMO
-from loadlens.core import InputError, Project, Recording, read_sites, read_wind_records
+from loadlens.core import InputError, Project, Recording, Responses, read_sites, read_wind_records
 from loadlens.dashboard import plots
 from loadlens.dashboard.cards.plots import Axis, Plot, points
 from loadlens.dashboard.plots.elements import overlay
@@ -113,9 +113,9 @@ def test_they_overlay_lay_out_and_restyle(windy):
 
 
 def test_incomplete_runs_are_said(tmp_path):
-    with pytest.warns(UserWarning, match="12 m/s"):
+    with pytest.warns(UserWarning, match="12 m/s") as said:
         plot = plots.collective(project_of(tmp_path, ["dlc12_wsp08_s1"], [WINDY]), "Load")
-    assert "see the warning" in render(plot).title.text
+    assert "see the warning" in render(plot).title.text and said[0].filename == __file__
 
 
 @pytest.mark.parametrize(
@@ -166,3 +166,58 @@ def test_every_what_if_and_edit_becomes_a_link(demo):
         linked, faults = from_query(to_query(selection))
         again = Viewer(own, None).view(linked)[0].project
         assert not faults and again.fatigue().equals(project.fatigue()) and again.damage().equals(project.damage())
+
+
+@pytest.fixture
+def sine(tmp_path):
+    """100 cycles of 2 kN at 0.5 Hz, and a wind."""
+    time = np.arange(20_001) / 100
+    channels = {"M": 2 * np.sin(np.pi * time), "Wind": 10 + np.random.default_rng(1).normal(size=len(time))}
+    return Recording(write_outb(tmp_path / "sine.outb", time, channels, {"M": "kN", "Wind": "m/s"}))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_recording_s_spectrum_and_histograms(sine):
+    density = marks(spectrum := plots.spectrum(sine, "M"), hv.Curve)
+    assert density["x"].iloc[density["y"].argmax()] == approx(0.5, abs=0.02)
+    bars = marks(values := plots.histogram(sine, "M", bins=10), hv.Rectangles)
+    assert len(bars) == 10 and ((bars["right"] - bars["x"]) * bars["top"]).sum() == approx(1)
+    largest = marks(cycles := plots.histogram(sine, "M", "cycles"), hv.Rectangles).iloc[-1]
+    assert (largest["right"], largest["top"]) == approx((4, 99.5), rel=1e-3)
+    for plot in (spectrum, values, cycles):
+        render(plot)
+
+
+def test_a_legend_names_several_channels_and_the_kaimal_spectrum(sine):
+    for plot, count in (
+        (plots.spectrum(sine, ["M", "Wind"], kaimal="iec", length=300), 3),
+        (plots.histogram(sine, ["M", "Wind"]), 2),
+    ):
+        labels = [item.label.value for item in render(plot).legend[0].items]
+        assert labels[:2] == ["M", "Wind"] and len(labels) == count
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda sine: plots.spectrum(sine, "M", kaimal="iec"), "channel in m/s"),
+        (lambda sine: plots.spectrum(sine, "Wnd"), "Wind"),
+        (lambda sine: plots.spectrum(sine, "M", segments=0), "segments"),
+        (lambda sine: plots.histogram(sine, []), "one channel"),
+        (lambda sine: plots.histogram(sine, "M", bins=0), "bins"),
+        (lambda sine: plots.response(sine, "M"), "a Responses"),
+    ],
+)
+def test_a_recording_s_plot_refuses_what_it_cannot_draw(sine, call, words):
+    with pytest.raises(InputError, match=words):
+        call(sine)
+
+
+def test_a_response_s_cautions_are_warnings_at_the_caller_s_line():
+    sea = pd.DataFrame({"time": np.arange(6000) / 10, "z": np.random.default_rng(2).normal(size=6000)})
+    responses = Responses(("sea.csv", sea.to_csv(index=False).encode()), period=3600)
+    with pytest.warns(UserWarning) as said:
+        whole, fits = (plots.response(responses, "z", of=of) for of in ("extreme", "fits"))
+    assert "extrapolated from its peaks" in str(said[0].message) and said[0].filename == __file__
+    assert "see the warning" in render(whole).title.text and len(render(fits).children) == 5
+    assert marks(fits, hv.Scatter)["x"].max() == approx(sea["z"].max())
