@@ -55,9 +55,18 @@ def test_the_example_notebook(tmp_path, monkeypatch):
     outputs = [output for cell in example.cells for output in cell.get("outputs", ())]
     html = [output.data.get("text/html", "") for output in outputs if output.output_type == "execute_result"]
     assert not [output.text for output in outputs if output.get("name") == "stderr"]
+    assert not any("https://cdn.bokeh.org/bokeh/release/bokeh-3" in message for message in said)  # It works offline.
     assert any("<progress" in message and "of 71" in message for message in said)
     assert "Runs: 71" in html[0] and "SparCap" in html[-2] and "exceeded" in html[-2] and "<iframe" in html[-1]
     assert sum("application/vnd.holoviews_exec.v0+json" in output.get("data", ()) for output in outputs) >= 2
+
+
+def test_a_mistake_in_a_notebook_shows_its_line_and_the_message():
+    lines = "from loadlens.core import Project\nProject('nowhere.xlsx')"
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(lines)])
+    [error] = NotebookClient(notebook, allow_errors=True, timeout=None, startup_timeout=600).execute().cells[0].outputs
+    assert error.traceback == ["Line 2: Project('nowhere.xlsx')", f"InputError: {error.evalue}"]
+    assert "nowhere.xlsx" in error.evalue
 
 
 def test_the_examples_for_notebooks(tmp_path, monkeypatch):

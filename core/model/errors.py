@@ -1,7 +1,9 @@
 """What loadlens says about bad input."""
 
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Literal
 
@@ -10,6 +12,17 @@ Severity = Literal["error", "warning", "info"]
 
 class InputError(Exception):
     """Input that cannot be used. The message names the file, the place and the mend."""
+
+    def _render_traceback_(self) -> list[str]:
+        """What a notebook shows: the user's own lines and the message, without the calls inside loadlens."""
+        calls = [
+            (frame, line)
+            for frame, line in traceback.walk_tb(self.__traceback__)
+            if not frame.f_globals.get("__name__", "").startswith("IPython.")
+        ]
+        own = takewhile(lambda call: not call[0].f_globals.get("__name__", "").startswith("loadlens."), calls)
+        lines = [f"Line {call.lineno}: {call.line}" for call in traceback.StackSummary.extract(own)]
+        return [*lines, f"{type(self).__name__}: {self}"]
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,9 @@ class Recording:
             "Samples": f"{info['samples']:,}, {'every' if info['even'] else 'about every'} {info['step']:.4g} s",
             "Edits": ", ".join(step["method"] for step in self.history),
         }
-        return summary(self._name, facts, self.channels()[["nr", "key", "unit", "description"]], info["warnings"])
+        channels = self.channels()
+        columns = ["nr", "key", "unit", *["description"] * bool(channels["description"].any())]
+        return summary(self._name, facts, channels[columns], info["warnings"])
 
     @property
     def name(self) -> str:

@@ -11,13 +11,16 @@ from loadlens.core.model.components import Detail
 from loadlens.dashboard.cards.content import Column, Empty, Row, Tile, Tone
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
-from loadlens.dashboard.style.text import exact, figure, percent, plural
+from loadlens.dashboard.style.text import beside, exact, figure, plural, utilised
 
 VERDICT_TONES: dict[str, Tone] = {"exceeded": "error", "no verdict": "warning", "ok": "muted"}
 
 
 def years(life: float) -> str:
-    return figure(life, 3) if life < 1000 else "> 1000"
+    """A lifetime is asked for in whole years, so a life just short of one is not rounded up to it."""
+    if not life < 100:
+        return figure(life, 3) if life < 1000 else "> 1000"
+    return beside(life, np.ceil(life), 3)
 
 
 def _reason(row: Row) -> str:
@@ -32,7 +35,7 @@ LIFE = Column("life", "Life [years]", years, tone=lambda row: "error" if row["ex
 UTILISATION = Column(
     "utilisation",
     "Utilisation",
-    percent,
+    utilised,
     bar=lambda row: row["utilisation"],
     tone=lambda row: "error" if row["exceeded"] else "",
 )

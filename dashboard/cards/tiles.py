@@ -13,7 +13,7 @@ OF_PARTS = ("damage", "bearing")
 
 
 def covered_tile(covered: float) -> Tile:
-    doubt = "under the lifetime" if covered < 0.95 else "counted twice in part" if covered > 1.01 else ""
+    doubt = "the rest has no runs" if covered < 0.95 else "counted twice in part" if covered > 1.01 else ""
     return Tile("Lifetime covered", percent(covered), doubt, "warning")
 
 

@@ -21,6 +21,8 @@ _DIGITS = {
     **dict.fromkeys(("m", "neq", "wsp", "psf", "psf_min", "psf_max", "angle", "station"), 6),
     **dict.fromkeys(("t0", "t_end", "t_min", "t_max", "time", "duration"), 8),
 }
+#: The columns whose limit is 1.
+_RATIOS = ("utilisation", "load_index", "turbulence_index")
 
 
 class OutputFormat(StrEnum):
@@ -34,6 +36,8 @@ def say(message: str) -> None:
 
 
 def _cell(column: str, value: object) -> str:
+    if isinstance(value, float) and column in _RATIOS and value > 1:
+        return text.beside(value, 1)
     if isinstance(value, float):
         return text.exact(value, _DIGITS[column]) if column in _DIGITS else text.figure(value)
     return "–" if value is None else "".join(c if c.isprintable() else " " for c in str(value))

@@ -13,7 +13,7 @@ from loadlens.dashboard.cards.plots import Axis, Layer, Plot
 from loadlens.dashboard.charts.interactive.dense import is_dense
 
 if not hv.Store.loaded_backends():  # Otherwise a notebook would show a plot's name alone.
-    hv.extension("bokeh", logo=False)
+    hv.extension("bokeh", logo=False, inline=True)  # Inline, so that it needs no internet.
 for backend in ("bokeh", "mpl"):  # Each takes options only once it is imported.
     import_module(f"holoviews.plotting.{backend}")
 

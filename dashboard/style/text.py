@@ -28,6 +28,17 @@ def figure(value: float, digits: int = 4) -> str:
     return f"{rounded:.{max(0, digits - 1 - math.floor(math.log10(abs(rounded))))}f}"
 
 
+def beside(value: float, limit: float, digits: int = 4) -> str:
+    """As `figure`, with the further digits that it takes to tell the value from a limit that it only just misses."""
+    telling = (more for more in range(digits, 8) if float(f"{value:.{more}g}") != limit)
+    return figure(value, next(telling, digits))
+
+
+def utilised(share: float) -> str:
+    """A utilisation in percent. One that is just past 100 % does not read as 100 %."""
+    return f"{beside(100 * share, 100)} %" if math.isfinite(share) else "–"
+
+
 def exact(value: float, digits: int = 6) -> str:
     """A setting, such as a slope or a wind speed, as it was typed."""
     return f"{value:.{digits}g}".replace("e+0", "e").replace("e+", "e") if math.isfinite(value) else "–"

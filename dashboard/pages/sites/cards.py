@@ -31,7 +31,7 @@ from loadlens.dashboard.state.selection import climate_of
 from loadlens.dashboard.state.tracking import cached
 from loadlens.dashboard.state.view import View
 from loadlens.dashboard.style.colours import ACCENT, GREY, INK, MAIN
-from loadlens.dashboard.style.text import change, exact, figure, percent, plural, rough_percent
+from loadlens.dashboard.style.text import beside, change, exact, figure, plural, rough_percent, utilised
 
 _TONES: dict[str, Tone] = {"failed": "error", "incomplete": "warning", "not checked": "warning", "passed": "muted"}
 CHECKS = {
@@ -48,7 +48,7 @@ _ROWS, _SENSORS = 10, 7
 
 
 def _index(value: float) -> str:
-    return f"{value:.3f}"
+    return beside(value, 1) if 1 < value < 1.001 else f"{value:.3f}"
 
 
 def _shade(utilisation: float, verdict: str) -> float:
@@ -98,7 +98,7 @@ def sites_bar(view: View, card: Card) -> None:
         farm_tile(frame, lifetimes(view)[0]),
         Tile(
             "Worst load index",
-            figure(worst["load_index"]),
+            beside(worst["load_index"], 1),
             f"{worst['turbine']}, {worst['sensor']}" if worst["load_index"] >= 0 else "",
         ),
         Tile(
@@ -268,7 +268,7 @@ def part_lives(view: View, card: Card) -> Table | None:
         def tip(row: Row) -> str:
             cell = row["place"], number
             place = f", at the bearing {exact(angle[cell])}°" if compass[cell] else ""
-            return f"Utilisation {percent(used[cell])}{place}. {reason[cell] or ''}".strip()
+            return f"Utilisation {utilised(used[cell])}{place}. {reason[cell] or ''}".strip()
 
         def shade(row: Row) -> float:
             return _shade(used[row["place"], number] ** 0.25, verdict[row["place"], number])  # On the loads' scale.
