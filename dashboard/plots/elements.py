@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from matplotlib.colors import to_hex, to_rgba
 
 from loadlens.dashboard.cards.content import Key
 from loadlens.dashboard.cards.plots import Axis, Layer, Plot
@@ -20,6 +21,7 @@ for backend in ("bokeh", "mpl"):  # Each takes options only once it is imported.
 #: A line of more samples than this goes through Datashader.
 MOST_SAMPLES = 100_000
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "inverted_triangle": "v", "diamond": "D", "x": "x"}
+_SHAPES = {"box": "square", "up": "triangle", "down": "inverted_triangle"}
 #: The size of the area between the axes, in pixels.
 _WIDTH, _HEIGHT, _DPI = 560, 320, 72
 #: A layer's lines are curves of their own, up to so many.
@@ -85,12 +87,23 @@ class _Marks:
         ):
             yield {name: value if pd.notna(value) else None for name, value in own.items()}, rows
 
+    def _stand_in(self, label: str, colour: str | None, alpha: float = 1.0, marker: str = "square") -> Any:
+        """A marker that is nowhere, for its entry in the legend."""
+        look = {"color": colour, "alpha": alpha}
+        element = hv.Scatter([(np.nan, np.nan)], *self.axes, group="Key", label=label)
+        return _styled(element, look | {"marker": marker, "size": 10}, look | {"marker": _MARKERS[marker], "s": 60})
+
     def _key(self, colour: str | None, alpha: float = 1.0) -> Iterator[Any]:
-        """Matplotlib has no legend for areas. So theirs is that of a marker which is nowhere."""
+        """Matplotlib has no legend for areas."""
         if label := self._label(colour, "box"):
-            look = {"color": colour, "alpha": alpha}
-            marker = hv.Scatter([(np.nan, np.nan)], *self.axes, group="Key", label=label)
-            yield _styled(marker, look | {"marker": "square", "size": 10}, look | {"marker": "s", "s": 60})
+            yield self._stand_in(label, colour, alpha)
+
+    def other_keys(self) -> Iterator[Any]:
+        """The legend's colours and shapes that no element stands for alone."""
+        for key in self.legend:
+            if key.mark in _SHAPES and (label := self._label(key.colour, key.mark)):
+                colour = to_rgba("none" if key.colour == "transparent" else key.colour)
+                yield self._stand_in(label, to_hex(colour), colour[3], _SHAPES[key.mark])
 
     def quad(self, layer: Layer) -> Iterator[Any]:
         frame, tips = self._table(layer, "left", "bottom", "right", "top", "fill_color")
@@ -115,7 +128,8 @@ class _Marks:
         for own, rows in self._by_colour(frame, "marker", "size"):
             colour, marker, size = own["fill_color"], own.get("marker", "circle"), own["size"]
             mark = {"triangle": "up", "inverted_triangle": "down"}.get(marker, "dot")
-            label = self._label(colour, mark, "dot", "box") if colour and alpha else self._label(edge, "ring")
+            marks = (mark,) if "marker" in layer.data else (mark, "dot", "box")  # Shapes that vary mean something.
+            label = self._label(colour, *marks) if colour and alpha else self._label(edge, "ring")
             bokeh = {"color": colour, "fill_alpha": alpha, "line_color": edge, "marker": marker, "size": size}
             face = {"color": colour, "alpha": alpha} if colour and alpha else {"facecolors": "none"}
             rim = (
@@ -183,6 +197,8 @@ class _Marks:
         colour, align, below = style["text_color"], style["text_align"], style.get("y_offset", 0) > 0
         bokeh = {"text_color": colour, "text_align": align, "text_font_size": "11px"}
         matplotlib = {"color": colour, "horizontalalignment": align, "size": 9}
+        if style["text_baseline"] == "top":
+            bokeh["text_baseline"] = matplotlib["verticalalignment"] = "top"
         if below:  # No backend takes an offset in pixels. Empty lines stand in for it.
             labels = labels.transform(text=hv.dim("text", lambda texts: [f"\n\n\n{text}" for text in texts]))
         yield _styled(labels, bokeh, matplotlib)
@@ -190,6 +206,12 @@ class _Marks:
 
 def _hover(tips: list[hv.Dimension]) -> Options:
     return {"hover_tooltips": [(tip.label, f"@{tip.name}") for tip in tips]} if tips else {}
+
+
+def _keep_aspect(plot: Any, _: Any) -> None:
+    """With one logarithmic axis, HoloViews misses the aspect under Matplotlib by a factor of ln 10."""
+    if plot.logx != plot.logy and isinstance(plot.aspect, int | float):
+        plot.handles["axis"].set(aspect="auto", box_aspect=1 / plot.aspect)
 
 
 def _frame(plot: Plot, title: str) -> tuple[Options, Options]:
@@ -206,7 +228,7 @@ def _frame(plot: Plot, title: str) -> tuple[Options, Options]:
     if sum(map(len, (plot.x.ticks or {}).values())) > 60:
         both["xrotation"] = 45
     width = _HEIGHT if plot.square else _WIDTH
-    size = {"aspect": width / _HEIGHT, "fig_inches": 1.2 * width / _DPI}
+    size = {"aspect": width / _HEIGHT, "fig_inches": 1.2 * width / _DPI, "hooks": [_keep_aspect]}
     return both | {"frame_width": width, "frame_height": _HEIGHT}, both | size
 
 
@@ -228,6 +250,7 @@ def overlay(plot: Plot, title: str, legend: Sequence[Key]) -> Any:
     bokeh, matplotlib = _frame(plot, title)
     filled = (layer for layer in plot.layers if len(layer.coordinates("x")) or layer.glyph == "annular_wedge")
     parts = [_styled(part, bokeh, matplotlib) for layer in filled for part in getattr(marks, layer.glyph)(layer)]
+    parts += [_styled(key, bokeh, matplotlib) for key in marks.other_keys() if parts]
     whole = hv.Overlay(parts or [_styled(hv.Curve([], *marks.axes), bokeh, matplotlib)])
     if any(isinstance(part, hv.DynamicMap) for part in parts):
         whole = whole.collate()

@@ -221,3 +221,16 @@ def test_a_response_s_cautions_are_warnings_at_the_caller_s_line():
     assert "extrapolated from its peaks" in str(said[0].message) and said[0].filename == __file__
     assert "see the warning" in render(whole).title.text and len(render(fits).children) == 5
     assert marks(fits, hv.Scatter)["x"].max() == approx(sea["z"].max())
+
+
+def test_the_farm_s_legend_tells_what_a_triangle_means(demo):
+    legend = render(plots.sites(demo, FARM)).legend[0].items
+    assert [item.label.value for item in legend if item.renderers[0].glyph.marker == "triangle"] == ["Too turbulent"]
+
+
+def test_a_logarithmic_axis_keeps_the_shape_of_the_frame(windy):
+    for plot in (plots.collective(windy, "Load"), plots.ldd(windy, "Load")):
+        figure = hv.render(plot, backend="matplotlib")
+        width, height = figure.axes[0].get_position().size * figure.get_size_inches()
+        assert width / height == approx(560 / 320, rel=0.01)
+        pyplot.close(figure)
