@@ -668,7 +668,7 @@ class Recording:
         return self._edit("resample", step=step)
 
     def remove_band(self, channels: Keys, low: float, high: float) -> "Recording":
-        """Set the Fourier terms of a band of frequencies to zero.
+        """Set the Fourier terms of a band of frequencies to zero. A signal whose ends differ rings near them.
 
         Parameters
         ----------
@@ -703,7 +703,7 @@ class Recording:
 
         Notes
         -----
-        y[i] = α·x[i] + (1 − α)·y[i−1], with α = dt / (τ + dt) and τ = 1 / (2π·frequency).
+        y[i] = α·x[i] + (1 − α)·y[i−1], with α = dt / (τ + dt), τ = 1 / (2π·frequency) and y[0] = x[0].
         """
         return self._edit("low_pass", channels=channels, frequency=frequency)
 
@@ -724,7 +724,7 @@ class Recording:
 
         Notes
         -----
-        y[i] = α·(y[i−1] + x[i] − x[i−1]), with α = τ / (τ + dt) and τ = 1 / (2π·frequency).
+        y[i] = α·(y[i−1] + x[i] − x[i−1]), with α = τ / (τ + dt), τ = 1 / (2π·frequency) and y[0] = 0.
         """
         return self._edit("high_pass", channels=channels, frequency=frequency)
 
