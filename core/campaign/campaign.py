@@ -290,6 +290,10 @@ class Campaign:
         """A row for each field from `first` to `stop`, and a column for each run."""
         return self._from_store(recipe, lambda: self.snapshot.values(recipe, first, stop))
 
+    def of_runs(self, recipe: Recipe, first: int, stop: int, wanted: Bools) -> Floats:
+        """As `values`, but only the columns of the `wanted` runs hold."""
+        return self._from_store(recipe, lambda: self.snapshot.of_runs(recipe, first, stop, wanted))
+
     def of_run(self, recipe: Recipe, run: int) -> Floats:
         return self._from_store(recipe, lambda: self.snapshot.of_run(recipe, run))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from loadlens.core.analysis.statistics import MOMENTS, circular, pooled
 from loadlens.core.analysis.units import radians_per
 from loadlens.core.campaign.campaign import Campaign
 from loadlens.core.campaign.evaluation import Evaluation
-from loadlens.core.model.arrays import Floats, Ints
+from loadlens.core.model.arrays import Bools, Floats, Ints
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.fatigue.damage import nothing_usable, run_damage
 from loadlens.core.results.frames import run_keys, run_table
@@ -29,6 +29,14 @@ def moment(campaign: Campaign, sensor: Sensor, name: str) -> Floats:
 def bounds(campaign: Campaign, sensor: Sensor) -> tuple[Floats, Floats]:
     """Each run's lowest and highest value, over the channels."""
     return moment(campaign, sensor, "min").min(axis=0), moment(campaign, sensor, "max").max(axis=0)
+
+
+def bounds_of_runs(campaign: Campaign, sensor: Sensor, wanted: Bools) -> dict[str, Floats]:
+    """As `bounds`, by kind. It reads less of the store, and holds for the `wanted` runs only."""
+    channel_recipes = sensor_recipes.moments(sensor)
+    campaign.require(channel_recipes)
+    lows, highs = zip(*(campaign.of_runs(recipe, 0, 2, wanted) for recipe in channel_recipes), strict=True)
+    return dict(zip(MOMENTS[:2], (reduce(np.minimum, lows), reduce(np.maximum, highs)), strict=True))
 
 
 @dataclass(frozen=True)

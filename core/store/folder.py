@@ -18,7 +18,7 @@ from loadlens.core.model.writable import can_write
 from loadlens.core.store.listing import MOVES_SUFFIX, SEGMENT_SUFFIX, Listing, Stamp, same_but_for_rounding
 from loadlens.core.store.moves import FileState, Move, MoveRecord, same_content
 from loadlens.core.store.rewrite import Rows, mergeable, rewrite
-from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, write_segment
+from loadlens.core.store.segment import Contents, DamagedSegmentError, Segment, new_name, open_segment, write_segment
 
 DAMAGED_SUFFIX = ".damaged"
 #: The folder in the store that keeps pruned runs, in a folder for each prune: its bin.
@@ -110,7 +110,7 @@ class Store:
         found: dict[Path, Segment | MoveRecord] = {}
         for path in paced(sorted(set(paths) - self._damaged, key=lambda path: path.name), 1):
             try:
-                read = MoveRecord.read if path.suffix == MOVES_SUFFIX else Segment
+                read = MoveRecord.read if path.suffix == MOVES_SUFFIX else open_segment
                 found[path] = self._all.get(path) or read(path)
             except DamagedSegmentError:
                 self.set_aside(path)

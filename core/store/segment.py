@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
+from weakref import WeakValueDictionary
 
 import h5py
 import msgspec
@@ -318,3 +319,14 @@ class Segment:
         if zlib.crc32(out.data) != column.check:
             raise DamagedSegmentError(self.path)
         return out
+
+
+_OPEN: WeakValueDictionary[tuple[Path, int, int, int, int], Segment] = WeakValueDictionary()
+
+
+def open_segment(path: Path) -> Segment:
+    """The workbooks of one store share a segment's index, while its file is untouched."""
+    state = path.stat()
+    key = path, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns
+    segment = _OPEN[key] = _OPEN.get(key) or Segment(path)
+    return segment

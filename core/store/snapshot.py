@@ -1,6 +1,7 @@
 """A fixed list of runs, and their numbers in the store."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import repeat
 from threading import Lock, RLock
 from typing import NamedTuple, TypeVar
@@ -45,6 +46,10 @@ class _Part:
     def __init__(self, segment: Segment, rows: Ints, runs: Ints, otherwise: Ints) -> None:
         self.segment, self.rows, self.runs, self.otherwise = segment, rows, runs, otherwise
         self._source, self._target = _as_slice(rows), _as_slice(runs)
+        self.span = range(runs.min(), runs.max() + 1) if len(runs) else range(0)
+
+    def has_any(self, runs: Bools) -> bool:
+        return bool(runs[self._target].any())
 
     def copy_fields(self, recipe: Recipe, first: int, out: Floats) -> None:
         """Put the recipe's fields from `first` on in the rows of `out`, which has a column for each run."""
@@ -213,26 +218,31 @@ class Snapshot:
                 self.refresh()
             raise StoreChangedError from error
 
-    def _holding(self, recipe: Recipe) -> list[_Part]:
-        return [part for part in self._parts if recipe.key in part.segment.columns and len(part.rows)]
+    def _holding(self, recipe: Recipe, wanted: Bools | None) -> list[_Part]:
+        parts = [part for part in self._parts if recipe.key in part.segment.columns and len(part.rows)]
+        return parts if wanted is None else [part for part in parts if part.has_any(wanted)]
+
+    def _fields(self, recipe: Recipe, first: int, stop: int, wanted: Bools | None) -> Floats:
+        out = np.full((stop - first, len(self.entries)), np.nan)
+        for part in self._holding(recipe, wanted):
+            part.copy_fields(recipe, first, out)
+        out.flags.writeable = False
+        return out
+
+    def of_runs(self, recipe: Recipe, first: int, stop: int, wanted: Bools) -> Floats:
+        """As `values`, from only the segments that have a `wanted` run. The other runs' fields mean nothing."""
+        return self._reading(partial(self._fields, recipe, first, stop, wanted))
 
     def values(self, recipe: Recipe, first: int = 0, stop: int | None = None) -> Floats:
         """A recipe's fields from `first` to `stop`, read-only."""
         stop = recipe.width if stop is None else stop
-
-        def read() -> Floats:
-            out = np.full((stop - first, len(self.entries)), np.nan)
-            for part in self._holding(recipe):
-                part.copy_fields(recipe, first, out)
-            out.flags.writeable = False
-            return out
 
         with self._lock:
             key = self._editions.setdefault(recipe.key, object()), first, stop
         with _CACHE_LOCK:
             out = _CACHE.get(key)
         if out is None:
-            out = self._reading(read)
+            out = self._reading(partial(self._fields, recipe, first, stop, None))
             if out.nbytes < CACHE_BYTES // 4:
                 with _CACHE_LOCK:
                     _CACHE[key] = out
@@ -240,10 +250,11 @@ class Snapshot:
 
     def of_run(self, recipe: Recipe, run: int) -> Floats:
         """All of a recipe's fields for one run. Only its own segment is read."""
+        run = int(run)
 
         def read() -> Floats:
             for part in reversed(self._parts):  # The newest counts.
-                if recipe.key in part.segment.columns and len(rows := part.rows[part.runs == run]):
+                if run in part.span and recipe.key in part.segment.columns and len(rows := part.rows[part.runs == run]):
                     first = part.segment.columns[recipe.key].first
                     return part.segment.values(first, first + recipe.width)[:, rows[0]].copy()
             return np.full(recipe.width, np.nan)
@@ -256,9 +267,7 @@ class Snapshot:
         def read() -> tuple[Bytes, Ints]:
             chunks, at = [np.zeros(0, dtype=np.uint8)], 0
             spans = np.zeros((len(self.entries), 2), dtype=np.int64)
-            for part in self._holding(recipe):
-                if wanted is not None and not wanted[part.runs].any():
-                    continue
+            for part in self._holding(recipe, wanted):
                 column = part.segment.columns[recipe.key]
                 chunks.append(part.segment.packed(column))
                 spans[part.runs] = part.segment.spans(column)[part.rows] + at

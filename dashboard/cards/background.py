@@ -34,16 +34,16 @@ def in_background(
 
     The card that has the name as its title shows the progress and any error. The others hide until there is a result.
     """
-    heads, fresh = card.title.lower() == name, False
+    heads = card.title.lower() == name
     known, job = view.cache.get(name, (None, None))
     if job and known != key:
         forget(view, name)
         job = None
     if job is None and not view.stopped:
-        job, fresh = Job(work), True
+        job = Job(work)
         view.cache[name] = key, job
     card.hidden = not heads
-    if job is None or not job.finished.wait(PATIENCE if fresh else 0):
+    if job is None or not job.ends_within(PATIENCE):
         if view.stopped:
             forget(view, name)
             card.controls.append(button("Start again", {"stopped": False}))

@@ -35,7 +35,7 @@ def other_opening(view: View) -> Job[Project]:
 
 def other_design(view: View) -> Project:
     job = cached(view, other_opening, lasting=True)
-    if not job.finished.wait(0.3):
+    if not job.ends_within(0.3):
         raise Waiting(f"Opening {other_name(view)}.", job)
     if job.result is None:
         raise InputError(job.error)

@@ -9,7 +9,7 @@ from bokeh.document import Document
 from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 
-from loadlens.dashboard.runtime.jobs import explain
+from loadlens.dashboard.runtime.jobs import AFTER_A_JOB, explain
 from loadlens.dashboard.runtime.priority import PRIORITY, SHORT
 
 #: Puts finished work on the page. It says whether some of it waits for a job, and so needs another look.
@@ -31,7 +31,8 @@ class UpdateLoop:
 
     Requests made meanwhile become one more run. So a dragged slider's last value is always shown, and no
     queue builds up. `report` is told that the work is slow, that it has caught up, or why it failed. Work
-    that waits for something is done again after `poll` seconds. `caught_up` is called when no request is left.
+    that waits for something is done again when a job ends, and after `poll` seconds.
+    `caught_up` is called when no request is left.
     """
 
     def __init__(
@@ -80,6 +81,7 @@ class UpdateLoop:
         self._again = self._running
         if not self._running:
             self._running, self._count = True, self._count + 1
+            AFTER_A_JOB.pop(id(self), None)
             asked, self._asked = self._asked, False
             if asked:
                 PRIORITY.begin((id(self), self._count))
@@ -120,6 +122,7 @@ class UpdateLoop:
             self.start()
         elif waiting:
             self._later(self._poll, self.start)
+            AFTER_A_JOB[id(self)] = partial(self._loop.add_callback, self._later, 0, self.start)
         if answered:
             self.is_behind = False
             self._caught_up()

@@ -192,7 +192,7 @@ class Dashboard:
                 return Card("No workbook", messages=[("error", str(error))])
             return Card("No workbook", controls=[SET_UP], messages=[("muted", str(error))])
         job = self._opening[1]
-        if not job.finished.wait(PATIENCE):
+        if not job.ends_within(PATIENCE):
             note = "New runs are read once, into the store. This goes on if you leave the page."
             return Card(f"Opening {name}", messages=[("muted", note)], progress=job.progress)
         retry = Control("button", "Try again", lambda _: self._ask_reload())

@@ -13,7 +13,7 @@ from loadlens.core.model.arrays import Bools, Floats
 from loadlens.core.model.basis import Sensor
 from loadlens.core.results.fatigue.damage import nothing_usable
 from loadlens.core.results.frames import run_keys, run_table
-from loadlens.core.results.statistics import bounds, mean_and_std, peak_place, peaks
+from loadlens.core.results.statistics import bounds_of_runs, mean_and_std, peak_place, peaks
 
 SIGNS = {"min": -1.0, "max": 1.0}
 
@@ -95,7 +95,7 @@ def no_extreme(evaluation: Evaluation, sensor: Sensor) -> str:
 
 def _row(evaluation: Evaluation, sensor: Sensor, psf: bool) -> dict[str, object]:
     row: dict[str, object] = {"sensor": sensor.name, "unit": evaluation.campaign.unit(sensor), "problem": None}
-    values = dict(zip(("min", "max"), bounds(evaluation.campaign, sensor), strict=True))
+    values = bounds_of_runs(evaluation.campaign, sensor, ultimate_runs(evaluation))
     for kind in SIGNS:
         found = governing(evaluation, sensor, values[kind], kind, psf)
         row["left_out"] = left_out(evaluation, values[kind])
