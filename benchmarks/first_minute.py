@@ -104,21 +104,22 @@ async def first_visits(url: str) -> dict[str, float]:
 
 
 def large(targets: Targets, sites: dict[str, Path], folder: Path) -> None:
-    workbook, found = folder / "large" / "synthetic.xlsx", {}
+    workbook, found = folder / "large" / "synthetic.xlsx", {name: [] for name in sites}
     use(sites["release"])
     if not workbook.exists():
         shutil.copy(short_runs(workbook.parent, range(100_000), 200), workbook.with_name("other.xlsx"))
         run([*LOADLENS, "extrapolate", workbook, "--sensor", "Load001"], check=False)  # It stores the runs' peaks too.
-    for name, site in sites.items():
+    os.sync()  # Or the first visits would share the machine with the writing of the store.
+    for name, site in [*sites.items()] * 2:
         use(site)
         run(
             [*LOADLENS, "extrapolate", site / "loadlens/assets/demo/campaign.xlsx", "--sensor", "BladeFlap"],
             check=False,
         )
         with served("loadlens.dashboard", "serve", folder) as url:
-            found[name] = asyncio.run(first_visits(url))
-    for page in found["today"]:
-        times = {name: own[page] for name, own in found.items()}
+            found[name].append(asyncio.run(first_visits(url)))
+    for page in found["today"][0]:
+        times = {name: min(visits[page] for visits in own) for name, own in found.items()}
         targets.at_most(f"first visit to {page}", show_times(times, *times), times["today"] / times["release"], 1 / 3)
 
 

@@ -11,6 +11,8 @@ import pytest
 from loadlens.core import InputError, NotStoredError, Project
 from loadlens.core.store.segment import DamagedSegmentError, Segment
 from support.formats import bladed, hawc2
+from support.results import write_outb
+from support.workbooks import write_workbook
 
 
 def test_a_workbook_and_its_store_need_no_result_files(site, tmp_path):
@@ -222,3 +224,20 @@ def test_a_file_is_no_store(site):
         site.open(store=site.run(1))
     with pytest.raises(InputError, match="cannot be written"):
         site.open(store=site.run(1) / "store")
+
+
+def test_an_ultimate_run_s_latest_numbers_count_among_several_segments(site):
+    rows = [
+        {"DLC": "12", "Load": "F", "WSP": "1/2/3/4", "WSP_dist": "#1/#1/#1/#1"},
+        {"DLC": "13", "Load": "U", "WSP": 9},
+    ]
+    write_workbook(
+        site.folder / "book.xlsx", rows, [{"Name": "Load", "Nr": "Mx", "Ultimate": "x"}], {"res_path": "res"}
+    )
+    site.open()
+    for height in (-3.0, -2.0):
+        path = write_outb(site.results / "dlc13_wsp09.outb", [0.0, 1, 2], {"Mx": [0.5, height, 0.5]})
+        os.utime(path, (0, 1000 - 10 * height))
+        project = site.open()
+    assert len(site.segments()) == 3
+    assert project.extremes()[["min", "max", "left_out"]].iloc[0].tolist() == pytest.approx([-2, 0.5, 0], abs=1e-3)
