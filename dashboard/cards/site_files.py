@@ -111,6 +111,13 @@ def judged_sensors(view: View) -> list[str] | None:
     return None if view.design.rated and not view.sensors else chosen(view, "fatigue")
 
 
+def state_judged(view: View, card: Card) -> None:
+    """Warn where a page's verdicts leave out the sensors that are not chosen."""
+    if view.sensors:
+        parts = ", with no detail or bearing" if view.design.rated else ""
+        card.say("warning", f"These lives and verdicts are those of the chosen sensors only{parts}.")
+
+
 def _farm(view: View) -> Farm:
     sites = sites_of(view)
     return Farm(sites, view.design_wind.sites(sites, judged_sensors(view), by="turbine"))

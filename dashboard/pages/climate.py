@@ -23,6 +23,7 @@ from loadlens.dashboard.cards.site_files import (
     judged_sensors,
     lifetimes,
     offer_site_files,
+    state_judged,
     verdict_colours,
     verdict_legend,
 )
@@ -49,6 +50,7 @@ def _at(mean: float, k: float) -> Changes:
 def climate_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
+    state_judged(view, card)
     card.note = "The map covers the wind distribution only: it takes the design's turbulence, shear and air density"
     if view.design.conditions:
         card.note = f"Each climate is in the sliders' air: {air_note(view.with_changes(site=None))}"

@@ -15,7 +15,7 @@ from loadlens.dashboard.cards.parts import years
 from loadlens.dashboard.cards.plots import Axis, Plot, blocks, lines, points
 from loadlens.dashboard.cards.record_files import RecordFile, offer_record_files, record_file, records_of
 from loadlens.dashboard.cards.sensors import has_dlc
-from loadlens.dashboard.cards.site_files import judged_sensors
+from loadlens.dashboard.cards.site_files import judged_sensors, state_judged
 from loadlens.dashboard.cards.spec import card
 from loadlens.dashboard.state.selection import climate_of
 from loadlens.dashboard.state.tracking import cached
@@ -64,6 +64,7 @@ def _summary(view: View) -> pd.DataFrame:
 def lifetime_bar(view: View, card: Card) -> None:
     state_edits(view, card)
     state_cautions(view, card, "fatigue")
+    state_judged(view, card)
     card.note = "The damage of a measured wind, against the design's in its lifetime"
     offer_record_files(view, card)
     records, name, frame = records_of(view), _turbine(view), cached(view, _consumed)

@@ -149,7 +149,7 @@ def report_summary(view: View, card: Card) -> None:
     ]
     card.tiles += quality_tiles(view)
     if view.design.rated or any(sensor["allowed"] for sensor in view.design.sensors.values()):
-        card.tiles.append(margins_tile(view.project.margins()))
+        card.tiles.insert(0, margins_tile(view.project.margins()))
 
 
 @card("Governing results")

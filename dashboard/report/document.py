@@ -83,7 +83,7 @@ class Element:
 
     @property
     def tiles_across(self) -> int:
-        return {5: 5, 6: 3}.get(len(self.card.tiles), 4)
+        return {2: 2, 3: 3, 5: 5, 6: 3, 9: 3}.get(len(self.card.tiles), 4)
 
     @property
     def across(self) -> int:

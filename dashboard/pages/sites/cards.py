@@ -23,6 +23,7 @@ from loadlens.dashboard.cards.site_files import (
     lifetimes,
     offer_site_files,
     sites_of,
+    state_judged,
     verdict_colours,
     verdict_legend,
 )
@@ -91,9 +92,7 @@ def sites_bar(view: View, card: Card) -> None:
             card.say("warning", message)
     if view.conditions:
         card.say("warning", f"The sliders set {', '.join(view.conditions)} for every turbine, in place of its own.")
-    if view.sensors:
-        parts = ", with no detail or bearing" if view.design.rated else ""
-        card.say("warning", f"Indices, lives and verdicts are those of the sensors chosen in the sidebar only{parts}.")
+    state_judged(view, card)
     card.tiles = [
         farm_tile(frame, lifetimes(view)[0]),
         Tile(

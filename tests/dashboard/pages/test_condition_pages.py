@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from loadlens.core import Project
+from loadlens.dashboard.cards.content import Card
 from loadlens.dashboard.cli import main
 from loadlens.dashboard.pages import PAGES
 from loadlens.dashboard.runtime.catalogue import Catalogue
@@ -84,3 +85,13 @@ def test_the_report_states_the_conditions_and_the_life_left(book, tmp_path, caps
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "report.xlsx") for row in sheet.values for cell in row]
     assert approx(true_del(iref=0.11), rel=2e-3) in cells and "Left [years]" in cells
     assert any("Iref" in cell and "0.11" in cell for cell in cells if isinstance(cell, str))
+
+
+@pytest.mark.parametrize("page", ["sites", "climate", "lifetime"])
+def test_a_verdict_on_some_sensors_says_that_it_leaves_the_parts_out(demo, page):
+    def said(sensors):
+        selection = Selection(workbook="campaign.xlsx", sensors=sensors)
+        PAGES[page].cards[0].fill(Viewer(demo, Catalogue(None)).view(selection)[0], card := Card(""))
+        return [text for _, text in card.messages if "chosen sensors only, with no detail" in text]
+
+    assert said(("BladeFlap",)) and not said(())
