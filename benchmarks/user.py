@@ -11,6 +11,8 @@ from typing import Any
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+from loadlens.dashboard.style.text import page_title
+
 #: Seconds after which a page is taken to hang. The first visit to Extrapolation reads every run again.
 PATIENCE = 400
 _numbers = count()
@@ -82,7 +84,7 @@ class User:
 
         def shown(text: str) -> bool:
             nonlocal seen
-            seen = seen or bool(re.search(f'"title":"{page.capitalize()}"((?!"progress":).)*"progress":null', text))
+            seen = seen or bool(re.search(f'"title":"{page_title(page)}"((?!"progress":).)*"progress":null', text))
             return seen and '"busy":true' not in text
 
         return shown
