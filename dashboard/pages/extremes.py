@@ -8,6 +8,7 @@ import pandas as pd
 import param
 
 from loadlens.core.model.basis import SIX_COMPONENTS
+from loadlens.core.results.ultimate.by_tag import MAX_VALUES, TooManyValuesError
 from loadlens.dashboard.cards.columns import PLAIN_DLC, SENSOR, UNIT, WSP, extreme_columns, numbers
 from loadlens.dashboard.cards.content import Card, Column, Empty, Key, Table, choose
 from loadlens.dashboard.cards.conventions import state_sensor_cautions
@@ -134,14 +135,17 @@ def by_group(view: View, card: Card) -> list[Plot]:
 
 @card("By any tag")
 def by_tag(view: View, card: Card) -> Plot | None:
-    tags = view.design.project.tags
+    tags = sorted(view.design.project.tags, key="s".__eq__)  # Seeds tell least.
     card.hidden = not tags
     if card.hidden:
         return None
     sensor, tag = focus(view, "ultimate"), view.tag if view.tag in tags else tags[0]
     card.controls = [choose("select", "Tag", "tag", tag, {name: name for name in tags})]
     card.note = f"{sensor} · the design extremes of the runs with each value, {psf_convention(view, [sensor])}"
-    frame = card.take_result(view.windless.extremes(sensor, psf=view.psf, by=tag))
+    try:
+        frame = card.take_result(view.windless.extremes(sensor, psf=view.psf, by=tag))
+    except TooManyValuesError:
+        raise Empty(f"The tag {tag} has over {MAX_VALUES} values, which are too many to draw.") from None
     place, values = pd.factorize(frame[f"tag_{tag}" if f"tag_{tag}" in frame else tag], use_na_sentinel=False)
     names = [tag_label(tag, value).removeprefix(f"{tag} ") for value in values]
     runs, times = frame["run"].to_numpy(), frame["time"].to_numpy()

@@ -19,6 +19,10 @@ MAX_VALUES = 500
 _COLUMNS = ("sensor", "unit", "kind", "value", "dlc", "run", "time", "psf", "left_out", "problem")
 
 
+class TooManyValuesError(InputError):
+    """A tag tells single runs apart rather than groups, as seeds do."""
+
+
 def _groups(evaluation: Evaluation, by: str) -> tuple[list[dict[str, object]], Ints]:
     """What each group of ultimate runs stands for, and each run's group."""
     runs, used = evaluation.runs, ultimate_runs(evaluation)
@@ -26,7 +30,7 @@ def _groups(evaluation: Evaluation, by: str) -> tuple[list[dict[str, object]], I
         return [{"wsp": wsp} for wsp in runs.bin_wsp.tolist()], np.where(used, runs.bin, -1)
     groups = tag_groups(evaluation, by, used)
     if len(groups.values) > MAX_VALUES:
-        raise InputError(
+        raise TooManyValuesError(
             f"The tag {by} has {len(groups.values):,} values, and the limit is {MAX_VALUES}. Split by run."
         )
     return [{tag_column(by, _COLUMNS): value} for value in groups.values.tolist()], groups.of_run
