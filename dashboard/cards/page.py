@@ -12,7 +12,7 @@ from loadlens.dashboard.cards.plots import Plot
 from loadlens.dashboard.cards.sensors import has_dlc, marked
 from loadlens.dashboard.cards.spec import CardSpec
 from loadlens.dashboard.state.options import Changes, Options
-from loadlens.dashboard.state.view import View
+from loadlens.dashboard.state.view import BaseView, View
 
 #: Rows that a document prints of a table which can have one for every run.
 LONG = 200
@@ -94,7 +94,8 @@ class Page:
     """All that the dashboard knows of a page.
 
     `slug` names it in a link, and never changes. `group` is its tab in the header. `script` gives the calls of
-    `Project` that print what it shows. A page with a `sidebar` of its own needs no workbook.
+    `Project` that print what it shows. A page with a `sidebar` of its own needs no workbook. `leave` frees what
+    it has put in a user's cache, when they go to another page.
     """
 
     slug: str
@@ -104,6 +105,7 @@ class Page:
     sections: Sequence[Section] = ()
     script: Callable[[View], list[str]] | None = None
     sidebar: Sequence[CardSpec] | None = None
+    leave: Callable[[BaseView], None] = lambda _: None
 
 
 def table_of(spec: CardSpec, view: View, card: Card) -> Table:

@@ -215,6 +215,8 @@ class Dashboard:
         opened, undone, problems = self._open(selection.workbook), Changes(), list[str]()
         if isinstance(opened, Project) and (self._viewer is None or self._viewer.base is not opened):
             self._viewer = Viewer(opened, self.catalogue)
+        if self._boards and self._boards[0] != selection.page:
+            PAGES[self._boards[0]].leave(replace(self._base_view, selection=selection))
         view: BaseView
         if PAGES[selection.page].sidebar is not None:
             design = self._viewer.last.design.original if self._viewer and isinstance(opened, Project) else None

@@ -30,6 +30,10 @@ def test_a_folder_is_set_up_corrected_and_opened(tmp_path, serve, visit):
     screen.type(page.get_by_label("or Weibull A"), "8")
     expect(state).to_contain_text(percent(wind_probability(5, 11, 8)))
 
+    screen.go("Projects")
+    screen.go("Set up")  # The runs are surveyed anew, under the same corrections.
+    expect(state).to_contain_text(percent(wind_probability(5, 11, 8)))
+
     screen.type(screen.card("channel_picker").get_by_label("Filter"), "vely", None)
     expect(screen.card("channel_picker").locator("tbody tr")).to_have_count(1)
     screen.row("channel_picker", "Wind1VelY").locator("input").click()

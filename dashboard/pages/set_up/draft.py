@@ -16,7 +16,7 @@ from loadlens.core.draft.survey import Survey, survey_folder
 from loadlens.core.draft.told import DATA
 from loadlens.core.store.build import Progress
 from loadlens.core.workbook.new_file import Guess, Record, text_of
-from loadlens.dashboard.cards.background import in_background
+from loadlens.dashboard.cards.background import forget, in_background
 from loadlens.dashboard.cards.content import Card, Column, Empty, Row, Tone
 from loadlens.dashboard.state.options import NOT_IN_URL, Changes, Json, OneOf, Options
 from loadlens.dashboard.state.selection import Selection, Update
@@ -52,6 +52,18 @@ class Drafted:
         return sum(question.key not in self.corrections.confirmed for question in self.draft.questions)
 
 
+def _opens_every_run(corrections: Corrections) -> bool:
+    return corrections.sources.get("wsp") == DATA or any(row.get("Measured") for row in corrections.dlcs.values())
+
+
+def drop_draft(view: BaseView) -> None:
+    """That of 100,000 runs takes 200 MB. A survey is kept only if it is unfinished, or had to open every run."""
+    view.cache.pop(drafted, None)
+    _, job = view.cache.get("set up", (None, None))
+    if job and job.finished.is_set() and not _opens_every_run(Corrections.of(view.corrections)):
+        forget(view, "set up")
+
+
 def drafted(view: BaseView, card: Card) -> Drafted:
     """The page's heading shows the progress and any error. Any other card stays away until there is a draft."""
     catalogue, corrections = view.catalogue, Corrections.of(view.corrections)
@@ -59,7 +71,7 @@ def drafted(view: BaseView, card: Card) -> Drafted:
     if not catalogue.path.is_dir():
         raise Empty("One file is served. To set up a workbook, serve the folder that holds the runs.")
     folder = catalogue.allowed.check(catalogue.root / view.folder, f"The folder {view.folder}")
-    all_winds = corrections.sources.get("wsp") == DATA or any(row.get("Measured") for row in corrections.dlcs.values())
+    all_winds = _opens_every_run(corrections)
 
     def work(progress: Progress) -> Survey:
         survey = survey_folder(folder, catalogue.allowed.check, progress)

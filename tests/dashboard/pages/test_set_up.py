@@ -1,10 +1,15 @@
 """Where a draft cannot be saved, and what a link may not do."""
 
+import gc
+import weakref
+
 import pytest
 
 from loadlens.core import InputError, Project
+from loadlens.core.draft.told import DATA
 from loadlens.dashboard.cards.content import Card, Waiting
-from loadlens.dashboard.pages.set_up import notes, saving
+from loadlens.dashboard.pages.set_up import PAGE, notes, saving
+from loadlens.dashboard.pages.set_up.draft import drafted
 from loadlens.dashboard.runtime.catalogue import Catalogue
 from loadlens.dashboard.state.selection import Selection
 from loadlens.dashboard.state.view import BaseView
@@ -48,3 +53,16 @@ def test_a_draft_with_a_fault_is_not_saved(tmp_path):
     _, controls = filled(saving.save_workbook, Catalogue(weis_folder(tmp_path)), corrections=corrections)
     with pytest.raises(InputError, match=r"would not open.*DLC 12, PSF"):
         controls["Save and open"].apply(None)
+
+
+@pytest.mark.parametrize(("corrections", "kept"), [({}, False), ({"sources": {"wsp": DATA}}, True)])
+def test_leaving_the_page_frees_a_survey_that_is_quick_to_make_again(tmp_path, corrections, kept):
+    view = BaseView(catalogue=Catalogue(weis_folder(tmp_path)), selection=Selection(corrections=corrections))
+    try:
+        drafted(view, Card("Set up"))
+    except Waiting as waiting:
+        assert waiting.job.finished.wait(300)
+    survey = weakref.ref(drafted(view, Card("Set up")).survey)
+    PAGE.leave(view)
+    gc.collect()
+    assert (survey() is not None) == kept
