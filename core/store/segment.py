@@ -326,7 +326,10 @@ _OPEN: WeakValueDictionary[tuple[Path, int, int, int, int], Segment] = WeakValue
 
 def open_segment(path: Path) -> Segment:
     """The workbooks of one store share a segment's index, while its file is untouched."""
-    state = path.stat()
+    try:
+        state = path.stat()
+    except PermissionError:
+        return Segment(path)  # It says what to do.
     key = path, state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns
     segment = _OPEN[key] = _OPEN.get(key) or Segment(path)
     return segment
