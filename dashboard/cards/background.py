@@ -63,6 +63,12 @@ def forget(view: BaseView, name: str) -> None:
         view.cache.pop(name)[1].cancelled.set()
 
 
+def forget_finished(view: BaseView, name: str) -> None:
+    """Drop a job's result, if it has one. A job that is under way goes on."""
+    if name in view.cache and view.cache[name][1].finished.is_set():
+        forget(view, name)
+
+
 def is_ready(project: Project, key: Hashable, work: Callable[[], object]) -> bool:
     """Whether `work`, whose results the project keeps, has been done. It starts once the rest of the page is drawn."""
 

@@ -52,7 +52,7 @@ def of_series(source: Project | Recording, names: str | Sequence[str], run: str 
 
 
 def _curves(recording: Recording, channels: str | Sequence[str]) -> list[Curve]:
-    keys = recording.series([channels] if isinstance(channels, str) else channels, limit=0).columns[1:]
+    keys = recording.series(channels, limit=0).columns[1:]
     units = recording.channels().set_index("key")["unit"]
     if keys.empty:
         raise InputError("Give at least one channel besides the time.")

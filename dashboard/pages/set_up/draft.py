@@ -16,7 +16,7 @@ from loadlens.core.draft.survey import Survey, survey_folder
 from loadlens.core.draft.told import DATA
 from loadlens.core.store.build import Progress
 from loadlens.core.workbook.new_file import Guess, Record, text_of
-from loadlens.dashboard.cards.background import forget, in_background
+from loadlens.dashboard.cards.background import forget_finished, in_background
 from loadlens.dashboard.cards.content import Card, Column, Empty, Row, Tone
 from loadlens.dashboard.state.options import NOT_IN_URL, Changes, Json, OneOf, Options
 from loadlens.dashboard.state.selection import Selection, Update
@@ -59,9 +59,8 @@ def _opens_every_run(corrections: Corrections) -> bool:
 def drop_draft(view: BaseView) -> None:
     """That of 100,000 runs takes 200 MB. A survey is kept only if it is unfinished, or had to open every run."""
     view.cache.pop(drafted, None)
-    _, job = view.cache.get("set up", (None, None))
-    if job and job.finished.is_set() and not _opens_every_run(Corrections.of(view.corrections)):
-        forget(view, "set up")
+    if not _opens_every_run(Corrections.of(view.corrections)):
+        forget_finished(view, "set up")
 
 
 def drafted(view: BaseView, card: Card) -> Drafted:
